@@ -1,0 +1,1 @@
+//! The esilwars assembler: warrior source to x86 bytes.

@@ -1,0 +1,1 @@
+//! The r2wars rules: arena, placement, scheduler, events and replays.

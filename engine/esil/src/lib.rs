@@ -1,0 +1,1 @@
+//! ESIL, radare2's stack language: parser, interpreter, compiler and analysis.

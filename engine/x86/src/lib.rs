@@ -1,0 +1,1 @@
+//! x86 for esilwars: decoding, lifting to ESIL and cycle costs.
