@@ -1,0 +1,44 @@
+//! GBIL, the language of probes: programs that watch battles. `docs/probes.md` is its manual.
+//!
+//! ```
+//! use esilwars_gbil::{Limits, Probe, Session};
+//!
+//! let probe = Probe::compile("answer.gbil", "@term { print(6 * 7); }")?;
+//! let mut output = Vec::new();
+//! Session::start(&probe, Limits::default(), ".".as_ref(), &mut output)?.finish()?;
+//! assert_eq!(output, b"42\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! `lexer` and `parser` make the tree of `syntax`, `check` turns it into the operations of `code`,
+//! and `run` evaluates them. `tracker` decides when handlers fire, and sees a warrior only through
+//! the trait in `target`.
+
+#![cfg_attr(
+    not(test),
+    expect(dead_code, reason = "no scheduler drives a session's rounds")
+)]
+
+mod check;
+mod code;
+mod fault;
+mod field;
+mod lexer;
+mod limits;
+mod object;
+mod parser;
+mod probe;
+mod run;
+mod session;
+mod survey;
+mod syntax;
+mod target;
+#[cfg(test)]
+mod tests;
+mod tracker;
+mod value;
+mod x86;
+
+pub use limits::Limits;
+pub use probe::Probe;
+pub use session::Session;

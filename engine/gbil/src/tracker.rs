@@ -1,0 +1,152 @@
+//! Follows each warrior through blocks and functions, and fires the handlers.
+
+use std::mem;
+
+use crate::code::Label;
+use crate::fault::Result;
+use crate::object::{Block, Instruction};
+use crate::run::Machine;
+use crate::survey::{self, MAX_BLOCK};
+use crate::syntax::Scope;
+use crate::target::{Flow, Scene};
+use crate::value::{Shared, Value};
+
+/// Where one warrior is. Each list of labels holds the after-blocks whose predicates were true.
+#[derive(Default)]
+pub(crate) struct Tracker {
+    running: Option<Running>,
+    block: Option<OpenBlock>,
+    functions: Vec<OpenFunction>,
+    called: bool,
+}
+
+struct Running {
+    instruction: Shared<Instruction>,
+    stack_pointer: u64,
+    after: Vec<Label>,
+}
+
+struct OpenBlock {
+    ran: Vec<Shared<Instruction>>,
+    after: Vec<Label>,
+}
+
+struct OpenFunction {
+    function: Value,
+    /// Where its return address is.
+    stack_pointer: u64,
+    after: Vec<Label>,
+}
+
+impl Tracker {
+    /// The warrior is about to run the instruction at its ip.
+    pub fn before(&mut self, machine: &mut Machine, scene: &mut Scene) -> Result<()> {
+        let meter = machine.meter();
+        if mem::take(&mut self.called) && machine.handles(Scope::Function) {
+            let stack_pointer = scene.target.stack_pointer();
+            let function = Value::Function(survey::function(scene.target, &meter));
+            let after = machine.enter(Scope::Function, &function, scene)?;
+            if !after.is_empty() {
+                self.functions.push(OpenFunction {
+                    function,
+                    stack_pointer,
+                    after,
+                });
+            }
+        }
+        if self.block.is_none() && machine.handles(Scope::Block) {
+            let block = Value::Block(survey::block(scene.target, &meter));
+            let after = machine.enter(Scope::Block, &block, scene)?;
+            self.block = Some(OpenBlock {
+                ran: Vec::new(),
+                after,
+            });
+        }
+        let picture = |scene: &mut Scene| {
+            let ip = scene.target.ip();
+            survey::instruction(scene.target, ip, &meter)
+        };
+        let mut instruction = picture(scene);
+        let edits = machine.edits;
+        let after = machine.enter(
+            Scope::Instruction,
+            &Value::Instruction(instruction.clone()),
+            scene,
+        )?;
+        if machine.edits != edits {
+            instruction = picture(scene);
+        }
+        self.running = Some(Running {
+            instruction,
+            stack_pointer: scene.target.stack_pointer(),
+            after,
+        });
+        Ok(())
+    }
+
+    /// The instruction has run, or has killed the warrior.
+    pub fn after(&mut self, machine: &mut Machine, scene: &mut Scene) -> Result<()> {
+        let Some(Running {
+            instruction,
+            stack_pointer,
+            after,
+        }) = self.running.take()
+        else {
+            return Ok(());
+        };
+        let decoded = instruction.decoded.clone();
+        // A call that leaves the stack alone has done its callee's work itself.
+        self.called = decoded.flow == Flow::Call && scene.target.stack_pointer() != stack_pointer;
+        machine.leave(&after, &Value::Instruction(instruction.clone()), scene)?;
+        if let Some(OpenBlock { ran, .. }) = &mut self.block {
+            // A repeated instruction is listed once, however many iterations it takes.
+            if ran
+                .last()
+                .is_none_or(|last| last.identity() != instruction.identity())
+            {
+                ran.push(instruction);
+            }
+            let ip = scene.target.ip();
+            let goes_on = ip == decoded.address || (ip == decoded.end() && ran.len() < MAX_BLOCK);
+            if decoded.flow != Flow::Next || !goes_on {
+                self.close_block(machine, scene)?;
+            }
+        }
+        match (scene.death, decoded.flow) {
+            (Some(_), _) => self.close(machine, scene),
+            (None, Flow::Return) => self.close_functions(stack_pointer, machine, scene),
+            _ => Ok(()),
+        }
+    }
+
+    /// Ends whatever is open, at the warrior's death or the end of the round.
+    pub fn close(&mut self, machine: &mut Machine, scene: &mut Scene) -> Result<()> {
+        self.close_block(machine, scene)?;
+        self.close_functions(u64::MAX, machine, scene)
+    }
+
+    fn close_block(&mut self, machine: &mut Machine, scene: &mut Scene) -> Result<()> {
+        let Some(OpenBlock { ran, after }) = self.block.take().filter(|open| !open.ran.is_empty())
+        else {
+            return Ok(());
+        };
+        let block = machine.meter().hold(Block { instructions: ran });
+        machine.leave(&after, &Value::Block(block), scene)
+    }
+
+    /// Ends the functions whose return addresses lie at or below `stack_pointer`.
+    fn close_functions(
+        &mut self,
+        stack_pointer: u64,
+        machine: &mut Machine,
+        scene: &mut Scene,
+    ) -> Result<()> {
+        while let Some(open) = self
+            .functions
+            .pop_if(|open| open.stack_pointer <= stack_pointer)
+        {
+            machine.leave(&open.after, &open.function, scene)?;
+        }
+        Ok(())
+    }
+}
