@@ -1,8 +1,10 @@
 //! What the assembler hands back.
 
 use std::fmt;
+use std::ops::Range;
 
-use crate::Diagnostic;
+use crate::diagnostic::{Diagnostic, Source, clip};
+use crate::limits::MAX_SHOWN;
 
 /// The mode that a warrior runs in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -64,6 +66,23 @@ pub struct Line {
     pub text: String,
     /// An instruction, as opposed to data or padding.
     pub is_code: bool,
+}
+
+impl Line {
+    /// The bytes that came from the statement at byte offset `at` of the source.
+    pub(crate) fn new(source: &Source, at: usize, bytes: Range<usize>, is_code: bool) -> Self {
+        let (number, start, text) = source.line_at(at);
+        // Bounded on both sides before trimming, since one huge line may be repeated many times.
+        let from = text.floor_char_boundary((at - start).saturating_sub(MAX_SHOWN / 2));
+        let text = &text[from..text.floor_char_boundary(from + 4 * MAX_SHOWN)];
+        Self {
+            offset: bytes.start,
+            length: bytes.len(),
+            number,
+            text: clip(text.trim()),
+            is_code,
+        }
+    }
 }
 
 /// A named place in a warrior.

@@ -4,6 +4,8 @@ use std::{error, fmt};
 
 use crate::limits::{MAX_SHOWN, MAX_SOURCE_BYTES};
 
+const MAX_COMPARED_LETTERS: usize = 1_000_000;
+
 /// Why a source was refused.
 pub type Error = Box<Diagnostic>;
 
@@ -97,6 +99,8 @@ impl Fault {
         };
         let nearest = known
             .filter(|name| name.len().abs_diff(word.len()) <= reach)
+            // Each comparison takes time in the square of the length.
+            .take(MAX_COMPARED_LETTERS / word.len().pow(2).max(1))
             .map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name))
             .filter(|&(edits, _)| edits <= reach)
             // Swapped letters are the likeliest slip, then a doubled or dropped one.

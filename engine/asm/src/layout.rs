@@ -4,7 +4,7 @@
 //! The first pass takes every label ahead to be near, so jumps start short and grow as needed.
 //! Only that last pass saw true addresses, so only its faults count.
 
-use crate::diagnostic::{Fault, Outcome, Source, clip};
+use crate::diagnostic::{Fault, Outcome, Source};
 use crate::encode::{self, Encoded, Site};
 use crate::evaluate::{Addresses, Evaluator, Value, does_not_fit, fits, shown};
 use crate::limits::{MAX_OUTPUT_BYTES, MAX_PASSES, MAX_STATEMENTS, MAX_STEPS, MAX_WARNINGS};
@@ -213,8 +213,7 @@ impl Pass<'_> {
     fn emit(&mut self, at: usize, bytes: &[u8], count: usize, is_code: bool) -> Outcome<()> {
         let (offset, length) = (self.bytes.len(), bytes.len().saturating_mul(count));
         if length > MAX_OUTPUT_BYTES - offset {
-            let cause = format!("the output grows past the limit of {MAX_OUTPUT_BYTES} bytes");
-            return Err(Fault::new(at, cause));
+            return Err(too_much_output(at));
         }
         if self.pieces.len() == MAX_STATEMENTS {
             return Err(too_many_statements(at));
@@ -248,29 +247,15 @@ impl Pass<'_> {
         }
         labels.sort_by_key(|(at, label)| (label.offset, *at));
         if self.bytes.is_empty() {
-            return Err(Fault::new(
-                0,
-                "the warrior is empty: it has no instructions or data",
-            ));
+            return Err(empty_warrior());
         }
         let line = |piece: &Piece| {
-            let (number, start, text) = source.line_at(piece.at);
-            // Bounded on both sides, since one huge line may be repeated many times.
-            let from = text.floor_char_boundary((piece.at - start).saturating_sub(1024));
-            let text = &text[from..text.floor_char_boundary(from + 2048)];
-            let Piece {
-                offset,
-                length,
-                is_code,
-                ..
-            } = *piece;
-            Line {
-                offset,
-                length,
-                number,
-                text: clip(text.trim()),
-                is_code,
-            }
+            Line::new(
+                source,
+                piece.at,
+                piece.offset..piece.offset + piece.length,
+                piece.is_code,
+            )
         };
         self.warnings.sort_by_key(|warning| warning.at);
         Ok(Assembly {
@@ -303,5 +288,16 @@ pub(crate) fn too_many_statements(at: usize) -> Fault {
     Fault::new(
         at,
         format!("the source passes the limit of {MAX_STATEMENTS} statements"),
+    )
+}
+
+pub(crate) fn empty_warrior() -> Fault {
+    Fault::new(0, "the warrior is empty: it has no instructions or data")
+}
+
+pub(crate) fn too_much_output(at: usize) -> Fault {
+    Fault::new(
+        at,
+        format!("the output grows past the limit of {MAX_OUTPUT_BYTES} bytes"),
     )
 }

@@ -3,7 +3,7 @@
 use iced_x86::{Instruction, Mnemonic, Register};
 
 use super::bind::{Bound, sign_extended};
-use super::{Argument, Request};
+use super::{Argument, Request, rasm2};
 use crate::Bits;
 use crate::diagnostic::{Fault, Outcome};
 use crate::evaluate::{Value, does_not_fit, fits, shown};
@@ -68,7 +68,9 @@ pub(super) fn bind(
             does_not_fit(value.number, size.min(4))
         )));
     }
-    let is_full = base == Register::None || base.is_ip();
+    let is_widened =
+        displacement != 0 && rasm2::widens_displacement(bound.instruction.code(), base, index);
+    let is_full = base == Register::None || base.is_ip() || is_widened;
     let instruction: &mut Instruction = &mut bound.instruction;
     instruction.set_memory_base(base);
     instruction.set_memory_index(index);

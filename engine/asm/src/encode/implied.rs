@@ -22,6 +22,26 @@ pub(super) fn readings(request: &Request, code: Code) -> Vec<Vec<Argument>> {
             return vec![written.clone(), vec![second.clone(), first.clone()]];
         }
         _ if written.len() == kinds.len() => written.clone(),
+        // Intel's disassembler spells out the top of the x87 stack: `fld st, dword [eax]`.
+        (_, [top, other] | [other, top])
+            if top.kind == OperandKind::Register(Register::ST0) && kinds.len() == 1 =>
+        {
+            let stores = matches!(
+                code.mnemonic(),
+                Mnemonic::Fst
+                    | Mnemonic::Fstp
+                    | Mnemonic::Fstpnce
+                    | Mnemonic::Fist
+                    | Mnemonic::Fistp
+                    | Mnemonic::Fisttp
+                    | Mnemonic::Fbstp
+            );
+            if written[usize::from(stores)].kind != top.kind {
+                return Vec::new();
+            }
+            vec![other.clone()]
+        }
+        _ if kinds.is_empty() && names_fixed_registers(code, written) => Vec::new(),
         (Mnemonic::Aam | Mnemonic::Aad, []) => vec![number(10)],
         (Mnemonic::Imul, [target, factor]) if is_number(factor) => {
             vec![target.clone(), target.clone(), factor.clone()]
@@ -83,6 +103,32 @@ fn omitted(request: &Request, code: Code, kind: Kind) -> Option<OperandKind<Valu
         }
         _ => None,
     }
+}
+
+/// Whether the operands only spell out the registers of `monitor eax, ecx, edx` and its like.
+fn names_fixed_registers(code: Code, written: &[Argument]) -> bool {
+    use Mnemonic::*;
+    let accumulator = match (code.op_code().address_size(), code.mnemonic()) {
+        (_, Mwait | Mwaitx | Skinit) | (32, _) => Register::EAX,
+        (16, _) => Register::AX,
+        _ => Register::RAX,
+    };
+    let third = if code.mnemonic() == Mwaitx {
+        Register::EBX
+    } else {
+        Register::EDX
+    };
+    let fixed = [accumulator, Register::ECX, third].map(OperandKind::Register);
+    [
+        Monitor, Monitorx, Mwait, Mwaitx, Skinit, Vmrun, Vmload, Vmsave, Invlpga, Invlpgb, Clzero,
+        Pvalidate,
+    ]
+    .contains(&code.mnemonic())
+        && written.len() <= fixed.len()
+        && written
+            .iter()
+            .zip(&fixed)
+            .all(|(operand, register)| operand.kind == *register)
 }
 
 fn acts_on_top_two(mnemonic: Mnemonic) -> bool {

@@ -11,7 +11,8 @@ mod refusal;
 mod slot;
 
 use iced_x86::{
-    Code, Decoder, Encoder, EncodingKind, Instruction, Mnemonic, OpKind, Register, RoundingControl,
+    Code, Decoder, DecoderOptions, Encoder, EncodingKind, Instruction, Mnemonic, OpKind, Register,
+    RoundingControl,
 };
 
 pub(crate) use names::{Spelling, Wanted, mnemonic_names, register, register_names};
@@ -51,7 +52,7 @@ struct Request<'a> {
 }
 
 /// An encoding's drawbacks, its length, and the length of its immediates.
-type Rank = ([bool; 5], usize, usize);
+type Rank = ([bool; 6], usize, usize);
 
 /// A form, and the operands in its order.
 type Candidate = (Code, Vec<Argument>);
@@ -251,6 +252,8 @@ impl<'a> Request<'a> {
     fn rank(&self, bound: &Bound, length: usize) -> Rank {
         let form = bound.instruction.op_code();
         let drawbacks = [
+            // Forms that only some old processors decode, such as the 486's first `cmpxchg`.
+            form.decoder_option() != 0,
             form.operand_size() == 16,
             ![0, 8 * self.address_size() as u32].contains(&form.address_size()),
             rasm2::avoids(self, &bound.instruction),
@@ -288,8 +291,14 @@ impl<'a> Request<'a> {
             body = run(&instruction, address)?;
         }
         // The encoder lets through some operands that the processor rejects, as in `mov cs, ax`.
-        let options = instruction.op_code().decoder_option();
-        if Decoder::new(bits, &body, options).decode().is_invalid() {
+        let form = instruction.op_code();
+        let vendor = if bits == 64 && !form.intel_decoder64() {
+            DecoderOptions::AMD
+        } else {
+            0
+        };
+        let options = form.decoder_option() | vendor;
+        if !operands.is_empty() && Decoder::new(bits, &body, options).decode().is_invalid() {
             let cause = format!(
                 "the processor rejects `{}` with these operands",
                 self.head.name
@@ -297,7 +306,7 @@ impl<'a> Request<'a> {
             return Err(Fault::new(self.head.at, cause)
                 .help("to emit it anyway, give its bytes with `.hex`"));
         }
-        let idle = rasm2::idle_prefix(self.site.bits, &instruction, body.len());
+        let idle = rasm2::idle_prefix(self, &body);
         body.splice(..0, self.head.prefixes.iter().copied().chain(idle));
         if body.len() > MAX_INSTRUCTION_BYTES {
             return Err(Fault::new(

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use iced_x86::{Code, EncodingKind, Mnemonic, Register};
+use iced_x86::{Code, DecoderOptions, EncodingKind, Mnemonic, OpCodeInfo, Register};
 
 static REGISTERS: LazyLock<HashMap<String, Register>> = LazyLock::new(|| {
     let mut names = HashMap::from([("st".to_owned(), Register::ST0)]);
@@ -20,9 +20,17 @@ static REGISTERS: LazyLock<HashMap<String, Register>> = LazyLock::new(|| {
 
 static MNEMONICS: LazyLock<HashMap<String, Vec<Code>>> = LazyLock::new(|| {
     let mut codes = vec![Vec::new(); Mnemonic::values().len()];
-    for code in Code::values().filter(|code| code.op_code().is_instruction()) {
+    // Knights Corner's forms need an iced-x86 feature that the engine does not use.
+    let is_x86 =
+        |form: &OpCodeInfo| form.is_instruction() && form.decoder_option() != DecoderOptions::KNC;
+    for code in Code::values().filter(|code| is_x86(code.op_code())) {
         codes[code.mnemonic() as usize].push(code);
     }
+    // Of the reserved two-operand forms, 0F 19 is one that no later instruction has taken over.
+    let mut reserved = std::mem::take(&mut codes[Mnemonic::Reservednop as usize]);
+    reserved.retain(|code| code.op_code().op_code() == 0x19);
+    codes[Mnemonic::Nop as usize].extend(&reserved);
+    codes[Mnemonic::Reservednop as usize] = reserved;
     let names = Mnemonic::values().map(|mnemonic| format!("{mnemonic:?}").to_ascii_lowercase());
     names
         .zip(codes)
@@ -43,10 +51,20 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("movabs", "mov"), ("ljmp", "jmp"), ("lcall", "call"),
 ];
 
+/// NASM's names for retired forms, which iced-x86 files under one name with others.
 #[rustfmt::skip]
-const CONDITIONS: &[(&str, &str)] = &[
-    ("z", "e"), ("nz", "ne"), ("c", "b"), ("nae", "b"), ("nc", "ae"), ("nb", "ae"), ("na", "be"),
-    ("nbe", "a"), ("pe", "p"), ("po", "np"), ("nge", "l"), ("nl", "ge"), ("ng", "le"), ("nle", "g"),
+const RETIRED: &[(&str, &[Code])] = &[
+    ("cmpxchg486", &[Code::Cmpxchg486_rm8_r8, Code::Cmpxchg486_rm16_r16, Code::Cmpxchg486_rm32_r32]),
+    ("loadall286", &[Code::Loadall286]),
+    ("loadall386", &[Code::Loadall386]),
+    ("smintold", &[Code::Smint_0F7E]),
+];
+
+/// Each group names one condition.
+#[rustfmt::skip]
+const CONDITIONS: &[&[&str]] = &[
+    &["e", "z"], &["ne", "nz"], &["b", "c", "nae"], &["ae", "nc", "nb"], &["be", "na"], &["a", "nbe"],
+    &["p", "pe"], &["np", "po"], &["l", "nge"], &["ge", "nl"], &["le", "ng"], &["g", "nle"],
 ];
 
 /// These take `w`, `d` or `q` for an operand size that no operand shows.
@@ -113,6 +131,8 @@ impl Spelling {
         let mut predicate = None;
         let codes = if let Some(codes) = plain(name).or_else(|| conditional(name)) {
             codes.clone()
+        } else if let Some((_, codes)) = RETIRED.iter().find(|(retired, _)| *retired == name) {
+            codes.to_vec()
         } else if STRING_STEMS.contains(&name) {
             let sized = ["b", "w", "d", "q"].map(|suffix| plain(&format!("{name}{suffix}")));
             let codes = sized.into_iter().flatten().flatten().copied();
@@ -135,22 +155,21 @@ impl Spelling {
 
 type Codes = &'static Vec<Code>;
 
-fn translated<'a>(table: &[(&str, &'a str)], name: &str) -> Option<&'a str> {
-    table
-        .iter()
-        .find(|(from, _)| *from == name)
-        .map(|&(_, to)| to)
-}
-
 fn plain(name: &str) -> Option<Codes> {
-    MNEMONICS.get(translated(SYNONYMS, name).unwrap_or(name))
+    let synonym = SYNONYMS.iter().find(|(from, _)| *from == name);
+    MNEMONICS.get(synonym.map_or(name, |&(_, to)| to))
 }
 
 fn conditional(name: &str) -> Option<Codes> {
-    ["j", "set", "cmov"].into_iter().find_map(|stem| {
-        let condition = translated(CONDITIONS, name.strip_prefix(stem)?)?;
-        plain(&format!("{stem}{condition}"))
-    })
+    [("j", ""), ("set", ""), ("cmov", ""), ("cmp", "xadd")]
+        .into_iter()
+        .find_map(|(stem, ending)| {
+            let written = name.strip_prefix(stem)?.strip_suffix(ending)?;
+            let group = CONDITIONS.iter().find(|group| group.contains(&written))?;
+            group
+                .iter()
+                .find_map(|condition| plain(&format!("{stem}{condition}{ending}")))
+        })
 }
 
 fn suffixed(name: &str) -> Option<(Codes, u32)> {

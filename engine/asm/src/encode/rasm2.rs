@@ -7,6 +7,7 @@ use crate::Bits;
 use crate::program::OperandKind;
 
 const EMPTY_REX: u8 = 0x40;
+const MOV_TO_MODRM: u8 = 0x89;
 
 /// Forms that are used only when no other will do.
 pub(super) fn avoids(request: &Request, instruction: &Instruction) -> bool {
@@ -16,30 +17,50 @@ pub(super) fn avoids(request: &Request, instruction: &Instruction) -> bool {
         code,
         Mov_moffs8_AL | Mov_moffs16_AX | Mov_moffs32_EAX | Mov_moffs64_RAX
     );
+    let loads_at_offset = matches!(
+        code,
+        Mov_AL_moffs8 | Mov_AX_moffs16 | Mov_EAX_moffs32 | Mov_RAX_moffs64
+    );
     if request.head.name == "movabs" {
-        let loads_at_offset = matches!(
-            code,
-            Mov_AL_moffs8 | Mov_AX_moffs16 | Mov_EAX_moffs32 | Mov_RAX_moffs64
-        );
         return !(stores_at_offset || loads_at_offset || code == Mov_r64_imm64);
     }
     match code {
         Test_AL_imm8 | Test_AX_imm16 | Test_EAX_imm32 | Test_RAX_imm32 => true,
-        // Between registers it would undercut the form that has the idle prefix.
-        Mov_r32_rm32 => instruction.op1_kind() == OpKind::Register,
+        // The operands also fit the store form, or the bare address of an accumulator load.
+        Mov_r8_rm8 | Mov_r16_rm16 | Mov_r32_rm32 | Mov_r64_rm64 => true,
         // This would be `nop`, which leaves the upper half of rax alone.
         Xchg_r32_EAX => {
             request.site.bits == Bits::B64 && instruction.op0_register() == Register::EAX
         }
-        _ => stores_at_offset,
+        _ => stores_at_offset || shortens_large_word(request, instruction),
     }
 }
 
-/// A 64-bit `mov` between 32-bit registers always has a REX prefix, even one with no bits set.
-pub(super) fn idle_prefix(bits: Bits, instruction: &Instruction, length: usize) -> Option<u8> {
-    let is_move =
-        instruction.code() == Code::Mov_rm32_r32 && instruction.op0_kind() == OpKind::Register;
-    (bits == Bits::B64 && is_move && length == 2).then_some(EMPTY_REX)
+/// `and sp, 0xfff0` keeps its 16-bit field, although `and sp, -16` does not.
+fn shortens_large_word(request: &Request, instruction: &Instruction) -> bool {
+    let is_large = |operand: &Argument| matches!(&operand.kind, OperandKind::Immediate(value) if value.number > 0x7f);
+    instruction.op0_kind() == OpKind::Register
+        && instruction.op1_kind() == OpKind::Immediate8to16
+        && request.operands.iter().any(is_large)
+}
+
+/// Storing a register at `[ebp + 4]` takes a 32-bit displacement.
+pub(super) fn widens_displacement(code: Code, base: Register, index: Register) -> bool {
+    matches!(
+        code,
+        Code::Mov_rm8_r8 | Code::Mov_rm16_r16 | Code::Mov_rm32_r32 | Code::Mov_rm64_r64
+    ) && matches!(base, Register::EBP | Register::RBP | Register::R13)
+        && index == Register::None
+}
+
+/// In 64-bit mode, a `mov` of a 32-bit register to another or to `dword [...]` always has a REX
+/// prefix, even one with no bits set.
+pub(super) fn idle_prefix(request: &Request, body: &[u8]) -> Option<u8> {
+    let is_unprefixed_move = request.site.bits == Bits::B64 && body.first() == Some(&MOV_TO_MODRM);
+    let is_sized = request
+        .memory_operand()
+        .is_none_or(|memory| memory.marks.size.is_some());
+    (is_unprefixed_move && is_sized).then_some(EMPTY_REX)
 }
 
 /// The operand size, in bits, of `mov [eax], 1` and its like: that of the address's registers.

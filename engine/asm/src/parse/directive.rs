@@ -159,8 +159,7 @@ impl<'a> Parser<'a> {
             Directive::End => self.has_ended = true,
             Directive::Ignored => line.skip_rest(),
             Directive::Include => {
-                let fault = name.fault("a warrior is one file, and may not include others");
-                return Err(fault.help("paste the text in, or give the bytes with `.hex`"));
+                return Err(super::no_includes(name));
             }
             Directive::Unsupported => {
                 let fault = name.fault(format!("the directive `{}` is not supported", name.text));

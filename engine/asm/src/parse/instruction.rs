@@ -39,6 +39,11 @@ fn size_keyword(word: &str) -> Option<usize> {
         "oword" | "xmmword" => 16,
         "yword" | "ymmword" => 32,
         "zword" | "zmmword" => 64,
+        "mem384" => 48,
+        "fpuenv14" => 14,
+        "fpuenv28" => 28,
+        "fpustate94" => 94,
+        "fpustate108" => 108,
         _ => return None,
     })
 }
@@ -76,7 +81,7 @@ impl Parser<'_> {
             match token.lower().as_str() {
                 "o16" | "data16" => wanted.operand_bits = Some(16),
                 "o32" | "data32" => wanted.operand_bits = Some(32),
-                "o64" | "rex.w" => wanted.operand_bits = Some(64),
+                "o64" | "data64" | "rex.w" => wanted.operand_bits = Some(64),
                 "a16" | "addr16" => wanted.address_bits = Some(16),
                 "a32" | "addr32" => wanted.address_bits = Some(32),
                 "a64" => wanted.address_bits = Some(64),

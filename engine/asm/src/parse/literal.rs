@@ -4,7 +4,7 @@ use super::lexer::Token;
 use crate::diagnostic::{Fault, Outcome};
 
 /// A number's value, and a warning if assemblers disagree about it.
-pub(super) fn number(token: Token) -> Outcome<(u64, Option<Fault>)> {
+pub(crate) fn number(token: Token) -> Outcome<(u64, Option<Fault>)> {
     let text = token.lower().replace('_', "");
     let with_prefix = |prefix, radix| Some((text.strip_prefix(prefix)?, radix));
     let with_suffix = |suffix, radix| Some((text.strip_suffix(suffix)?, radix));

@@ -4,7 +4,7 @@ mod directive;
 mod expression;
 mod instruction;
 pub(crate) mod lexer;
-mod literal;
+pub(crate) mod literal;
 mod symbols;
 
 use std::collections::HashMap;
@@ -48,6 +48,11 @@ pub(crate) fn parse(source: &str, named_bits: Option<Bits>) -> Outcome<Program> 
     })
 }
 
+pub(crate) fn no_includes(token: Token) -> Fault {
+    let fault = token.fault("a warrior is one file, and may not include others");
+    fault.help("paste in the text, or the bytes with `.byte`")
+}
+
 fn at_and_t(token: Token) -> Fault {
     token
         .fault("this is AT&T syntax, and the assembler reads Intel syntax")
@@ -70,7 +75,7 @@ pub(crate) fn at_and_t_token<'a>(line: &[Token<'a>]) -> Option<Token<'a>> {
     })
 }
 
-fn without_labels<'t, 'a>(mut line: &'t [Token<'a>]) -> &'t [Token<'a>] {
+pub(crate) fn without_labels<'t, 'a>(mut line: &'t [Token<'a>]) -> &'t [Token<'a>] {
     while let [name, colon, rest @ ..] = line
         && name.kind == Kind::Word
         && colon.is(":")

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use esilwars_asm::{FileName, assemble};
 use sha2::{Digest, Sha256};
 
-use crate::{assembled, assert_none, hex};
+use crate::assembled;
+use crate::common::{assert_none, hex};
 
 pub fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/reference")

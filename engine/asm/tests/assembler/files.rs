@@ -1,0 +1,83 @@
+//! Warriors as people name and save them.
+
+use esilwars_asm::{Bits, FileName};
+use esilwars_text::decode;
+
+use crate::assembled;
+
+const WARRIOR: &str = "; Pépin's imp\n.arch x86\n.equ step, 0x20\nstart:\n    mov dword ptr [eax + 4], 0ffh\n.again:\n    add esp, step ; on\n    .hex 0x60\n    jmp short .again\n";
+const BYTES: &str = "c74004ff00000083c42060ebfa";
+
+#[test]
+fn every_ordinary_way_of_saving_gives_the_same_bytes() {
+    let marked = format!("\u{feff}{WARRIOR}");
+    let texts = [
+        WARRIOR.to_owned(),
+        marked.clone(),
+        WARRIOR.replace('\n', "\r\n"),
+        WARRIOR.replace('\n', "\r"),
+        WARRIOR.replace('\n', "  \n\n"),
+        WARRIOR.replace(' ', "\t"),
+        WARRIOR.replace(' ', "\u{a0}"),
+        WARRIOR.replace(' ', "\u{3000}\u{200b}"),
+        WARRIOR.trim_end().to_owned(),
+        WARRIOR.to_uppercase(),
+        format!("{WARRIOR}\x1a"),
+    ];
+    let mut files = texts.map(String::into_bytes).to_vec();
+    files.push(
+        WARRIOR
+            .replace(' ', "\u{a0}")
+            .chars()
+            .map(|latin| latin as u8)
+            .collect(),
+    );
+    for text in [WARRIOR, &marked] {
+        files.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+        files.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+    }
+    for file in files {
+        assert_eq!(
+            assembled(32, &decode(&file)),
+            BYTES,
+            "{}",
+            file.escape_ascii()
+        );
+    }
+}
+
+#[test]
+fn a_name_gives_the_warrior_and_its_width() {
+    for (path, warrior, bits, is_binary) in [
+        (
+            "a.arm-32/#/현수 차.x86-64.asm",
+            "현수 차",
+            Some(Bits::B64),
+            false,
+        ),
+        ("IMP.X86-32.ASM", "IMP", Some(Bits::B32), false),
+        ("imp.v2.x86_64.bin", "imp.v2", Some(Bits::B64), true),
+        ("imp.x86-64 (1).asm", "imp (1)", Some(Bits::B64), false),
+        ("imp.x86-32", "imp", Some(Bits::B32), false),
+        ("arm.asm", "arm", None, false),
+    ] {
+        let name = FileName::parse(path).unwrap();
+        assert_eq!(
+            (name.warrior.as_str(), name.bits, name.is_binary),
+            (warrior, bits, is_binary)
+        );
+    }
+}
+
+#[test]
+fn another_architecture_is_refused_by_name() {
+    for architecture in [
+        "arm-32", "ARM-64", "mips-64", "riscv-32", "gb", "8051", "x86-16",
+    ] {
+        let error = esilwars_asm::assemble(&format!("w.{architecture}.asm"), "nop").unwrap_err();
+        assert!(
+            error.cause.contains(&format!("is for {architecture},")),
+            "{error}"
+        );
+    }
+}

@@ -1,0 +1,28 @@
+//! Any file assembles to a consistent listing, or is refused in words that are safe to print.
+
+#![no_main]
+
+use esilwars_asm::{Diagnostic, assemble};
+
+fn check_shown(diagnostic: &Diagnostic) {
+    let shown = diagnostic.to_string();
+    assert_eq!(esilwars_text::printable_lines(&shown), shown);
+}
+
+libfuzzer_sys::fuzz_target!(|file: &[u8]| {
+    let source = esilwars_text::decode(file);
+    for name in ["w.asm", "w.x86-64.asm"] {
+        match assemble(name, &source) {
+            Ok(assembly) => {
+                let end = assembly.lines.iter().fold(0, |offset, line| {
+                    assert_eq!(line.offset, offset);
+                    offset + line.length
+                });
+                assert!(end > 0 && end == assembly.bytes.len());
+                assert!(assembly.labels.iter().all(|label| label.offset <= end));
+                assembly.warnings.iter().for_each(check_shown);
+            }
+            Err(error) => check_shown(&error),
+        }
+    }
+});
