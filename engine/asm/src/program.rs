@@ -131,6 +131,8 @@ pub(crate) struct Marks {
     pub strict: bool,
     pub reach: Option<Reach>,
     pub segment: Register,
+    /// NASM's `[byte ebx + 1]`: the size of the displacement's field.
+    pub displacement_size: Option<usize>,
     pub anchor: Option<Anchor>,
     /// The N of `{1toN}`, or 0 for a broadcast that leaves it unsaid.
     pub broadcast: Option<usize>,

@@ -1,6 +1,6 @@
 //! Sorts the terms of a memory operand into base, index, scale and displacement.
 
-use iced_x86::{Instruction, Mnemonic, Register};
+use iced_x86::{Mnemonic, Register};
 
 use super::bind::{Bound, sign_extended};
 use super::{Argument, Request, rasm2};
@@ -70,17 +70,20 @@ pub(super) fn bind(
     }
     let is_widened =
         displacement != 0 && rasm2::widens_displacement(bound.instruction.code(), base, index);
-    let is_full = base == Register::None || base.is_ip() || is_widened;
-    let instruction: &mut Instruction = &mut bound.instruction;
+    let must_be_full = base == Register::None || base.is_ip();
+    // Given 1, the encoder widens the field if it must.
+    let field = match operand.marks.displacement_size {
+        None if must_be_full || is_widened => size,
+        None => usize::from(displacement != 0),
+        Some(1) if !must_be_full && i8::try_from(displacement).is_ok() => 1,
+        Some(given) if given == size.min(4) => size,
+        Some(_) => return Err(fault("the displacement cannot have this size".into())),
+    };
+    let instruction = &mut bound.instruction;
     instruction.set_memory_base(base);
     instruction.set_memory_index(index);
     instruction.set_memory_index_scale(scale);
-    // Given 1, the encoder widens the field if it must.
-    instruction.set_memory_displ_size(if is_full {
-        size as u32
-    } else {
-        u32::from(displacement != 0)
-    });
+    instruction.set_memory_displ_size(field as u32);
     instruction.set_memory_displacement64(displacement as u64 & (u64::MAX >> (64 - 8 * size)));
     bound.is_relative |= base.is_ip();
     Ok(())

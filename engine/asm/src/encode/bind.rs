@@ -57,6 +57,7 @@ fn accepts(request: &Request, code: Code, kind: Kind, operand: &Argument) -> boo
             is_plain
                 && address.registers.is_empty()
                 && !is_relative
+                && marks.displacement_size.is_none()
                 && has_memory_size(code, operand)
         }
         (Slot::Pointer { .. } | Slot::Table, OperandKind::Memory(_)) => {

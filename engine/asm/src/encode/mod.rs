@@ -63,7 +63,7 @@ pub(crate) fn encode(head: &Head, operands: &[Argument], site: Site) -> Outcome<
     let mut candidates = request.candidates();
     let mut warning = request.settle_memory_size(&mut candidates)?;
     let mut best: Option<(Rank, Vec<u8>, Bound)> = None;
-    let mut refused: Option<(usize, Fault)> = None;
+    let mut refused: Option<((usize, u32), Fault)> = None;
     for (code, operands) in &candidates {
         let attempt = bind::bind(&request, *code, operands)
             .and_then(|bound| Ok((request.bytes(&bound, operands)?, bound)));
@@ -76,7 +76,7 @@ pub(crate) fn encode(head: &Head, operands: &[Argument], site: Site) -> Outcome<
             }
             // The form with the widest fields says best why none would do.
             Err(fault) => {
-                let room = refusal::room(*code);
+                let room = (refusal::room(*code), code.op_code().operand_size());
                 if refused.as_ref().is_none_or(|(most, _)| room > *most) {
                     refused = Some((room, fault));
                 }
@@ -104,19 +104,19 @@ pub(crate) fn encode(head: &Head, operands: &[Argument], site: Site) -> Outcome<
 impl<'a> Request<'a> {
     fn new(head: &'a Head, written: &[Argument], site: Site) -> Self {
         let mut operands = written.to_vec();
-        let is_branch = || {
+        let has_slot = |wanted: fn(Slot) -> bool| {
             let mut kinds = head
                 .spelling
                 .codes
                 .iter()
                 .flat_map(|code| code.op_code().op_kinds());
-            kinds.any(|&kind| matches!(Slot::of(kind), Slot::Branch { .. }))
+            kinds.any(|&kind| wanted(Slot::of(kind)))
         };
         for operand in &mut operands {
             if let OperandKind::Immediate(value) = &operand.kind
                 && operand.marks.label_is_memory
                 && value.is_address()
-                && !is_branch()
+                && !has_slot(|slot| matches!(slot, Slot::Branch { .. }))
             {
                 operand.kind = OperandKind::Memory(value.clone());
             }
@@ -124,10 +124,12 @@ impl<'a> Request<'a> {
                 operand.marks.reach = Some(Reach::Far);
             }
         }
-        // NASM lets the value carry the size: `mov [eax], byte 1`.
+        // NASM lets the value carry the size: `mov [eax], byte 1`. A shift's count does not.
         if let [target, source] = operands.as_mut_slice()
             && let (OperandKind::Memory(_), OperandKind::Immediate(_)) =
                 (&target.kind, &source.kind)
+            && source.marks.size.is_some()
+            && has_slot(|slot| matches!(slot, Slot::Immediate { field: 4, .. }))
         {
             target.marks.size = target.marks.size.or(source.marks.size);
         }

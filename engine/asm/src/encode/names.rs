@@ -31,6 +31,7 @@ static MNEMONICS: LazyLock<HashMap<String, Vec<Code>>> = LazyLock::new(|| {
     reserved.retain(|code| code.op_code().op_code() == 0x19);
     codes[Mnemonic::Nop as usize].extend(&reserved);
     codes[Mnemonic::Reservednop as usize] = reserved;
+    codes[Mnemonic::Movsx as usize].push(Code::Movsxd_r64_rm32);
     let names = Mnemonic::values().map(|mnemonic| format!("{mnemonic:?}").to_ascii_lowercase());
     names
         .zip(codes)

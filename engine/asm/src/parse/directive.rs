@@ -79,6 +79,7 @@ const DIRECTIVES: &[(Directive, &[&str])] = &[
     (Directive::End, &[".end"]),
     (Directive::Ignored, &[
         "global", ".global", ".globl", "cpu", ".cpu", ".os", ".type", ".size", ".file", ".ident",
+        ".cfi_startproc", ".cfi_endproc",
     ]),
     (Directive::Include, &[".include", "%include", "include", ".incbin", "incbin"]),
     (Directive::Unsupported, &[

@@ -167,6 +167,13 @@ impl Parser<'_> {
             }
         }
         while line.eat("[") {
+            if let [size, next, ..] = line.rest
+                && next.kind == Kind::Word
+                && let Some(size) = size_keyword(&size.lower())
+            {
+                marks.displacement_size = Some(size);
+                line.skip(1);
+            }
             segment(line, marks);
             for (keyword, anchor) in [("rel", Anchor::Relative), ("abs", Anchor::Absolute)] {
                 if line.rest.get(1).is_some_and(|next| next.kind == Kind::Word) && line.eat(keyword)
@@ -314,9 +321,10 @@ fn unknown(mnemonic: Token, line: &Cursor) -> Fault {
     {
         return at_and_t(mnemonic);
     }
-    let fault = match line.rest {
-        [] if what == "instruction" => fault.help("if it is a label, end it with `:`"),
-        _ => fault,
+    let is_instruction = |next: Token| Spelling::of(&next.lower(), Wanted::default()).is_some();
+    let fault = match what == "instruction" && line.peek().is_none_or(is_instruction) {
+        true => fault.help("if it is a label, end it with `:`"),
+        false => fault,
     };
     fault.suggest(&name, mnemonic_names().chain(directive::names()))
 }

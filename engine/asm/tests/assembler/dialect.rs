@@ -75,6 +75,10 @@ fn nasm_syntax() {
             ),
             ("times 2 jmp $", "ebfe ebfc"),
             (
+                "inc dword [byte ebx]|mov [dword ebx+4], eax|shl [eax], byte 2",
+                "ff4300 898304000000 c12002",
+            ),
+            (
                 "msg db 1, 2|len equ $ - msg|push len|buf resw 1",
                 "0102 6a02 0000",
             ),
@@ -156,7 +160,10 @@ fn gnu_intel_syntax() {
                 "a: lea rax, [rip+a]|lea rax, [rip+1]",
                 "488d05f9ffffff 488d0501000000",
             ),
-            ("movabs rax, 1|mov r8b, 1", "48b80100000000000000 41b001"),
+            (
+                "movabs rax, 1|mov r8b, 1|movsx rax, eax",
+                "48b80100000000000000 41b001 4863c0",
+            ),
         ],
     );
 }

@@ -109,6 +109,8 @@ fn nothing_doubtful_is_assembled() {
             ("mov eax, [esp*2]", "no address"),
             ("mov eax, [al]", "one size"),
             ("mov cs, ax", "rejects"),
+            ("mov eax, [byte ebx+128]", "displacement"),
+            ("somewhere nop", "end it with `:`"),
             ("fld [eax]", "size"),
             ("stos", "size"),
             ("stosb [eax]", "es:[edi]"),

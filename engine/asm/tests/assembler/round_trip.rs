@@ -1,9 +1,12 @@
 //! Instructions from iced-x86, written as text and assembled again.
 
 use iced_x86::{
-    Code, Decoder, DecoderOptions, Encoder, Instruction, Mnemonic, OpCodeInfo, OpCodeOperandKind,
-    OpKind, Register,
+    Code, Decoder, DecoderOptions, Encoder, EncodingKind, Instruction, Mnemonic, OpCodeInfo,
+    OpCodeOperandKind, OpKind, Register,
 };
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
 
 use crate::common::{assert_none, canonical, hex, meaning, random_instructions, text};
 
@@ -217,4 +220,68 @@ fn random_instructions_keep_their_meaning() {
                 .collect::<Vec<_>>(),
         );
     }
+}
+
+/// Text that is mostly wrong: whatever is accepted must be one whole instruction with its registers.
+#[test]
+fn odd_operands_are_refused_or_kept() {
+    let operands: Vec<&str> = "al,ah,sil,cl,ax,dx,eax,esp,r9d,rax,r13,es,cr8,dr7,st0,st3,mm1,xmm1,xmm9,xmm20,ymm2,\
+        zmm3,k1,bnd1,tmm1,rip,xmm1{k1},zmm1{z},{sae},{rz-sae},0,1,-1,15,200,0x8000,-0x80000000,0xffffffff,\
+        0xffffffffffffffff,word 1,short $,far 1:2,[0],[-1],[eax],[bp+si],[ax],[eip+1],[rip-1],[rel $],[r12*8],\
+        [rax+xmm2],[zmm30*2],byte [esi],dword es:[edi],qword [rax]{1to8},far [eax],[ebx+al],[byte 1]"
+        .split(',').collect();
+    let prefixes = ["", "", "", "", "", "o16", "a16", "a32", "a64", "{evex}"];
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut accepted = 0;
+    for form in Code::values()
+        .map(Code::op_code)
+        .filter(|form| has_a_name(form) && !form.fwait())
+    {
+        for bits in [32, 64].repeat(if form.encoding() == EncodingKind::Legacy {
+            30
+        } else {
+            4
+        }) {
+            let mut pick = |from: &[&'static str]| from[random.next_u32() as usize % from.len()];
+            let written: Vec<&str> = form.op_kinds().iter().map(|_| pick(&operands)).collect();
+            let source = format!(
+                "{} {:?} {}",
+                pick(&prefixes),
+                form.mnemonic(),
+                written.join(",")
+            );
+            let Ok(ours) = esilwars_asm::assemble(&format!("w.x86-{bits}.asm"), &source) else {
+                continue;
+            };
+            let decoded = Decoder::new(bits, &ours.bytes, 0).decode();
+            // Some forms decode only on old processors, and 16-bit branches in 64-bit mode only on AMD.
+            if written.is_empty()
+                || form.decoder_option() != 0
+                || (bits == 64 && source.contains("16"))
+                || source.contains("word 1")
+            {
+                continue;
+            }
+            accepted += 1;
+            let shown = text(&decoded);
+            let registers: Vec<_> = (0..decoded.op_count())
+                .map(|index| decoded.op_register(index))
+                .collect();
+            let kept = format!("{registers:?}").to_lowercase();
+            assert_eq!(
+                decoded.len(),
+                ours.bytes.len(),
+                "{bits} `{source}` is `{shown}`"
+            );
+            for register in written.iter().filter(|each| {
+                each.len() > 2 && each.starts_with(['e', 'r', 'x', 'y', 'z']) && !each.contains('{')
+            }) {
+                assert!(
+                    kept.contains(register) || shown.contains(register) || shown == "nop",
+                    "{bits} `{source}` is `{shown}`"
+                );
+            }
+        }
+    }
+    assert!(accepted > 1000, "{accepted}");
 }
