@@ -1,0 +1,65 @@
+//! What a CPU must give for its code to run as ESIL.
+
+use crate::Profile;
+
+/// No instruction of any architecture is longer.
+pub const MAX_INSTRUCTION_LENGTH: usize = 16;
+
+/// A register profile, and a way from bytes to ESIL.
+///
+/// The ESIL depends on the bytes alone, never on their address. It runs with the program counter
+/// already past the instruction, and does not use `$$`.
+pub trait Architecture: Send + Sync {
+    /// The CPU's registers.
+    fn profile(&self) -> &Profile;
+
+    /// How many of `bytes` decide what [`lift`](Self::lift) gives: at least 1. Much quicker than lifting.
+    fn length(&self, bytes: &[u8; MAX_INSTRUCTION_LENGTH]) -> u8;
+
+    /// The instruction that `bytes` start with. Bytes that are none lift to a trap.
+    ///
+    /// `ahead` is the word that the instruction's [`Lookahead`] found, if it found one.
+    fn lift(&self, bytes: &[u8; MAX_INSTRUCTION_LENGTH], ahead: Option<u32>) -> Lifted;
+
+    /// The instruction as assembly text, were it at `address`.
+    fn text(&self, bytes: &[u8; MAX_INSTRUCTION_LENGTH], address: u64) -> String;
+}
+
+/// One instruction's meaning.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Lifted {
+    pub length: u8,
+    /// Cycles to wait before it runs.
+    pub cost: u8,
+    pub esil: String,
+    pub lookahead: Option<Lookahead>,
+}
+
+impl Lifted {
+    /// An instruction that depends on no bytes but its own.
+    pub fn new(length: u8, cost: u8, esil: String) -> Self {
+        Lifted { length, cost, esil, lookahead: None }
+    }
+}
+
+/// Other code that changes an instruction's meaning: the little-endian word `offset` bytes from
+/// the instruction's start, when it equals `pattern` in the bits of `mask`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lookahead {
+    pub offset: i64,
+    pub mask: u32,
+    pub pattern: u32,
+}
+
+impl Lookahead {
+    /// Where the word is, for an instruction at `address`.
+    pub fn address(self, address: u64) -> u64 {
+        address.wrapping_add_signed(self.offset)
+    }
+
+    /// Whether `word` changes the meaning.
+    pub fn matches(self, word: u32) -> bool {
+        word & self.mask == self.pattern
+    }
+}
