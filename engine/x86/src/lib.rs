@@ -1,1 +1,141 @@
 //! x86 for esilwars: decoding, lifting to ESIL and cycle costs.
+//!
+//! ```
+//! use esilwars_esil::Architecture;
+//! use esilwars_x86::{Cpu, Mode, X86};
+//!
+//! let mut bytes = [0; 16];
+//! bytes[0] = 0x55;
+//! let x86 = X86::new(Mode::Bits32, Cpu::Hardware);
+//! assert_eq!(x86.text(&bytes, 0), "push ebp");
+//! assert_eq!(x86.lift(&bytes, None).esil, "ebp,4,esp,-=,esp,=[4]");
+//! ```
+
+mod cost;
+mod lift;
+mod profile;
+mod r2wars;
+
+use esilwars_esil::{Architecture, Lifted, MAX_INSTRUCTION_LENGTH, Profile};
+use iced_x86::{Decoder, DecoderOptions, Formatter, Instruction, IntelFormatter, MemorySizeOptions};
+
+use lift::Lifter;
+
+type Bytes = [u8; MAX_INSTRUCTION_LENGTH];
+
+/// The processor mode.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mode {
+    Bits32,
+    Bits64,
+}
+
+impl Mode {
+    /// 32 or 64.
+    pub fn bits(self) -> u8 {
+        self.pick(32, 64)
+    }
+
+    fn bytes(self) -> u8 {
+        self.bits() / 8
+    }
+
+    fn ip(self) -> &'static str {
+        self.pick("eip", "rip")
+    }
+
+    fn sp(self) -> &'static str {
+        self.pick("esp", "rsp")
+    }
+
+    fn bp(self) -> &'static str {
+        self.pick("ebp", "rbp")
+    }
+
+    fn pick<T>(self, narrow: T, wide: T) -> T {
+        if self == Mode::Bits32 { narrow } else { wide }
+    }
+}
+
+/// Whose x86 to run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Cpu {
+    /// The official engine's, with its departures from the hardware.
+    #[default]
+    R2wars,
+    /// The real one. What is not modelled lifts to `TODO`.
+    Hardware,
+}
+
+/// One mode of one CPU model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct X86 {
+    mode: Mode,
+    cpu: Cpu,
+}
+
+impl X86 {
+    pub const fn new(mode: Mode, cpu: Cpu) -> Self {
+        X86 { mode, cpu }
+    }
+
+    /// The instruction at `address`, and how many bytes decided it.
+    fn decode(self, bytes: &Bytes, address: u64) -> (Instruction, u8) {
+        match self.cpu {
+            Cpu::R2wars => r2wars::decode(self.mode, bytes, address),
+            Cpu::Hardware => decode(self.mode, bytes, address, DecoderOptions::NONE),
+        }
+    }
+}
+
+fn decode(mode: Mode, bytes: &Bytes, address: u64, options: u32) -> (Instruction, u8) {
+    let mut decoder = Decoder::with_ip(mode.bits().into(), bytes, address, options);
+    (decoder.decode(), decoder.position().max(1) as u8)
+}
+
+impl Architecture for X86 {
+    fn profile(&self) -> &Profile {
+        profile::profile(self.mode)
+    }
+
+    fn length(&self, bytes: &Bytes) -> u8 {
+        self.decode(bytes, 0).1
+    }
+
+    fn lift(&self, bytes: &Bytes, ahead: Option<u32>) -> Lifted {
+        let (instruction, length) = self.decode(bytes, 0);
+        let mut lifter = Lifter::new(&instruction, self.mode);
+        let lookahead = match self.cpu {
+            Cpu::R2wars => r2wars::lift(&mut lifter, ahead),
+            Cpu::Hardware => {
+                lifter.lift();
+                None
+            }
+        };
+        let mut lifted = Lifted::new(length, cost::cost(&instruction), lifter.esil);
+        lifted.lookahead = lookahead;
+        lifted
+    }
+
+    fn text(&self, bytes: &Bytes, address: u64) -> String {
+        let instruction = self.decode(bytes, address).0;
+        if instruction.is_invalid() {
+            return "invalid".into();
+        }
+        let mut formatter = IntelFormatter::new();
+        let options = formatter.options_mut();
+        options.set_hex_prefix("0x");
+        options.set_hex_suffix("");
+        options.set_uppercase_hex(false);
+        options.set_space_after_operand_separator(true);
+        options.set_space_between_memory_add_operators(true);
+        options.set_branch_leading_zeros(false);
+        options.set_show_branch_size(false);
+        options.set_rip_relative_addresses(true);
+        options.set_memory_size_options(MemorySizeOptions::Default);
+        let mut text = String::new();
+        formatter.format(&instruction, &mut text);
+        text
+    }
+}
