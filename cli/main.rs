@@ -1,1 +1,50 @@
-fn main() {}
+//! The headless esilwars command.
+
+mod commands;
+mod options;
+mod output;
+mod report;
+mod trace;
+
+use std::io::{self, BufWriter, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+use esilwars_tournament::Assembler;
+
+use commands::Command;
+
+/// Core War with real machine code: x86 warriors fight in a 1 KiB arena, by the rules of r2wars.
+#[derive(Parser)]
+#[command(
+    name = "esilwars",
+    version,
+    propagate_version = true,
+    after_help = "Example:\n  esilwars battle warriors/dwarf.x86-32.asm warriors/imp.x86-32.asm"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+fn main() -> ExitCode {
+    Assembler::serve_if_child();
+    let command = Cli::parse().command;
+    let mut out = BufWriter::new(anstream::stdout());
+    let outcome = command.run(&mut out);
+    match outcome.and(out.flush().map_err(Into::into)) {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever reads the output has seen enough.
+        Err(error)
+            if error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            output::error(&error);
+            ExitCode::FAILURE
+        }
+    }
+}

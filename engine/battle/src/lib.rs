@@ -1,1 +1,47 @@
 //! The r2wars rules: arena, placement, scheduler, events and replays.
+//!
+//! ```
+//! use esilwars_battle::{Arch, Engine, Rules, Warrior, WarriorId};
+//!
+//! let sitter = Warrior::new("sitter", Arch::X86_32, vec![0xeb, 0xfe]);
+//! let quitter = Warrior::new("quitter", Arch::X86_64, vec![0xcc]);
+//! let result = Engine::new(Rules::default())?.play_match(&[&sitter, &quitter], 7)?;
+//! assert_eq!(result.winner, Some(WarriorId(0)));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A round is a pure function of the rules, the warriors' bytes and a [`Placement`].
+
+mod arch;
+mod authorship;
+mod code_cache;
+mod engine;
+mod exhaustive;
+mod matches;
+mod memory;
+mod observer;
+mod placement;
+mod replay;
+mod result;
+mod round;
+mod rules;
+mod scheduler;
+mod units;
+mod warrior;
+
+pub use arch::{Arch, Cpu, Instruction};
+pub use authorship::{Author, Authorship};
+pub use engine::{Engine, SetupError};
+pub use exhaustive::DuelPlacements;
+pub use matches::Match;
+pub use observer::{Flow, Observer, Step};
+pub use placement::{Placement, Placer};
+pub use replay::{Recorder, Replay, ReplayError};
+pub use result::{Cause, Death, MatchResult, RoundResult};
+pub use round::Round;
+pub use rules::{Rules, RulesError};
+pub use units::{Address, Tick, WarriorId};
+pub use warrior::{Label, Source, SourceLine, Warrior};
+
+/// The ESIL crate, whose registers and analysis appear in this one's API.
+pub use esilwars_esil as esil;

@@ -39,7 +39,12 @@ pub struct Lifted {
 impl Lifted {
     /// An instruction that depends on no bytes but its own.
     pub fn new(length: u8, cost: u8, esil: String) -> Self {
-        Lifted { length, cost, esil, lookahead: None }
+        Lifted {
+            length,
+            cost,
+            esil,
+            lookahead: None,
+        }
     }
 }
 

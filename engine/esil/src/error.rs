@@ -72,13 +72,19 @@ impl Stop {
     /// radare2's trap kind for bytes that are no instruction.
     pub const INVALID_TRAP: u64 = 7;
 
-    pub(crate) const DIVISION: Stop = Stop::Trap { kind: Self::DIVISION_TRAP, code: 0 };
+    pub(crate) const DIVISION: Stop = Stop::Trap {
+        kind: Self::DIVISION_TRAP,
+        code: 0,
+    };
 }
 
 impl fmt::Display for Stop {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Stop::Trap { kind: Self::DIVISION_TRAP, .. } => write!(f, "trap: division by zero or overflow"),
+            Stop::Trap {
+                kind: Self::DIVISION_TRAP,
+                ..
+            } => write!(f, "trap: division by zero or overflow"),
             Stop::Trap { kind, code } => write!(f, "trap {kind}, code {code:#x}"),
             Stop::Interrupt(number) => write!(f, "interrupt {number:#x}"),
             Stop::Syscall(number) => write!(f, "syscall {number:#x}"),

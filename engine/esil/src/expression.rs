@@ -21,10 +21,18 @@ impl Expression {
     }
 
     /// Also accepts `custom_words`, which [`Hooks::word`](crate::Hooks::word) must then run.
-    pub fn parse_with(text: &str, profile: &Profile, custom_words: &[&str]) -> Result<Expression, Error> {
+    pub fn parse_with(
+        text: &str,
+        profile: &Profile,
+        custom_words: &[&str],
+    ) -> Result<Expression, Error> {
         let spans = split(text);
         let words = Vec::with_capacity(spans.len());
-        let mut expression = Expression { text: text.into(), words, spans };
+        let mut expression = Expression {
+            text: text.into(),
+            words,
+            spans,
+        };
         for index in 0..expression.spans.len() {
             let spelling = expression.spelling(index);
             let word = match Word::parse(&spelling, profile) {
@@ -58,7 +66,12 @@ impl Expression {
 
     pub(crate) fn error(&self, index: usize, problem: Problem) -> Error {
         let word = self.spelling(index).into_owned();
-        Error { problem, index, word, span: self.spans[index].clone() }
+        Error {
+            problem,
+            index,
+            word,
+            span: self.spans[index].clone(),
+        }
     }
 
     /// Where `GOTO`, `SKIP` or `LOOP` at `index` leads, given its operand.
@@ -67,7 +80,10 @@ impl Expression {
             Word::Skip => operand.wrapping_add(index as u64 + 1),
             _ => operand,
         };
-        usize::try_from(target).ok().filter(|&target| target <= self.words.len()).ok_or(Problem::BadJump)
+        usize::try_from(target)
+            .ok()
+            .filter(|&target| target <= self.words.len())
+            .ok_or(Problem::BadJump)
     }
 
     fn match_blocks(&mut self) -> Result<(), Error> {
@@ -85,7 +101,9 @@ impl Expression {
                 open.push(index);
             }
         }
-        open.pop().map_or(Ok(()), |start| Err(self.error(start, Problem::UnclosedBlock)))
+        open.pop().map_or(Ok(()), |start| {
+            Err(self.error(start, Problem::UnclosedBlock))
+        })
     }
 }
 

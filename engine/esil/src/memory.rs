@@ -15,7 +15,10 @@ pub trait Memory {
 
     /// Reads 16 bytes, as the 8 at `address` and the 8 after them.
     fn load_wide(&mut self, address: u64) -> Option<[u64; 2]> {
-        Some([self.load(address, 8)?, self.load(address.wrapping_add(8), 8)?])
+        Some([
+            self.load(address, 8)?,
+            self.load(address.wrapping_add(8), 8)?,
+        ])
     }
 
     /// Writes 16 bytes, as the 8 at `address` and the 8 after them.
@@ -34,13 +37,22 @@ pub trait Memory {
 /// Little-endian memory from address 0.
 impl Memory for [u8] {
     fn peek(&self, address: u64, size: u8) -> Option<u64> {
-        let source = self.get(usize::try_from(address).ok()?..)?.get(..usize::from(size))?;
-        Some(source.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)))
+        let source = self
+            .get(usize::try_from(address).ok()?..)?
+            .get(..usize::from(size))?;
+        Some(
+            source
+                .iter()
+                .rev()
+                .fold(0, |value, &byte| value << 8 | u64::from(byte)),
+        )
     }
 
     fn store(&mut self, address: u64, size: u8, value: u64) -> Option<()> {
         let size = usize::from(size);
-        let target = self.get_mut(usize::try_from(address).ok()?..)?.get_mut(..size)?;
+        let target = self
+            .get_mut(usize::try_from(address).ok()?..)?
+            .get_mut(..size)?;
         target.copy_from_slice(value.to_le_bytes().get(..size)?);
         Some(())
     }

@@ -3,7 +3,11 @@
 /// A mask of the `count` lowest bits.
 #[inline]
 pub(crate) fn low_bits(count: u8) -> u64 {
-    if count >= 64 { u64::MAX } else { (1 << count) - 1 }
+    if count >= 64 {
+        u64::MAX
+    } else {
+        (1 << count) - 1
+    }
 }
 
 #[inline]
@@ -85,9 +89,13 @@ impl Binary {
             Binary::ShiftLeft if right > 63 => 0,
             Binary::ShiftLeft => left << right,
             Binary::ShiftRight => left >> right.min(63),
-            Binary::ShiftRightSigned(bits) => (sign_extend(left, bits.into()) as i64 >> right.min(63)) as u64,
+            Binary::ShiftRightSigned(bits) => {
+                (sign_extend(left, bits.into()) as i64 >> right.min(63)) as u64
+            }
             Binary::RotateLeft(bits) => rotate_left(left, modulo(right, bits), bits),
-            Binary::RotateRight(bits) => rotate_left(left, u64::from(bits) - modulo(right, bits), bits),
+            Binary::RotateRight(bits) => {
+                rotate_left(left, u64::from(bits) - modulo(right, bits), bits)
+            }
             Binary::Less(1) => (left & 1 < right & 1).into(),
             Binary::Less(bits) => {
                 let signed = |value| sign_extend(value, bits.into()) as i64;
@@ -113,7 +121,9 @@ impl Binary {
             Binary::FloatLess => (a < b).into(),
             Binary::FloatLessOrEqual => (a <= b).into(),
             Binary::DoubleToFloat if right == 32 => (a as f32).to_bits().into(),
-            Binary::FloatToDouble if right == 32 => f64::from(f32::from_bits(left as u32)).to_bits(),
+            Binary::FloatToDouble if right == 32 => {
+                f64::from(f32::from_bits(left as u32)).to_bits()
+            }
             _ => left,
         }
     }

@@ -34,7 +34,11 @@ impl Register {
 
     /// The low and high halves of a 128-bit register.
     pub(crate) fn halves(self) -> Option<[Register; 2]> {
-        let half = |slot| Register { slot, bits: 64, ..self };
+        let half = |slot| Register {
+            slot,
+            bits: 64,
+            ..self
+        };
         (self.bits == 128).then(|| [half(self.slot), half(Slot(self.slot.0 + 1))])
     }
 }
@@ -75,7 +79,9 @@ impl Profile {
 
     /// The name of one of this profile's registers.
     pub fn name(&self, register: Register) -> &str {
-        self.names.get(usize::from(register.index)).map_or("", String::as_str)
+        self.names
+            .get(usize::from(register.index))
+            .map_or("", String::as_str)
     }
 
     /// Every register's name, in the order declared.
@@ -111,7 +117,10 @@ impl Profile {
 
     /// The bits of a slot that can be set.
     pub(crate) fn slot_mask(&self, slot: Slot) -> u64 {
-        self.slot_masks.get(slot.index()).copied().unwrap_or(u64::MAX)
+        self.slot_masks
+            .get(slot.index())
+            .copied()
+            .unwrap_or(u64::MAX)
     }
 }
 
@@ -155,14 +164,22 @@ impl ProfileBuilder {
 
     /// Adds a register with storage of its own.
     pub fn register(mut self, name: &str, bits: u8) -> Self {
-        self.declared.push(Declared { name: name.into(), bits, within: None });
+        self.declared.push(Declared {
+            name: name.into(),
+            bits,
+            within: None,
+        });
         self
     }
 
     /// Adds a name for `bits` bits of `parent`, from bit `offset` up. Writing it keeps the rest.
     pub fn part(mut self, name: &str, parent: &str, offset: u8, bits: u8) -> Self {
         let within = Some((parent.into(), offset));
-        self.declared.push(Declared { name: name.into(), bits, within });
+        self.declared.push(Declared {
+            name: name.into(),
+            bits,
+            within,
+        });
         self
     }
 
@@ -196,18 +213,29 @@ impl ProfileBuilder {
                 let parent = find(&by_name, &parent)?;
                 let start = usize::from(parent.shift) + usize::from(offset);
                 let (end, shift) = (usize::from(offset) + usize::from(bits), start % 64);
-                if end > usize::from(parent.bits) || (bits < 128 && shift + usize::from(bits) > 64) {
+                if end > usize::from(parent.bits) || (bits < 128 && shift + usize::from(bits) > 64)
+                {
                     return Err(ProfileError::Misplaced(name));
                 }
                 let slot = Slot(parent.slot.0 + (start / 64) as u8);
-                Register { index, slot, shift: shift as u8, bits }
+                Register {
+                    index,
+                    slot,
+                    shift: shift as u8,
+                    bits,
+                }
             } else {
                 let slot = Slot(slot_masks.len() as u8);
                 slot_masks.extend((0..bits.div_ceil(64)).map(|_| low_bits(bits)));
                 if slot_masks.len() > Self::SLOTS {
                     return Err(ProfileError::Full(name));
                 }
-                let register = Register { index, slot, shift: 0, bits };
+                let register = Register {
+                    index,
+                    slot,
+                    shift: 0,
+                    bits,
+                };
                 whole.push(register);
                 register
             };
@@ -231,5 +259,8 @@ impl ProfileBuilder {
 }
 
 fn find(by_name: &FxHashMap<String, Register>, name: &str) -> Result<Register, ProfileError> {
-    by_name.get(name).copied().ok_or_else(|| ProfileError::Unknown(name.into()))
+    by_name
+        .get(name)
+        .copied()
+        .ok_or_else(|| ProfileError::Unknown(name.into()))
 }

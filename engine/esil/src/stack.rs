@@ -44,11 +44,16 @@ impl<Value: Clone> Stack<Value> {
 
     /// The same stack with each number converted, given its place.
     pub fn map<Other>(&self, mut convert: impl FnMut(usize, Value) -> Other) -> Stack<Other> {
-        let items = self.0.iter().cloned().enumerate().map(|(place, item)| match item {
-            Item::Number(value) => Item::Number(convert(place, value)),
-            Item::Quiet(value) => Item::Quiet(convert(place, value)),
-            Item::Register(register) => Item::Register(register),
-        });
+        let items = self
+            .0
+            .iter()
+            .cloned()
+            .enumerate()
+            .map(|(place, item)| match item {
+                Item::Number(value) => Item::Number(convert(place, value)),
+                Item::Quiet(value) => Item::Quiet(convert(place, value)),
+                Item::Register(register) => Item::Register(register),
+            });
         Stack(items.collect())
     }
 
@@ -72,7 +77,9 @@ impl<Value: Clone> Stack<Value> {
     }
 
     pub fn pick_from_base(&mut self, index: u64) -> Result<(), Problem> {
-        let item = usize::try_from(index).ok().and_then(|index| self.0.get(index));
+        let item = usize::try_from(index)
+            .ok()
+            .and_then(|index| self.0.get(index));
         self.push(item.ok_or(Problem::Underflow)?.clone())
     }
 }

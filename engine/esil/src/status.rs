@@ -56,6 +56,10 @@ impl Status<u64> {
 }
 
 /// The width at which two operands compare: that of the first which is a register.
-pub(crate) fn comparison_width(left: Option<crate::Register>, right: Option<crate::Register>) -> u8 {
-    left.or(right).map_or(64, |register| register.bits().min(64))
+pub(crate) fn comparison_width(
+    left: Option<crate::Register>,
+    right: Option<crate::Register>,
+) -> u8 {
+    left.or(right)
+        .map_or(64, |register| register.bits().min(64))
 }

@@ -69,20 +69,30 @@ pub(crate) enum Word {
 impl Word {
     pub fn touches_memory(self) -> bool {
         use Word::*;
-        matches!(self, Load(_) | Store(_) | UpdateMemory(..) | LoadMany | StoreMany)
+        matches!(
+            self,
+            Load(_) | Store(_) | UpdateMemory(..) | LoadMany | StoreMany
+        )
     }
 
     /// Whether it jumps or stops.
     pub fn leaves_line(self) -> bool {
         use Word::*;
-        matches!(self, Goto | Skip | Loop | Break | Todo | Trap | Interrupt | Syscall)
+        matches!(
+            self,
+            Goto | Skip | Loop | Break | Todo | Trap | Interrupt | Syscall
+        )
     }
 
     pub fn parse(text: &str, profile: &Profile) -> Result<Word, Problem> {
         let digits = text.strip_prefix('-').unwrap_or(text);
         if digits.starts_with(|c: char| c.is_ascii_digit()) {
             let value = number(digits).ok_or(Problem::BadNumber)?;
-            return Ok(Word::Number(if digits == text { value } else { value.wrapping_neg() }));
+            return Ok(Word::Number(if digits == text {
+                value
+            } else {
+                value.wrapping_neg()
+            }));
         }
         if let Some(register) = profile.register(text) {
             return Ok(Word::Register(register));
@@ -91,8 +101,14 @@ impl Word {
             .or_else(|| binary(text).map(|(operator, amount)| Word::Binary(operator, amount)))
             .or_else(|| internal(text.strip_prefix('$')?, profile))
             .or_else(|| memory(text, profile))
-            .or_else(|| binary(text.strip_suffix('=')?).map(|(operator, amount)| Word::Update(operator, amount)))
-            .or_else(|| (text.len() > 1 && text.starts_with(':') || text.starts_with("#!")).then_some(Word::Host))
+            .or_else(|| {
+                binary(text.strip_suffix('=')?)
+                    .map(|(operator, amount)| Word::Update(operator, amount))
+            })
+            .or_else(|| {
+                (text.len() > 1 && text.starts_with(':') || text.starts_with("#!"))
+                    .then_some(Word::Host)
+            })
             .ok_or(Problem::UnknownWord)
     }
 }
@@ -105,7 +121,9 @@ fn number(text: &str) -> Option<u64> {
         Some(start) if start.starts_with('0') => (&text[1..], 8),
         _ => (text, 10),
     };
-    u64::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))
+    u64::from_str_radix(digits, radix)
+        .ok()
+        .filter(|_| !digits.starts_with('+'))
 }
 
 fn fixed(text: &str) -> Option<Word> {
@@ -214,7 +232,14 @@ fn internal(text: &str, profile: &Profile) -> Option<Word> {
         },
     };
     let bit = &text[1..];
-    Some(Word::Flag(flag, if bit.is_empty() { None } else { Some(number(bit)?) }))
+    Some(Word::Flag(
+        flag,
+        if bit.is_empty() {
+            None
+        } else {
+            Some(number(bit)?)
+        },
+    ))
 }
 
 fn memory(text: &str, profile: &Profile) -> Option<Word> {
@@ -228,6 +253,7 @@ fn memory(text: &str, profile: &Profile) -> Option<Word> {
         "" => Some(Word::Load(size)),
         "=" => Some(Word::Store(size)),
         _ if size == 16 => None,
-        _ => binary(action.strip_suffix('=')?).map(|(operator, amount)| Word::UpdateMemory(operator, amount, size)),
+        _ => binary(action.strip_suffix('=')?)
+            .map(|(operator, amount)| Word::UpdateMemory(operator, amount, size)),
     }
 }

@@ -10,7 +10,8 @@ pub(crate) fn cost(instruction: &Instruction) -> u8 {
         Jmp => 2 + through_memory,
         Call => 3 + through_memory,
         Ret | Retf | Iret | Iretd | Iretq | Sysret => 3,
-        Pushf | Pushfd | Pushfq | Syscall | Sysenter | Jcxz | Jecxz | Jrcxz | Loop | Loope | Loopne => 2,
+        Pushf | Pushfd | Pushfq | Syscall | Sysenter | Jcxz | Jecxz | Jrcxz | Loop | Loope
+        | Loopne => 2,
         _ if instruction.is_jcc_short_or_near() => 2,
         _ => 1,
     }

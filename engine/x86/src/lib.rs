@@ -17,7 +17,9 @@ mod profile;
 mod r2wars;
 
 use esilwars_esil::{Architecture, Lifted, MAX_INSTRUCTION_LENGTH, Profile};
-use iced_x86::{Decoder, DecoderOptions, Formatter, Instruction, IntelFormatter, MemorySizeOptions};
+use iced_x86::{
+    Decoder, DecoderOptions, Formatter, Instruction, IntelFormatter, MemorySizeOptions,
+};
 
 use lift::Lifter;
 

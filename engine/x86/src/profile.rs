@@ -7,11 +7,24 @@ use iced_x86::Register;
 
 use crate::Mode;
 
-const FLAGS: [(&str, u8); 9] = [("cf", 0), ("pf", 2), ("af", 4), ("zf", 6), ("sf", 7), ("tf", 8), ("if", 9), ("df", 10), ("of", 11)];
+const FLAGS: [(&str, u8); 9] = [
+    ("cf", 0),
+    ("pf", 2),
+    ("af", 4),
+    ("zf", 6),
+    ("sf", 7),
+    ("tf", 8),
+    ("if", 9),
+    ("df", 10),
+    ("of", 11),
+];
 const LETTERED: [&str; 8] = ["ax", "bx", "cx", "dx", "si", "di", "bp", "sp"];
 
 pub(crate) fn profile(mode: Mode) -> &'static Profile {
-    static PROFILES: [LazyLock<Profile>; 2] = [LazyLock::new(|| build(Mode::Bits32)), LazyLock::new(|| build(Mode::Bits64))];
+    static PROFILES: [LazyLock<Profile>; 2] = [
+        LazyLock::new(|| build(Mode::Bits32)),
+        LazyLock::new(|| build(Mode::Bits64)),
+    ];
     &PROFILES[usize::from(mode == Mode::Bits64)]
 }
 
@@ -20,7 +33,11 @@ pub(crate) fn name(register: Register) -> &'static str {
     static NAMES: LazyLock<Vec<String>> = LazyLock::new(|| {
         let name = |register: Register| {
             let name = format!("{register:?}").to_lowercase();
-            if (Register::R8L..=Register::R15L).contains(&register) { name.replace('l', "b") } else { name }
+            if (Register::R8L..=Register::R15L).contains(&register) {
+                name.replace('l', "b")
+            } else {
+                name
+            }
         };
         Register::values().map(name).collect()
     });
@@ -38,25 +55,42 @@ fn build(mode: Mode) -> Profile {
             profile = profile.part(&format!("e{word}"), &whole, 0, 32);
         }
         profile = match word.strip_suffix('x') {
-            Some(letter) => profile.part(&format!("{letter}l"), &whole, 0, 8).part(&format!("{letter}h"), &whole, 8, 8),
+            Some(letter) => profile.part(&format!("{letter}l"), &whole, 0, 8).part(
+                &format!("{letter}h"),
+                &whole,
+                8,
+                8,
+            ),
             None if is_long => profile.part(&format!("{word}l"), &whole, 0, 8),
             None => profile,
         };
     }
-    for whole in (8..16).filter(|_| is_long).map(|number| format!("r{number}")) {
+    for whole in (8..16)
+        .filter(|_| is_long)
+        .map(|number| format!("r{number}"))
+    {
         profile = profile.register(&whole, 64);
         for (suffix, bits) in [("d", 32), ("w", 16), ("b", 8)] {
             profile = profile.part(&format!("{whole}{suffix}"), &whole, 0, bits);
         }
     }
-    profile = profile.register(mode.ip(), bits).register("eflags", 32).part("flags", "eflags", 0, 16);
+    profile = profile
+        .register(mode.ip(), bits)
+        .register("eflags", 32)
+        .part("flags", "eflags", 0, 16);
     if is_long {
-        profile = profile.part("eip", "rip", 0, 32).part("rflags", "eflags", 0, 32);
+        profile = profile
+            .part("eip", "rip", 0, 32)
+            .part("rflags", "eflags", 0, 32);
     }
     for (flag, bit) in FLAGS {
         profile = profile.part(flag, "eflags", bit, 1);
     }
-    special_registers(profile, mode).stack_pointer(mode.sp()).frame_pointer(mode.bp()).build(mode.ip()).expect("the x86 profiles are well-formed")
+    special_registers(profile, mode)
+        .stack_pointer(mode.sp())
+        .frame_pointer(mode.bp())
+        .build(mode.ip())
+        .expect("the x86 profiles are well-formed")
 }
 
 fn special_registers(mut profile: ProfileBuilder, mode: Mode) -> ProfileBuilder {
@@ -67,7 +101,10 @@ fn special_registers(mut profile: ProfileBuilder, mode: Mode) -> ProfileBuilder 
         profile = profile.register(&format!("mm{number}"), 64);
     }
     for whole in (0..mode.bits() / 4).map(|number| format!("xmm{number}")) {
-        profile = profile.register(&whole, 128).part(&format!("{whole}l"), &whole, 0, 64).part(&format!("{whole}h"), &whole, 64, 64);
+        profile = profile
+            .register(&whole, 128)
+            .part(&format!("{whole}l"), &whole, 0, 64)
+            .part(&format!("{whole}h"), &whole, 64, 64);
     }
     profile
 }

@@ -88,9 +88,9 @@ impl Analysis {
     pub fn of(expression: &Expression, profile: &Profile) -> Result<Analysis, Error> {
         let mut walk = Walk::new(profile);
         for (index, &word) in expression.words.iter().enumerate() {
-            walk.word(word, &expression.spelling(index)).map_err(|problem| expression.error(index, problem))?;
+            walk.word(word, &expression.spelling(index))
+                .map_err(|problem| expression.error(index, problem))?;
         }
         Ok(walk.found)
     }
 }
-

@@ -17,7 +17,10 @@ impl Symbol {
     const LONGEST: usize = 200;
 
     pub fn constant(offset: u64) -> Symbol {
-        Symbol { offset, ..Symbol::default() }
+        Symbol {
+            offset,
+            ..Symbol::default()
+        }
     }
 
     pub fn as_constant(&self) -> Option<u64> {
@@ -25,8 +28,20 @@ impl Symbol {
     }
 
     pub fn derived(formula: String, sources: &[&Symbol]) -> Symbol {
-        let formula = if formula.len() > Self::LONGEST { "…".into() } else { formula };
-        Symbol { formula, inputs: sources.iter().flat_map(|source| &source.inputs).copied().collect(), ..Symbol::default() }
+        let formula = if formula.len() > Self::LONGEST {
+            "…".into()
+        } else {
+            formula
+        };
+        Symbol {
+            formula,
+            inputs: sources
+                .iter()
+                .flat_map(|source| &source.inputs)
+                .copied()
+                .collect(),
+            ..Symbol::default()
+        }
     }
 
     pub fn text(&self) -> String {
@@ -40,11 +55,17 @@ impl Symbol {
 
     pub fn term(&self) -> String {
         let text = self.text();
-        if text.contains(' ') { format!("({text})") } else { text }
+        if text.contains(' ') {
+            format!("({text})")
+        } else {
+            text
+        }
     }
 
     pub fn plus(&self, amount: u64) -> Symbol {
-        Symbol { offset: self.offset.wrapping_add(amount), ..self.clone() }
+        Symbol {
+            offset: self.offset.wrapping_add(amount),
+            ..self.clone()
+        }
     }
 }
-

@@ -29,7 +29,14 @@ pub(super) struct Walk<'p> {
 
 impl<'p> Walk<'p> {
     pub fn new(profile: &'p Profile) -> Self {
-        Walk { profile, found: Analysis::default(), state: State::default(), open: Vec::new(), is_guarded: false, saves_pc: false }
+        Walk {
+            profile,
+            found: Analysis::default(),
+            state: State::default(),
+            open: Vec::new(),
+            is_guarded: false,
+            saves_pc: false,
+        }
     }
 
     pub fn word(&mut self, word: Word, spelling: &str) -> Result<(), Problem> {
@@ -39,19 +46,38 @@ impl<'p> Walk<'p> {
             Word::Register(register) => return self.state.stack.push(Item::Register(register)),
             Word::Swap => return self.state.stack.swap(),
             Word::Duplicate => return self.state.stack.pick(1),
-            Word::Pick => return self.pop_constant().and_then(|depth| self.state.stack.pick(depth)),
-            Word::ReversePick => return self.pop_constant().and_then(|index| self.state.stack.pick_from_base(index)),
+            Word::Pick => {
+                return self
+                    .pop_constant()
+                    .and_then(|depth| self.state.stack.pick(depth));
+            }
+            Word::ReversePick => {
+                return self
+                    .pop_constant()
+                    .and_then(|index| self.state.stack.pick_from_base(index));
+            }
             Word::Resolve => self.pop()?,
-            Word::Unary(_) => self.pop().map(|operand| Symbol::derived(format!("{spelling}({})", operand.text()), &[&operand]))?,
-            Word::Binary(binary, amount) => self.pop().and_then(|left| self.combine(binary, spelling, &left, amount))?,
+            Word::Unary(_) => self.pop().map(|operand| {
+                Symbol::derived(format!("{spelling}({})", operand.text()), &[&operand])
+            })?,
+            Word::Binary(binary, amount) => self
+                .pop()
+                .and_then(|left| self.combine(binary, spelling, &left, amount))?,
             Word::LongMultiply => {
-                let low = self.pop().and_then(|left| self.combine(Binary::Multiply, "*", &left, Amount::Popped))?;
-                self.state.stack.push_number(Symbol::derived(format!("high({})", low.text()), &[&low]))?;
+                let low = self
+                    .pop()
+                    .and_then(|left| self.combine(Binary::Multiply, "*", &left, Amount::Popped))?;
+                self.state
+                    .stack
+                    .push_number(Symbol::derived(format!("high({})", low.text()), &[&low]))?;
                 low
             }
             Word::Compare(ordering) => {
                 let (left, right) = (self.pop()?, self.pop()?);
-                self.state.status = Symbol::derived(format!("{} {spelling} {}", left.term(), right.term()), &[&left, &right]);
+                self.state.status = Symbol::derived(
+                    format!("{} {spelling} {}", left.term(), right.term()),
+                    &[&left, &right],
+                );
                 if ordering.is_none() {
                     self.note(Kind::Compare);
                     return Ok(());
@@ -87,12 +113,17 @@ impl<'p> Walk<'p> {
             Word::AssignNot => {
                 let register = self.state.stack.pop_register()?;
                 let old = self.read(register);
-                self.assign(register, Symbol::derived(format!("!{}", old.term()), &[&old]), false);
+                self.assign(
+                    register,
+                    Symbol::derived(format!("!{}", old.term()), &[&old]),
+                    false,
+                );
             }
             Word::Update(binary, amount) => {
                 let register = self.state.stack.pop_register()?;
                 let old = self.read(register);
-                self.combine(binary, operator, &old, amount).map(|value| self.assign(register, value, true))?;
+                self.combine(binary, operator, &old, amount)
+                    .map(|value| self.assign(register, value, true))?;
             }
             Word::Store(size) => {
                 let (address, value) = (self.pop()?, self.pop_sized(size)?);
@@ -101,7 +132,8 @@ impl<'p> Walk<'p> {
             Word::UpdateMemory(binary, amount, size) => {
                 let address = self.pop()?;
                 let old = self.load(&address, size);
-                self.combine(binary, operator, &old, amount).map(|value| self.store(&address, size, value))?;
+                self.combine(binary, operator, &old, amount)
+                    .map(|value| self.store(&address, size, value))?;
             }
             Word::LoadMany | Word::StoreMany => {
                 let mut address = self.pop()?;
@@ -110,9 +142,15 @@ impl<'p> Walk<'p> {
                     let mut size = 4;
                     if word == Word::LoadMany {
                         let value = self.load(&address, size);
-                        self.state.stack.pop_register().map(|register| self.assign(register, value, false))?;
+                        self.state
+                            .stack
+                            .pop_register()
+                            .map(|register| self.assign(register, value, false))?;
                     } else {
-                        size = register.map_or(self.profile.bits(), Register::bits).min(64).div_ceil(8);
+                        size = register
+                            .map_or(self.profile.bits(), Register::bits)
+                            .min(64)
+                            .div_ceil(8);
                         self.pop().map(|value| self.store(&address, size, value))?;
                     }
                     address = address.plus(size.into());
@@ -135,8 +173,16 @@ impl<'p> Walk<'p> {
                 self.found.condition.extend(condition.inputs);
                 self.open.push(self.state.clone());
             }
-            Word::Else(_) => self.open.last_mut().into_iter().for_each(|skipped| std::mem::swap(skipped, &mut self.state)),
-            Word::EndIf => self.open.pop().into_iter().for_each(|other| self.join(&other)),
+            Word::Else(_) => self
+                .open
+                .last_mut()
+                .into_iter()
+                .for_each(|skipped| std::mem::swap(skipped, &mut self.state)),
+            Word::EndIf => self
+                .open
+                .pop()
+                .into_iter()
+                .for_each(|other| self.join(&other)),
             Word::Goto | Word::Skip => self.pop().map(|_| self.is_guarded = true)?,
             Word::Break | Word::Loop => self.is_guarded = true,
             Word::Todo => ending = Some(Kind::Unimplemented),
@@ -146,7 +192,10 @@ impl<'p> Walk<'p> {
             _ => {}
         }
         // A guard that may trap does not make a trap of the instruction.
-        self.found.kind = self.found.kind.max(ending.filter(|_| self.open.is_empty()).unwrap_or_default());
+        self.found.kind = self
+            .found
+            .kind
+            .max(ending.filter(|_| self.open.is_empty()).unwrap_or_default());
         Ok(())
     }
 
@@ -160,17 +209,43 @@ impl<'p> Walk<'p> {
                 *value = either(value, other);
             }
         }
-        let registers: BTreeSet<Register> = self.state.assigned.iter().chain(&other.assigned).map(|pair| pair.0).collect();
-        let joined = |register| (register, either(&self.value_in(&self.state, register), &self.value_in(other, register)));
+        let registers: BTreeSet<Register> = self
+            .state
+            .assigned
+            .iter()
+            .chain(&other.assigned)
+            .map(|pair| pair.0)
+            .collect();
+        let joined = |register| {
+            (
+                register,
+                either(
+                    &self.value_in(&self.state, register),
+                    &self.value_in(other, register),
+                ),
+            )
+        };
         self.state.assigned = registers.into_iter().map(joined).collect();
     }
 
     fn value_in(&self, state: &State, register: Register) -> Symbol {
-        let initial = Symbol { formula: self.profile.name(register).into(), inputs: [register].into(), ..Symbol::default() };
-        match state.assigned.iter().rfind(|pair| pair.0.overlaps(register)) {
+        let initial = Symbol {
+            formula: self.profile.name(register).into(),
+            inputs: [register].into(),
+            ..Symbol::default()
+        };
+        match state
+            .assigned
+            .iter()
+            .rfind(|pair| pair.0.overlaps(register))
+        {
             Some((assigned, value)) if *assigned == register => value.clone(),
-            Some((assigned, value)) if assigned.bits() > register.bits() => Symbol::derived(format!("new({})", initial.formula), &[value]),
-            Some((_, value)) => Symbol::derived(format!("new({})", initial.formula), &[value, &initial]),
+            Some((assigned, value)) if assigned.bits() > register.bits() => {
+                Symbol::derived(format!("new({})", initial.formula), &[value])
+            }
+            Some((_, value)) => {
+                Symbol::derived(format!("new({})", initial.formula), &[value, &initial])
+            }
             None => initial,
         }
     }
@@ -187,7 +262,9 @@ impl<'p> Walk<'p> {
         if register.overlaps(self.profile.program_counter()) {
             self.found.target = Some(match value.as_constant() {
                 Some(address) => Target::Absolute(address),
-                None if self.is_pc(&value) => Target::Relative(sign_extend(value.offset, register.bits().into()) as i64),
+                None if self.is_pc(&value) => {
+                    Target::Relative(sign_extend(value.offset, register.bits().into()) as i64)
+                }
                 None => Target::Computed(value.text()),
             });
             self.note(match () {
@@ -213,8 +290,14 @@ impl<'p> Walk<'p> {
     fn load(&mut self, address: &Symbol, size: u8) -> Symbol {
         self.note(Kind::Load);
         record(&mut self.found.loads, address, size);
-        let is_popped = self.profile.stack_pointer().is_some_and(|sp| address.text() == self.profile.name(sp));
-        Symbol { is_popped, ..Symbol::derived(format!("[{}]", address.text()), &[address]) }
+        let is_popped = self
+            .profile
+            .stack_pointer()
+            .is_some_and(|sp| address.text() == self.profile.name(sp));
+        Symbol {
+            is_popped,
+            ..Symbol::derived(format!("[{}]", address.text()), &[address])
+        }
     }
 
     fn store(&mut self, address: &Symbol, size: u8, value: Symbol) {
@@ -224,18 +307,33 @@ impl<'p> Walk<'p> {
         self.state.status = value;
     }
 
-    fn combine(&mut self, operator: Binary, spelling: &str, left: &Symbol, amount: Amount) -> Result<Symbol, Problem> {
-        let right = if amount == Amount::One { Symbol::constant(1) } else { self.pop()? };
+    fn combine(
+        &mut self,
+        operator: Binary,
+        spelling: &str,
+        left: &Symbol,
+        amount: Amount,
+    ) -> Result<Symbol, Problem> {
+        let right = if amount == Amount::One {
+            Symbol::constant(1)
+        } else {
+            self.pop()?
+        };
         let bits = self.profile.bits();
         Ok(match (operator, left.as_constant(), right.as_constant()) {
-            (_, Some(a), Some(b)) if let Some(result) = operator.at_width(bits).apply(a, b) => Symbol::constant(result),
+            (_, Some(a), Some(b)) if let Some(result) = operator.at_width(bits).apply(a, b) => {
+                Symbol::constant(result)
+            }
             (Binary::Add, _, Some(amount)) => left.plus(amount),
             (Binary::Add, Some(amount), _) => right.plus(amount),
             (Binary::Subtract, _, Some(amount)) => left.plus(amount.wrapping_neg()),
             // Cutting an address to the CPU's width is noise in a formula.
             (Binary::And, _, Some(mask)) if mask == low_bits(bits) => left.clone(),
             (Binary::And, Some(mask), _) if mask == low_bits(bits) => right,
-            _ => Symbol::derived(format!("{} {spelling} {}", left.term(), right.term()), &[left, &right]),
+            _ => Symbol::derived(
+                format!("{} {spelling} {}", left.term(), right.term()),
+                &[left, &right],
+            ),
         })
     }
 
@@ -256,7 +354,14 @@ impl<'p> Walk<'p> {
 
     /// Sixteen bytes are two values, unless one register holds them.
     fn pop_sized(&mut self, size: u8) -> Result<Symbol, Problem> {
-        let is_whole = size < 16 || self.state.stack.0.last().and_then(Item::register).is_some_and(|register| register.bits() == 128);
+        let is_whole = size < 16
+            || self
+                .state
+                .stack
+                .0
+                .last()
+                .and_then(Item::register)
+                .is_some_and(|register| register.bits() == 128);
         let top = self.pop()?;
         Ok(match (!is_whole).then(|| self.pop().ok()).flatten() {
             Some(low) => Symbol::derived(format!("{}:{}", top.term(), low.term()), &[&top, &low]),
@@ -266,7 +371,10 @@ impl<'p> Walk<'p> {
 }
 
 fn record(accesses: &mut Vec<Access>, address: &Symbol, size: u8) {
-    let access = Access { address: address.text(), size };
+    let access = Access {
+        address: address.text(),
+        size,
+    };
     if !accesses.contains(&access) {
         accesses.push(access);
     }

@@ -10,13 +10,36 @@ use crate::{Problem, Register};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Effect {
-    Load { result: Value, address: Value, size: u8 },
+    Load {
+        result: Value,
+        address: Value,
+        size: u8,
+    },
     /// Dropped unless a flag needs its result.
-    Peek { result: Value, address: Value, size: u8 },
-    Store { address: Value, value: Value, size: u8 },
-    LoadWide { results: [Value; 2], address: Value },
-    StoreWide { address: Value, halves: [Value; 2] },
-    Divide { result: Value, operator: Binary, left: Value, right: Value },
+    Peek {
+        result: Value,
+        address: Value,
+        size: u8,
+    },
+    Store {
+        address: Value,
+        value: Value,
+        size: u8,
+    },
+    LoadWide {
+        results: [Value; 2],
+        address: Value,
+    },
+    StoreWide {
+        address: Value,
+        halves: [Value; 2],
+    },
+    Divide {
+        result: Value,
+        operator: Binary,
+        left: Value,
+        right: Value,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -65,7 +88,8 @@ impl Block<'_> {
             self.graph.mask(value, register.mask())
         } else {
             let base = self.slot(register.slot);
-            self.graph.insert(base, value, register.shift, register.mask())
+            self.graph
+                .insert(base, value, register.shift, register.mask())
         };
         self.set_slot(register.slot, whole);
     }
@@ -82,7 +106,8 @@ impl Block<'_> {
     }
 
     pub fn pop_constant(&mut self) -> Result<u64, Problem> {
-        self.pop().and_then(|value| self.graph.as_constant(value).ok_or(Problem::NotConstant))
+        self.pop()
+            .and_then(|value| self.graph.as_constant(value).ok_or(Problem::NotConstant))
     }
 
     pub fn push(&mut self, value: Value) -> Result<(), Problem> {
@@ -90,12 +115,24 @@ impl Block<'_> {
     }
 
     pub fn load(&mut self, address: Value, size: u8) -> Value {
-        let mut since_store = self.effects.iter().rev().take_while(|effect| !matches!(effect, Effect::Store { .. } | Effect::StoreWide { .. }));
+        let mut since_store = self.effects.iter().rev().take_while(|effect| {
+            !matches!(effect, Effect::Store { .. } | Effect::StoreWide { .. })
+        });
         let earlier = since_store.find_map(|effect| match *effect {
-            Effect::Load { result, address: at, size: length } if (at, length) == (address, size) => Some(result),
+            Effect::Load {
+                result,
+                address: at,
+                size: length,
+            } if (at, length) == (address, size) => Some(result),
             _ => None,
         });
-        earlier.unwrap_or_else(|| self.effect(low_bits(size * 8), |result| Effect::Load { result, address, size }))
+        earlier.unwrap_or_else(|| {
+            self.effect(low_bits(size * 8), |result| Effect::Load {
+                result,
+                address,
+                size,
+            })
+        })
     }
 
     pub fn load_wide(&mut self, address: Value) -> [Value; 2] {
@@ -105,16 +142,30 @@ impl Block<'_> {
     }
 
     pub fn peek(&mut self, address: Value, size: u8) -> Value {
-        self.effect(low_bits(size * 8), |result| Effect::Peek { result, address, size })
+        self.effect(low_bits(size * 8), |result| Effect::Peek {
+            result,
+            address,
+            size,
+        })
     }
 
     pub fn store(&mut self, address: Value, size: u8, value: Value) {
-        self.effects.push(Effect::Store { address, value, size });
+        self.effects.push(Effect::Store {
+            address,
+            value,
+            size,
+        });
     }
 
     pub fn combine(&mut self, operator: Binary, left: Value, right: Value) -> Value {
-        if operator.can_trap() && matches!(self.graph.as_constant(right), None | Some(0 | u64::MAX)) {
-            return self.effect(u64::MAX, |result| Effect::Divide { result, operator, left, right });
+        if operator.can_trap() && matches!(self.graph.as_constant(right), None | Some(0 | u64::MAX))
+        {
+            return self.effect(u64::MAX, |result| Effect::Divide {
+                result,
+                operator,
+                left,
+                right,
+            });
         }
         self.graph.binary(operator, left, right)
     }
@@ -141,15 +192,23 @@ impl Block<'_> {
         }
         for (&first, second) in then.stack.0.iter().zip(&mut self.state.stack.0) {
             match (first, *second) {
-                (Item::Number(a), Item::Number(b)) => *second = Item::Number(self.graph.select(condition, a, b)),
+                (Item::Number(a), Item::Number(b)) => {
+                    *second = Item::Number(self.graph.select(condition, a, b))
+                }
                 _ if first == *second => {}
                 _ => return None,
             }
         }
-        let slots: Vec<Slot> = then.writes.iter().chain(&self.state.writes).map(|write| write.0).collect();
+        let slots: Vec<Slot> = then
+            .writes
+            .iter()
+            .chain(&self.state.writes)
+            .map(|write| write.0)
+            .collect();
         for (position, &slot) in slots.iter().enumerate() {
             if !slots[..position].contains(&slot) {
-                let first = written(&then.writes, slot).unwrap_or_else(|| self.graph.add(Node::Input(slot)));
+                let first = written(&then.writes, slot)
+                    .unwrap_or_else(|| self.graph.add(Node::Input(slot)));
                 let second = self.slot(slot);
                 let merged = self.graph.select(condition, first, second);
                 self.set_slot(slot, merged);
@@ -157,17 +216,27 @@ impl Block<'_> {
         }
         let status = &mut self.state.status;
         status.old = self.graph.select(condition, then.status.old, status.old);
-        status.current = self.graph.select(condition, then.status.current, status.current);
+        status.current = self
+            .graph
+            .select(condition, then.status.current, status.current);
         Some(())
     }
 }
 
 fn written(writes: &[(Slot, Value)], slot: Slot) -> Option<Value> {
-    writes.iter().find(|write| write.0 == slot).map(|write| write.1)
+    writes
+        .iter()
+        .find(|write| write.0 == slot)
+        .map(|write| write.1)
 }
 
 /// A `$` flag in terms of plain operators.
-pub(super) fn flag_value(graph: &mut Graph<'_>, status: Status<Value>, flag: Flag, bit: u64) -> Value {
+pub(super) fn flag_value(
+    graph: &mut Graph<'_>,
+    status: Status<Value>,
+    flag: Flag,
+    bit: u64,
+) -> Value {
     let Status { old, current, bits } = status;
     let mut below = |left, right, bit| {
         let [left, right] = [left, right].map(|side| graph.mask(side, mask_through(bit)));
@@ -177,7 +246,10 @@ pub(super) fn flag_value(graph: &mut Graph<'_>, status: Status<Value>, flag: Fla
         Flag::Carry => below(current, old, bit),
         Flag::Borrow => below(old, current, bit.wrapping_sub(1)),
         Flag::Overflow => {
-            let (out, into) = (below(current, old, bit), below(current, old, bit.wrapping_sub(1)));
+            let (out, into) = (
+                below(current, old, bit),
+                below(current, old, bit.wrapping_sub(1)),
+            );
             graph.binary(Binary::Xor, out, into)
         }
         Flag::Zero => {

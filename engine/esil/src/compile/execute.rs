@@ -11,7 +11,11 @@ use crate::{JUMP_LIMIT, Memory, Registers, Stop};
 impl Program {
     /// Runs it. `Err` is whatever stopped it early.
     #[inline(always)]
-    pub fn run<M: Memory + ?Sized>(&self, registers: &mut Registers, memory: &mut M) -> Result<(), Stop> {
+    pub fn run<M: Memory + ?Sized>(
+        &self,
+        registers: &mut Registers,
+        memory: &mut M,
+    ) -> Result<(), Stop> {
         let mut ops = self.ops.iter();
         let mut loops = 0;
         let from = |target: u32| self.ops.get(target as usize..).unwrap_or_default().iter();
@@ -19,21 +23,60 @@ impl Program {
             let r = &mut *registers;
             match op {
                 Op::Sum { to, sum } => r[*to] = sum.value(r),
-                Op::Unary { to, operator, operand } => r[*to] = operator.apply(r[*operand]),
-                Op::Binary { to, operator, left, right, mask } => {
-                    r[*to] = operator.apply(left.value(r), right.value(r)).ok_or(Stop::DIVISION)? & mask;
+                Op::Unary {
+                    to,
+                    operator,
+                    operand,
+                } => r[*to] = operator.apply(r[*operand]),
+                Op::Binary {
+                    to,
+                    operator,
+                    left,
+                    right,
+                    mask,
+                } => {
+                    r[*to] = operator
+                        .apply(left.value(r), right.value(r))
+                        .ok_or(Stop::DIVISION)?
+                        & mask;
                 }
-                Op::Insert { to, base, field, shift, mask } => {
+                Op::Insert {
+                    to,
+                    base,
+                    field,
+                    shift,
+                    mask,
+                } => {
                     r[*to] = r[*base] & !(mask << shift) | (field.value(r) & mask) << shift;
                 }
-                Op::Select { to, test, then, otherwise, mask } => {
-                    r[*to] = select_unpredictable(test.holds(r), then.value(r), otherwise.value(r)) & mask;
+                Op::Select {
+                    to,
+                    test,
+                    then,
+                    otherwise,
+                    mask,
+                } => {
+                    r[*to] = select_unpredictable(test.holds(r), then.value(r), otherwise.value(r))
+                        & mask;
                 }
-                Op::Arithmetic { to, left, right, old, subtract, borrow, low_mask, flags, table } => {
+                Op::Arithmetic {
+                    to,
+                    left,
+                    right,
+                    old,
+                    subtract,
+                    borrow,
+                    low_mask,
+                    flags,
+                    table,
+                } => {
                     let (negate, invert) = (spread(*subtract), spread(*borrow));
-                    let result = left.value(r).wrapping_add((right.value(r) ^ negate).wrapping_sub(negate));
+                    let result = left
+                        .value(r)
+                        .wrapping_add((right.value(r) ^ negate).wrapping_sub(negate));
                     // A borrow is a carry between the complements.
-                    let (old, new, low_mask) = (old.value(r) ^ invert, result ^ invert, u64::from(*low_mask));
+                    let (old, new, low_mask) =
+                        (old.value(r) ^ invert, result ^ invert, u64::from(*low_mask));
                     let (old_top, new_top) = (old << flags.spare_bits, new << flags.spare_bits);
                     let carries = usize::from(new_top < old_top) << fact::CARRY
                         | usize::from(new_top << 1 < old_top << 1) << fact::CARRY_INTO_SIGN
@@ -41,23 +84,44 @@ impl Program {
                     flags.set(r, table[flags.facts(result) | carries]);
                     r[*to] = result & u64::MAX >> flags.spare_bits;
                 }
-                Op::Logic { to, left, right, both, one, flags, table } => {
+                Op::Logic {
+                    to,
+                    left,
+                    right,
+                    both,
+                    one,
+                    flags,
+                    table,
+                } => {
                     let (left, right) = (left.value(r), right.value(r));
                     let result = left & right & spread(*both) | (left ^ right) & spread(*one);
                     flags.set(r, table[flags.facts(result)]);
                     r[*to] = result & u64::MAX >> flags.spare_bits;
                 }
-                Op::Peek { to, size, address } => r[*to] = memory.peek(address.value(r), *size).unwrap_or(0),
+                Op::Peek { to, size, address } => {
+                    r[*to] = memory.peek(address.value(r), *size).unwrap_or(0)
+                }
                 Op::Load { to, size, address } => {
                     let address = address.value(r);
                     r[*to] = memory.load(address, *size).ok_or(Stop::BadRead(address))?;
                 }
-                Op::Store { to, size, address, value } => {
+                Op::Store {
+                    to,
+                    size,
+                    address,
+                    value,
+                } => {
                     let address = address.value(r);
-                    memory.store(address, *size, value.value(r)).ok_or(Stop::BadWrite(address))?;
+                    memory
+                        .store(address, *size, value.value(r))
+                        .ok_or(Stop::BadWrite(address))?;
                     r[*to] = address;
                 }
-                Op::StoreBlock { to, address, values } => {
+                Op::StoreBlock {
+                    to,
+                    address,
+                    values,
+                } => {
                     let (lowest, mask) = (address.value(r), address.mask);
                     let values: [u32; 8] = std::array::from_fn(|place| r[values[place]] as u32);
                     if mask - lowest < 28 || !memory.store_block(lowest, values) {
@@ -67,11 +131,14 @@ impl Program {
                 }
                 Op::LoadWide { to, address } => {
                     let address = address.value(r);
-                    [r[to[0]], r[to[1]]] = memory.load_wide(address).ok_or(Stop::BadRead(address))?;
+                    [r[to[0]], r[to[1]]] =
+                        memory.load_wide(address).ok_or(Stop::BadRead(address))?;
                 }
                 Op::StoreWide { address, halves } => {
                     let address = address.value(r);
-                    memory.store_wide(address, halves.map(|half| r[half])).ok_or(Stop::BadWrite(address))?;
+                    memory
+                        .store_wide(address, halves.map(|half| r[half]))
+                        .ok_or(Stop::BadWrite(address))?;
                 }
                 Op::JumpUnless { test, target } => {
                     if !test.holds(r) {
@@ -85,9 +152,16 @@ impl Program {
                     }
                     ops = from(*target);
                 }
-                Op::Halt { halt, first, second } => {
+                Op::Halt {
+                    halt,
+                    first,
+                    second,
+                } => {
                     return Err(match halt {
-                        Halt::Trap => Stop::Trap { kind: first.value(r), code: second.value(r) },
+                        Halt::Trap => Stop::Trap {
+                            kind: first.value(r),
+                            code: second.value(r),
+                        },
                         Halt::Interrupt => Stop::Interrupt(first.value(r)),
                         Halt::Syscall => Stop::Syscall(first.value(r)),
                         Halt::Todo => Stop::Todo,
@@ -101,11 +175,22 @@ impl Program {
 }
 
 #[inline(never)]
-fn store_singly<M: Memory + ?Sized>(memory: &mut M, lowest: u64, mask: u64, values: [u32; 8]) -> Result<(), Stop> {
-    values.iter().enumerate().rev().try_for_each(|(place, &value)| {
-        let address = lowest.wrapping_add(4 * place as u64) & mask;
-        memory.store(address, 4, value.into()).ok_or(Stop::BadWrite(address))
-    })
+fn store_singly<M: Memory + ?Sized>(
+    memory: &mut M,
+    lowest: u64,
+    mask: u64,
+    values: [u32; 8],
+) -> Result<(), Stop> {
+    values
+        .iter()
+        .enumerate()
+        .rev()
+        .try_for_each(|(place, &value)| {
+            let address = lowest.wrapping_add(4 * place as u64) & mask;
+            memory
+                .store(address, 4, value.into())
+                .ok_or(Stop::BadWrite(address))
+        })
 }
 
 /// All ones, or all zeros.
@@ -124,7 +209,10 @@ impl Operand {
 impl Sum {
     #[inline(always)]
     fn value(&self, registers: &Registers) -> u64 {
-        registers[self.base].wrapping_add(registers[self.index] << self.scale).wrapping_add(self.offset) & self.mask
+        registers[self.base]
+            .wrapping_add(registers[self.index] << self.scale)
+            .wrapping_add(self.offset)
+            & self.mask
     }
 }
 
@@ -132,7 +220,9 @@ impl Test {
     #[inline(always)]
     fn holds(&self, registers: &Registers) -> bool {
         let (value, [a, b, c]) = (registers[self.slot], self.fields);
-        let row = u32::from(value & a != 0) | u32::from(value & b != 0) << 1 | u32::from(value & c != 0) << 2;
+        let row = u32::from(value & a != 0)
+            | u32::from(value & b != 0) << 1
+            | u32::from(value & c != 0) << 2;
         u32::from(self.table) >> row & 1 == 1
     }
 }
@@ -141,11 +231,14 @@ impl FlagPlace {
     #[inline(always)]
     fn facts(&self, result: u64) -> usize {
         let top = result << self.spare_bits;
-        usize::from(top == 0) << fact::ZERO | ((top >> 63) as usize) << fact::SIGN | usize::from(even_parity(result)) << fact::PARITY
+        usize::from(top == 0) << fact::ZERO
+            | ((top >> 63) as usize) << fact::SIGN
+            | usize::from(even_parity(result)) << fact::PARITY
     }
 
     #[inline(always)]
     fn set(&self, registers: &mut Registers, flags: u16) {
-        registers[self.to] = registers[self.base] & !(u64::from(self.mask) << self.shift) | u64::from(flags) << self.shift;
+        registers[self.to] = registers[self.base] & !(u64::from(self.mask) << self.shift)
+            | u64::from(flags) << self.shift;
     }
 }

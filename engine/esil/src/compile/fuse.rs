@@ -47,28 +47,49 @@ fn join_stores(ops: &mut Vec<Op>) {
 }
 
 fn store_block(window: &[Op]) -> Option<Op> {
-    let &Op::Store { address: lowest, .. } = window.last()? else {
+    let &Op::Store {
+        address: lowest, ..
+    } = window.last()?
+    else {
         return None;
     };
     let mut values = [Slot::ZERO; 8];
     for (place, op) in window.iter().rev().enumerate() {
-        let expected = Sum { offset: lowest.offset.wrapping_add(4 * place as u64), ..lowest };
+        let expected = Sum {
+            offset: lowest.offset.wrapping_add(4 * place as u64),
+            ..lowest
+        };
         match *op {
-            Op::Store { size: 4, address, value, .. } if address == expected && value.offset == 0 => values[place] = value.slot,
+            Op::Store {
+                size: 4,
+                address,
+                value,
+                ..
+            } if address == expected && value.offset == 0 => values[place] = value.slot,
             _ => return None,
         }
     }
     // With other masks, the eight addresses need not be neighbours.
     let is_low_mask = lowest.mask & lowest.mask.wrapping_add(1) == 0;
-    is_low_mask.then_some(Op::StoreBlock { to: Slot::DISCARD, address: lowest, values })
+    is_low_mask.then_some(Op::StoreBlock {
+        to: Slot::DISCARD,
+        address: lowest,
+        values,
+    })
 }
 
 /// A sum that an earlier store used as its address is left by that store.
 fn keep_addresses(ops: &mut Vec<Op>) {
     for at in (0..ops.len()).rev() {
-        let Op::Sum { to: wanted, sum } = ops[at] else { continue };
+        let Op::Sum { to: wanted, sum } = ops[at] else {
+            continue;
+        };
         let store = ops[..at].iter_mut().rev().find_map(|op| match op {
-            Op::Store { to, address, .. } | Op::StoreBlock { to, address, .. } if *to == Slot::DISCARD && *address == sum => Some(to),
+            Op::Store { to, address, .. } | Op::StoreBlock { to, address, .. }
+                if *to == Slot::DISCARD && *address == sum =>
+            {
+                Some(to)
+            }
             _ => None,
         });
         // Plain copies may write registers, which must keep their place at the end.
@@ -85,7 +106,10 @@ fn write_directly(ops: &mut [Op], copy: usize, temporary: Slot, register: Slot) 
     let Some(source) = ops[..copy].iter_mut().position(|op| op.writes(temporary)) else {
         return false;
     };
-    if ops[source + 1..copy].iter_mut().any(|op| op.reads(register)) {
+    if ops[source + 1..copy]
+        .iter_mut()
+        .any(|op| op.reads(register))
+    {
         return false;
     }
     let rename = |slot: &mut Slot| {
@@ -94,6 +118,8 @@ fn write_directly(ops: &mut [Op], copy: usize, temporary: Slot, register: Slot) 
         }
     };
     ops[source].each_output(rename);
-    ops[source + 1..].iter_mut().for_each(|op| op.each_input(rename));
+    ops[source + 1..]
+        .iter_mut()
+        .for_each(|op| op.each_input(rename));
     true
 }

@@ -21,13 +21,25 @@ pub(super) enum Node {
     /// A slot as the block found it.
     Input(Slot),
     /// What an effect gives. `serial` keeps it apart from all others.
-    Result { serial: usize, possible: u64 },
+    Result {
+        serial: usize,
+        possible: u64,
+    },
     Unary(Unary, Value),
     /// Never one that traps.
     Binary(Binary, Value, Value),
-    Select { condition: Value, then: Value, otherwise: Value },
+    Select {
+        condition: Value,
+        then: Value,
+        otherwise: Value,
+    },
     /// `base` with the bits of `mask << shift` replaced by `field`, which fits `mask`.
-    Insert { base: Value, field: Value, shift: u8, mask: u64 },
+    Insert {
+        base: Value,
+        field: Value,
+        shift: u8,
+        mask: u64,
+    },
 }
 
 pub(super) struct Graph<'p> {
@@ -41,7 +53,11 @@ impl<'p> Graph<'p> {
     pub fn new(profile: &'p Profile) -> Self {
         const USUAL_SIZE: usize = 56;
         let known = FxHashMap::with_capacity_and_hasher(USUAL_SIZE, Default::default());
-        Graph { profile, nodes: Vec::with_capacity(USUAL_SIZE), known }
+        Graph {
+            profile,
+            nodes: Vec::with_capacity(USUAL_SIZE),
+            known,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -66,14 +82,17 @@ impl<'p> Graph<'p> {
     /// `value` as `x operator constant`.
     pub fn as_immediate(&self, value: Value, operator: Binary) -> Option<(Value, u64)> {
         match self.node(value) {
-            Node::Binary(found, left, right) if found == operator => Some((left, self.as_constant(right)?)),
+            Node::Binary(found, left, right) if found == operator => {
+                Some((left, self.as_constant(right)?))
+            }
             _ => None,
         }
     }
 
     /// `value` as `x & mask`, which anything is.
     pub fn as_masked(&self, value: Value) -> (Value, u64) {
-        self.as_immediate(value, Binary::And).unwrap_or((value, u64::MAX))
+        self.as_immediate(value, Binary::And)
+            .unwrap_or((value, u64::MAX))
     }
 
     pub fn add(&mut self, node: Node) -> Value {
@@ -87,7 +106,10 @@ impl<'p> Graph<'p> {
     }
 
     pub fn result(&mut self, possible: u64) -> Value {
-        self.add(Node::Result { serial: self.len(), possible })
+        self.add(Node::Result {
+            serial: self.len(),
+            possible,
+        })
     }
 
     pub fn constant(&mut self, constant: u64) -> Value {
@@ -106,7 +128,9 @@ impl<'p> Graph<'p> {
         use Binary::*;
         match (self.as_constant(left), self.as_constant(right), operator) {
             (_, Some(right), _) => self.immediate(operator, left, right),
-            (Some(left), _, Add | Multiply | And | Or | Xor) => self.immediate(operator, right, left),
+            (Some(left), _, Add | Multiply | And | Or | Xor) => {
+                self.immediate(operator, right, left)
+            }
             (_, _, Subtract | Xor | Below) if left == right => self.constant(0),
             (_, _, And | Or) if left == right => left,
             _ => self.add(Node::Binary(operator, left, right)),
@@ -115,7 +139,10 @@ impl<'p> Graph<'p> {
 
     pub fn immediate(&mut self, operator: Binary, left: Value, right: u64) -> Value {
         use Binary::*;
-        if let Some(folded) = self.as_constant(left).and_then(|left| operator.apply(left, right)) {
+        if let Some(folded) = self
+            .as_constant(left)
+            .and_then(|left| operator.apply(left, right))
+        {
             return self.constant(folded);
         }
         match (operator, right) {
@@ -169,17 +196,27 @@ impl<'p> Graph<'p> {
             return value;
         };
         match self.node(value) {
-            Node::Binary(And, inner, mask) if self.as_constant(mask).is_some_and(|mask| wanted & !mask == 0) => {
+            Node::Binary(And, inner, mask)
+                if self
+                    .as_constant(mask)
+                    .is_some_and(|mask| wanted & !mask == 0) =>
+            {
                 self.widen_within(inner, wanted, depth)
             }
             Node::Binary(SignExtend, inner, bits)
-                if self.as_constant(bits).is_some_and(|bits| bits < 64 && wanted >> bits == 0) =>
+                if self
+                    .as_constant(bits)
+                    .is_some_and(|bits| bits < 64 && wanted >> bits == 0) =>
             {
                 self.widen_within(inner, wanted, depth)
             }
             Node::Binary(operator @ (Add | Subtract | Multiply | And | Or | Xor), left, right) => {
                 let widened = [left, right].map(|side| self.widen_within(side, wanted, depth));
-                if widened == [left, right] { value } else { self.binary(operator, widened[0], widened[1]) }
+                if widened == [left, right] {
+                    value
+                } else {
+                    self.binary(operator, widened[0], widened[1])
+                }
             }
             Node::Binary(ShiftLeft, left, count) => {
                 let left = self.widen_within(left, wanted, depth);
@@ -194,18 +231,37 @@ impl<'p> Graph<'p> {
             return then;
         }
         // Selecting the field alone keeps the rest of the register out of it.
-        if let Node::Insert { base, field, shift, mask } = self.node(then) {
-            let (other_base, other_field) = (self.without_field(otherwise, shift, mask), self.extract(otherwise, shift, mask));
+        if let Node::Insert {
+            base,
+            field,
+            shift,
+            mask,
+        } = self.node(then)
+        {
+            let (other_base, other_field) = (
+                self.without_field(otherwise, shift, mask),
+                self.extract(otherwise, shift, mask),
+            );
             if other_base == base {
                 let field = self.select(condition, field, other_field);
                 return self.insert(base, field, shift, mask);
             }
         }
-        self.add(Node::Select { condition, then, otherwise })
+        self.add(Node::Select {
+            condition,
+            then,
+            otherwise,
+        })
     }
 
     pub fn extract(&mut self, mut source: Value, shift: u8, mask: u64) -> Value {
-        while let Node::Insert { base, field, shift: at, mask: width } = self.node(source) {
+        while let Node::Insert {
+            base,
+            field,
+            shift: at,
+            mask: width,
+        } = self.node(source)
+        {
             if (at, width) == (shift, mask) {
                 return field;
             }
@@ -219,13 +275,26 @@ impl<'p> Graph<'p> {
     }
 
     pub fn insert(&mut self, base: Value, field: Value, shift: u8, mask: u64) -> Value {
-        let (base, field) = (self.without_field(base, shift, mask), self.mask(field, mask));
-        self.add(Node::Insert { base, field, shift, mask })
+        let (base, field) = (
+            self.without_field(base, shift, mask),
+            self.mask(field, mask),
+        );
+        self.add(Node::Insert {
+            base,
+            field,
+            shift,
+            mask,
+        })
     }
 
     fn without_field(&self, value: Value, shift: u8, mask: u64) -> Value {
         match self.node(value) {
-            Node::Insert { base, shift: at, mask: width, .. } if (at, width) == (shift, mask) => base,
+            Node::Insert {
+                base,
+                shift: at,
+                mask: width,
+                ..
+            } if (at, width) == (shift, mask) => base,
             _ => value,
         }
     }
@@ -236,17 +305,24 @@ impl<'p> Graph<'p> {
             Node::Constant(constant) => constant,
             Node::Input(slot) => self.profile.slot_mask(slot),
             Node::Result { possible, .. } => possible,
-            Node::Unary(Unary::Not | Unary::Parity | Unary::IsNan, _) | Node::Binary(Less(_) | Below, ..) => 1,
+            Node::Unary(Unary::Not | Unary::Parity | Unary::IsNan, _)
+            | Node::Binary(Less(_) | Below, ..) => 1,
             Node::Unary(..) => u64::MAX,
             Node::Binary(operator, left, right) => match (operator, self.as_constant(right)) {
                 (And, _) => self.possible(left) & self.possible(right),
                 (Or | Xor, _) => self.possible(left) | self.possible(right),
-                (ShiftLeft | ShiftRight, Some(count)) => operator.apply(self.possible(left), count).unwrap_or(u64::MAX),
+                (ShiftLeft | ShiftRight, Some(count)) => operator
+                    .apply(self.possible(left), count)
+                    .unwrap_or(u64::MAX),
                 (RotateLeft(bits) | RotateRight(bits), _) => low_bits(bits),
                 _ => u64::MAX,
             },
-            Node::Select { then, otherwise, .. } => self.possible(then) | self.possible(otherwise),
-            Node::Insert { base, shift, mask, .. } => self.possible(base) | mask << shift,
+            Node::Select {
+                then, otherwise, ..
+            } => self.possible(then) | self.possible(otherwise),
+            Node::Insert {
+                base, shift, mask, ..
+            } => self.possible(base) | mask << shift,
         }
     }
 }

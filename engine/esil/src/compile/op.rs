@@ -15,7 +15,10 @@ pub(super) struct Operand {
 
 impl Operand {
     pub fn constant(offset: u64) -> Operand {
-        Operand { slot: Slot::ZERO, offset }
+        Operand {
+            slot: Slot::ZERO,
+            offset,
+        }
     }
 }
 
@@ -32,7 +35,13 @@ pub(super) struct Sum {
 
 impl Sum {
     pub fn copy(base: Slot) -> Sum {
-        Sum { base, index: Slot::ZERO, scale: 0, offset: 0, mask: u64::MAX }
+        Sum {
+            base,
+            index: Slot::ZERO,
+            scale: 0,
+            offset: 0,
+            mask: u64::MAX,
+        }
     }
 }
 
@@ -80,26 +89,102 @@ pub(super) enum Halt {
 #[derive(Clone, Debug)]
 #[repr(u8)]
 pub(super) enum Op {
-    Sum { to: Slot, sum: Sum },
-    Unary { to: Slot, operator: Unary, operand: Slot },
-    Binary { to: Slot, operator: Binary, left: Operand, right: Operand, mask: u64 },
-    Insert { to: Slot, base: Slot, field: Operand, shift: u8, mask: u64 },
-    Select { to: Slot, test: Test, then: Operand, otherwise: Operand, mask: u64 },
+    Sum {
+        to: Slot,
+        sum: Sum,
+    },
+    Unary {
+        to: Slot,
+        operator: Unary,
+        operand: Slot,
+    },
+    Binary {
+        to: Slot,
+        operator: Binary,
+        left: Operand,
+        right: Operand,
+        mask: u64,
+    },
+    Insert {
+        to: Slot,
+        base: Slot,
+        field: Operand,
+        shift: u8,
+        mask: u64,
+    },
+    Select {
+        to: Slot,
+        test: Test,
+        then: Operand,
+        otherwise: Operand,
+        mask: u64,
+    },
     /// `left + right` or `left - right`, with flags from that and `old`. `borrow` turns carries into borrows.
-    Arithmetic { to: Slot, left: Operand, right: Operand, old: Operand, subtract: bool, borrow: bool, low_mask: u8, flags: FlagPlace, table: Box<[u16; 64]> },
+    Arithmetic {
+        to: Slot,
+        left: Operand,
+        right: Operand,
+        old: Operand,
+        subtract: bool,
+        borrow: bool,
+        low_mask: u8,
+        flags: FlagPlace,
+        table: Box<[u16; 64]>,
+    },
     /// The bits that both sides have if `both`, and those that one has if `one`, with flags.
-    Logic { to: Slot, left: Operand, right: Operand, both: bool, one: bool, flags: FlagPlace, table: [u16; 8] },
-    Peek { to: Slot, size: u8, address: Sum },
-    Load { to: Slot, size: u8, address: Sum },
+    Logic {
+        to: Slot,
+        left: Operand,
+        right: Operand,
+        both: bool,
+        one: bool,
+        flags: FlagPlace,
+        table: [u16; 8],
+    },
+    Peek {
+        to: Slot,
+        size: u8,
+        address: Sum,
+    },
+    Load {
+        to: Slot,
+        size: u8,
+        address: Sum,
+    },
     /// Stores also leave their address in `to`, as a push does.
-    Store { to: Slot, size: u8, address: Sum, value: Operand },
+    Store {
+        to: Slot,
+        size: u8,
+        address: Sum,
+        value: Operand,
+    },
     /// Eight 4-byte stores, from `values[7]` down to `values[0]` at `address`.
-    StoreBlock { to: Slot, address: Sum, values: [Slot; 8] },
-    LoadWide { to: [Slot; 2], address: Sum },
-    StoreWide { address: Sum, halves: [Slot; 2] },
-    JumpUnless { test: Test, target: u32 },
-    Jump { target: u32, is_loop: bool },
-    Halt { halt: Halt, first: Operand, second: Operand },
+    StoreBlock {
+        to: Slot,
+        address: Sum,
+        values: [Slot; 8],
+    },
+    LoadWide {
+        to: [Slot; 2],
+        address: Sum,
+    },
+    StoreWide {
+        address: Sum,
+        halves: [Slot; 2],
+    },
+    JumpUnless {
+        test: Test,
+        target: u32,
+    },
+    Jump {
+        target: u32,
+        is_loop: bool,
+    },
+    Halt {
+        halt: Halt,
+        first: Operand,
+        second: Operand,
+    },
 }
 
 impl Op {
@@ -108,22 +193,68 @@ impl Op {
 
     pub fn each_input(&mut self, mut visit: impl FnMut(&mut Slot)) {
         match self {
-            Op::Sum { sum, .. } | Op::Peek { address: sum, .. } | Op::Load { address: sum, .. } | Op::LoadWide { address: sum, .. } => {
+            Op::Sum { sum, .. }
+            | Op::Peek { address: sum, .. }
+            | Op::Load { address: sum, .. }
+            | Op::LoadWide { address: sum, .. } => {
                 [&mut sum.base, &mut sum.index].into_iter().for_each(visit);
             }
             Op::Unary { operand, .. } => visit(operand),
-            Op::Binary { left, right, .. } | Op::Halt { first: left, second: right, .. } => {
-                [&mut left.slot, &mut right.slot].into_iter().for_each(visit);
+            Op::Binary { left, right, .. }
+            | Op::Halt {
+                first: left,
+                second: right,
+                ..
+            } => {
+                [&mut left.slot, &mut right.slot]
+                    .into_iter()
+                    .for_each(visit);
             }
             Op::Insert { base, field, .. } => [base, &mut field.slot].into_iter().for_each(visit),
-            Op::Select { test, then, otherwise, .. } => [&mut test.slot, &mut then.slot, &mut otherwise.slot].into_iter().for_each(visit),
-            Op::Arithmetic { left, right, old, flags, .. } => {
-                [&mut left.slot, &mut right.slot, &mut old.slot, &mut flags.base].into_iter().for_each(visit);
+            Op::Select {
+                test,
+                then,
+                otherwise,
+                ..
+            } => [&mut test.slot, &mut then.slot, &mut otherwise.slot]
+                .into_iter()
+                .for_each(visit),
+            Op::Arithmetic {
+                left,
+                right,
+                old,
+                flags,
+                ..
+            } => {
+                [
+                    &mut left.slot,
+                    &mut right.slot,
+                    &mut old.slot,
+                    &mut flags.base,
+                ]
+                .into_iter()
+                .for_each(visit);
             }
-            Op::Logic { left, right, flags, .. } => [&mut left.slot, &mut right.slot, &mut flags.base].into_iter().for_each(visit),
-            Op::Store { address, value, .. } => [&mut address.base, &mut address.index, &mut value.slot].into_iter().for_each(visit),
-            Op::StoreBlock { address, values, .. } => [&mut address.base, &mut address.index].into_iter().chain(values).for_each(visit),
-            Op::StoreWide { address, halves } => [&mut address.base, &mut address.index].into_iter().chain(halves).for_each(visit),
+            Op::Logic {
+                left, right, flags, ..
+            } => [&mut left.slot, &mut right.slot, &mut flags.base]
+                .into_iter()
+                .for_each(visit),
+            Op::Store { address, value, .. } => {
+                [&mut address.base, &mut address.index, &mut value.slot]
+                    .into_iter()
+                    .for_each(visit)
+            }
+            Op::StoreBlock {
+                address, values, ..
+            } => [&mut address.base, &mut address.index]
+                .into_iter()
+                .chain(values)
+                .for_each(visit),
+            Op::StoreWide { address, halves } => [&mut address.base, &mut address.index]
+                .into_iter()
+                .chain(halves)
+                .for_each(visit),
             Op::JumpUnless { test, .. } => visit(&mut test.slot),
             Op::Jump { .. } => {}
         }
@@ -131,7 +262,9 @@ impl Op {
 
     pub fn each_output(&mut self, mut visit: impl FnMut(&mut Slot)) {
         match self {
-            Op::Arithmetic { to, flags, .. } | Op::Logic { to, flags, .. } => [to, &mut flags.to].into_iter().for_each(visit),
+            Op::Arithmetic { to, flags, .. } | Op::Logic { to, flags, .. } => {
+                [to, &mut flags.to].into_iter().for_each(visit)
+            }
             Op::Sum { to, .. }
             | Op::Unary { to, .. }
             | Op::Binary { to, .. }

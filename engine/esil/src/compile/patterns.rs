@@ -17,7 +17,12 @@ const VARIABLES: [u64; 6] = [
 ];
 
 /// The truth table of "`value` is not zero", if it is a formula over what `variable` numbers.
-fn truth_table(graph: &Graph<'_>, value: Value, depth: u8, variable: &mut impl FnMut(Value) -> Option<usize>) -> Option<u64> {
+fn truth_table(
+    graph: &Graph<'_>,
+    value: Value,
+    depth: u8,
+    variable: &mut impl FnMut(Value) -> Option<usize>,
+) -> Option<u64> {
     if let Some(constant) = graph.as_constant(value) {
         return Some(if constant == 0 { 0 } else { u64::MAX });
     }
@@ -27,7 +32,9 @@ fn truth_table(graph: &Graph<'_>, value: Value, depth: u8, variable: &mut impl F
     let mut table = |operand| truth_table(graph, operand, depth.checked_sub(1)?, variable);
     match graph.node(value) {
         Node::Unary(Unary::Not, operand) => Some(!table(operand)?),
-        Node::Binary(operator @ (Binary::And | Binary::Or | Binary::Xor), left, right) if is_logic(graph, value) => {
+        Node::Binary(operator @ (Binary::And | Binary::Or | Binary::Xor), left, right)
+            if is_logic(graph, value) =>
+        {
             operator.apply(table(left)?, table(right)?)
         }
         _ => None,
@@ -37,7 +44,9 @@ fn truth_table(graph: &Graph<'_>, value: Value, depth: u8, variable: &mut impl F
 fn is_logic(graph: &Graph<'_>, value: Value) -> bool {
     match graph.node(value) {
         Node::Unary(Unary::Not, _) => true,
-        Node::Binary(Binary::And | Binary::Or | Binary::Xor, left, right) => (graph.possible(left) | graph.possible(right)) <= 1,
+        Node::Binary(Binary::And | Binary::Or | Binary::Xor, left, right) => {
+            (graph.possible(left) | graph.possible(right)) <= 1
+        }
         _ => false,
     }
 }
@@ -57,16 +66,25 @@ pub(super) fn condition(graph: &Graph<'_>, value: Value) -> Option<Condition> {
             return None;
         }
         let (shifted, mask) = graph.as_masked(leaf);
-        let (whole, shift) = graph.as_immediate(shifted, Binary::ShiftRight).unwrap_or((shifted, 0));
+        let (whole, shift) = graph
+            .as_immediate(shifted, Binary::ShiftRight)
+            .unwrap_or((shifted, 0));
         let field = mask << shift.min(63);
         fits &= *source.get_or_insert(whole) == whole;
-        fields[..count].iter().position(|&known| known == field).or_else(|| {
-            *fields.get_mut(count)? = field;
-            count += 1;
-            Some(count - 1)
-        })
+        fields[..count]
+            .iter()
+            .position(|&known| known == field)
+            .or_else(|| {
+                *fields.get_mut(count)? = field;
+                count += 1;
+                Some(count - 1)
+            })
     })?;
-    Some(Condition { source: source.filter(|_| fits)?, fields, table: table as u8 })
+    Some(Condition {
+        source: source.filter(|_| fits)?,
+        fields,
+        table: table as u8,
+    })
 }
 
 /// One-bit fields of a register that all follow from one flag state.
@@ -86,11 +104,15 @@ impl FlagRun {
     }
 
     pub fn mask(&self) -> u16 {
-        self.flags.iter().fold(0, |mask, flag| mask | 1 << (flag.0 - self.shift()))
+        self.flags
+            .iter()
+            .fold(0, |mask, flag| mask | 1 << (flag.0 - self.shift()))
     }
 
     pub fn needs_carries(&self) -> bool {
-        self.flags.iter().any(|&(_, table)| table != table.rotate_left(8))
+        self.flags
+            .iter()
+            .any(|&(_, table)| table != table.rotate_left(8))
     }
 
     pub fn table<const ROWS: usize>(&self) -> [u16; ROWS] {
@@ -105,14 +127,32 @@ impl FlagRun {
 }
 
 /// The longest run of flag updates that `value` ends with.
-pub(super) fn flag_run(graph: &mut Graph<'_>, value: Value, consulted: &[Status<Value>]) -> Option<FlagRun> {
+pub(super) fn flag_run(
+    graph: &mut Graph<'_>,
+    value: Value,
+    consulted: &[Status<Value>],
+) -> Option<FlagRun> {
     if !matches!(graph.node(value), Node::Insert { mask: 1, .. }) {
         return None;
     }
     let mut best: Option<FlagRun> = None;
-    for &status in consulted.iter().rev().filter(|status| (8..=64).contains(&status.bits)).take(2) {
+    for &status in consulted
+        .iter()
+        .rev()
+        .filter(|status| (8..=64).contains(&status.bits))
+        .take(2)
+    {
         for (borrow, low_bits) in [(false, 4), (true, 3), (true, 4)] {
-            let run = extend(graph, FlagRun { base: value, status, borrow, low_bits, flags: Vec::new() });
+            let run = extend(
+                graph,
+                FlagRun {
+                    base: value,
+                    status,
+                    borrow,
+                    low_bits,
+                    flags: Vec::new(),
+                },
+            );
             let complete = !matches!(graph.node(run.base), Node::Insert { mask: 1, .. });
             if run.flags.len() > best.as_ref().map_or(1, |best| best.flags.len()) {
                 best = Some(run);
@@ -127,7 +167,11 @@ pub(super) fn flag_run(graph: &mut Graph<'_>, value: Value, consulted: &[Status<
 
 fn extend(graph: &mut Graph<'_>, mut run: FlagRun) -> FlagRun {
     let (status, top) = (run.status, u64::from(run.status.bits) - 1);
-    let (carry, above) = if run.borrow { (Flag::Borrow, 1) } else { (Flag::Carry, 0) };
+    let (carry, above) = if run.borrow {
+        (Flag::Borrow, 1)
+    } else {
+        (Flag::Carry, 0)
+    };
     let mut facts = [(Flag::Zero, 0); 6];
     facts[fact::SIGN] = (Flag::Sign, top);
     facts[fact::PARITY] = (Flag::Parity, 0);
@@ -135,9 +179,17 @@ fn extend(graph: &mut Graph<'_>, mut run: FlagRun) -> FlagRun {
     facts[fact::CARRY_INTO_SIGN] = (carry, top - 1 + above);
     facts[fact::LOW_CARRY] = (carry, u64::from(run.low_bits) - 1 + above);
     let facts = facts.map(|(flag, bit)| flag_value(graph, status, flag, bit));
-    while let Node::Insert { base, field, shift, mask: 1 } = graph.node(run.base) {
+    while let Node::Insert {
+        base,
+        field,
+        shift,
+        mask: 1,
+    } = graph.node(run.base)
+    {
         let mut variable = |leaf| facts.iter().position(|&fact| fact == leaf);
-        let Some(table) = truth_table(graph, field, 4, &mut variable) else { break };
+        let Some(table) = truth_table(graph, field, 4, &mut variable) else {
+            break;
+        };
         if run.flags.iter().any(|flag| flag.0.abs_diff(shift) > 15) {
             break;
         }

@@ -43,9 +43,21 @@ struct Translator<'a> {
 }
 
 pub(super) fn translate(expression: &Expression, profile: &Profile) -> Result<Vec<Op>, Error> {
-    let has_jumps = expression.words.iter().any(|word| matches!(word, Word::Goto | Word::Skip | Word::Loop));
-    let first = Entry { index: 0, stack: Stack::default(), status_bits: None };
-    let mut translator = Translator { expression, profile, has_jumps, entries: vec![first] };
+    let has_jumps = expression
+        .words
+        .iter()
+        .any(|word| matches!(word, Word::Goto | Word::Skip | Word::Loop));
+    let first = Entry {
+        index: 0,
+        stack: Stack::default(),
+        status_bits: None,
+    };
+    let mut translator = Translator {
+        expression,
+        profile,
+        has_jumps,
+        entries: vec![first],
+    };
     let (mut ops, mut starts) = (Vec::new(), Vec::new());
     while let Some(entry) = translator.entries.get(starts.len()).cloned() {
         starts.push(ops.len() as u32);
@@ -73,11 +85,15 @@ impl<'a> Translator<'a> {
                 break (Exit::Leave, Next::Word(index));
             }
             let at = index;
-            if let Some(ending) = self.word(&mut block, &mut index).map_err(|problem| expression.error(at, problem))? {
+            if let Some(ending) = self
+                .word(&mut block, &mut index)
+                .map_err(|problem| expression.error(at, problem))?
+            {
                 break ending;
             }
         };
-        let too_large = || expression.error(index.min(expression.words.len() - 1), Problem::TooLarge);
+        let too_large =
+            || expression.error(index.min(expression.words.len() - 1), Problem::TooLarge);
         let is_loop = matches!(next, Next::Jump(target) if target <= index);
         let depth = entry.stack.0.len().max(block.state.stack.0.len());
         if depth + self.profile.slot_count() > Slot::FIRST_RESERVED {
@@ -85,25 +101,61 @@ impl<'a> Translator<'a> {
         }
         let (then, otherwise) = match next {
             Next::End => (Op::END, Op::END),
-            Next::Word(target) | Next::Jump(target) => (self.link(&mut block, target, is_loop), Op::END),
-            Next::Either { then, otherwise } => (self.link(&mut block, then, false), self.link(&mut block, otherwise, false)),
+            Next::Word(target) | Next::Jump(target) => {
+                (self.link(&mut block, target, is_loop), Op::END)
+            }
+            Next::Either { then, otherwise } => (
+                self.link(&mut block, then, false),
+                self.link(&mut block, otherwise, false),
+            ),
         };
         let temporaries = self.profile.slot_count()..Slot::FIRST_RESERVED - depth;
-        let test = lower(block, exit, temporaries, ops).ok().filter(|_| following < BLOCK_LIMIT).ok_or_else(too_large)?;
-        ops.extend(test.map(|test| Op::JumpUnless { test, target: otherwise }));
-        let falls_through = then as usize == following || (then == Op::END && following == self.entries.len());
+        let test = lower(block, exit, temporaries, ops)
+            .ok()
+            .filter(|_| following < BLOCK_LIMIT)
+            .ok_or_else(too_large)?;
+        ops.extend(test.map(|test| Op::JumpUnless {
+            test,
+            target: otherwise,
+        }));
+        let falls_through =
+            then as usize == following || (then == Op::END && following == self.entries.len());
         if is_loop || !(falls_through || matches!(exit, Exit::Halt(..))) {
-            ops.push(Op::Jump { target: then, is_loop });
+            ops.push(Op::Jump {
+                target: then,
+                is_loop,
+            });
         }
         Ok(())
     }
 
     fn open(&self, entry: &Entry) -> Block<'a> {
         let mut graph = Graph::new(self.profile);
-        let stack = entry.stack.map(|place, constant| graph.add(constant.map_or_else(|| Node::Input(spill_slot(place)), Node::Constant)));
-        let [old, current] = [Slot::OLD, Slot::CURRENT].map(|slot| graph.add(entry.status_bits.map_or(Node::Constant(0), |_| Node::Input(slot))));
-        let status = Status { old, current, bits: entry.status_bits.unwrap_or(0) };
-        Block { graph, state: State { stack, status, writes: Vec::new() }, effects: Vec::new(), consulted: Vec::new() }
+        let stack = entry.stack.map(|place, constant| {
+            graph.add(constant.map_or_else(|| Node::Input(spill_slot(place)), Node::Constant))
+        });
+        let [old, current] = [Slot::OLD, Slot::CURRENT].map(|slot| {
+            graph.add(
+                entry
+                    .status_bits
+                    .map_or(Node::Constant(0), |_| Node::Input(slot)),
+            )
+        });
+        let status = Status {
+            old,
+            current,
+            bits: entry.status_bits.unwrap_or(0),
+        };
+        Block {
+            graph,
+            state: State {
+                stack,
+                status,
+                writes: Vec::new(),
+            },
+            effects: Vec::new(),
+            consulted: Vec::new(),
+        }
     }
 
     /// Hands the stack and flag state on to the block that starts at word `index`, and gives its number.
@@ -125,16 +177,29 @@ impl<'a> Translator<'a> {
             block.set_slot(Slot::CURRENT, status.current);
             status.bits
         });
-        let entry = Entry { index, stack, status_bits };
-        let number = self.entries.iter().position(|known| *known == entry).unwrap_or_else(|| {
-            self.entries.push(entry);
-            self.entries.len() - 1
-        });
+        let entry = Entry {
+            index,
+            stack,
+            status_bits,
+        };
+        let number = self
+            .entries
+            .iter()
+            .position(|known| *known == entry)
+            .unwrap_or_else(|| {
+                self.entries.push(entry);
+                self.entries.len() - 1
+            });
         number as u32
     }
 
     fn ends_at(&self, index: usize) -> bool {
-        matches!(self.expression.words[index..].iter().find(|&&word| word != Word::EndIf), None | Some(Word::Break))
+        matches!(
+            self.expression.words[index..]
+                .iter()
+                .find(|&&word| word != Word::EndIf),
+            None | Some(Word::Break)
+        )
     }
 
     /// Whether the flag state may be read from word `index` on, before it is replaced.
@@ -155,7 +220,11 @@ impl<'a> Translator<'a> {
     }
 
     /// Translates the word at `index`. It moves `index` on, unless the word ends the block.
-    fn word(&self, block: &mut Block<'_>, index: &mut usize) -> Result<Option<(Exit, Next)>, Problem> {
+    fn word(
+        &self,
+        block: &mut Block<'_>,
+        index: &mut usize,
+    ) -> Result<Option<(Exit, Next)>, Problem> {
         let halt = |halt, first, second| Ok(Some((Exit::Halt(halt, first, second), Next::End)));
         match self.expression.words[*index] {
             Word::If(otherwise) => {
@@ -166,7 +235,12 @@ impl<'a> Translator<'a> {
                     Some(_) => then,
                     None => match self.select(block, condition, then, otherwise) {
                         Some(end) => end,
-                        None => return Ok(Some((Exit::Branch(condition), Next::Either { then, otherwise }))),
+                        None => {
+                            return Ok(Some((
+                                Exit::Branch(condition),
+                                Next::Either { then, otherwise },
+                            )));
+                        }
                     },
                 };
             }
@@ -177,10 +251,18 @@ impl<'a> Translator<'a> {
             }
             Word::Loop => return Ok(Some((Exit::Leave, Next::Jump(0)))),
             Word::Break => return Ok(Some((Exit::Leave, Next::End))),
-            Word::Trap => return halt(Halt::Trap, block.pop()?, block.pop().unwrap_or(block.graph.constant(0))),
+            Word::Trap => {
+                return halt(
+                    Halt::Trap,
+                    block.pop()?,
+                    block.pop().unwrap_or(block.graph.constant(0)),
+                );
+            }
             Word::Interrupt => return halt(Halt::Interrupt, block.pop()?, block.graph.constant(0)),
             Word::Syscall => return halt(Halt::Syscall, block.pop()?, block.graph.constant(0)),
-            Word::Todo => return halt(Halt::Todo, block.graph.constant(0), block.graph.constant(0)),
+            Word::Todo => {
+                return halt(Halt::Todo, block.graph.constant(0), block.graph.constant(0));
+            }
             word => {
                 block.apply(word)?;
                 *index += 1;
@@ -191,7 +273,13 @@ impl<'a> Translator<'a> {
 
     /// Translates both arms of a conditional into the block, and gives the word after it.
     /// If they cannot be merged, the block is left as it was.
-    fn select(&self, block: &mut Block<'_>, condition: Value, then: usize, otherwise: usize) -> Option<usize> {
+    fn select(
+        &self,
+        block: &mut Block<'_>,
+        condition: Value,
+        then: usize,
+        otherwise: usize,
+    ) -> Option<usize> {
         let end = match self.expression.words[otherwise - 1] {
             Word::Else(end) => end,
             _ => otherwise,
@@ -205,12 +293,16 @@ impl<'a> Translator<'a> {
             while index < end {
                 matches!(self.word(block, &mut index), Ok(None)).then_some(())?;
             }
-            (!block.effects[effects..].iter().any(|effect| matches!(effect, Effect::Divide { .. }))).then_some(())
+            (!block.effects[effects..]
+                .iter()
+                .any(|effect| matches!(effect, Effect::Divide { .. })))
+            .then_some(())
         };
         let merged = arm(block, then).and_then(|()| {
             let first = std::mem::replace(&mut block.state, before.clone());
             arm(block, otherwise)?;
-            (first.status.bits == block.state.status.bits || !self.reads_status(end)).then_some(())?;
+            (first.status.bits == block.state.status.bits || !self.reads_status(end))
+                .then_some(())?;
             block.merge(condition, &first)
         });
         if merged.is_none() {

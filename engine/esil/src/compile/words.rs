@@ -13,15 +13,30 @@ impl Block<'_> {
     pub fn apply(&mut self, word: Word) -> Result<(), Problem> {
         let result = match word {
             Word::Number(number) => self.graph.constant(number),
-            Word::QuietNumber(number) => return self.state.stack.push(Item::Quiet(self.graph.constant(number))),
+            Word::QuietNumber(number) => {
+                return self
+                    .state
+                    .stack
+                    .push(Item::Quiet(self.graph.constant(number)));
+            }
             Word::Register(register) => return self.state.stack.push(Item::Register(register)),
             Word::Swap => return self.state.stack.swap(),
             Word::Duplicate => return self.state.stack.pick(1),
-            Word::Pick => return self.pop_constant().and_then(|depth| self.state.stack.pick(depth)),
-            Word::ReversePick => return self.pop_constant().and_then(|index| self.state.stack.pick_from_base(index)),
+            Word::Pick => {
+                return self
+                    .pop_constant()
+                    .and_then(|depth| self.state.stack.pick(depth));
+            }
+            Word::ReversePick => {
+                return self
+                    .pop_constant()
+                    .and_then(|index| self.state.stack.pick_from_base(index));
+            }
             Word::Drop => return self.state.stack.pop().map(drop),
             Word::Resolve => self.pop()?,
-            Word::Unary(operator) => self.pop().map(|operand| self.graph.unary(operator, operand))?,
+            Word::Unary(operator) => self
+                .pop()
+                .map(|operand| self.graph.unary(operator, operand))?,
             Word::Binary(operator, amount) => {
                 let ((left, bits), right) = (self.pop_with_width()?, self.right_operand(amount)?);
                 self.combine(operator.at_width(bits), left, right)
@@ -33,7 +48,9 @@ impl Block<'_> {
                 self.combine(Binary::Multiply, left, right)
             }
             Word::Compare(ordering) => return self.compare(ordering),
-            Word::Flag(flag, None) if flag.takes_bit() => self.pop_constant().map(|bit| self.flag(flag, bit))?,
+            Word::Flag(flag, None) if flag.takes_bit() => {
+                self.pop_constant().map(|bit| self.flag(flag, bit))?
+            }
             Word::Flag(flag, bit) => self.flag(flag, bit.unwrap_or(0)),
             Word::ReadState(slot) => self.slot(slot),
             Word::Load(16) => {
@@ -73,7 +90,11 @@ impl Block<'_> {
                 let source = self.state.stack.pop()?;
                 let current = self.value(source);
                 if word == Word::Assign && !matches!(source, Item::Quiet(_)) {
-                    self.state.status = Status { old: self.read(register), current, bits: register.bits() };
+                    self.state.status = Status {
+                        old: self.read(register),
+                        current,
+                        bits: register.bits(),
+                    };
                 }
                 self.write(register, current);
             }
@@ -97,11 +118,18 @@ impl Block<'_> {
             }
             Word::Store(16) => {
                 let (address, (low, high)) = (self.pop()?, self.pop_pair()?);
-                self.effects.push(Effect::StoreWide { address, halves: [low, high] });
+                self.effects.push(Effect::StoreWide {
+                    address,
+                    halves: [low, high],
+                });
             }
             Word::Store(size) => {
                 let (address, current) = (self.pop()?, self.pop()?);
-                self.state.status = Status { old: self.peek(address, size), current, bits: size * 8 };
+                self.state.status = Status {
+                    old: self.peek(address, size),
+                    current,
+                    bits: size * 8,
+                };
                 self.store(address, size, current);
             }
             Word::LoadMany | Word::StoreMany => {
@@ -141,8 +169,15 @@ impl Block<'_> {
         let mut sides = items.map(|item| self.value(item));
         // `$z` is the same at any width that holds both sides, and the narrowest suits the other flags.
         let used = self.graph.possible(sides[0]) | self.graph.possible(sides[1]);
-        let narrowest = [8, 16, 32].into_iter().find(|&width| bits == 64 && used >> width == 0);
-        self.update(Binary::Subtract, sides[0], sides[1], narrowest.unwrap_or(bits));
+        let narrowest = [8, 16, 32]
+            .into_iter()
+            .find(|&width| bits == 64 && used >> width == 0);
+        self.update(
+            Binary::Subtract,
+            sides[0],
+            sides[1],
+            narrowest.unwrap_or(bits),
+        );
         let Some(ordering) = ordering else {
             return Ok(());
         };
@@ -150,17 +185,27 @@ impl Block<'_> {
             sides.reverse();
         }
         let less = self.graph.binary(Binary::Less(bits), sides[0], sides[1]);
-        let result = self.graph.immediate(Binary::Xor, less, ordering.negated.into());
+        let result = self
+            .graph
+            .immediate(Binary::Xor, less, ordering.negated.into());
         self.push(result)
     }
 
     fn right_operand(&mut self, amount: Amount) -> Result<Value, Problem> {
-        if amount == Amount::One { Ok(self.graph.constant(1)) } else { self.pop() }
+        if amount == Amount::One {
+            Ok(self.graph.constant(1))
+        } else {
+            self.pop()
+        }
     }
 
     fn pop_with_width(&mut self) -> Result<(Value, u8), Problem> {
         let item = self.state.stack.pop()?;
-        Ok((self.value(item), item.register().map_or(self.graph.profile.bits(), Register::bits)))
+        Ok((
+            self.value(item),
+            item.register()
+                .map_or(self.graph.profile.bits(), Register::bits),
+        ))
     }
 
     fn pop_pair(&mut self) -> Result<(Value, Value), Problem> {

@@ -4,7 +4,9 @@ mod words;
 
 use crate::stack::{Item, Stack};
 use crate::status::Status;
-use crate::{Action, Error, Expression, Hooks, JUMP_LIMIT, Memory, Problem, Profile, Registers, Stop};
+use crate::{
+    Action, Error, Expression, Hooks, JUMP_LIMIT, Memory, Problem, Profile, Registers, Stop,
+};
 use words::{Halt, Step};
 
 /// The ESIL machine. Its stack and flags last from one expression to the next.
@@ -33,7 +35,12 @@ impl Cursor {
 impl<'p> Interpreter<'p> {
     /// A machine with zeroed registers and an empty stack.
     pub fn new(profile: &'p Profile) -> Self {
-        Interpreter { registers: Registers::default(), profile, stack: Stack::default(), status: Status::default() }
+        Interpreter {
+            registers: Registers::default(),
+            profile,
+            stack: Stack::default(),
+            status: Status::default(),
+        }
     }
 
     /// Runs `expression` to its end, or until something stops it.
@@ -63,7 +70,12 @@ impl<'p> Interpreter<'p> {
         };
         cursor.index = expression.words.len();
         let next = match hooks.word(&expression.spelling(index), self) {
-            Ok(Action::Proceed) => Step { machine: self, memory, hooks }.run(expression, index),
+            Ok(Action::Proceed) => Step {
+                machine: self,
+                memory,
+                hooks,
+            }
+            .run(expression, index),
             Ok(Action::Override) => Ok(index + 1),
             Err(problem) => Err(problem.into()),
         };

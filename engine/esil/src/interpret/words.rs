@@ -46,15 +46,24 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
             Word::Trap => {
                 let kind = self.pop()?;
                 let code = self.pop().unwrap_or(0);
-                unless_overridden(self.hooks.trap(kind, code, self.machine), Stop::Trap { kind, code })?;
+                unless_overridden(
+                    self.hooks.trap(kind, code, self.machine),
+                    Stop::Trap { kind, code },
+                )?;
             }
             Word::Interrupt => {
                 let number = self.pop()?;
-                unless_overridden(self.hooks.interrupt(number, self.machine), Stop::Interrupt(number))?;
+                unless_overridden(
+                    self.hooks.interrupt(number, self.machine),
+                    Stop::Interrupt(number),
+                )?;
             }
             Word::Syscall => {
                 let number = self.pop()?;
-                unless_overridden(self.hooks.syscall(number, self.machine), Stop::Syscall(number))?;
+                unless_overridden(
+                    self.hooks.syscall(number, self.machine),
+                    Stop::Syscall(number),
+                )?;
             }
 
             Word::Number(value) => self.machine.push(value)?,
@@ -62,13 +71,19 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
             Word::Register(register) => self.machine.stack.push(Item::Register(register))?,
             Word::Swap => self.machine.stack.swap()?,
             Word::Duplicate => self.machine.stack.pick(1)?,
-            Word::Pick => self.pop().and_then(|depth| self.machine.stack.pick(depth))?,
-            Word::ReversePick => self.pop().and_then(|index| self.machine.stack.pick_from_base(index))?,
+            Word::Pick => self
+                .pop()
+                .and_then(|depth| self.machine.stack.pick(depth))?,
+            Word::ReversePick => self
+                .pop()
+                .and_then(|index| self.machine.stack.pick_from_base(index))?,
             Word::Resolve => self.pop().and_then(|value| self.machine.push(value))?,
             Word::Drop => _ = self.machine.stack.pop()?,
             Word::Clear => self.machine.clear_stack(),
 
-            Word::Unary(operator) => self.pop().and_then(|value| self.machine.push(operator.apply(value)))?,
+            Word::Unary(operator) => self
+                .pop()
+                .and_then(|value| self.machine.push(operator.apply(value)))?,
             Word::Binary(operator, amount) => {
                 let (left, bits) = self.pop_sized()?;
                 let result = self.combine(operator, left, bits, amount)?;
@@ -84,7 +99,9 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
                 let value = self.flag(flag, bit)?;
                 self.push_flag(&expression.spelling(index), value.into())?;
             }
-            Word::ReadState(slot) => self.push_flag(&expression.spelling(index), self.machine.registers[slot])?,
+            Word::ReadState(slot) => {
+                self.push_flag(&expression.spelling(index), self.machine.registers[slot])?
+            }
             Word::WriteState(slot) => {
                 self.machine.registers[slot] = self.pop()?;
                 if slot == Slot::JUMP_TARGET {
@@ -112,7 +129,10 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
             Word::UpdateMemory(operator, amount, size) => {
                 let (address, right) = (self.pop()?, self.amount(amount)?);
                 let (old, bits) = (self.load(address, size)?, size * 8);
-                let current = operator.at_width(bits).apply(old, right).ok_or(Stop::DIVISION)?;
+                let current = operator
+                    .at_width(bits)
+                    .apply(old, right)
+                    .ok_or(Stop::DIVISION)?;
                 self.store(address, size, current)?;
                 self.machine.status = Status { old, current, bits };
             }
@@ -142,11 +162,19 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
         let (left, right) = (self.machine.stack.pop()?, self.machine.stack.pop()?);
         let bits = comparison_width(left.register(), right.register());
         let (left, right) = (self.value(left), self.value(right));
-        self.machine.status = Status { old: left, current: left.wrapping_sub(right), bits };
+        self.machine.status = Status {
+            old: left,
+            current: left.wrapping_sub(right),
+            bits,
+        };
         let Some(Ordering { swapped, negated }) = ordering else {
             return Ok(());
         };
-        let (left, right) = if swapped { (right, left) } else { (left, right) };
+        let (left, right) = if swapped {
+            (right, left)
+        } else {
+            (left, right)
+        };
         let less = Binary::Less(bits).apply(left, right) == Some(1);
         self.machine.push((less != negated).into())
     }
@@ -160,7 +188,8 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
     }
 
     fn push_flag(&mut self, spelling: &str, value: u64) -> Result<(), Problem> {
-        self.machine.push(self.hooks.read_flag(spelling, value).unwrap_or(value))
+        self.machine
+            .push(self.hooks.read_flag(spelling, value).unwrap_or(value))
     }
 
     fn assign(&mut self, strong: bool) -> Result<(), Problem> {
@@ -175,7 +204,11 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
         let (old, current) = (self.machine.registers.get(register), self.value(source));
         self.write(register, current);
         if strong && !matches!(source, Item::Quiet(_)) {
-            self.machine.status = Status { old, current, bits: register.bits() };
+            self.machine.status = Status {
+                old,
+                current,
+                bits: register.bits(),
+            };
         }
         Ok(())
     }
@@ -187,13 +220,17 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
             self.machine.status.bits = size * 8;
             return Ok(self.machine.push(value)?);
         }
-        let [low, high] = match [0, 8].map(|offset| self.hooks.read_memory(address.wrapping_add(offset), 8)) {
-            [Some(low), Some(high)] => [low, high],
-            [low, high] => {
-                let stored = self.memory.load_wide(address).ok_or(Stop::BadRead(address))?;
-                [low.unwrap_or(stored[0]), high.unwrap_or(stored[1])]
-            }
-        };
+        let [low, high] =
+            match [0, 8].map(|offset| self.hooks.read_memory(address.wrapping_add(offset), 8)) {
+                [Some(low), Some(high)] => [low, high],
+                [low, high] => {
+                    let stored = self
+                        .memory
+                        .load_wide(address)
+                        .ok_or(Stop::BadRead(address))?;
+                    [low.unwrap_or(stored[0]), high.unwrap_or(stored[1])]
+                }
+            };
         self.machine.push(low)?;
         Ok(self.machine.push(high)?)
     }
@@ -203,7 +240,10 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
         if size == 16 {
             let [low, high] = self.pop_wide()?;
             let upper = address.wrapping_add(8);
-            let stored = match (self.hooks.write_memory(address, 8, low), self.hooks.write_memory(upper, 8, high)) {
+            let stored = match (
+                self.hooks.write_memory(address, 8, low),
+                self.hooks.write_memory(upper, 8, high),
+            ) {
                 (Action::Proceed, Action::Proceed) => self.memory.store_wide(address, [low, high]),
                 (Action::Proceed, Action::Override) => self.memory.store(address, 8, low),
                 (Action::Override, Action::Proceed) => self.memory.store(upper, 8, high),
@@ -213,12 +253,25 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
         }
         let (old, current) = (self.memory.peek(address, size).unwrap_or(0), self.pop()?);
         self.store(address, size, current)?;
-        self.machine.status = Status { old, current, bits: size * 8 };
+        self.machine.status = Status {
+            old,
+            current,
+            bits: size * 8,
+        };
         Ok(())
     }
 
-    fn combine(&mut self, operator: Binary, left: u64, bits: u8, amount: Amount) -> Result<u64, Halt> {
-        Ok(operator.at_width(bits).apply(left, self.amount(amount)?).ok_or(Stop::DIVISION)?)
+    fn combine(
+        &mut self,
+        operator: Binary,
+        left: u64,
+        bits: u8,
+        amount: Amount,
+    ) -> Result<u64, Halt> {
+        Ok(operator
+            .at_width(bits)
+            .apply(left, self.amount(amount)?)
+            .ok_or(Stop::DIVISION)?)
     }
 
     fn amount(&mut self, amount: Amount) -> Result<u64, Problem> {
@@ -234,7 +287,9 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
 
     fn pop_sized(&mut self) -> Result<(u64, u8), Problem> {
         let item = self.machine.stack.pop()?;
-        let bits = item.register().map_or(self.machine.profile.bits(), Register::bits);
+        let bits = item
+            .register()
+            .map_or(self.machine.profile.bits(), Register::bits);
         Ok((self.value(item), bits))
     }
 
@@ -256,7 +311,9 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
     }
 
     fn read(&mut self, register: Register) -> u64 {
-        self.hooks.read_register(register).unwrap_or_else(|| self.machine.registers.get(register))
+        self.hooks
+            .read_register(register)
+            .unwrap_or_else(|| self.machine.registers.get(register))
     }
 
     fn write(&mut self, register: Register, value: u64) {
@@ -266,14 +323,20 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
     }
 
     fn load(&mut self, address: u64, size: u8) -> Result<u64, Stop> {
-        let value = self.hooks.read_memory(address, size).or_else(|| self.memory.load(address, size));
+        let value = self
+            .hooks
+            .read_memory(address, size)
+            .or_else(|| self.memory.load(address, size));
         Ok(value.ok_or(Stop::BadRead(address))? & low_bits(size * 8))
     }
 
     fn store(&mut self, address: u64, size: u8, value: u64) -> Result<(), Stop> {
         let value = value & low_bits(size * 8);
         match self.hooks.write_memory(address, size, value) {
-            Action::Proceed => self.memory.store(address, size, value).ok_or(Stop::BadWrite(address)),
+            Action::Proceed => self
+                .memory
+                .store(address, size, value)
+                .ok_or(Stop::BadWrite(address)),
             Action::Override => Ok(()),
         }
     }

@@ -21,7 +21,12 @@ impl Lifter<'_> {
             And => self.logic("&"),
             Or => self.logic("|"),
             Xor => self.logic("^"),
-            Not => emit!(self, "{},{}", mask(self.operand(0).bits()), self.operand(0).update("^")),
+            Not => emit!(
+                self,
+                "{},{}",
+                mask(self.operand(0).bits()),
+                self.operand(0).update("^")
+            ),
             Test => self.test(),
             Xadd => self.exchange_and_add(),
             Cmpxchg => self.compare_and_exchange(),
@@ -46,7 +51,12 @@ impl Lifter<'_> {
     /// Sets of and af too. Overflow is a borrow into the sign that differs from the one out of it.
     fn difference_flags(&mut self, bits: u8) {
         self.result_flags(bits);
-        emit!(self, "{bits},$b,{},$b,^,of,:=,{},$b,af,:=", bits - 1, self.habits.half_borrow_bit);
+        emit!(
+            self,
+            "{bits},$b,{},$b,^,of,:=,{},$b,af,:=",
+            bits - 1,
+            self.habits.half_borrow_bit
+        );
     }
 
     pub fn subtraction_flags(&mut self, bits: u8) {
@@ -97,7 +107,13 @@ impl Lifter<'_> {
 
     fn negate(&mut self) {
         let target = self.operand(0);
-        self.compare(&Place::Immediate { value: 0, bits: target.bits() }, &target);
+        self.compare(
+            &Place::Immediate {
+                value: 0,
+                bits: target.bits(),
+            },
+            &target,
+        );
         emit!(self, "{target},0,-,{}", target.set());
     }
 
@@ -108,13 +124,24 @@ impl Lifter<'_> {
         let out_of = |bits, depth| carry_out_of(bits, operator, "cf", depth);
         emit!(self, "cf,{source},+,DUP,{}", target.update(operator));
         self.result_flags(bits);
-        emit!(self, "{},af,:=,{},{},2,PICK,^,of,:=,cf,:=,POP", out_of(4, 1), out_of(bits, 1), out_of(bits - 1, 2));
+        emit!(
+            self,
+            "{},af,:=,{},{},2,PICK,^,of,:=,cf,:=,POP",
+            out_of(4, 1),
+            out_of(bits, 1),
+            out_of(bits - 1, 2)
+        );
     }
 
     /// `adcx` and `adox` set only the flag that they add.
     fn add_through(&mut self, flag: &str) {
         let (target, source) = self.operands();
-        emit!(self, "{flag},{source},+,DUP,{},{},{flag},:=,POP", target.update("+"), carry_out_of(target.bits(), "+", flag, 1));
+        emit!(
+            self,
+            "{flag},{source},+,DUP,{},{},{flag},:=,POP",
+            target.update("+"),
+            carry_out_of(target.bits(), "+", flag, 1)
+        );
     }
 
     fn logic(&mut self, operator: &str) {
@@ -133,28 +160,49 @@ impl Lifter<'_> {
         let (target, source) = self.operands();
         emit!(self, "{},{source},{}", target.value(), target.update("+"));
         self.addition_flags(target.bits());
-        self.append(&if target == source { "POP".into() } else { source.set() });
+        self.append(&if target == source {
+            "POP".into()
+        } else {
+            source.set()
+        });
     }
 
     fn compare_and_exchange(&mut self) {
         let (target, source) = self.operands();
         let accumulator = self.sized(Register::AX, target.bits());
         self.compare(&accumulator, &target);
-        emit!(self, "zf,?{{,{source},{},}}{{,{target},{},}}", target.set(), accumulator.set());
+        emit!(
+            self,
+            "zf,?{{,{source},{},}}{{,{target},{},}}",
+            target.set(),
+            accumulator.set()
+        );
     }
 
     /// `cmpxchg8b` and `cmpxchg16b` set only zf.
     fn compare_and_exchange_pair(&mut self, bits: u8) {
-        let [a, b, c, d] = [Register::AX, Register::BX, Register::CX, Register::DX].map(|word| self.sized(word, bits));
+        let [a, b, c, d] = [Register::AX, Register::BX, Register::CX, Register::DX]
+            .map(|word| self.sized(word, bits));
         let address = self.address();
         let (load, store) = if bits == 64 {
             self.fault_if(&format!("{address},15,&"), GENERAL_PROTECTION);
-            (format!("{address},[16]"), format!("{b},{c},{address},=[16]"))
+            (
+                format!("{address},[16]"),
+                format!("{b},{c},{address},=[16]"),
+            )
         } else {
-            (format!("{address},[8],DUP,{},&,SWAP,32,SWAP,>>", mask(32)), format!("32,{c},<<,{b},|,{address},=[8]"))
+            (
+                format!("{address},[8],DUP,{},&,SWAP,32,SWAP,>>", mask(32)),
+                format!("32,{c},<<,{b},|,{address},=[8]"),
+            )
         };
         emit!(self, "{load},DUP,{d},^,3,PICK,{a},^,|,!,zf,:=");
-        emit!(self, "zf,?{{,POP,POP,{store},}}{{,{},{},}}", d.set(), a.set());
+        emit!(
+            self,
+            "zf,?{{,POP,POP,{store},}}{{,{},{},}}",
+            d.set(),
+            a.set()
+        );
     }
 }
 
@@ -162,6 +210,10 @@ impl Lifter<'_> {
 /// added or subtracted. The amount is `depth` down the stack. The internal flags miss the case
 /// in which the flag made it wrap to zero.
 fn carry_out_of(bits: u8, operator: &str, flag: &str, depth: u8) -> String {
-    let internal = if operator == "+" { format!("{},$c", bits - 1) } else { format!("{bits},$b") };
+    let internal = if operator == "+" {
+        format!("{},$c", bits - 1)
+    } else {
+        format!("{bits},$b")
+    };
     format!("{depth},PICK,{},&,!,{flag},&,{internal},|", mask(bits))
 }

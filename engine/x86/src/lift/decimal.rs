@@ -25,12 +25,18 @@ impl Lifter<'_> {
     }
 
     fn adjust_unpacked(&mut self, operator: char) {
-        emit!(self, "{LOW_DIGIT_CARRY},af,cf,:=,0x106,af,*,ax,{operator}=,0xf,al,&=");
+        emit!(
+            self,
+            "{LOW_DIGIT_CARRY},af,cf,:=,0x106,af,*,ax,{operator}=,0xf,al,&="
+        );
     }
 
     /// `low_carry` pushes whether adjusting the low digit alone carries.
     fn adjust_packed(&mut self, operator: char, low_carry: &str) {
-        emit!(self, "{LOW_DIGIT_CARRY},0x99,al,NUM,>,cf,|,DUP,{low_carry},|,cf,:=,0x60,*,6,af,*,+,al,{operator}=");
+        emit!(
+            self,
+            "{LOW_DIGIT_CARRY},0x99,al,NUM,>,cf,|,DUP,{low_carry},|,cf,:=,0x60,*,6,af,*,+,al,{operator}="
+        );
         self.result_flags(8);
     }
 

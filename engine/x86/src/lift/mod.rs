@@ -53,8 +53,18 @@ pub(crate) struct Lifter<'a> {
 impl<'a> Lifter<'a> {
     /// `instruction` was decoded at address 0.
     pub fn new(instruction: &'a Instruction, mode: Mode) -> Self {
-        let habits = Habits { wraps_addresses: true, clears_upper_half: true, half_borrow_bit: 4, checks_alignment: true };
-        Lifter { instruction, mode, habits, esil: String::new() }
+        let habits = Habits {
+            wraps_addresses: true,
+            clears_upper_half: true,
+            half_borrow_bit: 4,
+            checks_alignment: true,
+        };
+        Lifter {
+            instruction,
+            mode,
+            habits,
+            esil: String::new(),
+        }
     }
 
     pub fn append(&mut self, words: &str) {
@@ -82,12 +92,26 @@ impl<'a> Lifter<'a> {
         match self.instruction.mnemonic() {
             INVALID => emit!(self, "0,{},TRAP", esilwars_esil::Stop::INVALID_TRAP),
             Ud0 | Ud1 | Ud2 => self.append(&fault(UNDEFINED_OPCODE)),
-            Nop | Reservednop | Pause | Endbr32 | Endbr64 | Lfence | Mfence | Sfence | Prefetch | Prefetchw | Prefetchwt1
-            | Prefetchnta | Prefetcht0 | Prefetcht1 | Prefetcht2 | Cldemote => {}
+            Nop | Reservednop | Pause | Endbr32 | Endbr64 | Lfence | Mfence | Sfence | Prefetch
+            | Prefetchw | Prefetchwt1 | Prefetchnta | Prefetcht0 | Prefetcht1 | Prefetcht2
+            | Cldemote => {}
             _ if self.uses_system_register() => self.append("TODO"),
             mnemonic => {
-                let families = [Self::arithmetic, Self::transfer, Self::stack, Self::control, Self::shift, Self::multiply, Self::bits, Self::decimal, Self::vector];
-                if !families.iter().any(|family| family(self, mnemonic).is_some()) {
+                let families = [
+                    Self::arithmetic,
+                    Self::transfer,
+                    Self::stack,
+                    Self::control,
+                    Self::shift,
+                    Self::multiply,
+                    Self::bits,
+                    Self::decimal,
+                    Self::vector,
+                ];
+                if !families
+                    .iter()
+                    .any(|family| family(self, mnemonic).is_some())
+                {
                     self.append("TODO");
                 }
             }
@@ -95,7 +119,8 @@ impl<'a> Lifter<'a> {
     }
 
     fn uses_system_register(&self) -> bool {
-        self.registers().any(|register| !(register.is_gpr() || register.is_xmm() || register.is_mm()))
+        self.registers()
+            .any(|register| !(register.is_gpr() || register.is_xmm() || register.is_mm()))
     }
 }
 
@@ -106,6 +131,10 @@ const GENERAL_PROTECTION: u8 = 13;
 
 /// A trap whose code is the x86 exception's vector.
 fn fault(vector: u8) -> String {
-    let kind = if vector == DIVIDE_ERROR { esilwars_esil::Stop::DIVISION_TRAP } else { 1 };
+    let kind = if vector == DIVIDE_ERROR {
+        esilwars_esil::Stop::DIVISION_TRAP
+    } else {
+        1
+    };
     format!("{vector},{kind},TRAP")
 }

@@ -23,9 +23,17 @@ impl Lifter<'_> {
         match (bits, is_signed) {
             (64, false) => emit!(self, "{right},{left},L*"),
             // The unsigned high half counts the other factor once too often for each negative one.
-            (64, true) => emit!(self, "{right},{left},L*,SWAP,63,{left},>>,{right},*,63,{right},>>,{left},*,+,SWAP,-,SWAP"),
+            (64, true) => emit!(
+                self,
+                "{right},{left},L*,SWAP,63,{left},>>,{right},*,63,{right},>>,{left},*,+,SWAP,-,SWAP"
+            ),
             (_, false) => emit!(self, "{right},{left},*,{bits},2,PICK,>>,SWAP"),
-            (_, true) => emit!(self, "{},{},*,{bits},2,PICK,>>,SWAP", right.signed(), left.signed()),
+            (_, true) => emit!(
+                self,
+                "{},{},*,{bits},2,PICK,>>,SWAP",
+                right.signed(),
+                left.signed()
+            ),
         }
     }
 
@@ -55,7 +63,11 @@ impl Lifter<'_> {
 
     fn multiply_without_flags(&mut self) {
         let (high, low) = self.operands();
-        self.product(&self.sized(Register::DX, high.bits()), &self.operand(2), false);
+        self.product(
+            &self.sized(Register::DX, high.bits()),
+            &self.operand(2),
+            false,
+        );
         emit!(self, "{},{}", low.set(), high.set());
     }
 
@@ -68,8 +80,16 @@ impl Lifter<'_> {
         let (operands, sign, too_large) = match (bits, is_signed) {
             (64, false) => return self.divide_long(&divisor.value()),
             (64, true) => return self.divide_long_signed(&divisor),
-            (_, false) => (format!("{divisor},{joined}"), "", format!("{bits},2,PICK,>>")),
-            (_, true) => (format!("{},{},{joined},~", divisor.signed(), bits * 2), "~", format!("{bits},2,PICK,~,2,PICK,^")),
+            (_, false) => (
+                format!("{divisor},{joined}"),
+                "",
+                format!("{bits},2,PICK,>>"),
+            ),
+            (_, true) => (
+                format!("{},{},{joined},~", divisor.signed(), bits * 2),
+                "~",
+                format!("{bits},2,PICK,~,2,PICK,^"),
+            ),
         };
         emit!(self, "{operands},{sign}%,{operands},{sign}/");
         self.fault_if(&too_large, DIVIDE_ERROR);
@@ -89,7 +109,11 @@ impl Lifter<'_> {
 
     /// Divides the magnitudes, with the signs of remainder and quotient waiting on the stack.
     fn divide_long_signed(&mut self, divisor: &Place) {
-        emit!(self, "63,rdx,>>,63,{divisor},rdx,^,>>,{},63,2,PICK,>>,?{{,0,-,}}", divisor.value());
+        emit!(
+            self,
+            "63,rdx,>>,63,{divisor},rdx,^,>>,{},63,2,PICK,>>,?{{,0,-,}}",
+            divisor.value()
+        );
         self.fault_if("DUP,!", DIVIDE_ERROR);
         self.append("3,PICK,?{,rax,!,!,rdx,+,0,-,rdx,=,rax,0,-,rax,=,}");
         self.divide_long("");

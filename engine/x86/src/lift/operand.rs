@@ -19,7 +19,11 @@ pub(crate) struct Number(pub u64);
 
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.0 < 10 { write!(f, "{}", self.0) } else { write!(f, "{:#x}", self.0) }
+        if self.0 < 10 {
+            write!(f, "{}", self.0)
+        } else {
+            write!(f, "{:#x}", self.0)
+        }
     }
 }
 
@@ -27,9 +31,19 @@ impl fmt::Display for Number {
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) enum Place {
     /// `cleared` is the register whose upper half a write clears.
-    Register { name: &'static str, bits: u8, cleared: Option<&'static str> },
-    Memory { address: String, bits: u8 },
-    Immediate { value: u64, bits: u8 },
+    Register {
+        name: &'static str,
+        bits: u8,
+        cleared: Option<&'static str>,
+    },
+    Memory {
+        address: String,
+        bits: u8,
+    },
+    Immediate {
+        value: u64,
+        bits: u8,
+    },
 }
 
 impl fmt::Display for Place {
@@ -44,7 +58,9 @@ impl fmt::Display for Place {
 
 impl Place {
     pub fn bits(&self) -> u8 {
-        let (Place::Register { bits, .. } | Place::Memory { bits, .. } | Place::Immediate { bits, .. }) = self;
+        let (Place::Register { bits, .. }
+        | Place::Memory { bits, .. }
+        | Place::Immediate { bits, .. }) = self;
         *bits
     }
 
@@ -54,7 +70,11 @@ impl Place {
 
     /// Pushes its present value, which later writes do not change.
     pub fn value(&self) -> String {
-        if let Place::Register { name, .. } = self { format!("{name},NUM") } else { self.to_string() }
+        if let Place::Register { name, .. } = self {
+            format!("{name},NUM")
+        } else {
+            self.to_string()
+        }
     }
 
     /// Pushes it sign-extended to 64 bits.
@@ -70,7 +90,11 @@ impl Place {
     /// Applies `operator` to it and a popped value, setting the internal flags.
     pub fn update(&self, operator: &str) -> String {
         match self {
-            Place::Register { name, cleared: Some(whole), .. } => format!("{name},{operator}=,{name},{whole},:="),
+            Place::Register {
+                name,
+                cleared: Some(whole),
+                ..
+            } => format!("{name},{operator}=,{name},{whole},:="),
             Place::Register { name, .. } => format!("{name},{operator}="),
             Place::Memory { address, bits } => format!("{address},{operator}=[{}]", bits / 8),
             Place::Immediate { .. } => "POP".into(),
@@ -81,14 +105,20 @@ impl Place {
 impl Lifter<'_> {
     pub fn operand(&self, index: u32) -> Place {
         let instruction = self.instruction;
-        let immediate = |bits| Place::Immediate { value: instruction.immediate(index) & mask(bits).0, bits };
+        let immediate = |bits| Place::Immediate {
+            value: instruction.immediate(index) & mask(bits).0,
+            bits,
+        };
         match instruction.op_kind(index) {
             OpKind::Register => self.register(instruction.op_register(index)),
             OpKind::Immediate8 | OpKind::Immediate8_2nd => immediate(8),
             OpKind::Immediate16 | OpKind::Immediate8to16 => immediate(16),
             OpKind::Immediate32 | OpKind::Immediate8to32 => immediate(32),
             OpKind::Immediate64 | OpKind::Immediate8to64 | OpKind::Immediate32to64 => immediate(64),
-            _ => Place::Memory { address: self.address(), bits: width(instruction.memory_size().size()) },
+            _ => Place::Memory {
+                address: self.address(),
+                bits: width(instruction.memory_size().size()),
+            },
         }
     }
 
@@ -98,13 +128,19 @@ impl Lifter<'_> {
 
     /// The explicit register operands.
     pub fn registers(&self) -> impl Iterator<Item = Register> {
-        let indexes = (0..self.instruction.op_count()).filter(|&index| self.instruction.op_kind(index) == OpKind::Register);
+        let indexes = (0..self.instruction.op_count())
+            .filter(|&index| self.instruction.op_kind(index) == OpKind::Register);
         indexes.map(|index| self.instruction.op_register(index))
     }
 
     pub fn register(&self, register: Register) -> Place {
-        let clears = self.mode == Mode::Bits64 && self.habits.clears_upper_half && register.is_gpr32();
-        Place::Register { name: name(register), bits: width(register.size()), cleared: clears.then(|| name(register.full_register())) }
+        let clears =
+            self.mode == Mode::Bits64 && self.habits.clears_upper_half && register.is_gpr32();
+        Place::Register {
+            name: name(register),
+            bits: width(register.size()),
+            cleared: clears.then(|| name(register.full_register())),
+        }
     }
 
     /// The part that is `bits` wide of the general register whose 16-bit name is `word`.
@@ -120,7 +156,11 @@ impl Lifter<'_> {
 
     /// The high and low half of a product or dividend.
     pub fn accumulator_pair(&self, bits: u8) -> (Place, Place) {
-        let high = if bits == 8 { self.register(Register::AH) } else { self.sized(Register::DX, bits) };
+        let high = if bits == 8 {
+            self.register(Register::AH)
+        } else {
+            self.sized(Register::DX, bits)
+        };
         (high, self.sized(Register::AX, bits))
     }
 
@@ -150,8 +190,16 @@ impl Lifter<'_> {
 
     /// Without wrapping, a negative displacement loses its sign. A moffs operand has none.
     fn absolute(&self, displacement: u64) -> u64 {
-        let is_moffs = self.instruction.op_code().op_kinds().contains(&OpCodeOperandKind::mem_offs);
-        if self.habits.wraps_addresses || is_moffs { displacement } else { self.signed(displacement).unsigned_abs() }
+        let is_moffs = self
+            .instruction
+            .op_code()
+            .op_kinds()
+            .contains(&OpCodeOperandKind::mem_offs);
+        if self.habits.wraps_addresses || is_moffs {
+            displacement
+        } else {
+            self.signed(displacement).unsigned_abs()
+        }
     }
 
     fn signed(&self, displacement: u64) -> i64 {
@@ -172,14 +220,23 @@ impl Lifter<'_> {
             scale => format!("{scale},{},*", name(index)),
         };
         let registers = match (base, index) {
-            (Register::None, Register::None) => return (Number(self.absolute(displacement)).to_string(), false),
+            (Register::None, Register::None) => {
+                return (Number(self.absolute(displacement)).to_string(), false);
+            }
             (_, Register::None) => name(base).to_owned(),
             (Register::None, _) => scaled,
             _ => format!("{scaled},{},+", name(base)),
         };
         match self.signed(displacement) {
             0 => (registers, index != Register::None),
-            offset => (format!("{},{registers},{}", Number(offset.unsigned_abs()), if offset < 0 { '-' } else { '+' }), true),
+            offset => (
+                format!(
+                    "{},{registers},{}",
+                    Number(offset.unsigned_abs()),
+                    if offset < 0 { '-' } else { '+' }
+                ),
+                true,
+            ),
         }
     }
 }

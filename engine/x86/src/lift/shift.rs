@@ -33,7 +33,9 @@ impl Lifter<'_> {
         let through_carry = matches!(self.instruction.mnemonic(), Mnemonic::Rcl | Mnemonic::Rcr);
         let period = u64::from(bits) + 1;
         match self.operand(self.instruction.op_count() - 1) {
-            Place::Immediate { value, .. } if through_carry => ((value & limit) % period).to_string(),
+            Place::Immediate { value, .. } if through_carry => {
+                ((value & limit) % period).to_string()
+            }
             Place::Immediate { value, .. } => (value & limit).to_string(),
             register if through_carry && bits < 32 => format!("{period},{limit},{register},&,%"),
             register => format!("{limit},{register},&"),
@@ -60,18 +62,33 @@ impl Lifter<'_> {
     }
 
     fn shift_left(&mut self, target: &Place, count: &str) {
-        emit!(self, "{},{count},--,{target},<<,>>,cf,:=,{count},{}", target.bits() - 1, target.update("<<"));
+        emit!(
+            self,
+            "{},{count},--,{target},<<,>>,cf,:=,{count},{}",
+            target.bits() - 1,
+            target.update("<<")
+        );
         self.result_flags(target.bits());
         self.overflow_against(target, "cf");
     }
 
     fn shift_right(&mut self, target: &Place, count: &str) {
-        emit!(self, "{count},--,{target},>>,cf,:=,{},{target},>>,of,:=,{count},{}", target.bits() - 1, target.update(">>"));
+        emit!(
+            self,
+            "{count},--,{target},>>,cf,:=,{},{target},>>,of,:=,{count},{}",
+            target.bits() - 1,
+            target.update(">>")
+        );
         self.result_flags(target.bits());
     }
 
     fn shift_right_signed(&mut self, target: &Place, count: &str) {
-        emit!(self, "{count},--,{},>>,cf,:=,0,of,:=,{count},{}", target.signed(), target.update(">>>>"));
+        emit!(
+            self,
+            "{count},--,{},>>,cf,:=,0,of,:=,{count},{}",
+            target.signed(),
+            target.update(">>>>")
+        );
         self.result_flags(target.bits());
     }
 
@@ -82,42 +99,76 @@ impl Lifter<'_> {
     }
 
     fn rotate_right(&mut self, target: &Place, count: &str) {
-        emit!(self, "{count},{},{},$s,cf,:=", target.update(">>>"), target.bits() - 1);
+        emit!(
+            self,
+            "{count},{},{},$s,cf,:=",
+            target.update(">>>"),
+            target.bits() - 1
+        );
         self.overflow_against(target, &format!("{},$s", target.bits() - 2));
     }
 
     fn rotate_left_through_carry(&mut self, target: &Place, count: &str) {
         let wrapped = format!("{count},{},-,{target},>>", target.bits());
-        emit!(self, "{wrapped},1,2,PICK,>>,{count},{target},<<,|,{count},--,cf,<<,|,{},cf,:=", target.set());
+        emit!(
+            self,
+            "{wrapped},1,2,PICK,>>,{count},{target},<<,|,{count},--,cf,<<,|,{},cf,:=",
+            target.set()
+        );
         self.overflow_against(target, "cf");
     }
 
     fn rotate_right_through_carry(&mut self, target: &Place, count: &str) {
         let wrapped = format!("{count},{},-,1,{target},<<,cf,|,<<", target.bits());
-        emit!(self, "{count},--,{target},>>,{wrapped},{count},{target},>>,|,{},cf,:=", target.set());
+        emit!(
+            self,
+            "{count},--,{target},>>,{wrapped},{count},{target},>>,|,{},cf,:=",
+            target.set()
+        );
         self.overflow_against(target, &format!("{},$s", target.bits() - 2));
     }
 
     fn shift_left_double(&mut self, target: &Place, count: &str) {
         let rest = format!("{count},{},-", target.bits());
         emit!(self, "{rest},{target},>>,cf,:=");
-        self.double(target, &format!("{count},{target},<<,{rest},{},>>", self.operand(1)));
+        self.double(
+            target,
+            &format!("{count},{target},<<,{rest},{},>>", self.operand(1)),
+        );
     }
 
     fn shift_right_double(&mut self, target: &Place, count: &str) {
         emit!(self, "{count},--,{target},>>,cf,:=");
-        self.double(target, &format!("{count},{target},>>,{count},{},-,{},<<", target.bits(), self.operand(1)));
+        self.double(
+            target,
+            &format!(
+                "{count},{target},>>,{count},{},-,{},<<",
+                target.bits(),
+                self.operand(1)
+            ),
+        );
     }
 
     /// Joins the two `parts` of a double shift. Overflow is a change of sign.
     fn double(&mut self, target: &Place, parts: &str) {
-        emit!(self, "{},{target},>>,of,:=,{parts},|,{}", target.bits() - 1, target.set());
+        emit!(
+            self,
+            "{},{target},>>,of,:=,{parts},|,{}",
+            target.bits() - 1,
+            target.set()
+        );
         self.result_flags(target.bits());
         self.overflow_against(target, "of");
     }
 
     fn without_flags(&mut self, operator: &str) {
         let (target, source) = self.operands();
-        emit!(self, "{},{source},{},{}", self.count(), target.set(), target.update(operator));
+        emit!(
+            self,
+            "{},{source},{},{}",
+            self.count(),
+            target.set(),
+            target.update(operator)
+        );
     }
 }

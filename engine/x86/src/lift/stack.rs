@@ -5,7 +5,16 @@ use iced_x86::{Code, Mnemonic, Register};
 use super::{Lifter, Place, emit};
 
 /// In the order that `pusha` stores them.
-const ALL: [Register; 8] = [Register::AX, Register::CX, Register::DX, Register::BX, Register::SP, Register::BP, Register::SI, Register::DI];
+const ALL: [Register; 8] = [
+    Register::AX,
+    Register::CX,
+    Register::DX,
+    Register::BX,
+    Register::SP,
+    Register::BP,
+    Register::SI,
+    Register::DI,
+];
 /// The flags that `popf` can change.
 const WRITABLE_FLAGS: u32 = 0x24_7ed5;
 const TRAP_FLAG: u32 = 0x100;
@@ -15,7 +24,12 @@ impl Lifter<'_> {
         use Mnemonic::*;
         match mnemonic {
             Push => self.push_operand(self.stack_bytes()),
-            Pop => emit!(self, "{},{}", self.pop(self.stack_bytes()), self.operand(0).set()),
+            Pop => emit!(
+                self,
+                "{},{}",
+                self.pop(self.stack_bytes()),
+                self.operand(0).set()
+            ),
             Pusha | Pushad => self.push_all(self.stack_bytes() / 8),
             Popa | Popad => self.pop_all(self.stack_bytes() / 8, "POP"),
             Pushf | Pushfd | Pushfq => emit!(self, "2,eflags,|,{}", self.push(self.stack_bytes())),
@@ -45,9 +59,20 @@ impl Lifter<'_> {
     }
 
     pub fn push_operand(&mut self, bytes: u8) {
-        let is_sp = self.registers().any(|register| register.full_register() == Register::RSP);
+        let is_sp = self
+            .registers()
+            .any(|register| register.full_register() == Register::RSP);
         let source = self.operand(0);
-        emit!(self, "{},{}", if is_sp { source.value() } else { source.to_string() }, self.push(bytes));
+        emit!(
+            self,
+            "{},{}",
+            if is_sp {
+                source.value()
+            } else {
+                source.to_string()
+            },
+            self.push(bytes)
+        );
     }
 
     pub fn push_all(&mut self, bytes: u8) {
@@ -73,8 +98,16 @@ impl Lifter<'_> {
 
     /// Single-stepping is not modelled.
     fn pop_flags(&mut self) {
-        let target = if self.stack_bytes() == 2 { "flags" } else { "eflags" };
-        emit!(self, "{},DUP,{TRAP_FLAG:#x},&,?{{,TODO,}},{WRITABLE_FLAGS:#x},&,{target},=", self.pop(self.stack_bytes()));
+        let target = if self.stack_bytes() == 2 {
+            "flags"
+        } else {
+            "eflags"
+        };
+        emit!(
+            self,
+            "{},DUP,{TRAP_FLAG:#x},&,?{{,TODO,}},{WRITABLE_FLAGS:#x},&,{target},=",
+            self.pop(self.stack_bytes())
+        );
     }
 
     fn frame_bytes(&self) -> u8 {
@@ -90,8 +123,21 @@ impl Lifter<'_> {
         let level = self.instruction.immediate8_2nd() % 32;
         emit!(self, "{frame_pointer},{},{sp},NUM", self.push(bytes));
         for depth in 1..level {
-            let address = format!("{},{},-,{},&", depth * bytes, self.mode.bp(), super::mask(self.mode.bits()));
-            emit!(self, "{},{}", Place::Memory { address, bits: bytes * 8 }, self.push(bytes));
+            let address = format!(
+                "{},{},-,{},&",
+                depth * bytes,
+                self.mode.bp(),
+                super::mask(self.mode.bits())
+            );
+            emit!(
+                self,
+                "{},{}",
+                Place::Memory {
+                    address,
+                    bits: bytes * 8
+                },
+                self.push(bytes)
+            );
         }
         if level > 0 {
             emit!(self, "DUP,{}", self.push(bytes));
@@ -100,7 +146,14 @@ impl Lifter<'_> {
     }
 
     pub fn leave_with(&mut self, bytes: u8) {
-        emit!(self, "{},{},=,{},{}", self.mode.bp(), self.mode.sp(), self.pop(bytes), self.sized(Register::BP, bytes * 8).set());
+        emit!(
+            self,
+            "{},{},=,{},{}",
+            self.mode.bp(),
+            self.mode.sp(),
+            self.pop(bytes),
+            self.sized(Register::BP, bytes * 8).set()
+        );
     }
 
     fn leave(&mut self) {

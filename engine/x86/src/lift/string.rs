@@ -39,7 +39,11 @@ impl Lifter<'_> {
         self.iteration(operation, address_bits);
         emit!(self, "{},{counter}", counter.update("--"));
         if matches!(operation, StringOperation::Compare | StringOperation::Scan) {
-            self.append(if instruction.has_rep_prefix() { "!,!,zf,&" } else { "!,zf,|,!" });
+            self.append(if instruction.has_rep_prefix() {
+                "!,!,zf,&"
+            } else {
+                "!,zf,|,!"
+            });
         }
         emit!(self, "?{{,{},}},}}", self.run_again());
     }
@@ -66,8 +70,15 @@ impl Lifter<'_> {
 
     pub fn string_access(&mut self, operation: StringOperation, address_bits: u8) {
         let bits = self.instruction.memory_size().size() as u8 * 8;
-        let at = |word| Place::Memory { address: self.sized(word, address_bits).to_string(), bits };
-        let (source, target, accumulator) = (at(Register::SI), at(Register::DI), self.sized(Register::AX, bits));
+        let at = |word| Place::Memory {
+            address: self.sized(word, address_bits).to_string(),
+            bits,
+        };
+        let (source, target, accumulator) = (
+            at(Register::SI),
+            at(Register::DI),
+            self.sized(Register::AX, bits),
+        );
         match operation {
             StringOperation::Move => emit!(self, "{source},{}", target.set()),
             StringOperation::Store => emit!(self, "{accumulator},{}", target.set()),
@@ -78,10 +89,17 @@ impl Lifter<'_> {
     }
 
     pub fn advance_pointers(&mut self, operation: StringOperation, address_bits: u8) {
-        let [source, target] = [Register::SI, Register::DI].map(|word| self.sized(word, address_bits).update("+"));
-        emit!(self, "df,?{{,-{0},}}{{,{0},}}", self.instruction.memory_size().size());
+        let [source, target] =
+            [Register::SI, Register::DI].map(|word| self.sized(word, address_bits).update("+"));
+        emit!(
+            self,
+            "df,?{{,-{0},}}{{,{0},}}",
+            self.instruction.memory_size().size()
+        );
         match operation {
-            StringOperation::Move | StringOperation::Compare => emit!(self, "DUP,{source},{target}"),
+            StringOperation::Move | StringOperation::Compare => {
+                emit!(self, "DUP,{source},{target}")
+            }
             StringOperation::Store | StringOperation::Scan => self.append(&target),
             StringOperation::Load => self.append(&source),
         }

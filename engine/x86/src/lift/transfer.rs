@@ -13,9 +13,22 @@ impl Lifter<'_> {
         use Mnemonic::*;
         match mnemonic {
             Mov | Movzx | Movnti => self.copy(),
-            Movsx | Movsxd => emit!(self, "{},{}", self.operand(1).signed(), self.operand(0).set()),
-            Movbe => emit!(self, "{},{},{}", self.operand(1), byte_swap(self.operand(0).bits()), self.operand(0).set()),
-            Lea if self.operand(0).bits() <= self.address_bits() => emit!(self, "{},{}", self.address_sum().0, self.operand(0).set()),
+            Movsx | Movsxd => emit!(
+                self,
+                "{},{}",
+                self.operand(1).signed(),
+                self.operand(0).set()
+            ),
+            Movbe => emit!(
+                self,
+                "{},{},{}",
+                self.operand(1),
+                byte_swap(self.operand(0).bits()),
+                self.operand(0).set()
+            ),
+            Lea if self.operand(0).bits() <= self.address_bits() => {
+                emit!(self, "{},{}", self.address_sum().0, self.operand(0).set())
+            }
             Lea => emit!(self, "{},{}", self.address(), self.operand(0).set()),
             Xchg => self.exchange(),
             Xlatb => emit!(self, "{},[1],al,=", self.address()),
@@ -25,8 +38,12 @@ impl Lifter<'_> {
             Cwd => self.spread_sign(16),
             Cdq => self.spread_sign(32),
             Cqo => self.spread_sign(64),
-            Cmovo | Cmovno | Cmovb | Cmovae | Cmove | Cmovne | Cmovbe | Cmova | Cmovs | Cmovns | Cmovp | Cmovnp | Cmovl | Cmovge | Cmovle | Cmovg => self.conditional_move(),
-            Seto | Setno | Setb | Setae | Sete | Setne | Setbe | Seta | Sets | Setns | Setp | Setnp | Setl | Setge | Setle | Setg => emit!(self, "{},{}", self.condition(), self.operand(0).set()),
+            Cmovo | Cmovno | Cmovb | Cmovae | Cmove | Cmovne | Cmovbe | Cmova | Cmovs | Cmovns
+            | Cmovp | Cmovnp | Cmovl | Cmovge | Cmovle | Cmovg => self.conditional_move(),
+            Seto | Setno | Setb | Setae | Sete | Setne | Setbe | Seta | Sets | Setns | Setp
+            | Setnp | Setl | Setge | Setle | Setg => {
+                emit!(self, "{},{}", self.condition(), self.operand(0).set())
+            }
             Clc => self.append("0,cf,:="),
             Stc => self.append("1,cf,:="),
             Cmc => self.append("cf,!="),
@@ -35,7 +52,11 @@ impl Lifter<'_> {
             Cli => self.append("0,if,:="),
             Sti => self.append("1,if,:="),
             Lahf => emit!(self, "{LOW_FLAGS:#x},eflags,&,2,|,ah,="),
-            Sahf => emit!(self, "{LOW_FLAGS:#x},ah,&,{:#x},eflags,&,|,eflags,=", !u32::from(LOW_FLAGS)),
+            Sahf => emit!(
+                self,
+                "{LOW_FLAGS:#x},ah,&,{:#x},eflags,&,|,eflags,=",
+                !u32::from(LOW_FLAGS)
+            ),
             Salc => self.append("cf,0,-,al,="),
             _ => return None,
         }
@@ -44,7 +65,13 @@ impl Lifter<'_> {
 
     fn copy(&mut self) {
         match self.operands() {
-            (Place::Register { cleared: Some(whole), .. }, source) => emit!(self, "{source},{whole},="),
+            (
+                Place::Register {
+                    cleared: Some(whole),
+                    ..
+                },
+                source,
+            ) => emit!(self, "{source},{whole},="),
             (target, source) => emit!(self, "{source},{}", target.set()),
         }
     }
@@ -52,11 +79,22 @@ impl Lifter<'_> {
     /// The memory operand comes first, and is written before a register in its address can change.
     fn exchange(&mut self) {
         let (first, second) = self.operands();
-        emit!(self, "{},{second},{},{}", first.value(), first.set(), second.set());
+        emit!(
+            self,
+            "{},{second},{},{}",
+            first.value(),
+            first.set(),
+            second.set()
+        );
     }
 
     fn widen_accumulator(&mut self, bits: u8) {
-        emit!(self, "{},{}", self.sized(Register::AX, bits).signed(), self.sized(Register::AX, bits * 2).set());
+        emit!(
+            self,
+            "{},{}",
+            self.sized(Register::AX, bits).signed(),
+            self.sized(Register::AX, bits * 2).set()
+        );
     }
 
     fn spread_sign(&mut self, bits: u8) {
@@ -67,7 +105,14 @@ impl Lifter<'_> {
     /// The source is read, and the target written, whatever the condition.
     fn conditional_move(&mut self) {
         let (target, source) = self.operands();
-        emit!(self, "{},{},!,?{{,POP,{},}},{}", source.value(), self.condition(), target.value(), target.set());
+        emit!(
+            self,
+            "{},{},!,?{{,POP,{},}},{}",
+            source.value(),
+            self.condition(),
+            target.value(),
+            target.set()
+        );
     }
 
     /// Pushes 1 if the instruction's condition holds, else 0.

@@ -11,7 +11,9 @@ fn counter(lifter: &Lifter<'_>) -> Place {
 
 /// Pointer registers are 32 or 64 bits by the opcode, whatever the address size.
 pub(super) fn string_iteration(lifter: &mut Lifter<'_>) {
-    let Some(operation) = StringOperation::of(lifter.instruction) else { return };
+    let Some(operation) = StringOperation::of(lifter.instruction) else {
+        return;
+    };
     let (mode_bits, bytes) = (lifter.mode.bits(), lifter.instruction.memory_size().size());
     let (address_bits, advanced_bits) = match (operation, bytes) {
         (StringOperation::Store, 8) => (64, 32),
@@ -37,8 +39,10 @@ pub(super) fn repeat_per_step(lifter: &mut Lifter<'_>) {
 }
 
 pub(super) fn repeats_at_once(lifter: &Lifter<'_>) -> bool {
-    let is_branch = is(lifter, &[Mnemonic::Ret, Mnemonic::Jmp, Mnemonic::Call]) || lifter.instruction.is_jcc_short_or_near();
-    lifter.instruction.has_repne_prefix() && (lifter.instruction.is_string_instruction() || (is_branch && !lifter.is_far()))
+    let is_branch = is(lifter, &[Mnemonic::Ret, Mnemonic::Jmp, Mnemonic::Call])
+        || lifter.instruction.is_jcc_short_or_near();
+    lifter.instruction.has_repne_prefix()
+        && (lifter.instruction.is_string_instruction() || (is_branch && !lifter.is_far()))
 }
 
 /// `repne` loops within one step, until zf, a count of zero, or the reference's limit of words.
@@ -58,14 +62,37 @@ pub(super) fn repeat_at_once(lifter: &mut Lifter<'_>) {
     emit!(lifter, "{ip},NUM,{most_iterations}");
     let again = lifter.label();
     emit!(lifter, "{counter},!,2,PICK,!,|,?{{,BREAK,}},2,PICK,{ip},=");
-    lift_with(lifter, DEPARTURES.iter().filter(|departure| departure.name != "repeat-at-once"));
-    emit!(lifter, "{},--,zf,!,?{{,{again},GOTO,}}", counter.update("--"));
+    lift_with(
+        lifter,
+        DEPARTURES
+            .iter()
+            .filter(|departure| departure.name != "repeat-at-once"),
+    );
+    emit!(
+        lifter,
+        "{},--,zf,!,?{{,{again},GOTO,}}",
+        counter.update("--")
+    );
 }
 
 pub(super) fn targets_address_zero(lifter: &Lifter<'_>) -> bool {
     let index = u32::from(is(lifter, &[Mnemonic::Lea]));
-    let only_reads = [Mnemonic::Cmp, Mnemonic::Test, Mnemonic::Push, Mnemonic::Jmp, Mnemonic::Call, Mnemonic::Bt, Mnemonic::Mul, Mnemonic::Imul, Mnemonic::Div, Mnemonic::Idiv];
-    lifter.instruction.op_count() > index && lifter.instruction.op_kind(index) == OpKind::Memory && !is(lifter, &only_reads) && lifter.address() == "0"
+    let only_reads = [
+        Mnemonic::Cmp,
+        Mnemonic::Test,
+        Mnemonic::Push,
+        Mnemonic::Jmp,
+        Mnemonic::Call,
+        Mnemonic::Bt,
+        Mnemonic::Mul,
+        Mnemonic::Imul,
+        Mnemonic::Div,
+        Mnemonic::Idiv,
+    ];
+    lifter.instruction.op_count() > index
+        && lifter.instruction.op_kind(index) == OpKind::Memory
+        && !is(lifter, &only_reads)
+        && lifter.address() == "0"
 }
 
 pub(super) fn skip_write(lifter: &mut Lifter<'_>) {
@@ -94,7 +121,11 @@ pub(super) fn segment(lifter: &mut Lifter<'_>) {
 
 pub(super) fn pop(lifter: &mut Lifter<'_>) {
     let (target, sp) = (lifter.operand(0), lifter.mode.sp());
-    let bytes = if target.is_memory() { lifter.mode.bytes() } else { target.bits() / 8 };
+    let bytes = if target.is_memory() {
+        lifter.mode.bytes()
+    } else {
+        target.bits() / 8
+    };
     emit!(lifter, "{sp},[{bytes}],{},{bytes},{sp},+=", target.set());
 }
 
@@ -123,10 +154,23 @@ pub(super) fn far_transfer(lifter: &mut Lifter<'_>) {
         emit!(lifter, "cs,{},{ip},{}", lifter.push(2), lifter.push(bytes));
     }
     if instruction.is_call_far() || instruction.is_jmp_far() {
-        let offset = if instruction.op0_kind() == OpKind::FarBranch16 { instruction.far_branch16().into() } else { instruction.far_branch32() };
-        emit!(lifter, "{:#x},cs,=,{offset:#x},{ip},=", instruction.far_branch_selector());
+        let offset = if instruction.op0_kind() == OpKind::FarBranch16 {
+            instruction.far_branch16().into()
+        } else {
+            instruction.far_branch32()
+        };
+        emit!(
+            lifter,
+            "{:#x},cs,=,{offset:#x},{ip},=",
+            instruction.far_branch_selector()
+        );
     } else if instruction.is_call_far_indirect() {
-        emit!(lifter, "{},[{bytes}],{ip},{},{ip},=", lifter.address(), lifter.push(bytes));
+        emit!(
+            lifter,
+            "{},[{bytes}],{ip},{},{ip},=",
+            lifter.address(),
+            lifter.push(bytes)
+        );
     } else if instruction.is_jmp_far_indirect() {
         lifter.append("BREAK");
     } else {
@@ -135,20 +179,40 @@ pub(super) fn far_transfer(lifter: &mut Lifter<'_>) {
 }
 
 pub(super) fn conditional_move(lifter: &mut Lifter<'_>) {
-    emit!(lifter, "{},?{{,{},{},}}", lifter.condition(), lifter.operand(1), lifter.operand(0).set());
+    emit!(
+        lifter,
+        "{},?{{,{},{},}}",
+        lifter.condition(),
+        lifter.operand(1),
+        lifter.operand(0).set()
+    );
 }
 
 pub(super) fn signed_move(lifter: &mut Lifter<'_>) {
     let target = lifter.instruction.op0_register();
-    let bits = if target.is_gpr32() { lifter.mode.bits() } else { target.size() as u8 * 8 };
-    emit!(lifter, "{},{}", lifter.operand(1).signed(), lifter.sized(target, bits).set());
+    let bits = if target.is_gpr32() {
+        lifter.mode.bits()
+    } else {
+        target.size() as u8 * 8
+    };
+    emit!(
+        lifter,
+        "{},{}",
+        lifter.operand(1).signed(),
+        lifter.sized(target, bits).set()
+    );
 }
 
 /// Three xors, so an address that uses the register moves between them. `xadd` sets no flag.
 pub(super) fn xor_swap(lifter: &mut Lifter<'_>) {
     let (first, second) = lifter.operands();
     if first != second || is(lifter, &[Mnemonic::Xadd]) {
-        emit!(lifter, "{first},{0},{second},{1},{first},{0}", second.update("^"), first.update("^"));
+        emit!(
+            lifter,
+            "{first},{0},{second},{1},{first},{0}",
+            second.update("^"),
+            first.update("^")
+        );
     } else {
         lifter.append("BREAK");
     }
@@ -159,8 +223,14 @@ pub(super) fn xor_swap(lifter: &mut Lifter<'_>) {
 
 pub(super) fn compares_wide(lifter: &Lifter<'_>) -> bool {
     let instruction = lifter.instruction;
-    let is_extended = matches!(instruction.op1_kind(), OpKind::Immediate8to16 | OpKind::Immediate8to32);
-    is(lifter, &[Mnemonic::Cmp]) && instruction.op0_kind() == OpKind::Memory && is_extended && (instruction.immediate(1) as i64) < 0
+    let is_extended = matches!(
+        instruction.op1_kind(),
+        OpKind::Immediate8to16 | OpKind::Immediate8to32
+    );
+    is(lifter, &[Mnemonic::Cmp])
+        && instruction.op0_kind() == OpKind::Memory
+        && is_extended
+        && (instruction.immediate(1) as i64) < 0
 }
 
 /// The immediate is extended to 64 bits and the memory is not, so they never are equal.
@@ -171,7 +241,9 @@ pub(super) fn wide_compare(lifter: &mut Lifter<'_>) {
 
 pub(super) fn reads_twice(lifter: &Lifter<'_>) -> bool {
     let instruction = lifter.instruction;
-    let uses_target = [instruction.memory_base(), instruction.memory_index()].map(Register::full_register).contains(&instruction.op0_register().full_register());
+    let uses_target = [instruction.memory_base(), instruction.memory_index()]
+        .map(Register::full_register)
+        .contains(&instruction.op0_register().full_register());
     is(lifter, &[Mnemonic::Sub]) && instruction.op1_kind() == OpKind::Memory && uses_target
 }
 
@@ -192,20 +264,34 @@ pub(super) fn with_carry(lifter: &mut Lifter<'_>) {
     } else if target.is_memory() {
         emit!(lifter, "{target},BREAK");
     } else {
-        emit!(lifter, "cf,{source},+,{},{},$o,of,:=,{bits},$b,cf,:=", target.update("-"), bits - 1);
+        emit!(
+            lifter,
+            "cf,{source},+,{},{},$o,of,:=,{bits},$b,cf,:=",
+            target.update("-"),
+            bits - 1
+        );
         lifter.result_flags(bits);
     }
 }
 
 pub(super) fn negate(lifter: &mut Lifter<'_>) {
     let target = lifter.operand(0);
-    emit!(lifter, "{target},0,-,{},$z,zf,:=,$z,!,cf,:=,0,of,:=,{1},$s,sf,:=,{1},$o,pf,:=", target.set(), target.bits() - 1);
+    emit!(
+        lifter,
+        "{target},0,-,{},$z,zf,:=,$z,!,cf,:=,0,of,:=,{1},$s,sf,:=,{1},$o,pf,:=",
+        target.set(),
+        target.bits() - 1
+    );
 }
 
 /// No flag changes, the carry stays out, and memory is only read.
 pub(super) fn rotate(lifter: &mut Lifter<'_>) {
     let (target, count) = lifter.operands();
-    let operator = if is(lifter, &[Mnemonic::Rol, Mnemonic::Rcl]) { "<<<" } else { ">>>" };
+    let operator = if is(lifter, &[Mnemonic::Rol, Mnemonic::Rcl]) {
+        "<<<"
+    } else {
+        ">>>"
+    };
     match target.is_memory() {
         true => emit!(lifter, "{target},BREAK"),
         false => emit!(lifter, "{count},{}", target.update(operator)),
@@ -217,19 +303,40 @@ pub(super) fn shift(lifter: &mut Lifter<'_>) {
     let (target, count) = lifter.operands();
     let bits = target.bits();
     let above = |limit: u8, value: &str| format!("{value},{limit},==,64,$b");
-    if is(lifter, &[Mnemonic::Shl, Mnemonic::Sal, Mnemonic::Shld, Mnemonic::Shlx]) {
+    if is(
+        lifter,
+        &[Mnemonic::Shl, Mnemonic::Sal, Mnemonic::Shld, Mnemonic::Shlx],
+    ) {
         emit!(lifter, "{target},{},!,?{{", above(64, &count.value()));
         if lifter.instruction.op_count() == 2 {
             emit!(lifter, "{},{count},--,{target},<<,>>,cf,:=", bits - 1);
         }
         emit!(lifter, "{count},{}", target.update("<<"));
     } else {
-        emit!(lifter, "0,cf,:=,{},!,?{{,{count},--,1,<<,{target},&,!,!,cf,:=", above(64, &format!("{count},--")));
+        emit!(
+            lifter,
+            "0,cf,:=,{},!,?{{,{count},--,1,<<,{target},&,!,!,cf,:=",
+            above(64, &format!("{count},--"))
+        );
         if is(lifter, &[Mnemonic::Sar]) {
             // Only a value of 32 bits or more has a sign, and memory has the mode's width.
-            let width = if target.is_memory() { lifter.mode.bits() } else { bits };
-            let operator = if bits == width && bits >= 32 { ">>>>" } else { ">>" };
-            emit!(lifter, "{width},{},>=,?{{,30,}}{{,{},}},{}", count.value(), count.value(), target.update(operator));
+            let width = if target.is_memory() {
+                lifter.mode.bits()
+            } else {
+                bits
+            };
+            let operator = if bits == width && bits >= 32 {
+                ">>>>"
+            } else {
+                ">>"
+            };
+            emit!(
+                lifter,
+                "{width},{},>=,?{{,30,}}{{,{},}},{}",
+                count.value(),
+                count.value(),
+                target.update(operator)
+            );
         } else {
             emit!(lifter, "{count},{}", target.update(">>"));
         }
@@ -257,25 +364,41 @@ pub(super) fn divide(lifter: &mut Lifter<'_>) {
         64 => "rax".into(),
         _ => format!("{bits},{high},<<,{low},|"),
     };
-    let (divisor, sign) = if is(lifter, &[Mnemonic::Idiv]) { (divisor.signed(), "~") } else { (divisor.to_string(), "") };
+    let (divisor, sign) = if is(lifter, &[Mnemonic::Idiv]) {
+        (divisor.signed(), "~")
+    } else {
+        (divisor.to_string(), "")
+    };
     emit!(lifter, "{divisor},!,!");
     if !sign.is_empty() {
         emit!(lifter, "{divisor},++,{dividend},{:#x},^,|,!,!,&", i64::MIN);
     }
-    emit!(lifter, "?{{,{divisor},{dividend},{sign}%,{divisor},{dividend},{sign}/,{},{},}}", low.set(), high.set());
+    emit!(
+        lifter,
+        "?{{,{divisor},{dividend},{sign}%,{divisor},{dividend},{sign}/,{},{},}}",
+        low.set(),
+        high.set()
+    );
 }
 
 /// The offset is unsigned, and moves the address by a byte for each whole operand.
 pub(super) fn test_bit(lifter: &mut Lifter<'_>) {
     let (word, offset) = lifter.operands();
     let address = format!("{},{offset},>>,{},+", word.bits().ilog2(), lifter.address());
-    lifter.test_bit(&Place::Memory { address, bits: word.bits() });
+    lifter.test_bit(&Place::Memory {
+        address,
+        bits: word.bits(),
+    });
 }
 
 /// zf is right. The target becomes 0 for a source of 0, else 2 if its own bit 1 is set.
 pub(super) fn scan(lifter: &mut Lifter<'_>) {
     let (target, source) = lifter.operands();
-    emit!(lifter, "{source},!,zf,:=,zf,?{{,0,{0},}}{{,2,{target},&,?{{,2,{0},}},}}", target.set());
+    emit!(
+        lifter,
+        "{source},!,zf,:=,zf,?{{,0,{0},}}{{,2,{target},&,?{{,2,{0},}},}}",
+        target.set()
+    );
 }
 
 /// Always in base 10, with zf, sf and pf cleared.

@@ -28,12 +28,28 @@ enum Effect {
     Replace(fn(&mut Lifter<'_>)),
 }
 
-const fn habit(name: &'static str, applies: fn(&Lifter<'_>) -> bool, bend: fn(&mut Lifter<'_>)) -> Departure {
-    Departure { name, applies, effect: Effect::Habit(bend) }
+const fn habit(
+    name: &'static str,
+    applies: fn(&Lifter<'_>) -> bool,
+    bend: fn(&mut Lifter<'_>),
+) -> Departure {
+    Departure {
+        name,
+        applies,
+        effect: Effect::Habit(bend),
+    }
 }
 
-const fn replace(name: &'static str, applies: fn(&Lifter<'_>) -> bool, lift: fn(&mut Lifter<'_>)) -> Departure {
-    Departure { name, applies, effect: Effect::Replace(lift) }
+const fn replace(
+    name: &'static str,
+    applies: fn(&Lifter<'_>) -> bool,
+    lift: fn(&mut Lifter<'_>),
+) -> Departure {
+    Departure {
+        name,
+        applies,
+        effect: Effect::Replace(lift),
+    }
 }
 
 fn is(lifter: &Lifter<'_>, mnemonics: &[Mnemonic]) -> bool {
@@ -41,40 +57,156 @@ fn is(lifter: &Lifter<'_>, mnemonics: &[Mnemonic]) -> bool {
 }
 
 const DEPARTURES: &[Departure] = &[
-    habit("unwrapped-address", |_| true, |l| l.habits.wraps_addresses = false),
-    habit("upper-half-kept", |l| !is(l, &[Mov, Movzx, Movbe, And, Xor]), |l| l.habits.clears_upper_half = false),
+    habit(
+        "unwrapped-address",
+        |_| true,
+        |l| l.habits.wraps_addresses = false,
+    ),
+    habit(
+        "upper-half-kept",
+        |l| !is(l, &[Mov, Movzx, Movbe, And, Xor]),
+        |l| l.habits.clears_upper_half = false,
+    ),
     habit("half-borrow", |_| true, |l| l.habits.half_borrow_bit = 3),
-    habit("unaligned-vector", |_| true, |l| l.habits.checks_alignment = false),
-    replace("repeat-per-step", |l| l.instruction.is_string_instruction() && l.instruction.has_rep_prefix(), effects::repeat_per_step),
-    replace("repeat-at-once", effects::repeats_at_once, effects::repeat_at_once),
+    habit(
+        "unaligned-vector",
+        |_| true,
+        |l| l.habits.checks_alignment = false,
+    ),
+    replace(
+        "repeat-per-step",
+        |l| l.instruction.is_string_instruction() && l.instruction.has_rep_prefix(),
+        effects::repeat_per_step,
+    ),
+    replace(
+        "repeat-at-once",
+        effects::repeats_at_once,
+        effects::repeat_at_once,
+    ),
     replace("no-meaning", |l| !meaning::has_meaning(l), |_| {}),
-    replace("syscall-survived", |l| is(l, &[Syscall]), |l| l.append("eax,POP")),
-    replace("always-interrupt", |l| is(l, &[Into, Vmcall, Vmmcall]), |l| l.append("0,$")),
-    replace("address-zero", effects::targets_address_zero, effects::skip_write),
-    replace("missing-register", meaning::uses_missing_register, effects::read_only),
-    replace("vector-arithmetic", meaning::is_vector_arithmetic, effects::read_only),
-    replace("segment-register", |l| l.registers().any(Register::is_segment_register) && is(l, &[Mov, Push]), effects::segment),
-    replace("string-pointers", |l| StringOperation::of(l.instruction).is_some(), effects::string_iteration),
+    replace(
+        "syscall-survived",
+        |l| is(l, &[Syscall]),
+        |l| l.append("eax,POP"),
+    ),
+    replace(
+        "always-interrupt",
+        |l| is(l, &[Into, Vmcall, Vmmcall]),
+        |l| l.append("0,$"),
+    ),
+    replace(
+        "address-zero",
+        effects::targets_address_zero,
+        effects::skip_write,
+    ),
+    replace(
+        "missing-register",
+        meaning::uses_missing_register,
+        effects::read_only,
+    ),
+    replace(
+        "vector-arithmetic",
+        meaning::is_vector_arithmetic,
+        effects::read_only,
+    ),
+    replace(
+        "segment-register",
+        |l| l.registers().any(Register::is_segment_register) && is(l, &[Mov, Push]),
+        effects::segment,
+    ),
+    replace(
+        "string-pointers",
+        |l| StringOperation::of(l.instruction).is_some(),
+        effects::string_iteration,
+    ),
     replace("pop-then-add", |l| is(l, &[Pop]), effects::pop),
-    replace("popad-loads-esp", |l| is(l, &[Popa, Popad]), |l| l.pop_all(4, "esp,=")),
-    replace("full-width-stack", |l| is(l, &[Pusha, Leave, Ret, Call]) && !l.instruction.is_call_far(), effects::full_width),
-    replace("raw-flags", |l| is(l, &[Pushf, Pushfd, Pushfq, Popf, Popfd, Popfq]), effects::raw_flags),
-    replace("enter-pushes-size", |l| is(l, &[Enter]), |l| emit!(l, "{},{}", l.operand(0), l.push(l.mode.bytes()))),
-    replace("far-transfer", |l| l.is_far() || is(l, &[Retf, Iret, Iretd, Iretq, Sysret]), effects::far_transfer),
-    replace("full-width-counter", |l| is(l, &[Loop, Loope, Loopne]), |l| l.count_down(l.mode.bits())),
-    replace("lazy-cmov", |l| l.instruction.op_count() == 2 && l.condition() != "1", effects::conditional_move),
-    replace("signed-move-fills-64", |l| is(l, &[Movsx, Movsxd]), effects::signed_move),
-    replace("movbe-keeps-order", |l| is(l, &[Movbe]), |l| emit!(l, "{},{}", l.operand(1), l.operand(0).set())),
+    replace(
+        "popad-loads-esp",
+        |l| is(l, &[Popa, Popad]),
+        |l| l.pop_all(4, "esp,="),
+    ),
+    replace(
+        "full-width-stack",
+        |l| is(l, &[Pusha, Leave, Ret, Call]) && !l.instruction.is_call_far(),
+        effects::full_width,
+    ),
+    replace(
+        "raw-flags",
+        |l| is(l, &[Pushf, Pushfd, Pushfq, Popf, Popfd, Popfq]),
+        effects::raw_flags,
+    ),
+    replace(
+        "enter-pushes-size",
+        |l| is(l, &[Enter]),
+        |l| emit!(l, "{},{}", l.operand(0), l.push(l.mode.bytes())),
+    ),
+    replace(
+        "far-transfer",
+        |l| l.is_far() || is(l, &[Retf, Iret, Iretd, Iretq, Sysret]),
+        effects::far_transfer,
+    ),
+    replace(
+        "full-width-counter",
+        |l| is(l, &[Loop, Loope, Loopne]),
+        |l| l.count_down(l.mode.bits()),
+    ),
+    replace(
+        "lazy-cmov",
+        |l| l.instruction.op_count() == 2 && l.condition() != "1",
+        effects::conditional_move,
+    ),
+    replace(
+        "signed-move-fills-64",
+        |l| is(l, &[Movsx, Movsxd]),
+        effects::signed_move,
+    ),
+    replace(
+        "movbe-keeps-order",
+        |l| is(l, &[Movbe]),
+        |l| emit!(l, "{},{}", l.operand(1), l.operand(0).set()),
+    ),
     replace("xor-swap", |l| is(l, &[Xchg, Xadd]), effects::xor_swap),
-    replace("wide-compare", effects::compares_wide, effects::wide_compare),
+    replace(
+        "wide-compare",
+        effects::compares_wide,
+        effects::wide_compare,
+    ),
     replace("second-read", effects::reads_twice, effects::second_read),
-    replace("carry-joins-source", |l| is(l, &[Adc, Sbb]), effects::with_carry),
+    replace(
+        "carry-joins-source",
+        |l| is(l, &[Adc, Sbb]),
+        effects::with_carry,
+    ),
     replace("neg-flags", |l| is(l, &[Neg]), effects::negate),
-    replace("plain-rotate", |l| is(l, &[Rol, Ror, Rcl, Rcr]), effects::rotate),
-    replace("unmasked-shift", |l| is(l, &[Shl, Sal, Shr, Sar, Shld, Shrd, Shlx, Shrx]), effects::shift),
-    replace("wide-imul", |l| is(l, &[Imul]) && l.operand(0).bits() == 64, effects::wide_multiply),
-    replace("division-survived", |l| is(l, &[Div, Idiv]), effects::divide),
-    replace("bit-offset", |l| is(l, &[Bt, Bts, Btr, Btc]) && l.instruction.op1_kind() == OpKind::Register && l.operand(0).is_memory(), effects::test_bit),
+    replace(
+        "plain-rotate",
+        |l| is(l, &[Rol, Ror, Rcl, Rcr]),
+        effects::rotate,
+    ),
+    replace(
+        "unmasked-shift",
+        |l| is(l, &[Shl, Sal, Shr, Sar, Shld, Shrd, Shlx, Shrx]),
+        effects::shift,
+    ),
+    replace(
+        "wide-imul",
+        |l| is(l, &[Imul]) && l.operand(0).bits() == 64,
+        effects::wide_multiply,
+    ),
+    replace(
+        "division-survived",
+        |l| is(l, &[Div, Idiv]),
+        effects::divide,
+    ),
+    replace(
+        "bit-offset",
+        |l| {
+            is(l, &[Bt, Bts, Btr, Btc])
+                && l.instruction.op1_kind() == OpKind::Register
+                && l.operand(0).is_memory()
+        },
+        effects::test_bit,
+    ),
     replace("bit-scan", |l| is(l, &[Bsf, Bsr]), effects::scan),
     replace("decimal", |l| is(l, &[Aaa, Aad, Aam]), effects::decimal),
     replace("salc", |l| is(l, &[Salc]), |l| l.append("zf,al,=")),
@@ -89,7 +221,11 @@ const THUNK: u32 = 0xc324_048b;
 pub(crate) fn lift(lifter: &mut Lifter<'_>, ahead: Option<u32>) -> Option<Lookahead> {
     let lookahead = lifter.instruction.is_call_near().then(|| {
         let offset = lifter.distance() + lifter.instruction.len() as i64;
-        Lookahead { offset, mask: THUNK_MASK, pattern: THUNK }
+        Lookahead {
+            offset,
+            mask: THUNK_MASK,
+            pattern: THUNK,
+        }
     });
     match ahead.filter(|&word| lookahead.is_some_and(|lookahead| lookahead.matches(word))) {
         Some(thunk) => {

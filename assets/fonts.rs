@@ -1,0 +1,1 @@
+//! Fonts for the arena window.

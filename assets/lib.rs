@@ -1,0 +1,4 @@
+//! Files that are built into the esilwars binaries.
+
+pub mod fonts;
+pub mod report;

@@ -1,0 +1,136 @@
+//! `esilwars asm`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use esilwars_battle::{Address, Cpu, Warrior};
+use esilwars_text::printable;
+use serde_json::{Value, json};
+
+use crate::options::{AssemblerOption, CpuOption};
+use crate::output::{self, DIM, Out, count};
+
+/// Assemble a warrior, and list its bytes and costs
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  esilwars asm dwarf.x86-32.asm\n  esilwars asm dwarf.x86-32.asm --hex"
+)]
+pub struct Asm {
+    /// Assembly source, or raw bytes in a .bin file
+    file: PathBuf,
+    /// Print only the bytes, as one line of hex
+    #[arg(long, conflicts_with = "json")]
+    hex: bool,
+    /// Print the listing as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    model: CpuOption,
+    #[command(flatten)]
+    assembler: AssemblerOption,
+}
+
+struct Row<'a> {
+    offset: usize,
+    bytes: &'a [u8],
+    line: Option<usize>,
+    text: String,
+    cost: Option<u8>,
+}
+
+/// The source's lines, or else the disassembly.
+fn rows(warrior: &Warrior, cpu: Cpu) -> Vec<Row<'_>> {
+    let instruction = |offset| {
+        warrior
+            .arch
+            .instruction(cpu, &warrior.bytes[offset..], Address(offset as u64))
+    };
+    let Some(source) = &warrior.source else {
+        let row = |offset: usize| {
+            let instruction = (offset < warrior.bytes.len()).then(|| instruction(offset))?;
+            let bytes = &warrior.bytes[offset..instruction.end().index().min(warrior.bytes.len())];
+            Some(Row {
+                offset,
+                bytes,
+                line: None,
+                text: instruction.text,
+                cost: Some(instruction.cost),
+            })
+        };
+        return std::iter::successors(row(0), |last| row(last.offset + last.bytes.len())).collect();
+    };
+    let texts: Vec<&str> = source.text.lines().collect();
+    let rows = source.lines.iter().map(|line| Row {
+        offset: line.offset,
+        bytes: &warrior.bytes[line.offset..][..line.length],
+        line: Some(line.number),
+        text: texts
+            .get(line.number - 1)
+            .map_or("", |text| text.trim())
+            .chars()
+            .take(200)
+            .collect(),
+        cost: line.is_code.then(|| instruction(line.offset).cost),
+    });
+    rows.collect()
+}
+
+impl Asm {
+    pub fn run(self, out: Out<'_>) -> Result<()> {
+        let warrior = self.assembler.load(&self.file, None)?;
+        let (size, limit) = (
+            warrior.bytes.len(),
+            esilwars_battle::Rules::default().max_warrior_size,
+        );
+        if size > limit {
+            output::note(format!(
+                "{}: warning: the warrior is {size} bytes, and the official rules allow {limit}",
+                printable(&self.file.to_string_lossy())
+            ));
+        }
+        if self.hex {
+            return Ok(writeln!(out, "{}", hex::encode(&warrior.bytes))?);
+        }
+        let rows = rows(&warrior, self.model.cpu.unwrap_or_default());
+        if self.json {
+            let row = |row: &Row<'_>| json!({"address": row.offset, "bytes": hex::encode(row.bytes), "line": row.line, "source": row.text, "cost": row.cost});
+            let lines: Vec<Value> = rows.iter().map(row).collect();
+            let summary = json!({"name": warrior.name, "arch": warrior.arch, "size": size, "bytes": hex::encode(&warrior.bytes), "lines": lines});
+            return Ok(output::json(out, &summary)?);
+        }
+        writeln!(out, "{DIM}address  {:22}  cost  source{DIM:#}", "bytes")?;
+        let mut labels = warrior
+            .source
+            .iter()
+            .flat_map(|source| &source.labels)
+            .peekable();
+        for row in &rows {
+            while let Some(label) = labels.next_if(|label| label.offset <= row.offset) {
+                if !row.text.starts_with(&format!("{}:", label.name)) {
+                    writeln!(out, "{:39}{}:", "", printable(&label.name))?;
+                }
+            }
+            let (cost, mut text) = (
+                row.cost.map(|cost| cost.to_string()).unwrap_or_default(),
+                printable(&row.text.replace('\t', " ")).into_owned(),
+            );
+            for (index, chunk) in row.bytes.chunks(11).enumerate() {
+                let cost = if index == 0 { cost.as_str() } else { "" };
+                let line = format!(
+                    "{:7}  {:22}  {cost:>4}    {}",
+                    Address((row.offset + 11 * index) as u64),
+                    hex::encode(chunk),
+                    std::mem::take(&mut text)
+                );
+                writeln!(out, "{}", line.trim_end())?;
+            }
+        }
+        Ok(writeln!(
+            out,
+            "{}: {}, {}",
+            printable(&warrior.name),
+            warrior.arch,
+            count(size as u64, "byte")
+        )?)
+    }
+}

@@ -1,0 +1,54 @@
+//! `esilwars battle`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use esilwars_battle::{Engine, Replay};
+
+use crate::options::{AssemblerOption, PlacementOptions, RulesOptions};
+use crate::output::Out;
+use crate::report::{Report, ReportOptions};
+
+/// Play a match, or one round at given addresses
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  esilwars battle dwarf.x86-32.asm imp.x86-32.asm --seed 7 --record match.replay
+  esilwars battle dwarf.x86-32.asm imp.x86-32.asm --at 0x100,0x300 --trace")]
+pub struct Battle {
+    /// Two or more warriors: assembly source, or raw bytes in .bin files
+    #[arg(required = true, num_args = 2.., value_name = "WARRIOR")]
+    warriors: Vec<PathBuf>,
+    #[command(flatten)]
+    placement: PlacementOptions,
+    /// Write a replay of the battle
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
+    #[command(flatten)]
+    report: ReportOptions,
+    #[command(flatten)]
+    rules: RulesOptions,
+    #[command(flatten)]
+    assembler: AssemblerOption,
+}
+
+impl Battle {
+    pub fn run(self, out: Out<'_>) -> Result<()> {
+        let rules = self.rules.load()?;
+        let warriors = self.assembler.load_all(&self.warriors, &rules)?;
+        let warriors: Vec<_> = warriors.iter().collect();
+        let mut contest = self.placement.contest(&rules, &warriors)?;
+        let mut replay = Replay::new(&rules, &warriors, contest.result().seed);
+        let mut report = Report::new(&self.report, Engine::new(rules)?, &warriors);
+        while let Some(placement) = contest.next_placement() {
+            let (round, recorder) = report.play(out, &placement)?;
+            contest.record(round.result().clone());
+            if self.record.is_some() {
+                replay.push(&round, &recorder)?;
+            }
+        }
+        let saved = self.record.map(|path| replay.save(&path)).transpose();
+        let told = report.finish(out, contest.result());
+        saved?;
+        told
+    }
+}

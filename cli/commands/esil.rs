@@ -1,0 +1,136 @@
+//! `esilwars esil`
+
+use anyhow::{Result, anyhow, bail};
+use clap::builder::PossibleValuesParser;
+use esilwars_battle::Arch;
+use esilwars_esil::{
+    Action, Cursor, Error, Expression, Hooks, Interpreter, Problem, Profile, Stop,
+};
+use esilwars_text::{Diagnostic, closest};
+use serde_json::{Map, Value, json};
+
+use crate::output::{self, Out};
+
+const MEMORY_SIZE: usize = 1024;
+
+/// Evaluate an ESIL expression, with zeroed x86 registers and 1024 bytes of memory
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  esilwars esil 1,1,+\n  esilwars esil '5,rax,=,3,rax,-=,$z' --json"
+)]
+pub struct Esil {
+    /// Comma-separated words; `a,b,-` is b − a
+    #[arg(allow_hyphen_values = true)]
+    expression: String,
+    /// The processor mode, which gives the registers and the width of numbers
+    #[arg(long, default_value = "64", value_parser = PossibleValuesParser::new(["32", "64"]))]
+    bits: String,
+    /// Print the stack and registers as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// Shows the stack on `STACK`.
+struct Console;
+
+impl Hooks for Console {
+    fn word(&mut self, word: &str, interpreter: &mut Interpreter<'_>) -> Result<Action, Problem> {
+        if word == "STACK" {
+            output::note(format!("STACK: {}", in_hex(&interpreter.stack())));
+        }
+        Ok(Action::Proceed)
+    }
+}
+
+fn in_hex(values: &[u64]) -> String {
+    values
+        .iter()
+        .map(|value| format!("{value:#x}"))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+/// The error under the expression, with a caret at its word.
+pub fn point_at(text: &str, error: &Error, profile: &Profile) -> Diagnostic {
+    let diagnostic = Diagnostic::at_offset("expression", text, error.span.start, error.to_string());
+    match closest(&error.word, profile.names()).filter(|_| error.problem == Problem::UnknownWord) {
+        Some(name) => diagnostic.with_help(format!("did you mean `{name}`?")),
+        None => diagnostic,
+    }
+}
+
+impl Esil {
+    pub fn run(self, out: Out<'_>) -> Result<()> {
+        let arch = if self.bits == "64" {
+            Arch::X86_64
+        } else {
+            Arch::X86_32
+        };
+        let (text, profile) = (self.expression.as_str(), arch.profile());
+        let pointed = |error| anyhow!(point_at(text, &error, profile));
+        let expression = Expression::parse(text, profile).map_err(pointed)?;
+        let (mut interpreter, mut memory, mut cursor) = (
+            Interpreter::new(profile),
+            [0; MEMORY_SIZE],
+            Cursor::default(),
+        );
+        let mut stopped = None;
+        while let Some(index) = cursor.next_word(&expression) {
+            stopped = interpreter
+                .step(&expression, &mut cursor, &mut memory[..], &mut Console)
+                .map_err(pointed)?;
+            if let Some(
+                stop @ (Stop::BadRead(_)
+                | Stop::BadWrite(_)
+                | Stop::Trap {
+                    kind: Stop::DIVISION_TRAP,
+                    ..
+                }),
+            ) = stopped
+            {
+                let span = expression.spans()[index].clone();
+                bail!(Diagnostic::at_offset(
+                    "expression",
+                    text,
+                    span.start,
+                    format!("word {index} (`{}`): {stop}", &text[span])
+                ));
+            }
+        }
+        let registers = arch
+            .main_registers()
+            .iter()
+            .map(|&register| (profile.name(register), interpreter.registers.get(register)));
+        if self.json {
+            let registers: Map<String, Value> = registers
+                .map(|(name, value)| (name.into(), value.into()))
+                .collect();
+            let stop = stopped.map(|stop| stop.to_string());
+            return Ok(output::json(
+                out,
+                &json!({"stack": interpreter.stack(), "registers": registers, "stop": stop}),
+            )?);
+        }
+        let stack = interpreter.stack();
+        writeln!(
+            out,
+            "stack: {}",
+            if stack.is_empty() {
+                "empty".into()
+            } else {
+                in_hex(&stack)
+            }
+        )?;
+        for (name, value) in registers.filter(|register| register.1 != 0) {
+            writeln!(out, "{name} = {value:#x}")?;
+        }
+        for (row, bytes) in memory
+            .chunks(16)
+            .enumerate()
+            .filter(|(_, bytes)| bytes.iter().any(|&byte| byte != 0))
+        {
+            writeln!(out, "[{:#05x}] = {}", row * 16, hex::encode(bytes))?;
+        }
+        Ok(stopped.map_or(Ok(()), |stop| writeln!(out, "stopped by {stop}"))?)
+    }
+}

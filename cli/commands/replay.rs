@@ -1,0 +1,59 @@
+//! `esilwars replay`
+
+use std::path::PathBuf;
+
+use anyhow::{Result, anyhow};
+use esilwars_battle::Engine;
+
+use crate::options::RulesOptions;
+use crate::output::{self, Out, count};
+use crate::report::{Report, ReportOptions};
+
+/// Play a recorded battle again
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  esilwars replay match.replay --verify
+  esilwars replay match.replay --cpu hardware --trace")]
+pub struct Replay {
+    /// A file from `battle --record` or `tournament --out`
+    file: PathBuf,
+    /// Fail, naming the round, if anything differs from the recording
+    #[arg(long)]
+    verify: bool,
+    #[command(flatten)]
+    report: ReportOptions,
+    #[command(flatten)]
+    rules: RulesOptions,
+}
+
+impl Replay {
+    pub fn run(self, out: Out<'_>) -> Result<()> {
+        let mut replay = esilwars_battle::Replay::load(&self.file)?;
+        replay.rules = self.rules.over(replay.rules)?;
+        if self.verify {
+            replay
+                .verify()
+                .map_err(|error| anyhow!("{}: {error}", self.file.display()))?;
+        }
+        let warriors = replay.lineup();
+        let mut report = Report::new(&self.report, Engine::new(replay.rules.clone())?, &warriors);
+        let mut played = esilwars_battle::MatchResult::default();
+        played.seed = replay.result.seed;
+        for recorded in &replay.result.rounds {
+            played.push(report.play(out, &recorded.placement)?.0.result().clone());
+        }
+        report.finish(out, &played)?;
+        out.flush()?;
+        if self.verify {
+            output::note(format!(
+                "verified: {} as recorded",
+                count(played.rounds.len() as u64, "round")
+            ));
+        } else if played != replay.result {
+            output::note(
+                "warning: this is not the recorded result; --verify names the round that differs",
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,45 @@
+//! Writing results and diagnostics. Styles are dropped for pipes and under `NO_COLOR`.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use anstyle::{AnsiColor, Style};
+use esilwars_text::printable_lines;
+
+pub const BOLD: Style = Style::new().bold();
+pub const DIM: Style = Style::new().dimmed();
+
+/// Standard output, buffered.
+pub type Out<'a> = &'a mut dyn Write;
+
+pub fn json(out: Out<'_>, value: &serde_json::Value) -> io::Result<()> {
+    writeln!(out, "{value:#}")
+}
+
+/// A line on standard error. There is nowhere to report it failing.
+pub fn note(message: impl Display) {
+    let _ = writeln!(
+        anstream::stderr(),
+        "{}",
+        printable_lines(&message.to_string())
+    );
+}
+
+pub fn error(error: &anyhow::Error) {
+    let style = AnsiColor::Red.on_default().bold();
+    let context = if error.is::<io::Error>() && error.chain().count() == 1 {
+        "cannot write the output: "
+    } else {
+        ""
+    };
+    let _ = writeln!(
+        anstream::stderr(),
+        "{style}error:{style:#} {context}{}",
+        printable_lines(&error.to_string())
+    );
+}
+
+/// `1 round`, `2 rounds`.
+pub fn count(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

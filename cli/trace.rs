@@ -1,0 +1,142 @@
+//! `--trace`: each instruction with its ESIL and what it changed.
+
+use std::io;
+
+use esilwars_battle::{Address, Death, Flow, Instruction, Observer, Round, Step, Warrior};
+use esilwars_esil::Registers;
+use esilwars_text::printable;
+use serde_json::{Map, Value, json};
+
+use crate::output::{DIM, Out};
+
+/// One instruction that ran.
+pub struct Traced {
+    step: Step,
+    instruction: Instruction,
+    registers: Vec<(&'static str, u64)>,
+    writes: Vec<(Address, Vec<u8>)>,
+    death: Option<Death>,
+}
+
+/// An observer that pauses the round after each instruction, to hand it over.
+#[derive(Default)]
+pub struct Tracer {
+    before: Registers,
+    latest: Option<Traced>,
+}
+
+impl Tracer {
+    pub fn take(&mut self) -> Option<Traced> {
+        self.latest.take()
+    }
+}
+
+impl Observer for Tracer {
+    fn before(&mut self, step: &Step, round: &mut Round) {
+        self.before.clone_from(round.registers(step.warrior));
+        let instruction = round.instruction(step.warrior, round.ip(step.warrior));
+        self.latest = Some(Traced {
+            step: *step,
+            instruction,
+            registers: Vec::new(),
+            writes: Vec::new(),
+            death: None,
+        });
+    }
+
+    fn write(&mut self, _: &Step, address: Address, bytes: &[u8]) {
+        self.latest
+            .iter_mut()
+            .for_each(|traced| traced.writes.push((address, bytes.to_vec())));
+    }
+
+    fn after(&mut self, step: &Step, death: Option<&Death>, round: &mut Round) -> Flow {
+        let (profile, now) = (
+            round.arch(step.warrior).profile(),
+            round.registers(step.warrior),
+        );
+        if let Some(traced) = &mut self.latest {
+            traced.death = death.copied();
+            self.before
+                .set(profile.program_counter(), traced.instruction.end().0);
+            let whole = profile
+                .whole_registers()
+                .iter()
+                .map(|&register| (profile.name(register), register));
+            let named = whole.flat_map(|(name, register)| match register.bits() {
+                128 => ['l', 'h'].map(|half| profile.register(&format!("{name}{half}"))),
+                _ => [Some(register), None],
+            });
+            let changed = named.flatten().filter(|&register| {
+                death.is_none() && now.get(register) != self.before.get(register)
+            });
+            traced.registers = changed
+                .map(|register| (profile.name(register), now.get(register)))
+                .collect();
+        }
+        Flow::Pause
+    }
+}
+
+impl Traced {
+    pub fn print(&self, out: Out<'_>, warriors: &[&Warrior]) -> io::Result<()> {
+        let width = warriors
+            .iter()
+            .map(|warrior| printable(&warrior.name).chars().count())
+            .max()
+            .unwrap_or(0);
+        let (
+            Step { tick, warrior, .. },
+            Instruction {
+                address,
+                text,
+                esil,
+                ..
+            },
+        ) = (self.step, &self.instruction);
+        let registers = self
+            .registers
+            .iter()
+            .map(|(name, value)| format!("{name}={value:#x}"));
+        let writes = self
+            .writes
+            .iter()
+            .map(|(address, bytes)| format!("[{address}]={}", hex::encode(bytes)));
+        let changes: Vec<String> = registers
+            .chain(writes)
+            .chain(self.death.map(|death| format!("dies: {}", death.cause)))
+            .collect();
+        let line = format!(
+            "{tick:>6}  {:width$}  {address}  {text:32}  {}",
+            printable(&warriors[warrior.0].name),
+            changes.join(" ")
+        );
+        writeln!(out, "{}", line.trim_end())?;
+        if esil.is_empty() {
+            Ok(())
+        } else {
+            writeln!(out, "{:indent$}{DIM}{esil}{DIM:#}", "", indent = width + 19)
+        }
+    }
+
+    pub fn json(&self) -> Value {
+        let registers: Map<String, Value> = self
+            .registers
+            .iter()
+            .map(|&(name, value)| (name.into(), value.into()))
+            .collect();
+        let writes: Vec<Value> = self
+            .writes
+            .iter()
+            .map(|(address, bytes)| json!({"address": address, "bytes": hex::encode(bytes)}))
+            .collect();
+        let Instruction {
+            address,
+            bytes,
+            text,
+            esil,
+            ..
+        } = &self.instruction;
+        json!({"tick": self.step.tick, "warrior": self.step.warrior, "address": address, "bytes": hex::encode(bytes), "text": text, "esil": esil, "registers": registers, "writes": writes})
+    }
+}

@@ -1,0 +1,177 @@
+//! The arena and the shared stack. Only an access's first byte is checked; bytes beyond either
+//! read as 0xff, and writes to them are dropped.
+
+use std::ops::Range;
+
+use esilwars_esil::MAX_INSTRUCTION_LENGTH;
+
+pub(crate) const STACK: Range<u64> = 0x10_0000..0x1f_0000;
+/// Where the frame pointer starts; the stack pointer is the warrior's address above it.
+pub(crate) const STACK_MIDDLE: u64 = 0x17_8000;
+const UNMAPPED: u8 = 0xff;
+const PAGE: usize = 256;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Memory {
+    /// The arena, and enough unmapped bytes after it for any fetch or read that starts inside.
+    bytes: Vec<u8>,
+    size: usize,
+    stack: Stack,
+}
+
+impl Memory {
+    pub fn new(size: usize) -> Self {
+        let mut bytes = vec![0; size + MAX_INSTRUCTION_LENGTH];
+        bytes[size..].fill(UNMAPPED);
+        Memory {
+            bytes,
+            size,
+            stack: Stack::default(),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.arena_mut().fill(0);
+        self.stack.clear();
+    }
+
+    pub fn arena(&self) -> &[u8] {
+        &self.bytes[..self.size]
+    }
+
+    pub fn arena_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes[..self.size]
+    }
+
+    #[inline(always)]
+    pub fn in_arena(&self, address: u64) -> bool {
+        address < self.size as u64
+    }
+
+    pub fn is_mapped(&self, address: u64) -> bool {
+        self.in_arena(address) || STACK.contains(&address)
+    }
+
+    /// How many of `length` bytes from `address` exist.
+    pub fn mapped_length(&self, address: u64, length: usize) -> usize {
+        let end = if self.in_arena(address) {
+            self.size as u64
+        } else {
+            STACK.end
+        };
+        if self.is_mapped(address) {
+            length.min((end - address) as usize)
+        } else {
+            0
+        }
+    }
+
+    /// The bytes at any address at all.
+    #[inline(always)]
+    pub fn read<const N: usize>(&self, address: u64) -> [u8; N] {
+        match self
+            .bytes
+            .get(address as usize..)
+            .and_then(<[u8]>::first_chunk)
+        {
+            Some(bytes) if self.in_arena(address) => *bytes,
+            _ => self.read_elsewhere(address),
+        }
+    }
+
+    #[inline(never)]
+    fn read_elsewhere<const N: usize>(&self, address: u64) -> [u8; N] {
+        if let Some(bytes) = self.stack.within_page(address) {
+            return bytes;
+        }
+        if !self.is_mapped(address) && !self.is_mapped(address.wrapping_add(N as u64 - 1)) {
+            return [UNMAPPED; N];
+        }
+        std::array::from_fn(|offset| match address.wrapping_add(offset as u64) {
+            at if self.in_arena(at) => self.bytes[at as usize],
+            at => self.stack.within_page(at).map_or(UNMAPPED, |[byte]| byte),
+        })
+    }
+
+    /// Writes if the first byte exists.
+    #[inline(always)]
+    pub fn write(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
+        if let Some(place) = self.place(address, bytes.len()) {
+            place.copy_from_slice(bytes);
+            return Some(());
+        }
+        self.write_elsewhere(address, bytes)
+    }
+
+    /// `length` bytes, if they are all in the arena.
+    #[inline(always)]
+    pub fn place(&mut self, address: u64, length: usize) -> Option<&mut [u8]> {
+        let start = usize::try_from(address).ok()?;
+        self.arena_mut().get_mut(start..start.checked_add(length)?)
+    }
+
+    #[inline(never)]
+    fn write_elsewhere(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
+        let bytes = &bytes[..self.mapped_length(address, bytes.len())];
+        match self.place(address, bytes.len()) {
+            Some(place) => place.copy_from_slice(bytes),
+            None => self.stack.write(address, bytes),
+        }
+        self.is_mapped(address).then_some(())
+    }
+}
+
+/// The stack is nearly a megabyte, and a round touches little of it, so it is kept in pages.
+#[derive(Clone, Debug, Default)]
+struct Stack {
+    /// For each page, one more than its place in `pages`, or 0. Empty until the first write.
+    table: Vec<u16>,
+    pages: Vec<(usize, [u8; PAGE])>,
+}
+
+impl Stack {
+    fn clear(&mut self) {
+        for &(number, _) in &self.pages {
+            self.table[number] = 0;
+        }
+        self.pages.clear();
+    }
+
+    fn locate(address: u64) -> (usize, usize) {
+        let offset = (address - STACK.start) as usize;
+        (offset / PAGE, offset % PAGE)
+    }
+
+    #[inline]
+    fn within_page<const N: usize>(&self, address: u64) -> Option<[u8; N]> {
+        let (number, offset) = STACK
+            .contains(&address)
+            .then(|| Self::locate(address))
+            .filter(|place| place.1 + N <= PAGE)?;
+        match self
+            .table
+            .get(number)
+            .and_then(|place| place.checked_sub(1))
+        {
+            Some(place) => self.pages[usize::from(place)].1[offset..]
+                .first_chunk()
+                .copied(),
+            None => Some([0; N]),
+        }
+    }
+
+    fn write(&mut self, mut address: u64, mut bytes: &[u8]) {
+        while !bytes.is_empty() {
+            let (number, offset) = Self::locate(address);
+            self.table.resize(Self::locate(STACK.end).0, 0);
+            if self.table[number] == 0 {
+                self.pages.push((number, [0; PAGE]));
+                self.table[number] = self.pages.len() as u16;
+            }
+            let (here, rest) = bytes.split_at(bytes.len().min(PAGE - offset));
+            self.pages[usize::from(self.table[number]) - 1].1[offset..][..here.len()]
+                .copy_from_slice(here);
+            (address, bytes) = (address + here.len() as u64, rest);
+        }
+    }
+}

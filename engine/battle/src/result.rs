@@ -1,0 +1,128 @@
+//! How rounds and matches end.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Address, Placement, Tick, WarriorId};
+
+/// Why a warrior died.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Cause {
+    InvalidInstruction,
+    OutOfBounds,
+    LeftArena,
+    Interrupt,
+    Fault,
+    Unsupported,
+}
+
+impl Cause {
+    /// Completes "the warrior …".
+    pub fn explanation(self) -> &'static str {
+        match self {
+            Cause::InvalidInstruction => "ran an invalid instruction",
+            Cause::OutOfBounds => "touched memory outside the arena and the stack",
+            Cause::LeftArena => "ran an instruction outside the arena",
+            Cause::Interrupt => "ran an interrupt",
+            Cause::Fault => "raised a processor fault",
+            Cause::Unsupported => "ran an instruction that is not modelled",
+        }
+    }
+}
+
+/// As in JSON.
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Cause::InvalidInstruction => "invalid-instruction",
+            Cause::OutOfBounds => "out-of-bounds",
+            Cause::LeftArena => "left-arena",
+            Cause::Interrupt => "interrupt",
+            Cause::Fault => "fault",
+            Cause::Unsupported => "unsupported",
+        })
+    }
+}
+
+/// One warrior's end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Death {
+    pub warrior: WarriorId,
+    pub cause: Cause,
+    /// Of the fatal instruction.
+    pub address: Address,
+    pub tick: Tick,
+    /// The address that an out-of-bounds access started at.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub access: Option<Address>,
+}
+
+/// A round that has been played.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RoundResult {
+    #[serde(flatten)]
+    pub placement: Placement,
+    /// `None` is a timeout.
+    pub winner: Option<WarriorId>,
+    /// The last tick.
+    pub ticks: Tick,
+    /// Fatal ones included.
+    pub instructions: u64,
+    /// In the order that they happened.
+    pub deaths: Vec<Death>,
+}
+
+/// A match that has been played.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct MatchResult {
+    /// `None` is a draw.
+    pub winner: Option<WarriorId>,
+    /// `None` if the placements were given.
+    pub seed: Option<u64>,
+    pub rounds: Vec<RoundResult>,
+}
+
+impl MatchResult {
+    /// The rounds that `warrior` won.
+    pub fn wins(&self, warrior: WarriorId) -> u32 {
+        self.rounds
+            .iter()
+            .filter(|round| round.winner == Some(warrior))
+            .count() as u32
+    }
+
+    /// The rounds that nobody won.
+    pub fn timeouts(&self) -> u32 {
+        self.rounds
+            .iter()
+            .filter(|round| round.winner.is_none())
+            .count() as u32
+    }
+
+    /// Over all rounds.
+    pub fn instructions(&self) -> u64 {
+        self.rounds.iter().map(|round| round.instructions).sum()
+    }
+
+    /// Adds a round. The winner is whoever alone has the most round wins.
+    pub fn push(&mut self, round: RoundResult) {
+        self.rounds.push(round);
+        let mut wins: BTreeMap<WarriorId, u32> = BTreeMap::new();
+        for winner in self.rounds.iter().filter_map(|round| round.winner) {
+            *wins.entry(winner).or_default() += 1;
+        }
+        let most = wins.values().max();
+        let mut leaders = wins.iter().filter(|&(_, count)| Some(count) == most);
+        self.winner = leaders
+            .next()
+            .filter(|_| leaders.next().is_none())
+            .map(|leader| *leader.0);
+    }
+}

@@ -1,0 +1,216 @@
+//! The state of one round.
+
+use esilwars_esil::{Register, Registers};
+
+use crate::code_cache::{CodeId, look_ahead};
+use crate::memory::{Memory, STACK_MIDDLE};
+use crate::{
+    Address, Arch, Cpu, Death, Instruction, Placement, RoundResult, Rules, Tick, Warrior, WarriorId,
+};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Fighter {
+    /// The tick on which it next runs an instruction; never, once it is dead.
+    pub due: Tick,
+    /// What was at its instruction pointer when its wait was set.
+    pub expected: CodeId,
+    pub counter: Register,
+    pub arch: Arch,
+    pub registers: Registers,
+}
+
+/// A round at some tick. An [`Engine`](crate::Engine) starts and advances it; a clone is a snapshot.
+///
+/// Methods that take a [`WarriorId`] panic if the round has no such warrior.
+#[derive(Clone, Debug)]
+pub struct Round {
+    pub(crate) memory: Memory,
+    pub(crate) fighters: Vec<Fighter>,
+    pub(crate) alive: u64,
+    pub(crate) last_tick: Tick,
+    pub(crate) result: RoundResult,
+    pub(crate) cpu: Cpu,
+    is_modified: bool,
+}
+
+impl Round {
+    pub(crate) fn empty(rules: &Rules) -> Self {
+        Round {
+            memory: Memory::new(rules.arena_size),
+            fighters: Vec::new(),
+            alive: 0,
+            last_tick: Tick(0),
+            result: RoundResult::default(),
+            cpu: rules.cpu,
+            is_modified: false,
+        }
+    }
+
+    /// Loads warriors that are known to fit, keeping allocations. Their waits are yet to be set.
+    pub(crate) fn load(&mut self, rules: &Rules, warriors: &[&Warrior], placement: &Placement) {
+        self.memory.clear();
+        if !self
+            .fighters
+            .iter()
+            .map(|fighter| fighter.arch)
+            .eq(warriors.iter().map(|warrior| warrior.arch))
+        {
+            let fighter = |arch: Arch| Fighter {
+                due: Tick::NEVER,
+                expected: CodeId::default(),
+                counter: arch.profile().program_counter(),
+                arch,
+                registers: Registers::default(),
+            };
+            self.fighters = warriors
+                .iter()
+                .map(|warrior| fighter(warrior.arch))
+                .collect();
+        }
+        for ((fighter, warrior), &address) in self
+            .fighters
+            .iter_mut()
+            .zip(warriors)
+            .zip(&placement.addresses)
+        {
+            self.memory.write(address.0, &warrior.bytes);
+            let profile = fighter.arch.profile();
+            fighter.registers.words_mut(profile).fill(0);
+            fighter.registers.set(fighter.counter, address.0);
+            for (register, value) in [
+                (profile.stack_pointer(), STACK_MIDDLE + address.0),
+                (profile.frame_pointer(), STACK_MIDDLE),
+            ] {
+                register
+                    .into_iter()
+                    .for_each(|register| fighter.registers.set(register, value));
+            }
+        }
+        self.alive = warriors.len() as u64;
+        self.last_tick = if self.alive == 1 {
+            Tick(Tick::NEVER.0 / 2)
+        } else {
+            rules.max_ticks
+        };
+        self.is_modified = false;
+        let result = &mut self.result;
+        result.placement.addresses.clone_from(&placement.addresses);
+        (
+            result.placement.first,
+            result.winner,
+            result.ticks,
+            result.instructions,
+        ) = (placement.first, None, Tick(0), 0);
+        result.deaths.clear();
+    }
+
+    /// The last tick that has been played.
+    pub fn tick(&self) -> Tick {
+        self.result.ticks
+    }
+
+    /// Whether one warrior is left, or time is up. A warrior alone plays until it dies.
+    pub fn is_over(&self) -> bool {
+        self.tick() >= self.last_tick
+    }
+
+    /// The placement, and the ticks, instructions and deaths so far. It has a winner only at the end.
+    pub fn result(&self) -> &RoundResult {
+        &self.result
+    }
+
+    /// Whether it was changed from outside, so that playing it again would not give it.
+    pub fn is_modified(&self) -> bool {
+        self.is_modified
+    }
+
+    /// All warriors, dead or alive.
+    pub fn warriors(&self) -> impl ExactSizeIterator<Item = WarriorId> + use<> {
+        (0..self.fighters.len()).map(WarriorId)
+    }
+
+    /// Who runs an instruction next, and when, if the round lasts that long.
+    pub fn next_turn(&self) -> Option<(WarriorId, Tick)> {
+        let turns = self
+            .warriors()
+            .map(|warrior| (warrior, self.fighters[warrior.0].due));
+        turns
+            .min_by_key(|turn| turn.1)
+            .filter(|turn| turn.1 <= self.last_tick)
+    }
+
+    /// How many of its own ticks a living warrior waits before it runs its next instruction.
+    pub fn wait(&self, warrior: WarriorId) -> Option<u64> {
+        let due = self.fighters[warrior.0].due;
+        (due != Tick::NEVER).then(|| due.0.saturating_sub(self.tick().0 + 1) / self.alive)
+    }
+
+    /// How a warrior died, if it has.
+    pub fn death(&self, warrior: WarriorId) -> Option<&Death> {
+        self.result
+            .deaths
+            .iter()
+            .find(|death| death.warrior == warrior)
+    }
+
+    pub fn arch(&self, warrior: WarriorId) -> Arch {
+        self.fighters[warrior.0].arch
+    }
+
+    /// A warrior's registers, named by its [`Arch::profile`].
+    pub fn registers(&self, warrior: WarriorId) -> &Registers {
+        &self.fighters[warrior.0].registers
+    }
+
+    /// The same, to change. It marks the round as modified, and leaves the warrior's wait as it is.
+    pub fn registers_mut(&mut self, warrior: WarriorId) -> &mut Registers {
+        self.is_modified = true;
+        &mut self.fighters[warrior.0].registers
+    }
+
+    /// A warrior's instruction pointer. A dead one's stays at the fatal instruction.
+    pub fn ip(&self, warrior: WarriorId) -> Address {
+        let fighter = &self.fighters[warrior.0];
+        Address(fighter.registers.get(fighter.counter))
+    }
+
+    /// A warrior's stack pointer.
+    pub fn sp(&self, warrior: WarriorId) -> Option<Address> {
+        self.arch(warrior)
+            .profile()
+            .stack_pointer()
+            .map(|register| Address(self.registers(warrior).get(register)))
+    }
+
+    pub fn arena(&self) -> &[u8] {
+        self.memory.arena()
+    }
+
+    /// Whether `address` is in the arena or the stack.
+    pub fn is_mapped(&self, address: Address) -> bool {
+        self.memory.is_mapped(address.0)
+    }
+
+    /// The byte at any address. Where there is no memory, it is 0xff.
+    pub fn byte(&self, address: Address) -> u8 {
+        self.memory.read::<1>(address.0)[0]
+    }
+
+    /// Writes as a warrior would, and marks the round as modified. `false` if `address` is not mapped.
+    pub fn poke(&mut self, address: Address, bytes: &[u8]) -> bool {
+        let is_written = self.memory.write(address.0, bytes).is_some();
+        self.is_modified |= is_written;
+        is_written
+    }
+
+    /// What `warrior` would run at `address` now.
+    pub fn instruction(&self, warrior: WarriorId, address: Address) -> Instruction {
+        let (arch, window) = (self.arch(warrior), self.memory.read(address.0));
+        let ahead = look_ahead(
+            arch.on(self.cpu).lift(&window, None).lookahead,
+            &self.memory,
+            address.0,
+        );
+        Instruction::new(arch, self.cpu, &window, address, ahead)
+    }
+}

@@ -1,0 +1,71 @@
+//! A warrior: its bytes, and the source that they came from.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Arch;
+
+/// A program that can fight. Its name and source are users' text.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Warrior {
+    pub name: String,
+    pub arch: Arch,
+    #[serde(with = "hex")]
+    pub bytes: Vec<u8>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<Source>,
+}
+
+impl Warrior {
+    /// A warrior without source.
+    pub fn new(name: impl Into<String>, arch: Arch, bytes: Vec<u8>) -> Self {
+        Warrior {
+            name: name.into(),
+            arch,
+            bytes,
+            source: None,
+        }
+    }
+
+    /// The number and trimmed text of the source line that gave the byte at `offset`.
+    pub fn line_at(&self, offset: usize) -> Option<(usize, &str)> {
+        let source = self.source.as_ref()?;
+        let line = source.lines.iter().find(|line| {
+            offset
+                .checked_sub(line.offset)
+                .is_some_and(|within| within < line.length)
+        })?;
+        Some((
+            line.number,
+            source.text.lines().nth(line.number.checked_sub(1)?)?.trim(),
+        ))
+    }
+}
+
+/// Assembly text, and its map to the bytes.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Source {
+    /// The file's name, without its folder.
+    pub file: String,
+    pub text: String,
+    pub lines: Vec<SourceLine>,
+    pub labels: Vec<Label>,
+}
+
+/// The bytes of one instruction or data directive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SourceLine {
+    /// From the warrior's first byte.
+    pub offset: usize,
+    pub length: usize,
+    /// Counted from 1.
+    pub number: usize,
+    pub is_code: bool,
+}
+
+/// A named offset from the warrior's first byte.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Label {
+    pub name: String,
+    pub offset: usize,
+}

@@ -1,0 +1,19 @@
+//! The warriors that come with esilwars, built into its binaries.
+
+macro_rules! sources {
+    ($($file:literal,)*) => { &[$(($file, include_str!($file)),)*] };
+}
+
+/// Each warrior's file name and source.
+pub const ALL: &[(&str, &str)] = sources![
+    "bunker.x86-32.asm",
+    "carpet.x86-32.asm",
+    "dwarf.x86-32.asm",
+    "hailstorm.x86-64.asm",
+    "hopper.x86-64.asm",
+    "imp.x86-32.asm",
+    "replicator.x86-32.asm",
+    "scanner.x86-32.asm",
+    "sweeper.x86-32.asm",
+    "vampire.x86-32.asm",
+];

@@ -1,0 +1,19 @@
+; Replicator: copies itself with rep movsd and jumps to the copy, over and over.
+; Each copy overwrites 40 bytes, and only the newest one matters.
+
+.equ HOP, 0x130
+
+        call here
+here:   pop esi
+        sub esi, here
+copy:   lea edi, [esi + HOP]
+        cmp edi, 0x400 - 40
+        jb fits
+        sub edi, 0x400 - 40
+fits:   mov eax, edi
+        push 10
+        pop ecx
+        rep movsd
+        mov esi, eax
+        add eax, copy
+        jmp eax
