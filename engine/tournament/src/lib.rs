@@ -1,5 +1,44 @@
 //! Entrants, odds, tournaments and their reports.
+//!
+//! ```no_run
+//! use esilwars_battle::Engine;
+//! use esilwars_tournament::{Assembler, Plan, Tournament, Workers};
+//!
+//! let tournament = Tournament::new(Plan::read("warriors".as_ref())?, Assembler::default())?;
+//! let outcome = tournament.play(&Workers::new(tournament.rules(), None)?, &())?;
+//! let mut engine = Engine::new(tournament.rules().clone())?;
+//! for (index, bout) in outcome.matches().iter().enumerate() {
+//!     let rounds = engine.play_match(&tournament.lineup(bout), bout.seed)?.rounds;
+//!     let leader = tournament.entrant(outcome.standings_after(index + 1)[0].entrant);
+//!     println!("after {} more rounds, {} leads", rounds.len(), leader.warrior.name);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! No result depends on the number of threads: whatever threads add up is an integer.
 
+mod bout;
+mod digest;
+mod entrant;
+mod error;
+mod formats;
+mod hill_file;
 mod load;
+mod outcome;
+mod pairs;
+mod plan;
+mod progress;
+mod scan;
+mod tally;
+mod tournament;
+mod workers;
 
+pub use bout::{Bout, Seat};
+pub use entrant::{Entrant, EntrantId, Rejected};
+pub use error::Error;
 pub use load::{Assembler, LoadError, Loaded, load_warrior};
+pub use outcome::{Outcome, Standing};
+pub use plan::{Format, Plan};
+pub use tally::{MatchOdds, Tally};
+pub use tournament::Tournament;
+pub use workers::{Watcher, Workers};

@@ -1,0 +1,107 @@
+//! A match of a tournament, in brief.
+
+use esilwars_battle::{MatchResult, Rules, WarriorId};
+use serde::{Deserialize, Serialize};
+
+use crate::{EntrantId, Tally};
+
+/// One entrant's part in a [`Bout`]. In an exact tournament its figures are expected values.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Seat {
+    pub entrant: EntrantId,
+    pub points: f64,
+    /// 1 if it won the match.
+    pub won: f64,
+    pub rounds_won: f64,
+}
+
+/// A match without its rounds, which a large tournament has no room for.
+/// `engine.play_match(&tournament.lineup(bout), bout.seed)` gives them; for an exact bout, it gives
+/// one match out of all those that were weighed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Bout {
+    /// In the order of their [`WarriorId`]s.
+    pub seats: Vec<Seat>,
+    pub seed: u64,
+    /// From 0: the level of an elimination, the challenge on a hill, the match of a melee, or the
+    /// round-robin's day, on which nobody plays twice.
+    pub stage: usize,
+    pub rounds: u64,
+    pub timeouts: f64,
+    pub instructions: u64,
+    /// Whether the placements were too many for an exact bout to play them all.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_sampled: bool,
+}
+
+impl Bout {
+    /// A win is a point, and a draw half.
+    pub(crate) fn played(entrants: &[EntrantId], seed: u64, result: &MatchResult) -> Self {
+        let seats = entrants.iter().enumerate().map(|(index, &entrant)| {
+            let won = f64::from(result.winner == Some(WarriorId(index)));
+            let points = if result.winner.is_some() { won } else { 0.5 };
+            Seat {
+                entrant,
+                points,
+                won,
+                rounds_won: result.wins(WarriorId(index)).into(),
+            }
+        });
+        Bout {
+            seats: seats.collect(),
+            seed,
+            stage: 0,
+            rounds: result.rounds.len() as u64,
+            timeouts: result.timeouts().into(),
+            instructions: result.instructions(),
+            is_sampled: false,
+        }
+    }
+
+    pub(crate) fn expected(
+        pair: [EntrantId; 2],
+        seed: u64,
+        tally: &Tally,
+        rules: &Rules,
+        is_sampled: bool,
+    ) -> Self {
+        let odds = tally.match_odds(rules);
+        let seats = [0, 1].map(|side| Seat {
+            entrant: pair[side],
+            points: rounded(odds.wins[side] + odds.draw / 2.0),
+            won: rounded(odds.wins[side]),
+            rounds_won: rounded(odds.rounds_won[side]),
+        });
+        Bout {
+            seats: seats.into(),
+            seed,
+            stage: 0,
+            rounds: tally.rounds,
+            timeouts: rounded(odds.timeouts),
+            instructions: tally.instructions,
+            is_sampled,
+        }
+    }
+
+    /// Whoever alone took the most points.
+    pub fn winner(&self) -> Option<EntrantId> {
+        let best = self
+            .seats
+            .iter()
+            .max_by(|a, b| a.points.total_cmp(&b.points))?;
+        let leaders = self.seats.iter().filter(|seat| seat.points == best.points);
+        (leaders.count() == 1).then_some(best.entrant)
+    }
+
+    /// 1 if it was a draw.
+    pub(crate) fn drawn(&self) -> f64 {
+        rounded(1.0 - self.seats.iter().map(|seat| seat.won).sum::<f64>()).max(0.0)
+    }
+}
+
+/// To ten decimal places: equal scores then compare equal, and survive being written as JSON.
+pub(crate) fn rounded(value: f64) -> f64 {
+    (value * 1e10).round() / 1e10 + 0.0
+}

@@ -1,0 +1,35 @@
+//! What can stop a tournament.
+
+use std::path::Path;
+
+use esilwars_battle::{ReplayError, RulesError, SetupError};
+use esilwars_text::{Diagnostic, FileError, printable, printable_lines};
+
+/// Its message names the file, if there is one, and is safe for a terminal.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error(transparent)]
+    File(#[from] FileError),
+    #[error("{0}")]
+    Text(Box<Diagnostic>),
+    #[error(transparent)]
+    Rules(#[from] RulesError),
+    #[error(transparent)]
+    Setup(#[from] SetupError),
+    #[error(transparent)]
+    Replay(#[from] ReplayError),
+    #[error("{}: {}", printable(file), printable_lines(cause))]
+    Refused { file: String, cause: String },
+    #[error("cannot start the threads: {0}")]
+    Threads(String),
+}
+
+impl Error {
+    pub(crate) fn refused(path: &Path, cause: impl ToString) -> Self {
+        Error::Refused {
+            file: path.display().to_string(),
+            cause: cause.to_string(),
+        }
+    }
+}

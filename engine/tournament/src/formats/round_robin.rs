@@ -1,0 +1,49 @@
+//! A match for each pair.
+
+use crate::pairs::{Pair, Referee};
+use crate::{EntrantId, Error, Outcome};
+
+/// Every pair once, in days of `count / 2` pairs on which nobody plays twice.
+fn schedule(count: usize) -> Vec<Pair> {
+    // An odd number sit in a circle, and one of them is left over each day to meet the last entrant.
+    let circle = count - 1 + count % 2;
+    let days = (0..circle).flat_map(|day| {
+        let across = (1..=circle / 2)
+            .map(move |step| [(day + step) % circle, (day + circle - step) % circle]);
+        across.chain((circle < count).then_some([day, circle]))
+    });
+    days.map(|pair| pair.map(EntrantId)).collect()
+}
+
+pub(crate) fn play(referee: &Referee<'_>, outcome: &mut Outcome) -> Result<(), Error> {
+    let count = referee.tournament.entrants().len();
+    let pairs = schedule(count);
+    referee.watcher.begin("matches", pairs.len() as u64);
+    outcome.matches = referee.play(&pairs, 0)?;
+    for (index, bout) in outcome.matches.iter_mut().enumerate() {
+        bout.stage = index / (count / 2);
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn each_pair_meets_once_and_nobody_plays_twice_a_day() {
+        for count in 2..20 {
+            let pairs = schedule(count);
+            let distinct: BTreeSet<_> = pairs.iter().map(|&[a, b]| (a.min(b), a.max(b))).collect();
+            assert_eq!([pairs.len(), distinct.len()], [count * (count - 1) / 2; 2]);
+            for day in pairs.chunks(count / 2) {
+                assert_eq!(
+                    day.as_flattened().iter().collect::<BTreeSet<_>>().len(),
+                    2 * day.len()
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! A tournament that has been played, and its standings.
+
+use std::cmp::Ordering;
+
+use crate::bout::rounded;
+use crate::{Bout, EntrantId, Format};
+
+/// An entrant's line in the table. In an exact tournament its figures are expected values.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Standing {
+    /// From 1. Equals share a rank.
+    pub rank: usize,
+    pub entrant: EntrantId,
+    pub points: f64,
+    pub won: f64,
+    pub drawn: f64,
+    pub lost: f64,
+    pub rounds_won: f64,
+    /// The [stage](Bout::stage) of an elimination at which it went out.
+    pub out_at: Option<usize>,
+}
+
+impl Standing {
+    /// The better is the lesser.
+    pub(crate) fn compare(&self, other: &Standing) -> Ordering {
+        let reached = |standing: &Standing| standing.out_at.unwrap_or(usize::MAX);
+        reached(other)
+            .cmp(&reached(self))
+            .then(other.points.total_cmp(&self.points))
+            .then(other.rounds_won.total_cmp(&self.rounds_won))
+    }
+}
+
+/// Each entrant's totals over `bouts`, unranked.
+pub(crate) fn score<'a>(
+    entrants: usize,
+    bouts: impl IntoIterator<Item = &'a Bout>,
+) -> Vec<Standing> {
+    let blank = |index| Standing {
+        rank: 1,
+        entrant: EntrantId(index),
+        points: 0.0,
+        won: 0.0,
+        drawn: 0.0,
+        lost: 0.0,
+        rounds_won: 0.0,
+        out_at: None,
+    };
+    let mut table: Vec<Standing> = (0..entrants).map(blank).collect();
+    for bout in bouts {
+        let drawn = bout.drawn();
+        for seat in &bout.seats {
+            let line = &mut table[seat.entrant.0];
+            line.points = rounded(line.points + seat.points);
+            line.won = rounded(line.won + seat.won);
+            line.drawn = rounded(line.drawn + drawn);
+            line.lost = rounded(line.lost + 1.0 - seat.won - drawn).max(0.0);
+            line.rounds_won = rounded(line.rounds_won + seat.rounds_won);
+        }
+    }
+    table
+}
+
+/// When an entrant was eliminated or pushed off the hill.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Exit {
+    /// A number of matches.
+    pub after: usize,
+    pub stage: usize,
+}
+
+/// What [`Tournament::play`](crate::Tournament::play) gives.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    format: Format,
+    /// The matches that a hill's file held.
+    pub(crate) earlier: Vec<Bout>,
+    pub(crate) matches: Vec<Bout>,
+    /// For each entrant, after how many matches it is in the table.
+    pub(crate) entries: Vec<usize>,
+    pub(crate) exits: Vec<Option<Exit>>,
+}
+
+impl Outcome {
+    pub(crate) fn new(format: Format, entrants: usize) -> Self {
+        Outcome {
+            format,
+            earlier: Vec::new(),
+            matches: Vec::new(),
+            entries: vec![0; entrants],
+            exits: vec![None; entrants],
+        }
+    }
+
+    /// In playing order. On a hill, only those of the new challengers.
+    pub fn matches(&self) -> &[Bout] {
+        &self.matches
+    }
+
+    /// In all rounds of [`matches`](Self::matches).
+    pub fn instructions(&self) -> u64 {
+        self.matches.iter().map(|bout| bout.instructions).sum()
+    }
+
+    /// The final table, best first.
+    pub fn standings(&self) -> Vec<Standing> {
+        self.standings_after(self.matches.len())
+    }
+
+    /// The table after the first `played` matches. A hill's has its members at that time, and the challenger.
+    pub fn standings_after(&self, played: usize) -> Vec<Standing> {
+        let mut table = score(self.exits.len(), self.counted_after(played));
+        table.retain(|line| self.is_listed(line.entrant, played));
+        for line in &mut table {
+            line.out_at = self.exit(line.entrant, played).map(|exit| exit.stage);
+        }
+        table.sort_by(Standing::compare);
+        for index in 1..table.len() {
+            let is_tied = table[index].compare(&table[index - 1]).is_eq();
+            table[index].rank = if is_tied {
+                table[index - 1].rank
+            } else {
+                index + 1
+            };
+        }
+        table
+    }
+
+    /// Those who were pushed off a hill, or did not get on it, in that order of time.
+    pub fn fallen(&self) -> Vec<EntrantId> {
+        let ids = (0..self.exits.len()).map(EntrantId);
+        let mut fallen: Vec<EntrantId> =
+            ids.filter(|&id| !self.is_listed(id, usize::MAX)).collect();
+        fallen.sort_by_key(|id| self.exits[id.0].map(|exit| exit.after));
+        fallen
+    }
+
+    /// The matches behind the final table.
+    pub(crate) fn counted(&self) -> impl Iterator<Item = &Bout> {
+        self.counted_after(usize::MAX)
+    }
+
+    fn counted_after(&self, played: usize) -> impl Iterator<Item = &Bout> {
+        let bouts = self.earlier.iter().chain(self.matches.iter().take(played));
+        bouts.filter(move |bout| {
+            bout.seats
+                .iter()
+                .all(|seat| self.is_listed(seat.entrant, played))
+        })
+    }
+
+    fn exit(&self, id: EntrantId, played: usize) -> Option<Exit> {
+        self.exits[id.0].filter(|exit| exit.after <= played)
+    }
+
+    fn is_listed(&self, id: EntrantId, played: usize) -> bool {
+        self.format != Format::Hill
+            || (self.entries[id.0] <= played && self.exit(id, played).is_none())
+    }
+}

@@ -1,0 +1,198 @@
+//! What a tournament is to be, and the file that says so.
+
+use std::fmt;
+use std::num::NonZeroU16;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use esilwars_battle::{Cpu, Rules, RulesError};
+use esilwars_text::{Diagnostic, plain_spaces, read_text};
+use serde::de::IntoDeserializer;
+use serde::{Deserialize, Serialize};
+use toml::{Spanned, Value};
+
+use crate::Error;
+use crate::scan::{Origin, is_warrior_file, warrior_files};
+
+const VERSION: u64 = 1;
+const MAX_FILE_BYTES: u64 = 1 << 20;
+
+/// Who plays whom.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Format {
+    /// The official one: a match for each pair.
+    #[default]
+    RoundRobin,
+    /// A round-robin that is always [exact](Plan::is_exact).
+    Exact,
+    /// The loser of a match is out.
+    #[serde(alias = "single-elimination")]
+    Elimination,
+    /// Everyone in one arena.
+    Melee,
+    /// A round-robin of fixed size, kept in a file. Each newcomer pushes the weakest off.
+    #[serde(alias = "king-of-the-hill")]
+    Hill,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+impl FromStr for Format {
+    type Err = serde::de::value::Error;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        Self::deserialize(name.into_deserializer())
+    }
+}
+
+/// A tournament's settings. What is `None` is as the hill file says, or else the default.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Plan {
+    pub title: Option<String>,
+    pub format: Format,
+    /// Each pair plays every placement, for expected points.
+    pub is_exact: bool,
+    pub seed: Option<u64>,
+    pub rules: Option<Rules>,
+    /// Takes the place of the rules' own.
+    pub cpu: Option<Cpu>,
+    /// How many matches a melee has.
+    pub matches: Option<NonZeroU16>,
+    pub hill: Option<PathBuf>,
+    pub hill_size: Option<usize>,
+
+    pub(crate) progress: Option<PathBuf>,
+    pub(crate) path: PathBuf,
+    pub(crate) origins: Vec<Origin>,
+}
+
+#[derive(Deserialize)]
+struct Header {
+    version: Option<Spanned<u64>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    #[serde(rename = "version")]
+    _version: Option<u64>,
+    #[serde(alias = "name")]
+    title: Option<String>,
+    entrants: Option<Vec<String>>,
+    format: Option<Format>,
+    #[serde(default)]
+    exact: bool,
+    seed: Option<u64>,
+    rules: Option<Spanned<Value>>,
+    matches: Option<NonZeroU16>,
+    hill: Option<PathBuf>,
+    hill_size: Option<usize>,
+}
+
+impl Plan {
+    /// Reads a tournament file, or plans the official tournament of a folder. A folder with no
+    /// warriors stands for its `tournament.toml`, and a warrior's file for that one entrant.
+    pub fn read(path: &Path) -> Result<Plan, Error> {
+        let inner = path.join("tournament.toml");
+        if inner.is_file() && warrior_files(path, 1)?.is_empty() {
+            return Self::read(&inner);
+        }
+        if path.is_dir() || is_warrior_file(path) {
+            let mut plan = Plan {
+                path: path.into(),
+                ..Plan::default()
+            };
+            plan.enter(path)?;
+            return Ok(plan);
+        }
+        Self::parse(path, &plain_spaces(&read_text(path, MAX_FILE_BYTES)?))
+    }
+
+    /// Adds a warrior's file, or those of a folder.
+    pub fn enter(&mut self, path: &Path) -> Result<(), Error> {
+        path.metadata()
+            .map_err(|error| Error::refused(path, format!("cannot read: {error}")))?;
+        self.origins.push(Origin::Named(path.into()));
+        Ok(())
+    }
+
+    /// What a tournament file's paths start from.
+    pub(crate) fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(&self.path)
+    }
+
+    fn parse(path: &Path, text: &str) -> Result<Plan, Error> {
+        let at = |offset, cause: &str| {
+            Error::Text(Box::new(Diagnostic::at_offset(
+                path.to_string_lossy(),
+                text,
+                offset,
+                cause,
+            )))
+        };
+        let syntax =
+            |error: toml::de::Error| at(error.span().unwrap_or_default().start, error.message());
+        let Header { version } = toml::from_str(text).map_err(syntax)?;
+        if let Some(version) = version.filter(|version| *version.get_ref() != VERSION) {
+            let cause = format!(
+                "`version` is {version}, and this esilwars reads tournaments of version {VERSION}; a newer one may read it"
+            );
+            return Err(at(version.span().start, &cause));
+        }
+        let file: File = toml::from_str(text).map_err(syntax)?;
+        let folder = path.parent().unwrap_or(path);
+        let rules = file.rules.map(|rules| match rules.get_ref() {
+            Value::String(name) => Ok(Rules::load(&folder.join(name))?),
+            Value::Table(table) => {
+                Rules::parse("", &table.to_string()).map_err(|error| match error {
+                    RulesError::Text(fault) => at(
+                        rule_offset(text, &fault.text).unwrap_or(rules.span().start),
+                        &fault.cause,
+                    ),
+                    other => other.into(),
+                })
+            }
+            _ => Err(at(
+                rules.span().start,
+                "`rules` must be the name of a rules file, or a table",
+            )),
+        });
+        let implied = if file.hill.is_some() {
+            Format::Hill
+        } else {
+            Format::default()
+        };
+        Ok(Plan {
+            title: file.title,
+            format: file.format.unwrap_or(implied),
+            is_exact: file.exact,
+            seed: file.seed,
+            rules: rules.transpose()?,
+            matches: file.matches,
+            hill: file.hill.map(|hill| folder.join(hill)),
+            hill_size: file.hill_size,
+            path: path.into(),
+            origins: file
+                .entrants
+                .unwrap_or_else(|| vec!["*".into()])
+                .into_iter()
+                .map(Origin::Listed)
+                .collect(),
+            ..Plan::default()
+        })
+    }
+}
+
+/// Where the tournament file sets the rule that `line` sets.
+fn rule_offset(text: &str, line: &str) -> Option<usize> {
+    let file = toml::de::DeTable::parse(text).ok()?;
+    let rules = file.get_ref().get("rules")?.get_ref();
+    Some(rules.get(line.split_once('=')?.0.trim())?.span().start)
+}

@@ -1,0 +1,192 @@
+//! Adds up the rounds of a duel, and finds the chances of a match from them.
+
+use std::ops::Range;
+
+use esilwars_battle::{DuelPlacements, Engine, RoundResult, Rules, SetupError, Warrior};
+use serde::{Deserialize, Serialize};
+
+/// The weight of all of a duel's rounds together. Weights are integers, so that their sum does not
+/// depend on how threads share the work.
+pub(crate) const WHOLE: u64 = 1 << 62;
+/// Where timeouts stand among the outcomes, after each warrior's wins.
+const TIMEOUT: usize = 2;
+
+/// Rounds of a duel, each with the weight of its chance.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Tally {
+    pub rounds: u64,
+    pub instructions: u64,
+    /// By first mover, then outcome.
+    weights: [[u64; 3]; 2],
+}
+
+/// The chances of a whole match.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct MatchOdds {
+    pub wins: [f64; 2],
+    pub draw: f64,
+    /// The expected number of rounds that each warrior wins.
+    pub rounds_won: [f64; 2],
+    /// The expected number of timeouts.
+    pub timeouts: f64,
+}
+
+impl Tally {
+    /// Duels of more rounds than this are sampled.
+    pub const MAX_EXACT_ROUNDS: u64 = 10_000_000;
+    /// How many samples they get.
+    pub const DEFAULT_SAMPLES: u64 = 100_000;
+
+    /// Plays `rows` of every placement, and shows `visit` each round with its weight.
+    pub(crate) fn of_rows(
+        engine: &mut Engine,
+        warriors: [&Warrior; 2],
+        rows: Range<usize>,
+        mut visit: impl FnMut(&RoundResult, u64),
+    ) -> Result<Self, SetupError> {
+        let placements = DuelPlacements::new(engine.rules(), warriors)?;
+        let weights: Vec<u64> = rows
+            .clone()
+            .map(|row| WHOLE / placements.one_in(row))
+            .collect();
+        let (mut tally, start) = (Tally::default(), rows.start);
+        engine.play_every_placement(warriors, rows, |row, round| {
+            let weight = weights[row - start];
+            tally.add(round, weight);
+            visit(round, weight);
+        })?;
+        Ok(tally)
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, round: &RoundResult, weight: u64) {
+        self.rounds += 1;
+        self.instructions += round.instructions;
+        self.weights[round.placement.first.0][round.winner.map_or(TIMEOUT, |winner| winner.0)] +=
+            weight;
+    }
+
+    pub(crate) fn merged(mut self, other: Tally) -> Tally {
+        self.rounds += other.rounds;
+        self.instructions += other.instructions;
+        for (sum, weight) in self
+            .weights
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(other.weights.as_flattened())
+        {
+            *sum += weight;
+        }
+        self
+    }
+
+    /// The chances that a round goes to the first warrior, to the second, and to neither.
+    pub fn chances(&self) -> [f64; 3] {
+        let [first, second] = self.weights;
+        shares(std::array::from_fn(|outcome| {
+            first[outcome] + second[outcome]
+        }))
+    }
+
+    /// [`chances`](Self::chances) when each warrior moves first.
+    pub fn chances_by_first_mover(&self) -> [[f64; 3]; 2] {
+        self.weights.map(|weights| {
+            if weights == [0; 3] {
+                self.chances()
+            } else {
+                shares(weights)
+            }
+        })
+    }
+
+    /// Follows every course that a match can take, with the first move alternating.
+    pub fn match_odds(&self, rules: &Rules) -> MatchOdds {
+        const NEGLIGIBLE: f64 = 1e-30;
+        let (goal, chances) = (rules.wins as usize, self.chances_by_first_mover());
+        let mut odds = MatchOdds::default();
+        let mut end = |score: [usize; 2], timeouts: usize, chance: f64| {
+            match score[0].cmp(&score[1]) {
+                std::cmp::Ordering::Greater => odds.wins[0] += chance,
+                std::cmp::Ordering::Less => odds.wins[1] += chance,
+                std::cmp::Ordering::Equal => odds.draw += chance,
+            }
+            odds.rounds_won =
+                [0, 1].map(|side| odds.rounds_won[side] + chance * score[side] as f64);
+            odds.timeouts += chance * timeouts as f64;
+        };
+        // The chance of reaching each score with the current number of timeouts.
+        let mut reach = vec![vec![0.0; goal]; goal];
+        reach[0][0] = 1.0;
+        for timeouts in 0..rules.max_timeouts as usize {
+            for (a, b) in (0..goal).flat_map(|a| (0..goal).map(move |b| (a, b))) {
+                let here = std::mem::take(&mut reach[a][b]);
+                if here < NEGLIGIBLE {
+                    continue;
+                }
+                let [first, second, timeout] =
+                    chances[(a + b + timeouts) % 2].map(|chance| here * chance);
+                for (score, chance) in [([a + 1, b], first), ([a, b + 1], second)] {
+                    match score.contains(&goal) {
+                        true => end(score, timeouts, chance),
+                        false => reach[score[0]][score[1]] += chance,
+                    }
+                }
+                match timeouts + 1 == rules.max_timeouts as usize {
+                    true => end([a, b], timeouts + 1, timeout),
+                    false => reach[a][b] = timeout,
+                }
+            }
+        }
+        odds
+    }
+}
+
+fn shares(weights: [u64; 3]) -> [f64; 3] {
+    let whole: f64 = weights.iter().map(|&weight| weight as f64).sum();
+    weights.map(|weight| weight as f64 / whole.max(1.0))
+}
+
+/// `0..rows` in at most `parts` runs of nearly one length.
+pub(crate) fn split(rows: usize, parts: usize) -> Vec<Range<usize>> {
+    let parts = parts.clamp(1, rows.max(1));
+    (0..parts)
+        .map(|part| rows * part / parts..rows * (part + 1) / parts)
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn odds(weights: [[u64; 3]; 2]) -> MatchOdds {
+        Tally {
+            weights,
+            ..Tally::default()
+        }
+        .match_odds(&Rules::default())
+    }
+
+    #[test]
+    fn without_timeouts_a_match_is_the_best_of_three() {
+        let odds = odds([[3, 1, 0]; 2]);
+        assert_eq!(odds.wins, [27.0 / 32.0, 5.0 / 32.0]);
+        assert_eq!((odds.draw, odds.timeouts), (0.0, 0.0));
+    }
+
+    #[test]
+    fn the_first_move_alternates() {
+        let first_mover_wins = odds([[1, 0, 0], [0, 1, 0]]);
+        assert_eq!(
+            (first_mover_wins.wins, first_mover_wins.rounds_won),
+            ([1.0, 0.0], [2.0, 1.0])
+        );
+    }
+
+    #[test]
+    fn the_third_timeout_ends_a_match_as_it_stands() {
+        let odds = odds([[1, 0, 1]; 2]);
+        assert_eq!((odds.wins, odds.draw), ([0.875, 0.0], 0.125));
+    }
+}

@@ -1,0 +1,80 @@
+//! Threads, each with an engine that lives as long as they do.
+
+use std::num::NonZeroUsize;
+use std::sync::{Mutex, PoisonError};
+
+use esilwars_battle::{Engine, Rules};
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::Error;
+
+/// Hears how long work is going, from any thread. `()` hears nothing.
+pub trait Watcher: Sync {
+    /// `steps` of `work` lie ahead.
+    fn begin(&self, _work: &'static str, _steps: u64) {}
+    fn advance(&self, _steps: u64) {}
+    /// Something that the user should know.
+    fn note(&self, _message: &str) {}
+}
+
+impl Watcher for () {}
+
+/// The threads that play under one set of rules.
+pub struct Workers {
+    pool: ThreadPool,
+    engines: Vec<Mutex<Option<Engine>>>,
+    rules: Rules,
+}
+
+impl Workers {
+    /// More threads than this are not started.
+    pub const MAX_THREADS: usize = 256;
+
+    /// By default, a thread for each core.
+    pub fn new(rules: &Rules, threads: Option<NonZeroUsize>) -> Result<Self, Error> {
+        rules.check()?;
+        let threads = threads.or_else(|| std::thread::available_parallelism().ok());
+        let threads = threads.map_or(1, usize::from).min(Self::MAX_THREADS);
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+        Ok(Workers {
+            pool: pool.map_err(|error| Error::Threads(error.to_string()))?,
+            engines: (0..threads).map(|_| Mutex::default()).collect(),
+            rules: rules.clone(),
+        })
+    }
+
+    pub(crate) fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    pub(crate) fn threads(&self) -> usize {
+        self.engines.len()
+    }
+
+    /// The results of jobs `0..count`, in order. A thread takes neighbouring jobs for as long as it can.
+    pub(crate) fn map<T: Send>(
+        &self,
+        count: usize,
+        job: impl Fn(usize) -> Result<T, Error> + Sync,
+    ) -> Result<Vec<T>, Error> {
+        // Single jobs can be stolen, so that no thread is left with a long tail.
+        let most = count / (1024 * self.threads()) + 1;
+        self.pool.install(|| {
+            (0..count)
+                .into_par_iter()
+                .with_max_len(most)
+                .map(&job)
+                .collect()
+        })
+    }
+
+    /// Lends a job its thread's engine. `work` must not start other jobs.
+    pub(crate) fn with_engine<T>(&self, work: impl FnOnce(&mut Engine) -> T) -> T {
+        let slot = &self.engines[self.pool.current_thread_index().unwrap_or(0)];
+        let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
+        work(slot.get_or_insert_with(|| {
+            Engine::new(self.rules.clone()).expect("the rules were checked")
+        }))
+    }
+}
