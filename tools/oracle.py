@@ -19,6 +19,8 @@ Left out because Unicorn 2.1.4 differs from a real processor:
 - `bzhi` and `bextr` cap the index or length one bit early, and `bzhi` sets carry there;
 - 32-bit `bextr` and `pdep` see the upper half of a 64-bit source;
 - `blsi` inverts carry: the cases stay, with that flag marked as ignored;
+- `ret` takes an immediate of 0x8000 or more as negative;
+- `pause` after a REX prefix runs as `xchg`;
 - a jump to a non-canonical address does not fault.
 
 Left out because Unicorn does not run them: `test` encoded as `f6 /1` or `f7 /1`, and AVX.
@@ -79,7 +81,9 @@ def unreliable(case: Case, instruction: Instruction, outcome: Outcome) -> bool:
     width = operand_bits(instruction)
     zero = bool(outcome.flags & ZERO)
     match forms.MNEMONICS[instruction.mnemonic]:
-        case "lahf" | "sahf":
+        case "ret":
+            return instruction.op_count == 1 and instruction.immediate16 >= 0x8000
+        case "lahf" | "sahf" | "pause":
             return any(byte >> 4 == 4 for byte in case.code)
         case "neg":
             return instruction.has_lock_prefix

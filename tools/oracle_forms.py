@@ -17,15 +17,17 @@ INTEGER = """
     bsf bsr popcnt lzcnt tzcnt andn bextr blsi blsmsk blsr bzhi mulx pdep pext rorx sarx shlx shrx
     adcx adox crc32 shl sal shr sar shld shrd rol ror rcl rcr mul imul div idiv cmpxchg cmpxchg8b
     cmpxchg16b xadd xlatb lahf sahf cbw cwde cdqe cwd cdq cqo clc stc cmc cld std nop pause bound
+    cli sti
 """
-MMX = "movq movd pand pandn por pxor"
+MMX = "movq movd pand pandn por pxor movntq"
 UNALIGNED = """
     movups movupd movdqu lddqu movd movq movss movsd movlps movhps movlpd movhpd movlhps movhlps
-    movddup
+    movddup movq2dq movdq2q
 """
 ALIGNED = """
     movaps movapd movdqa movntps movntpd movntdq pand pandn por pxor andps andnps orps xorps andpd
     andnpd orpd xorpd pcmpeqb pcmpeqw pcmpeqd pcmpeqq punpcklqdq punpckhqdq pshufd shufps
+    movntdqa unpcklpd unpckhpd
 """
 GENERAL = {
     *INTEGER.split(),

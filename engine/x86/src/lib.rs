@@ -107,7 +107,7 @@ impl Architecture for X86 {
 
     fn lift(&self, bytes: &Bytes, ahead: Option<u32>) -> Lifted {
         let (instruction, length) = self.decode(bytes, 0);
-        let mut lifter = Lifter::new(&instruction, self.mode);
+        let mut lifter = Lifter::new(&instruction, &bytes[..length.into()], self.mode);
         let lookahead = match self.cpu {
             Cpu::R2wars => r2wars::lift(&mut lifter, ahead),
             Cpu::Hardware => {

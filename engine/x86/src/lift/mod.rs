@@ -39,12 +39,11 @@ pub(crate) struct Habits {
     pub clears_upper_half: bool,
     /// The bit whose borrow is the auxiliary flag.
     pub half_borrow_bit: u8,
-    /// An SSE access that must be aligned faults if it is not.
-    pub checks_alignment: bool,
 }
 
 pub(crate) struct Lifter<'a> {
     pub instruction: &'a Instruction,
+    pub bytes: &'a [u8],
     pub mode: Mode,
     pub habits: Habits,
     pub esil: String,
@@ -52,16 +51,14 @@ pub(crate) struct Lifter<'a> {
 
 impl<'a> Lifter<'a> {
     /// `instruction` was decoded at address 0.
-    pub fn new(instruction: &'a Instruction, mode: Mode) -> Self {
+    pub fn new(instruction: &'a Instruction, bytes: &'a [u8], mode: Mode) -> Self {
         let habits = Habits {
             wraps_addresses: true,
             clears_upper_half: true,
             half_borrow_bit: 4,
-            checks_alignment: true,
+            
         };
-        Lifter {
-            instruction,
-            mode,
+        Lifter { instruction, bytes, mode,
             habits,
             esil: String::new(),
         }

@@ -188,18 +188,21 @@ impl Lifter<'_> {
         }
     }
 
-    /// Without wrapping, a negative displacement loses its sign. A moffs operand has none.
+    /// Without wrapping, a negative displacement loses its sign. A moffs operand is 64 bits wide.
     fn absolute(&self, displacement: u64) -> u64 {
-        let is_moffs = self
-            .instruction
-            .op_code()
-            .op_kinds()
-            .contains(&OpCodeOperandKind::mem_offs);
-        if self.habits.wraps_addresses || is_moffs {
+        
+        if self.habits.wraps_addresses {
             displacement
+        } else if self.is_moffs() {
+            (displacement as i64).unsigned_abs()
         } else {
             self.signed(displacement).unsigned_abs()
         }
+    }
+
+    /// Whether the address follows the opcode directly.
+    pub fn is_moffs(&self) -> bool {
+        self.instruction.op_code().op_kinds().contains(&OpCodeOperandKind::mem_offs)
     }
 
     fn signed(&self, displacement: u64) -> i64 {

@@ -78,8 +78,7 @@ impl Lifter<'_> {
     }
 
     fn require_alignment(&mut self) {
-        if self.habits.checks_alignment
-            && self.instruction.memory_size().size() == 16
+        if self.instruction.memory_size().size() == 16
             && [self.operand(0), self.operand(1)]
                 .iter()
                 .any(Place::is_memory)

@@ -2,7 +2,7 @@
 
 use iced_x86::{Mnemonic, OpKind, Register};
 
-use super::{DEPARTURES, is, lift_with, meaning};
+use super::{DEPARTURES, decoding, is, lift_with, meaning};
 use crate::lift::{Lifter, Place, StringOperation, emit};
 
 fn counter(lifter: &Lifter<'_>) -> Place {
@@ -39,8 +39,7 @@ pub(super) fn repeat_per_step(lifter: &mut Lifter<'_>) {
 }
 
 pub(super) fn repeats_at_once(lifter: &Lifter<'_>) -> bool {
-    let is_branch = is(lifter, &[Mnemonic::Ret, Mnemonic::Jmp, Mnemonic::Call])
-        || lifter.instruction.is_jcc_short_or_near();
+    let is_branch = is(lifter, &[Mnemonic::Ret, Mnemonic::Retf, Mnemonic::Jmp, Mnemonic::Call]) || lifter.instruction.is_jcc_short_or_near();
     lifter.instruction.has_repne_prefix()
         && (lifter.instruction.is_string_instruction() || (is_branch && !lifter.is_far()))
 }
@@ -54,9 +53,9 @@ pub(super) fn repeat_at_once(lifter: &mut Lifter<'_>) {
         Some(StringOperation::Store) => 141,
         Some(StringOperation::Load) => 136,
         Some(StringOperation::Move) => 113,
-        Some(_) => 62,
+        Some(_) => 66,
         None if is(lifter, &[Mnemonic::Ret, Mnemonic::Call]) => 195,
-        None => 255,
+        None => 205,
     };
     let (counter, ip) = (counter(lifter), lifter.mode.ip());
     emit!(lifter, "{ip},NUM,{most_iterations}");
@@ -106,10 +105,31 @@ pub(super) fn skip_write(lifter: &mut Lifter<'_>) {
 pub(super) fn read_only(lifter: &mut Lifter<'_>) {
     match lifter.instruction.op_count() {
         1 if is(lifter, &[Mnemonic::Pop]) => emit!(lifter, "{},[2]", lifter.mode.sp()),
+        2 if lifter.instruction.op1_register().is_dr() => emit!(lifter, "0,{}", lifter.operand(0).set()),
         2 if lifter.operand(1).is_memory() => emit!(lifter, "{}", lifter.operand(1)),
         _ => {}
     }
     lifter.append("BREAK");
+}
+
+/// Only the low half of an xmm register can be loaded, by `movd` or from 16 bytes of memory, and
+/// only `movd` can read it back. A 16-byte store does nothing, and a shorter one stores zeros.
+pub(super) fn vector(lifter: &mut Lifter<'_>) {
+    use Mnemonic::*;
+    let (target, source) = lifter.operands();
+    match lifter.instruction.mnemonic() {
+        Movd if target.bits() == 128 => emit!(lifter, "{source},{target}l,="),
+        Movd | Pxor | Por | Pand | Pandn | Xorps | Andps | Andnps => lifter.lift(),
+        Movaps | Movapd | Movups | Movdqa | Movdqu if source.is_memory() => emit!(lifter, "{source},POP,{target}l,="),
+        _ if target.bits() < 128 => emit!(lifter, "0,{}", target.set()),
+        _ => read_only(lifter),
+    }
+}
+
+pub(super) fn has_empty_index(lifter: &Lifter<'_>) -> bool {
+    let instruction = lifter.instruction;
+    let has_address = instruction.op_kinds().any(|kind| kind == OpKind::Memory) && instruction.memory_index() == Register::None;
+    has_address && !lifter.is_moffs() && decoding::has_empty_index(lifter.mode, lifter.bytes)
 }
 
 pub(super) fn segment(lifter: &mut Lifter<'_>) {
@@ -135,7 +155,6 @@ pub(super) fn full_width(lifter: &mut Lifter<'_>) {
         Mnemonic::Pusha => lifter.push_all(bytes),
         Mnemonic::Leave => lifter.leave_with(bytes),
         Mnemonic::Ret => lifter.return_with(bytes),
-        _ if lifter.is_far() => far_transfer(lifter),
         _ => lifter.call(bytes),
     }
 }
@@ -171,6 +190,8 @@ pub(super) fn far_transfer(lifter: &mut Lifter<'_>) {
             lifter.address(),
             lifter.push(bytes)
         );
+    } else if instruction.is_jmp_far_indirect() && bytes == 8 {
+        emit!(lifter, "{},[8],{ip},=", lifter.address());
     } else if instruction.is_jmp_far_indirect() {
         lifter.append("BREAK");
     } else {
@@ -302,12 +323,15 @@ pub(super) fn rotate(lifter: &mut Lifter<'_>) {
 pub(super) fn shift(lifter: &mut Lifter<'_>) {
     let (target, count) = lifter.operands();
     let bits = target.bits();
+    if target.is_memory() && is(lifter, &[Mnemonic::Shl, Mnemonic::Sal]) {
+        emit!(lifter, "{target},POP");
+    }
     let above = |limit: u8, value: &str| format!("{value},{limit},==,64,$b");
     if is(
         lifter,
         &[Mnemonic::Shl, Mnemonic::Sal, Mnemonic::Shld, Mnemonic::Shlx],
     ) {
-        emit!(lifter, "{target},{},!,?{{", above(64, &count.value()));
+        emit!(lifter, "{},!,?{{", above(64, &count.value()));
         if lifter.instruction.op_count() == 2 {
             emit!(lifter, "{},{count},--,{target},<<,>>,cf,:=", bits - 1);
         }
@@ -381,10 +405,15 @@ pub(super) fn divide(lifter: &mut Lifter<'_>) {
     );
 }
 
-/// The offset is unsigned, and moves the address by a byte for each whole operand.
+/// The offset is unsigned, and moves the address by a byte for each whole operand. `btr` masks
+/// the operand with that number of bytes.
 pub(super) fn test_bit(lifter: &mut Lifter<'_>) {
     let (word, offset) = lifter.operands();
     let address = format!("{},{offset},>>,{},+", word.bits().ilog2(), lifter.address());
+    if is(lifter, &[Mnemonic::Btr]) {
+        let tested = Place::Memory { address, bits: word.bits() };
+        return emit!(lifter, "{},{offset},&,{tested},>>,cf,:=,{},{offset},>>,{}", word.bits() - 1, word.bits().ilog2(), word.update("&"));
+    }
     lifter.test_bit(&Place::Memory {
         address,
         bits: word.bits(),

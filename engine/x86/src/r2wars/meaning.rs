@@ -37,8 +37,7 @@ pub(super) fn has_meaning(lifter: &Lifter<'_>) -> bool {
     }
 }
 
-/// These run, but on registers that the reference cannot write.
-pub(super) fn is_vector_arithmetic(lifter: &Lifter<'_>) -> bool {
+fn is_vector_arithmetic(lifter: &Lifter<'_>) -> bool {
     matches!(
         lifter.instruction.mnemonic(),
         Addps

@@ -68,11 +68,7 @@ const DEPARTURES: &[Departure] = &[
         |l| l.habits.clears_upper_half = false,
     ),
     habit("half-borrow", |_| true, |l| l.habits.half_borrow_bit = 3),
-    habit(
-        "unaligned-vector",
-        |_| true,
-        |l| l.habits.checks_alignment = false,
-    ),
+    
     replace(
         "repeat-per-step",
         |l| l.instruction.is_string_instruction() && l.instruction.has_rep_prefix(),
@@ -94,8 +90,8 @@ const DEPARTURES: &[Departure] = &[
         |l| is(l, &[Into, Vmcall, Vmmcall]),
         |l| l.append("0,$"),
     ),
-    replace(
-        "address-zero",
+    replace("empty-index", effects::has_empty_index, |l| l.append("BREAK")),
+    replace("address-zero",
         effects::targets_address_zero,
         effects::skip_write,
     ),
@@ -104,11 +100,7 @@ const DEPARTURES: &[Departure] = &[
         meaning::uses_missing_register,
         effects::read_only,
     ),
-    replace(
-        "vector-arithmetic",
-        meaning::is_vector_arithmetic,
-        effects::read_only,
-    ),
+    replace("half-vector", |l| l.registers().any(Register::is_xmm), effects::vector),
     replace(
         "segment-register",
         |l| l.registers().any(Register::is_segment_register) && is(l, &[Mov, Push]),
@@ -127,7 +119,7 @@ const DEPARTURES: &[Departure] = &[
     ),
     replace(
         "full-width-stack",
-        |l| is(l, &[Pusha, Leave, Ret, Call]) && !l.instruction.is_call_far(),
+        |l| is(l, &[Pusha, Leave, Ret, Call]) && !l.is_far(),
         effects::full_width,
     ),
     replace(
@@ -138,7 +130,7 @@ const DEPARTURES: &[Departure] = &[
     replace(
         "enter-pushes-size",
         |l| is(l, &[Enter]),
-        |l| emit!(l, "{},{}", l.operand(0), l.push(l.mode.bytes())),
+        |l| emit!(l, "16,{},~,{}", l.operand(0), l.push(l.mode.bytes())),
     ),
     replace(
         "far-transfer",
@@ -188,11 +180,9 @@ const DEPARTURES: &[Departure] = &[
         |l| is(l, &[Shl, Sal, Shr, Sar, Shld, Shrd, Shlx, Shrx]),
         effects::shift,
     ),
-    replace(
-        "wide-imul",
-        |l| is(l, &[Imul]) && l.operand(0).bits() == 64,
-        effects::wide_multiply,
-    ),
+    replace("wide-imul", |l| is(l, &[Imul]) && l.operand(0).bits() == 64, effects::wide_multiply),
+replace("byte-mul", |l| is(l, &[Mul]) && l.operand(0).bits() == 8, |l| emit!(l, "{},ax,*,DUP,ax,=,8,SWAP,>>,!,!,DUP,cf,:=,of,:=", l.operand(0))),
+replace("word-bswap", |l| is(l, &[Bswap]) && l.operand(0).bits() == 16, |l| emit!(l, "0,{}", l.operand(0).set())),
     replace(
         "division-survived",
         |l| is(l, &[Div, Idiv]),
