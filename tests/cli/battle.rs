@@ -7,59 +7,125 @@ use crate::{DWARF, IMP, command, esilwars, file, json, refused};
 #[test]
 fn the_text_tells_who_won_when_and_what_killed_the_loser() {
     let folder = tempfile::tempdir().unwrap();
-    let (sitter, quitter) = (file(folder.path(), "sitter.asm", "jmp $"), file(folder.path(), "quitter.asm", "nop\nint3"));
+    let (sitter, quitter) = (
+        file(folder.path(), "sitter.asm", "jmp $"),
+        file(folder.path(), "quitter.asm", "nop\nint3"),
+    );
     let text = esilwars(&["battle", &sitter, &quitter, "--seed", "0x10"]).out;
-    for part in ["quitter dies on tick 8 (interrupt)", "`int3` (cc)", "line 2 of quitter", "sitter wins on tick 7", "sitter wins the match", "seed 16"] {
+    for part in [
+        "quitter dies on tick 8 (interrupt)",
+        "`int3` (cc)",
+        "line 2 of quitter",
+        "sitter wins on tick 7",
+        "sitter wins the match",
+        "seed 16",
+    ] {
         assert!(text.contains(part), "{part} in {text}");
     }
     let round = json!({"addresses": [100, 700], "first": 0, "winner": 0, "ticks": 8, "instructions": 3,
         "deaths": [{"warrior": 1, "cause": "interrupt", "address": 701, "tick": 8}]});
-    assert_eq!(json(&["battle", &sitter, &quitter, "--at", "100,0x2bc"])["rounds"], json!([round]));
+    assert_eq!(
+        json(&["battle", &sitter, &quitter, "--at", "100,0x2bc"])["rounds"],
+        json!([round])
+    );
 }
 
 #[test]
 fn the_printed_seed_plays_the_same_match() {
     let first = json(&["battle", DWARF, IMP]);
-    assert_eq!(json(&["battle", DWARF, IMP, "--seed", &first["seed"].to_string()]), first);
+    assert_eq!(
+        json(&["battle", DWARF, IMP, "--seed", &first["seed"].to_string()]),
+        first
+    );
 }
 
 #[test]
 fn the_trace_has_each_instruction_with_its_esil_and_changes() {
     let arguments = ["battle", DWARF, IMP, "--at", "0x100,0x200", "--trace"];
-    let (text, round) = (esilwars(&arguments).out, json(&arguments)["rounds"][0].take());
-    for part in ["mov eax, 0xcccccccc", "0xcccccccc,eax,=", "eax=0xcccccccc", "]=cccccccc", "dies: "] {
+    let (text, round) = (
+        esilwars(&arguments).out,
+        json(&arguments)["rounds"][0].take(),
+    );
+    for part in [
+        "mov eax, 0xcccccccc",
+        "0xcccccccc,eax,=",
+        "eax=0xcccccccc",
+        "]=cccccccc",
+        "dies: ",
+    ] {
         assert!(text.contains(part), "{part} in {text}");
     }
-    assert_eq!(round["trace"].as_array().unwrap().len(), round["instructions"]);
+    assert_eq!(
+        round["trace"].as_array().unwrap().len(),
+        round["instructions"]
+    );
 }
 
 #[test]
 fn a_melee_of_16_plays_in_64_kib_from_a_rules_file() {
     let folder = tempfile::tempdir().unwrap();
-    let rules = file(folder.path(), "melee.toml", "arena_size = 65536\nmax_ticks = 200_000\n");
-    let mut paths: Vec<_> = std::fs::read_dir("tests/reference/sparring").unwrap().map(|entry| entry.unwrap().path().display().to_string()).collect();
+    let rules = file(
+        folder.path(),
+        "melee.toml",
+        "arena_size = 65536\nmax_ticks = 200_000\n",
+    );
+    let mut paths: Vec<_> = std::fs::read_dir("tests/reference/sparring")
+        .unwrap()
+        .map(|entry| entry.unwrap().path().display().to_string())
+        .collect();
     paths.sort();
     let mut arguments = vec!["battle", "--rules", &rules, "--seed", "1"];
     arguments.extend(paths.iter().step_by(3).take(16).map(String::as_str));
     for round in json(&arguments)["rounds"].as_array().unwrap() {
-        let (addresses, deaths) = (round["addresses"].as_array().unwrap(), round["deaths"].as_array().unwrap().len());
-        assert!(addresses.len() == 16 && addresses.iter().any(|address| address.as_u64() > Some(32768)));
-        assert!(if round["winner"].is_null() { round["ticks"] == 200_000 && (1..15).contains(&deaths) } else { deaths == 15 }, "{round}");
+        let (addresses, deaths) = (
+            round["addresses"].as_array().unwrap(),
+            round["deaths"].as_array().unwrap().len(),
+        );
+        assert!(
+            addresses.len() == 16
+                && addresses
+                    .iter()
+                    .any(|address| address.as_u64() > Some(32768))
+        );
+        assert!(
+            if round["winner"].is_null() {
+                round["ticks"] == 200_000 && (1..15).contains(&deaths)
+            } else {
+                deaths == 15
+            },
+            "{round}"
+        );
     }
 }
 
 #[test]
 fn our_warriors_live_alone_and_each_can_win() {
-    let paths = std::fs::read_dir("warriors").unwrap().map(|entry| entry.unwrap().path().display().to_string());
+    let paths = std::fs::read_dir("warriors")
+        .unwrap()
+        .map(|entry| entry.unwrap().path().display().to_string());
     let warriors: Vec<String> = paths.filter(|path| path.ends_with(".asm")).collect();
     let folder = tempfile::tempdir().unwrap();
-    let target = file(folder.path(), "target.asm", "again: times 40 nop\njmp again");
+    let target = file(
+        folder.path(),
+        "target.asm",
+        "again: times 40 nop\njmp again",
+    );
     assert!(warriors.len() >= 8);
     for warrior in &warriors {
         for address in ["0", "0x104", "0x3a0"] {
-            assert_eq!(json(&["run", warrior, "--at", address, "--steps", "1000"])["death"], json!(null), "{warrior} at {address}");
+            assert_eq!(
+                json(&["run", warrior, "--at", address, "--steps", "1000"])["death"],
+                json!(null),
+                "{warrior} at {address}"
+            );
         }
-        assert!((0..8).any(|seed| json(&["battle", warrior, &target, "--seed", &seed.to_string()])["winner"] == 0), "{warrior}");
+        assert!(
+            (0..8).any(
+                |seed| json(&["battle", warrior, &target, "--seed", &seed.to_string()])["winner"]
+                    == 0
+            ),
+            "{warrior}"
+        );
     }
 }
 
@@ -68,12 +134,27 @@ fn bad_input_is_named() {
     let folder = tempfile::tempdir().unwrap();
     let write = |name, content: &str| file(folder.path(), name, content);
     refused(&["battle", DWARF, "missing.asm"], &["missing.asm"]);
-    refused(&["battle", DWARF, &write("typo.asm", "nop\nmvo eax, 1")], &["typo.asm:2", "mvo eax, 1", "`mov`"]);
-    refused(&["battle", DWARF, &write("other.arm-32.asm", "nop")], &["other.arm-32.asm", "arm"]);
-    refused(&["battle", DWARF, &write("fat.asm", "times 513 nop")], &["fat.asm", "513", "512"]);
-    refused(&["battle", DWARF, &write("empty.bin", "")], &["empty.bin", "0 bytes"]);
+    refused(
+        &["battle", DWARF, &write("typo.asm", "nop\nmvo eax, 1")],
+        &["typo.asm:2", "mvo eax, 1", "`mov`"],
+    );
+    refused(
+        &["battle", DWARF, &write("other.arm-32.asm", "nop")],
+        &["other.arm-32.asm", "arm"],
+    );
+    refused(
+        &["battle", DWARF, &write("fat.asm", "times 513 nop")],
+        &["fat.asm", "513", "512"],
+    );
+    refused(
+        &["battle", DWARF, &write("empty.bin", "")],
+        &["empty.bin", "0 bytes"],
+    );
     refused(&["battle", DWARF, IMP, "--at", "0,4"], &["overlap"]);
-    refused(&["battle", DWARF, IMP, "--at", "0,1020"], &["imp", "does not fit"]);
+    refused(
+        &["battle", DWARF, IMP, "--at", "0,1020"],
+        &["imp", "does not fit"],
+    );
     refused(&["battle", DWARF, IMP, "--at", "0"], &["2 addresses"]);
     for (rules, parts) in [
         ("\narena_size = 99999999999", ["rules.toml:2", "262144"]),
@@ -82,15 +163,25 @@ fn bad_input_is_named() {
         ("cpu = 'z80'", ["rules.toml:1", "hardware"]),
         ("version = 2\nlasers = true", ["rules.toml:1", "newer"]),
     ] {
-        refused(&["battle", DWARF, IMP, "--rules", &write("rules.toml", rules)], &parts);
+        refused(
+            &["battle", DWARF, IMP, "--rules", &write("rules.toml", rules)],
+            &parts,
+        );
     }
     assert_eq!(esilwars(&["battle", DWARF]).code, Some(2));
-    assert_eq!(esilwars(&["battle", DWARF, IMP, "--seed", "many"]).code, Some(2));
+    assert_eq!(
+        esilwars(&["battle", DWARF, IMP, "--seed", "many"]).code,
+        Some(2)
+    );
 }
 
 #[test]
 fn a_closed_pipe_is_no_error() {
-    let mut child = command(["run", DWARF, "--trace", "--steps", "100000"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command(["run", DWARF, "--trace", "--steps", "100000"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
@@ -99,7 +190,10 @@ fn a_closed_pipe_is_no_error() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_an_error() {
-    let output = command(["battle", DWARF, IMP]).stdout(std::fs::File::create("/dev/full").unwrap()).output().unwrap();
+    let output = command(["battle", DWARF, IMP])
+        .stdout(std::fs::File::create("/dev/full").unwrap())
+        .output()
+        .unwrap();
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write the output"));
 }

@@ -18,13 +18,19 @@ struct Ran {
 
 fn command<S: AsRef<OsStr>>(arguments: impl IntoIterator<Item = S>) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_esilwars"));
-    command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR"));
+    command
+        .args(arguments)
+        .current_dir(env!("CARGO_MANIFEST_DIR"));
     command
 }
 
 fn esilwars(arguments: &[&str]) -> Ran {
     let output = command(arguments).output().unwrap();
-    Ran { code: output.status.code(), out: String::from_utf8(output.stdout).unwrap(), err: String::from_utf8(output.stderr).unwrap() }
+    Ran {
+        code: output.status.code(),
+        out: String::from_utf8(output.stdout).unwrap(),
+        err: String::from_utf8(output.stderr).unwrap(),
+    }
 }
 
 fn json(arguments: &[&str]) -> Value {
@@ -36,8 +42,17 @@ fn json(arguments: &[&str]) -> Value {
 /// Checks that the command fails as bad input, and that its message has each of `parts`.
 fn refused(arguments: &[&str], parts: &[&str]) {
     let ran = esilwars(arguments);
-    assert_eq!((ran.code, ran.out.as_str()), (Some(1), ""), "{arguments:?}: {}", ran.err);
-    assert!(parts.iter().all(|part| ran.err.contains(part)), "{parts:?} in {}", ran.err);
+    assert_eq!(
+        (ran.code, ran.out.as_str()),
+        (Some(1), ""),
+        "{arguments:?}: {}",
+        ran.err
+    );
+    assert!(
+        parts.iter().all(|part| ran.err.contains(part)),
+        "{parts:?} in {}",
+        ran.err
+    );
 }
 
 fn file(folder: &Path, name: &str, content: impl AsRef<[u8]>) -> String {

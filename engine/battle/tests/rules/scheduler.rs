@@ -17,44 +17,87 @@ fn each_death_comes_on_its_tick() {
     ] {
         let round = play(&[code, SIT]);
         let death = round.result().deaths[0];
-        assert_eq!((death.cause, death.address, death.tick, round.result().winner), (cause, Address(address), Tick(tick), Some(WarriorId(1))), "{code}");
+        assert_eq!(
+            (
+                death.cause,
+                death.address,
+                death.tick,
+                round.result().winner
+            ),
+            (cause, Address(address), Tick(tick), Some(WarriorId(1))),
+            "{code}"
+        );
     }
 }
 
 #[test]
 fn a_timeout_ends_on_the_last_tick() {
     let result = play(&[SIT, SIT]).result().clone();
-    assert_eq!((result.winner, result.ticks, result.instructions), (None, Tick(2000), 666));
+    assert_eq!(
+        (result.winner, result.ticks, result.instructions),
+        (None, Tick(2000), 666)
+    );
 }
 
 #[test]
 fn only_the_first_byte_of_an_access_is_checked() {
     // Stores 0x04030201 two bytes before the end of the arena and of the stack, and loads it back.
-    let round = play(&["b8 01020304 a3 fe030000 a3 feff1e00 8b1d fe030000 8b0d feff1e00 ebfe", SIT]);
-    let register = |name| round.registers(WarriorId(0)).get(round.arch(WarriorId(0)).profile().register(name).unwrap());
-    assert_eq!((register("ebx"), register("ecx"), round.result().deaths.len()), (0xffff_0201, 0xffff_0201, 0));
+    let round = play(&[
+        "b8 01020304 a3 fe030000 a3 feff1e00 8b1d fe030000 8b0d feff1e00 ebfe",
+        SIT,
+    ]);
+    let register = |name| {
+        round
+            .registers(WarriorId(0))
+            .get(round.arch(WarriorId(0)).profile().register(name).unwrap())
+    };
+    assert_eq!(
+        (
+            register("ebx"),
+            register("ecx"),
+            round.result().deaths.len()
+        ),
+        (0xffff_0201, 0xffff_0201, 0)
+    );
 }
 
 #[test]
 fn a_warrior_waits_for_the_old_instruction_and_runs_the_new_one() {
     // On tick 3 the first turns the second's jump, due on tick 6, into an invalid instruction.
     let round = play(&["66c705 00020000 ffff ebfe", SIT]);
-    assert_eq!((round.result().deaths[0].cause, round.tick()), (Cause::InvalidInstruction, Tick(6)));
+    assert_eq!(
+        (round.result().deaths[0].cause, round.tick()),
+        (Cause::InvalidInstruction, Tick(6))
+    );
 }
 
 #[test]
 fn a_call_changes_with_the_bytes_at_its_target() {
     // The loop calls a thunk, then turns the thunk's `ret` into `int3`.
     let round = play(&["e8 09000000 c605 11010000 cc ebf2 8b1c24 c3"]);
-    assert_eq!((round.result().deaths[0].address, round.result().instructions), (Address(0x111), 6));
+    assert_eq!(
+        (
+            round.result().deaths[0].address,
+            round.result().instructions
+        ),
+        (Address(0x111), 6)
+    );
 }
 
 #[test]
 fn survivors_of_a_melee_keep_their_waits_and_share_the_ticks() {
     // After tick 2 the ticks go 2, 0, 2, 0: the nops run on ticks 4 and 5, the int3 on tick 8.
     let round = play(&["90 cc", "ffff", "90 ebfe"]);
-    let deaths: Vec<_> = round.result().deaths.iter().map(|death| (death.warrior.0, death.tick.0)).collect();
-    assert_eq!((deaths, round.result().winner), (vec![(1, 2), (0, 8)], Some(WarriorId(2))));
+    let deaths: Vec<_> = round
+        .result()
+        .deaths
+        .iter()
+        .map(|death| (death.warrior.0, death.tick.0))
+        .collect();
+    assert_eq!(
+        (deaths, round.result().winner),
+        (vec![(1, 2), (0, 8)], Some(WarriorId(2)))
+    );
 }
 
 #[test]
@@ -62,7 +105,14 @@ fn a_match_ends_at_two_wins_or_three_timeouts_and_the_first_move_alternates() {
     let mut engine = Engine::new(Rules::default()).unwrap();
     let mut outcome = |a, b| {
         let result = engine.play_match(&[&warrior(a), &warrior(b)], 1).unwrap();
-        (result.winner.map(|winner| winner.0), result.rounds.iter().map(|round| round.placement.first.0).collect::<Vec<_>>())
+        (
+            result.winner.map(|winner| winner.0),
+            result
+                .rounds
+                .iter()
+                .map(|round| round.placement.first.0)
+                .collect::<Vec<_>>(),
+        )
     };
     assert_eq!(outcome(SIT, "cc"), (Some(0), vec![0, 1]));
     assert_eq!(outcome(SIT, SIT), (None, vec![0, 1, 0]));

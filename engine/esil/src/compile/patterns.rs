@@ -137,7 +137,10 @@ pub(super) fn flag_run(
     }
     let mut best: Option<FlagRun> = None;
     // A later state may depend on `value` itself.
-    let is_usable = |status: &&Status<Value>| (8..=64).contains(&status.bits) && status.old.index().max(status.current.index()) < value.index();
+    let is_usable = |status: &&Status<Value>| {
+        (8..=64).contains(&status.bits)
+            && status.old.index().max(status.current.index()) < value.index()
+    };
     for &status in consulted.iter().rev().filter(is_usable).take(2) {
         for (borrow, low_bits) in [(false, 4), (true, 3), (true, 4)] {
             let run = extend(

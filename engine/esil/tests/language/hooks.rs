@@ -18,9 +18,17 @@ impl Host {
 impl Hooks for Host {
     fn word(&mut self, word: &str, interpreter: &mut Interpreter<'_>) -> Result<Action, Problem> {
         match word {
-            "TRIPLE" => interpreter.pop().and_then(|value| interpreter.push(value * 3))?,
-            ":ds" => interpreter.pop().and_then(|offset| interpreter.push(0x1000 + offset))?,
-            ":ou" => self.log.push(format!("out {} to {}", interpreter.pop()?, interpreter.pop()?)),
+            "TRIPLE" => interpreter
+                .pop()
+                .and_then(|value| interpreter.push(value * 3))?,
+            ":ds" => interpreter
+                .pop()
+                .and_then(|offset| interpreter.push(0x1000 + offset))?,
+            ":ou" => self.log.push(format!(
+                "out {} to {}",
+                interpreter.pop()?,
+                interpreter.pop()?
+            )),
             "*" => interpreter.pop().map(drop)?,
             _ if word.starts_with("#!") => self.log.push(word.into()),
             _ => return Ok(Action::Proceed),
@@ -33,7 +41,11 @@ impl Hooks for Host {
     }
 
     fn write_register(&mut self, register: Register, value: u64) -> Action {
-        if Some(register) == self.frozen { self.take(format!("kept {value}")) } else { Action::Proceed }
+        if Some(register) == self.frozen {
+            self.take(format!("kept {value}"))
+        } else {
+            Action::Proceed
+        }
     }
 
     fn read_flag(&mut self, word: &str, value: u64) -> Option<u64> {
@@ -45,15 +57,25 @@ impl Hooks for Host {
     }
 
     fn write_memory(&mut self, address: u64, _: u8, value: u64) -> Action {
-        if address >= 0x1000 { self.take(format!("device {value}")) } else { Action::Proceed }
+        if address >= 0x1000 {
+            self.take(format!("device {value}"))
+        } else {
+            Action::Proceed
+        }
     }
 
     fn syscall(&mut self, number: u64, interpreter: &mut Interpreter<'_>) -> Action {
-        interpreter.push(number + 1).map_or(Action::Proceed, |()| Action::Override)
+        interpreter
+            .push(number + 1)
+            .map_or(Action::Proceed, |()| Action::Override)
     }
 
     fn interrupt(&mut self, number: u64, _: &mut Interpreter<'_>) -> Action {
-        if number == 0x80 { self.take("interrupt".into()) } else { Action::Proceed }
+        if number == 0x80 {
+            self.take("interrupt".into())
+        } else {
+            Action::Proceed
+        }
     }
 
     fn trap(&mut self, kind: u64, code: u64, _: &mut Interpreter<'_>) -> Action {
@@ -64,7 +86,7 @@ impl Hooks for Host {
 #[test]
 fn each_hook_can_override() {
     let profile = profile(32);
-    let cases: [(&str, &[u64], &[&str], Option<Stop>); 11] = [
+    let cases: [(_, &[u64], &[&str], _); 11] = [
         ("5,TRIPLE", &[15], &[], None),
         ("5,6,*", &[5], &[], None),
         ("7,ax,=,44,ax,:ou", &[], &["out 7 to 44"], None),
@@ -72,15 +94,40 @@ fn each_hook_can_override() {
         ("#!px 4, twice", &[], &["#!px 4, twice"], None),
         ("1,rbx,=,rbx,NUM,ebx,NUM", &[42, 0], &["kept 1"], None),
         ("$z,$p", &[11, 1], &[], None),
-        ("9,0x1000,=[2],0x1000,[2],9,0,=[1],0,[1]", &[2, 9], &["device 9"], None),
-        ("1,2,0x1000,=[16],0x1000,[16]", &[8, 8], &["device 1", "device 2"], None),
+        (
+            "9,0x1000,=[2],0x1000,[2],9,0,=[1],0,[1]",
+            &[2, 9],
+            &["device 9"],
+            None,
+        ),
+        (
+            "1,2,0x1000,=[16],0x1000,[16]",
+            &[8, 8],
+            &["device 1", "device 2"],
+            None,
+        ),
         ("60,(),5,9,TRAP", &[61], &["trap 9 5"], None),
-        ("0x80,$,3,$,1", &[], &["interrupt"], Some(Stop::Interrupt(3))),
+        (
+            "0x80,$,3,$,1",
+            &[],
+            &["interrupt"],
+            Some(Stop::Interrupt(3)),
+        ),
     ];
     for (text, stack, log, stop) in cases {
-        let (mut interpreter, mut host) = (Interpreter::new(&profile), Host { frozen: profile.register("rbx"), ..Host::default() });
+        let (mut interpreter, mut host) = (
+            Interpreter::new(&profile),
+            Host {
+                frozen: profile.register("rbx"),
+                ..Host::default()
+            },
+        );
         let expression = Expression::parse_with(text, &profile, &["TRIPLE"]).unwrap();
-        assert_eq!(interpreter.run(&expression, &mut [0; 16][..], &mut host), Ok(stop), "{text}");
+        assert_eq!(
+            interpreter.run(&expression, &mut [0; 16][..], &mut host),
+            Ok(stop),
+            "{text}"
+        );
         assert_eq!(interpreter.stack(), stack, "{text}");
         assert_eq!(host.log, log, "{text}");
     }

@@ -15,7 +15,11 @@ struct Writer(Xoshiro256PlusPlus);
 
 impl Writer {
     fn pick(&mut self, words: &'static str) -> &'static str {
-        words.split(' ').collect::<Vec<_>>().choose(&mut self.0).unwrap()
+        words
+            .split(' ')
+            .collect::<Vec<_>>()
+            .choose(&mut self.0)
+            .unwrap()
     }
 
     fn value(&mut self, depth: u32) -> String {
@@ -24,12 +28,31 @@ impl Writer {
             0 | 1 => self.pick(REGISTERS).into(),
             2 | 3 => self.pick(NUMBERS).into(),
             4 => self.pick(FLAGS).into(),
-            5 => format!("{},{}", self.value(inner), self.pick("! ! ++ -- NUM DUP,+ DUP,*")),
-            6 => format!("{},{},{}", self.value(inner), self.value(inner), self.pick("< <= > >= L*,^ SWAP,- 2,PICK,+,*")),
+            5 => format!(
+                "{},{}",
+                self.value(inner),
+                self.pick("! ! ++ -- NUM DUP,+ DUP,*")
+            ),
+            6 => format!(
+                "{},{},{}",
+                self.value(inner),
+                self.value(inner),
+                self.pick("< <= > >= L*,^ SWAP,- 2,PICK,+,*")
+            ),
             7 => format!("{},[{}]", self.address(inner), self.pick("1 2 4 8")),
-            8 => format!("{},?{{,{},}}{{,{},}}", self.value(inner), self.value(inner), self.value(inner)),
+            8 => format!(
+                "{},?{{,{},}}{{,{},}}",
+                self.value(inner),
+                self.value(inner),
+                self.value(inner)
+            ),
             9 => format!("{},{}", self.value(inner), self.statement(inner)),
-            _ => format!("{},{},{}", self.value(inner), self.value(inner), self.pick(OPERATORS)),
+            _ => format!(
+                "{},{},{}",
+                self.value(inner),
+                self.value(inner),
+                self.pick(OPERATORS)
+            ),
         }
     }
 
@@ -40,13 +63,40 @@ impl Writer {
     fn statement(&mut self, depth: u32) -> String {
         let inner = depth.saturating_sub(1);
         match self.0.random_range(0..if depth == 0 { 7 } else { 10 }) {
-            0 | 1 => format!("{},{},{}", self.value(depth), self.pick(REGISTERS), self.pick("= :=")),
-            2 => format!("{},{},{}=", self.value(depth), self.pick(REGISTERS), self.pick(OPERATORS)),
+            0 | 1 => format!(
+                "{},{},{}",
+                self.value(depth),
+                self.pick(REGISTERS),
+                self.pick("= :=")
+            ),
+            2 => format!(
+                "{},{},{}=",
+                self.value(depth),
+                self.pick(REGISTERS),
+                self.pick(OPERATORS)
+            ),
             3 => format!("{},{},==", self.value(depth), self.value(inner)),
-            4 => format!("{},{},{}", self.value(depth), self.address(inner), self.pick("=[1] =[4] =[8] +=[4] ^=[1]")),
-            5 | 6 => ["zf", "cf", "of"].map(|flag| format!("{},{flag},:=", self.pick(FLAGS))).join(","),
-            7 => format!("{},?{{,{},}}{{,{},}}", self.value(inner), self.statement(inner), self.statement(inner)),
-            _ => format!("{},?{{,{}{},}}", self.value(inner), self.statement(inner), self.pick("   ,BREAK")),
+            4 => format!(
+                "{},{},{}",
+                self.value(depth),
+                self.address(inner),
+                self.pick("=[1] =[4] =[8] +=[4] ^=[1]")
+            ),
+            5 | 6 => ["zf", "cf", "of"]
+                .map(|flag| format!("{},{flag},:=", self.pick(FLAGS)))
+                .join(","),
+            7 => format!(
+                "{},?{{,{},}}{{,{},}}",
+                self.value(inner),
+                self.statement(inner),
+                self.statement(inner)
+            ),
+            _ => format!(
+                "{},?{{,{}{},}}",
+                self.value(inner),
+                self.statement(inner),
+                self.pick("   ,BREAK")
+            ),
         }
     }
 }
@@ -57,10 +107,28 @@ fn compiled_equals_interpreted() {
     let profiles = [profile(32), profile(64)];
     for case in 0..20_000 {
         // Values that pass through memory are unknown to the compiler.
-        let load = |register| format!("{},48,=[8],48,[8],{register},:=", writer.0.random::<u64>() >> writer.0.random_range(0..64));
+        let load = |register| {
+            format!(
+                "{},48,=[8],48,[8],{register},:=",
+                writer.0.random::<u64>() >> writer.0.random_range(0..64)
+            )
+        };
         let start = ["rax", "rbx", "rcx", "eflags"].map(load).join(",") + ",0,SKIP";
-        let body: Vec<String> = (0..1 + case % 5).map(|_| writer.statement(case % 4)).collect();
-        let again = if case % 7 == 0 { format!(",r_01,++=,3,r_01,<,?{{,{},GOTO,}}", start.split(',').count()) } else { String::new() };
-        run_both(&format!("{start},{}{again}", body.join(",")), &profiles[case as usize / 20 % 2], 64);
+        let body: Vec<String> = (0..1 + case % 5)
+            .map(|_| writer.statement(case % 4))
+            .collect();
+        let again = if case % 7 == 0 {
+            format!(
+                ",r_01,++=,3,r_01,<,?{{,{},GOTO,}}",
+                start.split(',').count()
+            )
+        } else {
+            String::new()
+        };
+        run_both(
+            &format!("{start},{}{again}", body.join(",")),
+            &profiles[case as usize / 20 % 2],
+            64,
+        );
     }
 }

@@ -61,13 +61,18 @@ impl Lifter<'_> {
 
     /// Takes a relative branch.
     pub fn branch(&self) -> String {
-        let (ip, distance) = (self.mode.ip(), self.distance());
+        let (ip, distance) = (
+            self.mode.ip(),
+            self.habits.branch_distance.unwrap_or(self.distance()),
+        );
         let jump = format!(
             "{},{ip},{}=",
             Number(distance.unsigned_abs()),
             if distance < 0 { '-' } else { '+' }
         );
-        if self.instruction.op0_kind() == OpKind::NearBranch16 {
+        if self.instruction.op0_kind() == OpKind::NearBranch16
+            && self.habits.branch_distance.is_none()
+        {
             format!("{jump},0xffff,{ip},&=")
         } else {
             jump

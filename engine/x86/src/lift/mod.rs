@@ -39,6 +39,8 @@ pub(crate) struct Habits {
     pub clears_upper_half: bool,
     /// The bit whose borrow is the auxiliary flag.
     pub half_borrow_bit: u8,
+    /// How far a relative branch goes, in place of what it says.
+    pub branch_distance: Option<i64>,
 }
 
 pub(crate) struct Lifter<'a> {
@@ -56,9 +58,12 @@ impl<'a> Lifter<'a> {
             wraps_addresses: true,
             clears_upper_half: true,
             half_borrow_bit: 4,
-            
+            branch_distance: None,
         };
-        Lifter { instruction, bytes, mode,
+        Lifter {
+            instruction,
+            bytes,
+            mode,
             habits,
             esil: String::new(),
         }

@@ -190,7 +190,6 @@ impl Lifter<'_> {
 
     /// Without wrapping, a negative displacement loses its sign. A moffs operand is 64 bits wide.
     fn absolute(&self, displacement: u64) -> u64 {
-        
         if self.habits.wraps_addresses {
             displacement
         } else if self.is_moffs() {
@@ -202,7 +201,10 @@ impl Lifter<'_> {
 
     /// Whether the address follows the opcode directly.
     pub fn is_moffs(&self) -> bool {
-        self.instruction.op_code().op_kinds().contains(&OpCodeOperandKind::mem_offs)
+        self.instruction
+            .op_code()
+            .op_kinds()
+            .contains(&OpCodeOperandKind::mem_offs)
     }
 
     fn signed(&self, displacement: u64) -> i64 {

@@ -14,14 +14,23 @@ struct Parts<'a> {
 
 impl<'a> Parts<'a> {
     fn of(mode: Mode, bytes: &'a [u8]) -> Self {
-        let is_prefix = |byte: u8| matches!(byte, 0x26 | 0x2e | 0x36 | 0x3e | 0x64..=0x67 | LOCK | 0xf2 | 0xf3) || (mode == Mode::Bits64 && byte >> 4 == 4);
-        let (prefixes, rest) = bytes.split_at(bytes.iter().take_while(|&&byte| is_prefix(byte)).count());
+        let is_prefix = |byte: u8| {
+            matches!(
+                byte,
+                0x26 | 0x2e | 0x36 | 0x3e | 0x64..=0x67 | LOCK | 0xf2 | 0xf3
+            ) || (mode == Mode::Bits64 && byte >> 4 == 4)
+        };
+        let (prefixes, rest) =
+            bytes.split_at(bytes.iter().take_while(|&&byte| is_prefix(byte)).count());
         Parts { prefixes, rest }
     }
 
     /// Of `lock`, `repne` and `rep`, only the last counts.
     fn group_one(&self) -> Option<u8> {
-        self.prefixes.iter().copied().rfind(|byte| matches!(*byte, LOCK | 0xf2 | 0xf3))
+        self.prefixes
+            .iter()
+            .copied()
+            .rfind(|byte| matches!(*byte, LOCK | 0xf2 | 0xf3))
     }
 
     fn is_rejected(&self, mode: Mode) -> bool {
@@ -29,13 +38,20 @@ impl<'a> Parts<'a> {
         let field = |modrm: u8| modrm >> 3 & 7;
         match *self.rest {
             // movsxd without REX.W
-            [0x63, ..] => mode == Mode::Bits64 && self.prefixes.last().is_none_or(|rex| rex & 0xf8 != 0x48),
+            [0x63, ..] => {
+                mode == Mode::Bits64 && self.prefixes.last().is_none_or(|rex| rex & 0xf8 != 0x48)
+            }
             // Undocumented aliases of x87 instructions
-            [0xdc, 0xd0..=0xdf] | [0xdd, 0xc8..=0xcf] | [0xde, 0xd0..=0xd7] | [0xdf, 0xc8..=0xdf] => true,
+            [0xdc, 0xd0..=0xdf]
+            | [0xdd, 0xc8..=0xcf]
+            | [0xde, 0xd0..=0xd7]
+            | [0xdf, 0xc8..=0xdf] => true,
             // Reserved hints
             [0x0f, 0x0d, modrm, ..] => modrm >= 0xc0 || field(modrm) > 2,
             [0x0f, 0x18, 0xc0..=0xdf] => true,
-            [0x0f, 0x1a | 0x1b, modrm, ..] => field(modrm) > 3 || (modrm >= 0xc0 && (is_plain || modrm & 7 > 3)),
+            [0x0f, 0x1a | 0x1b, modrm, ..] => {
+                field(modrm) > 3 || (modrm >= 0xc0 && (is_plain || modrm & 7 > 3))
+            }
             [0x0f, 0x1c, modrm, ..] => modrm >= 0xc0 || field(modrm) > 0,
             [0x0f, 0x1e, 0xc8..=0xcf | 0xfa | 0xfb] => self.group_one() != Some(0xf3),
             [0x0f, 0x1d | 0x1e, 0xc0..=0xff] => true,
@@ -52,7 +68,12 @@ impl<'a> Parts<'a> {
             [0x8e, ..] | [0x0f, 0x20 | 0x22, ..] => self.group_one() != Some(LOCK),
             _ if self.group_one() != Some(LOCK) => self.prefixes.contains(&LOCK),
             // A locked read of memory
-            [0x02 | 0x03 | 0x0a | 0x0b | 0x12 | 0x13 | 0x22 | 0x23 | 0x2a | 0x2b | 0x32 | 0x33, modrm, ..] | [0x0f, 0x1f, modrm, ..] => modrm < 0xc0,
+            [
+                0x02 | 0x03 | 0x0a | 0x0b | 0x12 | 0x13 | 0x22 | 0x23 | 0x2a | 0x2b | 0x32 | 0x33,
+                modrm,
+                ..,
+            ]
+            | [0x0f, 0x1f, modrm, ..] => modrm < 0xc0,
             _ => false,
         }
     }
@@ -70,7 +91,8 @@ pub(crate) fn decode(mode: Mode, bytes: &Bytes, address: u64) -> (Instruction, u
         return (instruction, parts.prefixes.len() as u8 + 2);
     }
     if instruction.is_invalid() {
-        let (lenient, lenient_length) = crate::decode(mode, bytes, address, DecoderOptions::NO_INVALID_CHECK);
+        let (lenient, lenient_length) =
+            crate::decode(mode, bytes, address, DecoderOptions::NO_INVALID_CHECK);
         length = length.max(lenient_length);
         if Parts::of(mode, &bytes[..length.into()]).is_tolerated() && !lenient.is_invalid() {
             instruction = lenient;
@@ -89,10 +111,14 @@ pub(crate) fn decode(mode: Mode, bytes: &Bytes, address: u64) -> (Instruction, u
 /// Whether a 64-bit address has an index byte that names no index, where none is needed.
 pub(super) fn has_empty_index(mode: Mode, bytes: &[u8]) -> bool {
     let operands = match Parts::of(mode, bytes).rest {
-        [0x0f, 0x38 | 0x3a, _, operands @ ..] | [0x0f, _, operands @ ..] | [_, operands @ ..] => operands,
+        [0x0f, 0x38 | 0x3a, _, operands @ ..] | [0x0f, _, operands @ ..] | [_, operands @ ..] => {
+            operands
+        }
         [] => return false,
     };
-    let &[modrm, sib, ..] = operands else { return false };
+    let &[modrm, sib, ..] = operands else {
+        return false;
+    };
     let is_needed = sib == 0x24 || (sib == 0x25 && modrm < 0x40);
     mode == Mode::Bits64 && modrm < 0xc0 && modrm & 7 == 4 && sib & 0x38 == 0x20 && !is_needed
 }

@@ -9,6 +9,12 @@ fn counter(lifter: &Lifter<'_>) -> Place {
     lifter.sized(Register::CX, lifter.mode.bits())
 }
 
+/// A 16-bit branch does not wrap, and a jump's 16-bit distance has no sign.
+pub(super) fn word_branch(lifter: &mut Lifter<'_>) {
+    let is_unsigned = lifter.instruction.is_jmp_near() || lifter.instruction.is_jcc_near();
+    lifter.habits.branch_distance = Some(lifter.distance() & if is_unsigned { 0xffff } else { -1 });
+}
+
 /// Pointer registers are 32 or 64 bits by the opcode, whatever the address size.
 pub(super) fn string_iteration(lifter: &mut Lifter<'_>) {
     let Some(operation) = StringOperation::of(lifter.instruction) else {
@@ -39,7 +45,10 @@ pub(super) fn repeat_per_step(lifter: &mut Lifter<'_>) {
 }
 
 pub(super) fn repeats_at_once(lifter: &Lifter<'_>) -> bool {
-    let is_branch = is(lifter, &[Mnemonic::Ret, Mnemonic::Retf, Mnemonic::Jmp, Mnemonic::Call]) || lifter.instruction.is_jcc_short_or_near();
+    let is_branch = is(
+        lifter,
+        &[Mnemonic::Ret, Mnemonic::Retf, Mnemonic::Jmp, Mnemonic::Call],
+    ) || lifter.instruction.is_jcc_short_or_near();
     lifter.instruction.has_repne_prefix()
         && (lifter.instruction.is_string_instruction() || (is_branch && !lifter.is_far()))
 }
@@ -105,7 +114,9 @@ pub(super) fn skip_write(lifter: &mut Lifter<'_>) {
 pub(super) fn read_only(lifter: &mut Lifter<'_>) {
     match lifter.instruction.op_count() {
         1 if is(lifter, &[Mnemonic::Pop]) => emit!(lifter, "{},[2]", lifter.mode.sp()),
-        2 if lifter.instruction.op1_register().is_dr() => emit!(lifter, "0,{}", lifter.operand(0).set()),
+        2 if lifter.instruction.op1_register().is_dr() => {
+            emit!(lifter, "0,{}", lifter.operand(0).set())
+        }
         2 if lifter.operand(1).is_memory() => emit!(lifter, "{}", lifter.operand(1)),
         _ => {}
     }
@@ -120,7 +131,9 @@ pub(super) fn vector(lifter: &mut Lifter<'_>) {
     match lifter.instruction.mnemonic() {
         Movd if target.bits() == 128 => emit!(lifter, "{source},{target}l,="),
         Movd | Pxor | Por | Pand | Pandn | Xorps | Andps | Andnps => lifter.lift(),
-        Movaps | Movapd | Movups | Movdqa | Movdqu if source.is_memory() => emit!(lifter, "{source},POP,{target}l,="),
+        Movaps | Movapd | Movups | Movdqa | Movdqu if source.is_memory() => {
+            emit!(lifter, "{source},POP,{target}l,=")
+        }
         _ if target.bits() < 128 => emit!(lifter, "0,{}", target.set()),
         _ => read_only(lifter),
     }
@@ -128,7 +141,8 @@ pub(super) fn vector(lifter: &mut Lifter<'_>) {
 
 pub(super) fn has_empty_index(lifter: &Lifter<'_>) -> bool {
     let instruction = lifter.instruction;
-    let has_address = instruction.op_kinds().any(|kind| kind == OpKind::Memory) && instruction.memory_index() == Register::None;
+    let has_address = instruction.op_kinds().any(|kind| kind == OpKind::Memory)
+        && instruction.memory_index() == Register::None;
     has_address && !lifter.is_moffs() && decoding::has_empty_index(lifter.mode, lifter.bytes)
 }
 
@@ -411,8 +425,17 @@ pub(super) fn test_bit(lifter: &mut Lifter<'_>) {
     let (word, offset) = lifter.operands();
     let address = format!("{},{offset},>>,{},+", word.bits().ilog2(), lifter.address());
     if is(lifter, &[Mnemonic::Btr]) {
-        let tested = Place::Memory { address, bits: word.bits() };
-        return emit!(lifter, "{},{offset},&,{tested},>>,cf,:=,{},{offset},>>,{}", word.bits() - 1, word.bits().ilog2(), word.update("&"));
+        let tested = Place::Memory {
+            address,
+            bits: word.bits(),
+        };
+        return emit!(
+            lifter,
+            "{},{offset},&,{tested},>>,cf,:=,{},{offset},>>,{}",
+            word.bits() - 1,
+            word.bits().ilog2(),
+            word.update("&")
+        );
     }
     lifter.test_bit(&Place::Memory {
         address,

@@ -67,8 +67,12 @@ const DEPARTURES: &[Departure] = &[
         |l| !is(l, &[Mov, Movzx, Movbe, And, Xor]),
         |l| l.habits.clears_upper_half = false,
     ),
+    habit(
+        "word-branch",
+        |l| l.instruction.op0_kind() == OpKind::NearBranch16,
+        effects::word_branch,
+    ),
     habit("half-borrow", |_| true, |l| l.habits.half_borrow_bit = 3),
-    
     replace(
         "repeat-per-step",
         |l| l.instruction.is_string_instruction() && l.instruction.has_rep_prefix(),
@@ -90,8 +94,11 @@ const DEPARTURES: &[Departure] = &[
         |l| is(l, &[Into, Vmcall, Vmmcall]),
         |l| l.append("0,$"),
     ),
-    replace("empty-index", effects::has_empty_index, |l| l.append("BREAK")),
-    replace("address-zero",
+    replace("empty-index", effects::has_empty_index, |l| {
+        l.append("BREAK")
+    }),
+    replace(
+        "address-zero",
         effects::targets_address_zero,
         effects::skip_write,
     ),
@@ -100,7 +107,11 @@ const DEPARTURES: &[Departure] = &[
         meaning::uses_missing_register,
         effects::read_only,
     ),
-    replace("half-vector", |l| l.registers().any(Register::is_xmm), effects::vector),
+    replace(
+        "half-vector",
+        |l| l.registers().any(Register::is_xmm),
+        effects::vector,
+    ),
     replace(
         "segment-register",
         |l| l.registers().any(Register::is_segment_register) && is(l, &[Mov, Push]),
@@ -180,9 +191,27 @@ const DEPARTURES: &[Departure] = &[
         |l| is(l, &[Shl, Sal, Shr, Sar, Shld, Shrd, Shlx, Shrx]),
         effects::shift,
     ),
-    replace("wide-imul", |l| is(l, &[Imul]) && l.operand(0).bits() == 64, effects::wide_multiply),
-replace("byte-mul", |l| is(l, &[Mul]) && l.operand(0).bits() == 8, |l| emit!(l, "{},ax,*,DUP,ax,=,8,SWAP,>>,!,!,DUP,cf,:=,of,:=", l.operand(0))),
-replace("word-bswap", |l| is(l, &[Bswap]) && l.operand(0).bits() == 16, |l| emit!(l, "0,{}", l.operand(0).set())),
+    replace(
+        "wide-imul",
+        |l| is(l, &[Imul]) && l.operand(0).bits() == 64,
+        effects::wide_multiply,
+    ),
+    replace(
+        "byte-mul",
+        |l| is(l, &[Mul]) && l.operand(0).bits() == 8,
+        |l| {
+            emit!(
+                l,
+                "{},ax,*,DUP,ax,=,8,SWAP,>>,!,!,DUP,cf,:=,of,:=",
+                l.operand(0)
+            )
+        },
+    ),
+    replace(
+        "word-bswap",
+        |l| is(l, &[Bswap]) && l.operand(0).bits() == 16,
+        |l| emit!(l, "0,{}", l.operand(0).set()),
+    ),
     replace(
         "division-survived",
         |l| is(l, &[Div, Idiv]),

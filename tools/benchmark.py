@@ -1,0 +1,138 @@
+"""Measures esilwars beside its peers, on one thread, and prints the table of docs/performance.md.
+
+pip install -r tools/requirements.txt
+python tools/benchmark.py
+
+With R2WARS_CORPUS set, it also measures the r2con warriors.
+"""
+
+import csv
+import json
+import os
+import random
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import exhaust_ma
+import unicorn
+from unicorn import x86_const
+
+ROOT = Path(__file__).resolve().parent.parent
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
+ESILWARS = TARGET / "release" / "esilwars"
+REPEATS = 3
+ARENA, STACK, STACK_SIZE, STACK_MIDDLE = 1024, 0x100000, 0xF0000, 0x178000
+
+
+def best(measure: Callable[[], float]) -> float:
+    """Other work on the machine only ever slows a run."""
+    return max(measure() for _ in range(REPEATS))
+
+
+def exhaust_ma_rate() -> float:
+    settings = exhaust_ma.CoreSettings()
+    rounds = 1000
+    with exhaust_ma.Core(settings) as core:
+        source = ["org start", "start mov.i $0, $1", "end"]
+        imps = [exhaust_ma.Warrior.from_lines(settings, source) for _ in range(2)]
+        start = time.perf_counter()
+        for _ in range(rounds):
+            core.load_warriors(imps)
+            if core.run().dead:
+                raise SystemExit("an imp died, so the count of instructions is unknown")
+        return rounds * 2 * int(settings.max_cycles) / (time.perf_counter() - start)
+
+
+def unicorn_rate(folder: Path) -> float:
+    """Steps each warrior alone. It leaves out the turns and checks that an engine would add."""
+    steps, seconds, places = 0, 0.0, random.Random(1)
+    for path in sorted(folder.iterdir()):
+        warrior = json.loads(subprocess.check_output([ESILWARS, "asm", path, "--json"]))
+        code, wide = bytes.fromhex(warrior["bytes"]), warrior["arch"] == "x86-64"
+        names = ("RIP", "RSP", "RBP") if wide else ("EIP", "ESP", "EBP")
+        ip, sp, bp = (getattr(x86_const, f"UC_X86_REG_{name}") for name in names)
+        cpu = unicorn.Uc(unicorn.UC_ARCH_X86, unicorn.UC_MODE_64 if wide else unicorn.UC_MODE_32)
+        cpu.mem_map(0, 0x1000)
+        cpu.mem_map(STACK, STACK_SIZE)
+        address = places.randrange(0, ARENA - len(code), 4)
+        cpu.mem_write(address, code)
+        cpu.reg_write(sp, STACK_MIDDLE + address)
+        cpu.reg_write(bp, STACK_MIDDLE)
+        start = time.perf_counter()
+        try:
+            for _ in range(300):
+                steps += 1
+                cpu.emu_start(address, ARENA, count=1)
+                address = cpu.reg_read(ip)
+        except unicorn.UcError:
+            pass
+        seconds += time.perf_counter() - start
+    return steps / seconds
+
+
+def plain_rates() -> dict[str, float]:
+    """Runs the criterion benchmark, and reads its medians."""
+    with tempfile.TemporaryDirectory() as home:
+        command = ["cargo", "bench", "-q", "--bench", "rounds", "--", "--warm-up-time", "1"]
+        environment = os.environ | {"CRITERION_HOME": home}
+        subprocess.run(command, cwd=ROOT, env=environment, stdout=subprocess.DEVNULL, check=True)
+        rates = {}
+        for results in Path(home).glob("rounds/*/new"):
+            count = json.loads((results / "benchmark.json").read_text())["throughput"]["Elements"]
+            median = json.loads((results / "estimates.json").read_text())["median"]
+            rates[results.parent.name] = count / median["point_estimate"] * 1e9
+        return rates
+
+
+def exact_rate(folder: Path, threads: int = 1, processes: int = 1) -> float:
+    """Covered instructions a second of whole commands, from start to exit."""
+    command = [str(ESILWARS), "tournament", str(folder), "--exact", "--json", f"--threads={threads}"]
+    start = time.perf_counter()
+    running = [
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        for _ in range(processes)
+    ]
+    covered: int = sum(json.loads(process.communicate()[0])["instructions"] for process in running)
+    return covered / (time.perf_counter() - start)
+
+
+def gather(name: str, source: Path, folder: Path) -> Path:
+    """Copies one set of the reference's warriors into a folder of its own."""
+    folder.mkdir()
+    with (ROOT / "tests/reference/warriors.tsv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["set"] == name]
+    for number, row in enumerate(rows):
+        shutil.copy(source / row["path"], folder / f"{number}.x86-{row['bits']}.asm")
+    return folder
+
+
+def main() -> None:
+    subprocess.run(["cargo", "build", "-q", "--release"], cwd=ROOT, check=True)
+    sources = {"sparring": ROOT / "tests/reference/sparring"}
+    if corpus := os.environ.get("R2WARS_CORPUS"):
+        sources["r2con"] = Path(corpus)
+    plain, peer = plain_rates(), best(exhaust_ma_rate)
+    print("| what | million instructions a second | times exhaust-ma | times Unicorn |")
+    print("|---|--:|--:|--:|")
+    print(f"| exhaust-ma, two imps | {peer / 1e6:.0f} | 1 | |")
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = {name: gather(name, at, Path(scratch, name)) for name, at in sources.items()}
+        exact = {name: exact_rate(folder) for name, folder in folders.items()}
+        for name, folder in folders.items():
+            stepped = unicorn_rate(folder)
+            rates = {"Unicorn": stepped, "plain rounds": plain[name], "exact, covered": exact[name]}
+            for what, rate in rates.items():
+                cells = f"{rate / 1e6:.3g} | {rate / peer:.2g} | {rate / stepped:,.0f}"
+                print(f"| {name}: {what} | {cells} |")
+        threads = exact_rate(folders["sparring"], threads=2) / exact["sparring"]
+        processes = exact_rate(folders["sparring"], processes=2) / exact["sparring"]
+    print(f"\nTwo threads: {threads:.2f} times one. Two processes: {processes:.2f} times one.")
+    print(f"New code forever: {plain['same-code'] / plain['new-code']:.0f} times slower.")
+
+
+if __name__ == "__main__":
+    main()
