@@ -1,9 +1,19 @@
 //! The live arena window.
 
-use bevy::prelude::*;
+use std::io::{self, Write};
+use std::process::ExitCode;
 
-fn main() -> AppExit {
-    App::new()
-        .add_plugins((DefaultPlugins, bevy_egui::EguiPlugin::default()))
-        .run()
+use clap::Parser;
+use esilwars_arena::Options;
+use esilwars_tournament::Assembler;
+
+fn main() -> ExitCode {
+    Assembler::serve_if_child();
+    match esilwars_arena::run(Options::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            let _ = writeln!(io::stderr(), "error: {error}");
+            ExitCode::FAILURE
+        }
+    }
 }

@@ -1,0 +1,136 @@
+//! The command line.
+
+use std::hash::{BuildHasher, RandomState};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use esilwars_battle::{Address, Cpu, Rules, Tick};
+use esilwars_tournament::Assembler;
+
+use crate::clock::Speed;
+use crate::show::Scene;
+
+/// Watch r2wars battles and tournaments in a window. Press H there for the keys.
+#[derive(clap::Parser)]
+#[command(
+    name = "esilwars-arena",
+    version,
+    after_help = "Examples:
+  esilwars-arena
+  esilwars-arena dwarf.x86-32.asm imp.x86-32.asm --seed 7
+  esilwars-arena match.replay --round 2 --tick 100
+  esilwars-arena warriors/ --fullscreen
+  esilwars-arena a.asm b.asm --at 0x100,0x300 --screenshot frame.png --tick 200
+  esilwars-arena a.asm b.asm --seed 7 --gif round.gif"
+)]
+pub struct Options {
+    /// Warriors, or one replay, folder or tournament file [default: a demonstration]
+    #[arg(value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+    /// The seed that chooses the addresses [default: a fresh one]
+    #[arg(long, value_name = "N", value_parser = number)]
+    pub(crate) seed: Option<u64>,
+    /// Play one round, with the warriors at these addresses
+    #[arg(long, value_name = "N,N…", value_delimiter = ',', value_parser = |text: &str| number(text).map(Address))]
+    pub(crate) at: Vec<Address>,
+    /// With --at, the warrior that moves first, numbered from 0 [default: 0]
+    #[arg(long, value_name = "N", requires = "at", value_parser = index)]
+    pub(crate) first: Option<usize>,
+    #[command(flatten)]
+    pub(crate) setup: Setup,
+    /// In a tournament, start at this match, numbered from 1
+    #[arg(long = "match", value_name = "N", value_parser = ordinal)]
+    pub(crate) pairing: Option<usize>,
+    /// In a tournament, start at this scene
+    #[arg(long, value_enum)]
+    pub(crate) scene: Option<Scene>,
+    /// Start at this round, numbered from 1
+    #[arg(long, value_name = "N", value_parser = ordinal)]
+    pub(crate) round: Option<usize>,
+    /// Start paused at this tick, or at the round's end if that comes first
+    #[arg(long, value_name = "N", value_parser = |text: &str| number(text).map(Tick))]
+    pub(crate) tick: Option<Tick>,
+    /// Ticks a second, or `max`
+    #[arg(long, value_name = "N", default_value = "60", value_parser = speed)]
+    pub(crate) speed: Speed,
+    /// The window's size in pixels
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
+    pub(crate) size: [u16; 2],
+    /// Fill the screen
+    #[arg(long, conflicts_with_all = ["screenshot", "gif"])]
+    pub(crate) fullscreen: bool,
+    /// Save the window's frame as a PNG, and exit
+    #[arg(long, value_name = "FILE.png")]
+    pub(crate) screenshot: Option<PathBuf>,
+    /// Record a round as a GIF, and exit
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["screenshot", "scene"])]
+    pub(crate) gif: Option<PathBuf>,
+    /// Print the licences of the built-in fonts
+    #[arg(long, exclusive = true)]
+    pub(crate) licences: bool,
+}
+
+/// The flags that also apply to files dropped on the window.
+#[derive(clap::Args, Clone)]
+pub(crate) struct Setup {
+    /// A TOML file that changes the rules
+    #[arg(long, value_name = "FILE")]
+    pub rules: Option<PathBuf>,
+    /// Whose x86 to run: the official engine's (the default) or a real processor's
+    #[arg(long, value_name = "MODEL", value_parser = PossibleValuesParser::new(["r2wars", "hardware"]).try_map(|name| name.parse::<Cpu>()))]
+    pub cpu: Option<Cpu>,
+    /// The assembler; keystone needs a build with the cargo feature of that name
+    #[arg(long, value_name = "NAME", default_value = "builtin", value_parser = PossibleValuesParser::new(["builtin", "keystone"]).map(|name| if name == "keystone" { Assembler::Keystone } else { Assembler::Builtin }))]
+    pub assembler: Assembler,
+}
+
+impl Setup {
+    /// The rules that the flags give, or else `default`.
+    pub fn rules_over(&self, default: Rules) -> Result<Rules> {
+        let mut rules = self.rules.as_deref().map_or(Ok(default), Rules::load)?;
+        rules.cpu = self.cpu.unwrap_or(rules.cpu);
+        Ok(rules)
+    }
+}
+
+/// A seed that is short enough to type again.
+pub(crate) fn fresh_seed() -> u64 {
+    RandomState::new().hash_one(()) % 1_000_000_000
+}
+
+fn number(text: &str) -> Result<u64, String> {
+    let text = text.trim().to_ascii_lowercase();
+    let (digits, radix) = text
+        .strip_prefix("0x")
+        .map_or((&*text, 10), |hex| (hex, 16));
+    u64::from_str_radix(digits, radix)
+        .map_err(|error| format!("{error}; numbers are decimal or 0x hex"))
+}
+
+fn index(text: &str) -> Result<usize, String> {
+    usize::try_from(number(text)?).map_err(|error| error.to_string())
+}
+
+/// From a number that counts from 1 to an index.
+fn ordinal(text: &str) -> Result<usize, String> {
+    index(text)?.checked_sub(1).ok_or("the first is 1".into())
+}
+
+fn speed(text: &str) -> Result<Speed, String> {
+    if text == "max" {
+        return Ok(Speed::Max);
+    }
+    match u32::try_from(number(text)?) {
+        Ok(ticks @ 1..) => Ok(Speed::TicksPerSecond(ticks)),
+        _ => Err(format!("a speed is 1 to {}, or `max`", u32::MAX)),
+    }
+}
+
+fn size(text: &str) -> Result<[u16; 2], &'static str> {
+    let sides = text.split_once(['x', 'X', '×']);
+    match sides.map(|(width, height)| (width.parse(), height.parse())) {
+        Some((Ok(width @ 320..=7680), Ok(height @ 180..=4320))) => Ok([width, height]),
+        _ => Err("a size is like 1920x1080, from 320x180 to 7680x4320"),
+    }
+}

@@ -1,0 +1,367 @@
+//! What plays, where it stands, and what the controls do to it.
+
+mod files;
+
+use std::sync::mpsc::Receiver;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+use esilwars_battle::{Address, Placement, Tick, WarriorId};
+
+use crate::bout::Bout;
+use crate::clock::Clock;
+use crate::open::{self, Opened, Programme};
+use crate::options::{Options, Setup, fresh_seed};
+use crate::playback::{Halt, Stop, Stops};
+use crate::show::{Scene, Show};
+use crate::watch::{Waker, Watch};
+
+const HOLD_ON_START: Duration = Duration::from_millis(900);
+const HOLD_ON_DEATH: Duration = Duration::from_millis(1800);
+const HOLD_ON_RESULT: Duration = Duration::from_secs(4);
+const NOTE_TIME: Duration = Duration::from_secs(6);
+/// At high speeds a frame plays for this long, in slices of so many ticks.
+const FRAME_BUDGET: Duration = Duration::from_millis(10);
+const SLICE_TICKS: u64 = 4096;
+/// The demonstration's every third battle is a melee of this many.
+const MELEE_SIZE: usize = 6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Command {
+    TogglePlay,
+    TickForward,
+    TickBack,
+    InstructionForward,
+    InstructionBack,
+    Seek(Tick),
+    Faster,
+    Slower,
+    Next,
+    Previous,
+    NewSeed,
+    ToggleStop(Stop, Address),
+    ClearStops,
+    Dismiss,
+}
+
+pub(crate) enum Notice {
+    /// Stays until it is put right or dismissed.
+    Error {
+        title: &'static str,
+        text: String,
+    },
+    Note {
+        text: String,
+        left: Duration,
+    },
+}
+
+pub struct Session {
+    setup: Setup,
+    pub(crate) programme: Programme,
+    pub(crate) bout: Bout,
+    pub(crate) clock: Clock,
+    pub(crate) stops: Stops,
+    pub(crate) notice: Option<Notice>,
+    pub(crate) waker: Waker,
+    watch: Watch,
+    opening: Option<Receiver<Result<Opened>>>,
+    demonstrated: usize,
+}
+
+impl Session {
+    pub fn new(options: &Options) -> Result<Self> {
+        let at = (!options.at.is_empty()).then(|| Placement {
+            addresses: options.at.clone(),
+            first: WarriorId(options.first.unwrap_or(0)),
+        });
+        let Opened {
+            programme,
+            bout,
+            warnings,
+        } = open::open(&options.files, &options.setup, options.seed, at)?;
+        let waker = Waker::default();
+        let mut session = Session {
+            setup: options.setup.clone(),
+            watch: programme.watch(&waker),
+            programme,
+            bout,
+            clock: Clock::new(options.speed),
+            stops: Stops::default(),
+            notice: None,
+            waker,
+            opening: None,
+            demonstrated: 1,
+        };
+        session.note(warnings.join("\n"));
+        session.cue(options)?;
+        Ok(session)
+    }
+
+    /// Goes to where the flags say to start.
+    fn cue(&mut self, options: &Options) -> Result<()> {
+        if let Programme::Tournament(show) = &mut self.programme {
+            let is_in_match =
+                options.tick.is_some() || options.round.is_some() || options.gif.is_some();
+            let scene = if is_in_match {
+                Scene::Match
+            } else {
+                Scene::Pairing
+            };
+            show.cue(options.pairing.unwrap_or(0), options.scene.unwrap_or(scene))?;
+            self.bout = show.bout()?;
+        } else if options.pairing.is_some() || options.scene.is_some() {
+            bail!("--match and --scene need a folder or a tournament file");
+        }
+        if let Some(round) = options.round
+            && !self.bout.go_to(round)
+        {
+            bail!(
+                "there is no round {}: the match ends with round {}",
+                round + 1,
+                self.bout.index() + 1
+            );
+        }
+        self.hold_on_start();
+        if let Some(tick) = options.tick {
+            self.seek(tick);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn show(&self) -> Option<&Show> {
+        match &self.programme {
+            Programme::Tournament(show) => Some(show),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn scene(&self) -> Scene {
+        self.show().map_or(Scene::Match, |show| show.scene)
+    }
+
+    /// Lets time pass, and picks up saved files.
+    pub fn pass(&mut self, elapsed: Duration) {
+        if let Some(Notice::Note { left, .. }) = &mut self.notice {
+            *left = left.saturating_sub(elapsed);
+            if left.is_zero() {
+                self.notice = None;
+            }
+        }
+        match self.clock.pass(elapsed) {
+            None => {}
+            Some(_) if self.scene() != Scene::Match || self.bout.playback.is_over() => {
+                self.move_on()
+            }
+            Some(ticks) => self.play(ticks),
+        }
+        if self.watch.take_change() {
+            self.reload();
+        }
+        if let Some(opened) = self
+            .opening
+            .as_ref()
+            .and_then(|opening| opening.try_recv().ok())
+        {
+            self.opening = None;
+            self.adopt(opened);
+        }
+    }
+
+    /// How long the picture stays as it is, if nobody does anything.
+    pub(crate) fn next_change(&self) -> Option<Duration> {
+        let note = match self.notice {
+            Some(Notice::Note { left, .. }) => Some(left),
+            _ => None,
+        };
+        self.clock.next_change().into_iter().chain(note).min()
+    }
+
+    fn play(&mut self, mut ticks: u64) {
+        let (start, mut halt) = (Instant::now(), None);
+        while ticks > 0
+            && halt.is_none()
+            && !self.bout.playback.is_over()
+            && start.elapsed() < FRAME_BUDGET
+        {
+            let slice = ticks.min(SLICE_TICKS);
+            halt = self.bout.playback.play(slice, &self.stops);
+            ticks -= slice;
+        }
+        if self.bout.playback.is_over() {
+            self.clock.hold(HOLD_ON_RESULT);
+        } else if halt == Some(Halt::Death) {
+            self.clock.hold(HOLD_ON_DEATH);
+        }
+        let (stop, warrior, verb, address) = match halt {
+            None | Some(Halt::Death) => return,
+            Some(Halt::Reached(warrior, address)) => {
+                ("Breakpoint", warrior, "is about to run", address)
+            }
+            Some(Halt::Read(warrior, address)) => ("Watchpoint", warrior, "read", address),
+            Some(Halt::Wrote(warrior, address)) => ("Watchpoint", warrior, "wrote", address),
+        };
+        self.clock.is_running = false;
+        self.note(format!(
+            "{stop}: {} {verb} {address}",
+            self.bout.name(warrior)
+        ));
+    }
+
+    /// Whether there is a next round or scene.
+    pub(crate) fn has_next(&self) -> bool {
+        match &self.programme {
+            Programme::Demonstration => true,
+            Programme::Tournament(show) => show.scene != Scene::Podium,
+            _ => self.bout.has_next(),
+        }
+    }
+
+    fn move_on(&mut self) {
+        if !self.has_next() {
+            self.bout.playback.seek(Tick::NEVER);
+            self.clock.is_running = false;
+        } else if self.scene() == Scene::Match && self.bout.has_next() {
+            self.bout.go_to(self.bout.index() + 1);
+        } else if let Programme::Tournament(show) = &mut self.programme {
+            show.forward();
+            self.stage_pairing();
+        } else {
+            self.new_seed();
+        }
+        self.hold_on_start();
+    }
+
+    fn move_back(&mut self) {
+        if self.scene() == Scene::Match && self.bout.index() > 0 {
+            self.bout.go_to(self.bout.index() - 1);
+        } else if let Programme::Tournament(show) = &mut self.programme {
+            show.back();
+            self.stage_pairing();
+        } else {
+            self.bout.playback.seek(Tick(0));
+        }
+        self.hold_on_start();
+    }
+
+    fn skip_show(&mut self, is_to_end: bool) {
+        if let Programme::Tournament(show) = &mut self.programme {
+            show.skip(is_to_end);
+            self.stage_pairing();
+            self.hold_on_start();
+        }
+    }
+
+    fn stage_pairing(&mut self) {
+        if let Some(show) = self
+            .show()
+            .filter(|show| matches!(show.scene, Scene::Pairing | Scene::Match))
+        {
+            self.stage(show.bout());
+        }
+    }
+
+    fn stage(&mut self, bout: Result<Bout>) {
+        match bout {
+            Ok(bout) => self.bout = bout,
+            Err(error) => {
+                self.clock.is_running = false;
+                self.fail("Cannot start the match", &error);
+            }
+        }
+    }
+
+    fn hold_on_start(&mut self) {
+        self.clock.hold(if self.scene() == Scene::Match {
+            HOLD_ON_START
+        } else {
+            HOLD_ON_RESULT
+        });
+    }
+
+    fn new_seed(&mut self) {
+        let (rules, seed) = (self.bout.rules.clone(), fresh_seed());
+        match &self.programme {
+            Programme::Tournament(show) => {
+                self.replace(std::slice::from_ref(&show.path.clone()), Some(seed))
+            }
+            Programme::Demonstration => {
+                self.demonstrated += 1;
+                let stage = |count| {
+                    Ok(Bout::seeded(
+                        rules.clone(),
+                        open::demonstration(&rules, seed, count)?,
+                        seed,
+                    )?)
+                };
+                let melee = self
+                    .demonstrated
+                    .is_multiple_of(3)
+                    .then(|| stage(MELEE_SIZE));
+                self.stage(melee.filter(Result::is_ok).unwrap_or_else(|| stage(2)));
+            }
+            _ => self
+                .stage(Bout::seeded(rules, self.bout.warriors.clone(), seed).map_err(Into::into)),
+        }
+        self.hold_on_start();
+    }
+
+    fn seek(&mut self, tick: Tick) {
+        self.clock.is_running = false;
+        self.clock.hold(Duration::ZERO);
+        self.bout.playback.seek(tick);
+    }
+
+    pub(crate) fn apply(&mut self, command: Command) {
+        let now = self.bout.playback.now();
+        match command {
+            Command::TogglePlay => {
+                self.clock.is_running ^= true;
+                if self.clock.is_running && now.round.is_over() && !self.has_next() {
+                    self.bout.playback.seek(Tick(0));
+                }
+            }
+            Command::Faster => self.clock.speed = self.clock.speed.faster(),
+            Command::Slower => self.clock.speed = self.clock.speed.slower(),
+            Command::Next => self.move_on(),
+            Command::Previous => self.move_back(),
+            Command::NewSeed => {
+                self.clock.is_running |= now.round.is_over();
+                self.new_seed();
+            }
+            Command::ToggleStop(stop, address) => self.stops.toggle(stop, address),
+            Command::ClearStops => self.stops = Stops::default(),
+            Command::Dismiss => self.notice = None,
+            // A card has no ticks, and a presenter's clicker sends arrows.
+            Command::TickForward if self.scene() != Scene::Match => self.move_on(),
+            Command::TickBack if self.scene() != Scene::Match => self.move_back(),
+            Command::Seek(tick) if self.scene() != Scene::Match => {
+                self.skip_show(tick == Tick::NEVER)
+            }
+            _ if self.scene() != Scene::Match => {}
+            Command::TickForward => self.seek(Tick(now.tick().0 + 1)),
+            Command::TickBack => self.seek(Tick(now.tick().0.saturating_sub(1))),
+            Command::InstructionForward => {
+                self.seek(now.round.next_turn().map_or(Tick::NEVER, |turn| turn.1))
+            }
+            Command::InstructionBack => self.seek(now.previous_turn()),
+            Command::Seek(tick) => self.seek(tick),
+        }
+    }
+
+    pub(crate) fn note(&mut self, text: String) {
+        if !text.is_empty() && !matches!(self.notice, Some(Notice::Error { .. })) {
+            self.notice = Some(Notice::Note {
+                text,
+                left: NOTE_TIME,
+            });
+        }
+    }
+
+    pub(crate) fn fail(&mut self, title: &'static str, error: &anyhow::Error) {
+        self.notice = Some(Notice::Error {
+            title,
+            text: error.to_string(),
+        });
+    }
+}
