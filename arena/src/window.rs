@@ -10,6 +10,7 @@ use std::{env, panic, process};
 
 use anyhow::{Result, anyhow, bail, ensure};
 use bevy::app::TerminalCtrlCHandlerPlugin;
+use bevy::asset::AssetEventSystems;
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
@@ -18,7 +19,10 @@ use bevy::render::render_resource::TextureFormat;
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use bevy::window::{MonitorSelection, WindowMode, WindowResolution};
 use bevy::winit::{UpdateMode, WinitSettings};
-use bevy_egui::{EguiContexts, EguiInput, EguiPlugin, EguiPreUpdateSet, EguiPrimaryContextPass};
+use bevy_egui::{
+    EguiContexts, EguiInput, EguiPlugin, EguiPostUpdateSet, EguiPreUpdateSet,
+    EguiPrimaryContextPass,
+};
 use esilwars_battle::Tick;
 
 use crate::capture::{Film, Picture, storyboard, unused_picture_name};
@@ -129,6 +133,11 @@ pub fn run(options: Options) -> Result<()> {
             drop_repeated_modifiers
                 .after(EguiPreUpdateSet::ProcessInput)
                 .before(EguiPreUpdateSet::BeginPass),
+        )
+        // Otherwise new glyphs reach the GPU a frame late, and a recording or a still window lacks them.
+        .configure_sets(
+            PostUpdate,
+            EguiPostUpdateSet::PostProcessOutput.before(AssetEventSystems),
         )
         .add_systems(EguiPrimaryContextPass, frame)
         .run();

@@ -1,7 +1,8 @@
 //! The arena's bytes, as one mesh.
 
 use egui::emath::GuiRounding;
-use egui::{Align2, Color32, Mesh, Painter, Rect, Vec2, pos2, vec2};
+use egui::layers::ShapeIdx;
+use egui::{Align2, Color32, Mesh, Painter, Rect, Shape, Vec2, pos2, vec2};
 use esilwars_battle::{Address, Tick};
 
 use super::camera::Lens;
@@ -80,10 +81,7 @@ impl Digits {
                 .chars()
                 .map(|digit| painter.layout_no_wrap(digit.into(), mono(size), TEXT)),
         );
-        let texture = painter
-            .fonts(|fonts| fonts.font_image_size())
-            .map(|side| side as f32);
-        let texel = |[x, y]: [u16; 2]| pos2(f32::from(x) / texture[0], f32::from(y) / texture[1]);
+        let texel = |[x, y]: [u16; 2]| pos2(x.into(), y.into());
         let scale = painter.pixels_per_point();
         let glyphs = galleys.iter().map(|galley| {
             let glyph = &galley.rows[0].glyphs[0];
@@ -110,7 +108,25 @@ impl Digits {
     }
 }
 
-pub fn bytes(painter: &Painter, lens: &Lens, now: &Moment, afterglow: f32) {
+/// The mesh, with a place kept for it among the shapes.
+pub struct Grid {
+    painter: Painter,
+    place: ShapeIdx,
+    mesh: Mesh,
+}
+
+impl Grid {
+    /// Call this after all text: laying that out can grow the font's texture, which the digits point into.
+    pub fn finish(mut self) {
+        let [width, height] = self.painter.fonts(|fonts| fonts.font_image_size());
+        for vertex in &mut self.mesh.vertices {
+            vertex.uv = pos2(vertex.uv.x / width as f32, vertex.uv.y / height as f32);
+        }
+        self.painter.set(self.place, self.mesh);
+    }
+}
+
+pub fn bytes(painter: Painter, lens: &Lens, now: &Moment, afterglow: f32) -> Grid {
     // The last death leaves its territory lit: the round is over, and that picture is the one to study.
     let is_dead = Vec::from_iter(now.round.warriors().map(|id| {
         now.round
@@ -124,9 +140,13 @@ pub fn bytes(painter: &Painter, lens: &Lens, now: &Moment, afterglow: f32) {
             look(index).map(|look| look.read.or(look.edge).unwrap_or(look.fill))
         });
     } else {
-        detail(&mut mesh, painter, lens, now.round.arena(), look);
+        detail(&mut mesh, &painter, lens, now.round.arena(), look);
     }
-    painter.add(mesh);
+    Grid {
+        place: painter.add(Shape::Noop),
+        painter,
+        mesh,
+    }
 }
 
 /// Neighbours of one colour share a rectangle.

@@ -65,6 +65,8 @@ pub struct View {
     camera: Camera,
     /// The last frame's.
     lens: Option<Lens>,
+    /// While a frame is being drawn.
+    grid: Option<grid::Grid>,
     focus: Option<WarriorId>,
     shows_help: bool,
     /// The death whose card was put away to see the bytes under it.
@@ -236,6 +238,9 @@ impl View {
         if context.input(|input| !input.raw.hovered_files.is_empty()) {
             canvas.outline(screen, 0.0, 6.0, theme::GOLD);
         }
+        if let Some(grid) = self.grid.take() {
+            grid.finish();
+        }
         canvas.actions
     }
 
@@ -257,12 +262,12 @@ impl View {
 
         let lens = self.aim(canvas.pointer, area, bout.rules.arena_size);
         grid::ruler(&canvas.painter, &lens);
-        grid::bytes(
-            &canvas.painter.with_clip_rect(area),
+        self.grid = Some(grid::bytes(
+            canvas.painter.with_clip_rect(area),
             &lens,
             bout.playback.now(),
             session.clock.speed.afterglow(),
-        );
+        ));
         let whole = canvas.painter.clip_rect();
         canvas.painter.set_clip_rect(area.expand(4.0));
         marks::draw(canvas, &lens, &bout.playback, &session.stops);

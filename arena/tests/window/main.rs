@@ -193,6 +193,19 @@ fn a_gif_records_the_round_to_its_end() {
         frames += 1;
     }
     assert_eq!(frames, 4);
+    // The last header has letters that no earlier frame had.
+    desk.finish(desk.start(&[&DUEL[..], &["--screenshot=end.png", "--tick=1200"]].concat()));
+    let header = shown
+        .0
+        .iter()
+        .zip(desk.picture("end.png").0)
+        .take(1280 * 46);
+    assert_eq!(
+        header
+            .filter(|(one, other)| one[1].abs_diff(other[1]) > 60)
+            .count(),
+        0
+    );
     let (_, authorship) = engine_state(&desk, 1200);
     for address in 0..PAINTED_BYTES {
         let is_lit = shown.cell(address)[0][4]

@@ -91,7 +91,10 @@ impl<'a> Panel<'a> {
         for instruction in self.listing(((rect.height() / CODE_ROW) as usize).max(1)) {
             let mut row = rect.cut_top(CODE_ROW);
             let is_current = instruction.address == self.instruction.address;
-            let author = authorship.latest(instruction.address, instruction.bytes.len());
+            let author = match self.obituary {
+                Some(obituary) if is_current => obituary.author,
+                _ => authorship.latest(instruction.address, instruction.bytes.len()),
+            };
             let (ink, margin) = if is_current {
                 (BACKGROUND, BACKGROUND)
             } else {

@@ -130,9 +130,11 @@ impl<'a> Panel<'a> {
             self.registers(inner.cut_bottom(20.0 + rows as f32 * REGISTER_ROW));
         }
         if let Some(obituary) = self.obituary.filter(|_| !is_full) {
-            return self.epitaph(inner, obituary);
-        }
-        if height > 220.0 {
+            self.epitaph(inner.cut_bottom(inner.height().min(62.0)), obituary);
+            if inner.height() < 26.0 {
+                return;
+            }
+        } else if height > 220.0 {
             self.details(&mut inner, is_full);
         }
         self.code(inner);
