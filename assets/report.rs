@@ -1,1 +1,6 @@
 //! The HTML report.
+
+/// A MiniJinja template, which takes [`STYLE`] and [`SCRIPT`] in.
+pub const TEMPLATE: &str = include_str!("report/page.html");
+pub const STYLE: &str = include_str!("report/style.css");
+pub const SCRIPT: &str = include_str!("report/script.js");

@@ -3,7 +3,10 @@
 mod commands;
 mod options;
 mod output;
+mod progress;
 mod report;
+mod shell;
+mod table;
 mod trace;
 
 use std::io::{self, BufWriter, Write};

@@ -3,9 +3,12 @@
 mod asm;
 mod battle;
 mod esil;
+mod init;
 mod lift;
+mod odds;
 mod replay;
 mod run;
+mod tournament;
 
 use anyhow::Result;
 use clap::Subcommand;
@@ -16,6 +19,9 @@ use crate::output::Out;
 pub enum Command {
     Battle(battle::Battle),
     Replay(replay::Replay),
+    Odds(odds::Odds),
+    Tournament(tournament::Tournament),
+    Init(init::Init),
     Run(run::Run),
     Asm(asm::Asm),
     Lift(lift::Lift),
@@ -27,6 +33,9 @@ impl Command {
         match self {
             Command::Battle(command) => command.run(out),
             Command::Replay(command) => command.run(out),
+            Command::Odds(command) => command.run(out),
+            Command::Tournament(command) => command.run(out),
+            Command::Init(command) => command.run(out),
             Command::Run(command) => command.run(out),
             Command::Asm(command) => command.run(out),
             Command::Lift(command) => command.run(out),

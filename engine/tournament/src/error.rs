@@ -21,6 +21,8 @@ pub enum Error {
     Replay(#[from] ReplayError),
     #[error("{}: {}", printable(file), printable_lines(cause))]
     Refused { file: String, cause: String },
+    #[error("{0} samples are not within the limits of 1 to {most}", most = crate::OddsQuery::MAX_SAMPLES)]
+    Samples(u64),
     #[error("cannot start the threads: {0}")]
     Threads(String),
 }

@@ -127,13 +127,18 @@ impl Outcome {
         table
     }
 
-    /// Those who were pushed off a hill, or did not get on it, in that order of time.
+    /// Those who were pushed off a hill, or did not get on it, the earliest first.
     pub fn fallen(&self) -> Vec<EntrantId> {
         let ids = (0..self.exits.len()).map(EntrantId);
         let mut fallen: Vec<EntrantId> =
             ids.filter(|&id| !self.is_listed(id, usize::MAX)).collect();
         fallen.sort_by_key(|id| self.exits[id.0].map(|exit| exit.after));
         fallen
+    }
+
+    /// A hill's earlier matches, and then [`matches`](Self::matches).
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Bout> {
+        self.earlier.iter().chain(&self.matches)
     }
 
     /// The matches behind the final table.

@@ -4,7 +4,7 @@ use esilwars_battle::{DuelPlacements, Placer, Warrior};
 
 use crate::digest::derive_seed;
 use crate::progress::Progress;
-use crate::tally::split;
+use crate::tally::{split, weigh_rows};
 use crate::{Bout, EntrantId, Error, Tally, Tournament, Watcher, Workers};
 
 /// How many entrants meet one opponent after another, so that an engine still has their work cached.
@@ -85,9 +85,13 @@ impl Referee<'_> {
     fn exhaust(&self, warriors: [&Warrior; 2], rows: usize, parts: usize) -> Result<Tally, Error> {
         let parts = split(rows, parts);
         let tallies = self.workers.map(parts.len(), |part| {
-            Ok(self.workers.with_engine(|engine| {
-                Tally::of_rows(engine, warriors, parts[part].clone(), |_, _| {})
-            })?)
+            let (rows, mut tally) = (parts[part].clone(), Tally::default());
+            self.workers.with_engine(|engine| {
+                weigh_rows(engine, warriors, rows, |round, weight| {
+                    tally.add(round, weight)
+                })
+            })?;
+            Ok(tally)
         })?;
         Ok(tallies.into_iter().fold(Tally::default(), Tally::merged))
     }

@@ -123,6 +123,13 @@ impl Plan {
         Ok(())
     }
 
+    /// Sets the format, and drops the settings that only the old one had a use for.
+    pub fn change_format(&mut self, format: Format) {
+        if format != self.format {
+            (self.format, self.matches, self.hill, self.hill_size) = (format, None, None, None);
+        }
+    }
+
     /// What a tournament file's paths start from.
     pub(crate) fn folder(&self) -> &Path {
         self.path.parent().unwrap_or(&self.path)

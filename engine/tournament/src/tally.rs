@@ -39,27 +39,6 @@ impl Tally {
     /// How many samples they get.
     pub const DEFAULT_SAMPLES: u64 = 100_000;
 
-    /// Plays `rows` of every placement, and shows `visit` each round with its weight.
-    pub(crate) fn of_rows(
-        engine: &mut Engine,
-        warriors: [&Warrior; 2],
-        rows: Range<usize>,
-        mut visit: impl FnMut(&RoundResult, u64),
-    ) -> Result<Self, SetupError> {
-        let placements = DuelPlacements::new(engine.rules(), warriors)?;
-        let weights: Vec<u64> = rows
-            .clone()
-            .map(|row| WHOLE / placements.one_in(row))
-            .collect();
-        let (mut tally, start) = (Tally::default(), rows.start);
-        engine.play_every_placement(warriors, rows, |row, round| {
-            let weight = weights[row - start];
-            tally.add(round, weight);
-            visit(round, weight);
-        })?;
-        Ok(tally)
-    }
-
     #[inline]
     pub(crate) fn add(&mut self, round: &RoundResult, weight: u64) {
         self.rounds += 1;
@@ -141,6 +120,24 @@ impl Tally {
         }
         odds
     }
+}
+
+/// Plays `rows` of every placement, and shows `visit` each round with its weight.
+pub(crate) fn weigh_rows(
+    engine: &mut Engine,
+    warriors: [&Warrior; 2],
+    rows: Range<usize>,
+    mut visit: impl FnMut(&RoundResult, u64),
+) -> Result<(), SetupError> {
+    let placements = DuelPlacements::new(engine.rules(), warriors)?;
+    let weights: Vec<u64> = rows
+        .clone()
+        .map(|row| WHOLE / placements.one_in(row))
+        .collect();
+    let start = rows.start;
+    engine.play_every_placement(warriors, rows, |row, round| {
+        visit(round, weights[row - start])
+    })
 }
 
 fn shares(weights: [u64; 3]) -> [f64; 3] {

@@ -1,0 +1,280 @@
+//! `esilwars odds`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use esilwars_battle::{Placement, Rules, Warrior, WarriorId};
+use esilwars_text::{printable, write_whole};
+use esilwars_tournament::{Assembler, OddsQuery, Site};
+use serde_json::{Value, json};
+
+use crate::options::{AssemblerOption, RulesOptions, number};
+use crate::output::{self, BOLD, DIM, Out, count};
+use crate::progress::{Bar, ThreadsOption};
+use crate::{shell, table};
+
+const SHOWN_SITES: usize = 5;
+const MAP_PIXELS: usize = 1024;
+
+/// Play every placement of two warriors, and give each one's chances
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  esilwars odds dwarf.x86-32.asm imp.x86-32.asm --map dwarf-imp.png
+  esilwars odds dwarf.x86-32.asm imp.x86-32.asm --samples 10000 --seed 7")]
+pub struct Odds {
+    /// A warrior: assembly source, or raw bytes in a .bin file
+    a: PathBuf,
+    /// Its opponent
+    b: PathBuf,
+    /// Play this many drawn placements instead, and give confidence intervals
+    #[arg(long, value_name = "N", value_parser = samples)]
+    samples: Option<u64>,
+    /// The seed that draws the samples
+    #[arg(long, value_name = "N", default_value = "0", value_parser = number::<u64>)]
+    seed: u64,
+    /// Draw the winner for each pair of addresses
+    #[arg(long, value_name = "FILE.png")]
+    map: Option<PathBuf>,
+    /// Print the odds as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    threads: ThreadsOption,
+    #[command(flatten)]
+    rules: RulesOptions,
+    #[command(flatten)]
+    assembler: AssemblerOption,
+}
+
+fn samples(text: &str) -> Result<u64, String> {
+    Some(number(text)?)
+        .filter(|&samples| samples > 0)
+        .ok_or_else(|| "at least one sample is needed".into())
+}
+
+/// Only what is impossible or certain shows as 0% or 100%.
+fn percent(chance: f64) -> String {
+    match 100.0 * chance {
+        rare if rare > 0.0 && rare < 0.005 => "<0.01%".into(),
+        likely if likely > 99.995 && likely < 100.0 - 1e-11 => ">99.99%".into(),
+        other => format!("{other:.2}%"),
+    }
+}
+
+/// The odds, with what it takes to tell them.
+struct Findings<'a> {
+    command: &'a Odds,
+    rules: &'a Rules,
+    warriors: [&'a Warrior; 2],
+    odds: esilwars_tournament::Odds,
+    is_sampled: bool,
+}
+
+impl Odds {
+    pub fn run(self, out: Out<'_>) -> Result<()> {
+        let rules = self.rules.load()?;
+        let warriors = self
+            .assembler
+            .load_all(&[self.a.clone(), self.b.clone()], &rules)?;
+        let warriors = [&warriors[0], &warriors[1]];
+        let query = OddsQuery::new(&rules, warriors, self.samples, self.seed)?;
+        if let (None, Some(samples)) = (self.samples, query.samples()) {
+            output::note(format!(
+                "note: these rules allow {} rounds, too many to play; sampling {samples} instead",
+                query.all_rounds()
+            ));
+        }
+        let map = self.map.as_ref().map(|_| query.blank_map());
+        let odds = query.play(&self.threads.start(&rules)?, map.as_ref(), &Bar::new())?;
+        let saved = self
+            .map
+            .as_ref()
+            .zip(map)
+            .map(|(path, map)| write_whole(path, &map.png(MAP_PIXELS)))
+            .transpose();
+        let findings = Findings {
+            command: &self,
+            rules: &rules,
+            warriors,
+            odds,
+            is_sampled: query.samples().is_some(),
+        };
+        let told = match self.json {
+            true => output::json(out, &findings.json()).map_err(Into::into),
+            false => findings.print(out),
+        };
+        if let Some(path) = saved?.and(self.map.as_ref()) {
+            let [a, b] = warriors.map(|warrior| printable(&warrior.name));
+            out.flush()?;
+            output::note(format!(
+                "wrote {}: {a}'s address grows downwards, and {b}'s to the right\n  blue: {a} wins; orange: {b} wins; white: either, by who moves first; grey: timeout",
+                printable(&path.to_string_lossy())
+            ));
+        }
+        told
+    }
+
+    /// The command that plays the round at `placement`.
+    fn battle(&self, placement: &Placement) -> String {
+        let (a, b, addresses) = (
+            shell::quote(&self.a),
+            shell::quote(&self.b),
+            &placement.addresses,
+        );
+        let mut words = vec![format!(
+            "esilwars battle {a} {b} --at {},{}",
+            addresses[0], addresses[1]
+        )];
+        words.extend(
+            (placement.first != WarriorId(0)).then(|| format!("--first {}", placement.first)),
+        );
+        words.extend(
+            self.rules
+                .rules
+                .as_ref()
+                .map(|path| format!("--rules {}", shell::quote(path))),
+        );
+        words.extend(self.rules.model.cpu.map(|cpu| format!("--cpu {cpu}")));
+        words.extend(
+            (self.assembler.get() == Assembler::Keystone).then(|| "--assembler keystone".into()),
+        );
+        words.join(" ")
+    }
+}
+
+impl Findings<'_> {
+    fn print(&self, out: Out<'_>) -> Result<()> {
+        let (tally, [a, b]) = (&self.odds.tally, self.warriors.map(|warrior| &warrior.name));
+        let (rounds, instructions) = (
+            count(tally.rounds, "round"),
+            count(tally.instructions, "instruction"),
+        );
+        match self.is_sampled {
+            true => writeln!(
+                out,
+                "Sampled with seed {}: {rounds}, {instructions}\n",
+                self.command.seed
+            )?,
+            false => writeln!(
+                out,
+                "Every placement, with each warrior moving first: {rounds}, {instructions}\n"
+            )?,
+        }
+        let row = |label: &str, cells: [String; 3]| {
+            std::iter::once(label.to_owned())
+                .chain(cells)
+                .collect::<Vec<_>>()
+        };
+        let mut rows = vec![
+            row(
+                "",
+                [
+                    format!("{a} wins"),
+                    format!("{b} wins"),
+                    "timeout or draw".into(),
+                ],
+            ),
+            row("A round", tally.chances().map(percent)),
+        ];
+        if self.is_sampled {
+            rows.push(row(
+                "  95% confidence interval",
+                self.odds
+                    .intervals()
+                    .map(|[low, high]| format!("{:.2}–{:.2}%", 100.0 * low, 100.0 * high)),
+            ));
+        }
+        for (name, chances) in [a, b]
+            .into_iter()
+            .zip(tally.chances_by_first_mover())
+            .filter(|_| tally.rounds > 1)
+        {
+            rows.push(row(
+                &format!("  if {name} moves first"),
+                chances.map(percent),
+            ));
+        }
+        let contest = tally.match_odds(self.rules);
+        rows.push(row(
+            "A match",
+            [contest.wins[0], contest.wins[1], contest.draw].map(percent),
+        ));
+        table::print(out, &rows, 0)?;
+        (0..2).try_for_each(|side| self.print_deaths(out, side))
+    }
+
+    fn print_deaths(&self, out: Out<'_>, side: usize) -> Result<()> {
+        let (warrior, deaths) = (self.warriors[side], &self.odds.deaths[side]);
+        let (name, causes) = (printable(&warrior.name), deaths.causes());
+        if causes.is_empty() {
+            return Ok(writeln!(
+                out,
+                "\n{BOLD}{name} dies in none of these rounds{BOLD:#}"
+            )?);
+        }
+        writeln!(
+            out,
+            "\n{BOLD}How {name} dies{BOLD:#}, in shares of all rounds"
+        )?;
+        for (cause, share) in causes {
+            writeln!(
+                out,
+                "{:>9}  {cause}{DIM}: it {}{DIM:#}",
+                percent(share),
+                cause.explanation()
+            )?;
+        }
+        writeln!(out, "  Most often at")?;
+        for ((site, cause), share) in deaths.sites().into_iter().take(SHOWN_SITES) {
+            writeln!(
+                out,
+                "{:>9}  {}  {DIM}({cause}){DIM:#}",
+                percent(share),
+                printable(&site.describe(warrior, self.rules.cpu))
+            )?;
+        }
+        writeln!(out, "  See it lose")?;
+        for placement in self.odds.losses(WarriorId(side)) {
+            writeln!(out, "    {}", self.command.battle(placement))?;
+        }
+        Ok(())
+    }
+
+    fn json(&self) -> Value {
+        let tally = &self.odds.tally;
+        let outcomes = |[a, b, timeout]: [f64; 3]| json!({"wins": [a, b], "timeout": timeout});
+        let ([a, b, timeout], intervals) = (tally.chances(), self.odds.intervals());
+        json!({
+            "rounds": tally.rounds,
+            "instructions": tally.instructions,
+            "wins": [a, b],
+            "timeout": timeout,
+            "exact": !self.is_sampled,
+            "seed": self.is_sampled.then_some(self.command.seed),
+            "confidence_interval": self.is_sampled.then(|| json!({"level": 0.95, "wins": intervals[..2], "timeout": intervals[2]})),
+            "by_first_mover": tally.chances_by_first_mover().map(outcomes),
+            "match": tally.match_odds(self.rules),
+            "warriors": [self.warrior_json(0), self.warrior_json(1)],
+        })
+    }
+
+    fn warrior_json(&self, side: usize) -> Value {
+        let (warrior, deaths) = (self.warriors[side], &self.odds.deaths[side]);
+        let sites = deaths.sites().into_iter().take(SHOWN_SITES).map(|((site, cause), share)| {
+            let (offset, address) = match site {
+                Site::Own(offset) => (Some(offset), None),
+                Site::Arena(address) => (None, Some(address)),
+                Site::Outside => (None, None),
+            };
+            let line = offset.and_then(|offset| warrior.line_at(offset)).map(|line| line.0);
+            json!({"share": share, "cause": cause, "offset": offset, "line": line, "address": address, "text": site.describe(warrior, self.rules.cpu)})
+        });
+        let losses = self.odds.losses(WarriorId(side)).map(|placement| json!({"addresses": placement.addresses, "first": placement.first, "command": self.command.battle(placement)}));
+        json!({
+            "name": warrior.name,
+            "causes": deaths.causes().into_iter().map(|(cause, share)| (cause.to_string(), share)).collect::<Value>(),
+            "sites": sites.collect::<Value>(),
+            "losses": losses.collect::<Value>(),
+        })
+    }
+}

@@ -1,0 +1,42 @@
+//! Columns of text, aligned for a terminal.
+
+use std::io;
+
+use esilwars_text::printable;
+use unicode_width::UnicodeWidthStr;
+
+use crate::output::{BOLD, Out};
+
+/// Prints `rows` under the first of them. The column `text_column` is aligned left, the others right.
+pub fn print(out: Out<'_>, rows: &[Vec<String>], text_column: usize) -> io::Result<()> {
+    let width = |column: usize| {
+        rows.iter()
+            .map(|row| printable(&row[column]).width())
+            .max()
+            .unwrap_or(0)
+    };
+    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    for (index, row) in rows.iter().enumerate() {
+        let cells = row
+            .iter()
+            .zip(&widths)
+            .enumerate()
+            .map(|(column, (cell, width))| {
+                let cell = printable(cell);
+                let padding = " ".repeat(width - cell.width());
+                if column == text_column {
+                    format!("{cell}{padding}")
+                } else {
+                    format!("{padding}{cell}")
+                }
+            });
+        let line = cells.collect::<Vec<_>>().join("  ");
+        let style = if index == 0 {
+            BOLD
+        } else {
+            anstyle::Style::new()
+        };
+        writeln!(out, "{style}{}{style:#}", line.trim_end())?;
+    }
+    Ok(())
+}

@@ -1,0 +1,156 @@
+//! Where and why a warrior dies.
+
+use std::collections::BTreeMap;
+
+use esilwars_battle::{Address, Cause, Cpu, Death, Warrior};
+
+/// Room for each [`Cause`].
+const CAUSES: usize = 8;
+
+/// Where a fatal instruction was.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Site {
+    /// At this offset from where the warrior was loaded, whatever bytes were there by then.
+    Own(usize),
+    /// Elsewhere in the arena, as in a copy of itself.
+    Arena(Address),
+    Outside,
+}
+
+impl Site {
+    #[inline]
+    pub(crate) fn of(death: &Death, start: Address, size: usize, arena_size: usize) -> Site {
+        match death.address.index().wrapping_sub(start.index()) {
+            offset if offset < size => Site::Own(offset),
+            _ if death.address.index() < arena_size => Site::Arena(death.address),
+            _ => Site::Outside,
+        }
+    }
+
+    /// In words. It quotes the source, so it is users' text.
+    pub fn describe(self, warrior: &Warrior, cpu: Cpu) -> String {
+        match self {
+            Site::Own(offset) => match warrior.line_at(offset) {
+                Some((number, text)) => {
+                    let code = text
+                        .split(';')
+                        .next()
+                        .unwrap_or(text)
+                        .split_whitespace()
+                        .collect::<Vec<_>>()
+                        .join(" ");
+                    format!("line {number}: {code:.60}")
+                }
+                None => {
+                    let bytes = warrior.bytes.get(offset..).unwrap_or_default();
+                    format!(
+                        "offset {offset}: {}",
+                        warrior
+                            .arch
+                            .instruction(cpu, bytes, Address(offset as u64))
+                            .text
+                    )
+                }
+            },
+            Site::Arena(address) => format!("{address}, away from where it was loaded"),
+            Site::Outside => "outside the arena".into(),
+        }
+    }
+}
+
+/// One warrior's deaths, as shares of the rounds that it played.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Deaths {
+    weights: BTreeMap<(Site, Cause), u128>,
+    /// Of all its rounds.
+    pub(crate) whole: u128,
+}
+
+impl Deaths {
+    pub(crate) fn add(&mut self, site: Site, cause: Cause, weight: u128) {
+        *self.weights.entry((site, cause)).or_default() += weight;
+    }
+
+    pub(crate) fn merge(&mut self, other: &Deaths) {
+        self.whole += other.whole;
+        for (&(site, cause), &weight) in &other.weights {
+            self.add(site, cause, weight);
+        }
+    }
+
+    /// The likeliest first.
+    pub fn causes(&self) -> Vec<(Cause, f64)> {
+        self.ranked(|_, cause| cause)
+    }
+
+    /// The likeliest first.
+    pub fn sites(&self) -> Vec<((Site, Cause), f64)> {
+        self.ranked(|site, cause| (site, cause))
+    }
+
+    fn ranked<K: Ord>(&self, key: impl Fn(Site, Cause) -> K) -> Vec<(K, f64)> {
+        let mut sums: BTreeMap<K, u128> = BTreeMap::new();
+        for (&(site, cause), weight) in &self.weights {
+            *sums.entry(key(site, cause)).or_default() += weight;
+        }
+        let mut shares: Vec<(K, f64)> = sums
+            .into_iter()
+            .map(|(key, sum)| (key, sum as f64 / self.whole as f64))
+            .collect();
+        shares.sort_by(|a, b| b.1.total_cmp(&a.1));
+        shares
+    }
+}
+
+/// [`Deaths`] as a flat table, which costs a round next to nothing.
+pub(crate) struct DeathCounter {
+    size: usize,
+    arena_size: usize,
+    /// By offset in the warrior, then by address in the arena, then one for outside it.
+    weights: Vec<[u64; CAUSES]>,
+    causes: [Option<Cause>; CAUSES],
+}
+
+impl DeathCounter {
+    pub fn new(size: usize, arena_size: usize) -> Self {
+        DeathCounter {
+            size,
+            arena_size,
+            weights: vec![[0; CAUSES]; size + arena_size + 1],
+            causes: [None; CAUSES],
+        }
+    }
+
+    #[inline]
+    pub fn add(&mut self, death: &Death, start: Address, weight: u64) {
+        let slot = match Site::of(death, start, self.size, self.arena_size) {
+            Site::Own(offset) => offset,
+            Site::Arena(address) => self.size + address.index(),
+            Site::Outside => self.size + self.arena_size,
+        };
+        self.weights[slot][death.cause as usize] += weight;
+        self.causes[death.cause as usize] = Some(death.cause);
+    }
+
+    /// `whole` is the weight of all the rounds.
+    pub fn finish(self, whole: u64) -> Deaths {
+        let mut deaths = Deaths {
+            whole: whole.into(),
+            ..Deaths::default()
+        };
+        for cause in self.causes.into_iter().flatten() {
+            let weights = self.weights.iter().map(|weights| weights[cause as usize]);
+            for (slot, weight) in weights.enumerate().filter(|&(_, weight)| weight > 0) {
+                let site = match slot.checked_sub(self.size) {
+                    None => Site::Own(slot),
+                    Some(address) if address < self.arena_size => {
+                        Site::Arena(Address(address as u64))
+                    }
+                    Some(_) => Site::Outside,
+                };
+                deaths.add(site, cause, weight.into());
+            }
+        }
+        deaths
+    }
+}

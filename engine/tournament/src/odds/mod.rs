@@ -1,0 +1,196 @@
+//! The chances of a duel, and how it is lost.
+
+mod deaths;
+mod map;
+mod study;
+
+use std::ops::Range;
+
+use esilwars_battle::{
+    DuelPlacements, Engine, Placement, Placer, RoundResult, Rules, SetupError, Warrior, WarriorId,
+};
+
+pub use deaths::{Deaths, Site};
+pub use map::PlacementMap;
+pub(crate) use study::sketch;
+use study::{Examples, Study};
+
+use crate::tally::{split, weigh_rows};
+use crate::{Error, Tally, Watcher, Workers};
+
+/// What the rounds of a duel add up to.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Odds {
+    pub tally: Tally,
+    pub deaths: [Deaths; 2],
+    losses: [Examples; 2],
+}
+
+impl Odds {
+    /// A few placements at which `warrior` loses.
+    pub fn losses(&self, warrior: WarriorId) -> impl Iterator<Item = &Placement> {
+        self.losses[warrior.0].iter()
+    }
+
+    /// The 95% Wilson interval of each of [`Tally::chances`], if the rounds were samples.
+    pub fn intervals(&self) -> [[f64; 2]; 3] {
+        const Z: f64 = 1.959_964;
+        let spread = Z * Z / self.tally.rounds as f64;
+        self.tally.chances().map(|chance| {
+            let reach = (spread * (chance * (1.0 - chance) + spread / 4.0)).sqrt();
+            let [low, high] =
+                [-reach, reach].map(|reach| (chance + spread / 2.0 + reach) / (1.0 + spread));
+            [low.clamp(0.0, chance), high.clamp(chance, 1.0)]
+        })
+    }
+
+    fn merged(mut self, other: Odds) -> Odds {
+        self.tally = self.tally.merged(other.tally);
+        for side in 0..2 {
+            self.deaths[side].merge(&other.deaths[side]);
+            other.losses[side]
+                .iter()
+                .for_each(|placement| self.losses[side].offer(placement));
+        }
+        self
+    }
+
+    pub(crate) fn of_rows(
+        engine: &mut Engine,
+        warriors: [&Warrior; 2],
+        rows: Range<usize>,
+        map: Option<&PlacementMap>,
+    ) -> Result<Odds, SetupError> {
+        let mut study = Study::new(engine.rules(), warriors, map);
+        weigh_rows(engine, warriors, rows, |round, weight| {
+            study.add(round, weight)
+        })?;
+        Ok(study.finish())
+    }
+}
+
+/// Which rounds of a duel to play.
+pub struct OddsQuery<'a> {
+    rules: &'a Rules,
+    warriors: [&'a Warrior; 2],
+    placements: DuelPlacements,
+    samples: Option<u64>,
+    placer: Placer,
+}
+
+impl<'a> OddsQuery<'a> {
+    pub const MAX_SAMPLES: u64 = 100_000_000;
+
+    /// Every placement, unless `samples` are asked for or the placements are too many. Samples are
+    /// the placements that `seed` gives a match, continued.
+    pub fn new(
+        rules: &'a Rules,
+        warriors: [&'a Warrior; 2],
+        samples: Option<u64>,
+        seed: u64,
+    ) -> Result<Self, Error> {
+        if let Some(samples) = samples.filter(|samples| !(1..=Self::MAX_SAMPLES).contains(samples))
+        {
+            return Err(Error::Samples(samples));
+        }
+        let placements = DuelPlacements::new(rules, warriors)?;
+        let samples = samples
+            .or((placements.rounds() > Tally::MAX_EXACT_ROUNDS).then_some(Tally::DEFAULT_SAMPLES));
+        Ok(OddsQuery {
+            rules,
+            warriors,
+            placements,
+            samples,
+            placer: Placer::new(rules, &warriors, seed)?,
+        })
+    }
+
+    /// `None` if every placement is played.
+    pub fn samples(&self) -> Option<u64> {
+        self.samples
+    }
+
+    /// How many rounds every placement would be.
+    pub fn all_rounds(&self) -> u64 {
+        self.placements.rounds()
+    }
+
+    /// A map that is as fine as these rounds can fill.
+    pub fn blank_map(&self) -> PlacementMap {
+        let side = |samples: u64| 1 << (samples / 4).isqrt().max(8).ilog2();
+        PlacementMap::new(self.rules, self.samples.map_or(usize::MAX, side))
+    }
+
+    /// Plays on all threads, with workers made for the same rules.
+    pub fn play(
+        &self,
+        workers: &Workers,
+        map: Option<&PlacementMap>,
+        watcher: &dyn Watcher,
+    ) -> Result<Odds, Error> {
+        assert_eq!(
+            workers.rules(),
+            self.rules,
+            "the workers were made for other rules"
+        );
+        watcher.begin("rounds", self.samples.unwrap_or_else(|| self.all_rounds()));
+        let parts = match self.samples {
+            None => {
+                let rows = split(self.placements.rows(), 8 * workers.threads());
+                workers.map(rows.len(), |part| {
+                    let odds = workers.with_engine(|engine| {
+                        Odds::of_rows(engine, self.warriors, rows[part].clone(), map)
+                    })?;
+                    watcher.advance(odds.tally.rounds);
+                    Ok(odds)
+                })
+            }
+            Some(samples) => {
+                let (runs, mut placer) = (
+                    split(samples as usize, 32 * workers.threads()),
+                    self.placer.clone(),
+                );
+                let starts = runs.iter().map(|run| {
+                    let start = placer.clone();
+                    run.clone().for_each(|_| drop(placer.draw()));
+                    start
+                });
+                let starts: Vec<Placer> = starts.collect();
+                workers.map(runs.len(), |part| {
+                    let (mut placer, mut study) = (
+                        starts[part].clone(),
+                        Study::new(self.rules, self.warriors, map),
+                    );
+                    workers.with_engine(|engine| {
+                        runs[part].clone().try_for_each(|_| {
+                            engine
+                                .play(&self.warriors, &placer.draw())
+                                .map(|round| study.add(round, 1))
+                        })
+                    })?;
+                    watcher.advance(runs[part].len() as u64);
+                    Ok(study.finish())
+                })
+            }
+        }?;
+        Ok(parts.into_iter().fold(Odds::default(), Odds::merged))
+    }
+
+    /// Has `play` play each sample in turn, so that an observer can watch. The odds are those of
+    /// [`play`](Self::play); a query for every placement gets [`Tally::DEFAULT_SAMPLES`].
+    pub fn sample_with<E>(
+        &self,
+        map: Option<&PlacementMap>,
+        mut play: impl FnMut(&Placement) -> Result<RoundResult, E>,
+    ) -> Result<Odds, E> {
+        let (mut placer, mut study) = (
+            self.placer.clone(),
+            Study::new(self.rules, self.warriors, map),
+        );
+        for _ in 0..self.samples.unwrap_or(Tally::DEFAULT_SAMPLES) {
+            study.add(&play(&placer.draw())?, 1);
+        }
+        Ok(study.finish())
+    }
+}

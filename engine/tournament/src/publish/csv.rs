@@ -1,0 +1,102 @@
+//! The tables for spreadsheets.
+
+use std::io::{self, Write};
+
+use esilwars_text::printable;
+
+use super::Results;
+
+/// Users' text as a cell that no spreadsheet takes for a formula. Some split cells at semicolons.
+fn text(text: &str) -> String {
+    let parts = text.split(';').map(|part| {
+        let is_formula = part
+            .trim_start_matches(|c: char| c.is_whitespace() || c == '"')
+            .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+        format!("{}{}", if is_formula { "'" } else { "" }, printable(part))
+    });
+    parts.collect::<Vec<_>>().join(";")
+}
+
+impl Results<'_> {
+    pub(super) fn write_standings_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut table = csv::Writer::from_writer(out);
+        table.write_record([
+            "rank",
+            "name",
+            "points",
+            "won",
+            "drawn",
+            "lost",
+            "rounds_won",
+            "arch",
+            "size",
+            "file",
+        ])?;
+        for line in &self.standings {
+            let entrant = self.tournament.entrant(line.entrant);
+            let warrior = &entrant.warrior;
+            let figures = [
+                line.points,
+                line.won,
+                line.drawn,
+                line.lost,
+                line.rounds_won,
+            ]
+            .map(|figure| figure.to_string());
+            table.serialize((
+                line.rank,
+                text(&warrior.name),
+                figures,
+                warrior.arch,
+                warrior.bytes.len(),
+                text(&entrant.file),
+            ))?;
+        }
+        table.flush()
+    }
+
+    /// A row for each warrior of each match, which suits a melee as well as a duel.
+    pub(super) fn write_matches_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let names: Vec<String> = self
+            .tournament
+            .ids()
+            .map(|id| text(self.name(id)))
+            .collect();
+        let mut table = csv::Writer::from_writer(out);
+        table.write_record([
+            "match",
+            "name",
+            "opponent",
+            "points",
+            "rounds_won",
+            "timeouts",
+            "seed",
+        ])?;
+        for (number, bout) in (1_usize..).zip(self.outcome.all()) {
+            for (index, seat) in bout.seats.iter().enumerate() {
+                let opponent = if bout.seats.len() == 2 {
+                    &names[bout.seats[1 - index].entrant.0]
+                } else {
+                    ""
+                };
+                let figures =
+                    [seat.points, seat.rounds_won, bout.timeouts].map(|figure| figure.to_string());
+                table.serialize((number, &names[seat.entrant.0], opponent, figures, bout.seed))?;
+            }
+        }
+        table.flush()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::text;
+
+    #[test]
+    fn formulas_become_text() {
+        assert_eq!(
+            ["=1+1", " @x", "a;-2", "a-b"].map(text),
+            ["'=1+1", "' @x", "a;'-2", "a-b"]
+        );
+    }
+}

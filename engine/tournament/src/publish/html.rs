@@ -1,0 +1,121 @@
+//! `report.html`: one page that needs no other file.
+
+use esilwars_assets::report::{SCRIPT, STYLE, TEMPLATE};
+use esilwars_text::printable;
+use minijinja::{Environment, Value, context};
+
+use super::Results;
+use super::listing::listing;
+use super::survey::Survey;
+use crate::{Bout, Format, Standing};
+
+const SHOWN_SITES: usize = 5;
+
+fn thousands(number: u64) -> String {
+    let digits = number.to_string();
+    let groups: Vec<_> = digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .map(String::from_utf8_lossy)
+        .collect();
+    groups.join(",")
+}
+
+impl Results<'_> {
+    /// A score as people read it: a whole number, or with the decimals that the format calls for.
+    pub fn figure(&self, value: f64) -> String {
+        match self.tournament.is_exact() {
+            true => format!("{value:.3}"),
+            false => ((value * 100.0).round() / 100.0).to_string(),
+        }
+    }
+
+    /// The template's name ends in `.html`, so it escapes every value that is not marked as safe.
+    pub(super) fn html(
+        &self,
+        survey: &Survey<'_>,
+        with_replays: bool,
+    ) -> Result<String, minijinja::Error> {
+        let mut environment = Environment::new();
+        environment.set_trim_blocks(true);
+        environment.set_lstrip_blocks(true);
+        environment.add_filter("printable", |text: &str| printable(text).into_owned());
+        environment.add_filter("percent", |share: f64| format!("{:.1}%", 100.0 * share));
+        environment.add_filter("thousands", thousands);
+        environment.add_template("report.html", TEMPLATE)?;
+        let (tournament, outcome) = (self.tournament, self.outcome);
+        environment.get_template("report.html")?.render(context! {
+            title => tournament.title().unwrap_or("esilwars tournament"),
+            format => tournament.format(),
+            exact => tournament.is_exact(),
+            sampled => outcome.all().any(|bout| bout.is_sampled),
+            seed => tournament.seed(),
+            rules => tournament.rules(),
+            version => env!("CARGO_PKG_VERSION"),
+            matches => outcome.counted().count(),
+            rounds => outcome.counted().map(|bout| bout.rounds).sum::<u64>(),
+            instructions => outcome.counted().map(|bout| bout.instructions).sum::<u64>(),
+            warriors => self.standings.iter().map(|line| self.profile(line, survey)).collect::<Value>(),
+            bracket => self.bracket(),
+            matrix => self.matrix(survey),
+            has_duels => !survey.duels.is_empty(),
+            sketch_side => survey.sketch_side,
+            has_map_deaths => survey.has_map_deaths,
+            fallen => outcome.fallen().into_iter().map(|id| self.name(id)).collect::<Value>(),
+            rejected => tournament.rejected(),
+            duels => Value::from_safe_string(self.duels_json(survey, with_replays)),
+            style => Value::from_safe_string(STYLE.into()),
+            script => Value::from_safe_string(SCRIPT.into()),
+        })
+    }
+
+    fn profile(&self, line: &Standing, survey: &Survey<'_>) -> Value {
+        let (entrant, deaths) = (
+            self.tournament.entrant(line.entrant),
+            &survey.deaths[line.entrant.0],
+        );
+        let (warrior, cpu) = (&entrant.warrior, self.tournament.rules().cpu);
+        let sites = deaths.sites().into_iter().take(SHOWN_SITES);
+        let sites = sites.map(|((site, cause), share)| context! { place => site.describe(warrior, cpu), cause, share });
+        let causes = deaths.causes();
+        let best = self
+            .standings
+            .iter()
+            .map(|line| line.points)
+            .fold(f64::MIN_POSITIVE, f64::max);
+        context! {
+            id => line.entrant,
+            rank => line.rank,
+            name => warrior.name,
+            file => entrant.file,
+            arch => warrior.arch,
+            size => warrior.bytes.len(),
+            points => self.figure(line.points),
+            bar => line.points / best,
+            figures => [line.won, line.drawn, line.lost, line.rounds_won].map(|figure| self.figure(figure)),
+            dies => causes.iter().fold(0.0, |sum, cause| sum + cause.1),
+            causes => causes.iter().map(|&(cause, share)| context! { cause, share, text => cause.explanation() }).collect::<Value>(),
+            sites => sites.collect::<Value>(),
+            listing => listing(warrior, cpu, deaths),
+        }
+    }
+
+    /// An elimination's matches, level by level.
+    fn bracket(&self) -> Vec<Vec<Value>> {
+        if self.tournament.format() != Format::Elimination {
+            return Vec::new();
+        }
+        let tie = |bout: &Bout| {
+            let seats = bout.seats.iter().map(|seat| {
+                let score = self.figure(if self.tournament.is_exact() { seat.points } else { seat.rounds_won });
+                context! { name => self.name(seat.entrant), score, won => bout.winner() == Some(seat.entrant) }
+            });
+            seats.collect::<Value>()
+        };
+        let levels = self.outcome.matches().chunk_by(|a, b| a.stage == b.stage);
+        levels
+            .map(|level| level.iter().map(tie).collect())
+            .collect()
+    }
+}

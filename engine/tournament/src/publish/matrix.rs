@@ -1,0 +1,115 @@
+//! The report's head-to-head matrix, and the data behind its cells.
+
+use std::collections::BTreeMap;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use esilwars_text::printable;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::survey::{Duel, Survey};
+use super::{Results, replays};
+use crate::{EntrantId, Seat};
+
+#[derive(Serialize)]
+pub(super) struct Cell {
+    /// How well the row did against the column, from 0 to 100.
+    score: u8,
+    text: String,
+    /// An index into [`Results::duels_json`].
+    duel: Option<usize>,
+}
+
+fn percent(share: f64) -> Cell {
+    let score = (100.0 * share).round() as u8;
+    Cell {
+        score,
+        text: score.to_string(),
+        duel: None,
+    }
+}
+
+impl Results<'_> {
+    /// A row for each leader. Those who did not meet have no cell.
+    pub(super) fn matrix(&self, survey: &Survey<'_>) -> Vec<Vec<Option<Cell>>> {
+        let mut cells: BTreeMap<[EntrantId; 2], Cell> = BTreeMap::new();
+        for (index, Duel { pair, matches, .. }) in survey.duels.iter().enumerate() {
+            let sum = |side: usize, figure: fn(&Seat) -> f64| {
+                matches
+                    .iter()
+                    .map(|played| figure(&played.1.seats[side]))
+                    .sum::<f64>()
+            };
+            for (side, other) in [(0, 1), (1, 0)] {
+                let mut cell = Cell {
+                    duel: Some(index),
+                    ..percent(sum(side, |seat| seat.points) / matches.len() as f64)
+                };
+                if !self.tournament.is_exact() {
+                    cell.text = format!(
+                        "{}–{}",
+                        sum(side, |seat| seat.rounds_won),
+                        sum(other, |seat| seat.rounds_won)
+                    );
+                }
+                cells.insert([pair[side], pair[other]], cell);
+            }
+        }
+        let rounds: u64 = self.outcome.all().map(|bout| bout.rounds).sum();
+        let mut cell = |row: EntrantId, column: EntrantId| match survey.outlived.get(row.0) {
+            Some(outlived) if row != column => {
+                let lead = outlived[column.0] as f64 - survey.outlived[column.0][row.0] as f64;
+                Some(percent(0.5 + lead / (2 * rounds) as f64))
+            }
+            _ => cells.remove(&[row, column]),
+        };
+        survey
+            .leaders
+            .iter()
+            .map(|&row| {
+                survey
+                    .leaders
+                    .iter()
+                    .map(|&column| cell(row, column))
+                    .collect()
+            })
+            .collect()
+    }
+
+    /// What the page's script needs to show a duel, as JSON that cannot end its `script` element.
+    pub(super) fn duels_json(&self, survey: &Survey<'_>, with_replays: bool) -> String {
+        let thousandths = |figure: f64| (figure * 1000.0).round() / 1000.0;
+        let duels = survey.duels.iter().map(|duel| {
+            let matches = duel.matches.iter().map(|(index, bout, played)| {
+                let rounds = played.rounds.iter().map(|round| {
+                    json!([round.placement.addresses, round.winner, round.ticks, round.deaths.first().map(|death| death.cause)])
+                });
+                json!({
+                    "points": bout.seats.iter().map(|seat| thousandths(seat.points)).collect::<Value>(),
+                    "rounds": rounds.collect::<Value>(),
+                    "replay": with_replays.then(|| format!("{}/{}", replays::FOLDER, self.replay_name(*index, bout))),
+                })
+            });
+            json!({
+                "pair": duel.pair,
+                "chances": duel.chances.map(thousandths),
+                "matches": matches.collect::<Value>(),
+                "map": format!("data:image/png;base64,{}", BASE64_STANDARD.encode(&duel.png)),
+            })
+            .to_string()
+        });
+        let names: Value = self
+            .tournament
+            .ids()
+            .map(|id| printable(self.name(id)))
+            .collect();
+        let duels = duels.collect::<Vec<_>>().join(",\n");
+        let (arena, exact) = (
+            self.tournament.rules().arena_size,
+            self.tournament.is_exact(),
+        );
+        format!(r#"{{"arena":{arena},"exact":{exact},"names":{names},"duels":[{duels}]}}"#)
+            .replace('<', "\\u003c")
+    }
+}

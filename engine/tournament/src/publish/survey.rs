@@ -1,0 +1,195 @@
+//! Plays what the report shows beyond the scores: rounds, placement maps and deaths.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Mutex, PoisonError};
+
+use esilwars_battle::{DuelPlacements, MatchResult, Rules, WarriorId};
+
+use super::Results;
+use crate::odds::sketch;
+use crate::pairs::{Pair, tiled};
+use crate::{Bout, Deaths, EntrantId, Error, Format, Odds, PlacementMap, Site, Watcher, Workers};
+
+/// Only this many of the leaders are in the matrix, which grows with the square of their number.
+const MAX_IN_MATRIX: usize = 128;
+/// Under the official tick limit, maps show every placement if that is at most this many rounds in all.
+const EXHAUSTIVE_ROUNDS: u64 = 12_000_000;
+/// Otherwise they share this many cells.
+const SKETCHED_CELLS: u64 = 3_000_000;
+
+/// The matches of two entrants, and their map.
+pub(super) struct Duel<'a> {
+    pub pair: Pair,
+    /// Each with its index among all matches, and its rounds.
+    pub matches: Vec<(usize, &'a Bout, MatchResult)>,
+    pub png: Vec<u8>,
+    /// Of the rounds on the map.
+    pub chances: [f64; 3],
+}
+
+pub(super) struct Survey<'a> {
+    /// Those in the matrix, best first.
+    pub leaders: Vec<EntrantId>,
+    pub duels: Vec<Duel<'a>>,
+    /// The cells a side of the maps, unless they show every placement.
+    pub sketch_side: Option<usize>,
+    pub deaths: Vec<Deaths>,
+    /// Whether the deaths are those on the maps, or those of the seeded matches.
+    pub has_map_deaths: bool,
+    /// In a melee, how many rounds each entrant outlived each other one in.
+    pub outlived: Vec<Vec<u64>>,
+}
+
+/// What threads add to. Its sums are of integers, so their order does not matter.
+struct Ledger {
+    deaths: Vec<Deaths>,
+    outlived: Vec<Vec<u64>>,
+}
+
+impl<'a> Results<'a> {
+    pub(super) fn survey(
+        &self,
+        workers: &Workers,
+        watcher: &dyn Watcher,
+    ) -> Result<Survey<'a>, Error> {
+        let (count, is_melee) = (
+            self.tournament.entrants().len(),
+            self.tournament.format() == Format::Melee,
+        );
+        let leaders: Vec<EntrantId> = self
+            .standings
+            .iter()
+            .take(MAX_IN_MATRIX)
+            .map(|line| line.entrant)
+            .collect();
+        let shown: BTreeSet<EntrantId> = leaders.iter().copied().collect();
+        let mut meetings: BTreeMap<Pair, Vec<(usize, &Bout)>> = BTreeMap::new();
+        for (index, bout) in self.outcome.all().enumerate().filter(|_| !is_melee) {
+            let pair = [0, 1].map(|side| bout.seats[side].entrant);
+            if pair.iter().all(|id| shown.contains(id)) {
+                meetings.entry(pair).or_default().push((index, bout));
+            }
+        }
+        let pairs: Vec<Pair> = meetings.keys().copied().collect();
+        let sketch_side = self.sketch_side(&pairs)?;
+        let has_map_deaths = self.tournament.is_exact() && self.standings.len() <= MAX_IN_MATRIX;
+        let outlived = if is_melee {
+            vec![vec![0; count]; count]
+        } else {
+            Vec::new()
+        };
+        let ledger = Mutex::new(Ledger {
+            deaths: vec![Deaths::default(); count],
+            outlived,
+        });
+        let lock = || ledger.lock().unwrap_or_else(PoisonError::into_inner);
+        let replay = |bout: &Bout| {
+            workers
+                .with_engine(|engine| engine.play_match(&self.tournament.lineup(bout), bout.seed))
+        };
+
+        if !has_map_deaths {
+            let bouts: Vec<&Bout> = self.outcome.counted().collect();
+            watcher.begin("deaths", bouts.len() as u64);
+            workers.map(bouts.len(), |index| {
+                let played = replay(bouts[index])?;
+                self.enter(&mut lock(), bouts[index], &played);
+                watcher.advance(1);
+                Ok(())
+            })?;
+        }
+        watcher.begin("maps", pairs.len() as u64);
+        let order = tiled(&pairs);
+        let duels = workers.map(order.len(), |job| {
+            let pair = pairs[order[job]];
+            let (odds, map) = self.chart(workers, pair, sketch_side)?;
+            for side in (0..2).filter(|_| has_map_deaths) {
+                lock().deaths[pair[side].0].merge(&odds.deaths[side]);
+            }
+            let matches = meetings[&pair]
+                .iter()
+                .map(|&(index, bout)| Ok((index, bout, replay(bout)?)));
+            watcher.advance(1);
+            Ok(Duel {
+                pair,
+                matches: matches.collect::<Result<_, Error>>()?,
+                png: map.png(0),
+                chances: odds.tally.chances(),
+            })
+        })?;
+        let Ledger { deaths, outlived } =
+            ledger.into_inner().unwrap_or_else(PoisonError::into_inner);
+        Ok(Survey {
+            leaders,
+            duels,
+            sketch_side,
+            deaths,
+            has_map_deaths,
+            outlived,
+        })
+    }
+
+    fn sketch_side(&self, pairs: &[Pair]) -> Result<Option<usize>, Error> {
+        let rules = self.tournament.rules();
+        let slowness = rules.max_ticks.0.div_ceil(Rules::default().max_ticks.0);
+        let mut rounds = 0;
+        for pair in pairs {
+            rounds +=
+                DuelPlacements::new(rules, pair.map(|id| &self.tournament.entrant(id).warrior))?
+                    .rounds();
+        }
+        let cells = SKETCHED_CELLS / slowness / pairs.len().max(1) as u64;
+        Ok((rounds > EXHAUSTIVE_ROUNDS / slowness).then_some(cells.isqrt().clamp(4, 128) as usize))
+    }
+
+    fn chart(
+        &self,
+        workers: &Workers,
+        pair: Pair,
+        sketch_side: Option<usize>,
+    ) -> Result<(Odds, PlacementMap), Error> {
+        let (rules, warriors) = (
+            self.tournament.rules(),
+            pair.map(|id| &self.tournament.entrant(id).warrior),
+        );
+        let map = PlacementMap::new(rules, sketch_side.unwrap_or(usize::MAX));
+        let odds = workers.with_engine(|engine| match sketch_side {
+            Some(_) => sketch(engine, warriors, self.tournament.seed(), &map),
+            None => Odds::of_rows(
+                engine,
+                warriors,
+                0..DuelPlacements::new(rules, warriors)?.rows(),
+                Some(&map),
+            ),
+        })?;
+        Ok((odds, map))
+    }
+
+    fn enter(&self, ledger: &mut Ledger, bout: &Bout, played: &MatchResult) {
+        let entrant = |warrior: WarriorId| bout.seats[warrior.0].entrant;
+        for round in &played.rounds {
+            bout.seats
+                .iter()
+                .for_each(|seat| ledger.deaths[seat.entrant.0].whole += 1);
+            let mut alive: Vec<EntrantId> = bout.seats.iter().map(|seat| seat.entrant).collect();
+            for death in &round.deaths {
+                let (dead, start) = (
+                    entrant(death.warrior),
+                    round.placement.addresses[death.warrior.0],
+                );
+                let size = self.tournament.entrant(dead).warrior.bytes.len();
+                ledger.deaths[dead.0].add(
+                    Site::of(death, start, size, self.tournament.rules().arena_size),
+                    death.cause,
+                    1,
+                );
+                alive.retain(|&id| id != dead);
+                for survivor in &alive {
+                    if let Some(row) = ledger.outlived.get_mut(survivor.0) {
+                        row[dead.0] += 1;
+                    }
+                }
+            }
+        }
+    }
+}
