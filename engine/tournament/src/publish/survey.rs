@@ -13,9 +13,9 @@ use crate::{Bout, Deaths, EntrantId, Error, Format, Odds, PlacementMap, Site, Wa
 /// Only this many of the leaders are in the matrix, which grows with the square of their number.
 const MAX_IN_MATRIX: usize = 128;
 /// Under the official tick limit, maps show every placement if that is at most this many rounds in all.
-const EXHAUSTIVE_ROUNDS: u64 = 12_000_000;
+const EXHAUSTIVE_ROUNDS: u64 = 5_000_000;
 /// Otherwise they share this many cells.
-const SKETCHED_CELLS: u64 = 3_000_000;
+const SKETCHED_CELLS: u64 = 1_000_000;
 
 /// The matches of two entrants, and their map.
 pub(super) struct Duel<'a> {
