@@ -32,6 +32,9 @@ pub enum Cpu {
 }
 
 impl Arch {
+    /// In the order of their numbers.
+    pub(crate) const ALL: [Arch; 2] = [Arch::X86_32, Arch::X86_64];
+
     /// Its decoder and lifter.
     pub fn on(self, cpu: Cpu) -> &'static dyn Architecture {
         use esilwars_x86::Cpu::{Hardware, R2wars};

@@ -2,15 +2,20 @@
 //!
 //! Nothing is ever invalidated: every way to an entry is a guess, checked against the bytes in memory.
 
-use esilwars_esil::{Expression, Lookahead, MAX_INSTRUCTION_LENGTH, Program};
+use std::cell::Cell;
+
+use esilwars_esil::{Architecture, Expression, Lookahead, MAX_INSTRUCTION_LENGTH, Program};
 use rustc_hash::FxHashMap;
 
 use crate::memory::Memory;
 use crate::{Arch, Cpu};
 
-const WINDOW_BITS: u32 = 14;
-/// The cache starts afresh past this many operations, at about 30 MB.
-const CAPACITY: usize = 300_000;
+const ADDRESSES: usize = 1024;
+const WINDOW_BITS: u32 = 13;
+/// An architecture's cache starts afresh past this many operations, at about 20 MB.
+const CAPACITY: usize = 200_000;
+
+type Window = [u8; MAX_INSTRUCTION_LENGTH];
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct CodeId(u32);
@@ -19,59 +24,86 @@ pub(crate) struct CodeId(u32);
 struct Key {
     bytes: u128,
     length: u8,
-    arch: Arch,
     ahead: Option<u32>,
 }
 
-pub(crate) struct Code {
-    /// Its first eight bytes, and which bits of them are its own.
-    head: u64,
-    head_mask: u64,
-    /// Its architecture, if `head` and that are all there is to check.
-    simple_arch: Option<Arch>,
-    pub length: u8,
-    pub cost: u8,
-    pub program: Program,
-    pub lookahead: Option<Lookahead>,
-    key: Key,
-}
-
-impl Code {
-    #[inline(always)]
-    fn is_at(&self, arch: Arch, head: u64, memory: &Memory, address: u64) -> bool {
-        (head ^ self.head) & self.head_mask == 0
-            && (self.simple_arch == Some(arch) || self.is_wholly_at(arch, memory, address))
-    }
-
-    #[inline(never)]
-    fn is_wholly_at(&self, arch: Arch, memory: &Memory, address: u64) -> bool {
-        self.key
-            == Key::new(
-                &memory.read(address),
-                self.length,
-                arch,
-                look_ahead(self.lookahead, memory, address),
-            )
-    }
-}
-
 impl Key {
-    fn new(
-        window: &[u8; MAX_INSTRUCTION_LENGTH],
-        length: u8,
-        arch: Arch,
-        ahead: Option<u32>,
-    ) -> Key {
+    fn new(window: &Window, length: u8, ahead: Option<u32>) -> Key {
         Key {
             bytes: u128::from_le_bytes(*window) & Self::mask(length),
             length,
-            arch,
             ahead,
         }
     }
 
     fn mask(length: u8) -> u128 {
         u128::MAX >> (128 - 8 * u32::from(length))
+    }
+}
+
+#[repr(align(64))]
+pub(crate) struct Code {
+    /// The eight bytes at its address equal `head` in the bits of `head_mask`. If there is more
+    /// to check than that, nothing does.
+    head: u64,
+    head_mask: u64,
+    pub length: u8,
+    pub cost: u8,
+    pub program: Program,
+    /// Boxed so that the rest fills one line of the processor's cache.
+    identity: Box<(Key, Option<Lookahead>)>,
+}
+
+impl Code {
+    fn compile(architecture: &dyn Architecture, window: &Window, key: Key) -> Code {
+        let (lifted, profile) = (architecture.lift(window, key.ahead), architecture.profile());
+        let compile = |esil: &str| Program::compile(&Expression::parse(esil, profile)?, profile);
+        let program = compile(&lifted.esil).or_else(|error| {
+            // A lifter's mistake must cost a warrior its life, not a contest its engine.
+            debug_assert!(false, "{error} in {}", lifted.esil);
+            compile("TODO")
+        });
+        let is_simple = key.length <= 8 && lifted.lookahead.is_none();
+        let (head, head_mask) = if is_simple {
+            (key.bytes as u64, Key::mask(key.length) as u64)
+        } else {
+            (1, 0)
+        };
+        let (program, identity) = (
+            program.expect("`TODO` compiles in any profile"),
+            Box::new((key, lifted.lookahead)),
+        );
+        Code {
+            head,
+            head_mask,
+            length: key.length,
+            cost: lifted.cost,
+            program,
+            identity,
+        }
+    }
+
+    /// `head` is the eight bytes at `address`.
+    #[inline(always)]
+    pub fn is_at(&self, head: u64, memory: &Memory, address: u64) -> bool {
+        head & self.head_mask == self.head
+            || (self.head_mask == 0 && self.is_wholly_at(memory, address))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn is_wholly_at(&self, memory: &Memory, address: u64) -> bool {
+        let (key, lookahead) = *self.identity;
+        key == Key::new(
+            &memory.read(address),
+            self.length,
+            look_ahead(lookahead, memory, address),
+        )
+    }
+
+    /// Where its lookahead looks, were it at `address`.
+    pub fn looks_at(&self, address: u64) -> Option<u64> {
+        self.identity.1.map(|lookahead| lookahead.address(address))
     }
 }
 
@@ -86,103 +118,137 @@ pub(crate) fn look_ahead(
         .filter(|&word| lookahead.matches(word))
 }
 
+/// A cache for each architecture.
+pub(crate) struct CodeCaches(Vec<CodeCache>);
+
+impl CodeCaches {
+    pub fn new(cpu: Cpu) -> Self {
+        CodeCaches(
+            Arch::ALL
+                .iter()
+                .map(|arch| CodeCache::new(arch.on(cpu)))
+                .collect(),
+        )
+    }
+
+    #[inline(always)]
+    pub fn of(&self, arch: Arch) -> &CodeCache {
+        &self.0[arch as usize]
+    }
+
+    #[inline(always)]
+    pub fn of_mut(&mut self, arch: Arch) -> &mut CodeCache {
+        &mut self.0[arch as usize]
+    }
+}
+
 pub(crate) struct CodeCache {
-    cpu: Cpu,
+    architecture: &'static dyn Architecture,
+    /// Never empty, so that a stale id has something to be wrong about.
     codes: Vec<Code>,
     by_key: FxHashMap<Key, CodeId>,
-    /// Guesses by the hash of the eight bytes at an address, and of the first two alone.
-    by_window: Box<[CodeId; 1 << WINDOW_BITS]>,
+    /// Guesses by what last ran at an address, by the eight bytes there, and by the first two.
+    by_address: [Cell<CodeId>; ADDRESSES],
+    by_window: [CodeId; 1 << WINDOW_BITS],
     by_start: Box<[CodeId; 1 << WINDOW_BITS]>,
     operations: usize,
 }
 
 #[inline(always)]
-fn bucket(bytes: u64, arch: Arch) -> usize {
-    (bytes
-        .wrapping_add(arch as u64 * 0x0123_4567)
-        .wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        >> (64 - WINDOW_BITS)) as usize
+fn bucket(bytes: u64) -> usize {
+    (bytes.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - WINDOW_BITS)) as usize
 }
 
 impl CodeCache {
-    pub fn new(cpu: Cpu) -> Self {
-        let guesses = || Box::new([CodeId::default(); 1 << WINDOW_BITS]);
+    fn new(architecture: &'static dyn Architecture) -> Self {
+        let (zeros, guesses) = (Window::default(), [CodeId::default(); 1 << WINDOW_BITS]);
         CodeCache {
-            cpu,
-            codes: Vec::new(),
+            architecture,
+            codes: vec![Code::compile(
+                architecture,
+                &zeros,
+                Key::new(&zeros, architecture.length(&zeros), None),
+            )],
             by_key: FxHashMap::default(),
-            by_window: guesses(),
-            by_start: guesses(),
+            by_address: std::array::from_fn(|_| Cell::default()),
+            by_window: guesses,
+            by_start: Box::new(guesses),
             operations: 0,
         }
     }
 
     #[inline(always)]
     pub fn code(&self, id: CodeId) -> &Code {
-        &self.codes[id.0 as usize]
+        self.codes.get(id.0 as usize).unwrap_or(&self.codes[0])
     }
 
-    /// The instruction at `address`, which is probably `guess`.
+    /// The instruction at `address`, if it is quick to find.
     #[inline(always)]
-    pub fn confirm(&mut self, guess: CodeId, arch: Arch, memory: &Memory, address: u64) -> CodeId {
-        let head = u64::from_le_bytes(memory.read(address));
-        if self.holds(guess, arch, head, memory, address) {
-            guess
-        } else {
-            self.search(arch, head, memory, address)
+    pub fn guess(&self, memory: &Memory, address: u64) -> Option<&Code> {
+        let head = memory.arena_word(address)?;
+        let last_here = &self.by_address[address as usize % ADDRESSES];
+        if let Some(code) = self.check(last_here.get(), head, memory, address) {
+            return Some(code);
         }
+        last_here.set(self.by_window[bucket(head)]);
+        self.check(last_here.get(), head, memory, address)
     }
 
-    /// The instruction at `address`.
+    /// The likeliest instruction at `address`, unchecked.
     #[inline(always)]
-    pub fn find(&mut self, arch: Arch, memory: &Memory, address: u64) -> CodeId {
-        let head = u64::from_le_bytes(memory.read(address));
-        let guess = self.by_window[bucket(head, arch)];
-        if self.holds(guess, arch, head, memory, address) {
-            guess
-        } else {
-            self.search(arch, head, memory, address)
+    pub fn last_at(&self, address: u64) -> &Code {
+        self.code(self.by_address[address as usize % ADDRESSES].get())
+    }
+
+    /// The instruction at `address`. It becomes what [`last_at`](Self::last_at) gives.
+    #[inline]
+    pub fn find(&mut self, memory: &Memory, address: u64) -> &Code {
+        if self.guess(memory, address).is_none() {
+            let id = self.search(memory, address);
+            self.by_address[address as usize % ADDRESSES].set(id);
         }
+        self.last_at(address)
     }
 
     #[inline(always)]
-    fn holds(&self, guess: CodeId, arch: Arch, head: u64, memory: &Memory, address: u64) -> bool {
+    fn check(&self, guess: CodeId, head: u64, memory: &Memory, address: u64) -> Option<&Code> {
         self.codes
             .get(guess.0 as usize)
-            .is_some_and(|code| code.is_at(arch, head, memory, address))
+            .filter(|code| code.is_at(head, memory, address))
     }
 
     #[inline(never)]
-    fn search(&mut self, arch: Arch, head: u64, memory: &Memory, address: u64) -> CodeId {
-        let (window_bucket, start_bucket) = (bucket(head, arch), bucket(head & 0xffff, arch));
+    fn search(&mut self, memory: &Memory, address: u64) -> CodeId {
+        let window: Window = memory.read(address);
+        let head = u128::from_le_bytes(window) as u64;
+        let (window_bucket, start_bucket) = (bucket(head), bucket(head & 0xffff));
         let guesses = [self.by_window[window_bucket], self.by_start[start_bucket]];
         let id = guesses
             .into_iter()
-            .find(|&guess| self.holds(guess, arch, head, memory, address))
+            .find(|&guess| self.check(guess, head, memory, address).is_some())
             .unwrap_or_else(|| {
-                let window = memory.read(address);
-                let length = arch.on(self.cpu).length(&window);
-                let id = self.by_bytes(&window, Key::new(&window, length, arch, None));
-                match look_ahead(self.code(id).lookahead, memory, address) {
+                let length = self.architecture.length(&window);
+                let id = self.by_bytes(&window, Key::new(&window, length, None));
+                match look_ahead(self.code(id).identity.1, memory, address) {
                     None => id,
-                    ahead => self.by_bytes(&window, Key::new(&window, length, arch, ahead)),
+                    ahead => self.by_bytes(&window, Key::new(&window, length, ahead)),
                 }
             });
         (self.by_window[window_bucket], self.by_start[start_bucket]) = (id, id);
         id
     }
 
-    fn by_bytes(&mut self, window: &[u8; MAX_INSTRUCTION_LENGTH], key: Key) -> CodeId {
+    fn by_bytes(&mut self, window: &Window, key: Key) -> CodeId {
         if let Some(&id) = self.by_key.get(&key) {
             return id;
         }
         if self.operations > CAPACITY {
-            self.codes.clear();
+            self.codes.truncate(1);
             self.by_key.clear();
             self.operations = 0;
         }
         let (code, id) = (
-            compile(self.cpu, window, key),
+            Code::compile(self.architecture, window, key),
             CodeId(self.codes.len() as u32),
         );
         // An entry with its key weighs about as much as three operations.
@@ -190,25 +256,5 @@ impl CodeCache {
         self.codes.push(code);
         self.by_key.insert(key, id);
         id
-    }
-}
-
-fn compile(cpu: Cpu, window: &[u8; MAX_INSTRUCTION_LENGTH], key: Key) -> Code {
-    let (lifted, profile) = (key.arch.on(cpu).lift(window, key.ahead), key.arch.profile());
-    let compile = |esil: &str| Program::compile(&Expression::parse(esil, profile)?, profile);
-    let program = compile(&lifted.esil).or_else(|error| {
-        // A lifter's mistake must cost a warrior its life, not a contest its engine.
-        debug_assert!(false, "{error} in {}", lifted.esil);
-        compile("TODO")
-    });
-    Code {
-        head: key.bytes as u64,
-        head_mask: Key::mask(key.length) as u64,
-        simple_arch: (key.length <= 8 && lifted.lookahead.is_none()).then_some(key.arch),
-        length: key.length,
-        cost: lifted.cost,
-        program: program.expect("`TODO` compiles in any profile"),
-        lookahead: lifted.lookahead,
-        key,
     }
 }

@@ -2,7 +2,8 @@
 
 use esilwars_text::printable;
 
-use crate::code_cache::CodeCache;
+use crate::code_cache::CodeCaches;
+use crate::exhaustive::Library;
 use crate::{
     Address, Match, MatchResult, Observer, Placement, Round, RoundResult, Rules, RulesError, Tick,
     Warrior, scheduler,
@@ -53,16 +54,18 @@ pub enum SetupError {
 /// Plays rounds under one set of rules. It keeps compiled code between them, so reuse it, one per thread.
 pub struct Engine {
     pub(crate) rules: Rules,
-    pub(crate) cache: CodeCache,
+    pub(crate) cache: CodeCaches,
     pub(crate) scratch: Round,
+    pub(crate) library: Library,
 }
 
 impl Engine {
     pub fn new(rules: Rules) -> Result<Self, RulesError> {
         rules.check()?;
         Ok(Engine {
-            cache: CodeCache::new(rules.cpu),
+            cache: CodeCaches::new(rules.cpu),
             scratch: Round::empty(&rules),
+            library: Library::default(),
             rules,
         })
     }
@@ -93,7 +96,7 @@ impl Engine {
         check_placement(&self.rules, warriors, placement)?;
         self.scratch.load(&self.rules, warriors, placement);
         scheduler::begin(&mut self.cache, &mut self.scratch);
-        scheduler::advance(&mut self.cache, &mut self.scratch, Tick::NEVER, &mut ());
+        scheduler::play(&mut self.cache, &mut self.scratch);
         Ok(self.scratch.result())
     }
 

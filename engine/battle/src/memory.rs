@@ -5,17 +5,24 @@ use std::ops::Range;
 
 use esilwars_esil::MAX_INSTRUCTION_LENGTH;
 
+use crate::{Placement, Warrior};
+
 pub(crate) const STACK: Range<u64> = 0x10_0000..0x1f_0000;
 /// Where the frame pointer starts; the stack pointer is the warrior's address above it.
 pub(crate) const STACK_MIDDLE: u64 = 0x17_8000;
 const UNMAPPED: u8 = 0xff;
-const PAGE: usize = 256;
+const PAGE: usize = 128;
+
+/// An address as an index that is small enough to add to.
+#[inline(always)]
+fn index(address: u64) -> Option<usize> {
+    (address < STACK.start).then_some(address as usize)
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Memory {
     /// The arena, and enough unmapped bytes after it for any fetch or read that starts inside.
     bytes: Vec<u8>,
-    size: usize,
     stack: Stack,
 }
 
@@ -25,27 +32,40 @@ impl Memory {
         bytes[size..].fill(UNMAPPED);
         Memory {
             bytes,
-            size,
             stack: Stack::default(),
         }
     }
 
-    pub fn clear(&mut self) {
+    /// Clears it, and writes the warriors in.
+    pub fn load(&mut self, warriors: &[&Warrior], placement: &Placement) {
         self.arena_mut().fill(0);
         self.stack.clear();
+        for (warrior, address) in warriors.iter().zip(&placement.addresses) {
+            self.write(address.0, &warrior.bytes);
+        }
+    }
+
+    /// Becomes a copy of a memory of the same size.
+    pub fn copy_from(&mut self, other: &Memory) {
+        self.bytes.copy_from_slice(&other.bytes);
+        self.stack.clear();
+        for (number, page) in &other.stack.pages {
+            *self.stack.page(*number) = *page;
+        }
     }
 
     pub fn arena(&self) -> &[u8] {
-        &self.bytes[..self.size]
+        &self.bytes[..self.size()]
     }
 
     pub fn arena_mut(&mut self) -> &mut [u8] {
-        &mut self.bytes[..self.size]
+        let size = self.size();
+        &mut self.bytes[..size]
     }
 
     #[inline(always)]
     pub fn in_arena(&self, address: u64) -> bool {
-        address < self.size as u64
+        address < self.size() as u64
     }
 
     pub fn is_mapped(&self, address: u64) -> bool {
@@ -55,7 +75,7 @@ impl Memory {
     /// How many of `length` bytes from `address` exist.
     pub fn mapped_length(&self, address: u64, length: usize) -> usize {
         let end = if self.in_arena(address) {
-            self.size as u64
+            self.size() as u64
         } else {
             STACK.end
         };
@@ -66,19 +86,45 @@ impl Memory {
         }
     }
 
+    /// The eight bytes at an address in the arena.
+    #[inline(always)]
+    pub fn arena_word(&self, address: u64) -> Option<u64> {
+        self.arena_chunk(address).map(u64::from_le_bytes)
+    }
+
+    /// The padding makes one comparison serve as both the rule and the bounds check.
+    #[inline(always)]
+    fn arena_chunk<const N: usize>(&self, address: u64) -> Option<[u8; N]> {
+        let start = index(address)?;
+        self.bytes
+            .get(start..start + MAX_INSTRUCTION_LENGTH + 1)?
+            .first_chunk()
+            .copied()
+    }
+
+    #[inline(always)]
+    fn size(&self) -> usize {
+        self.bytes.len().saturating_sub(MAX_INSTRUCTION_LENGTH)
+    }
+
+    /// Reads if the first byte exists.
+    #[inline(always)]
+    pub fn read_mapped<const N: usize>(&self, address: u64) -> Option<[u8; N]> {
+        self.arena_chunk(address).or_else(|| {
+            STACK
+                .contains(&address)
+                .then(|| self.read_elsewhere(address))
+        })
+    }
+
     /// The bytes at any address at all.
     #[inline(always)]
     pub fn read<const N: usize>(&self, address: u64) -> [u8; N] {
-        match self
-            .bytes
-            .get(address as usize..)
-            .and_then(<[u8]>::first_chunk)
-        {
-            Some(bytes) if self.in_arena(address) => *bytes,
-            _ => self.read_elsewhere(address),
-        }
+        self.arena_chunk(address)
+            .unwrap_or_else(|| self.read_elsewhere(address))
     }
 
+    #[cold]
     #[inline(never)]
     fn read_elsewhere<const N: usize>(&self, address: u64) -> [u8; N] {
         if let Some(bytes) = self.stack.within_page(address) {
@@ -106,10 +152,13 @@ impl Memory {
     /// `length` bytes, if they are all in the arena.
     #[inline(always)]
     pub fn place(&mut self, address: u64, length: usize) -> Option<&mut [u8]> {
-        let start = usize::try_from(address).ok()?;
-        self.arena_mut().get_mut(start..start.checked_add(length)?)
+        let start = index(address)?;
+        self.bytes
+            .get_mut(start..start + length + MAX_INSTRUCTION_LENGTH)?
+            .get_mut(..length)
     }
 
+    #[cold]
     #[inline(never)]
     fn write_elsewhere(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
         let bytes = &bytes[..self.mapped_length(address, bytes.len())];
@@ -160,17 +209,22 @@ impl Stack {
         }
     }
 
+    fn page(&mut self, number: usize) -> &mut [u8; PAGE] {
+        if self.table.is_empty() {
+            self.table = vec![0; Self::locate(STACK.end).0];
+        }
+        if self.table[number] == 0 {
+            self.pages.push((number, [0; PAGE]));
+            self.table[number] = self.pages.len() as u16;
+        }
+        &mut self.pages[usize::from(self.table[number]) - 1].1
+    }
+
     fn write(&mut self, mut address: u64, mut bytes: &[u8]) {
         while !bytes.is_empty() {
             let (number, offset) = Self::locate(address);
-            self.table.resize(Self::locate(STACK.end).0, 0);
-            if self.table[number] == 0 {
-                self.pages.push((number, [0; PAGE]));
-                self.table[number] = self.pages.len() as u16;
-            }
             let (here, rest) = bytes.split_at(bytes.len().min(PAGE - offset));
-            self.pages[usize::from(self.table[number]) - 1].1[offset..][..here.len()]
-                .copy_from_slice(here);
+            self.page(number)[offset..][..here.len()].copy_from_slice(here);
             (address, bytes) = (address + here.len() as u64, rest);
         }
     }

@@ -26,6 +26,9 @@ pub enum Flow {
 /// The events of a round. `()` watches nothing and costs nothing; a pair is both observers.
 #[allow(unused_variables)]
 pub trait Observer {
+    /// `false` promises that `before` and `after` do nothing, so that they need not be called.
+    const WATCHES: bool = true;
+
     /// Before an instruction. If the round is changed here, whatever is then at the warrior's
     /// instruction pointer runs.
     fn before(&mut self, step: &Step, round: &mut Round) {}
@@ -42,9 +45,13 @@ pub trait Observer {
     }
 }
 
-impl Observer for () {}
+impl Observer for () {
+    const WATCHES: bool = false;
+}
 
-impl<O: Observer + ?Sized> Observer for &mut O {
+impl<O: Observer> Observer for &mut O {
+    const WATCHES: bool = O::WATCHES;
+
     fn before(&mut self, step: &Step, round: &mut Round) {
         (**self).before(step, round);
     }
@@ -116,19 +123,19 @@ impl<A: Observer, B: Observer> Observer for (A, B) {
 pub(crate) struct Watched<'a, O> {
     pub memory: &'a mut Memory,
     pub observer: &'a mut O,
-    pub step: &'a Step,
+    pub step: Step,
 }
 
 impl<O: Observer> Watched<'_, O> {
     #[inline(always)]
     fn read<const N: usize>(&mut self, address: u64, length: usize) -> Option<[u8; N]> {
-        self.memory.is_mapped(address).then_some(())?;
+        let bytes = self.memory.read_mapped(address)?;
         self.observer.read(
-            self.step,
+            &self.step,
             Address(address),
             self.memory.mapped_length(address, length),
         );
-        Some(self.memory.read(address))
+        Some(bytes)
     }
 
     #[inline(always)]
@@ -141,7 +148,7 @@ impl<O: Observer> Watched<'_, O> {
     #[inline(always)]
     fn report(&mut self, address: u64, bytes: &[u8]) {
         self.observer.write(
-            self.step,
+            &self.step,
             Address(address),
             &bytes[..self.memory.mapped_length(address, bytes.len())],
         );
@@ -153,8 +160,10 @@ fn low_bytes(bytes: [u8; 8], size: u8) -> u64 {
 }
 
 impl<O: Observer> EsilMemory for Watched<'_, O> {
-    fn peek(&self, address: u64, size: u8) -> Option<u64> {
-        Some(low_bytes(self.memory.read(address), size))
+    /// Compiled code peeks only when a flag depends on the value, so it counts as a read.
+    #[inline(always)]
+    fn peek(&mut self, address: u64, size: u8) -> Option<u64> {
+        self.load(address, size)
     }
 
     #[inline(always)]
@@ -175,12 +184,14 @@ impl<O: Observer> EsilMemory for Watched<'_, O> {
         }
     }
 
+    #[inline(always)]
     fn load_wide(&mut self, address: u64) -> Option<[u64; 2]> {
         self.read(address, 16)
             .map(u128::from_le_bytes)
             .map(|wide| [wide as u64, (wide >> 64) as u64])
     }
 
+    #[inline(always)]
     fn store_wide(&mut self, address: u64, halves: [u64; 2]) -> Option<()> {
         self.write(address, halves.map(u64::to_le_bytes).as_flattened())
     }
@@ -193,7 +204,7 @@ impl<O: Observer> EsilMemory for Watched<'_, O> {
         };
         place.copy_from_slice(bytes.as_flattened());
         self.observer
-            .write(self.step, Address(address), bytes.as_flattened());
+            .write(&self.step, Address(address), bytes.as_flattened());
         true
     }
 }

@@ -78,6 +78,21 @@ pub struct RoundResult {
     pub deaths: Vec<Death>,
 }
 
+impl RoundResult {
+    /// Back to tick 0, keeping allocations.
+    #[inline]
+    pub(crate) fn restart(&mut self, placement: &Placement) {
+        self.placement.addresses.clone_from(&placement.addresses);
+        (
+            self.placement.first,
+            self.winner,
+            self.ticks,
+            self.instructions,
+        ) = (placement.first, None, Tick(0), 0);
+        self.deaths.clear();
+    }
+}
+
 /// A match that has been played.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -1,8 +1,8 @@
 //! The state of one round.
 
-use esilwars_esil::{Register, Registers};
+use esilwars_esil::{Profile, Register, Registers};
 
-use crate::code_cache::{CodeId, look_ahead};
+use crate::code_cache::look_ahead;
 use crate::memory::{Memory, STACK_MIDDLE};
 use crate::{
     Address, Arch, Cpu, Death, Instruction, Placement, RoundResult, Rules, Tick, Warrior, WarriorId,
@@ -12,11 +12,23 @@ use crate::{
 pub(crate) struct Fighter {
     /// The tick on which it next runs an instruction; never, once it is dead.
     pub due: Tick,
-    /// What was at its instruction pointer when its wait was set.
-    pub expected: CodeId,
     pub counter: Register,
     pub arch: Arch,
+    pub profile: &'static Profile,
     pub registers: Registers,
+}
+
+impl Fighter {
+    fn new(arch: Arch) -> Self {
+        let profile = arch.profile();
+        Fighter {
+            due: Tick::NEVER,
+            counter: profile.program_counter(),
+            arch,
+            profile,
+            registers: Registers::default(),
+        }
+    }
 }
 
 /// A round at some tick. An [`Engine`](crate::Engine) starts and advances it; a clone is a snapshot.
@@ -48,43 +60,36 @@ impl Round {
 
     /// Loads warriors that are known to fit, keeping allocations. Their waits are yet to be set.
     pub(crate) fn load(&mut self, rules: &Rules, warriors: &[&Warrior], placement: &Placement) {
-        self.memory.clear();
-        if !self
-            .fighters
-            .iter()
-            .map(|fighter| fighter.arch)
-            .eq(warriors.iter().map(|warrior| warrior.arch))
-        {
-            let fighter = |arch: Arch| Fighter {
-                due: Tick::NEVER,
-                expected: CodeId::default(),
-                counter: arch.profile().program_counter(),
-                arch,
-                registers: Registers::default(),
-            };
-            self.fighters = warriors
-                .iter()
-                .map(|warrior| fighter(warrior.arch))
-                .collect();
-        }
-        for ((fighter, warrior), &address) in self
-            .fighters
-            .iter_mut()
-            .zip(warriors)
-            .zip(&placement.addresses)
-        {
-            self.memory.write(address.0, &warrior.bytes);
-            let profile = fighter.arch.profile();
-            fighter.registers.words_mut(profile).fill(0);
-            fighter.registers.set(fighter.counter, address.0);
+        self.reset(rules, warriors, placement);
+        self.memory.load(warriors, placement);
+        for (fighter, address) in self.fighters.iter_mut().zip(&placement.addresses) {
+            let (profile, registers) = (fighter.profile, &mut fighter.registers);
+            registers.words_mut(profile).fill(0);
+            registers.set(fighter.counter, address.0);
             for (register, value) in [
                 (profile.stack_pointer(), STACK_MIDDLE + address.0),
                 (profile.frame_pointer(), STACK_MIDDLE),
             ] {
                 register
                     .into_iter()
-                    .for_each(|register| fighter.registers.set(register, value));
+                    .for_each(|register| registers.set(register, value));
             }
+        }
+    }
+
+    /// All of loading but memory and registers.
+    #[inline]
+    pub(crate) fn reset(&mut self, rules: &Rules, warriors: &[&Warrior], placement: &Placement) {
+        if !self
+            .fighters
+            .iter()
+            .map(|fighter| fighter.arch)
+            .eq(warriors.iter().map(|warrior| warrior.arch))
+        {
+            self.fighters = warriors
+                .iter()
+                .map(|warrior| Fighter::new(warrior.arch))
+                .collect();
         }
         self.alive = warriors.len() as u64;
         self.last_tick = if self.alive == 1 {
@@ -93,15 +98,7 @@ impl Round {
             rules.max_ticks
         };
         self.is_modified = false;
-        let result = &mut self.result;
-        result.placement.addresses.clone_from(&placement.addresses);
-        (
-            result.placement.first,
-            result.winner,
-            result.ticks,
-            result.instructions,
-        ) = (placement.first, None, Tick(0), 0);
-        result.deaths.clear();
+        self.result.restart(placement);
     }
 
     /// The last tick that has been played.

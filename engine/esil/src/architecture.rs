@@ -10,7 +10,7 @@ pub const MAX_INSTRUCTION_LENGTH: usize = 16;
 /// The ESIL depends on the bytes alone, never on their address. It runs with the program counter
 /// already past the instruction, and does not use `$$`.
 pub trait Architecture: Send + Sync {
-    /// The CPU's registers.
+    /// The CPU's registers. The program counter must be no part of another.
     fn profile(&self) -> &Profile;
 
     /// How many of `bytes` decide what [`lift`](Self::lift) gives: at least 1. Much quicker than lifting.

@@ -3,7 +3,7 @@
 /// Byte-addressed memory. Sizes are 1 to 8 bytes, and byte order is the implementor's choice.
 pub trait Memory {
     /// Reads without it counting as an access. The flags of a store need the value it replaces.
-    fn peek(&self, address: u64, size: u8) -> Option<u64>;
+    fn peek(&mut self, address: u64, size: u8) -> Option<u64>;
 
     /// Reads, or refuses with `None`.
     fn load(&mut self, address: u64, size: u8) -> Option<u64> {
@@ -36,7 +36,7 @@ pub trait Memory {
 
 /// Little-endian memory from address 0.
 impl Memory for [u8] {
-    fn peek(&self, address: u64, size: u8) -> Option<u64> {
+    fn peek(&mut self, address: u64, size: u8) -> Option<u64> {
         let source = self
             .get(usize::try_from(address).ok()?..)?
             .get(..usize::from(size))?;

@@ -54,6 +54,12 @@ impl Registers {
         *slot = (*slot & !mask) | ((value << register.shift) & mask);
     }
 
+    /// A whole register's storage, the quickest way to it. Bits above its width must stay zero.
+    #[inline(always)]
+    pub fn whole(&mut self, register: Register) -> &mut u64 {
+        &mut self[register.slot]
+    }
+
     /// Sets what `$$` gives: the address of the instruction being run.
     pub fn set_instruction_address(&mut self, address: u64) {
         self[Slot::ADDRESS] = address;

@@ -1,3 +1,4 @@
+mod exhaustive;
 mod placement;
 mod random;
 mod scheduler;

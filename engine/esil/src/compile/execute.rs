@@ -1,196 +1,201 @@
-//! Runs compiled operations.
+//! Runs the general form of each operation.
 
 use std::hint::select_unpredictable;
 
-use super::Program;
 use super::op::{FlagPlace, Halt, Op, Operand, Sum, Test, fact};
 use crate::operator::even_parity;
 use crate::registers::Slot;
-use crate::{JUMP_LIMIT, Memory, Registers, Stop};
+use crate::{Memory, Registers, Stop};
 
-impl Program {
-    /// Runs it. `Err` is whatever stopped it early.
+/// What follows an operation.
+pub(super) enum Then {
+    Next,
+    Jump { target: u32, is_loop: bool },
+}
+
+impl Op {
     #[inline(always)]
-    pub fn run<M: Memory + ?Sized>(
+    pub(super) fn execute<M: Memory + ?Sized>(
         &self,
-        registers: &mut Registers,
+        r: &mut Registers,
         memory: &mut M,
-    ) -> Result<(), Stop> {
-        let mut ops = self.ops.iter();
-        let mut loops = 0;
-        let from = |target: u32| self.ops.get(target as usize..).unwrap_or_default().iter();
-        while let Some(op) = ops.next() {
-            let r = &mut *registers;
-            match op {
-                Op::Sum { to, sum } => r[*to] = sum.value(r),
-                Op::Unary {
-                    to,
-                    operator,
-                    operand,
-                } => r[*to] = operator.apply(r[*operand]),
-                Op::Binary {
-                    to,
-                    operator,
-                    left,
-                    right,
-                    mask,
-                } => {
-                    r[*to] = operator
-                        .apply(left.value(r), right.value(r))
-                        .ok_or(Stop::DIVISION)?
-                        & mask;
-                }
-                Op::Insert {
-                    to,
-                    base,
-                    field,
-                    shift,
-                    mask,
-                } => {
-                    r[*to] = r[*base] & !(mask << shift) | (field.value(r) & mask) << shift;
-                }
-                Op::Select {
-                    to,
-                    test,
-                    then,
-                    otherwise,
-                    mask,
-                } => {
-                    r[*to] = select_unpredictable(test.holds(r), then.value(r), otherwise.value(r))
-                        & mask;
-                }
-                Op::Arithmetic {
-                    to,
-                    left,
-                    right,
-                    old,
-                    subtract,
-                    borrow,
-                    low_mask,
-                    flags,
-                    table,
-                } => {
-                    let (negate, invert) = (spread(*subtract), spread(*borrow));
-                    let result = left
-                        .value(r)
-                        .wrapping_add((right.value(r) ^ negate).wrapping_sub(negate));
-                    // A borrow is a carry between the complements.
-                    let (old, new, low_mask) =
-                        (old.value(r) ^ invert, result ^ invert, u64::from(*low_mask));
-                    let (old_top, new_top) = (old << flags.spare_bits, new << flags.spare_bits);
-                    let carries = usize::from(new_top < old_top) << fact::CARRY
-                        | usize::from(new_top << 1 < old_top << 1) << fact::CARRY_INTO_SIGN
-                        | usize::from(new & low_mask < old & low_mask) << fact::LOW_CARRY;
-                    flags.set(r, table[flags.facts(result) | carries]);
-                    r[*to] = result & u64::MAX >> flags.spare_bits;
-                }
-                Op::Logic {
-                    to,
-                    left,
-                    right,
-                    both,
-                    one,
-                    flags,
-                    table,
-                } => {
-                    let (left, right) = (left.value(r), right.value(r));
-                    let result = left & right & spread(*both) | (left ^ right) & spread(*one);
-                    flags.set(r, table[flags.facts(result)]);
-                    r[*to] = result & u64::MAX >> flags.spare_bits;
-                }
-                Op::Peek { to, size, address } => {
-                    r[*to] = memory.peek(address.value(r), *size).unwrap_or(0)
-                }
-                Op::Load { to, size, address } => {
-                    let address = address.value(r);
-                    r[*to] = memory.load(address, *size).ok_or(Stop::BadRead(address))?;
-                }
-                Op::Store {
-                    to,
-                    size,
-                    address,
-                    value,
-                } => {
-                    let address = address.value(r);
-                    memory
-                        .store(address, *size, value.value(r))
-                        .ok_or(Stop::BadWrite(address))?;
-                    r[*to] = address;
-                }
-                Op::StoreBlock {
-                    to,
-                    address,
-                    values,
-                } => {
-                    let (lowest, mask) = (address.value(r), address.mask);
-                    let values: [u32; 8] = std::array::from_fn(|place| r[values[place]] as u32);
-                    if mask - lowest < 28 || !memory.store_block(lowest, values) {
-                        store_singly(memory, lowest, mask, values)?;
-                    }
-                    r[*to] = lowest;
-                }
-                Op::LoadWide { to, address } => {
-                    let address = address.value(r);
-                    [r[to[0]], r[to[1]]] =
-                        memory.load_wide(address).ok_or(Stop::BadRead(address))?;
-                }
-                Op::StoreWide { address, halves } => {
-                    let address = address.value(r);
-                    memory
-                        .store_wide(address, halves.map(|half| r[half]))
-                        .ok_or(Stop::BadWrite(address))?;
-                }
-                Op::JumpUnless { test, target } => {
-                    if !test.holds(r) {
-                        ops = from(*target);
-                    }
-                }
-                Op::Jump { target, is_loop } => {
-                    loops += u32::from(*is_loop);
-                    if loops > JUMP_LIMIT {
-                        return Err(Stop::EndlessLoop);
-                    }
-                    ops = from(*target);
-                }
-                Op::Halt {
-                    halt,
-                    first,
-                    second,
-                } => {
-                    return Err(match halt {
-                        Halt::Trap => Stop::Trap {
-                            kind: first.value(r),
-                            code: second.value(r),
-                        },
-                        Halt::Interrupt => Stop::Interrupt(first.value(r)),
-                        Halt::Syscall => Stop::Syscall(first.value(r)),
-                        Halt::Todo => Stop::Todo,
+    ) -> Result<Then, Stop> {
+        match self {
+            Op::Sum { to, sum } => r[*to] = sum.value(r),
+
+            Op::Condition {
+                to,
+                operand,
+                table,
+                fields,
+            } => {
+                let [a, b, c] = fields.map(|field| u32::from(r[*operand] & field != 0));
+                r[*to] = u64::from(*table) >> (a | b << 1 | c << 2) & 1;
+            }
+            Op::Unary {
+                to,
+                operator,
+                operand,
+            } => r[*to] = operator.apply(r[*operand]),
+            Op::Binary {
+                to,
+                operator,
+                left,
+                right,
+                mask,
+            } => {
+                r[*to] = operator
+                    .apply(left.value(r), right.value(r))
+                    .ok_or(Stop::DIVISION)?
+                    & mask;
+            }
+            Op::Insert {
+                to,
+                base,
+                field,
+                shift,
+                mask,
+            } => {
+                r[*to] = r[*base] & !(mask << shift) | (field.value(r) & mask) << shift;
+            }
+            Op::Select {
+                to,
+                test,
+                then,
+                otherwise,
+                mask,
+            } => {
+                r[*to] =
+                    select_unpredictable(test.holds(r), then.value(r), otherwise.value(r)) & mask;
+            }
+            Op::Arithmetic {
+                to,
+                left,
+                right,
+                old,
+                subtract,
+                borrow,
+                low_mask,
+                flags,
+                table,
+            } => {
+                let (negate, invert) = (spread(*subtract), spread(*borrow));
+                let result = left
+                    .value(r)
+                    .wrapping_add((right.value(r) ^ negate).wrapping_sub(negate));
+                // A borrow is a carry between the complements.
+                let (old, new, low_mask) =
+                    (old.value(r) ^ invert, result ^ invert, u64::from(*low_mask));
+                let (old_top, new_top) = (old << flags.spare_bits, new << flags.spare_bits);
+                let carries = usize::from(new_top < old_top) << fact::CARRY
+                    | usize::from(new_top << 1 < old_top << 1) << fact::CARRY_INTO_SIGN
+                    | usize::from(new & low_mask < old & low_mask) << fact::LOW_CARRY;
+                flags.set(r, table[flags.facts(result) | carries]);
+                r[*to] = result & u64::MAX >> flags.spare_bits;
+            }
+            Op::Logic {
+                to,
+                left,
+                right,
+                both,
+                one,
+                flags,
+                table,
+            } => {
+                let (left, right) = (left.value(r), right.value(r));
+                let result = left & right & spread(*both) | (left ^ right) & spread(*one);
+                flags.set(r, table[flags.facts(result)]);
+                r[*to] = result & u64::MAX >> flags.spare_bits;
+            }
+            Op::Peek { to, size, address } => {
+                r[*to] = memory.peek(address.value(r), *size).unwrap_or(0)
+            }
+            Op::Load { to, size, address } => {
+                let address = address.value(r);
+                r[*to] = memory.load(address, *size).ok_or(Stop::BadRead(address))?;
+            }
+            Op::Store {
+                to,
+                size,
+                address,
+                value,
+            } => {
+                let address = address.value(r);
+                memory
+                    .store(address, *size, value.value(r))
+                    .ok_or(Stop::BadWrite(address))?;
+                r[*to] = address;
+            }
+            Op::StoreBlock {
+                to,
+                address,
+                values,
+            } => {
+                r[*to] = store_block(r, memory, address.value(r), address.mask, values)?;
+            }
+            Op::LoadWide { to, address } => {
+                let address = address.value(r);
+                [r[to[0]], r[to[1]]] = memory.load_wide(address).ok_or(Stop::BadRead(address))?;
+            }
+            Op::StoreWide { address, halves } => {
+                let address = address.value(r);
+                memory
+                    .store_wide(address, halves.map(|half| r[half]))
+                    .ok_or(Stop::BadWrite(address))?;
+            }
+            Op::JumpUnless { test, target } => {
+                if !test.holds(r) {
+                    return Ok(Then::Jump {
+                        target: *target,
+                        is_loop: false,
                     });
                 }
             }
+            &Op::Jump { target, is_loop } => return Ok(Then::Jump { target, is_loop }),
+            Op::Halt {
+                halt,
+                first,
+                second,
+            } => {
+                return Err(match halt {
+                    Halt::Trap => Stop::Trap {
+                        kind: first.value(r),
+                        code: second.value(r),
+                    },
+                    Halt::Interrupt => Stop::Interrupt(first.value(r)),
+                    Halt::Syscall => Stop::Syscall(first.value(r)),
+                    Halt::Todo => Stop::Todo,
+                });
+            }
         }
-        debug_assert_eq!(registers[Slot::ZERO], 0);
-        Ok(())
+        Ok(Then::Next)
     }
 }
 
-#[inline(never)]
-fn store_singly<M: Memory + ?Sized>(
+/// Gives `lowest` back.
+#[inline(always)]
+pub(super) fn store_block<M: Memory + ?Sized>(
+    registers: &Registers,
     memory: &mut M,
     lowest: u64,
     mask: u64,
-    values: [u32; 8],
-) -> Result<(), Stop> {
-    values
-        .iter()
-        .enumerate()
-        .rev()
-        .try_for_each(|(place, &value)| {
+    values: &[Slot; 8],
+) -> Result<u64, Stop> {
+    if mask - lowest < 28
+        || !memory.store_block(
+            lowest,
+            std::array::from_fn(|place| registers[values[place]] as u32),
+        )
+    {
+        std::hint::cold_path();
+        for (place, &slot) in values.iter().enumerate().rev() {
             let address = lowest.wrapping_add(4 * place as u64) & mask;
             memory
-                .store(address, 4, value.into())
-                .ok_or(Stop::BadWrite(address))
-        })
+                .store(address, 4, registers[slot])
+                .ok_or(Stop::BadWrite(address))?;
+        }
+    }
+    Ok(lowest)
 }
 
 /// All ones, or all zeros.
@@ -201,7 +206,7 @@ fn spread(bit: bool) -> u64 {
 
 impl Operand {
     #[inline(always)]
-    fn value(&self, registers: &Registers) -> u64 {
+    pub(super) fn value(&self, registers: &Registers) -> u64 {
         registers[self.slot].wrapping_add(self.offset)
     }
 }
@@ -219,11 +224,7 @@ impl Sum {
 impl Test {
     #[inline(always)]
     fn holds(&self, registers: &Registers) -> bool {
-        let (value, [a, b, c]) = (registers[self.slot], self.fields);
-        let row = u32::from(value & a != 0)
-            | u32::from(value & b != 0) << 1
-            | u32::from(value & c != 0) << 2;
-        u32::from(self.table) >> row & 1 == 1
+        (registers[self.slot] & self.mask != 0) == self.expected
     }
 }
 

@@ -133,6 +133,20 @@ impl<'p> Graph<'p> {
             }
             (_, _, Subtract | Xor | Below) if left == right => self.constant(0),
             (_, _, And | Or) if left == right => left,
+            // A select adds its constants for nothing.
+            (_, _, Add)
+                if let Node::Select {
+                    condition,
+                    then,
+                    otherwise,
+                } = self.node(right)
+                    && let (Some(first), Some(second)) =
+                        (self.as_constant(then), self.as_constant(otherwise)) =>
+            {
+                let [then, otherwise] =
+                    [first, second].map(|offset| self.immediate(Add, left, offset));
+                self.select(condition, then, otherwise)
+            }
             _ => self.add(Node::Binary(operator, left, right)),
         }
     }

@@ -39,7 +39,7 @@ pub(super) fn lower(
     let mut writes = state.writes;
     writes.retain(|&(slot, value)| graph.node(value) != Node::Input(slot));
     // Flag updates go first, since their operation computes the result too.
-    writes.sort_by_key(|&(_, value)| !matches!(graph.node(value), Node::Insert { mask: 1, .. }));
+    writes.sort_by_key(|&(_, value)| !is_flag(&graph, value));
     let peeks_matter = !consulted.is_empty() || writes.iter().any(|write| write.0 == Slot::OLD);
     let mut lowering = Lowering {
         graph,
@@ -49,7 +49,17 @@ pub(super) fn lower(
         free: temporaries.clone(),
         exhausted: false,
     };
-    for effect in effects {
+    let last_effect = effects.len().wrapping_sub(1);
+    for (index, effect) in effects.into_iter().enumerate() {
+        // Before a last store too, which may be of that result.
+        if index == last_effect
+            && matches!(effect, Effect::Store { .. })
+            && let Some(&(_, flags)) = writes
+                .first()
+                .filter(|write| is_flag(&lowering.graph, write.1))
+        {
+            lowering.slot(flags);
+        }
         if peeks_matter || !matches!(effect, Effect::Peek { .. }) {
             lowering.effect(effect);
         }
@@ -98,6 +108,10 @@ pub(super) fn lower(
         Some(Op::JumpUnless { test, .. }) => Some(test),
         _ => None,
     })
+}
+
+fn is_flag(graph: &Graph<'_>, value: Value) -> bool {
+    matches!(graph.node(value), Node::Insert { mask: 1, .. })
 }
 
 impl Lowering<'_> {
@@ -340,27 +354,37 @@ impl Lowering<'_> {
     }
 
     fn test(&mut self, value: Value) -> Test {
-        match patterns::condition(&self.graph, value) {
-            Some(condition) => Test {
-                slot: self.slot(condition.source),
+        let any_bit = |slot| Test {
+            slot,
+            expected: true,
+            mask: u64::MAX,
+        };
+        let Some(condition) = patterns::condition(&self.graph, value) else {
+            return any_bit(self.slot(value));
+        };
+        let operand = self.slot(condition.source);
+        match condition.as_any_bit() {
+            Some((mask, expected)) => Test {
+                slot: operand,
+                expected,
+                mask,
+            },
+            None => any_bit(self.emit(|to| Op::Condition {
+                to,
+                operand,
                 table: condition.table,
                 fields: condition.fields,
-            },
-            None => Test {
-                slot: self.slot(value),
-                table: 0b10,
-                fields: [u64::MAX, 0, 0],
-            },
+            })),
         }
     }
 
     /// An operand that equals `value` in the bits of `wanted`.
     fn low_operand(&mut self, value: Value, wanted: u64) -> Operand {
-        let value = if self.place(value).is_some() {
-            value
-        } else {
-            self.graph.widen(value, wanted)
-        };
+        let masked = self.graph.mask(value, wanted);
+        let value = [value, masked]
+            .into_iter()
+            .find(|&value| self.place(value).is_some())
+            .unwrap_or_else(|| self.graph.widen(value, wanted));
         self.operand(value)
     }
 

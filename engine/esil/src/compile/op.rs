@@ -1,6 +1,4 @@
 //! Register operations. Each reads all its operands before it writes.
-//!
-//! They are few and wide: spare arithmetic is cheaper than a mispredicted dispatch.
 
 use crate::operator::{Binary, Unary};
 use crate::registers::Slot;
@@ -45,13 +43,13 @@ impl Sum {
     }
 }
 
-/// Any condition on three fields of a slot: which of them are not zero picks a bit of `table`.
+/// Whether any bit of `mask` is set in a slot is `expected`.
 #[derive(Clone, Copy, Debug)]
 #[repr(Rust, packed)]
 pub(super) struct Test {
     pub slot: Slot,
-    pub table: u8,
-    pub fields: [u64; 3],
+    pub expected: bool,
+    pub mask: u64,
 }
 
 /// Sets several one-bit registers of a slot at once, from facts about a result.
@@ -73,8 +71,8 @@ pub(super) mod fact {
     pub const ZERO: usize = 0;
     pub const SIGN: usize = 1;
     pub const PARITY: usize = 2;
-    pub const CARRY: usize = 3;
-    pub const CARRY_INTO_SIGN: usize = 4;
+    pub const CARRY_INTO_SIGN: usize = 3;
+    pub const CARRY: usize = CARRY_INTO_SIGN + 1;
     pub const LOW_CARRY: usize = 5;
 }
 
@@ -92,6 +90,14 @@ pub(super) enum Op {
     Sum {
         to: Slot,
         sum: Sum,
+    },
+
+    /// Any condition on three fields of a slot: which of them are not zero picks a bit of `table`.
+    Condition {
+        to: Slot,
+        operand: Slot,
+        table: u8,
+        fields: [u64; 3],
     },
     Unary {
         to: Slot,
@@ -199,7 +205,7 @@ impl Op {
             | Op::LoadWide { address: sum, .. } => {
                 [&mut sum.base, &mut sum.index].into_iter().for_each(visit);
             }
-            Op::Unary { operand, .. } => visit(operand),
+            Op::Unary { operand, .. } | Op::Condition { operand, .. } => visit(operand),
             Op::Binary { left, right, .. }
             | Op::Halt {
                 first: left,
@@ -266,6 +272,7 @@ impl Op {
                 [to, &mut flags.to].into_iter().for_each(visit)
             }
             Op::Sum { to, .. }
+            | Op::Condition { to, .. }
             | Op::Unary { to, .. }
             | Op::Binary { to, .. }
             | Op::Insert { to, .. }

@@ -58,6 +58,21 @@ pub(super) struct Condition {
     pub table: u8,
 }
 
+impl Condition {
+    /// The same as "any of these bits is set", or as its opposite.
+    pub fn as_any_bit(&self) -> Option<(u64, bool)> {
+        let used = self
+            .fields
+            .iter()
+            .zip(VARIABLES)
+            .filter(|(field, _)| **field != 0);
+        let (mask, any) = used.fold((0, 0), |(mask, any), (field, rows)| {
+            (mask | field, any | rows as u8)
+        });
+        (self.table == any || self.table == !any).then_some((mask, self.table == any))
+    }
+}
+
 pub(super) fn condition(graph: &Graph<'_>, value: Value) -> Option<Condition> {
     let (mut source, mut fields, mut count) = (None, [0; 3], 0);
     let mut fits = true;
@@ -69,7 +84,12 @@ pub(super) fn condition(graph: &Graph<'_>, value: Value) -> Option<Condition> {
         let (whole, shift) = graph
             .as_immediate(shifted, Binary::ShiftRight)
             .unwrap_or((shifted, 0));
-        let field = mask << shift.min(63);
+        // A computed value is wanted as it is, mask and all, by the register that gets it.
+        let (whole, field) = if matches!(graph.node(whole), Node::Binary(..)) {
+            (leaf, u64::MAX)
+        } else {
+            (whole, mask << shift.min(63))
+        };
         fits &= *source.get_or_insert(whole) == whole;
         fields[..count]
             .iter()
@@ -100,7 +120,12 @@ pub(super) struct FlagRun {
 
 impl FlagRun {
     pub fn shift(&self) -> u8 {
-        self.flags.iter().map(|flag| flag.0).min().unwrap_or(0)
+        let positions = self.flags.iter().map(|flag| flag.0);
+        if positions.clone().all(|position| position < 16) {
+            0
+        } else {
+            positions.min().unwrap_or(0)
+        }
     }
 
     pub fn mask(&self) -> u16 {

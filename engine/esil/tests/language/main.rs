@@ -4,7 +4,7 @@ mod examples;
 mod hooks;
 mod random;
 
-use esilwars_esil::{Expression, Interpreter, Memory, Profile, Program, Registers, Stop};
+use esilwars_esil::{Expression, Interpreter, Profile, Program, Registers, Stop};
 
 /// Enough of x86 for the examples, and the manuals' `r_00` and `r_01`.
 fn profile(bits: u8) -> Profile {
@@ -93,5 +93,5 @@ fn hex(text: &str) -> u64 {
 }
 
 fn dword(memory: &[u8], address: u64) -> u64 {
-    memory.peek(address, 4).unwrap()
+    u32::from_le_bytes(*memory[address as usize..].first_chunk().unwrap()).into()
 }

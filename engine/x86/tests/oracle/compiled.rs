@@ -132,7 +132,7 @@ fn bytes_past_the_length_never_matter() {
 #[test]
 fn common_instructions_compile_to_few_operations() {
     let x86 = X86::new(mode(32), Cpu::R2wars);
-    let cases: [(&[u8], usize); 12] = [
+    let cases: [(&[u8], usize); 15] = [
         (&[0x60], 1),
         (&[0x50], 1),
         (&[0x89, 0xc3], 1),
@@ -141,9 +141,12 @@ fn common_instructions_compile_to_few_operations() {
         (&[0x31, 0xc0], 1),
         (&[0x85, 0xc0], 1),
         (&[0x40], 1),
-        (&[0x7e, 0xf0], 1),
+        (&[0x76, 0xf0], 1),
         (&[0x89, 0x4c, 0x98, 8], 1),
-        (&[0x0f, 0x4c, 0xe1], 1),
+        (&[0x0f, 0x42, 0xe1], 1),
+        (&[0, 0], 3),
+        (&[0xe2, 0xf0], 2),
+        (&[0xf3, 0xab], 5),
         (&[0x58], 2),
     ];
     for (bytes, expected) in cases {

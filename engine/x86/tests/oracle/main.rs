@@ -46,7 +46,7 @@ impl<F: Fn(u64) -> Option<u8>> Overlay<F> {
 }
 
 impl<F: Fn(u64) -> Option<u8>> Memory for Overlay<F> {
-    fn peek(&self, address: u64, size: u8) -> Option<u64> {
+    fn peek(&mut self, address: u64, size: u8) -> Option<u64> {
         (0..u64::from(size)).rev().try_fold(0, |value, offset| {
             let at = address.wrapping_add(offset);
             Some(

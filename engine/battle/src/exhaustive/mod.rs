@@ -1,10 +1,21 @@
 //! Every placement of a duel.
 
+mod footprint;
+mod library;
+mod shortcut;
+mod solo;
+
 use std::ops::Range;
 
 use crate::engine::check_warriors;
 use crate::placement::DuelRule;
 use crate::{Address, Engine, Placement, RoundResult, Rules, SetupError, Warrior, WarriorId};
+use footprint::LARGEST_ARENA;
+pub(crate) use library::Library;
+use shortcut::Shortcut;
+
+/// With more addresses, one warrior's solo runs would take too much memory.
+const MOST_ADDRESSES: usize = 512;
 
 /// The placements that the rules can draw for two warriors, as a row for each address of the first.
 #[derive(Clone, Debug)]
@@ -64,18 +75,33 @@ impl Engine {
         mut visit: impl FnMut(usize, &RoundResult),
     ) -> Result<(), SetupError> {
         let placements = DuelPlacements::new(&self.rules, warriors)?;
+        let addresses = self.rules.arena_size / self.rules.alignment;
+        let can_share = self.rules.arena_size <= LARGEST_ARENA && addresses <= MOST_ADDRESSES;
+        let mut runs =
+            can_share.then(|| warriors.map(|warrior| self.library.borrow(warrior, addresses)));
+        let mut shortcut = Shortcut::new(warriors, self.rules.arena_size);
         let mut placement = Placement::at(vec![Address(0); 2]);
         for row in rows.start..rows.end.min(placements.rows()) {
-            placement.addresses[0] = placements.address(row);
-            let seconds = placements.rule.second(placement.addresses[0]);
-            for column in 0..seconds.count {
-                placement.addresses[1] = seconds.nth(column);
-                for first in 0..2 {
-                    placement.first = WarriorId(first);
+            let first = placements.address(row);
+            let seconds = placements.rule.second(first);
+            for second in (0..seconds.count).map(|column| seconds.nth(column)) {
+                placement.addresses.copy_from_slice(&[first, second]);
+                if let Some([a, b]) = &mut runs {
+                    let solos = [
+                        a.at(self, warriors[0], first),
+                        b.at(self, warriors[1], second),
+                    ];
+                    shortcut.play(self, &mut placement, solos, |result| visit(row, result));
+                    continue;
+                }
+                for mover in [0, 1] {
+                    placement.first = WarriorId(mover);
                     visit(row, self.play(&warriors, &placement)?);
                 }
             }
         }
+        runs.into_iter()
+            .for_each(|pair| self.library.give_back(pair));
         Ok(())
     }
 }

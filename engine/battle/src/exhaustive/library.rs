@@ -1,0 +1,60 @@
+//! The solo runs of recent warriors, which serve all their opponents.
+
+use super::solo::Solo;
+use crate::{Address, Arch, Engine, Warrior};
+
+/// Past this, the warriors used longest ago are forgotten.
+const CAPACITY_BYTES: usize = 48 << 20;
+
+/// One warrior's runs, by address, each recorded when first needed.
+pub(super) struct Runs {
+    arch: Arch,
+    bytes: Vec<u8>,
+    solos: Vec<Option<Solo>>,
+    heap_bytes: usize,
+}
+
+impl Runs {
+    pub fn at(&mut self, engine: &mut Engine, warrior: &Warrior, address: Address) -> &Solo {
+        self.solos[address.index() / engine.rules.alignment].get_or_insert_with(|| {
+            let solo = Solo::record(engine, warrior, address);
+            self.heap_bytes += solo.heap_bytes();
+            solo
+        })
+    }
+}
+
+/// The latest last.
+#[derive(Default)]
+pub(crate) struct Library(Vec<Runs>);
+
+impl Library {
+    /// `addresses` is how many a warrior can have.
+    pub(super) fn borrow(&mut self, warrior: &Warrior, addresses: usize) -> Runs {
+        match self
+            .0
+            .iter()
+            .position(|runs| runs.arch == warrior.arch && runs.bytes == warrior.bytes)
+        {
+            Some(place) => self.0.remove(place),
+            None => {
+                let solos: Vec<_> = std::iter::repeat_with(|| None).take(addresses).collect();
+                Runs {
+                    arch: warrior.arch,
+                    bytes: warrior.bytes.clone(),
+                    heap_bytes: size_of_val(&solos[..]),
+                    solos,
+                }
+            }
+        }
+    }
+
+    pub(super) fn give_back(&mut self, pair: [Runs; 2]) {
+        self.0.extend(pair);
+        while self.0.len() > 2
+            && self.0.iter().map(|runs| runs.heap_bytes).sum::<usize>() > CAPACITY_BYTES
+        {
+            self.0.remove(0);
+        }
+    }
+}
