@@ -1,34 +1,18 @@
 //! Flags that several commands share.
 
-use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use esilwars_battle::{Address, Cpu, Match, Placement, Rules, Warrior, WarriorId};
-use esilwars_tournament::{Assembler, load_warrior};
+pub use esilwars_text::number;
+use esilwars_tournament::{Assembler, fresh_seed, load_warrior};
 
 use crate::output;
 
-/// Decimal, or hex after `0x`.
-pub fn number<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
-    let text = text.trim();
-    let parsed = match text.strip_prefix("0x").or_else(|| text.strip_prefix("0X")) {
-        Some(digits) => u64::from_str_radix(digits, 16),
-        None => text.parse(),
-    };
-    let value = parsed.map_err(|error| format!("{error}; numbers are decimal or 0x hex"))?;
-    T::try_from(value).map_err(|_| "the number is too large".into())
-}
-
 pub fn address(text: &str) -> Result<Address, String> {
     number(text).map(Address)
-}
-
-/// A seed that is short enough to type again.
-pub fn fresh_seed() -> u64 {
-    RandomState::new().hash_one(()) % 1_000_000_000
 }
 
 #[derive(Args)]

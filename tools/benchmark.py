@@ -18,8 +18,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 import exhaust_ma
-import unicorn
-from unicorn import x86_const
+from unicorn import unicorn_const, x86_const
+from unicorn.unicorn_py3.unicorn import Uc, UcError
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
@@ -55,7 +55,8 @@ def unicorn_rate(folder: Path) -> float:
         code, wide = bytes.fromhex(warrior["bytes"]), warrior["arch"] == "x86-64"
         names = ("RIP", "RSP", "RBP") if wide else ("EIP", "ESP", "EBP")
         ip, sp, bp = (getattr(x86_const, f"UC_X86_REG_{name}") for name in names)
-        cpu = unicorn.Uc(unicorn.UC_ARCH_X86, unicorn.UC_MODE_64 if wide else unicorn.UC_MODE_32)
+        mode = unicorn_const.UC_MODE_64 if wide else unicorn_const.UC_MODE_32
+        cpu = Uc(unicorn_const.UC_ARCH_X86, mode)
         cpu.mem_map(0, 0x1000)
         cpu.mem_map(STACK, STACK_SIZE)
         address = places.randrange(0, ARENA - len(code), 4)
@@ -68,7 +69,7 @@ def unicorn_rate(folder: Path) -> float:
                 steps += 1
                 cpu.emu_start(address, ARENA, count=1)
                 address = cpu.reg_read(ip)
-        except unicorn.UcError:
+        except UcError:
             pass
         seconds += time.perf_counter() - start
     return steps / seconds
@@ -90,7 +91,14 @@ def plain_rates() -> dict[str, float]:
 
 def exact_rate(folder: Path, threads: int = 1, processes: int = 1) -> float:
     """Covered instructions a second of whole commands, from start to exit."""
-    command = [str(ESILWARS), "tournament", str(folder), "--exact", "--json", f"--threads={threads}"]
+    command = [
+        str(ESILWARS),
+        "tournament",
+        str(folder),
+        "--exact",
+        "--json",
+        f"--threads={threads}",
+    ]
     start = time.perf_counter()
     running = [
         subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)

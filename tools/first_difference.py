@@ -63,7 +63,9 @@ def first_difference(binary: Path, folder: Path, round_: Row, expected: list[Row
             return f"{where}: wrote {step['writes']}, and the reference {row['writes']}"
     cause = played["deaths"][0]["cause"] if played["deaths"] else "-"
     if (played["ticks"], cause) != (int(round_["tick"]), round_["cause"]):
-        return f"ends by {cause} on tick {played['ticks']}, not {round_['cause']} on {round_['tick']}"
+        return (
+            f"ends by {cause} on tick {played['ticks']}, not {round_['cause']} on {round_['tick']}"
+        )
     return None
 
 

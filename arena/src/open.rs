@@ -3,13 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use esilwars_asm::{Bits, FileName};
-use esilwars_battle::{Arch, Placement, Replay, Rules, Source, SourceLine, Warrior};
+use esilwars_battle::{Placement, Replay, Rules, Warrior};
 use esilwars_text::{printable, read_text};
-use esilwars_tournament::load_warrior;
+use esilwars_tournament::{Assembler, assemble_warrior, fresh_seed, load_warrior};
 
 use crate::bout::Bout;
-use crate::options::{Setup, fresh_seed};
+use crate::options::Setup;
 use crate::show::Show;
 
 /// The built-in opponent of a warrior that comes alone.
@@ -165,27 +164,7 @@ pub(crate) fn demonstration(rules: &Rules, mut seed: u64, count: usize) -> Resul
 
 pub(crate) fn built_in() -> Result<Vec<Warrior>> {
     let assemble = |&(file, text): &(&str, &str)| {
-        let assembly = esilwars_asm::assemble(file, text)?;
-        let arch = if assembly.bits == Bits::B64 {
-            Arch::X86_64
-        } else {
-            Arch::X86_32
-        };
-        let lines = assembly.lines.iter().map(|line| SourceLine {
-            offset: line.offset,
-            length: line.length,
-            number: line.number,
-            is_code: line.is_code,
-        });
-        let source = Source {
-            file: file.into(),
-            text: text.into(),
-            lines: lines.collect(),
-            ..Source::default()
-        };
-        let mut warrior = Warrior::new(FileName::parse(file)?.warrior, arch, assembly.bytes);
-        warrior.source = Some(source);
-        Ok(warrior)
+        Ok(assemble_warrior(Path::new(file), text.into(), Assembler::Builtin)?.warrior)
     };
     esilwars_warriors::ALL.iter().map(assemble).collect()
 }

@@ -1,11 +1,11 @@
 //! The command line.
 
-use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use esilwars_battle::{Address, Cpu, Rules, Tick};
+use esilwars_text::number;
 use esilwars_tournament::Assembler;
 
 use crate::clock::Speed;
@@ -29,13 +29,13 @@ pub struct Options {
     #[arg(value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
     /// The seed that chooses the addresses [default: a fresh one]
-    #[arg(long, value_name = "N", value_parser = number)]
+    #[arg(long, value_name = "N", value_parser = number::<u64>)]
     pub(crate) seed: Option<u64>,
     /// Play one round, with the warriors at these addresses
     #[arg(long, value_name = "N,N…", value_delimiter = ',', value_parser = |text: &str| number(text).map(Address))]
     pub(crate) at: Vec<Address>,
     /// With --at, the warrior that moves first, numbered from 0 [default: 0]
-    #[arg(long, value_name = "N", requires = "at", value_parser = index)]
+    #[arg(long, value_name = "N", requires = "at", value_parser = number::<usize>)]
     pub(crate) first: Option<usize>,
     #[command(flatten)]
     pub(crate) setup: Setup,
@@ -94,27 +94,11 @@ impl Setup {
     }
 }
 
-/// A seed that is short enough to type again.
-pub(crate) fn fresh_seed() -> u64 {
-    RandomState::new().hash_one(()) % 1_000_000_000
-}
-
-fn number(text: &str) -> Result<u64, String> {
-    let text = text.trim().to_ascii_lowercase();
-    let (digits, radix) = text
-        .strip_prefix("0x")
-        .map_or((&*text, 10), |hex| (hex, 16));
-    u64::from_str_radix(digits, radix)
-        .map_err(|error| format!("{error}; numbers are decimal or 0x hex"))
-}
-
-fn index(text: &str) -> Result<usize, String> {
-    usize::try_from(number(text)?).map_err(|error| error.to_string())
-}
-
 /// From a number that counts from 1 to an index.
 fn ordinal(text: &str) -> Result<usize, String> {
-    index(text)?.checked_sub(1).ok_or("the first is 1".into())
+    number::<usize>(text)?
+        .checked_sub(1)
+        .ok_or("the first is 1".into())
 }
 
 fn speed(text: &str) -> Result<Speed, String> {

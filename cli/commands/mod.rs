@@ -5,6 +5,7 @@ mod battle;
 mod esil;
 mod init;
 mod lift;
+mod manual;
 mod odds;
 mod replay;
 mod run;
@@ -26,6 +27,8 @@ pub enum Command {
     Asm(asm::Asm),
     Lift(lift::Lift),
     Esil(esil::Esil),
+    Completions(manual::Completions),
+    Man(manual::Manual),
 }
 
 impl Command {
@@ -40,6 +43,8 @@ impl Command {
             Command::Asm(command) => command.run(out),
             Command::Lift(command) => command.run(out),
             Command::Esil(command) => command.run(out),
+            Command::Completions(command) => command.run(out),
+            Command::Man(command) => command.run(out),
         }
     }
 }

@@ -10,8 +10,15 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
             (0..warrior.bytes.len()).for_each(|offset| _ = warrior.line_at(offset));
         }
         // Long rounds are legal, and only slow the search.
-        if replay.rules.max_ticks.0 <= 5000 { replay.verify() } else { Ok(()) }
+        if replay.rules.max_ticks.0 <= 5000 {
+            replay.verify()
+        } else {
+            Ok(())
+        }
     });
-    let shown = checked.err().map(|error| error.to_string()).unwrap_or_default();
+    let shown = checked
+        .err()
+        .map(|error| error.to_string())
+        .unwrap_or_default();
     assert_eq!(esilwars_text::printable_lines(&shown), shown);
 });

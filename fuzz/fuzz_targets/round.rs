@@ -19,15 +19,33 @@ thread_local! {
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let &[choices, cut, ref code @ ..] = input else { return };
+    let &[choices, cut, ref code @ ..] = input else {
+        return;
+    };
     let (first, second) = code.split_at(usize::from(cut).min(code.len()));
-    let warrior = |bytes: &[u8], bit: u8| Warrior::new("noise", if choices & bit == 0 { Arch::X86_32 } else { Arch::X86_64 }, bytes.to_vec());
+    let warrior = |bytes: &[u8], bit: u8| {
+        Warrior::new(
+            "noise",
+            if choices & bit == 0 {
+                Arch::X86_32
+            } else {
+                Arch::X86_64
+            },
+            bytes.to_vec(),
+        )
+    };
     let pair = [&warrior(first, 2), &warrior(second, 4)];
     ENGINES.with_borrow_mut(|engines| {
         let [shared, plain] = &mut engines[usize::from(choices & 1)];
-        let Ok(placements) = DuelPlacements::new(shared.rules(), pair) else { return };
+        let Ok(placements) = DuelPlacements::new(shared.rules(), pair) else {
+            return;
+        };
         let row = usize::from(choices >> 3) % placements.rows();
-        let compare = |_, result: &RoundResult| assert_eq!(result, plain.play(&pair, &result.placement).unwrap());
-        shared.play_every_placement(pair, row..row + 1, compare).unwrap();
+        let compare = |_, result: &RoundResult| {
+            assert_eq!(result, plain.play(&pair, &result.placement).unwrap())
+        };
+        shared
+            .play_every_placement(pair, row..row + 1, compare)
+            .unwrap();
     });
 });

@@ -99,6 +99,48 @@ fn a_melee_of_16_plays_in_64_kib_from_a_rules_file() {
 }
 
 #[test]
+fn rules_read_the_same_however_they_were_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let play = |rules: &[u8]| {
+        json(&[
+            "battle",
+            DWARF,
+            IMP,
+            "--seed",
+            "1",
+            "--rules",
+            &file(folder.path(), "my #1 правила.toml", rules),
+        ])
+    };
+    let text = "# Café\narena_size = 2048\ncpu = 'hardware'\n";
+    let expected = play(text.as_bytes());
+    assert_ne!(expected, play(b""));
+    let utf16: Vec<u8> = format!("\u{feff}{text}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    let western: Vec<u8> = text
+        .replace(' ', "\u{a0}")
+        .chars()
+        .map(|c| c as u8)
+        .collect();
+    let retyped = [
+        format!("\u{feff}{text}"),
+        text.replace('\n', "\r\n"),
+        text.replace('\n', "\r"),
+        text.replace(' ', "\t"),
+        text.trim_end().replace("hardware", "HARDWARE"),
+    ];
+    for variant in retyped
+        .map(String::into_bytes)
+        .into_iter()
+        .chain([utf16, western])
+    {
+        assert_eq!(play(&variant), expected, "{variant:x?}");
+    }
+}
+
+#[test]
 fn our_warriors_live_alone_and_each_can_win() {
     let paths = std::fs::read_dir("warriors")
         .unwrap()

@@ -2,6 +2,7 @@
 
 mod battle;
 mod inspect;
+mod install;
 mod reference;
 
 use std::ffi::OsStr;

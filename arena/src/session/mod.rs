@@ -7,11 +7,12 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use esilwars_battle::{Address, Placement, Tick, WarriorId};
+use esilwars_tournament::fresh_seed;
 
 use crate::bout::Bout;
 use crate::clock::Clock;
 use crate::open::{self, Opened, Programme};
-use crate::options::{Options, Setup, fresh_seed};
+use crate::options::{Options, Setup};
 use crate::playback::{Halt, Stop, Stops};
 use crate::show::{Scene, Show};
 use crate::watch::{Waker, Watch};

@@ -26,8 +26,10 @@ pub enum Arch {
 pub enum Cpu {
     /// The official engine's.
     #[default]
+    #[serde(alias = "R2wars", alias = "R2WARS")]
     R2wars,
     /// The real processor's.
+    #[serde(alias = "Hardware", alias = "HARDWARE")]
     Hardware,
 }
 

@@ -20,6 +20,15 @@ impl<Value> Item<Value> {
     }
 }
 
+/// The words that need no value, and so are the same over numbers and symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shuffle {
+    Name(Register),
+    Swap,
+    Duplicate,
+    Clear,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Stack<Value>(pub Vec<Item<Value>>);
 
@@ -65,9 +74,17 @@ impl<Value: Clone> Stack<Value> {
         self.pop()?.register().ok_or(Problem::NotARegister)
     }
 
-    pub fn swap(&mut self) -> Result<(), Problem> {
-        let under = self.0.len().checked_sub(2).ok_or(Problem::Underflow)?;
-        self.0.swap(under, under + 1);
+    pub fn shuffle(&mut self, shuffle: Shuffle) -> Result<(), Problem> {
+        match shuffle {
+            Shuffle::Name(register) => self.push(Item::Register(register))?,
+            Shuffle::Duplicate => self.pick(1)?,
+            Shuffle::Clear => self.0.clear(),
+            Shuffle::Swap => self
+                .0
+                .last_chunk_mut::<2>()
+                .ok_or(Problem::Underflow)?
+                .reverse(),
+        }
         Ok(())
     }
 

@@ -2,8 +2,9 @@
 
 use crate::operator::{Binary, Unary};
 use crate::registers::Slot;
+use crate::stack::Shuffle;
 use crate::status::Flag;
-use crate::{Problem, Profile, Register};
+use crate::{Problem, Profile};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Ordering {
@@ -24,7 +25,7 @@ pub(crate) enum Word {
     Number(u64),
     /// `$1`: a number whose assignment leaves the flags alone.
     QuietNumber(u64),
-    Register(Register),
+    Shuffle(Shuffle),
     Binary(Binary, Amount),
     Unary(Unary),
     LongMultiply,
@@ -54,13 +55,10 @@ pub(crate) enum Word {
     Trap,
     Interrupt,
     Syscall,
-    Swap,
-    Duplicate,
     Pick,
     ReversePick,
     Resolve,
     Drop,
-    Clear,
     ShowStack,
     /// A custom word, a port, a selector or a command.
     Host,
@@ -95,7 +93,7 @@ impl Word {
             }));
         }
         if let Some(register) = profile.register(text) {
-            return Ok(Word::Register(register));
+            return Ok(Word::Shuffle(Shuffle::Name(register)));
         }
         fixed(text)
             .or_else(|| binary(text).map(|(operator, amount)| Word::Binary(operator, amount)))
@@ -153,13 +151,13 @@ fn fixed(text: &str) -> Option<Word> {
         "BREAK" => Word::Break,
         "TODO" => Word::Todo,
         "TRAP" => Word::Trap,
-        "SWAP" => Word::Swap,
-        "DUP" => Word::Duplicate,
+        "SWAP" => Word::Shuffle(Shuffle::Swap),
+        "DUP" => Word::Shuffle(Shuffle::Duplicate),
         "PICK" => Word::Pick,
         "RPICK" => Word::ReversePick,
         "NUM" => Word::Resolve,
         "POP" | "BITS" => Word::Drop,
-        "CLEAR" => Word::Clear,
+        "CLEAR" => Word::Shuffle(Shuffle::Clear),
         "STACK" => Word::ShowStack,
         "SETD" => Word::WriteState(Slot::DELAY),
         "SETJT" => Word::WriteState(Slot::JUMP_TARGET),

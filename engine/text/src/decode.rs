@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Decodes a text file: UTF-8, UTF-16 or UTF-32 with a byte-order mark; without one UTF-16, UTF-8
-/// or else Windows-1252. Line ends become `\n`, and a trailing Ctrl-Z is dropped.
+/// or else Windows-1252, unless the bytes show another script's code page.
+/// Line ends become `\n`, and a trailing Ctrl-Z is dropped.
 pub fn decode(bytes: &[u8]) -> String {
     characters(bytes)
         .trim_start_matches('\u{feff}')
@@ -28,8 +30,38 @@ fn characters(bytes: &[u8]) -> Cow<'_, str> {
     match (unmarked_utf16(bytes), str::from_utf8(bytes)) {
         (Some(encoding), _) => encoding.decode_without_bom_handling(bytes).0,
         (None, Ok(text)) => text.into(),
-        (None, Err(_)) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        (None, Err(_)) => not_utf8(bytes),
     }
+}
+
+/// UTF-8 with a few stray bytes, Windows-1252, or the code page of another script.
+fn not_utf8(bytes: &[u8]) -> Cow<'_, str> {
+    let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let accents: usize = bytes
+        .utf8_chunks()
+        .map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count())
+        .sum();
+    let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    if accents >= 2 * strays {
+        return bytes
+            .utf8_chunks()
+            .flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())])
+            .collect::<String>()
+            .into();
+    }
+    // Western text has its accents among plain letters, and repeats only spaces and dashes.
+    let is_foreign = |run: &[u8]| {
+        run.iter().all(|&byte| byte > 0x7f && byte != 0xa0) && run[0] != run[1] && run[2] != run[3]
+    };
+    if !bytes.windows(4).any(is_foreign) {
+        return western(bytes);
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    detector
+        .guess(None, Utf8Detection::Deny)
+        .decode_without_bom_handling(bytes)
+        .0
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
@@ -105,6 +137,25 @@ mod tests {
         for file in files {
             assert_eq!(decode(&file), TEXT, "{file:x?}");
         }
+    }
+
+    #[test]
+    fn other_scripts_and_stray_bytes_are_told_from_windows_1252() {
+        use encoding_rs::{EUC_KR, GBK, SHIFT_JIS, WINDOWS_1251};
+        for (encoding, title) in [
+            (WINDOWS_1251, "Кубок клуба"),
+            (GBK, "俱乐部冠军杯比赛"),
+            (EUC_KR, "동아리 대회 결승전"),
+            (SHIFT_JIS, "クラブの大会です"),
+            (WINDOWS_1252, "«Été» ———— \u{a0}\u{a0}\u{a0}\u{a0} “größer”"),
+        ] {
+            let text = format!("title = '{title}'\n");
+            assert_eq!(decode(&encoding.encode(&text).0), text);
+        }
+        assert_eq!(
+            decode(&["Gébô-Viç ".as_bytes(), b"Te\xeb"].concat()),
+            "Gébô-Viç Teë"
+        );
     }
 
     #[test]

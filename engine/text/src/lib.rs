@@ -6,9 +6,11 @@
 mod decode;
 mod diagnostic;
 mod file;
+mod number;
 mod show;
 
 pub use decode::{decode, plain_spaces};
 pub use diagnostic::{Diagnostic, closest};
 pub use file::{FileError, read_bytes, read_text, write_whole};
+pub use number::number;
 pub use show::{printable, printable_lines};

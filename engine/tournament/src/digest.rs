@@ -30,3 +30,9 @@ pub(crate) fn identity(warrior: &Warrior) -> u64 {
         &warrior.bytes,
     ]) >> 11
 }
+
+/// A seed that differs each time, and is short enough to type again.
+pub fn fresh_seed() -> u64 {
+    use std::hash::{BuildHasher, RandomState};
+    RandomState::new().hash_one(()) % 1_000_000_000
+}

@@ -36,9 +36,10 @@ mod tournament;
 mod workers;
 
 pub use bout::{Bout, Seat};
+pub use digest::fresh_seed;
 pub use entrant::{Entrant, EntrantId, Rejected};
 pub use error::Error;
-pub use load::{Assembler, LoadError, Loaded, load_warrior};
+pub use load::{Assembler, LoadError, Loaded, assemble_warrior, load_warrior};
 pub use odds::{Deaths, Odds, OddsQuery, PlacementMap, Site};
 pub use outcome::{Outcome, Standing};
 pub use plan::{Format, Plan};

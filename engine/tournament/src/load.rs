@@ -63,6 +63,49 @@ pub struct Loaded {
     pub warnings: Vec<String>,
 }
 
+fn arch(bits: Bits) -> Arch {
+    match bits {
+        Bits::B32 => Arch::X86_32,
+        Bits::B64 => Arch::X86_64,
+    }
+}
+
+/// Assembles source text. `path` gives the warrior's name and width, and is not read.
+pub fn assemble_warrior(
+    path: &Path,
+    text: String,
+    assembler: Assembler,
+) -> Result<Loaded, LoadError> {
+    let file = path.display().to_string();
+    let (name, assembly) = (FileName::parse(&file)?, assembler.assemble(&file, &text)?);
+    let lines = assembly.lines.iter().map(|line| SourceLine {
+        offset: line.offset,
+        length: line.length,
+        number: line.number,
+        is_code: line.is_code,
+    });
+    let labels = assembly.labels.into_iter().map(|label| Label {
+        name: label.name,
+        offset: label.offset,
+    });
+    let file = path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned();
+    let mut warrior = Warrior::new(name.warrior, arch(assembly.bits), assembly.bytes);
+    warrior.source = Some(Source {
+        file,
+        text,
+        lines: lines.collect(),
+        labels: labels.collect(),
+    });
+    Ok(Loaded {
+        warrior,
+        warnings: assembly.warnings.iter().map(ToString::to_string).collect(),
+    })
+}
+
 /// Reads assembly source, or raw bytes from a `.bin` file. With `rules`, it also checks the size.
 pub fn load_warrior(
     path: &Path,
@@ -71,13 +114,6 @@ pub fn load_warrior(
 ) -> Result<Loaded, LoadError> {
     let file = path.display().to_string();
     let name = FileName::parse(&file)?;
-    let arch = |bits| {
-        if bits == Bits::B64 {
-            Arch::X86_64
-        } else {
-            Arch::X86_32
-        }
-    };
     let loaded = if name.is_binary {
         let bytes = read_bytes(path, MAX_OUTPUT_BYTES as u64)?;
         Loaded {
@@ -85,34 +121,7 @@ pub fn load_warrior(
             warnings: Vec::new(),
         }
     } else {
-        let text = read_text(path, MAX_SOURCE_BYTES as u64)?;
-        let assembly = assembler.assemble(&file, &text)?;
-        let lines = assembly.lines.iter().map(|line| SourceLine {
-            offset: line.offset,
-            length: line.length,
-            number: line.number,
-            is_code: line.is_code,
-        });
-        let labels = assembly.labels.into_iter().map(|label| Label {
-            name: label.name,
-            offset: label.offset,
-        });
-        let file = path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned();
-        let mut warrior = Warrior::new(name.warrior, arch(assembly.bits), assembly.bytes);
-        warrior.source = Some(Source {
-            file,
-            text,
-            lines: lines.collect(),
-            labels: labels.collect(),
-        });
-        Loaded {
-            warrior,
-            warnings: assembly.warnings.iter().map(ToString::to_string).collect(),
-        }
+        assemble_warrior(path, read_text(path, MAX_SOURCE_BYTES as u64)?, assembler)?
     };
     let (size, limit) = (
         loaded.warrior.bytes.len(),

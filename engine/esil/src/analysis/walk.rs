@@ -43,9 +43,7 @@ impl<'p> Walk<'p> {
         let operator = spelling.split('=').next().unwrap_or(spelling);
         let result = match word {
             Word::Number(number) | Word::QuietNumber(number) => Symbol::constant(number),
-            Word::Register(register) => return self.state.stack.push(Item::Register(register)),
-            Word::Swap => return self.state.stack.swap(),
-            Word::Duplicate => return self.state.stack.pick(1),
+            Word::Shuffle(shuffle) => return self.state.stack.shuffle(shuffle),
             Word::Pick => {
                 return self
                     .pop_constant()
@@ -157,7 +155,6 @@ impl<'p> Walk<'p> {
                 }
             }
             Word::Drop | Word::WriteState(_) => _ = self.pop()?,
-            Word::Clear => self.state.stack.0.clear(),
             // A selector turns an address into another; a port write takes a value and a port.
             Word::Host if operator == ":ou" => _ = (self.pop()?, self.pop()?),
             _ => self.control(word)?,

@@ -19,9 +19,7 @@ impl Block<'_> {
                     .stack
                     .push(Item::Quiet(self.graph.constant(number)));
             }
-            Word::Register(register) => return self.state.stack.push(Item::Register(register)),
-            Word::Swap => return self.state.stack.swap(),
-            Word::Duplicate => return self.state.stack.pick(1),
+            Word::Shuffle(shuffle) => return self.state.stack.shuffle(shuffle),
             Word::Pick => {
                 return self
                     .pop_constant()
@@ -70,7 +68,6 @@ impl Block<'_> {
     /// The words that leave nothing on the stack.
     fn perform(&mut self, word: Word) -> Result<(), Problem> {
         match word {
-            Word::Clear => self.state.stack.0.clear(),
             Word::EndIf | Word::ShowStack => {}
             Word::WriteState(slot) => {
                 self.pop().map(|value| self.set_slot(slot, value))?;

@@ -68,9 +68,7 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
 
             Word::Number(value) => self.machine.push(value)?,
             Word::QuietNumber(value) => self.machine.stack.push(Item::Quiet(value))?,
-            Word::Register(register) => self.machine.stack.push(Item::Register(register))?,
-            Word::Swap => self.machine.stack.swap()?,
-            Word::Duplicate => self.machine.stack.pick(1)?,
+            Word::Shuffle(shuffle) => self.machine.stack.shuffle(shuffle)?,
             Word::Pick => self
                 .pop()
                 .and_then(|depth| self.machine.stack.pick(depth))?,
@@ -79,7 +77,6 @@ impl<M: Memory + ?Sized, H: Hooks> Step<'_, '_, M, H> {
                 .and_then(|index| self.machine.stack.pick_from_base(index))?,
             Word::Resolve => self.pop().and_then(|value| self.machine.push(value))?,
             Word::Drop => _ = self.machine.stack.pop()?,
-            Word::Clear => self.machine.clear_stack(),
 
             Word::Unary(operator) => self
                 .pop()

@@ -26,18 +26,19 @@ fn random_instruction(random: &mut Xoshiro256PlusPlus) -> [u8; 16] {
     bytes
 }
 
+/// Each mode of each CPU model in turn.
+fn model(case: usize) -> X86 {
+    X86::new(
+        mode(32 << (case % 2)),
+        [Cpu::R2wars, Cpu::Hardware][case / 2 % 2],
+    )
+}
+
 #[test]
 fn compiled_code_equals_the_interpreter_on_random_instructions() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     for case in 0..60_000 {
-        let x86 = X86::new(
-            mode(32 << (case & 1)),
-            if case & 2 == 0 {
-                Cpu::R2wars
-            } else {
-                Cpu::Hardware
-            },
-        );
+        let x86 = model(case);
         let (profile, bytes) = (x86.profile(), random_instruction(&mut random));
         let esil = x86.lift(&bytes, None).esil;
         let context = || format!("{x86:?} {bytes:02x?} {}: {esil}", x86.text(&bytes, 0));
@@ -110,14 +111,7 @@ fn compiled_code_equals_the_interpreter_on_random_instructions() {
 fn bytes_past_the_length_never_matter() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
     for case in 0..60_000 {
-        let x86 = X86::new(
-            mode(32 << (case & 1)),
-            if case & 2 == 0 {
-                Cpu::R2wars
-            } else {
-                Cpu::Hardware
-            },
-        );
+        let x86 = model(case);
         let mut bytes = random_instruction(&mut random);
         let lifted = x86.lift(&bytes, None);
         random.fill(&mut bytes[lifted.length.into()..]);
