@@ -3,6 +3,7 @@
 mod commands;
 mod options;
 mod output;
+mod probe;
 mod progress;
 mod report;
 mod shell;

@@ -9,6 +9,7 @@ use esilwars_text::printable;
 use serde_json::{Value, json};
 
 use crate::output::{self, BOLD, Out, count};
+use crate::probe::Probing;
 use crate::trace::Tracer;
 
 #[derive(clap::Args)]
@@ -57,7 +58,8 @@ impl Observer for Coroner<'_> {
                 round
                     .arch(step.warrior)
                     .instruction(self.cpu, &self.window, death.address);
-            let origin = self.author.map(|author| {
+            // A probe's writes have no author.
+            let origin = self.author.filter(|_| !round.is_modified()).map(|author| {
                 let (writer, start) = (
                     self.warriors[author.warrior.0],
                     round.result().placement.addresses[author.warrior.0],
@@ -95,15 +97,22 @@ pub struct Report<'a> {
     options: &'a ReportOptions,
     warriors: &'a [&'a Warrior],
     engine: Engine,
+    probing: Option<Probing>,
     rounds: Vec<Value>,
 }
 
 impl<'a> Report<'a> {
-    pub fn new(options: &'a ReportOptions, engine: Engine, warriors: &'a [&'a Warrior]) -> Self {
+    pub fn new(
+        options: &'a ReportOptions,
+        engine: Engine,
+        warriors: &'a [&'a Warrior],
+        probing: Option<Probing>,
+    ) -> Self {
         Report {
             options,
             warriors,
             engine,
+            probing,
             rounds: Vec::new(),
         }
     }
@@ -148,21 +157,36 @@ impl<'a> Report<'a> {
             self.options.trace.then(Tracer::default),
             Vec::new(),
         );
+        if let Some(probing) = &mut self.probing {
+            probing.session.start_round(self.engine.rules());
+        }
         while !round.is_over() {
+            if let Some(probing) = &mut self.probing {
+                out.flush()?;
+                probing.run(|session| session.check())?;
+            }
+            let session = self.probing.as_mut().map(|probing| &mut probing.session);
             self.engine.advance(
                 &mut round,
                 Tick::NEVER,
-                &mut (&mut recorder, (&mut coroner, &mut tracer)),
+                &mut ((session, &mut recorder), (&mut coroner, &mut tracer)),
             );
             match tracer.as_mut().and_then(Tracer::take) {
                 Some(traced) if is_text => traced.print(out, warriors)?,
                 traced => trace.extend(traced.map(|traced| traced.json())),
             }
         }
+        if let Some(probing) = &mut self.probing {
+            out.flush()?;
+            probing.run(|session| session.end_round(&mut round))?;
+        }
         if is_text {
             self.tell(out, &round, &coroner.obituaries)?;
         }
         let mut summary = json!(round.result());
+        if round.is_modified() {
+            summary["modified"] = true.into();
+        }
         if self.options.trace {
             summary["trace"] = trace.into();
         }
@@ -204,13 +228,27 @@ impl<'a> Report<'a> {
         });
         Ok(writeln!(
             out,
-            "  {verdict} on tick {}, after {}",
+            "  {verdict} on tick {}, after {}{}",
             round.tick(),
-            count(round.result().instructions, "instruction")
+            count(round.result().instructions, "instruction"),
+            if round.is_modified() {
+                " (modified by the probe)"
+            } else {
+                ""
+            }
         )?)
     }
 
     pub fn finish(self, out: Out<'_>, result: &MatchResult) -> Result<()> {
+        self.sum_up(out, result)?;
+        if let Some(probing) = self.probing {
+            out.flush()?;
+            probing.session.finish()?;
+        }
+        Ok(())
+    }
+
+    fn sum_up(&self, out: Out<'_>, result: &MatchResult) -> Result<()> {
         if self.options.json {
             let warriors: Vec<Value> = self.warriors.iter().map(|warrior| json!({"name": warrior.name, "arch": warrior.arch, "size": warrior.bytes.len()})).collect();
             return Ok(output::json(

@@ -7,6 +7,7 @@ use esilwars_battle::{Engine, Replay};
 
 use crate::options::{AssemblerOption, PlacementOptions, RulesOptions};
 use crate::output::Out;
+use crate::probe::ProbeOptions;
 use crate::report::{Report, ReportOptions};
 
 /// Play a match, or one round at given addresses
@@ -26,6 +27,8 @@ pub struct Battle {
     #[command(flatten)]
     report: ReportOptions,
     #[command(flatten)]
+    probe: ProbeOptions,
+    #[command(flatten)]
     rules: RulesOptions,
     #[command(flatten)]
     assembler: AssemblerOption,
@@ -38,7 +41,8 @@ impl Battle {
         let warriors: Vec<_> = warriors.iter().collect();
         let mut contest = self.placement.contest(&rules, &warriors)?;
         let mut replay = Replay::new(&rules, &warriors, contest.result().seed);
-        let mut report = Report::new(&self.report, Engine::new(rules)?, &warriors);
+        let probing = self.probe.start(self.report.json)?;
+        let mut report = Report::new(&self.report, Engine::new(rules)?, &warriors, probing);
         while let Some(placement) = contest.next_placement() {
             let (round, recorder) = report.play(out, &placement)?;
             contest.record(round.result().clone());

@@ -3,13 +3,15 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use esilwars_battle::{Placement, Rules, Warrior, WarriorId};
+use clap::ArgGroup;
+use esilwars_battle::{Engine, Placement, Rules, Warrior, WarriorId};
 use esilwars_text::{printable, write_whole};
 use esilwars_tournament::{Assembler, OddsQuery, Site};
 use serde_json::{Value, json};
 
 use crate::options::{AssemblerOption, RulesOptions, number};
 use crate::output::{self, BOLD, DIM, Out, count};
+use crate::probe::ProbeOptions;
 use crate::progress::{Bar, ThreadsOption};
 use crate::{shell, table};
 
@@ -18,6 +20,7 @@ const MAP_PIXELS: usize = 1024;
 
 /// Play every placement of two warriors, and give each one's chances
 #[derive(clap::Args)]
+#[command(group = ArgGroup::new("probed").arg("probe").requires("samples"))]
 #[command(after_help = "Examples:
   esilwars odds dwarf.x86-32.asm imp.x86-32.asm --map dwarf-imp.png
   esilwars odds dwarf.x86-32.asm imp.x86-32.asm --samples 10000 --seed 7")]
@@ -40,6 +43,8 @@ pub struct Odds {
     json: bool,
     #[command(flatten)]
     threads: ThreadsOption,
+    #[command(flatten)]
+    probe: ProbeOptions,
     #[command(flatten)]
     rules: RulesOptions,
     #[command(flatten)]
@@ -68,6 +73,7 @@ struct Findings<'a> {
     warriors: [&'a Warrior; 2],
     odds: esilwars_tournament::Odds,
     is_sampled: bool,
+    modified_rounds: u64,
 }
 
 impl Odds {
@@ -85,7 +91,19 @@ impl Odds {
             ));
         }
         let map = self.map.as_ref().map(|_| query.blank_map());
-        let odds = query.play(&self.threads.start(&rules)?, map.as_ref(), &Bar::new())?;
+        let (mut probing, mut modified_rounds) = (self.probe.start(self.json)?, 0);
+        let odds = match &mut probing {
+            None => query.play(&self.threads.start(&rules)?, map.as_ref(), &Bar::new())?,
+            Some(probing) => {
+                let mut engine = Engine::new(rules.clone())?;
+                query.sample_with(map.as_ref(), |placement| {
+                    let mut round = engine.start(&warriors, placement)?;
+                    probing.run(|session| session.play(&mut engine, &mut round))?;
+                    modified_rounds += u64::from(round.is_modified());
+                    anyhow::Ok(round.result().clone())
+                })?
+            }
+        };
         let saved = self
             .map
             .as_ref()
@@ -98,6 +116,7 @@ impl Odds {
             warriors,
             odds,
             is_sampled: query.samples().is_some(),
+            modified_rounds,
         };
         let told = match self.json {
             true => output::json(out, &findings.json()).map_err(Into::into),
@@ -111,7 +130,9 @@ impl Odds {
                 printable(&path.to_string_lossy())
             ));
         }
-        told
+        told?;
+        out.flush()?;
+        Ok(probing.map_or(Ok(()), |probing| probing.session.finish())?)
     }
 
     /// The command that plays the round at `placement`.
@@ -159,6 +180,13 @@ impl Findings<'_> {
                 out,
                 "Every placement, with each warrior moving first: {rounds}, {instructions}\n"
             )?,
+        }
+        if self.modified_rounds > 0 {
+            writeln!(
+                out,
+                "The probe modified {}\n",
+                count(self.modified_rounds, "round")
+            )?;
         }
         let row = |label: &str, cells: [String; 3]| {
             std::iter::once(label.to_owned())
@@ -249,6 +277,7 @@ impl Findings<'_> {
             "instructions": tally.instructions,
             "wins": [a, b],
             "timeout": timeout,
+            "modified_rounds": self.modified_rounds,
             "exact": !self.is_sampled,
             "seed": self.is_sampled.then_some(self.command.seed),
             "confidence_interval": self.is_sampled.then(|| json!({"level": 0.95, "wins": intervals[..2], "timeout": intervals[2]})),

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use esilwars_battle::Engine;
 
 use crate::options::RulesOptions;
 use crate::output::{self, Out, count};
+use crate::probe::ProbeOptions;
 use crate::report::{Report, ReportOptions};
 
 /// Play a recorded battle again
@@ -23,6 +24,8 @@ pub struct Replay {
     #[command(flatten)]
     report: ReportOptions,
     #[command(flatten)]
+    probe: ProbeOptions,
+    #[command(flatten)]
     rules: RulesOptions,
 }
 
@@ -36,11 +39,26 @@ impl Replay {
                 .map_err(|error| anyhow!("{}: {error}", self.file.display()))?;
         }
         let warriors = replay.lineup();
-        let mut report = Report::new(&self.report, Engine::new(replay.rules.clone())?, &warriors);
+        let probing = self.probe.start(self.report.json)?;
+        let mut report = Report::new(
+            &self.report,
+            Engine::new(replay.rules.clone())?,
+            &warriors,
+            probing,
+        );
         let mut played = esilwars_battle::MatchResult::default();
         played.seed = replay.result.seed;
+        let mut is_modified = false;
         for recorded in &replay.result.rounds {
-            played.push(report.play(out, &recorded.placement)?.0.result().clone());
+            let (round, _) = report.play(out, &recorded.placement)?;
+            played.push(round.result().clone());
+            is_modified |= round.is_modified();
+            ensure!(
+                !(self.verify && is_modified),
+                "{}: round {} was modified by the probe, so it is not as recorded",
+                self.file.display(),
+                played.rounds.len()
+            );
         }
         report.finish(out, &played)?;
         out.flush()?;
@@ -49,7 +67,7 @@ impl Replay {
                 "verified: {} as recorded",
                 count(played.rounds.len() as u64, "round")
             ));
-        } else if played != replay.result {
+        } else if !is_modified && played != replay.result {
             output::note(
                 "warning: this is not the recorded result; --verify names the round that differs",
             );

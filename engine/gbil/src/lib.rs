@@ -12,15 +12,11 @@
 //!
 //! `lexer` and `parser` make the tree of `syntax`, `check` turns it into the operations of `code`,
 //! and `run` evaluates them. `tracker` decides when handlers fire, and sees a warrior only through
-//! the trait in `target`.
-
-#![cfg_attr(
-    not(test),
-    expect(dead_code, reason = "no scheduler drives a session's rounds")
-)]
+//! `target`. A [`Session`] is the observer that connects them to a round.
 
 mod check;
 mod code;
+mod decoder;
 mod fault;
 mod field;
 mod lexer;

@@ -55,7 +55,7 @@ impl Footprint for Function {
     }
 }
 
-fn read(operand: &Operand, address: u64, target: &dyn Target) -> Option<u64> {
+fn read(operand: &Operand, address: u64, target: &Target) -> Option<u64> {
     match operand {
         Operand::Register(name) => target.register(name),
         Operand::Constant(value) => Some(*value),
@@ -64,7 +64,7 @@ fn read(operand: &Operand, address: u64, target: &dyn Target) -> Option<u64> {
 }
 
 impl Reading {
-    fn new(operand: &Operand, target: &dyn Target) -> Self {
+    fn new(operand: &Operand, target: &Target) -> Self {
         let mut reading = Self::default();
         if let Operand::Memory(memory) = operand {
             for (term, scale) in &memory.terms {
@@ -80,7 +80,7 @@ impl Reading {
 }
 
 impl Instruction {
-    pub fn new(decoded: Rc<Decoded>, target: &dyn Target) -> Self {
+    pub fn new(decoded: Rc<Decoded>, target: &Target) -> Self {
         let readings = decoded
             .operands
             .iter()
@@ -113,7 +113,7 @@ impl Instruction {
     pub fn operand_value(
         &self,
         index: usize,
-        target: Option<&dyn Target>,
+        target: Option<&Target>,
         meter: &Meter,
     ) -> Result<Value, String> {
         let (operand, reading) = self.operand(index)?;

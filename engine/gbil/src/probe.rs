@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
+use esilwars_battle::Arch;
 use esilwars_text::Diagnostic;
 
 use crate::code::Code;
 use crate::fault::{Fault, Result, fault};
-use crate::{check, parser, x86};
+use crate::{check, parser};
 
 /// A GBIL program that has passed the type checker.
 #[derive(Clone, Debug)]
@@ -34,7 +35,11 @@ fn compile(source: &str) -> Result<Code> {
             format!("a probe can be at most {limit} bytes long"),
         ));
     }
-    check::check(&parser::parse(source)?, &x86::registers())
+    let registers = [Arch::X86_32, Arch::X86_64]
+        .into_iter()
+        .flat_map(|arch| arch.profile().names());
+    let registers: Vec<_> = registers.map(String::from).collect();
+    check::check(&parser::parse(source)?, &registers)
 }
 
 impl Probe {

@@ -3,97 +3,129 @@
 use std::io::Write;
 use std::path::Path;
 
+use esilwars_battle::{
+    Address, Death, Engine, Flow, Observer, Round, Rules, Step, Tick, WarriorId,
+};
 use esilwars_text::Diagnostic;
 
+use crate::decoder::Decoder;
 use crate::fault;
 use crate::run::Machine;
-use crate::target::Scene;
+use crate::target::{Scene, Target};
 use crate::tracker::Tracker;
 use crate::{Limits, Probe};
 
-/// A running probe. After its first error it does nothing more.
+/// A running probe. After its first error it does nothing more, and pauses the round that it observes.
+///
+/// [`play`](Self::play) runs a round under it. To combine it with other observers, advance the
+/// round between [`start_round`](Self::start_round) and [`end_round`](Self::end_round).
 pub struct Session<'a> {
-    probe: &'a Probe,
+    probe: Probe,
     machine: Machine<'a>,
+    decoder: Decoder,
     trackers: Vec<Tracker>,
-    edits_before_round: u64,
+    writes: Vec<u64>,
     error: Option<Box<Diagnostic>>,
 }
 
 impl<'a> Session<'a> {
     /// Runs `@init`. `file` variables live in `folder`, and `print` writes to `output`.
     pub fn start(
-        probe: &'a Probe,
+        probe: &Probe,
         limits: Limits,
         folder: &Path,
         output: impl Write + 'a,
     ) -> Result<Self, Box<Diagnostic>> {
         let machine = Machine::start(probe.code.clone(), limits, folder.into(), Box::new(output));
-        let machine = machine.map_err(|fault| probe.diagnose(*fault))?;
         Ok(Self {
-            probe,
-            machine,
+            machine: machine.map_err(|fault| probe.diagnose(*fault))?,
+            probe: probe.clone(),
+            decoder: Decoder::default(),
             trackers: Vec::new(),
-            edits_before_round: 0,
+            writes: Vec::new(),
             error: None,
         })
     }
 
-    /// Whether the probe has written to a register or to memory in the latest round.
-    pub fn modified(&self) -> bool {
-        self.machine.edits != self.edits_before_round
+    /// Plays a round that `engine` has started, to its end.
+    pub fn play(&mut self, engine: &mut Engine, round: &mut Round) -> Result<(), Box<Diagnostic>> {
+        self.start_round(engine.rules());
+        engine.advance(round, Tick::NEVER, self);
+        self.end_round(round)
     }
 
-    /// The error that stopped the probe, if one has.
-    pub fn error(&self) -> Option<&Diagnostic> {
-        self.error.as_deref()
+    /// Counts a round, which is about to be played under `rules`.
+    pub fn start_round(&mut self, rules: &Rules) {
+        self.machine.round += 1;
+        self.decoder.cpu = rules.cpu;
+        self.trackers.clear();
+    }
+
+    /// Ends the blocks and functions that are still open.
+    pub fn end_round(&mut self, round: &mut Round) -> Result<(), Box<Diagnostic>> {
+        self.writes.clear();
+        for warrior in round.warriors() {
+            self.track(round, warrior, None, Tracker::close);
+        }
+        self.check()
+    }
+
+    /// Gives the error that stopped the probe, if one has.
+    pub fn check(&self) -> Result<(), Box<Diagnostic>> {
+        self.error.clone().map_or(Ok(()), Err)
     }
 
     /// Runs `@term`, or gives the error that stopped the probe earlier.
     pub fn finish(mut self) -> Result<(), Box<Diagnostic>> {
-        match self.error {
-            Some(error) => Err(error),
-            None => self
-                .machine
-                .finish()
-                .map_err(|fault| self.probe.diagnose(*fault)),
-        }
-    }
-
-    pub(crate) fn start_round(&mut self) {
-        self.machine.round += 1;
-        self.edits_before_round = self.machine.edits;
-        self.trackers.clear();
-    }
-
-    /// The warrior is about to run the instruction at its ip.
-    pub(crate) fn before(&mut self, scene: &mut Scene) {
-        self.track(scene, Tracker::before);
-    }
-
-    /// The instruction has run, or has killed the warrior.
-    pub(crate) fn after(&mut self, scene: &mut Scene) {
-        self.track(scene, Tracker::after);
-    }
-
-    /// The round is over for this warrior.
-    pub(crate) fn end_round(&mut self, scene: &mut Scene) {
-        self.track(scene, Tracker::close);
+        self.check()?;
+        self.machine
+            .finish()
+            .map_err(|fault| self.probe.diagnose(*fault))
     }
 
     fn track(
         &mut self,
-        scene: &mut Scene,
+        round: &mut Round,
+        warrior: WarriorId,
+        death: Option<&Death>,
         event: fn(&mut Tracker, &mut Machine, &mut Scene) -> fault::Result<()>,
     ) {
         if self.error.is_some() {
             return;
         }
-        if self.trackers.len() <= scene.warrior {
-            self.trackers
-                .resize_with(scene.warrior + 1, Tracker::default);
-        }
-        let outcome = event(&mut self.trackers[scene.warrior], &mut self.machine, scene);
+        self.trackers
+            .resize_with(round.warriors().len(), Tracker::default);
+        let mut scene = Scene {
+            target: Target {
+                round,
+                warrior,
+                decoder: &mut self.decoder,
+            },
+            death: death.map(|death| death.cause),
+            writes: &self.writes,
+        };
+        let outcome = event(&mut self.trackers[warrior.0], &mut self.machine, &mut scene);
         self.error = outcome.err().map(|fault| self.probe.diagnose(*fault));
+    }
+}
+
+impl Observer for Session<'_> {
+    fn before(&mut self, step: &Step, round: &mut Round) {
+        self.writes.clear();
+        self.track(round, step.warrior, None, Tracker::before);
+    }
+
+    fn write(&mut self, _: &Step, address: Address, bytes: &[u8]) {
+        self.writes.extend(address.0..address.plus(bytes.len()).0);
+    }
+
+    fn after(&mut self, step: &Step, death: Option<&Death>, round: &mut Round) -> Flow {
+        // The order of one instruction's stores is the compiler's to choose.
+        self.writes.sort_unstable();
+        self.track(round, step.warrior, death, Tracker::after);
+        match self.error {
+            Some(_) => Flow::Pause,
+            None => Flow::Continue,
+        }
     }
 }

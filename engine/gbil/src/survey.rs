@@ -12,17 +12,13 @@ use crate::value::Shared;
 pub(crate) const MAX_BLOCK: usize = 512;
 const MAX_FUNCTION: usize = 1024;
 
-pub(crate) fn instruction(
-    target: &mut dyn Target,
-    address: u64,
-    meter: &Meter,
-) -> Shared<Instruction> {
+pub(crate) fn instruction(target: &mut Target, address: u64, meter: &Meter) -> Shared<Instruction> {
     let decoded = target.decode(address);
     meter.hold(Instruction::new(decoded, target))
 }
 
 /// The instructions from ip to the first that can transfer control.
-pub(crate) fn block(target: &mut dyn Target, meter: &Meter) -> Shared<Block> {
+pub(crate) fn block(target: &mut Target, meter: &Meter) -> Shared<Block> {
     let mut instructions = Vec::new();
     let mut next = Some(target.ip());
     while let Some(address) = next.filter(|_| instructions.len() < MAX_BLOCK) {
@@ -34,7 +30,7 @@ pub(crate) fn block(target: &mut dyn Target, meter: &Meter) -> Shared<Block> {
 }
 
 /// What can be reached from ip through direct jumps and past calls.
-pub(crate) fn function(target: &mut dyn Target, meter: &Meter) -> Shared<Function> {
+pub(crate) fn function(target: &mut Target, meter: &Meter) -> Shared<Function> {
     let entry = target.ip();
     let mut found = BTreeMap::<u64, Rc<Decoded>>::new();
     let mut leaders = BTreeSet::from([entry]);

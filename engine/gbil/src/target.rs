@@ -2,31 +2,74 @@
 
 use std::rc::Rc;
 
-pub(crate) trait Target {
-    fn ip(&self) -> u64;
-    fn stack_pointer(&self) -> u64;
-    /// How many bytes a dereference reads or writes.
-    fn word_size(&self) -> usize;
-    fn register(&self, name: &str) -> Option<u64>;
-    /// Whether there is such a register.
-    fn set_register(&mut self, name: &str, value: u64) -> bool;
-    /// Up to 8 bytes, little-endian, unless the address is out of bounds.
-    fn load(&self, address: u64, size: usize) -> Option<u64>;
-    /// Whether the address is in bounds.
-    fn store(&mut self, address: u64, size: usize, value: u64) -> bool;
-    /// The instruction that is at `address` now. Where none can run, it is [`Flow::Invalid`].
-    fn decode(&mut self, address: u64) -> Rc<Decoded>;
-}
+use esilwars_battle::{Address, Cause, Round, WarriorId};
+
+use crate::decoder::Decoder;
 
 /// A warrior at one moment of a round.
 pub(crate) struct Scene<'a> {
-    pub target: &'a mut dyn Target,
-    pub warrior: usize,
-    pub tick: u64,
+    pub target: Target<'a>,
     /// Why the instruction that just ran was fatal.
-    pub death: Option<&'a str>,
+    pub death: Option<Cause>,
     /// The bytes stored by the instruction that just ran.
     pub writes: &'a [u64],
+}
+
+pub(crate) struct Target<'a> {
+    pub round: &'a mut Round,
+    pub warrior: WarriorId,
+    pub decoder: &'a mut Decoder,
+}
+
+impl Target<'_> {
+    pub fn ip(&self) -> u64 {
+        self.round.ip(self.warrior).0
+    }
+
+    pub fn stack_pointer(&self) -> u64 {
+        self.round.sp(self.warrior).unwrap_or_default().0
+    }
+
+    /// How many bytes a dereference reads or writes.
+    pub fn word_size(&self) -> usize {
+        usize::from(self.round.arch(self.warrior).profile().bits() / 8)
+    }
+
+    pub fn register(&self, name: &str) -> Option<u64> {
+        let register = self.round.arch(self.warrior).profile().register(name)?;
+        Some(self.round.registers(self.warrior).get(register))
+    }
+
+    /// Whether there is such a register.
+    pub fn set_register(&mut self, name: &str, value: u64) -> bool {
+        let register = self.round.arch(self.warrior).profile().register(name);
+        register
+            .map(|register| self.round.registers_mut(self.warrior).set(register, value))
+            .is_some()
+    }
+
+    /// Up to 8 bytes, little-endian, unless the address is out of bounds.
+    pub fn load(&self, address: u64, size: usize) -> Option<u64> {
+        let address = Address(address);
+        let bytes = (0..size).map(|offset| self.round.byte(address.plus(offset)));
+        self.round.is_mapped(address).then(|| {
+            bytes
+                .rev()
+                .fold(0, |value, byte| value << 8 | u64::from(byte))
+        })
+    }
+
+    /// Whether the address is in bounds.
+    pub fn store(&mut self, address: u64, size: usize, value: u64) -> bool {
+        self.round
+            .poke(Address(address), &value.to_le_bytes()[..size])
+    }
+
+    /// The instruction that is at `address` now. Where none can run, it is [`Flow::Invalid`].
+    pub fn decode(&mut self, address: u64) -> Rc<Decoded> {
+        self.decoder
+            .decode(self.round, self.warrior, Address(address))
+    }
 }
 
 #[derive(Debug)]

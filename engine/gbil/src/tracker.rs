@@ -44,7 +44,7 @@ impl Tracker {
         let meter = machine.meter();
         if mem::take(&mut self.called) && machine.handles(Scope::Function) {
             let stack_pointer = scene.target.stack_pointer();
-            let function = Value::Function(survey::function(scene.target, &meter));
+            let function = Value::Function(survey::function(&mut scene.target, &meter));
             let after = machine.enter(Scope::Function, &function, scene)?;
             if !after.is_empty() {
                 self.functions.push(OpenFunction {
@@ -55,7 +55,7 @@ impl Tracker {
             }
         }
         if self.block.is_none() && machine.handles(Scope::Block) {
-            let block = Value::Block(survey::block(scene.target, &meter));
+            let block = Value::Block(survey::block(&mut scene.target, &meter));
             let after = machine.enter(Scope::Block, &block, scene)?;
             self.block = Some(OpenBlock {
                 ran: Vec::new(),
@@ -64,7 +64,7 @@ impl Tracker {
         }
         let picture = |scene: &mut Scene| {
             let ip = scene.target.ip();
-            survey::instruction(scene.target, ip, &meter)
+            survey::instruction(&mut scene.target, ip, &meter)
         };
         let mut instruction = picture(scene);
         let edits = machine.edits;

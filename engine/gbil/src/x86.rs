@@ -1,4 +1,4 @@
-//! What GBIL needs to know of x86 beyond its ESIL: operands, control flow and register names.
+//! What GBIL needs to know of x86 beyond its ESIL: operands and control flow.
 
 use iced_x86::{Decoder, DecoderOptions, FlowControl, Instruction, OpKind, Register};
 
@@ -7,21 +7,6 @@ use crate::target::{Flow, Memory, Operand};
 const PREFIXES: [&str; 10] = [
     "lock", "rep", "repe", "repne", "repz", "repnz", "bnd", "notrack", "xacquire", "xrelease",
 ];
-const FLAGS: [&str; 9] = ["eflags", "rflags", "cf", "pf", "af", "zf", "sf", "df", "of"];
-
-/// The registers of both modes.
-pub(crate) fn registers() -> Vec<String> {
-    let wanted = |register: &Register| {
-        register.is_gpr()
-            || register.is_ip()
-            || (Register::XMM0..=Register::XMM15).contains(register)
-    };
-    Register::values()
-        .filter(wanted)
-        .map(name)
-        .chain(FLAGS.map(String::from))
-        .collect()
-}
 
 fn name(register: Register) -> String {
     let name = format!("{register:?}").to_lowercase();
@@ -41,7 +26,9 @@ pub(crate) fn mnemonic(text: &str) -> &str {
 }
 
 pub(crate) fn describe(bits: u32, bytes: &[u8], address: u64) -> (Flow, Vec<Operand>) {
-    let instruction = Decoder::with_ip(bits, bytes, address, DecoderOptions::NONE).decode();
+    // The CPU model has already said that the bytes are an instruction.
+    let instruction =
+        Decoder::with_ip(bits, bytes, address, DecoderOptions::NO_INVALID_CHECK).decode();
     let operands = (0..instruction.op_count()).map(|index| operand(&instruction, index, bits));
     (flow(&instruction), operands.collect())
 }

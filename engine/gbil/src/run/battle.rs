@@ -26,9 +26,12 @@ impl Machine<'_> {
     pub(super) fn context(&mut self, context: Context, scene: Option<&mut Scene>) -> Result<Value> {
         Ok(match context {
             Context::Round => Value::Uint(self.round),
-            Context::Tick => Value::Uint(self.running(scene)?.tick),
-            Context::Warrior => Value::Uint(self.running(scene)?.warrior as u64),
-            Context::Death => Value::string(self.running(scene)?.death.unwrap_or(""), &self.meter),
+            Context::Tick => Value::Uint(self.running(scene)?.target.round.tick().0),
+            Context::Warrior => Value::Uint(self.running(scene)?.target.warrior.0 as u64),
+            Context::Death => {
+                let cause = self.running(scene)?.death.map(|cause| cause.to_string());
+                Value::string(cause.unwrap_or_default(), &self.meter)
+            }
             Context::Writes => Value::list(
                 self.running(scene)?.writes.iter().copied().map(Value::Uint),
                 &self.meter,
@@ -40,7 +43,7 @@ impl Machine<'_> {
         let Value::Instruction(instruction) = self.pop() else {
             return ill_typed();
         };
-        Ok(instruction.operand_value(index, Some(self.running(scene)?.target), &self.meter)?)
+        Ok(instruction.operand_value(index, Some(&self.running(scene)?.target), &self.meter)?)
     }
 
     pub(super) fn register(&mut self, name: &str, scene: Option<&mut Scene>) -> Result<Value> {

@@ -15,7 +15,7 @@ const PRINT_STEPS: u64 = 300;
 const OPEN_STEPS: u64 = 1_000;
 const REPLACE_STEPS: u64 = 20_000;
 /// For each byte printed, which escaping can turn into several.
-const ESCAPE_STEPS: u64 = 5;
+const ESCAPE_STEPS: u64 = 8;
 
 /// Names that Windows gives to devices in every folder.
 fn is_windows_device(name: &str) -> bool {
@@ -34,8 +34,8 @@ fn is_windows_device(name: &str) -> bool {
 impl Machine<'_> {
     pub(super) fn print(&mut self) -> Result<()> {
         let value = self.pop();
-        let text = self.show(&value)?;
-        self.spend(PRINT_STEPS + ESCAPE_STEPS * text.len() as u64)?;
+        let text = self.show(&value, ESCAPE_STEPS)?;
+        self.spend(PRINT_STEPS)?;
         let mut line = String::new();
         // Tabs are harmless, and `printable_lines` would turn them into spaces.
         for cell in text.split('\t') {

@@ -132,15 +132,22 @@ impl Machine<'_> {
     }
 
     /// A value as `print` shows it.
-    pub(super) fn show(&mut self, value: &Value) -> Result<String> {
+    pub(super) fn show(&mut self, value: &Value, steps_per_byte: u64) -> Result<String> {
         self.walk(value, FORMAT_STEPS)?;
         let room = self.limits.memory.saturating_sub(self.memory_used());
+        // Formatting stops as soon as the text could not be paid for.
+        let affordable = self.limits.steps.saturating_sub(self.steps) / steps_per_byte;
         let mut shown = Bounded {
             text: String::new(),
-            room: room.try_into().unwrap_or(usize::MAX),
+            room: room.min(affordable).try_into().unwrap_or(usize::MAX),
         };
-        write!(shown, "{value}").map_err(|_| self.out_of_memory())?;
-        self.spend(shown.text.len() as u64)?;
+        if write!(shown, "{value}").is_err() {
+            if affordable < room {
+                self.spend(u64::MAX)?;
+            }
+            return Err(self.out_of_memory());
+        }
+        self.spend(steps_per_byte * shown.text.len() as u64)?;
         Ok(shown.text)
     }
 
@@ -155,7 +162,7 @@ impl Machine<'_> {
         }
         self.steps += ALLOCATION_STEPS;
         Ok(match (conversion, &value) {
-            (Conversion::String, _) => Value::string(self.show(&value)?, &self.meter),
+            (Conversion::String, _) => Value::string(self.show(&value, 2)?, &self.meter),
             (Conversion::Hex, Value::Uint(value)) => {
                 Value::string(format!("{value:#x}"), &self.meter)
             }

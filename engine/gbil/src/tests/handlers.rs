@@ -1,6 +1,8 @@
 //! Handlers and special identifiers. The first warrior is at 0x100, and the second at 0x200.
 
-use super::stage::{play, play_rounds};
+use esilwars_battle::{Arch, Round};
+
+use super::battles::{WIDTHS, play, play_as, play_rounds};
 use super::{fails, lines};
 use crate::target::Operand;
 use crate::x86;
@@ -12,11 +14,45 @@ pub const CALLER: &str =
 
 /// What the probe prints for one warrior that fights an idler. `ME` is true for the warrior.
 #[track_caller]
-fn watch(probe: &str, warrior: &str) -> String {
-    lines(play(
+fn watch_as(arch: Arch, probe: &str, warrior: &str) -> String {
+    lines(play_as(
+        arch,
         &probe.replace("ME", "$warrior == 0"),
         &[warrior, IDLER],
     ))
+}
+
+/// The same, where the width must make no difference.
+#[track_caller]
+fn watch(probe: &str, warrior: &str) -> String {
+    let [narrow, wide] = WIDTHS.map(|arch| watch_as(arch, probe, warrior));
+    assert_eq!(narrow, wide);
+    narrow
+}
+
+#[test]
+fn registers_and_memory_have_the_warriors_width() {
+    let probe = "if ME && $mnem == \"int3\" { $ah = 0x12; print(hex($ax)); print($zf); print(hex(*(0x3fe))); } @instruction";
+    let printed = WIDTHS.map(|arch| watch_as(arch, probe, "xor eax, eax\nint3"));
+    assert_eq!(
+        printed,
+        ["0x1200|1|0xffff0000", "0x1200|1|0xffffffffffff0000"]
+    );
+    let probe = "if ME @instruction { print($op_count); print(hex($r9)); }";
+    assert_eq!(
+        watch_as(Arch::X86_64, probe, "dec r9\nint3"),
+        "1|0xffffffffffffffff|0|0xffffffffffffffff"
+    );
+}
+
+#[test]
+fn where_nothing_can_run_is_invalid() {
+    let probe = "if ME @basic_block { print($last_instr.kind + $death); }";
+    assert_eq!(watch(probe, "jmp 0x100000"), "jump|invalidleft-arena");
+    assert_eq!(
+        watch(probe, "nop\n.byte 0xff, 0xff"),
+        "invalidinvalid-instruction"
+    );
 }
 
 #[test]
@@ -63,16 +99,23 @@ fn instruction_identifiers() {
         ("$death", ""),
         ("$round", "1"),
         ("$warrior", "0"),
-        ("$text", "mov [ebx+ecx*4+8],eax"),
-        ("$esil", "<mov>"),
-        ("$tick", "7"),
+        ("$text", "mov [ebx + ecx*4 + 8], eax"),
+        ("$esil", "eax,8,4,ecx,*,ebx,+,+,=[4]"),
+        ("$tick", "15"),
     ];
     for (identifier, wanted) in cases {
         let probe = format!("if $eip == 0x10f {{ print({identifier}); }} @instruction {{ }}");
-        assert_eq!(watch(&probe, setup), wanted, "{identifier}");
+        assert_eq!(
+            watch_as(Arch::X86_32, &probe, setup),
+            wanted,
+            "{identifier}"
+        );
     }
     let after = "if $eip == 0x10f @instruction { print($op0_val); print($instr.op0_val); print(*($op0_addr)); print($writes); }";
-    assert_eq!(watch(after, setup), "5|0|5|[784, 785, 786, 787]");
+    assert_eq!(
+        watch_as(Arch::X86_32, after, setup),
+        "5|0|5|[784, 785, 786, 787]"
+    );
     assert_eq!(
         watch(
             r#"if $kind == "interrupt" @instruction { print($death); }"#,
@@ -118,7 +161,7 @@ fn blocks_end_at_transfers_of_control() {
 fn a_block_that_overwrites_itself_ends_as_it_ran() {
     let probe = "if ME { print($num_instrs); } @basic_block { print($num_instrs); print($last_instr.mnem); }";
     assert_eq!(
-        watch(probe, "mov byte [0x107], 0xcc\nnop\nnop\nret"),
+        watch(probe, "mov byte [AX + 0x107], 0xcc\nnop\nnop\nret"),
         "4|2|int3"
     );
 }
@@ -166,22 +209,29 @@ fn what_is_open_ends_with_the_warrior_or_the_round() {
 fn writing_takes_effect_and_marks_only_that_round() {
     let cases = [
         ("$eip = 0x101;", "nop|int3"),
-        ("*($eip) = 0x90909090;", "nop|nop|nop|nop|int3"),
+        (
+            "*($eip) = *($eip) / 0x100000000 * 0x100000000 + 0x90909090;",
+            "nop|nop|nop|nop|int3",
+        ),
     ];
     for (write, wanted) in cases {
         let probe = format!(
             "if $round == 2 && $eip == 0x100 {{ {write} }} @instruction
              if $round == 2 && $warrior == 0 @instruction {{ print($mnem); }}"
         );
-        let mut modified = Vec::new();
-        let printed = lines(play_rounds(
-            &probe,
-            &["int3\nnop\nint3\nint3\nint3", IDLER],
-            3,
-            &mut modified,
-        ));
-        assert_eq!(printed, wanted);
-        assert_eq!(modified, [false, true, false]);
+        for arch in WIDTHS {
+            let (warriors, mut rounds) = (["int3\nnop\nint3\nint3\nint3", IDLER], Vec::new());
+            assert_eq!(
+                lines(play_rounds(arch, &probe, &warriors, 3, &mut rounds)),
+                wanted
+            );
+            assert!(
+                rounds
+                    .iter()
+                    .map(Round::is_modified)
+                    .eq([false, true, false])
+            );
+        }
     }
 }
 

@@ -1,9 +1,9 @@
+mod battles;
 mod errors;
 mod handlers;
 mod language;
 mod limits;
 mod shipped;
-mod stage;
 
 use std::path::Path;
 

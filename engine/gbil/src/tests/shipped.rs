@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
+use super::battles::{WIDTHS, play, play_rounds};
 use super::handlers::{CALLER, IDLER, LOOPER};
 use super::lines;
-use super::stage::{play, play_rounds};
 
 fn read(path: &str) -> String {
     std::fs::read_to_string(
@@ -17,7 +17,10 @@ fn read(path: &str) -> String {
 
 fn two_rounds(name: &str, warriors: &[&str]) -> String {
     let source = read(&format!("tournaments/probes/{name}.gbil"));
-    lines(play_rounds(&source, warriors, 2, &mut Vec::new()))
+    let [narrow, wide] =
+        WIDTHS.map(|arch| lines(play_rounds(arch, &source, warriors, 2, &mut Vec::new())));
+    assert_eq!(narrow, wide);
+    narrow
 }
 
 #[track_caller]
@@ -45,7 +48,7 @@ fn hot_blocks() {
 fn write_heat_map() {
     let report = two_rounds(
         "write-heat-map",
-        &["mov [0x42], eax\nmov [0x44], eax\nint3", IDLER],
+        &["mov [AX + 0x42], eax\nmov [AX + 0x44], eax\nint3", IDLER],
     );
     holds(
         &report,
@@ -58,7 +61,7 @@ fn write_heat_map() {
 fn self_inflicted() {
     let cases = [
         (
-            ["mov byte [0x107], 0xcc\nnop", IDLER],
+            ["mov eax, 0x108\nmov byte [AX], 0xcc\nnop", IDLER],
             "self-inflicted, in bytes that it wrote",
         ),
         (
@@ -66,7 +69,10 @@ fn self_inflicted() {
             "self-inflicted, in bytes that nobody wrote",
         ),
         (
-            [IDLER, "mov byte [0x100], 0xcc\nagain: jmp again"],
+            [
+                IDLER,
+                "mov eax, 0x100\nmov byte [AX], 0xcc\nagain: jmp again",
+            ],
             "in bytes written by warrior 1",
         ),
     ];
