@@ -1,6 +1,7 @@
 //! The headless esilwars command.
 
 mod commands;
+mod debugger;
 mod options;
 mod output;
 mod probe;

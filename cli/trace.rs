@@ -3,7 +3,7 @@
 use std::io;
 
 use esilwars_battle::{Address, Death, Flow, Instruction, Observer, Round, Step, Warrior};
-use esilwars_esil::Registers;
+use esilwars_esil::{Profile, Registers};
 use esilwars_text::printable;
 use serde_json::{Map, Value, json};
 
@@ -16,6 +16,26 @@ pub struct Traced {
     registers: Vec<(&'static str, u64)>,
     writes: Vec<(Address, Vec<u8>)>,
     death: Option<Death>,
+}
+
+/// The whole registers that differ, with their new values. One of 128 bits comes as its halves.
+pub fn changed_registers(
+    profile: &'static Profile,
+    before: &Registers,
+    now: &Registers,
+) -> impl Iterator<Item = (&'static str, u64)> {
+    let named = profile
+        .whole_registers()
+        .iter()
+        .flat_map(|&register| match register.bits() {
+            128 => ['l', 'h']
+                .map(|half| profile.register(&format!("{}{half}", profile.name(register)))),
+            _ => [Some(register), None],
+        });
+    named
+        .flatten()
+        .filter(|&register| now.get(register) != before.get(register))
+        .map(|register| (profile.name(register), now.get(register)))
 }
 
 /// An observer that pauses the round after each instruction, to hand it over.
@@ -59,20 +79,9 @@ impl Observer for Tracer {
             traced.death = death.copied();
             self.before
                 .set(profile.program_counter(), traced.instruction.end().0);
-            let whole = profile
-                .whole_registers()
-                .iter()
-                .map(|&register| (profile.name(register), register));
-            let named = whole.flat_map(|(name, register)| match register.bits() {
-                128 => ['l', 'h'].map(|half| profile.register(&format!("{name}{half}"))),
-                _ => [Some(register), None],
-            });
-            let changed = named.flatten().filter(|&register| {
-                death.is_none() && now.get(register) != self.before.get(register)
-            });
-            traced.registers = changed
-                .map(|register| (profile.name(register), now.get(register)))
-                .collect();
+            if death.is_none() {
+                traced.registers = changed_registers(profile, &self.before, now).collect();
+            }
         }
         Flow::Pause
     }

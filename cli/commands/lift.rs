@@ -32,7 +32,7 @@ pub struct Lift {
     json: bool,
 }
 
-fn describe(instruction: &Instruction) -> Value {
+pub fn describe(instruction: &Instruction) -> Value {
     let (analysis, profile) = (instruction.analysis(), instruction.arch.profile());
     let names = |registers: &BTreeSet<Register>| {
         registers
@@ -61,7 +61,7 @@ fn describe(instruction: &Instruction) -> Value {
     })
 }
 
-fn plain(value: &Value) -> String {
+pub fn plain(value: &Value) -> String {
     match value {
         Value::Null | Value::Bool(_) => String::new(),
         Value::Number(number) => format!("{:#x}", number.as_u64().unwrap_or(0)),

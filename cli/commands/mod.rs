@@ -2,9 +2,10 @@
 
 mod asm;
 mod battle;
-mod esil;
+mod debug;
+pub mod esil;
 mod init;
-mod lift;
+pub mod lift;
 mod manual;
 mod odds;
 mod replay;
@@ -23,6 +24,7 @@ pub enum Command {
     Odds(odds::Odds),
     Tournament(tournament::Tournament),
     Init(init::Init),
+    Debug(debug::Debug),
     Run(run::Run),
     Asm(asm::Asm),
     Lift(lift::Lift),
@@ -39,6 +41,7 @@ impl Command {
             Command::Odds(command) => command.run(out),
             Command::Tournament(command) => command.run(out),
             Command::Init(command) => command.run(out),
+            Command::Debug(command) => command.run(out),
             Command::Run(command) => command.run(out),
             Command::Asm(command) => command.run(out),
             Command::Lift(command) => command.run(out),

@@ -1,6 +1,9 @@
 //! End-to-end tests of probes and the debugger.
 
+mod debugger;
 mod probes;
+mod radare2;
+mod tutorial;
 
 use std::fs;
 use std::path::Path;
@@ -52,6 +55,14 @@ impl Bench {
 
     fn run(&self, arguments: &str) -> Ran {
         self.pipe(arguments, "")
+    }
+
+    /// What the debugger prints for commands that are all good.
+    #[track_caller]
+    fn debug(&self, arguments: &str, input: &str) -> String {
+        let ran = self.pipe(&format!("debug {arguments}"), input);
+        assert_eq!((ran.code, ran.err.as_str()), (Some(0), ""), "{input}");
+        ran.out
     }
 
     #[track_caller]

@@ -1,0 +1,204 @@
+//! The debugger. `syntax` splits a line, `commands` finds what each part means, and `timeline`
+//! moves through the round. The other modules each hold a family of commands.
+
+mod commands;
+mod evaluate;
+mod interrupt;
+mod listing;
+mod memory;
+mod motion;
+mod prompt;
+mod sandbox;
+mod stops;
+mod syntax;
+mod timeline;
+mod values;
+mod why;
+
+use std::fmt::{Display, Write};
+
+use anyhow::{Context, Result, ensure};
+use esilwars_battle::{Address, Engine, Placement, Round, Rules, Warrior, WarriorId};
+use esilwars_text::{printable, printable_lines};
+use serde_json::{Map, Value, json};
+
+use crate::output::{self, Out, count};
+use commands::Command;
+use listing::Settings;
+use sandbox::{Changes, Sandbox, Scratch};
+use stops::Stops;
+use syntax::Call;
+use timeline::Timeline;
+
+const MAX_REPEATS: u64 = 100_000;
+
+/// The rounds to choose from.
+pub struct Programme {
+    pub rules: Rules,
+    pub warriors: Vec<Warrior>,
+    pub placements: Vec<Placement>,
+}
+
+impl Programme {
+    /// Rounds are numbered from 1.
+    fn open(&self, number: usize) -> Result<Timeline> {
+        let placement = self
+            .placements
+            .get(number.wrapping_sub(1))
+            .with_context(|| {
+                format!(
+                    "there is no round {number}: the match has {}, numbered from 1",
+                    count(self.placements.len() as u64, "round")
+                )
+            })?;
+        let mut engine = Engine::new(self.rules.clone())?;
+        let round = engine.start(&self.warriors.iter().collect::<Vec<_>>(), placement)?;
+        Ok(Timeline::new(engine, round))
+    }
+}
+
+/// What a command is given.
+struct Request<'a> {
+    arguments: &'a str,
+    /// Where it reads or writes: the `@` address, or else the seek.
+    at: Address,
+    /// The repeat count, for commands that count for themselves.
+    times: u64,
+    /// Whether a move tells where it ends. radare2's own commands are silent in a script.
+    is_chatty: bool,
+}
+
+pub struct Debugger {
+    programme: Programme,
+    round_number: usize,
+    timeline: Timeline,
+    /// The one that commands are about.
+    warrior: WarriorId,
+    /// Where `s` has gone since the last move. Otherwise the seek is the instruction pointer.
+    seek: Option<Address>,
+    stops: Stops,
+    scratch: Scratch,
+    settings: Settings,
+    /// What the running command has printed.
+    said: String,
+    is_json: bool,
+    is_interactive: bool,
+    has_quit: bool,
+}
+
+impl Debugger {
+    pub fn new(programme: Programme, round_number: usize, is_json: bool) -> Result<Self> {
+        Ok(Debugger {
+            timeline: programme.open(round_number)?,
+            programme,
+            round_number,
+            warrior: WarriorId(0),
+            seek: None,
+            stops: Stops::default(),
+            scratch: Scratch::default(),
+            settings: Settings::default(),
+            said: String::new(),
+            is_json,
+            is_interactive: false,
+            has_quit: false,
+        })
+    }
+
+    /// Runs the commands of a line. One that is bad prints its error, and the rest go on.
+    fn run_line(&mut self, mut line: &str, out: Out<'_>) -> Result<()> {
+        while let Some(call) = syntax::next_call(&mut line).filter(|_| self.goes_on()) {
+            let found = call.and_then(|call| Ok((commands::find(call.name)?, call)));
+            match found.and_then(|(command, call)| Ok((command.repeats(&call)?, command, call))) {
+                Ok(((repeats, times), command, call)) => {
+                    for _ in 0..repeats {
+                        let error = self.run_call(command, &call, times).err();
+                        self.answer(&call, error.as_ref(), out)?;
+                        if error.is_some() || !self.goes_on() {
+                            break;
+                        }
+                    }
+                }
+                Err(error) => self.answer(&Call::default(), Some(&error), out)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn goes_on(&self) -> bool {
+        !self.has_quit && !interrupt::is_raised()
+    }
+
+    fn run_call(&mut self, command: &Command, call: &Call, times: u64) -> Result<()> {
+        if call.name.len() > 1 && call.name.ends_with('?') {
+            self.say(command.help());
+            return Ok(());
+        }
+        ensure!(
+            call.arguments.is_empty() || !command.usage.is_empty(),
+            "`{}` takes no arguments",
+            call.name
+        );
+        let request = Request {
+            arguments: call.arguments,
+            at: call.at.map_or(Ok(self.here()), |at| self.address(at))?,
+            times,
+            is_chatty: self.is_interactive || command.plain.contains(&call.name),
+        };
+        (command.run)(self, &request)
+    }
+
+    fn answer(&mut self, call: &Call, error: Option<&anyhow::Error>, out: Out<'_>) -> Result<()> {
+        let said = call.sift(std::mem::take(&mut self.said));
+        if self.is_json {
+            let registers: Map<String, Value> = self
+                .main_registers()
+                .map(|(name, value)| (name.into(), value.into()))
+                .collect();
+            let answer = json!({
+                "command": call.name, "output": said.lines().collect::<Value>(), "error": error.map(ToString::to_string),
+                "tick": self.round().tick(), "warrior": self.warrior, "registers": registers,
+            });
+            writeln!(out, "{answer}")?;
+        } else {
+            write!(out, "{}", printable_lines(&said))?;
+        }
+        out.flush()?;
+        error.into_iter().for_each(output::error);
+        Ok(())
+    }
+
+    fn say(&mut self, line: impl Display) {
+        let _ = writeln!(self.said, "{line}");
+    }
+
+    fn round(&self) -> &Round {
+        self.timeline.now()
+    }
+
+    fn here(&self) -> Address {
+        self.seek.unwrap_or(self.round().ip(self.warrior))
+    }
+
+    fn name(&self, warrior: WarriorId) -> String {
+        printable(&self.programme.warriors[warrior.0].name).into_owned()
+    }
+
+    fn sandbox(&self) -> Sandbox<'_> {
+        self.scratch.open(self.round(), self.warrior)
+    }
+
+    fn keep(&mut self, changes: Changes) {
+        if let Some((edited, written)) =
+            self.scratch
+                .keep(changes, self.timeline.now(), self.warrior)
+        {
+            let dropped = self.timeline.edit(edited, written);
+            if dropped > 0 {
+                output::note(format!(
+                    "note: this drops the edits on {}",
+                    count(dropped as u64, "later tick")
+                ));
+            }
+        }
+    }
+}
