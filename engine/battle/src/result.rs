@@ -64,6 +64,7 @@ pub struct Death {
 
 /// A round that has been played.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "StoredRound")]
 #[non_exhaustive]
 pub struct RoundResult {
     #[serde(flatten)]
@@ -76,6 +77,24 @@ pub struct RoundResult {
     pub instructions: u64,
     /// In the order that they happened.
     pub deaths: Vec<Death>,
+}
+
+/// Reading a flattened field would first copy all of a round, unknown keys too, at 16 times its size.
+#[derive(Deserialize)]
+struct StoredRound {
+    addresses: Vec<Address>,
+    first: WarriorId,
+    winner: Option<WarriorId>,
+    ticks: Tick,
+    instructions: u64,
+    deaths: Vec<Death>,
+}
+
+impl From<StoredRound> for RoundResult {
+    fn from(stored: StoredRound) -> Self {
+        let placement = Placement { addresses: stored.addresses, first: stored.first };
+        RoundResult { placement, winner: stored.winner, ticks: stored.ticks, instructions: stored.instructions, deaths: stored.deaths }
+    }
 }
 
 impl RoundResult {
