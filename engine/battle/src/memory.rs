@@ -161,6 +161,13 @@ impl Memory {
     #[cold]
     #[inline(never)]
     fn write_elsewhere(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
+        if let Some(place) = self.stack.place(address, bytes.len()) {
+            match (place.first_chunk_mut::<4>(), <[u8; 4]>::try_from(bytes)) {
+                (Some(word), Ok(bytes)) => *word = bytes,
+                _ => place.copy_from_slice(bytes),
+            }
+            return Some(());
+        }
         let bytes = &bytes[..self.mapped_length(address, bytes.len())];
         match self.place(address, bytes.len()) {
             Some(place) => place.copy_from_slice(bytes),
@@ -209,6 +216,14 @@ impl Stack {
         }
     }
 
+    /// `length` bytes, if they are all in one page.
+    #[inline]
+    fn place(&mut self, address: u64, length: usize) -> Option<&mut [u8]> {
+        let (number, offset) = STACK.contains(&address).then(|| Self::locate(address))?;
+        self.page(number).get_mut(offset..offset + length)
+    }
+
+    #[inline]
     fn page(&mut self, number: usize) -> &mut [u8; PAGE] {
         if self.table.is_empty() {
             self.table = vec![0; Self::locate(STACK.end).0];

@@ -291,11 +291,15 @@ impl Replay {
 
     /// Writes the file whole or not at all. Sources are left out if they would make it too large to open.
     pub fn save(&self, path: &Path) -> Result<(), FileError> {
-        let json = |replay: &Replay| serde_json::to_string(replay).expect("a replay has only strings for keys") + "\n";
+        let json = |replay: &Replay| {
+            serde_json::to_string(replay).expect("a replay has only strings for keys") + "\n"
+        };
         let mut text = json(self);
         if text.len() as u64 > MAX_FILE_BYTES {
             let mut lean = self.clone();
-            lean.warriors.iter_mut().for_each(|warrior| warrior.source = None);
+            lean.warriors
+                .iter_mut()
+                .for_each(|warrior| warrior.source = None);
             text = json(&lean);
         }
         esilwars_text::write_whole(path, text.as_bytes())

@@ -92,8 +92,17 @@ struct StoredRound {
 
 impl From<StoredRound> for RoundResult {
     fn from(stored: StoredRound) -> Self {
-        let placement = Placement { addresses: stored.addresses, first: stored.first };
-        RoundResult { placement, winner: stored.winner, ticks: stored.ticks, instructions: stored.instructions, deaths: stored.deaths }
+        let placement = Placement {
+            addresses: stored.addresses,
+            first: stored.first,
+        };
+        RoundResult {
+            placement,
+            winner: stored.winner,
+            ticks: stored.ticks,
+            instructions: stored.instructions,
+            deaths: stored.deaths,
+        }
     }
 }
 

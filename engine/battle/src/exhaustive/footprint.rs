@@ -23,6 +23,8 @@ struct Mark {
 struct Line {
     ever_read: u64,
     ever_written: u64,
+    first_read: Turn,
+    first_written: Turn,
     /// The bytes that are going to be read as they stand, up to each turn. Latest first.
     needed: Vec<Mark>,
     /// Earliest first.
@@ -40,7 +42,8 @@ pub(super) struct Footprint {
 }
 
 impl Footprint {
-    /// A turn before which this run reads nothing that `other` has written.
+    /// A turn before which this run reads nothing that `other` has written: at most `until`, and
+    /// the sooner found the lower that is.
     #[inline]
     pub fn undisturbed_until(&self, other: &Footprint, mut until: Turn) -> Turn {
         if self.stack.start < other.stack.end && other.stack.start < self.stack.end {
@@ -48,6 +51,9 @@ impl Footprint {
         }
         for number in set_bits(self.lines_read & other.lines_written) {
             let (reader, writer) = (&self.lines[number], &other.lines[number]);
+            if reader.first_read.max(writer.first_written) >= until {
+                continue;
+            }
             // The bytes still in question. Of each, only the first harmful write counts.
             let mut open = reader.ever_read & writer.ever_written;
             let (mut needs, mut writes) = (&reader.needed[..], &writer.written[..]);
@@ -198,6 +204,7 @@ impl FootprintBuilder {
                 line.change_needed(before, |needed| needed & !written | read);
             }
             if written != 0 {
+                line.first_written = turn;
                 line.written.push(Mark {
                     turn,
                     bytes: written,
@@ -209,7 +216,12 @@ impl FootprintBuilder {
             footprint.lines_read |= u64::from(read != 0) << number;
             footprint.lines_written |= u64::from(written != 0) << number;
         }
-        for line in &mut footprint.lines {
+        for (line, first_reads) in footprint
+            .lines
+            .iter_mut()
+            .zip(footprint.first_read.chunks(LINE))
+        {
+            line.first_read = first_reads.iter().copied().min().unwrap_or(NEVER);
             line.written.reverse();
             line.written.shrink_to_fit();
             line.needed.shrink_to_fit();

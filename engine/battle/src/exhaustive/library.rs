@@ -4,7 +4,7 @@ use super::solo::Solo;
 use crate::{Address, Arch, Engine, Warrior};
 
 /// Past this, the warriors used longest ago are forgotten.
-const CAPACITY_BYTES: usize = 48 << 20;
+const CAPACITY_BYTES: usize = 40 << 20;
 
 /// One warrior's runs, by address, each recorded when first needed.
 pub(super) struct Runs {

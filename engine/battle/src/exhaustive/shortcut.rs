@@ -3,7 +3,7 @@
 //! Until a warrior reads a byte that the other has written, each runs just as it would alone. If a
 //! round ends before that, its result is looked up. If not, the scheduler takes over shortly before.
 
-use super::footprint::{NEVER, Turn};
+use super::footprint::{Footprint, NEVER, Turn};
 use super::solo::{STRIDE, Solo, write_both};
 use crate::memory::Memory;
 use crate::{Death, Engine, Placement, RoundResult, Tick, Warrior, WarriorId, scheduler};
@@ -12,6 +12,8 @@ pub(super) struct Shortcut<'w> {
     warriors: [&'w Warrior; 2],
     /// The memory where the scheduler takes over, kept for the second round.
     start: Memory,
+    /// That of the last placement, a good guess for its neighbour.
+    contact: Turn,
 }
 
 /// The tick of a warrior's turn.
@@ -29,6 +31,19 @@ impl<'w> Shortcut<'w> {
         Shortcut {
             warriors,
             start: Memory::new(arena_size),
+            contact: 0,
+        }
+    }
+
+    /// The first turn on which either may read the other's bytes, if it is before `horizon`.
+    fn first_contact(&mut self, a: &Footprint, b: &Footprint, horizon: Turn) -> Turn {
+        let mut bound = self.contact + self.contact / 4 + 2 * STRIDE;
+        loop {
+            self.contact = b.undisturbed_until(a, a.undisturbed_until(b, bound.min(horizon)));
+            if self.contact < bound {
+                return self.contact;
+            }
+            bound *= 3;
         }
     }
 
@@ -42,10 +57,7 @@ impl<'w> Shortcut<'w> {
     ) {
         let [a, b] = solos;
         let known = a.last_turn.min(b.last_turn);
-        let contact = b.footprint.undisturbed_until(
-            &a.footprint,
-            a.footprint.undisturbed_until(&b.footprint, known + 1),
-        );
+        let contact = self.first_contact(&a.footprint, &b.footprint, known + 1);
         let is_decided = solos
             .iter()
             .any(|solo| solo.last_turn == known && solo.death.is_some())
