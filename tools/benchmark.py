@@ -99,13 +99,13 @@ def exact_rate(folder: Path, threads: int = 1, processes: int = 1) -> float:
         "--json",
         f"--threads={threads}",
     ]
-    start = time.perf_counter()
-    running = [
-        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-        for _ in range(processes)
-    ]
-    covered: int = sum(json.loads(process.communicate()[0])["instructions"] for process in running)
-    return covered / (time.perf_counter() - start)
+    with tempfile.TemporaryDirectory() as caches:
+        # An empty cache for each, so that none resumes another's finished pairs.
+        homes = [os.environ | {"XDG_CACHE_HOME": f"{caches}/{n}"} for n in range(processes)]
+        start = time.perf_counter()
+        running = [subprocess.Popen(command, stdout=subprocess.PIPE, env=home) for home in homes]
+        covered: int = sum(json.loads(each.communicate()[0])["instructions"] for each in running)
+        return covered / (time.perf_counter() - start)
 
 
 def gather(name: str, source: Path, folder: Path) -> Path:
@@ -136,8 +136,13 @@ def main() -> None:
             for what, rate in rates.items():
                 cells = f"{rate / 1e6:.3g} | {rate / peer:.2g} | {rate / stepped:,.0f}"
                 print(f"| {name}: {what} | {cells} |")
-        threads = exact_rate(folders["sparring"], threads=2) / exact["sparring"]
-        processes = exact_rate(folders["sparring"], processes=2) / exact["sparring"]
+        # A third of the warriors is enough to show how it scales.
+        for index, path in enumerate(sorted(folders["sparring"].iterdir())):
+            if index % 3:
+                path.unlink()
+        alone = exact_rate(folders["sparring"])
+        threads = exact_rate(folders["sparring"], threads=2) / alone
+        processes = exact_rate(folders["sparring"], processes=2) / alone
     print(f"\nTwo threads: {threads:.2f} times one. Two processes: {processes:.2f} times one.")
     print(f"New code forever: {plain['same-code'] / plain['new-code']:.0f} times slower.")
 

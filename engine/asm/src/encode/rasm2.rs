@@ -38,7 +38,7 @@ pub(super) fn avoids(request: &Request, instruction: &Instruction) -> bool {
 
 /// `and sp, 0xfff0` keeps its 16-bit field, although `and sp, -16` does not.
 fn shortens_large_word(request: &Request, instruction: &Instruction) -> bool {
-    let is_large = |operand: &Argument| matches!(&operand.kind, OperandKind::Immediate(value) if value.number > 0x7f);
+    let is_large = |operand: &Argument| matches!(&operand.kind, OperandKind::Immediate(value) if value.number.unsigned_abs() > 0x7f);
     instruction.op0_kind() == OpKind::Register
         && instruction.op1_kind() == OpKind::Immediate8to16
         && request.operands.iter().any(is_large)

@@ -178,8 +178,8 @@ fn choices_of_rasm2_beyond_the_recorded_forms() {
                 "8985fcffffff 8b45fc 894500",
             ),
             (
-                "and sp, 0xfff0|and sp, -16|and esp, 0xfffffff0",
-                "6681e4f0ff 6683e4f0 83e4f0",
+                "and sp, 0xfff0|and sp, -16|and sp, -128|and esp, 0xfffffff0",
+                "6681e4f0ff 6683e4f0 6681e480ff 83e4f0",
             ),
         ],
     );

@@ -3,8 +3,9 @@
 use super::solo::Solo;
 use crate::{Address, Arch, Engine, Warrior};
 
-/// Past this, the warriors used longest ago are forgotten.
+/// Past either of these, the warriors used longest ago are forgotten.
 const CAPACITY_BYTES: usize = 40 << 20;
+const CAPACITY_WARRIORS: usize = 64;
 
 /// One warrior's runs, by address, each recorded when first needed.
 pub(super) struct Runs {
@@ -51,9 +52,11 @@ impl Library {
 
     pub(super) fn give_back(&mut self, pair: [Runs; 2]) {
         self.0.extend(pair);
-        while self.0.len() > 2
-            && self.0.iter().map(|runs| runs.heap_bytes).sum::<usize>() > CAPACITY_BYTES
-        {
+        let is_full = |all: &[Runs]| {
+            all.len() > CAPACITY_WARRIORS
+                || all.iter().map(|runs| runs.heap_bytes).sum::<usize>() > CAPACITY_BYTES
+        };
+        while self.0.len() > 2 && is_full(&self.0) {
             self.0.remove(0);
         }
     }
