@@ -1,6 +1,9 @@
 //! End-to-end tests of the commands that play and explain single battles.
 
 mod battle;
+#[path = "../support/capped.rs"]
+mod capped;
+mod hostile;
 mod inspect;
 mod install;
 mod reference;

@@ -1,5 +1,7 @@
 //! End-to-end tests of probes and the debugger.
 
+#[path = "../support/capped.rs"]
+mod capped;
 mod debugger;
 mod probes;
 mod radare2;
@@ -39,8 +41,16 @@ impl Bench {
 
     /// Runs esilwars with space-separated `arguments`, and `input` as its standard input.
     fn pipe(&self, arguments: &str, input: &str) -> Ran {
+        self.launch(
+            Command::new(env!("CARGO_BIN_EXE_esilwars")),
+            arguments,
+            input,
+        )
+    }
+
+    fn launch(&self, mut command: Command, arguments: &str, input: &str) -> Ran {
         self.write("input", input);
-        let output = Command::new(env!("CARGO_BIN_EXE_esilwars"))
+        let output = command
             .args(arguments.split_whitespace())
             .current_dir(&self.0)
             .stdin(fs::File::open(self.0.path().join("input")).unwrap())

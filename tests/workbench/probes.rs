@@ -133,7 +133,11 @@ fn runaway_probes_end_at_their_line() {
     let bench = Bench::new();
     for (source, cause) in cases {
         bench.write("p.gbil", &source);
-        let ran = bench.run(&format!("battle {DUEL} --at 0,512 --probe p.gbil"));
+        let ran = bench.launch(
+            crate::capped::capped(),
+            &format!("battle {DUEL} --at 0,512 --probe p.gbil"),
+            "",
+        );
         assert_eq!(ran.code, Some(1), "{source}");
         for part in ["p.gbil:2:", cause, "--probe-limit"] {
             holds(&ran.err, part);

@@ -258,3 +258,25 @@ impl CodeCache {
         id
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ever_new_code_stays_within_the_capacity_and_is_never_confused() {
+        let (mut cache, mut memory) = (
+            CodeCache::new(Arch::X86_32.on(Cpu::R2wars)),
+            Memory::new(64),
+        );
+        for number in 0..CAPACITY as u32 / 3 {
+            let bytes = (u64::from(number) << 8 | 0xb8).to_le_bytes();
+            memory.write(0, &bytes);
+            assert_eq!(
+                cache.find(&memory, 0).identity.0.bytes.to_le_bytes()[..8],
+                bytes
+            );
+            assert!(cache.codes.len().max(cache.by_key.len()) <= CAPACITY / 4 + 2);
+        }
+    }
+}
