@@ -12,6 +12,29 @@ pub const DIM: Style = Style::new().dimmed();
 /// Standard output, buffered.
 pub type Out<'a> = &'a mut dyn Write;
 
+/// Drops output once its reader has gone, for a command that still has a file to write.
+pub struct PastClosedPipe<'a>(pub Out<'a>);
+
+fn unless_closed<T>(outcome: io::Result<T>, instead: T) -> io::Result<T> {
+    outcome.or_else(|error| {
+        if error.kind() == io::ErrorKind::BrokenPipe {
+            Ok(instead)
+        } else {
+            Err(error)
+        }
+    })
+}
+
+impl Write for PastClosedPipe<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        unless_closed(self.0.write(bytes), bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        unless_closed(self.0.flush(), ())
+    }
+}
+
 pub fn json(out: Out<'_>, value: &serde_json::Value) -> io::Result<()> {
     writeln!(out, "{value:#}")
 }

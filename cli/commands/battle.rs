@@ -6,7 +6,7 @@ use anyhow::Result;
 use esilwars_battle::{Engine, Replay};
 
 use crate::options::{AssemblerOption, PlacementOptions, RulesOptions};
-use crate::output::Out;
+use crate::output::{Out, PastClosedPipe};
 use crate::probe::ProbeOptions;
 use crate::report::{Report, ReportOptions};
 
@@ -36,6 +36,13 @@ pub struct Battle {
 
 impl Battle {
     pub fn run(self, out: Out<'_>) -> Result<()> {
+        match self.record {
+            Some(_) => self.play(&mut PastClosedPipe(out)),
+            None => self.play(out),
+        }
+    }
+
+    fn play(self, out: Out<'_>) -> Result<()> {
         let rules = self.rules.load()?;
         let warriors = self.assembler.load_all(&self.warriors, &rules)?;
         let warriors: Vec<_> = warriors.iter().collect();

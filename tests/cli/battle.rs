@@ -1,5 +1,3 @@
-use std::process::Stdio;
-
 use serde_json::json;
 
 use crate::{DWARF, IMP, command, esilwars, file, json, refused};
@@ -218,15 +216,23 @@ fn bad_input_is_named() {
 }
 
 #[test]
-fn a_closed_pipe_is_no_error() {
-    let mut child = command(["run", DWARF, "--trace", "--steps", "100000"])
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    drop(child.stdout.take());
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+fn a_closed_pipe_is_no_error_and_loses_no_replay() {
+    let folder = tempfile::tempdir().unwrap();
+    let replay = folder.path().join("a.replay").display().to_string();
+    for arguments in [
+        &["run", DWARF, "--steps", "100000"][..],
+        &["battle", DWARF, IMP, "--seed", "1", "--record", &replay],
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = command(arguments)
+            .arg("--trace")
+            .stdout(writer)
+            .output()
+            .unwrap();
+        assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+    }
+    assert_eq!(json(&["replay", &replay, "--verify"])["seed"], 1);
 }
 
 #[cfg(target_os = "linux")]
