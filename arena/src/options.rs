@@ -105,7 +105,7 @@ fn speed(text: &str) -> Result<Speed, String> {
     if text == "max" {
         return Ok(Speed::Max);
     }
-    match u32::try_from(number(text)?) {
+    match u32::try_from(number::<u64>(text)?) {
         Ok(ticks @ 1..) => Ok(Speed::TicksPerSecond(ticks)),
         _ => Err(format!("a speed is 1 to {}, or `max`", u32::MAX)),
     }
