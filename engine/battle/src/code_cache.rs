@@ -49,6 +49,8 @@ pub(crate) struct Code {
     head_mask: u64,
     pub length: u8,
     pub cost: u8,
+    /// What last ran after it.
+    next: Cell<CodeId>,
     pub program: Program,
     /// Boxed so that the rest fills one line of the processor's cache.
     identity: Box<(Key, Option<Lookahead>)>,
@@ -78,6 +80,7 @@ impl Code {
             head_mask,
             length: key.length,
             cost: lifted.cost,
+            next: Cell::default(),
             program,
             identity,
         }
@@ -101,9 +104,15 @@ impl Code {
         )
     }
 
-    /// Where its lookahead looks, were it at `address`.
-    pub fn looks_at(&self, address: u64) -> Option<u64> {
-        self.identity.1.map(|lookahead| lookahead.address(address))
+    /// Shows `visit` the start and length of the bytes that make it what it is, were it at `address`.
+    #[inline(always)]
+    pub fn each_source(&self, address: u64, mut visit: impl FnMut(u64, usize)) {
+        visit(address, self.length.into());
+        if self.head_mask == 0
+            && let Some(lookahead) = self.identity.1
+        {
+            visit(lookahead.address(address), size_of::<u32>());
+        }
     }
 }
 
@@ -192,6 +201,20 @@ impl CodeCache {
         }
         last_here.set(self.by_window[bucket(head)]);
         self.check(last_here.get(), head, memory, address)
+    }
+
+    /// The same, when `previous` has just run. Its answer need not wait for the address.
+    #[inline(always)]
+    pub fn guess_after(&self, previous: &Code, memory: &Memory, address: u64) -> Option<&Code> {
+        let head = memory.arena_word(address)?;
+        if let Some(code) = self.check(previous.next.get(), head, memory, address) {
+            return Some(code);
+        }
+        let code = self.guess(memory, address)?;
+        previous
+            .next
+            .set(self.by_address[address as usize % ADDRESSES].get());
+        Some(code)
     }
 
     /// The likeliest instruction at `address`, unchecked.

@@ -36,10 +36,14 @@ impl Memory {
         }
     }
 
-    /// Clears it, and writes the warriors in.
-    pub fn load(&mut self, warriors: &[&Warrior], placement: &Placement) {
+    pub fn clear(&mut self) {
         self.arena_mut().fill(0);
         self.stack.clear();
+    }
+
+    /// Clears it, and writes the warriors in.
+    pub fn load(&mut self, warriors: &[&Warrior], placement: &Placement) {
+        self.clear();
         for (warrior, address) in warriors.iter().zip(&placement.addresses) {
             self.write(address.0, &warrior.bytes);
         }
@@ -139,6 +143,11 @@ impl Memory {
         })
     }
 
+    /// Whether the arena has these bytes at `address`.
+    pub fn holds(&self, address: u64, bytes: &[u8]) -> bool {
+        index(address).and_then(|start| self.arena().get(start..start + bytes.len())) == Some(bytes)
+    }
+
     /// Writes if the first byte exists.
     #[inline(always)]
     pub fn write(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
@@ -160,7 +169,7 @@ impl Memory {
 
     #[cold]
     #[inline(never)]
-    fn write_elsewhere(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
+    pub fn write_elsewhere(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
         if let Some(place) = self.stack.place(address, bytes.len()) {
             match (place.first_chunk_mut::<4>(), <[u8; 4]>::try_from(bytes)) {
                 (Some(word), Ok(bytes)) => *word = bytes,

@@ -1,8 +1,5 @@
 //! Watching a round as the scheduler plays it.
 
-use esilwars_esil::Memory as EsilMemory;
-
-use crate::memory::Memory;
 use crate::{Address, Death, Round, Tick, WarriorId};
 
 /// One warrior running one instruction. [`Round::instruction`] gives its text and ESIL.
@@ -116,95 +113,5 @@ impl<A: Observer, B: Observer> Observer for (A, B) {
             (Flow::Continue, Flow::Continue) => Flow::Continue,
             _ => Flow::Pause,
         }
-    }
-}
-
-/// Memory as compiled ESIL sees it, telling an observer of each access.
-pub(crate) struct Watched<'a, O> {
-    pub memory: &'a mut Memory,
-    pub observer: &'a mut O,
-    pub step: Step,
-}
-
-impl<O: Observer> Watched<'_, O> {
-    #[inline(always)]
-    fn read<const N: usize>(&mut self, address: u64, length: usize) -> Option<[u8; N]> {
-        let bytes = self.memory.read_mapped(address)?;
-        self.observer.read(
-            &self.step,
-            Address(address),
-            self.memory.mapped_length(address, length),
-        );
-        Some(bytes)
-    }
-
-    #[inline(always)]
-    fn write(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
-        self.memory.write(address, bytes)?;
-        self.report(address, bytes);
-        Some(())
-    }
-
-    #[inline(always)]
-    fn report(&mut self, address: u64, bytes: &[u8]) {
-        self.observer.write(
-            &self.step,
-            Address(address),
-            &bytes[..self.memory.mapped_length(address, bytes.len())],
-        );
-    }
-}
-
-fn low_bytes(bytes: [u8; 8], size: u8) -> u64 {
-    u64::from_le_bytes(bytes) & u64::MAX.wrapping_shr(64u32.wrapping_sub(8 * u32::from(size)))
-}
-
-impl<O: Observer> EsilMemory for Watched<'_, O> {
-    /// Compiled code peeks only when a flag depends on the value, so it counts as a read.
-    #[inline(always)]
-    fn peek(&mut self, address: u64, size: u8) -> Option<u64> {
-        self.load(address, size)
-    }
-
-    #[inline(always)]
-    fn load(&mut self, address: u64, size: u8) -> Option<u64> {
-        self.read(address, size.into())
-            .map(|bytes| low_bytes(bytes, size))
-    }
-
-    #[inline(always)]
-    fn store(&mut self, address: u64, size: u8, value: u64) -> Option<()> {
-        let bytes = value.to_le_bytes();
-        // Copies of a constant length are single moves.
-        match size {
-            4 => self.write(address, &bytes[..4]),
-            8 => self.write(address, &bytes),
-            1 => self.write(address, &bytes[..1]),
-            _ => self.write(address, bytes.get(..size.into())?),
-        }
-    }
-
-    #[inline(always)]
-    fn load_wide(&mut self, address: u64) -> Option<[u64; 2]> {
-        self.read(address, 16)
-            .map(u128::from_le_bytes)
-            .map(|wide| [wide as u64, (wide >> 64) as u64])
-    }
-
-    #[inline(always)]
-    fn store_wide(&mut self, address: u64, halves: [u64; 2]) -> Option<()> {
-        self.write(address, halves.map(u64::to_le_bytes).as_flattened())
-    }
-
-    #[inline(always)]
-    fn store_block(&mut self, address: u64, values: [u32; 8]) -> bool {
-        let bytes = values.map(u32::to_le_bytes);
-        let Some(place) = self.memory.place(address, 32) else {
-            return false;
-        };
-        place.copy_from_slice(bytes.as_flattened());
-        self.observer
-            .write(&self.step, Address(address), bytes.as_flattened());
-        true
     }
 }

@@ -107,16 +107,15 @@ impl From<StoredRound> for RoundResult {
 }
 
 impl RoundResult {
-    /// Back to tick 0, keeping allocations.
+    /// Back to tick 0, at the same addresses.
     #[inline]
-    pub(crate) fn restart(&mut self, placement: &Placement) {
-        self.placement.addresses.clone_from(&placement.addresses);
+    pub(crate) fn restart(&mut self, first: WarriorId) {
         (
             self.placement.first,
             self.winner,
             self.ticks,
             self.instructions,
-        ) = (placement.first, None, Tick(0), 0);
+        ) = (first, None, Tick(0), 0);
         self.deaths.clear();
     }
 }

@@ -91,14 +91,24 @@ impl Round {
                 .map(|warrior| Fighter::new(warrior.arch))
                 .collect();
         }
-        self.alive = warriors.len() as u64;
+        self.result
+            .placement
+            .addresses
+            .clone_from(&placement.addresses);
+        self.reopen(rules, placement.first);
+    }
+
+    /// Back to tick 0 with all alive, leaving the fighters and memory as they are.
+    #[inline]
+    pub(crate) fn reopen(&mut self, rules: &Rules, first: WarriorId) {
+        self.alive = self.fighters.len() as u64;
         self.last_tick = if self.alive == 1 {
             Tick(Tick::NEVER.0 / 2)
         } else {
             rules.max_ticks
         };
         self.is_modified = false;
-        self.result.restart(placement);
+        self.result.restart(first);
     }
 
     /// The last tick that has been played.

@@ -1,27 +1,42 @@
 //! The solo runs of recent warriors, which serve all their opponents.
 
+use super::scribe::record;
 use super::solo::Solo;
+use super::twins::{Families, Kinship};
 use crate::{Address, Arch, Engine, Warrior};
 
 /// Past either of these, the warriors used longest ago are forgotten.
 const CAPACITY_BYTES: usize = 40 << 20;
 const CAPACITY_WARRIORS: usize = 64;
 
+#[derive(Clone, Copy)]
+pub(super) struct Run<'a> {
+    pub solo: &'a Solo,
+    pub kinship: Kinship,
+}
+
 /// One warrior's runs, by address, each recorded when first needed.
 pub(super) struct Runs {
     arch: Arch,
     bytes: Vec<u8>,
-    solos: Vec<Option<Solo>>,
+    solos: Vec<Option<(Solo, Kinship)>>,
+    families: Families,
     heap_bytes: usize,
 }
 
 impl Runs {
-    pub fn at(&mut self, engine: &mut Engine, warrior: &Warrior, address: Address) -> &Solo {
-        self.solos[address.index() / engine.rules.alignment].get_or_insert_with(|| {
-            let solo = Solo::record(engine, warrior, address);
-            self.heap_bytes += solo.heap_bytes();
-            solo
-        })
+    pub fn at(&mut self, engine: &mut Engine, warrior: &Warrior, address: Address) -> Run<'_> {
+        let (solo, kinship) = self.solos[address.index() / engine.rules.alignment]
+            .get_or_insert_with(|| {
+                let solo = record(engine, warrior, address);
+                self.heap_bytes += solo.heap_bytes();
+                let kinship = self.families.join(&solo);
+                (solo, kinship)
+            });
+        Run {
+            solo,
+            kinship: self.families.so_far(*kinship),
+        }
     }
 }
 
@@ -45,6 +60,7 @@ impl Library {
                     bytes: warrior.bytes.clone(),
                     heap_bytes: size_of_val(&solos[..]),
                     solos,
+                    families: Families::default(),
                 }
             }
         }

@@ -1,20 +1,30 @@
 //! Every placement of a duel.
 
-mod footprint;
+mod contact;
+mod ghost;
 mod library;
+mod needs;
+mod outcome;
+mod reads;
+mod region;
+mod scribe;
+mod sequel;
 mod shortcut;
 mod solo;
+mod turn;
+mod twins;
+mod writes;
 
 use std::ops::Range;
 
 use crate::engine::check_warriors;
 use crate::placement::DuelRule;
 use crate::{Address, Engine, Placement, RoundResult, Rules, SetupError, Warrior, WarriorId};
-use footprint::LARGEST_ARENA;
 pub(crate) use library::Library;
 use shortcut::Shortcut;
 
-/// With more addresses, one warrior's solo runs would take too much memory.
+/// Past either of these, one warrior's solo runs would take too much memory.
+const LARGEST_ARENA: usize = 4096;
 const MOST_ADDRESSES: usize = 512;
 
 /// The placements that the rules can draw for two warriors, as a row for each address of the first.
@@ -80,23 +90,31 @@ impl Engine {
         let mut runs =
             can_share.then(|| warriors.map(|warrior| self.library.borrow(warrior, addresses)));
         let mut shortcut = Shortcut::new(warriors, self.rules.arena_size);
-        let mut placement = Placement::at(vec![Address(0); 2]);
+        let mut result = RoundResult {
+            placement: Placement::at(vec![Address(0); 2]),
+            ..RoundResult::default()
+        };
         for row in rows.start..rows.end.min(placements.rows()) {
             let first = placements.address(row);
             let seconds = placements.rule.second(first);
             for second in (0..seconds.count).map(|column| seconds.nth(column)) {
-                placement.addresses.copy_from_slice(&[first, second]);
-                if let Some([a, b]) = &mut runs {
-                    let solos = [
+                result.placement.addresses.copy_from_slice(&[first, second]);
+                let outcomes = runs.as_mut().map(|[a, b]| {
+                    let runs = [
                         a.at(self, warriors[0], first),
                         b.at(self, warriors[1], second),
                     ];
-                    shortcut.play(self, &mut placement, solos, |result| visit(row, result));
-                    continue;
-                }
+                    shortcut.play(self, &result.placement, runs)
+                });
                 for mover in [0, 1] {
-                    placement.first = WarriorId(mover);
-                    visit(row, self.play(&warriors, &placement)?);
+                    result.placement.first = WarriorId(mover);
+                    match &outcomes {
+                        Some(outcomes) => {
+                            outcomes[mover].fill_in(&mut result);
+                            visit(row, &result);
+                        }
+                        None => visit(row, self.play(&warriors, &result.placement)?),
+                    }
                 }
             }
         }

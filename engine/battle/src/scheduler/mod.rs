@@ -1,17 +1,18 @@
 //! The one scheduler. It jumps from one tick on which an instruction runs to the next.
-//!
-//! [`Table::turn`] is the hot path. It only reads the code cache, and leaves all that is rare to
-//! [`play_until`], so that its state can stay in the processor's registers.
 
-use std::hint::cold_path;
+mod alone;
+mod table;
+mod witness;
 
-use esilwars_esil::{Register, Registers, Stop};
+use esilwars_esil::Stop;
 
-use crate::code_cache::{Code, CodeCache, CodeCaches};
+use crate::code_cache::{Code, CodeCaches};
 use crate::memory::Memory;
-use crate::observer::Watched;
 use crate::round::Fighter;
 use crate::{Address, Cause, Death, Flow, Observer, Round, Step, Tick, WarriorId};
+pub(crate) use alone::{Surroundings, play_alone};
+use table::{Break, Table};
+pub(crate) use witness::Witness;
 
 /// Sets each loaded warrior's first wait.
 pub(crate) fn begin(cache: &mut CodeCaches, round: &mut Round) {
@@ -74,35 +75,23 @@ pub(crate) fn advance<O: Observer>(
     play_until(cache, round, until, observer);
 }
 
-/// Why the hot path handed over.
-enum Break {
-    /// The warrior's next instruction is after the limit.
-    Late,
-    /// Its instruction has changed to one that is not compiled.
-    Overwritten,
-    /// It has run an instruction on the tick that it is still due on, and the next is not compiled.
-    Uncached,
-    /// `None` is an instruction outside the arena.
-    Died(u64, Option<Stop>),
-}
-
 /// Who stopped the hot path, why, and how many instructions it had run.
 type Handover = (WarriorId, Break, u64);
 
-fn play_until<O: Observer>(
+pub(crate) fn play_until<W: Witness>(
     cache: &mut CodeCaches,
     round: &mut Round,
     until: Tick,
-    observer: &mut O,
+    witness: &mut W,
 ) {
     loop {
         let limit = until.min(round.last_tick);
         let (warrior, reason, instructions) = match &mut round.fighters[..] {
-            [first, second] => duel(cache, &mut round.memory, observer, limit, first, second),
+            [first, second] => duel(cache, &mut round.memory, witness, limit, first, second),
             fighters => melee(
                 cache,
                 &mut round.memory,
-                observer,
+                witness,
                 limit,
                 fighters,
                 round.alive,
@@ -113,11 +102,11 @@ fn play_until<O: Observer>(
         match reason {
             Break::Late => return round.result.ticks = round.result.ticks.max(limit),
             Break::Overwritten => _ = fighter.fetch(cache, &round.memory),
-            Break::Uncached => {
-                fighter.due.0 +=
-                    round.alive * (1 + u64::from(fighter.fetch(cache, &round.memory).cost))
+            Break::Uncached => fighter.wait(cache, &round.memory, round.alive, witness),
+            Break::Died(address, stop) => {
+                let death = death(warrior, fighter.due, Address(address), stop);
+                bury(round, death);
             }
-            Break::Died(address, stop) => die(round, warrior, Address(address), stop),
         }
     }
 }
@@ -129,26 +118,32 @@ impl Fighter {
             .of_mut(self.arch)
             .find(memory, self.registers.get(self.counter))
     }
+
+    /// Moves its turn on by the cost of that instruction.
+    pub fn wait(
+        &mut self,
+        cache: &mut CodeCaches,
+        memory: &Memory,
+        alive: u64,
+        witness: &mut impl Witness,
+    ) {
+        let code = self.fetch(cache, memory);
+        witness.fetch(self.registers.get(self.counter), code);
+        self.due.0 += alive * (1 + u64::from(code.cost));
+    }
 }
 
 /// Each warrior has its own copy of the hot path, which the processor predicts far better.
 #[inline(never)]
-fn duel<O: Observer>(
+fn duel<W: Witness>(
     cache: &CodeCaches,
     memory: &mut Memory,
-    observer: &mut O,
+    witness: &mut W,
     limit: Tick,
     first: &mut Fighter,
     second: &mut Fighter,
 ) -> Handover {
-    let mut table = Table {
-        cache,
-        memory,
-        observer,
-        alive: 2,
-        limit,
-        instructions: 0,
-    };
+    let mut table = Table::new(cache, memory, witness, 2, limit);
     let (mut a, mut b) = (table.seat(0, first), table.seat(1, second));
     let (warrior, reason) = loop {
         if a.due < b.due {
@@ -164,22 +159,15 @@ fn duel<O: Observer>(
 }
 
 #[inline(never)]
-fn melee<O: Observer>(
+fn melee<W: Witness>(
     cache: &CodeCaches,
     memory: &mut Memory,
-    observer: &mut O,
+    witness: &mut W,
     limit: Tick,
     fighters: &mut [Fighter],
     alive: u64,
 ) -> Handover {
-    let mut table = Table {
-        cache,
-        memory,
-        observer,
-        alive,
-        limit,
-        instructions: 0,
-    };
+    let mut table = Table::new(cache, memory, witness, alive, limit);
     while let Some((index, fighter)) = fighters
         .iter_mut()
         .enumerate()
@@ -195,98 +183,7 @@ fn melee<O: Observer>(
     (WarriorId(0), Break::Late, 0)
 }
 
-/// A fighter while the hot path has it.
-struct Seat<'a> {
-    warrior: WarriorId,
-    due: Tick,
-    ip: u64,
-    /// What was at `ip` when last seen.
-    expected: &'a Code,
-    counter: Register,
-    cache: &'a CodeCache,
-    registers: &'a mut Registers,
-}
-
-struct Table<'a, O> {
-    cache: &'a CodeCaches,
-    memory: &'a mut Memory,
-    observer: &'a mut O,
-    alive: u64,
-    limit: Tick,
-    instructions: u64,
-}
-
-impl<'a, O: Observer> Table<'a, O> {
-    #[inline(always)]
-    fn seat<'f>(&self, warrior: usize, fighter: &'f mut Fighter) -> Seat<'f>
-    where
-        'a: 'f,
-    {
-        let Fighter {
-            due,
-            counter,
-            arch,
-            ref mut registers,
-            ..
-        } = *fighter;
-        let (ip, cache) = (*registers.whole(counter), self.cache.of(arch));
-        Seat {
-            warrior: WarriorId(warrior),
-            due,
-            ip,
-            expected: cache.last_at(ip),
-            counter,
-            cache,
-            registers,
-        }
-    }
-
-    /// Runs the seat's instruction on the tick that it is due, and sets its next wait.
-    #[inline(always)]
-    fn turn(&mut self, seat: &mut Seat<'_>) -> Result<(), Break> {
-        if seat.due > self.limit {
-            return Err(Break::Late);
-        }
-        let (address, mut code) = (seat.ip, seat.expected);
-        let Some(head) = self.memory.arena_word(address) else {
-            self.instructions += 1;
-            return Err(Break::Died(address, None));
-        };
-        if !code.is_at(head, self.memory, address) {
-            cold_path();
-            code = seat
-                .cache
-                .guess(self.memory, address)
-                .ok_or(Break::Overwritten)?;
-        }
-        self.instructions += 1;
-        *seat.registers.whole(seat.counter) = address + u64::from(code.length);
-        let step = Step {
-            tick: seat.due,
-            warrior: seat.warrior,
-            address: Address(address),
-            length: code.length,
-            cost: code.cost,
-        };
-        let mut memory = Watched {
-            memory: self.memory,
-            observer: self.observer,
-            step,
-        };
-        code.program
-            .run(seat.registers, &mut memory)
-            .map_err(|stop| Break::Died(address, Some(stop)))?;
-        seat.ip = *seat.registers.whole(seat.counter);
-        seat.expected = seat
-            .cache
-            .guess(self.memory, seat.ip)
-            .ok_or(Break::Uncached)?;
-        seat.due.0 += self.alive * (1 + u64::from(seat.expected.cost));
-        Ok(())
-    }
-}
-
-fn die(round: &mut Round, warrior: WarriorId, address: Address, stop: Option<Stop>) {
+fn death(warrior: WarriorId, tick: Tick, address: Address, stop: Option<Stop>) -> Death {
     let (cause, access) = match stop {
         None => (Cause::LeftArena, None),
         Some(Stop::BadRead(address) | Stop::BadWrite(address)) => {
@@ -300,16 +197,20 @@ fn die(round: &mut Round, warrior: WarriorId, address: Address, stop: Option<Sto
         Some(Stop::Interrupt(_) | Stop::Syscall(_)) => (Cause::Interrupt, None),
         Some(_) => (Cause::Unsupported, None),
     };
-    let fighter = &mut round.fighters[warrior.0];
-    let tick = std::mem::replace(&mut fighter.due, Tick::NEVER);
-    fighter.registers.set(fighter.counter, address.0);
-    round.result.deaths.push(Death {
+    Death {
         warrior,
         cause,
         address,
         tick,
         access,
-    });
+    }
+}
+
+fn bury(round: &mut Round, death: Death) {
+    let (fighter, tick) = (&mut round.fighters[death.warrior.0], death.tick);
+    fighter.due = Tick::NEVER;
+    fighter.registers.set(fighter.counter, death.address.0);
+    round.result.deaths.push(death);
     round.alive -= 1;
     if round.alive <= 1 {
         round.last_tick = tick;

@@ -1,0 +1,119 @@
+//! An opponent that is not run: its writes come from its solo run, for as long as that holds.
+
+use std::ops::Range;
+
+use esilwars_esil::Registers;
+
+use super::needs::Needs;
+use super::reads::Reads;
+use super::region::{NOWHERE, overlap};
+use super::turn::{Turn, checkpoint_before};
+use super::writes::Playback;
+use crate::code_cache::Code;
+use crate::memory::Memory;
+use crate::scheduler::{Surroundings, Witness};
+use crate::{Address, Flow, Step, Tick};
+
+pub(super) struct Ghost<'a> {
+    needs: &'a Needs,
+    pub playback: Playback<'a>,
+    moves_first: bool,
+    /// The last turn to play: the round's end, or the checkpoint at which the ghost must come to life.
+    pub last: Turn,
+    /// The turn on which the round ends at the latest.
+    end: Turn,
+    /// Its run holds before this turn.
+    pub until: Turn,
+    /// The live warrior's latest turn.
+    pub now: Turn,
+    /// What the ghost wrote just before that, on the same turn.
+    fresh: Range<u64>,
+    /// Whether the live warrior touched such bytes. If not, it does not matter who moves first.
+    pub is_contested: bool,
+    pub reads: Reads,
+}
+
+impl<'a> Ghost<'a> {
+    pub fn new(
+        needs: &'a Needs,
+        playback: Playback<'a>,
+        moves_first: bool,
+        until: Turn,
+        end: Turn,
+    ) -> Self {
+        let mut ghost = Ghost {
+            needs,
+            playback,
+            moves_first,
+            last: end,
+            end,
+            until,
+            now: 0,
+            fresh: NOWHERE,
+            is_contested: false,
+            reads: Reads::default(),
+        };
+        ghost.hold_until(until);
+        ghost
+    }
+
+    fn hold_until(&mut self, until: Turn) {
+        self.until = until;
+        if until <= self.end {
+            self.last = checkpoint_before(until);
+        }
+    }
+
+    /// A read that starts below address 0 wraps into the arena.
+    #[inline(always)]
+    fn touch(&mut self, address: u64, length: usize) {
+        let end = address.wrapping_add(length as u64);
+        self.is_contested |= overlap(&(if end < address { 0 } else { address }..end), &self.fresh);
+    }
+}
+
+impl Witness for Ghost<'_> {
+    #[inline(always)]
+    fn read(&mut self, step: &Step, address: Address, length: usize) {
+        self.reads.read(step, address, length);
+        self.touch(address.0, length);
+    }
+
+    #[inline(always)]
+    fn write(&mut self, _: &Step, address: Address, bytes: &[u8], memory: &Memory) {
+        self.touch(address.0, bytes.len());
+        let harm = self
+            .needs
+            .harm(self.now, address.0..address.0 + bytes.len() as u64);
+        if harm < self.until && !memory.holds(address.0, bytes) {
+            self.hold_until(harm);
+        }
+    }
+
+    #[inline(always)]
+    fn fetch(&mut self, ip: u64, code: &Code) {
+        self.reads.fetch(ip, code);
+        if self.fresh.end != 0 {
+            code.each_source(ip, |address, length| self.touch(address, length));
+        }
+    }
+}
+
+impl Surroundings for Ghost<'_> {
+    #[inline(always)]
+    fn wait(&mut self, due: Tick, _: u64, _: &Code, _: &Registers, memory: &mut Memory) -> Flow {
+        let due = due.0 as Turn;
+        if due == self.now {
+            return Flow::Continue;
+        }
+        if due > self.last {
+            return Flow::Pause;
+        }
+        (self.now, self.fresh) = (due, NOWHERE);
+        self.playback.write_before(due, memory);
+        if self.moves_first {
+            self.fresh = self.playback.write_on(due, memory);
+        }
+        Flow::Continue
+    }
+}

@@ -1,0 +1,66 @@
+//! How a round of a duel ends, apart from its placement.
+
+use super::turn::{Turn, tick, turns};
+use crate::{Death, RoundResult, Tick, WarriorId};
+
+#[derive(Clone, Copy)]
+pub(super) struct Outcome {
+    ticks: Tick,
+    instructions: u64,
+    /// `None` is a timeout.
+    death: Option<Death>,
+}
+
+impl Outcome {
+    pub fn of(result: &RoundResult) -> Self {
+        Outcome {
+            ticks: result.ticks,
+            instructions: result.instructions,
+            death: result.deaths.first().copied(),
+        }
+    }
+
+    /// From each warrior's own course: its death, whose tick is a turn, and its instructions by a turn.
+    #[inline(always)]
+    pub fn of_courses(
+        first: WarriorId,
+        max_ticks: Tick,
+        deaths: [Option<&Death>; 2],
+        instructions: impl Fn(WarriorId, Turn) -> u64,
+    ) -> Self {
+        let end = |warrior: WarriorId| {
+            deaths[warrior.0].map_or(Tick::NEVER, |death| {
+                tick(death.tick.0 as Turn, warrior == first)
+            })
+        };
+        let loser = WarriorId((end(WarriorId(1)) < end(WarriorId(0))).into());
+        let ticks = end(loser).min(max_ticks);
+        let count = |warrior| instructions(warrior, turns(ticks, warrior == first));
+        Outcome {
+            ticks,
+            instructions: count(WarriorId(0)) + count(WarriorId(1)),
+            death: deaths[loser.0]
+                .filter(|_| end(loser) <= max_ticks)
+                .map(|&death| Death {
+                    warrior: loser,
+                    tick: ticks,
+                    ..death
+                }),
+        }
+    }
+
+    /// Sets all of `result` but its placement.
+    #[inline(always)]
+    pub fn fill_in(&self, result: &mut RoundResult) {
+        (result.ticks, result.instructions, result.winner) = (self.ticks, self.instructions, None);
+        result.deaths.clear();
+        if let Some(death) = self.death {
+            result.winner = Some(opponent(death.warrior));
+            result.deaths.push(death);
+        }
+    }
+}
+
+pub(super) fn opponent(warrior: WarriorId) -> WarriorId {
+    WarriorId(1 - warrior.0)
+}

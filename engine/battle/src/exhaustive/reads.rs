@@ -1,0 +1,27 @@
+//! Where a stretch of a round has read, as data or as code.
+
+use super::region::Patches;
+use crate::code_cache::Code;
+use crate::memory::Memory;
+use crate::scheduler::Witness;
+use crate::{Address, Step};
+
+#[derive(Default)]
+pub(super) struct Reads(pub Patches);
+
+impl Witness for Reads {
+    #[inline(always)]
+    fn read(&mut self, _: &Step, address: Address, length: usize) {
+        self.0 |= Patches::of_short(address.0, length);
+    }
+
+    #[inline(always)]
+    fn write(&mut self, _: &Step, _: Address, _: &[u8], _: &Memory) {}
+
+    #[inline(always)]
+    fn fetch(&mut self, ip: u64, code: &Code) {
+        code.each_source(ip, |address, length| {
+            self.0 |= Patches::of_short(address, length)
+        });
+    }
+}

@@ -1,0 +1,167 @@
+//! Records a solo run from the scheduler.
+
+use esilwars_esil::{Profile, Registers};
+
+use super::needs::NeedsBuilder;
+use super::region::{NOWHERE, widen};
+use super::solo::{Checkpoint, Solo, Stride};
+use super::turn::{STRIDE, Turn, stride_of, turns};
+use super::writes::Write;
+use crate::code_cache::Code;
+use crate::memory::Memory;
+use crate::scheduler::{self, Surroundings, Witness};
+use crate::{Address, Death, Engine, Flow, Placement, Step, Tick, Warrior, WarriorId};
+
+/// A recording ends at this turn, or at this many bytes written.
+const MOST_TURNS: Turn = 1024;
+const MOST_WRITTEN: usize = 24 * 1024;
+
+pub(super) fn record(engine: &mut Engine, warrior: &Warrior, address: Address) -> Solo {
+    let Engine {
+        rules,
+        cache,
+        scratch: round,
+        ..
+    } = engine;
+    round.load(rules, &[warrior], &Placement::at(vec![address]));
+    scheduler::begin(cache, round);
+    let mut scribe = Scribe {
+        profile: warrior.arch.profile(),
+        now: 0,
+        last_turn: turns(rules.max_ticks, true).min(MOST_TURNS),
+        count: 0,
+        needs: NeedsBuilder::new(rules.arena_size),
+        writes: Vec::with_capacity(1024),
+        written: Vec::with_capacity(MOST_WRITTEN),
+        instructions: Vec::with_capacity(2048),
+        checkpoints: Vec::with_capacity(256),
+        words: Vec::with_capacity(4096),
+    };
+    scribe.note_write(address, &warrior.bytes);
+    let (memory, fighter) = (&mut round.memory, &mut round.fighters[0]);
+    let (_, death) = scheduler::play_alone(cache, memory, WarriorId(0), fighter, &mut scribe);
+    if death.is_some() {
+        scribe.last_turn = scribe.now;
+        scribe.instructions.push(scribe.count);
+    }
+    scribe.finish(death)
+}
+
+struct Scribe {
+    profile: &'static Profile,
+    now: Turn,
+    last_turn: Turn,
+    /// Of instructions run, with the one waited for.
+    count: u16,
+    needs: NeedsBuilder,
+    writes: Vec<Write>,
+    written: Vec<u8>,
+    instructions: Vec<u16>,
+    checkpoints: Vec<Checkpoint>,
+    words: Vec<u64>,
+}
+
+impl Scribe {
+    fn note_write(&mut self, address: Address, bytes: &[u8]) {
+        self.needs.write(self.now, address.0, bytes.len());
+        self.writes.push(Write {
+            turn: self.now,
+            length: bytes.len() as u16,
+            address: address.0 as u32,
+        });
+        self.written.extend_from_slice(bytes);
+    }
+
+    /// The state is the same at the end of every stride before `due`.
+    fn save(&mut self, due: Turn, registers: &Registers) {
+        let (all, start) = (registers.words(self.profile), self.words.len() as u32);
+        let used = all
+            .iter()
+            .rposition(|&word| word != 0)
+            .map_or(0, |last| last + 1);
+        self.words.extend_from_slice(&all[..used]);
+        let words = start..self.words.len() as u32;
+        self.checkpoints.resize_with(stride_of(due), || Checkpoint {
+            due,
+            words: words.clone(),
+        });
+    }
+
+    fn finish(self, death: Option<Death>) -> Solo {
+        let needs = self.needs.finish();
+        let mut strides = vec![Stride::default(); stride_of(self.last_turn) + 1];
+        needs.each_patch(|patches, during| {
+            let during = strides.iter_mut().take(during.end).skip(during.start);
+            during.for_each(|stride| stride.needed |= patches);
+        });
+        let mut stack_written = NOWHERE;
+        for (place, write) in (0..).zip(&self.writes) {
+            let (stride, range) = (&mut strides[stride_of(write.turn)], write.range());
+            if !write.is_in_arena() {
+                widen(&mut stack_written, &range);
+                continue;
+            }
+            stride.writes = [
+                if stride.written.is_empty() {
+                    place
+                } else {
+                    stride.writes[0]
+                },
+                place + 1,
+            ];
+            stride.written |= write.patches();
+        }
+        // Copies, since shrinking in place leaves the heap full of holes.
+        Solo {
+            last_turn: self.last_turn,
+            death,
+            strides: strides.into(),
+            needs,
+            stack_written,
+            writes: self.writes[..].into(),
+            written: self.written[..].into(),
+            instructions: self.instructions[..].into(),
+            checkpoints: self.checkpoints[..].into(),
+            words: self.words[..].into(),
+        }
+    }
+}
+
+impl Witness for Scribe {
+    fn read(&mut self, _: &Step, address: Address, length: usize) {
+        self.needs.read(self.now, self.now, address.0, length);
+    }
+
+    fn write(&mut self, _: &Step, address: Address, bytes: &[u8], _: &Memory) {
+        self.note_write(address, bytes);
+    }
+}
+
+impl Surroundings for Scribe {
+    fn wait(
+        &mut self,
+        due: Tick,
+        ip: u64,
+        code: &Code,
+        registers: &Registers,
+        _: &mut Memory,
+    ) -> Flow {
+        let due = due.0 as Turn;
+        code.each_source(ip, |address, length| {
+            self.needs.read(self.now, due, address, length)
+        });
+        self.instructions.resize(due.into(), self.count);
+        if self.checkpoints.len() * usize::from(STRIDE) < due.into() {
+            self.save(due, registers);
+        }
+        if self.written.len() > MOST_WRITTEN {
+            self.last_turn = self.now;
+        }
+        (self.now, self.count) = (due, self.count + 1);
+        if due > self.last_turn {
+            Flow::Pause
+        } else {
+            Flow::Continue
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! What follows a contact.
+//!
+//! The warrior that is disturbed first plays live against the [`Ghost`] of the other, for as long as
+//! that one's run holds. After that, both play.
+
+use super::ghost::Ghost;
+use super::outcome::{Outcome, opponent};
+use super::reads::Reads;
+use super::region::Patches;
+use super::solo::Solo;
+use super::turn::{Turn, checkpoint_before, tick};
+use super::writes::{Playback, write_both};
+use crate::memory::Memory;
+use crate::{Death, Engine, Tick, WarriorId, scheduler};
+
+pub(super) struct Sequel<'a> {
+    engine: &'a mut Engine,
+    live: WarriorId,
+    own_run: &'a Solo,
+    ghost_run: &'a Solo,
+    /// The checkpoint before the contact.
+    start: Turn,
+    /// The memory then, and the ghost's writes from then on.
+    memory: &'a mut Memory,
+    playback: Playback<'a>,
+    /// The ghost's run holds before this turn, if the live warrior does it no more harm.
+    ghost_until: Turn,
+    reads: Reads,
+}
+
+/// How the live warrior fared, in a round that ended while the ghost's run held.
+struct Fate {
+    /// Its tick is a turn.
+    death: Option<Death>,
+    instructions: u64,
+    /// That of its last instruction.
+    last_turn: Turn,
+    /// Whether it might fare otherwise if the other moved first.
+    is_contested: bool,
+}
+
+impl<'a> Sequel<'a> {
+    /// Each run holds before its turn of `until`. The engine's round must have the two fighters.
+    #[inline]
+    pub fn new(
+        engine: &'a mut Engine,
+        memory: &'a mut Memory,
+        solos: [&'a Solo; 2],
+        until: [Turn; 2],
+    ) -> Self {
+        let live = usize::from(until[1] < until[0]);
+        Sequel {
+            engine,
+            live: WarriorId(live),
+            own_run: solos[live],
+            ghost_run: solos[1 - live],
+            start: checkpoint_before(until[live]),
+            memory,
+            playback: solos[1 - live].playback(),
+            ghost_until: until[1 - live],
+            reads: Reads::default(),
+        }
+    }
+
+    /// The outcomes when each warrior moves first, and what was read beyond the runs that held.
+    #[inline]
+    pub fn play(mut self) -> ([Outcome; 2], Patches) {
+        let (live, ghost) = (self.live, opponent(self.live));
+        // The ghost moves first to begin with, since only then does it see whether that matters.
+        let is_start_contested = self.rebuild(ghost);
+        let mut fate = self.resume(ghost);
+        let mut outcomes = [self.outcome(ghost, fate.as_ref()); 2];
+        if is_start_contested {
+            self.rebuild(live);
+        }
+        if is_start_contested || fate.as_ref().is_none_or(|fate| fate.is_contested) {
+            fate = self.resume(live);
+        }
+        outcomes[live.0] = self.outcome(live, fate.as_ref());
+        (outcomes, self.reads.0)
+    }
+
+    /// Sets the memory at the start. Tells whether the other order might leave other bytes.
+    fn rebuild(&mut self, first: WarriorId) -> bool {
+        let (mut own, mut ghost) = (self.own_run.playback(), self.ghost_run.playback());
+        let in_order = if first == self.live {
+            [&mut own, &mut ghost]
+        } else {
+            [&mut ghost, &mut own]
+        };
+        self.memory.clear();
+        let is_contested = write_both(in_order, self.start, self.memory);
+        self.playback = ghost;
+        is_contested
+    }
+
+    /// Plays from the start. `None` if both warriors had to play: then the engine's round has the result.
+    fn resume(&mut self, first: WarriorId) -> Option<Fate> {
+        let Engine {
+            rules,
+            cache,
+            scratch: round,
+            ..
+        } = self.engine;
+        let end = self.ghost_run.end(rules.max_ticks);
+        loop {
+            let (memory, fighter) = (&mut round.memory, &mut round.fighters[self.live.0]);
+            let mut ghost = Ghost::new(
+                &self.ghost_run.needs,
+                self.playback.clone(),
+                first != self.live,
+                self.ghost_until,
+                end,
+            );
+            memory.copy_from(self.memory);
+            fighter.due = Tick(self.own_run.restore(self.start, fighter).into());
+            // Even the first wait may hang on the other's bytes.
+            if self.start == 0 {
+                fighter.due = Tick(0);
+                fighter.wait(cache, memory, 1, &mut ghost);
+            }
+            let (count, death) = match ghost.last > self.start || ghost.until > end {
+                true => scheduler::play_alone(cache, memory, self.live, fighter, &mut ghost),
+                false => (0, None),
+            };
+            let instructions = self.own_run.instructions(self.start) + count;
+            self.reads.0 |= ghost.reads.0;
+            if ghost.until > if death.is_some() { ghost.now } else { end } {
+                return Some(Fate {
+                    death,
+                    instructions,
+                    last_turn: ghost.now,
+                    is_contested: ghost.is_contested,
+                });
+            }
+            self.ghost_until = ghost.until;
+            // If the harm came after the ghost's last checkpoint, play again and stop there.
+            if ghost.now <= ghost.last {
+                ghost.playback.write_before(ghost.last + 1, memory);
+                let checkpoint = ghost.last;
+                self.play_both(first, checkpoint, instructions);
+                return None;
+            }
+        }
+    }
+
+    /// Brings the ghost to life at a checkpoint, up to which the live warrior has run `instructions`.
+    fn play_both(&mut self, first: WarriorId, checkpoint: Turn, instructions: u64) {
+        let Engine {
+            rules,
+            cache,
+            scratch: round,
+            ..
+        } = self.engine;
+        let ghost = opponent(self.live);
+        round.reopen(rules, first);
+        round.result.instructions = instructions + self.ghost_run.instructions(checkpoint);
+        let fighter = &mut round.fighters[ghost.0];
+        fighter.due = Tick(self.ghost_run.restore(checkpoint, fighter).into());
+        if checkpoint == 0 {
+            fighter.due = Tick(0);
+            fighter.wait(cache, &round.memory, 1, &mut self.reads);
+        }
+        for (index, fighter) in round.fighters.iter_mut().enumerate() {
+            fighter.due = tick(fighter.due.0 as Turn, WarriorId(index) == first);
+        }
+        scheduler::play_until(cache, round, Tick::NEVER, &mut self.reads);
+    }
+
+    #[inline(always)]
+    fn outcome(&self, first: WarriorId, fate: Option<&Fate>) -> Outcome {
+        let Some(fate) = fate else {
+            return Outcome::of(&self.engine.scratch.result);
+        };
+        let mut deaths = [self.ghost_run.death.as_ref(); 2];
+        deaths[self.live.0] = fate.death.as_ref();
+        Outcome::of_courses(
+            first,
+            self.engine.rules.max_ticks,
+            deaths,
+            |warrior, turn| match warrior == self.live {
+                true => fate.instructions - u64::from(fate.last_turn > turn),
+                false => self.ghost_run.instructions(turn),
+            },
+        )
+    }
+}

@@ -1,0 +1,127 @@
+//! Solo runs that become the same, and the results that they can share.
+//!
+//! A warrior that moves to a fixed address soon runs alike wherever it was loaded. Such twins differ
+//! only in the bytes that they leave behind, so a round that reads none of those ends the same for all.
+
+use rustc_hash::FxHashMap;
+
+use super::region::Patches;
+use super::solo::Solo;
+use super::turn::{STRIDE, Turn, stride_of};
+use super::writes::Write;
+
+/// A later departure is not looked for: few rounds would be undisturbed for so long.
+const LATEST_DEPARTURE: Turn = 128;
+
+/// The same for one warrior's runs only if they are twins.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct FamilyId(usize);
+
+#[derive(Clone, Copy)]
+pub(super) struct Kinship {
+    pub family: FamilyId,
+    /// From the end of this turn, the family runs as one.
+    pub departure: Turn,
+    /// What this run wrote by then, and the others may not have.
+    pub left_behind: Patches,
+}
+
+/// All that decides a run after its departure.
+#[derive(PartialEq, Eq, Hash)]
+struct Luggage {
+    departure: Turn,
+    due: Turn,
+    instructions: u64,
+    registers: Vec<u64>,
+    needed: Patches,
+    /// Its writes to those patches, and their bytes.
+    writes: Vec<Write>,
+    bytes: Vec<u8>,
+}
+
+/// One warrior's runs, sorted into families.
+#[derive(Default)]
+pub(super) struct Families {
+    by_luggage: FxHashMap<Luggage, FamilyId>,
+    sizes: Vec<usize>,
+}
+
+impl Families {
+    pub fn join(&mut self, solo: &Solo) -> Kinship {
+        let new = FamilyId(self.sizes.len());
+        let kinship = match departure(solo) {
+            None => Kinship::only_child(new),
+            Some(departure) => {
+                let (luggage, left_behind) = pack(solo, departure);
+                Kinship {
+                    family: *self.by_luggage.entry(luggage).or_insert(new),
+                    departure,
+                    left_behind,
+                }
+            }
+        };
+        if kinship.family == new {
+            self.sizes.push(0);
+        }
+        self.sizes[kinship.family.0] += 1;
+        kinship
+    }
+
+    /// A run that has no twin yet counts as an only child.
+    #[inline]
+    pub fn so_far(&self, kinship: Kinship) -> Kinship {
+        match self.sizes[kinship.family.0] {
+            1 => Kinship::only_child(kinship.family),
+            _ => kinship,
+        }
+    }
+}
+
+impl Kinship {
+    fn only_child(family: FamilyId) -> Self {
+        Kinship {
+            family,
+            departure: 0,
+            left_behind: Patches::default(),
+        }
+    }
+}
+
+/// The first checkpoint after which it needs nothing where it was loaded, nor in the stack.
+fn departure(solo: &Solo) -> Option<Turn> {
+    let home = solo.writes[0].patches();
+    (STRIDE..solo.last_turn.min(LATEST_DEPARTURE + 1))
+        .step_by(STRIDE.into())
+        .find(|&turn| turn >= solo.needs.last_in_stack && !needed_after(solo, turn).meets(home))
+}
+
+fn needed_after(solo: &Solo, checkpoint: Turn) -> Patches {
+    solo.strides[stride_of(checkpoint + 1)].needed
+}
+
+/// Splits what a run has done by `departure` into what it takes along and what it leaves behind.
+fn pack(solo: &Solo, departure: Turn) -> (Luggage, Patches) {
+    let ((due, registers), needed) = (solo.state(departure), needed_after(solo, departure));
+    let mut luggage = Luggage {
+        departure,
+        due,
+        instructions: solo.instructions(departure),
+        registers: registers.to_vec(),
+        needed,
+        writes: Vec::new(),
+        bytes: Vec::new(),
+    };
+    let mut left_behind = Patches::default();
+    for (write, bytes) in solo
+        .playback()
+        .take_while(|(write, _)| write.turn <= departure)
+    {
+        if write.is_in_arena() && write.patches().meets(needed) {
+            luggage.writes.push(write);
+            luggage.bytes.extend_from_slice(bytes);
+        } else {
+            left_behind |= write.patches();
+        }
+    }
+    (luggage, left_behind)
+}

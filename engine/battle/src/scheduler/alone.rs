@@ -1,0 +1,79 @@
+//! One warrior's turns, with no other at the table. It has every tick.
+
+use esilwars_esil::Registers;
+
+use super::table::{Break, Table};
+use super::{Witness, death};
+use crate::code_cache::{Code, CodeCaches};
+use crate::memory::Memory;
+use crate::round::Fighter;
+use crate::{Address, Death, Flow, Tick, WarriorId};
+
+/// What a lone warrior plays in: it sees each access, may write between turns, and ends the run.
+pub(crate) trait Surroundings: Witness {
+    /// The warrior waits until `due`, by the cost of `code` at `ip`. A wait may be told twice.
+    fn wait(
+        &mut self,
+        due: Tick,
+        ip: u64,
+        code: &Code,
+        registers: &Registers,
+        memory: &mut Memory,
+    ) -> Flow;
+}
+
+/// Plays until a pause or the warrior's death. Gives the number of instructions run, and the death.
+#[inline]
+pub(crate) fn play_alone(
+    cache: &mut CodeCaches,
+    memory: &mut Memory,
+    warrior: WarriorId,
+    fighter: &mut Fighter,
+    surroundings: &mut impl Surroundings,
+) -> (u64, Option<Death>) {
+    let mut total = 0;
+    loop {
+        let (reason, instructions) = take_turns(cache, memory, warrior, fighter, surroundings);
+        total += instructions;
+        match reason {
+            Break::Late => return (total, None),
+            Break::Overwritten => _ = fighter.fetch(cache, memory),
+            Break::Uncached => fighter.wait(cache, memory, 1, surroundings),
+            Break::Died(address, stop) => {
+                return (
+                    total,
+                    Some(death(warrior, fighter.due, Address(address), stop)),
+                );
+            }
+        }
+    }
+}
+
+#[inline(never)]
+fn take_turns(
+    cache: &CodeCaches,
+    memory: &mut Memory,
+    warrior: WarriorId,
+    fighter: &mut Fighter,
+    surroundings: &mut impl Surroundings,
+) -> (Break, u64) {
+    let mut table = Table::new(cache, memory, surroundings, 1, Tick::NEVER);
+    let mut seat = table.seat(warrior.0, fighter);
+    let reason = loop {
+        let flow = table.witness.wait(
+            seat.due,
+            seat.ip,
+            seat.expected,
+            seat.registers,
+            table.memory,
+        );
+        if flow == Flow::Pause {
+            break Break::Late;
+        }
+        if let Err(reason) = table.run(&mut seat) {
+            break reason;
+        }
+    };
+    fighter.due = seat.due;
+    (reason, table.instructions)
+}

@@ -1,0 +1,125 @@
+//! What the hot path tells of the bytes that it touches.
+
+use esilwars_esil::Memory as EsilMemory;
+
+use crate::code_cache::Code;
+use crate::memory::Memory;
+use crate::{Address, Observer, Step};
+
+/// Hears more than an [`Observer`] does. Each access lies all in the arena or all in the stack.
+pub(crate) trait Witness {
+    fn read(&mut self, step: &Step, address: Address, length: usize);
+
+    /// `memory` is as it was before the write.
+    fn write(&mut self, step: &Step, address: Address, bytes: &[u8], memory: &Memory);
+
+    /// `code` was found at `ip`, to be waited for or to be run.
+    #[inline(always)]
+    fn fetch(&mut self, _ip: u64, _code: &Code) {}
+}
+
+impl<O: Observer> Witness for O {
+    #[inline(always)]
+    fn read(&mut self, step: &Step, address: Address, length: usize) {
+        Observer::read(self, step, address, length);
+    }
+
+    #[inline(always)]
+    fn write(&mut self, step: &Step, address: Address, bytes: &[u8], _: &Memory) {
+        Observer::write(self, step, address, bytes);
+    }
+}
+
+/// Memory as compiled ESIL sees it, telling a witness of each access.
+pub(super) struct Watched<'a, W> {
+    pub memory: &'a mut Memory,
+    pub witness: &'a mut W,
+    pub step: Step,
+}
+
+impl<W: Witness> Watched<'_, W> {
+    #[inline(always)]
+    fn read<const N: usize>(&mut self, address: u64, length: usize) -> Option<[u8; N]> {
+        let bytes = self.memory.read_mapped(address)?;
+        self.witness.read(
+            &self.step,
+            Address(address),
+            self.memory.mapped_length(address, length),
+        );
+        Some(bytes)
+    }
+
+    #[inline(always)]
+    fn write(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
+        if self.write_in_arena(address, bytes) {
+            return Some(());
+        }
+        let length = self.memory.mapped_length(address, bytes.len());
+        if length > 0 {
+            self.witness
+                .write(&self.step, Address(address), &bytes[..length], self.memory);
+        }
+        self.memory.write_elsewhere(address, bytes)
+    }
+
+    /// Writes only if all the bytes are in the arena.
+    #[inline(always)]
+    fn write_in_arena(&mut self, address: u64, bytes: &[u8]) -> bool {
+        if self.memory.place(address, bytes.len()).is_none() {
+            return false;
+        }
+        self.witness
+            .write(&self.step, Address(address), bytes, self.memory);
+        self.memory
+            .place(address, bytes.len())
+            .map(|place| place.copy_from_slice(bytes))
+            .is_some()
+    }
+}
+
+fn low_bytes(bytes: [u8; 8], size: u8) -> u64 {
+    u64::from_le_bytes(bytes) & u64::MAX.wrapping_shr(64u32.wrapping_sub(8 * u32::from(size)))
+}
+
+impl<W: Witness> EsilMemory for Watched<'_, W> {
+    /// Compiled code peeks only when a flag depends on the value, so it counts as a read.
+    #[inline(always)]
+    fn peek(&mut self, address: u64, size: u8) -> Option<u64> {
+        self.load(address, size)
+    }
+
+    #[inline(always)]
+    fn load(&mut self, address: u64, size: u8) -> Option<u64> {
+        self.read(address, size.into())
+            .map(|bytes| low_bytes(bytes, size))
+    }
+
+    #[inline(always)]
+    fn store(&mut self, address: u64, size: u8, value: u64) -> Option<()> {
+        let bytes = value.to_le_bytes();
+        // Copies of a constant length are single moves.
+        match size {
+            4 => self.write(address, &bytes[..4]),
+            8 => self.write(address, &bytes),
+            1 => self.write(address, &bytes[..1]),
+            _ => self.write(address, bytes.get(..size.into())?),
+        }
+    }
+
+    #[inline(always)]
+    fn load_wide(&mut self, address: u64) -> Option<[u64; 2]> {
+        self.read(address, 16)
+            .map(u128::from_le_bytes)
+            .map(|wide| [wide as u64, (wide >> 64) as u64])
+    }
+
+    #[inline(always)]
+    fn store_wide(&mut self, address: u64, halves: [u64; 2]) -> Option<()> {
+        self.write(address, halves.map(u64::to_le_bytes).as_flattened())
+    }
+
+    #[inline(always)]
+    fn store_block(&mut self, address: u64, values: [u32; 8]) -> bool {
+        self.write_in_arena(address, values.map(u32::to_le_bytes).as_flattened())
+    }
+}
