@@ -144,6 +144,7 @@ impl Memory {
     }
 
     /// Whether the arena has these bytes at `address`.
+    #[inline(always)]
     pub fn holds(&self, address: u64, bytes: &[u8]) -> bool {
         index(address).and_then(|start| self.arena().get(start..start + bytes.len())) == Some(bytes)
     }

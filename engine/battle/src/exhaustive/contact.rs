@@ -76,7 +76,7 @@ fn harm(reader: &Solo, reading: &Stride, writer: &Solo, writing: &Stride, mut un
                 break;
             }
             if write.patches().meets(reading.needed) {
-                until = until.min(reader.needs.harm(write.turn, write.range()));
+                until = reader.needs.harm(write.turn, write.range(), until);
             }
         }
     }

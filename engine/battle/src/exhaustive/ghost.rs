@@ -4,18 +4,18 @@ use std::ops::Range;
 
 use esilwars_esil::Registers;
 
-use super::needs::Needs;
 use super::reads::Reads;
-use super::region::{NOWHERE, overlap};
-use super::turn::{Turn, checkpoint_before};
+use super::region::{NOWHERE, Patches, overlap};
+use super::solo::Solo;
+use super::turn::{Turn, checkpoint_before, stride_of};
 use super::writes::Playback;
 use crate::code_cache::Code;
-use crate::memory::Memory;
+use crate::memory::{Memory, STACK};
 use crate::scheduler::{Surroundings, Witness};
 use crate::{Address, Flow, Step, Tick};
 
 pub(super) struct Ghost<'a> {
-    needs: &'a Needs,
+    run: &'a Solo,
     pub playback: Playback<'a>,
     moves_first: bool,
     /// The last turn to play: the round's end, or the checkpoint at which the ghost must come to life.
@@ -35,14 +35,14 @@ pub(super) struct Ghost<'a> {
 
 impl<'a> Ghost<'a> {
     pub fn new(
-        needs: &'a Needs,
+        run: &'a Solo,
         playback: Playback<'a>,
         moves_first: bool,
         until: Turn,
         end: Turn,
     ) -> Self {
         let mut ghost = Ghost {
-            needs,
+            run,
             playback,
             moves_first,
             last: end,
@@ -82,11 +82,12 @@ impl Witness for Ghost<'_> {
     #[inline(always)]
     fn write(&mut self, _: &Step, address: Address, bytes: &[u8], memory: &Memory) {
         self.touch(address.0, bytes.len());
-        let harm = self
-            .needs
-            .harm(self.now, address.0..address.0 + bytes.len() as u64);
-        if harm < self.until && !memory.holds(address.0, bytes) {
-            self.hold_until(harm);
+        let needed = self.run.strides[stride_of(self.now)].needed;
+        if (needed.meets(Patches::of(address.0, bytes.len())) || address.0 >= STACK.start)
+            && !memory.holds(address.0, bytes)
+        {
+            let range = address.0..address.0 + bytes.len() as u64;
+            self.hold_until(self.run.needs.harm(self.now, range, self.until));
         }
     }
 

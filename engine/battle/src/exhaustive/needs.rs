@@ -16,6 +16,7 @@ struct Mark {
 
 struct Line {
     ever_read: u64,
+    first_read: Turn,
     /// Earliest first.
     marks: Range<u32>,
 }
@@ -31,48 +32,46 @@ pub(super) struct Needs {
 }
 
 impl Needs {
-    /// The first turn that another's write of `bytes` on `turn` may change, whoever moves first.
-    #[inline(always)]
-    pub fn harm(&self, turn: Turn, bytes: Range<u64>) -> Turn {
+    /// The first turn that another's write of `bytes` on `turn` may change, whoever moves first;
+    /// or `until`, if that is sooner.
+    #[inline(never)]
+    pub fn harm(&self, turn: Turn, bytes: Range<u64>, mut until: Turn) -> Turn {
         if bytes.start >= STACK.start {
             return if overlap(&bytes, &self.stack) {
-                turn
+                turn.min(until)
             } else {
-                NEVER
+                until
             };
         }
-        let mut harm = NEVER;
-        for (line, bytes) in by_line(bytes.start as usize..bytes.end as usize) {
-            if self.lines[line].ever_read & bytes != 0 {
-                harm = harm.min(self.harm_in_line(turn, line, bytes));
+        for (number, bytes) in by_line(bytes.start as usize..bytes.end as usize) {
+            let line = &self.lines[number];
+            if line.first_read >= until || line.ever_read & bytes == 0 {
+                continue;
+            }
+            let marks = self.marks_of(line);
+            let needed = marks
+                .get(marks.partition_point(|mark| mark.turn < turn))
+                .map_or(0, |mark| mark.bytes);
+            for offset in set_bits(needed & bytes) {
+                let first_read = self.first_read[number * LINE + offset];
+                if first_read <= turn {
+                    return turn.min(until);
+                }
+                until = until.min(first_read);
             }
         }
-        harm
+        until
     }
 
-    fn harm_in_line(&self, turn: Turn, line: usize, bytes: u64) -> Turn {
-        let Range { start, end } = self.lines[line].marks;
-        let marks = &self.marks[start as usize..end as usize];
-        let needed = marks
-            .get(marks.partition_point(|mark| mark.turn < turn))
-            .map_or(0, |mark| mark.bytes);
-        let mut harm = NEVER;
-        for offset in set_bits(needed & bytes) {
-            harm = harm.min(self.first_read[line * LINE + offset]);
-            if harm <= turn {
-                return turn;
-            }
-        }
-        harm
+    fn marks_of(&self, line: &Line) -> &[Mark] {
+        &self.marks[line.marks.start as usize..line.marks.end as usize]
     }
 
     /// Shows `visit` patches with the strides in which they are needed.
     pub fn each_patch(&self, mut visit: impl FnMut(Patches, Range<usize>)) {
         for (number, line) in self.lines.iter().enumerate() {
             let mut since = 0;
-            for &Mark { turn, bytes } in
-                &self.marks[line.marks.start as usize..line.marks.end as usize]
-            {
+            for &Mark { turn, bytes } in self.marks_of(line) {
                 if bytes != 0 {
                     visit(
                         Patches::of_line(number, bytes),
@@ -100,6 +99,8 @@ struct Touch {
 /// Collects accesses, in order of turn.
 pub(super) struct NeedsBuilder {
     touches: Vec<Touch>,
+    /// For each line, a place in `touches`.
+    latest_touch: Vec<usize>,
     ever_read: Vec<u64>,
     first_read: Box<[Turn]>,
     stack: Range<u64>,
@@ -110,6 +111,7 @@ impl NeedsBuilder {
     pub fn new(arena_size: usize) -> Self {
         NeedsBuilder {
             touches: Vec::with_capacity(1024),
+            latest_touch: vec![usize::MAX; arena_size.div_ceil(LINE)],
             ever_read: vec![0; arena_size.div_ceil(LINE)],
             first_read: vec![NEVER; arena_size].into(),
             stack: NOWHERE,
@@ -150,25 +152,21 @@ impl NeedsBuilder {
 
     #[inline]
     fn touch(&mut self, turn: Turn, line: usize) -> &mut Touch {
-        let mut this_turn = self
+        let latest = &mut self.latest_touch[line];
+        if self
             .touches
-            .iter()
-            .rev()
-            .take_while(|touch| touch.turn == turn);
-        let back = this_turn
-            .position(|touch| touch.line == line)
-            .unwrap_or_else(|| self.touches.len());
-        if back == self.touches.len() {
+            .get(*latest)
+            .is_none_or(|touch| touch.turn != turn)
+        {
+            *latest = self.touches.len();
             self.touches.push(Touch {
                 turn,
                 line,
                 read: 0,
                 written: 0,
             });
-            return &mut self.touches[back];
         }
-        let place = self.touches.len() - 1 - back;
-        &mut self.touches[place]
+        &mut self.touches[*latest]
     }
 
     /// Going backwards, a read makes bytes needed, and a write frees those that it does not read.
@@ -191,11 +189,13 @@ impl NeedsBuilder {
         let lines = by_line
             .iter()
             .zip(self.ever_read)
-            .map(|(of_line, ever_read)| {
+            .zip(self.first_read.chunks(LINE))
+            .map(|((of_line, ever_read), first_reads)| {
                 let start = marks.len() as u32;
                 marks.extend(of_line.iter().rev());
                 Line {
                     ever_read,
+                    first_read: first_reads.iter().copied().fold(NEVER, Turn::min),
                     marks: start..marks.len() as u32,
                 }
             });

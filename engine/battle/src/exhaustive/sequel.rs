@@ -106,7 +106,7 @@ impl<'a> Sequel<'a> {
         loop {
             let (memory, fighter) = (&mut round.memory, &mut round.fighters[self.live.0]);
             let mut ghost = Ghost::new(
-                &self.ghost_run.needs,
+                self.ghost_run,
                 self.playback.clone(),
                 first != self.live,
                 self.ghost_until,
