@@ -71,7 +71,7 @@ impl<'s> Overlay<'s> {
 fn harm(reader: &Solo, reading: &Stride, writer: &Solo, writing: &Stride, mut until: Turn) -> Turn {
     if reading.needed.meets(writing.written) {
         let [start, end] = writing.writes.map(usize::from);
-        for write in &writer.writes[start..end] {
+        for write in &writer.log.writes[start..end] {
             if write.turn >= until {
                 break;
             }

@@ -4,63 +4,71 @@ use std::ops::Range;
 
 use esilwars_esil::Registers;
 
-use super::reads::Reads;
 use super::region::{NOWHERE, Patches, overlap};
 use super::solo::Solo;
 use super::turn::{Turn, checkpoint_before, stride_of};
 use super::writes::Playback;
 use crate::code_cache::Code;
 use crate::memory::{Memory, STACK};
-use crate::scheduler::{Surroundings, Witness};
-use crate::{Address, Flow, Step, Tick};
+use crate::scheduler::{Surroundings, Wait, Witness};
+use crate::{Address, Step, Tick};
 
-pub(super) struct Ghost<'a> {
+pub(super) struct Ghost<'a, R> {
     run: &'a Solo,
     pub playback: Playback<'a>,
     moves_first: bool,
-    /// The last turn to play: the round's end, or the checkpoint at which the ghost must come to life.
-    pub last: Turn,
     /// The turn on which the round ends at the latest.
     end: Turn,
     /// Its run holds before this turn.
     pub until: Turn,
+    /// The last turn to play: the end, or the checkpoint at which the ghost must come to life.
+    pub last: Turn,
     /// The live warrior's latest turn.
     pub now: Turn,
-    /// What the ghost wrote just before that, on the same turn.
+    /// Before this turn, a wait needs nothing done.
+    alarm: Turn,
+    /// What the ghost wrote on the turn `fresh_on`, just before the live warrior's instruction.
     fresh: Range<u64>,
+    fresh_on: Turn,
     /// Whether the live warrior touched such bytes. If not, it does not matter who moves first.
     pub is_contested: bool,
-    pub reads: Reads,
+    /// Hears of the live warrior's reads.
+    reader: &'a mut R,
 }
 
-impl<'a> Ghost<'a> {
+impl<'a, R> Ghost<'a, R> {
+    #[inline]
     pub fn new(
         run: &'a Solo,
         playback: Playback<'a>,
         moves_first: bool,
         until: Turn,
         end: Turn,
+        reader: &'a mut R,
     ) -> Self {
         let mut ghost = Ghost {
             run,
             playback,
             moves_first,
-            last: end,
             end,
             until,
+            last: end,
             now: 0,
+            alarm: 0,
             fresh: NOWHERE,
+            fresh_on: 0,
             is_contested: false,
-            reads: Reads::default(),
+            reader,
         };
         ghost.hold_until(until);
         ghost
     }
 
+    #[inline]
     fn hold_until(&mut self, until: Turn) {
         self.until = until;
         if until <= self.end {
-            self.last = checkpoint_before(until);
+            (self.last, self.alarm) = (checkpoint_before(until), 0);
         }
     }
 
@@ -70,51 +78,75 @@ impl<'a> Ghost<'a> {
         let end = address.wrapping_add(length as u64);
         self.is_contested |= overlap(&(if end < address { 0 } else { address }..end), &self.fresh);
     }
+
+    #[inline(always)]
+    fn has_just_written(&self) -> bool {
+        self.fresh_on == self.now
+    }
 }
 
-impl Witness for Ghost<'_> {
+impl<R: Witness> Witness for Ghost<'_, R> {
     #[inline(always)]
     fn read(&mut self, step: &Step, address: Address, length: usize) {
-        self.reads.read(step, address, length);
-        self.touch(address.0, length);
+        self.reader.read(step, address, length);
+        if self.has_just_written() {
+            self.touch(address.0, length);
+        }
     }
 
     #[inline(always)]
-    fn write(&mut self, _: &Step, address: Address, bytes: &[u8], memory: &Memory) {
-        self.touch(address.0, bytes.len());
+    fn write(&mut self, _: &Step, Address(address): Address, bytes: &[u8], memory: &Memory) {
+        if self.has_just_written() {
+            self.touch(address, bytes.len());
+        }
         let needed = self.run.strides[stride_of(self.now)].needed;
-        if (needed.meets(Patches::of(address.0, bytes.len())) || address.0 >= STACK.start)
-            && !memory.holds(address.0, bytes)
-        {
-            let range = address.0..address.0 + bytes.len() as u64;
+        let may_be_needed =
+            needed.meets(Patches::of(address, bytes.len())) || address >= STACK.start;
+        if may_be_needed && !memory.holds(address, bytes) {
+            let range = address..address + bytes.len() as u64;
             self.hold_until(self.run.needs.harm(self.now, range, self.until));
         }
     }
 
     #[inline(always)]
     fn fetch(&mut self, ip: u64, code: &Code) {
-        self.reads.fetch(ip, code);
-        if self.fresh.end != 0 {
+        self.reader.fetch(ip, code);
+        if self.has_just_written() {
             code.each_source(ip, |address, length| self.touch(address, length));
         }
     }
 }
 
-impl Surroundings for Ghost<'_> {
+impl<R: Witness> Surroundings for Ghost<'_, R> {
     #[inline(always)]
-    fn wait(&mut self, due: Tick, _: u64, _: &Code, _: &Registers, memory: &mut Memory) -> Flow {
+    fn wait(
+        &mut self,
+        due: Tick,
+        ip: u64,
+        code: &Code,
+        _: &Registers,
+        memory: &mut Memory,
+    ) -> Wait {
         let due = due.0 as Turn;
-        if due == self.now {
-            return Flow::Continue;
+        if due < self.alarm {
+            self.now = due;
+            return Wait::Quiet;
         }
         if due > self.last {
-            return Flow::Pause;
+            return Wait::Stop;
         }
-        (self.now, self.fresh) = (due, NOWHERE);
-        self.playback.write_before(due, memory);
-        if self.moves_first {
-            self.fresh = self.playback.write_on(due, memory);
+        let lead = Turn::from(self.moves_first);
+        let fresh = self.playback.write_before(due + lead, due, memory);
+        self.now = due;
+        self.alarm = self
+            .playback
+            .next_turn()
+            .saturating_add(1 - lead)
+            .min(self.last + 1);
+        if fresh != NOWHERE {
+            (self.fresh, self.fresh_on) = (fresh, due);
+            code.each_source(ip, |address, length| self.touch(address, length));
         }
-        Flow::Continue
+        Wait::Disturbed
     }
 }

@@ -6,15 +6,15 @@ use super::needs::NeedsBuilder;
 use super::region::{NOWHERE, widen};
 use super::solo::{Checkpoint, Solo, Stride};
 use super::turn::{STRIDE, Turn, stride_of, turns};
-use super::writes::Write;
+use super::writes::WriteLog;
 use crate::code_cache::Code;
 use crate::memory::Memory;
-use crate::scheduler::{self, Surroundings, Witness};
-use crate::{Address, Death, Engine, Flow, Placement, Step, Tick, Warrior, WarriorId};
+use crate::scheduler::{self, Surroundings, Wait, Witness};
+use crate::{Address, Death, Engine, Placement, Step, Tick, Warrior, WarriorId};
 
-/// A recording ends at this turn, or at this many bytes written.
+/// A recording ends at this turn, or when its writes take this many bytes.
 const MOST_TURNS: Turn = 1024;
-const MOST_WRITTEN: usize = 24 * 1024;
+const LARGEST_LOG: usize = 32 * 1024;
 
 pub(super) fn record(engine: &mut Engine, warrior: &Warrior, address: Address) -> Solo {
     let Engine {
@@ -31,8 +31,7 @@ pub(super) fn record(engine: &mut Engine, warrior: &Warrior, address: Address) -
         last_turn: turns(rules.max_ticks, true).min(MOST_TURNS),
         count: 0,
         needs: NeedsBuilder::new(rules.arena_size),
-        writes: Vec::with_capacity(1024),
-        written: Vec::with_capacity(MOST_WRITTEN),
+        log: WriteLog::new(),
         instructions: Vec::with_capacity(2048),
         checkpoints: Vec::with_capacity(256),
         words: Vec::with_capacity(4096),
@@ -54,8 +53,7 @@ struct Scribe {
     /// Of instructions run, with the one waited for.
     count: u16,
     needs: NeedsBuilder,
-    writes: Vec<Write>,
-    written: Vec<u8>,
+    log: WriteLog,
     instructions: Vec<u16>,
     checkpoints: Vec<Checkpoint>,
     words: Vec<u64>,
@@ -64,12 +62,7 @@ struct Scribe {
 impl Scribe {
     fn note_write(&mut self, address: Address, bytes: &[u8]) {
         self.needs.write(self.now, address.0, bytes.len());
-        self.writes.push(Write {
-            turn: self.now,
-            length: bytes.len() as u16,
-            address: address.0 as u32,
-        });
-        self.written.extend_from_slice(bytes);
+        self.log.push(self.now, address.0, bytes);
     }
 
     /// The state is the same at the end of every stride before `due`.
@@ -95,7 +88,7 @@ impl Scribe {
             during.for_each(|stride| stride.needed |= patches);
         });
         let mut stack_written = NOWHERE;
-        for (place, write) in (0..).zip(&self.writes) {
+        for (place, write) in (0..).zip(&self.log.writes) {
             let (stride, range) = (&mut strides[stride_of(write.turn)], write.range());
             if !write.is_in_arena() {
                 widen(&mut stack_written, &range);
@@ -118,8 +111,7 @@ impl Scribe {
             strides: strides.into(),
             needs,
             stack_written,
-            writes: self.writes[..].into(),
-            written: self.written[..].into(),
+            log: self.log.clone(),
             instructions: self.instructions[..].into(),
             checkpoints: self.checkpoints[..].into(),
             words: self.words[..].into(),
@@ -145,7 +137,7 @@ impl Surroundings for Scribe {
         code: &Code,
         registers: &Registers,
         _: &mut Memory,
-    ) -> Flow {
+    ) -> Wait {
         let due = due.0 as Turn;
         code.each_source(ip, |address, length| {
             self.needs.read(self.now, due, address, length)
@@ -154,14 +146,14 @@ impl Surroundings for Scribe {
         if self.checkpoints.len() * usize::from(STRIDE) < due.into() {
             self.save(due, registers);
         }
-        if self.written.len() > MOST_WRITTEN {
+        if self.log.size() > LARGEST_LOG {
             self.last_turn = self.now;
         }
         (self.now, self.count) = (due, self.count + 1);
         if due > self.last_turn {
-            Flow::Pause
+            Wait::Stop
         } else {
-            Flow::Continue
+            Wait::Quiet
         }
     }
 }

@@ -5,15 +5,14 @@
 
 use super::ghost::Ghost;
 use super::outcome::{Outcome, opponent};
-use super::reads::Reads;
-use super::region::Patches;
 use super::solo::Solo;
 use super::turn::{Turn, checkpoint_before, tick};
 use super::writes::{Playback, write_both};
 use crate::memory::Memory;
-use crate::{Death, Engine, Tick, WarriorId, scheduler};
+use crate::scheduler::{self, Witness};
+use crate::{Death, Engine, Tick, WarriorId};
 
-pub(super) struct Sequel<'a> {
+pub(super) struct Sequel<'a, R> {
     engine: &'a mut Engine,
     live: WarriorId,
     own_run: &'a Solo,
@@ -25,7 +24,8 @@ pub(super) struct Sequel<'a> {
     playback: Playback<'a>,
     /// The ghost's run holds before this turn, if the live warrior does it no more harm.
     ghost_until: Turn,
-    reads: Reads,
+    /// Hears of what is read beyond the runs that hold.
+    reader: &'a mut R,
 }
 
 /// How the live warrior fared, in a round that ended while the ghost's run held.
@@ -39,7 +39,7 @@ struct Fate {
     is_contested: bool,
 }
 
-impl<'a> Sequel<'a> {
+impl<'a, R: Witness> Sequel<'a, R> {
     /// Each run holds before its turn of `until`. The engine's round must have the two fighters.
     #[inline]
     pub fn new(
@@ -47,6 +47,7 @@ impl<'a> Sequel<'a> {
         memory: &'a mut Memory,
         solos: [&'a Solo; 2],
         until: [Turn; 2],
+        reader: &'a mut R,
     ) -> Self {
         let live = usize::from(until[1] < until[0]);
         Sequel {
@@ -56,15 +57,15 @@ impl<'a> Sequel<'a> {
             ghost_run: solos[1 - live],
             start: checkpoint_before(until[live]),
             memory,
-            playback: solos[1 - live].playback(),
+            playback: solos[1 - live].log.playback(),
             ghost_until: until[1 - live],
-            reads: Reads::default(),
+            reader,
         }
     }
 
-    /// The outcomes when each warrior moves first, and what was read beyond the runs that held.
+    /// The outcomes when each warrior moves first.
     #[inline]
-    pub fn play(mut self) -> ([Outcome; 2], Patches) {
+    pub fn play(mut self) -> [Outcome; 2] {
         let (live, ghost) = (self.live, opponent(self.live));
         // The ghost moves first to begin with, since only then does it see whether that matters.
         let is_start_contested = self.rebuild(ghost);
@@ -77,12 +78,12 @@ impl<'a> Sequel<'a> {
             fate = self.resume(live);
         }
         outcomes[live.0] = self.outcome(live, fate.as_ref());
-        (outcomes, self.reads.0)
+        outcomes
     }
 
     /// Sets the memory at the start. Tells whether the other order might leave other bytes.
     fn rebuild(&mut self, first: WarriorId) -> bool {
-        let (mut own, mut ghost) = (self.own_run.playback(), self.ghost_run.playback());
+        let (mut own, mut ghost) = (self.own_run.log.playback(), self.ghost_run.log.playback());
         let in_order = if first == self.live {
             [&mut own, &mut ghost]
         } else {
@@ -111,6 +112,7 @@ impl<'a> Sequel<'a> {
                 first != self.live,
                 self.ghost_until,
                 end,
+                self.reader,
             );
             memory.copy_from(self.memory);
             fighter.due = Tick(self.own_run.restore(self.start, fighter).into());
@@ -124,7 +126,7 @@ impl<'a> Sequel<'a> {
                 false => (0, None),
             };
             let instructions = self.own_run.instructions(self.start) + count;
-            self.reads.0 |= ghost.reads.0;
+
             if ghost.until > if death.is_some() { ghost.now } else { end } {
                 return Some(Fate {
                     death,
@@ -136,7 +138,7 @@ impl<'a> Sequel<'a> {
             self.ghost_until = ghost.until;
             // If the harm came after the ghost's last checkpoint, play again and stop there.
             if ghost.now <= ghost.last {
-                ghost.playback.write_before(ghost.last + 1, memory);
+                ghost.playback.write_through(ghost.last, memory);
                 let checkpoint = ghost.last;
                 self.play_both(first, checkpoint, instructions);
                 return None;
@@ -159,12 +161,12 @@ impl<'a> Sequel<'a> {
         fighter.due = Tick(self.ghost_run.restore(checkpoint, fighter).into());
         if checkpoint == 0 {
             fighter.due = Tick(0);
-            fighter.wait(cache, &round.memory, 1, &mut self.reads);
+            fighter.wait(cache, &round.memory, 1, self.reader);
         }
         for (index, fighter) in round.fighters.iter_mut().enumerate() {
             fighter.due = tick(fighter.due.0 as Turn, WarriorId(index) == first);
         }
-        scheduler::play_until(cache, round, Tick::NEVER, &mut self.reads);
+        scheduler::play_until(cache, round, Tick::NEVER, self.reader);
     }
 
     #[inline(always)]

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::contact::Overlay;
 use super::library::Run;
 use super::outcome::Outcome;
+use super::reads::Reads;
 use super::region::Patches;
 use super::sequel::Sequel;
 use super::turn::Turn;
@@ -61,20 +62,26 @@ impl<'w> Shortcut<'w> {
         let max_ticks = engine.rules.max_ticks;
         let end = solos[0].end(max_ticks).min(solos[1].end(max_ticks));
         overlay.extend(end);
-        let (outcomes, reads) = if overlay.until[0].min(overlay.until[1]) > end {
+        let mut reads = Reads::default();
+        let outcomes = if overlay.until[0].min(overlay.until[1]) > end {
             let deaths = solos.map(|solo| solo.death.as_ref());
             let look_up = |first| {
                 Outcome::of_courses(WarriorId(first), max_ticks, deaths, |warrior, turn| {
                     solos[warrior.0].instructions(turn)
                 })
             };
-            ([look_up(0), look_up(1)], Patches::default())
+            [look_up(0), look_up(1)]
         } else {
             engine
                 .scratch
                 .reset(&engine.rules, &self.warriors, placement);
-            Sequel::new(engine, &mut self.memory, solos, overlay.until).play()
+            let (memory, until) = (&mut self.memory, overlay.until);
+            match families {
+                Some(_) => Sequel::new(engine, memory, solos, until, &mut reads).play(),
+                None => Sequel::new(engine, memory, solos, until, &mut ()).play(),
+            }
         };
+        let Reads(reads) = reads;
         if let Some(families) = families.filter(|_| !reads.meets(left_behind)) {
             self.precedents
                 .insert(families, Precedent { outcomes, reads });

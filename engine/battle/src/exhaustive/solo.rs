@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::needs::Needs;
 use super::region::Patches;
 use super::turn::{NEVER, STRIDE, Turn, turns};
-use super::writes::{Playback, Write};
+use super::writes::WriteLog;
 use crate::round::Fighter;
 use crate::{Death, Tick};
 
@@ -35,9 +35,8 @@ pub(super) struct Solo {
     pub needs: Needs,
     /// From its lowest to its highest write in the stack.
     pub stack_written: Range<u64>,
-    /// The first is the loading.
-    pub writes: Box<[Write]>,
-    pub written: Box<[u8]>,
+    /// Its first write is the loading.
+    pub log: WriteLog,
     /// By the end of each turn.
     pub instructions: Box<[u16]>,
     pub checkpoints: Box<[Checkpoint]>,
@@ -61,13 +60,6 @@ impl Solo {
         last.min(turns(max_ticks, true))
     }
 
-    pub fn playback(&self) -> Playback<'_> {
-        Playback {
-            writes: &self.writes,
-            bytes: &self.written,
-        }
-    }
-
     /// After `turn`, which ends a stride: the turn that is due, and the registers' words.
     pub fn state(&self, turn: Turn) -> (Turn, &[u64]) {
         let Checkpoint { due, ref words } = self.checkpoints[usize::from(turn / STRIDE)];
@@ -89,8 +81,7 @@ impl Solo {
     pub fn heap_bytes(&self) -> usize {
         self.needs.heap_bytes()
             + size_of_val(&*self.strides)
-            + size_of_val(&*self.writes)
-            + size_of_val(&*self.written)
+            + self.log.size()
             + size_of_val(&*self.instructions)
             + size_of_val(&*self.checkpoints)
             + size_of_val(&*self.words)

@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use super::region::Patches;
 use super::solo::Solo;
 use super::turn::{STRIDE, Turn, stride_of};
-use super::writes::Write;
 
 /// A later departure is not looked for: few rounds would be undisturbed for so long.
 const LATEST_DEPARTURE: Turn = 128;
@@ -34,9 +33,8 @@ struct Luggage {
     instructions: u64,
     registers: Vec<u64>,
     needed: Patches,
-    /// Its writes to those patches, and their bytes.
-    writes: Vec<Write>,
-    bytes: Vec<u8>,
+    /// Its writes to those patches: turn, address and bytes.
+    writes: Vec<(Turn, u64, Vec<u8>)>,
 }
 
 /// One warrior's runs, sorted into families.
@@ -89,7 +87,7 @@ impl Kinship {
 
 /// The first checkpoint after which it needs nothing where it was loaded, nor in the stack.
 fn departure(solo: &Solo) -> Option<Turn> {
-    let home = solo.writes[0].patches();
+    let home = solo.log.writes[0].patches();
     (STRIDE..solo.last_turn.min(LATEST_DEPARTURE + 1))
         .step_by(STRIDE.into())
         .find(|&turn| turn >= solo.needs.last_in_stack && !needed_after(solo, turn).meets(home))
@@ -109,16 +107,20 @@ fn pack(solo: &Solo, departure: Turn) -> (Luggage, Patches) {
         registers: registers.to_vec(),
         needed,
         writes: Vec::new(),
-        bytes: Vec::new(),
     };
     let mut left_behind = Patches::default();
-    for (write, bytes) in solo
-        .playback()
-        .take_while(|(write, _)| write.turn <= departure)
+    for write in solo
+        .log
+        .writes
+        .iter()
+        .take_while(|write| write.turn <= departure)
     {
         if write.is_in_arena() && write.patches().meets(needed) {
-            luggage.writes.push(write);
-            luggage.bytes.extend_from_slice(bytes);
+            luggage.writes.push((
+                write.turn,
+                write.range().start,
+                solo.log.bytes(write).to_vec(),
+            ));
         } else {
             left_behind |= write.patches();
         }

@@ -3,106 +3,148 @@
 use std::ops::Range;
 
 use super::region::{NOWHERE, Patches, overlap, widen};
-use super::turn::Turn;
+use super::turn::{NEVER, Turn};
 use crate::memory::{Memory, STACK};
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub(super) struct Write {
     pub turn: Turn,
-    pub length: u16,
-    pub address: u32,
+    length: u16,
+    address: u32,
+    /// Its bytes if they fit, or else where they start among the log's long ones.
+    data: [u8; 8],
 }
 
 impl Write {
-    pub fn is_in_arena(self) -> bool {
+    pub fn is_in_arena(&self) -> bool {
         u64::from(self.address) < STACK.start
     }
 
-    pub fn patches(self) -> Patches {
+    #[inline(always)]
+    pub fn patches(&self) -> Patches {
         Patches::of(self.address.into(), self.length.into())
     }
 
     #[inline(always)]
-    pub fn range(self) -> Range<u64> {
+    pub fn range(&self) -> Range<u64> {
         self.address.into()..u64::from(self.address) + u64::from(self.length)
     }
 }
 
-/// The writes that are still to be made, in order, and their bytes end to end.
+/// Writes in order of turn.
 #[derive(Clone)]
-pub(super) struct Playback<'a> {
-    pub writes: &'a [Write],
-    pub bytes: &'a [u8],
+pub(super) struct WriteLog {
+    pub writes: Vec<Write>,
+    long_ones: Vec<u8>,
 }
 
-impl<'a> Iterator for Playback<'a> {
-    type Item = (Write, &'a [u8]);
+impl WriteLog {
+    pub fn new() -> Self {
+        WriteLog {
+            writes: Vec::with_capacity(1024),
+            long_ones: Vec::with_capacity(16 * 1024),
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, turn: Turn, address: u64, bytes: &[u8]) {
+        let mut data = (self.long_ones.len() as u64).to_le_bytes();
+        match data.get_mut(..bytes.len()) {
+            Some(place) => place.copy_from_slice(bytes),
+            None => self.long_ones.extend_from_slice(bytes),
+        }
+        self.writes.push(Write {
+            turn,
+            length: bytes.len() as u16,
+            address: address as u32,
+            data,
+        });
+    }
 
     #[inline(always)]
-    fn next(&mut self) -> Option<Self::Item> {
-        let (&write, writes) = self.writes.split_first()?;
-        let (own, bytes) = self.bytes.split_at(write.length.into());
-        *self = Playback { writes, bytes };
-        Some((write, own))
+    pub fn bytes<'a>(&'a self, write: &'a Write) -> &'a [u8] {
+        let length = usize::from(write.length);
+        write
+            .data
+            .get(..length)
+            .unwrap_or_else(|| &self.long_ones[u64::from_le_bytes(write.data) as usize..][..length])
     }
+
+    pub fn playback(&self) -> Playback<'_> {
+        Playback {
+            log: self,
+            writes: self.writes.iter(),
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        size_of_val(&self.writes[..]) + self.long_ones.len()
+    }
+}
+
+/// The writes of a log that are still to be made.
+#[derive(Clone)]
+pub(super) struct Playback<'a> {
+    log: &'a WriteLog,
+    writes: std::slice::Iter<'a, Write>,
 }
 
 impl Playback<'_> {
-    /// Makes the writes of turns before `turn`.
+    /// The turn of the next write.
     #[inline(always)]
-    pub fn write_before(&mut self, turn: Turn, memory: &mut Memory) {
-        while self.write_next_if(|next| next < turn, memory).is_some() {}
+    pub fn next_turn(&self) -> Turn {
+        self.writes
+            .as_slice()
+            .first()
+            .map_or(NEVER, |write| write.turn)
     }
 
-    /// Makes the next writes if they are of `turn`, and gives a range that holds them.
+    /// Makes the writes of turns before `turn`, and gives a range that holds those of turn `noted`.
     #[inline(always)]
-    pub fn write_on(&mut self, turn: Turn, memory: &mut Memory) -> Range<u64> {
-        let mut range = NOWHERE;
-        while let Some(write) = self.write_next_if(|next| next == turn, memory) {
-            widen(&mut range, &write.range());
+    pub fn write_before(&mut self, turn: Turn, noted: Turn, memory: &mut Memory) -> Range<u64> {
+        let (mut range, mut writes) = (NOWHERE, self.writes.as_slice());
+        while let [write, later @ ..] = writes
+            && write.turn < turn
+        {
+            let address = write.address.into();
+            // Copies of a constant length are single moves.
+            match write.length {
+                4 => memory.write(address, &write.data[..4]),
+                1 => memory.write(address, &write.data[..1]),
+                8 => memory.write(address, &write.data),
+                32 => memory.write(address, &self.log.bytes(write)[..32]),
+                _ => memory.write(address, self.log.bytes(write)),
+            };
+            if write.turn == noted {
+                widen(&mut range, &write.range());
+            }
+            writes = later;
         }
+        self.writes = writes.iter();
         range
     }
 
+    /// Makes the writes up to and including turn `last`.
     #[inline(always)]
-    pub fn write_next_if(
-        &mut self,
-        is_due: impl FnOnce(Turn) -> bool,
-        memory: &mut Memory,
-    ) -> Option<Write> {
-        self.writes.first().filter(|write| is_due(write.turn))?;
-        let (write, own) = self.next()?;
-        let address = write.address.into();
-        // Copies of a constant length are single moves.
-        match own.len() {
-            4 => memory.write(address, &own[..4]),
-            32 => memory.write(address, &own[..32]),
-            8 => memory.write(address, &own[..8]),
-            1 => memory.write(address, &own[..1]),
-            _ => memory.write(address, own),
-        };
-        Some(write)
+    pub fn write_through(&mut self, last: Turn, memory: &mut Memory) {
+        self.write_before(last + 1, NEVER, memory);
     }
 }
 
 /// Makes the writes of two runs up to turn `last`, in order of turn; on the same turn, the first
 /// run's first. Tells whether the other order might leave other bytes.
 pub(super) fn write_both(runs: [&mut Playback<'_>; 2], last: Turn, memory: &mut Memory) -> bool {
-    let (mut first, mut second) = (runs[0].clone(), runs[1].clone());
+    let [first, second] = runs;
     let mut is_contested = false;
-    while let Some(turn) = second
-        .writes
-        .first()
-        .map(|next| next.turn)
-        .filter(|&turn| turn <= last)
+    while let turn = second.next_turn()
+        && turn <= last
     {
-        first.write_before(turn, memory);
-        is_contested |= overlap(
-            &first.write_on(turn, memory),
-            &second.write_on(turn, memory),
-        );
+        let [ours, theirs] = [
+            first.write_before(turn + 1, turn, memory),
+            second.write_before(turn + 1, turn, memory),
+        ];
+        is_contested |= overlap(&ours, &theirs);
     }
-    first.write_before(last + 1, memory);
-    (*runs[0], *runs[1]) = (first, second);
+    first.write_through(last, memory);
     is_contested
 }

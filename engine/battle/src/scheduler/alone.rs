@@ -7,11 +7,21 @@ use super::{Witness, death};
 use crate::code_cache::{Code, CodeCaches};
 use crate::memory::Memory;
 use crate::round::Fighter;
-use crate::{Address, Death, Flow, Tick, WarriorId};
+use crate::{Address, Death, Tick, WarriorId};
+
+/// What came of a wait.
+pub(crate) enum Wait {
+    Quiet,
+    /// Memory was written meanwhile.
+    Disturbed,
+    /// The instruction is not to be run.
+    Stop,
+}
 
 /// What a lone warrior plays in: it sees each access, may write between turns, and ends the run.
 pub(crate) trait Surroundings: Witness {
-    /// The warrior waits until `due`, by the cost of `code` at `ip`. A wait may be told twice.
+    /// The warrior waits until `due`, by the cost of `code` at `ip`. A wait may be told twice,
+    /// and then `code` is whatever stands there now.
     fn wait(
         &mut self,
         due: Tick,
@@ -19,10 +29,10 @@ pub(crate) trait Surroundings: Witness {
         code: &Code,
         registers: &Registers,
         memory: &mut Memory,
-    ) -> Flow;
+    ) -> Wait;
 }
 
-/// Plays until a pause or the warrior's death. Gives the number of instructions run, and the death.
+/// Plays until it is stopped, or until the warrior's death. Gives the number of instructions run, and the death.
 #[inline]
 pub(crate) fn play_alone(
     cache: &mut CodeCaches,
@@ -59,20 +69,27 @@ fn take_turns(
 ) -> (Break, u64) {
     let mut table = Table::new(cache, memory, surroundings, 1, Tick::NEVER);
     let mut seat = table.seat(warrior.0, fighter);
+    let mut is_code_current = false;
     let reason = loop {
-        let flow = table.witness.wait(
+        match table.witness.wait(
             seat.due,
             seat.ip,
             seat.expected,
             seat.registers,
             table.memory,
-        );
-        if flow == Flow::Pause {
-            break Break::Late;
+        ) {
+            Wait::Stop => break Break::Late,
+            Wait::Quiet if is_code_current => {}
+            _ => {
+                if let Err(reason) = table.check_code(&mut seat) {
+                    break reason;
+                }
+            }
         }
         if let Err(reason) = table.run(&mut seat) {
             break reason;
         }
+        is_code_current = true;
     };
     fighter.due = seat.due;
     (reason, table.instructions)

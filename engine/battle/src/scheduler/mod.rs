@@ -10,7 +10,7 @@ use crate::code_cache::{Code, CodeCaches};
 use crate::memory::Memory;
 use crate::round::Fighter;
 use crate::{Address, Cause, Death, Flow, Observer, Round, Step, Tick, WarriorId};
-pub(crate) use alone::{Surroundings, play_alone};
+pub(crate) use alone::{Surroundings, Wait, play_alone};
 use table::{Break, Table};
 pub(crate) use witness::Witness;
 

@@ -66,7 +66,7 @@ impl<'a, W: Witness> Table<'a, W> {
     }
 
     #[inline(always)]
-    pub fn seat<'f>(&self, warrior: usize, fighter: &'f mut Fighter) -> Seat<'f>
+    pub fn seat<'f>(&mut self, warrior: usize, fighter: &'f mut Fighter) -> Seat<'f>
     where
         'a: 'f,
     {
@@ -78,11 +78,13 @@ impl<'a, W: Witness> Table<'a, W> {
             ..
         } = *fighter;
         let (ip, cache) = (*registers.whole(counter), self.cache.of(arch));
+        let expected = cache.last_at(ip);
+        self.witness.fetch(ip, expected);
         Seat {
             warrior: WarriorId(warrior),
             due,
             ip,
-            expected: cache.last_at(ip),
+            expected,
             registers,
             counter,
             cache,
@@ -95,30 +97,32 @@ impl<'a, W: Witness> Table<'a, W> {
         if seat.due > self.limit {
             return Err(Break::Late);
         }
+        self.check_code(seat)?;
         self.run(seat)
     }
 
-    /// The seat's instruction as it stands now.
+    /// The first half of a turn: the instruction may have changed during the wait.
     #[inline(always)]
-    fn fetch<'f>(&mut self, seat: &Seat<'f>) -> Result<&'f Code, Break> {
+    pub fn check_code(&mut self, seat: &mut Seat<'_>) -> Result<(), Break> {
         let Some(head) = self.memory.arena_word(seat.ip) else {
             self.instructions += 1;
             return Err(Break::Died(seat.ip, None));
         };
-        if seat.expected.is_at(head, self.memory, seat.ip) {
-            return Ok(seat.expected);
+        if !seat.expected.is_at(head, self.memory, seat.ip) {
+            cold_path();
+            seat.expected = seat
+                .cache
+                .guess(self.memory, seat.ip)
+                .ok_or(Break::Overwritten)?;
+            self.witness.fetch(seat.ip, seat.expected);
         }
-        cold_path();
-        seat.cache
-            .guess(self.memory, seat.ip)
-            .ok_or(Break::Overwritten)
+        Ok(())
     }
 
-    /// A turn, whatever the limit.
+    /// The second half.
     #[inline(always)]
     pub fn run(&mut self, seat: &mut Seat<'_>) -> Result<(), Break> {
-        let (address, code) = (seat.ip, self.fetch(seat)?);
-        self.witness.fetch(address, code);
+        let (address, code) = (seat.ip, seat.expected);
         self.instructions += 1;
         *seat.registers.whole(seat.counter) = address + u64::from(code.length);
         let step = Step {

@@ -13,7 +13,7 @@ pub(crate) trait Witness {
     /// `memory` is as it was before the write.
     fn write(&mut self, step: &Step, address: Address, bytes: &[u8], memory: &Memory);
 
-    /// `code` was found at `ip`, to be waited for or to be run.
+    /// `code` is taken to be at `ip`. Whatever sets a wait or is run has been told here.
     #[inline(always)]
     fn fetch(&mut self, _ip: u64, _code: &Code) {}
 }
