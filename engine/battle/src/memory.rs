@@ -77,6 +77,7 @@ impl Memory {
     }
 
     /// How many of `length` bytes from `address` exist.
+    #[inline]
     pub fn mapped_length(&self, address: u64, length: usize) -> usize {
         let end = if self.in_arena(address) {
             self.size() as u64

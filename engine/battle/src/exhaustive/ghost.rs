@@ -23,13 +23,14 @@ pub(super) struct Ghost<'a, R> {
     pub until: Turn,
     /// The last turn to play: the end, or the checkpoint at which the ghost must come to life.
     pub last: Turn,
-    /// The live warrior's latest turn.
-    pub now: Turn,
+    /// The live warrior's latest turn. This and the next two are whole words, since a narrow store
+    /// stalls the load of a neighbouring field.
+    now: Tick,
     /// Before this turn, a wait needs nothing done.
-    alarm: Turn,
-    /// What the ghost wrote on the turn `fresh_on`, just before the live warrior's instruction.
+    alarm: Tick,
+    fresh_on: Tick,
+    /// What the ghost wrote on that turn, just before the live warrior's instruction.
     fresh: Range<u64>,
-    fresh_on: Turn,
     /// Whether the live warrior touched such bytes. If not, it does not matter who moves first.
     pub is_contested: bool,
     /// Hears of the live warrior's reads.
@@ -53,10 +54,10 @@ impl<'a, R> Ghost<'a, R> {
             end,
             until,
             last: end,
-            now: 0,
-            alarm: 0,
+            now: Tick(0),
+            alarm: Tick(0),
             fresh: NOWHERE,
-            fresh_on: 0,
+            fresh_on: Tick(0),
             is_contested: false,
             reader,
         };
@@ -68,7 +69,7 @@ impl<'a, R> Ghost<'a, R> {
     fn hold_until(&mut self, until: Turn) {
         self.until = until;
         if until <= self.end {
-            (self.last, self.alarm) = (checkpoint_before(until), 0);
+            (self.last, self.alarm) = (checkpoint_before(until), Tick(0));
         }
     }
 
@@ -77,6 +78,11 @@ impl<'a, R> Ghost<'a, R> {
     fn touch(&mut self, address: u64, length: usize) {
         let end = address.wrapping_add(length as u64);
         self.is_contested |= overlap(&(if end < address { 0 } else { address }..end), &self.fresh);
+    }
+
+    #[inline(always)]
+    pub fn now(&self) -> Turn {
+        self.now.0 as Turn
     }
 
     #[inline(always)]
@@ -99,12 +105,12 @@ impl<R: Witness> Witness for Ghost<'_, R> {
         if self.has_just_written() {
             self.touch(address, bytes.len());
         }
-        let needed = self.run.strides[stride_of(self.now)].needed;
+        let needed = self.run.strides[stride_of(self.now())].needed;
         let may_be_needed =
             needed.meets(Patches::of(address, bytes.len())) || address >= STACK.start;
         if may_be_needed && !memory.holds(address, bytes) {
             let range = address..address + bytes.len() as u64;
-            self.hold_until(self.run.needs.harm(self.now, range, self.until));
+            self.hold_until(self.run.needs.harm(self.now(), range, self.until));
         }
     }
 
@@ -127,23 +133,18 @@ impl<R: Witness> Surroundings for Ghost<'_, R> {
         _: &Registers,
         memory: &mut Memory,
     ) -> Wait {
-        let due = due.0 as Turn;
         if due < self.alarm {
             self.now = due;
             return Wait::Quiet;
         }
-        if due > self.last {
+        let (turn, lead) = (due.0 as Turn, Turn::from(self.moves_first));
+        if turn > self.last {
             return Wait::Stop;
         }
-        let lead = Turn::from(self.moves_first);
-        let fresh = self.playback.write_before(due + lead, due, memory);
-        self.now = due;
-        self.alarm = self
-            .playback
-            .next_turn()
-            .saturating_add(1 - lead)
-            .min(self.last + 1);
-        if fresh != NOWHERE {
+        let fresh = self.playback.write_before(turn + lead, turn, memory);
+        let alarm = self.playback.next_turn().min(self.last + lead) + 1 - lead;
+        (self.now, self.alarm) = (due, Tick(alarm.into()));
+        if fresh.end != NOWHERE.end {
             (self.fresh, self.fresh_on) = (fresh, due);
             code.each_source(ip, |address, length| self.touch(address, length));
         }

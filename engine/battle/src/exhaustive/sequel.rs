@@ -127,17 +127,17 @@ impl<'a, R: Witness> Sequel<'a, R> {
             };
             let instructions = self.own_run.instructions(self.start) + count;
 
-            if ghost.until > if death.is_some() { ghost.now } else { end } {
+            if ghost.until > if death.is_some() { ghost.now() } else { end } {
                 return Some(Fate {
                     death,
                     instructions,
-                    last_turn: ghost.now,
+                    last_turn: ghost.now(),
                     is_contested: ghost.is_contested,
                 });
             }
             self.ghost_until = ghost.until;
             // If the harm came after the ghost's last checkpoint, play again and stop there.
-            if ghost.now <= ghost.last {
+            if ghost.now() <= ghost.last {
                 ghost.playback.write_through(ghost.last, memory);
                 let checkpoint = ghost.last;
                 self.play_both(first, checkpoint, instructions);
