@@ -72,6 +72,7 @@ impl Memory {
         address < self.size() as u64
     }
 
+    #[inline]
     pub fn is_mapped(&self, address: u64) -> bool {
         self.in_arena(address) || STACK.contains(&address)
     }
@@ -144,12 +145,6 @@ impl Memory {
         })
     }
 
-    /// Whether the arena has these bytes at `address`.
-    #[inline(always)]
-    pub fn holds(&self, address: u64, bytes: &[u8]) -> bool {
-        index(address).and_then(|start| self.arena().get(start..start + bytes.len())) == Some(bytes)
-    }
-
     /// Writes if the first byte exists.
     #[inline(always)]
     pub fn write(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
@@ -157,7 +152,7 @@ impl Memory {
             place.copy_from_slice(bytes);
             return Some(());
         }
-        self.write_elsewhere(address, bytes)
+        self.write_anywhere(address, bytes)
     }
 
     /// `length` bytes, if they are all in the arena.
@@ -169,9 +164,10 @@ impl Memory {
             .get_mut(..length)
     }
 
+    /// The slow way of [`write`](Self::write).
     #[cold]
     #[inline(never)]
-    pub fn write_elsewhere(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
+    pub fn write_anywhere(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
         if let Some(place) = self.stack.place(address, bytes.len()) {
             match (place.first_chunk_mut::<4>(), <[u8; 4]>::try_from(bytes)) {
                 (Some(word), Ok(bytes)) => *word = bytes,

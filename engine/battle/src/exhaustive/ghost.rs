@@ -101,14 +101,20 @@ impl<R: Witness> Witness for Ghost<'_, R> {
     }
 
     #[inline(always)]
-    fn write(&mut self, _: &Step, Address(address): Address, bytes: &[u8], memory: &Memory) {
+    fn write(
+        &mut self,
+        _: &Step,
+        Address(address): Address,
+        bytes: &[u8],
+        replaced: Option<&[u8]>,
+    ) {
         if self.has_just_written() {
             self.touch(address, bytes.len());
         }
         let needed = self.run.strides[stride_of(self.now())].needed;
         let may_be_needed =
             needed.meets(Patches::of(address, bytes.len())) || address >= STACK.start;
-        if may_be_needed && !memory.holds(address, bytes) {
+        if may_be_needed && replaced != Some(bytes) {
             let range = address..address + bytes.len() as u64;
             self.hold_until(self.run.needs.harm(self.now(), range, self.until));
         }

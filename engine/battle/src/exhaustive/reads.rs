@@ -2,7 +2,6 @@
 
 use super::region::Patches;
 use crate::code_cache::Code;
-use crate::memory::Memory;
 use crate::scheduler::Witness;
 use crate::{Address, Step};
 
@@ -16,7 +15,7 @@ impl Witness for Reads {
     }
 
     #[inline(always)]
-    fn write(&mut self, _: &Step, _: Address, _: &[u8], _: &Memory) {}
+    fn write(&mut self, _: &Step, _: Address, _: &[u8], _: Option<&[u8]>) {}
 
     #[inline(always)]
     fn fetch(&mut self, ip: u64, code: &Code) {

@@ -124,7 +124,7 @@ impl Witness for Scribe {
         self.needs.read(self.now, self.now, address.0, length);
     }
 
-    fn write(&mut self, _: &Step, address: Address, bytes: &[u8], _: &Memory) {
+    fn write(&mut self, _: &Step, address: Address, bytes: &[u8], _: Option<&[u8]>) {
         self.note_write(address, bytes);
     }
 }

@@ -10,8 +10,8 @@ use crate::{Address, Observer, Step};
 pub(crate) trait Witness {
     fn read(&mut self, step: &Step, address: Address, length: usize);
 
-    /// `memory` is as it was before the write.
-    fn write(&mut self, step: &Step, address: Address, bytes: &[u8], memory: &Memory);
+    /// `replaced` is what stood there, if that is at hand.
+    fn write(&mut self, step: &Step, address: Address, bytes: &[u8], replaced: Option<&[u8]>);
 
     /// `code` is taken to be at `ip`. Whatever sets a wait or is run has been told here.
     #[inline(always)]
@@ -25,7 +25,7 @@ impl<O: Observer> Witness for O {
     }
 
     #[inline(always)]
-    fn write(&mut self, step: &Step, address: Address, bytes: &[u8], _: &Memory) {
+    fn write(&mut self, step: &Step, address: Address, bytes: &[u8], _: Option<&[u8]>) {
         Observer::write(self, step, address, bytes);
     }
 }
@@ -50,30 +50,36 @@ impl<W: Witness> Watched<'_, W> {
     }
 
     #[inline(always)]
-    fn write(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
-        if self.write_in_arena(address, bytes) {
-            return Some(());
+    fn write<const N: usize>(&mut self, address: u64, bytes: [u8; N]) -> Option<()> {
+        match self.write_in_arena(address, bytes) {
+            true => Some(()),
+            false => self.write_anywhere(address, &bytes),
         }
-        let length = self.memory.mapped_length(address, bytes.len());
-        if length > 0 {
-            self.witness
-                .write(&self.step, Address(address), &bytes[..length], self.memory);
-        }
-        self.memory.write_elsewhere(address, bytes)
     }
 
     /// Writes only if all the bytes are in the arena.
     #[inline(always)]
-    fn write_in_arena(&mut self, address: u64, bytes: &[u8]) -> bool {
-        if self.memory.place(address, bytes.len()).is_none() {
+    fn write_in_arena<const N: usize>(&mut self, address: u64, bytes: [u8; N]) -> bool {
+        let Some(place) = self
+            .memory
+            .place(address, N)
+            .and_then(<[u8]>::first_chunk_mut)
+        else {
             return false;
-        }
+        };
+        let replaced = std::mem::replace(place, bytes);
         self.witness
-            .write(&self.step, Address(address), bytes, self.memory);
-        self.memory
-            .place(address, bytes.len())
-            .map(|place| place.copy_from_slice(bytes))
-            .is_some()
+            .write(&self.step, Address(address), place, Some(&replaced));
+        true
+    }
+
+    #[inline(always)]
+    fn write_anywhere(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
+        self.memory.write_anywhere(address, bytes)?;
+        let written = &bytes[..self.memory.mapped_length(address, bytes.len())];
+        self.witness
+            .write(&self.step, Address(address), written, None);
+        Some(())
     }
 }
 
@@ -96,13 +102,13 @@ impl<W: Witness> EsilMemory for Watched<'_, W> {
 
     #[inline(always)]
     fn store(&mut self, address: u64, size: u8, value: u64) -> Option<()> {
-        let bytes = value.to_le_bytes();
         // Copies of a constant length are single moves.
         match size {
-            4 => self.write(address, &bytes[..4]),
-            8 => self.write(address, &bytes),
-            1 => self.write(address, &bytes[..1]),
-            _ => self.write(address, bytes.get(..size.into())?),
+            4 => self.write(address, (value as u32).to_le_bytes()),
+            8 => self.write(address, value.to_le_bytes()),
+            1 => self.write(address, [value as u8]),
+            2 => self.write(address, (value as u16).to_le_bytes()),
+            _ => self.write_anywhere(address, value.to_le_bytes().get(..size.into())?),
         }
     }
 
@@ -115,11 +121,16 @@ impl<W: Witness> EsilMemory for Watched<'_, W> {
 
     #[inline(always)]
     fn store_wide(&mut self, address: u64, halves: [u64; 2]) -> Option<()> {
-        self.write(address, halves.map(u64::to_le_bytes).as_flattened())
+        self.write(
+            address,
+            (u128::from(halves[1]) << 64 | u128::from(halves[0])).to_le_bytes(),
+        )
     }
 
     #[inline(always)]
     fn store_block(&mut self, address: u64, values: [u32; 8]) -> bool {
-        self.write_in_arena(address, values.map(u32::to_le_bytes).as_flattened())
+        let mut bytes = [0; 32];
+        bytes.copy_from_slice(values.map(u32::to_le_bytes).as_flattened());
+        self.write_in_arena(address, bytes)
     }
 }
