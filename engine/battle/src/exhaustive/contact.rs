@@ -70,8 +70,7 @@ impl<'s> Overlay<'s> {
 #[inline(always)]
 fn harm(reader: &Solo, reading: &Stride, writer: &Solo, writing: &Stride, mut until: Turn) -> Turn {
     if reading.needed.meets(writing.written) {
-        let [start, end] = writing.writes.map(usize::from);
-        for write in &writer.log.writes[start..end] {
+        for write in &writer.log.writes[writing.first_write.into()..=writing.last_write.into()] {
             if write.turn >= until {
                 break;
             }

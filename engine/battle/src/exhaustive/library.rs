@@ -70,7 +70,11 @@ impl Library {
         self.0.extend(pair);
         let is_full = |all: &[Runs]| {
             all.len() > CAPACITY_WARRIORS
-                || all.iter().map(|runs| runs.heap_bytes).sum::<usize>() > CAPACITY_BYTES
+                || all
+                    .iter()
+                    .map(|runs| runs.heap_bytes + runs.families.heap_bytes)
+                    .sum::<usize>()
+                    > CAPACITY_BYTES
         };
         while self.0.len() > 2 && is_full(&self.0) {
             self.0.remove(0);

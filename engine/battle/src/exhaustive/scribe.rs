@@ -89,19 +89,15 @@ impl Scribe {
         });
         let mut stack_written = NOWHERE;
         for (place, write) in (0..).zip(&self.log.writes) {
-            let (stride, range) = (&mut strides[stride_of(write.turn)], write.range());
+            let stride = &mut strides[stride_of(write.turn)];
             if !write.is_in_arena() {
-                widen(&mut stack_written, &range);
+                widen(&mut stack_written, &write.range());
                 continue;
             }
-            stride.writes = [
-                if stride.written.is_empty() {
-                    place
-                } else {
-                    stride.writes[0]
-                },
-                place + 1,
-            ];
+            if stride.written.is_empty() {
+                stride.first_write = place;
+            }
+            stride.last_write = place;
             stride.written |= write.patches();
         }
         // Copies, since shrinking in place leaves the heap full of holes.

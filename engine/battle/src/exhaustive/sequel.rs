@@ -126,8 +126,8 @@ impl<'a, R: Witness> Sequel<'a, R> {
                 false => (0, None),
             };
             let instructions = self.own_run.instructions(self.start) + count;
-
-            if ghost.until > if death.is_some() { ghost.now() } else { end } {
+            let ends_on = death.map_or(end, |_| ghost.now());
+            if ghost.until > ends_on {
                 return Some(Fate {
                     death,
                     instructions,

@@ -50,7 +50,9 @@ impl<'w> Shortcut<'w> {
         let (departure, left_behind) =
             (a.departure.max(b.departure), a.left_behind | b.left_behind);
         let mut overlay = Overlay::new(solos);
-        let families = (departure > 0).then(|| {
+        // Twins are alike only from their departure on, so both runs must hold until then.
+        let recorded = solos[0].last_turn.min(solos[1].last_turn);
+        let families = (1..recorded).contains(&departure).then(|| {
             overlay.extend(departure);
             [(a.family, a.departure), (b.family, b.departure)]
         });

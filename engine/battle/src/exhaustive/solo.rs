@@ -14,8 +14,9 @@ use crate::{Death, Tick};
 pub(super) struct Stride {
     pub needed: Patches,
     pub written: Patches,
-    /// Where its writes start and end among all.
-    pub writes: [u16; 2],
+    /// The places in the log of its first and last write to the arena, if it has any.
+    pub first_write: u16,
+    pub last_write: u16,
 }
 
 /// The state at the end of a stride.

@@ -29,6 +29,8 @@ pub(super) struct Kinship {
 #[derive(PartialEq, Eq, Hash)]
 struct Luggage {
     departure: Turn,
+    /// Twins must know of the same needs, so their records must be as long.
+    last_turn: Turn,
     due: Turn,
     instructions: u64,
     registers: Vec<u64>,
@@ -37,11 +39,19 @@ struct Luggage {
     writes: Vec<(Turn, u64, Vec<u8>)>,
 }
 
+impl Luggage {
+    fn size(&self) -> usize {
+        let bytes: usize = self.writes.iter().map(|(.., bytes)| bytes.len()).sum();
+        size_of::<Self>() + size_of_val(&self.registers[..]) + size_of_val(&self.writes[..]) + bytes
+    }
+}
+
 /// One warrior's runs, sorted into families.
 #[derive(Default)]
 pub(super) struct Families {
     by_luggage: FxHashMap<Luggage, FamilyId>,
     sizes: Vec<usize>,
+    pub heap_bytes: usize,
 }
 
 impl Families {
@@ -51,8 +61,15 @@ impl Families {
             None => Kinship::only_child(new),
             Some(departure) => {
                 let (luggage, left_behind) = pack(solo, departure);
+                let family = *self
+                    .by_luggage
+                    .entry(luggage)
+                    .or_insert_with_key(|luggage| {
+                        self.heap_bytes += luggage.size();
+                        new
+                    });
                 Kinship {
-                    family: *self.by_luggage.entry(luggage).or_insert(new),
+                    family,
                     departure,
                     left_behind,
                 }
@@ -102,6 +119,7 @@ fn pack(solo: &Solo, departure: Turn) -> (Luggage, Patches) {
     let ((due, registers), needed) = (solo.state(departure), needed_after(solo, departure));
     let mut luggage = Luggage {
         departure,
+        last_turn: solo.last_turn,
         due,
         instructions: solo.instructions(departure),
         registers: registers.to_vec(),

@@ -32,7 +32,7 @@ pub(crate) trait Surroundings: Witness {
     ) -> Wait;
 }
 
-/// Plays until it is stopped, or until the warrior's death. Gives the number of instructions run, and the death.
+/// Plays until the warrior is stopped or dies. Gives the number of instructions run, and the death.
 #[inline]
 pub(crate) fn play_alone(
     cache: &mut CodeCaches,

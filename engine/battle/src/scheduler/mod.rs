@@ -78,6 +78,7 @@ pub(crate) fn advance<O: Observer>(
 /// Who stopped the hot path, why, and how many instructions it had run.
 type Handover = (WarriorId, Break, u64);
 
+/// [`advance`] without the calls before and after each instruction.
 pub(crate) fn play_until<W: Witness>(
     cache: &mut CodeCaches,
     round: &mut Round,

@@ -1,4 +1,6 @@
-use esilwars_battle::{Arch, Cpu, DuelPlacements, Engine, Rules, Tick, Warrior};
+use std::ops::Range;
+
+use esilwars_battle::{Arch, Cpu, DuelPlacements, Engine, RoundResult, Rules, Tick, Warrior};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -15,44 +17,79 @@ fn sparring() -> Vec<Warrior> {
         .map(|entry| entry.unwrap().path())
         .collect();
     paths.sort();
-    let assemble = |path: &std::path::PathBuf| {
-        let name = path.file_name().unwrap().to_str().unwrap();
-        let assembly =
-            esilwars_asm::assemble(name, &std::fs::read_to_string(path).unwrap()).unwrap();
-        Warrior::new(
-            name,
-            if assembly.bits.get() == 64 {
-                Arch::X86_64
-            } else {
-                Arch::X86_32
-            },
-            assembly.bytes,
+    let load = |path: &std::path::PathBuf| {
+        assemble(
+            path.file_name().unwrap().to_str().unwrap(),
+            &std::fs::read_to_string(path).unwrap(),
         )
     };
-    paths.iter().map(assemble).collect()
+    paths.iter().map(load).collect()
 }
 
-/// Compares two random rows of each pair, placement by placement.
+fn assemble(name: &str, source: &str) -> Warrior {
+    let assembly = esilwars_asm::assemble(name, source).unwrap();
+    let arch = if assembly.bits.get() == 64 {
+        Arch::X86_64
+    } else {
+        Arch::X86_32
+    };
+    Warrior::new(name, arch, assembly.bytes)
+}
+
+/// 32-bit source, with `|` between lines.
+fn source(lines: &str) -> Warrior {
+    assemble("test.x86-32.asm", &lines.replace('|', "\n"))
+}
+
+/// Compares `rows`, placement by placement.
+fn compare([shared, plain]: &mut [Engine; 2], pair: [&Warrior; 2], rows: Range<usize>) {
+    let (mut visited, least) = (0, 2 * rows.len());
+    let compare = |_, result: &RoundResult| {
+        assert_eq!(
+            result,
+            plain.play(&pair, &result.placement).unwrap(),
+            "{pair:02x?}"
+        );
+        visited += 1;
+    };
+    shared.play_every_placement(pair, rows, compare).unwrap();
+    assert!(visited >= least);
+}
+
+fn engines(rules: &Rules) -> [Engine; 2] {
+    [(); 2].map(|()| Engine::new(rules.clone()).unwrap())
+}
+
+/// Compares two random rows of each pair.
 fn check(rules: &Rules, pairs: impl Iterator<Item = [Warrior; 2]>) {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(6);
-    let (mut shared, mut plain) = (
-        Engine::new(rules.clone()).unwrap(),
-        Engine::new(rules.clone()).unwrap(),
-    );
+    let (mut random, mut engines) = (Xoshiro256PlusPlus::seed_from_u64(6), engines(rules));
     for pair in pairs {
-        let (pair, mut visited) = (pair.each_ref(), 0);
-        let rows = DuelPlacements::new(rules, pair).unwrap().rows();
+        let rows = DuelPlacements::new(rules, pair.each_ref()).unwrap().rows();
         for row in [random.random_range(0..rows), random.random_range(0..rows)] {
-            let compare = |_, result: &_| {
-                let esilwars_battle::RoundResult { placement, .. } = result;
-                assert_eq!(result, plain.play(&pair, placement).unwrap(), "{pair:02x?}");
-                visited += 1;
-            };
-            shared
-                .play_every_placement(pair, row..row + 1, compare)
-                .unwrap();
+            compare(&mut engines, pair.each_ref(), row..row + 1);
         }
-        assert!(visited >= 4);
+    }
+}
+
+/// Rules with few placements.
+fn sparse(cpu: Cpu) -> Rules {
+    let mut rules = rules(cpu);
+    rules.alignment = 64;
+    rules
+}
+
+fn every_pair(firsts: &[Warrior], seconds: &[Warrior]) -> impl Iterator<Item = [Warrior; 2]> {
+    firsts
+        .iter()
+        .flat_map(move |first| seconds.iter().map(|second| [first.clone(), second.clone()]))
+}
+
+/// Compares all rows of each pair.
+fn check_whole(rules: &Rules, pairs: impl Iterator<Item = [Warrior; 2]>) {
+    let mut engines = engines(rules);
+    for pair in pairs {
+        let rows = DuelPlacements::new(rules, pair.each_ref()).unwrap().rows();
+        compare(&mut engines, pair.each_ref(), 0..rows);
     }
 }
 
@@ -115,4 +152,93 @@ fn shared_work_equals_plain_rounds_in_the_corners() {
         ) = (arena_size, 100, alignment, Tick(max_ticks));
         check(&rules, random_pairs(&pool, 40, seed as u64));
     }
+}
+
+#[test]
+fn shared_work_equals_plain_rounds_for_mutated_warriors() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(8);
+    let mut pool = [sparring(), sparring(), sparring()].concat();
+    for warrior in &mut pool[60..] {
+        let place = random.random_range(0..warrior.bytes.len());
+        warrior.bytes[place] ^= 1 << random.random_range(0..8);
+    }
+    for (seed, cpu) in [(5, Cpu::R2wars), (6, Cpu::Hardware)] {
+        check_whole(&sparse(cpu), random_pairs(&pool, 200, seed));
+    }
+}
+
+#[test]
+fn a_first_wait_may_hang_on_the_neighbours_bytes() {
+    let mut rules = Rules::default();
+    (rules.arena_size, rules.max_warrior_size, rules.max_ticks) = (64, 32, Tick(100));
+    rules.alignment = 1;
+    // Two instructions cut short, each with bytes that change its cost. The call also looks back at its neighbour.
+    let pool = ["ff", "e0 00 ebfc", "0f", "36 e8 f8ffffff"].map(warrior);
+    check_whole(&rules, every_pair(&pool, &pool));
+}
+
+#[test]
+fn a_disturbed_warrior_may_strike_back_through_the_stack() {
+    let pool = [
+        source("mov byte [0x3ff], 1 | poll: cmp byte [0x180000], 0 | jz poll | int3"),
+        source("poll: cmp byte [0x3ff], 0 | jz poll | mov byte [0x180000], 1 | jmp $"),
+    ];
+    check_whole(&sparse(Cpu::R2wars), every_pair(&pool, &pool));
+}
+
+/// Runs `at_home` with its own address in eax, then moves to 0x3d0 and forgets that address.
+/// There it idles, and then runs `away`.
+fn traveller(at_home: &str, away: &str) -> Warrior {
+    let payload = source(&format!("loop $ | {away} | jmp $")).bytes;
+    let stores: String = (0x3d0..)
+        .zip(payload)
+        .map(|(address, byte)| format!("mov byte [{address}], {byte} | "))
+        .collect();
+    source(&format!(
+        "call here | here: pop eax | mov esp, 0x180000 | {at_home} | on: {stores}
+         mov ecx, 9 | xor eax, eax | mov ah, 3 | mov al, 0xd0 | jmp eax"
+    ))
+}
+
+#[test]
+fn warriors_that_move_to_a_fixed_address_share_only_the_rounds_that_are_alike() {
+    let (slow, quick) = ("jmp $+2 | jmp $+2", "nop | nop | nop");
+    let fork = |one: &str, other: &str| {
+        format!("test al, 0x40 | jz other | {one} | jmp on | other: {other} | jmp on")
+    };
+    let travellers = [
+        traveller("nop", "mov byte [0x3ff], 0x80"),
+        // They arrive on the same turn, by another pace or another number of instructions.
+        traveller(
+            &fork(&format!("{slow} | {quick}"), &format!("{quick} | {slow}")),
+            "nop",
+        ),
+        traveller(&fork(slow, quick), "nop"),
+        // They take a part of their address along, in the arena or the stack, and bomb by it.
+        traveller(
+            "and eax, 0x1c0 | mov [0x3c0], eax",
+            "mov ebx, [0x3c0] | mov byte [ebx], 0xcc",
+        ),
+        traveller(
+            "and eax, 0x1c0 | push eax",
+            "pop ebx | mov byte [ebx], 0xcc",
+        ),
+    ];
+    let idle = "mov ecx, 40 | loop $";
+    let mut opponents = vec![
+        source("jmp $"),
+        // They look where a traveller may have been loaded: unprompted, or once it has signalled.
+        source(&format!("{idle} | cmp dword [0x200], 0 | jz $ | int3")),
+        source(&format!(
+            "{idle} | movzx eax, byte [0x3ff] | cmp dword [eax*2+0x100], 0 | jz $ | int3"
+        )),
+        // It sends a traveller there.
+        source(&format!(
+            "{idle} | mov dword [0x3d3], 0xfffe28e9 | mov byte [0x3d7], 0xff | jmp $"
+        )),
+    ];
+    opponents.extend((0..16).map(|nops| source(&format!("{} int3", "nop | ".repeat(nops)))));
+    opponents.extend(travellers.clone());
+    let pairs = every_pair(&travellers, &opponents).chain(every_pair(&opponents, &travellers));
+    check_whole(&sparse(Cpu::R2wars), pairs);
 }
