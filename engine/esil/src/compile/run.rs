@@ -87,7 +87,12 @@ impl Program {
                         if loops > JUMP_LIMIT {
                             return Err(Stop::EndlessLoop);
                         }
-                        ops = self.ops.get(target as usize..).unwrap_or_default().iter();
+                        // Read afresh, so that the loop need not keep the start and length at hand.
+                        ops = black_box(self)
+                            .ops
+                            .get(target as usize..)
+                            .unwrap_or_default()
+                            .iter();
                     }
                 }
             }
