@@ -20,28 +20,19 @@ impl Program {
         let (mut ops, mut loops) = (self.ops.iter(), 0);
         while let Some(op) = ops.next() {
             let r = &mut *registers;
-            // Half of all operations are of these two kinds, which a comparison finds sooner than the
-            // jump table. The barriers keep the optimiser from merging them into it.
-            if let Quick::Copy { to, value } = op {
-                r[*to] = value.get(r);
-                continue;
-            }
-            black_box(());
-            if let Quick::Adjust {
-                to,
-                slot,
-                tested,
-                bits,
-                offsets,
-                mask,
-            } = op
-            {
-                r[*to] = r[*slot].wrapping_add(offsets[usize::from(r[*tested] & bits != 0)]) & mask;
-                continue;
-            }
-            black_box(());
             match op {
-                Quick::Copy { .. } | Quick::Adjust { .. } => {}
+                Quick::Copy { to, value } => r[*to] = value.get(r),
+                Quick::Adjust {
+                    to,
+                    slot,
+                    tested,
+                    bits,
+                    offsets,
+                    mask,
+                } => {
+                    let offset = offsets[usize::from(r[*tested] & bits != 0)];
+                    r[*to] = r[*slot].wrapping_add(offset) & mask;
+                }
                 Quick::EndUnless { tested, bits } => {
                     if r[*tested] & bits == 0 {
                         break;
