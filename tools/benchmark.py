@@ -11,10 +11,12 @@ import json
 import os
 import random
 import shutil
+import statistics
 import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import exhaust_ma
@@ -24,13 +26,16 @@ from unicorn.unicorn_py3.unicorn import Uc, UcError
 ROOT = Path(__file__).resolve().parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 ESILWARS = TARGET / "release" / "esilwars"
+BENCH = ["cargo", "bench", "-q", "--bench", "rounds"]
 REPEATS = 3
 ARENA, STACK, STACK_SIZE, STACK_MIDDLE = 1024, 0x100000, 0xF0000, 0x178000
 
 
-def best(measure: Callable[[], float]) -> float:
-    """Other work on the machine only ever slows a run."""
-    return max(measure() for _ in range(REPEATS))
+def beside_peer(measure: Callable[[], float]) -> tuple[float, float]:
+    """A rate, and exhaust-ma's median just before and after it: a shared machine's speed drifts."""
+    before = [exhaust_ma_rate() for _ in range(REPEATS)]
+    rate = measure()
+    return rate, statistics.median(before + [exhaust_ma_rate() for _ in range(REPEATS)])
 
 
 def exhaust_ma_rate() -> float:
@@ -75,18 +80,16 @@ def unicorn_rate(folder: Path) -> float:
     return steps / seconds
 
 
-def plain_rates() -> dict[str, float]:
-    """Runs the criterion benchmark, and reads its medians."""
+def plain_rate(name: str) -> float:
+    """Runs one criterion benchmark, and reads its median."""
     with tempfile.TemporaryDirectory() as home:
-        command = ["cargo", "bench", "-q", "--bench", "rounds", "--", "--warm-up-time", "1"]
+        command = [*BENCH, "--", "--warm-up-time", "1", "--exact", f"rounds/{name}"]
         environment = os.environ | {"CRITERION_HOME": home}
         subprocess.run(command, cwd=ROOT, env=environment, stdout=subprocess.DEVNULL, check=True)
-        rates = {}
-        for results in Path(home).glob("rounds/*/new"):
-            count = json.loads((results / "benchmark.json").read_text())["throughput"]["Elements"]
-            median = json.loads((results / "estimates.json").read_text())["median"]
-            rates[results.parent.name] = count / median["point_estimate"] * 1e9
-        return rates
+        results = Path(home, "rounds", name, "new")
+        count: int = json.loads((results / "benchmark.json").read_text())["throughput"]["Elements"]
+        median = json.loads((results / "estimates.json").read_text())["median"]
+        return count / float(median["point_estimate"]) * 1e9
 
 
 def exact_rate(folder: Path, threads: int = 1, processes: int = 1) -> float:
@@ -120,22 +123,24 @@ def gather(name: str, source: Path, folder: Path) -> Path:
 
 def main() -> None:
     subprocess.run(["cargo", "build", "-q", "--release"], cwd=ROOT, check=True)
+    subprocess.run([*BENCH, "--no-run"], cwd=ROOT, check=True)
     sources = {"sparring": ROOT / "tests/reference/sparring"}
     if corpus := os.environ.get("R2WARS_CORPUS"):
         sources["r2con"] = Path(corpus)
-    plain, peer = plain_rates(), best(exhaust_ma_rate)
-    print("| what | million instructions a second | times exhaust-ma | times Unicorn |")
-    print("|---|--:|--:|--:|")
-    print(f"| exhaust-ma, two imps | {peer / 1e6:.0f} | 1 | |")
+    print("| what | million a second | exhaust-ma beside it | times that | times Unicorn |")
+    print("|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         folders = {name: gather(name, at, Path(scratch, name)) for name, at in sources.items()}
-        exact = {name: exact_rate(folder) for name, folder in folders.items()}
         for name, folder in folders.items():
             stepped = unicorn_rate(folder)
-            rates = {"Unicorn": stepped, "plain rounds": plain[name], "exact, covered": exact[name]}
-            for what, rate in rates.items():
-                cells = f"{rate / 1e6:.3g} | {rate / peer:.2g} | {rate / stepped:,.0f}"
-                print(f"| {name}: {what} | {cells} |")
+            print(f"| {name}: Unicorn | {stepped / 1e6:.2g} | | | 1 |")
+            for what, measure in (
+                ("plain rounds", partial(plain_rate, name)),
+                ("exact, covered", partial(exact_rate, folder)),
+            ):
+                rate, peer = beside_peer(measure)
+                cells = f"{rate / 1e6:.0f} | {peer / 1e6:.0f} | {rate / peer:.2f}"
+                print(f"| {name}: {what} | {cells} | {rate / stepped:,.0f} |")
         # A third of the warriors is enough to show how it scales.
         for index, path in enumerate(sorted(folders["sparring"].iterdir())):
             if index % 3:
@@ -144,7 +149,8 @@ def main() -> None:
         threads = exact_rate(folders["sparring"], threads=2) / alone
         processes = exact_rate(folders["sparring"], processes=2) / alone
     print(f"\nTwo threads: {threads:.2f} times one. Two processes: {processes:.2f} times one.")
-    print(f"New code forever: {plain['same-code'] / plain['new-code']:.0f} times slower.")
+    slowdown = plain_rate("same-code") / plain_rate("new-code")
+    print(f"New code forever: {slowdown:.0f} times slower.")
 
 
 if __name__ == "__main__":
