@@ -127,7 +127,8 @@ def main() -> None:
     sources = {"sparring": ROOT / "tests/reference/sparring"}
     if corpus := os.environ.get("R2WARS_CORPUS"):
         sources["r2con"] = Path(corpus)
-    print("| what | million a second | exhaust-ma beside it | times that | times Unicorn |")
+    print("Rates are in millions of instructions a second.\n")
+    print("| what | rate | exhaust-ma beside it | times that | times Unicorn |")
     print("|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         folders = {name: gather(name, at, Path(scratch, name)) for name, at in sources.items()}
