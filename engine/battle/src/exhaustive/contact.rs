@@ -2,7 +2,7 @@
 
 use super::region::overlap;
 use super::solo::{Solo, Stride};
-use super::turn::{NEVER, STRIDE, Turn, stride_of};
+use super::turn::{NEVER, Turn, stride_of};
 
 /// Compares two runs stride by stride.
 pub(super) struct Overlay<'s> {
@@ -53,7 +53,7 @@ impl<'s> Overlay<'s> {
                 ];
                 self.is_harmed |= harms != until;
                 let earlier = usize::from(harms[1] < harms[0]);
-                if number > 0 && usize::from(harms[earlier]) <= number * usize::from(STRIDE) {
+                if number > 0 && stride_of(harms[earlier]) <= number {
                     until[earlier] = harms[earlier];
                 } else {
                     until = harms;

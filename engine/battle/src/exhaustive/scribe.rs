@@ -5,7 +5,7 @@ use esilwars_esil::{Profile, Registers};
 use super::needs::NeedsBuilder;
 use super::region::{NOWHERE, widen};
 use super::solo::{Checkpoint, Solo, Stride};
-use super::turn::{STRIDE, Turn, stride_of, turns};
+use super::turn::{Turn, stride_of, turns};
 use super::writes::WriteLog;
 use crate::code_cache::Code;
 use crate::memory::Memory;
@@ -139,7 +139,7 @@ impl Surroundings for Scribe {
             self.needs.read(self.now, due, address, length)
         });
         self.instructions.resize(due.into(), self.count);
-        if self.checkpoints.len() * usize::from(STRIDE) < due.into() {
+        if self.checkpoints.len() < stride_of(due) {
             self.save(due, registers);
         }
         if self.log.size() > LARGEST_LOG {

@@ -8,7 +8,9 @@ use super::outcome::{Outcome, opponent};
 use super::solo::Solo;
 use super::turn::{Turn, checkpoint_before, tick};
 use super::writes::{Playback, write_both};
+use crate::code_cache::CodeCaches;
 use crate::memory::Memory;
+use crate::round::Fighter;
 use crate::scheduler::{self, Witness};
 use crate::{Death, Engine, Tick, WarriorId};
 
@@ -115,12 +117,7 @@ impl<'a, R: Witness> Sequel<'a, R> {
                 self.reader,
             );
             memory.copy_from(self.memory);
-            fighter.due = Tick(self.own_run.restore(self.start, fighter).into());
-            // Even the first wait may hang on the other's bytes.
-            if self.start == 0 {
-                fighter.due = Tick(0);
-                fighter.wait(cache, memory, 1, &mut ghost);
-            }
+            wake(fighter, self.own_run, self.start, cache, memory, &mut ghost);
             let (count, death) = match ghost.last > self.start || ghost.until > end {
                 true => scheduler::play_alone(cache, memory, self.live, fighter, &mut ghost),
                 false => (0, None),
@@ -158,11 +155,14 @@ impl<'a, R: Witness> Sequel<'a, R> {
         round.reopen(rules, first);
         round.result.instructions = instructions + self.ghost_run.instructions(checkpoint);
         let fighter = &mut round.fighters[ghost.0];
-        fighter.due = Tick(self.ghost_run.restore(checkpoint, fighter).into());
-        if checkpoint == 0 {
-            fighter.due = Tick(0);
-            fighter.wait(cache, &round.memory, 1, self.reader);
-        }
+        wake(
+            fighter,
+            self.ghost_run,
+            checkpoint,
+            cache,
+            &round.memory,
+            self.reader,
+        );
         for (index, fighter) in round.fighters.iter_mut().enumerate() {
             fighter.due = tick(fighter.due.0 as Turn, WarriorId(index) == first);
         }
@@ -185,5 +185,23 @@ impl<'a, R: Witness> Sequel<'a, R> {
                 false => self.ghost_run.instructions(turn),
             },
         )
+    }
+}
+
+/// Puts a fighter at a checkpoint of its run. It is due on a turn, not a tick.
+#[inline(always)]
+fn wake(
+    fighter: &mut Fighter,
+    run: &Solo,
+    checkpoint: Turn,
+    cache: &mut CodeCaches,
+    memory: &Memory,
+    witness: &mut impl Witness,
+) {
+    fighter.due = Tick(run.restore(checkpoint, fighter).into());
+    // Even the first wait may hang on the other's bytes.
+    if checkpoint == 0 {
+        fighter.due = Tick(0);
+        fighter.wait(cache, memory, 1, witness);
     }
 }
