@@ -1,8 +1,8 @@
 """Records what Unicorn makes of seeded random x86 instructions.
 
-    python tools/oracle.py engine/x86/tests/data/unicorn.txt.gz
+    python tools/oracle.py engine/arch/x86/tests/data/unicorn.txt.gz
 
-The format is described in engine/x86/tests/data/README.md.
+The format is described in engine/arch/x86/tests/data/README.md.
 
 Left out because Intel does not define the result:
 

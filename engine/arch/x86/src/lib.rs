@@ -12,6 +12,8 @@
 //! ```
 
 mod cost;
+#[doc(hidden)]
+pub mod encode;
 mod lift;
 mod profile;
 mod r2wars;

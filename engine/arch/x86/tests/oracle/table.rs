@@ -7,7 +7,7 @@ use crate::{mode, padded};
 fn cost_and_effect_match_every_row_of_the_reference() {
     let table = std::fs::read_to_string(concat!(
         env!("CARGO_MANIFEST_DIR"),
-        "/../../tests/reference/instructions.tsv"
+        "/../../../tests/reference/instructions.tsv"
     ))
     .unwrap();
     let mut failures = Vec::new();

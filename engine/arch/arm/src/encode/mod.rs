@@ -1,0 +1,1 @@
+//! From ARM and Thumb statements to bytes.

@@ -1,0 +1,1 @@
+//! From x86 statements to bytes.

@@ -1,0 +1,1 @@
+//! What an architecture supplies to esilwars.

@@ -1,0 +1,1 @@
+//! The front end of the esilwars assembler, for any CPU.
