@@ -1,1 +1,15 @@
 //! The architectures that esilwars plays.
+//!
+//! Each is a row of the list below. Nothing outside an architecture's crate and its row names it.
+
+mod arch;
+mod instruction;
+
+pub use esilwars_isa::{Address, Cpu, Mode};
+pub use instruction::Instruction;
+
+// The order gives each its number, and the first is the default. New rows go last.
+arch::list! {
+    X86_32 => esilwars_x86::X86_32,
+    X86_64 => esilwars_x86::X86_64,
+}

@@ -2,17 +2,19 @@
 //!
 //! Nothing is ever invalidated: every way to an entry is a guess, checked against the bytes in memory.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
-use esilwars_esil::{Architecture, Expression, Lookahead, MAX_INSTRUCTION_LENGTH, Program};
+use esilwars_esil::{
+    Architecture, Expression, Lookahead, MAX_INSTRUCTION_LENGTH, Program, Registers,
+};
 use rustc_hash::FxHashMap;
 
 use crate::memory::Memory;
-use crate::{Arch, Cpu};
+use crate::{Arch, Cpu, Mode};
 
 const ADDRESSES: usize = 1024;
 const WINDOW_BITS: u32 = 13;
-/// An architecture's cache starts afresh past this many operations, at about 20 MB.
+/// An architecture's caches start afresh past this many operations, at about 20 MB.
 const CAPACITY: usize = 200_000;
 
 type Window = [u8; MAX_INSTRUCTION_LENGTH];
@@ -49,7 +51,8 @@ pub(crate) struct Code {
     head_mask: u64,
     pub length: u8,
     pub cost: u8,
-    /// What last ran after it.
+    pub changes_mode: bool,
+    /// What last ran after it. It stays unset if it may change the mode.
     next: Cell<CodeId>,
     pub program: Program,
     /// Boxed so that the rest fills one line of the processor's cache.
@@ -80,7 +83,8 @@ impl Code {
             head_mask,
             length: key.length,
             cost: lifted.cost,
-            next: Cell::default(),
+            changes_mode: lifted.changes_mode,
+            next: Cell::new(CodeId(u32::MAX)),
             program,
             identity,
         }
@@ -127,27 +131,60 @@ pub(crate) fn look_ahead(
         .filter(|&word| lookahead.matches(word))
 }
 
-/// A cache for each architecture.
-pub(crate) struct CodeCaches(Vec<CodeCache>);
+/// A cache for each mode of each architecture, made when a warrior first needs it.
+pub(crate) struct CodeCaches {
+    cpu: Cpu,
+    by_arch: Vec<Box<[OnceCell<Box<CodeCache>>]>>,
+}
 
 impl CodeCaches {
     pub fn new(cpu: Cpu) -> Self {
-        CodeCaches(
-            Arch::ALL
-                .iter()
-                .map(|arch| CodeCache::new(arch.on(cpu)))
-                .collect(),
-        )
+        let modes = |arch: &Arch| (0..arch.set().modes()).map(|_| OnceCell::new()).collect();
+        CodeCaches {
+            cpu,
+            by_arch: Arch::ALL.iter().map(modes).collect(),
+        }
     }
 
     #[inline(always)]
-    pub fn of(&self, arch: Arch) -> &CodeCache {
-        &self.0[arch as usize]
+    fn mode(&self, arch: Arch, registers: &Registers) -> Mode {
+        match self.by_arch[arch as usize].len() {
+            1 => Mode(0),
+            _ => arch.set().mode(registers),
+        }
     }
 
+    /// The cache for the instruction that a warrior with these registers runs next.
     #[inline(always)]
-    pub fn of_mut(&mut self, arch: Arch) -> &mut CodeCache {
-        &mut self.0[arch as usize]
+    pub fn of(&self, arch: Arch, registers: &Registers) -> &CodeCache {
+        let mode = self.mode(arch, registers);
+        self.by_arch[arch as usize][usize::from(mode.0)]
+            .get_or_init(|| CodeCache::new(arch.decoder(self.cpu, mode)))
+    }
+
+    /// That instruction, which is at `address`. It becomes what [`CodeCache::last_at`] gives.
+    #[inline]
+    pub fn find(
+        &mut self,
+        arch: Arch,
+        registers: &Registers,
+        memory: &Memory,
+        address: u64,
+    ) -> &Code {
+        if self.of(arch, registers).guess(memory, address).is_none() {
+            let mode = self.mode(arch, registers);
+            let modes = &mut self.by_arch[arch as usize];
+            let made = modes.iter().filter_map(OnceCell::get);
+            if made.map(|cache| cache.operations).sum::<usize>() > CAPACITY {
+                let made = modes.iter_mut().filter_map(OnceCell::get_mut);
+                made.for_each(|cache| cache.clear());
+            }
+            if let Some(cache) = modes[usize::from(mode.0)].get_mut() {
+                let id = cache.search(memory, address);
+                cache.by_address[address as usize % ADDRESSES].set(id);
+            }
+        }
+        self.of(arch, registers).last_at(address)
     }
 }
 
@@ -169,9 +206,11 @@ fn bucket(bytes: u64) -> usize {
 }
 
 impl CodeCache {
-    fn new(architecture: &'static dyn Architecture) -> Self {
+    #[cold]
+    #[inline(never)]
+    fn new(architecture: &'static dyn Architecture) -> Box<Self> {
         let (zeros, guesses) = (Window::default(), [CodeId::default(); 1 << WINDOW_BITS]);
-        CodeCache {
+        Box::new(CodeCache {
             architecture,
             codes: vec![Code::compile(
                 architecture,
@@ -183,7 +222,13 @@ impl CodeCache {
             by_window: guesses,
             by_start: Box::new(guesses),
             operations: 0,
-        }
+        })
+    }
+
+    fn clear(&mut self) {
+        self.codes.truncate(1);
+        self.by_key.clear();
+        self.operations = 0;
     }
 
     #[inline(always)]
@@ -203,13 +248,20 @@ impl CodeCache {
         self.check(last_here.get(), head, memory, address)
     }
 
-    /// The same, when `previous` has just run. Its answer need not wait for the address.
+    /// What last ran after `previous`, if it is at `address`. This answer need not wait for the address.
+    #[inline(always)]
+    pub fn successor(&self, previous: &Code, memory: &Memory, address: u64) -> Option<&Code> {
+        self.check(
+            previous.next.get(),
+            memory.arena_word(address)?,
+            memory,
+            address,
+        )
+    }
+
+    /// [`guess`](Self::guess), remembered as the successor of `previous`.
     #[inline(always)]
     pub fn guess_after(&self, previous: &Code, memory: &Memory, address: u64) -> Option<&Code> {
-        let head = memory.arena_word(address)?;
-        if let Some(code) = self.check(previous.next.get(), head, memory, address) {
-            return Some(code);
-        }
         let code = self.guess(memory, address)?;
         previous
             .next
@@ -221,16 +273,6 @@ impl CodeCache {
     #[inline(always)]
     pub fn last_at(&self, address: u64) -> &Code {
         self.code(self.by_address[address as usize % ADDRESSES].get())
-    }
-
-    /// The instruction at `address`. It becomes what [`last_at`](Self::last_at) gives.
-    #[inline]
-    pub fn find(&mut self, memory: &Memory, address: u64) -> &Code {
-        if self.guess(memory, address).is_none() {
-            let id = self.search(memory, address);
-            self.by_address[address as usize % ADDRESSES].set(id);
-        }
-        self.last_at(address)
     }
 
     #[inline(always)]
@@ -265,11 +307,6 @@ impl CodeCache {
         if let Some(&id) = self.by_key.get(&key) {
             return id;
         }
-        if self.operations > CAPACITY {
-            self.codes.truncate(1);
-            self.by_key.clear();
-            self.operations = 0;
-        }
         let (code, id) = (
             Code::compile(self.architecture, window, key),
             CodeId(self.codes.len() as u32),
@@ -288,18 +325,23 @@ mod tests {
 
     #[test]
     fn ever_new_code_stays_within_the_capacity_and_is_never_confused() {
-        let (mut cache, mut memory) = (
-            CodeCache::new(Arch::X86_32.on(Cpu::R2wars)),
-            Memory::new(64),
-        );
+        let (mut caches, mut memory) = (CodeCaches::new(Cpu::R2wars), Memory::new(64));
+        let (arch, registers) = (Arch::default(), Registers::default());
         for number in 0..CAPACITY as u32 / 3 {
             let bytes = (u64::from(number) << 8 | 0xb8).to_le_bytes();
             memory.write(0, &bytes);
-            assert_eq!(
-                cache.find(&memory, 0).identity.0.bytes.to_le_bytes()[..8],
-                bytes
-            );
+            let found = caches.find(arch, &registers, &memory, 0);
+            assert_eq!(found.identity.0.bytes.to_le_bytes()[..8], bytes);
+            let cache = caches.of(arch, &registers);
             assert!(cache.codes.len().max(cache.by_key.len()) <= CAPACITY / 4 + 2);
         }
+    }
+
+    #[test]
+    fn only_architectures_in_play_have_a_cache() {
+        let caches = CodeCaches::new(Cpu::R2wars);
+        caches.of(Arch::default(), &Registers::default());
+        let made = caches.by_arch.iter().flatten().filter_map(OnceCell::get);
+        assert_eq!(made.count(), 1);
     }
 }

@@ -12,7 +12,6 @@
 //!
 //! A round is a pure function of the rules, the warriors' bytes and a [`Placement`].
 
-mod arch;
 mod authorship;
 mod code_cache;
 mod engine;
@@ -29,9 +28,9 @@ mod scheduler;
 mod units;
 mod warrior;
 
-pub use arch::{Arch, Cpu, Instruction};
 pub use authorship::{Author, Authorship};
 pub use engine::{Engine, SetupError};
+pub use esilwars_archs::{Address, Arch, Cpu, Instruction, Mode};
 pub use exhaustive::DuelPlacements;
 pub use matches::Match;
 pub use observer::{Flow, Observer, Step};
@@ -40,7 +39,7 @@ pub use replay::{Recorder, Replay, ReplayError};
 pub use result::{Cause, Death, MatchResult, RoundResult};
 pub use round::Round;
 pub use rules::{Rules, RulesError};
-pub use units::{Address, Tick, WarriorId};
+pub use units::{Tick, WarriorId};
 pub use warrior::{Label, Source, SourceLine, Warrior};
 
 /// The ESIL crate, whose registers and analysis appear in this one's API.

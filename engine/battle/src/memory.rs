@@ -8,8 +8,6 @@ use esilwars_esil::MAX_INSTRUCTION_LENGTH;
 use crate::{Placement, Warrior};
 
 pub(crate) const STACK: Range<u64> = 0x10_0000..0x1f_0000;
-/// Where the frame pointer starts; the stack pointer is the warrior's address above it.
-pub(crate) const STACK_MIDDLE: u64 = 0x17_8000;
 const UNMAPPED: u8 = 0xff;
 const PAGE: usize = 128;
 

@@ -3,9 +3,10 @@
 use esilwars_esil::{Profile, Register, Registers};
 
 use crate::code_cache::look_ahead;
-use crate::memory::{Memory, STACK_MIDDLE};
+use crate::memory::Memory;
 use crate::{
-    Address, Arch, Cpu, Death, Instruction, Placement, RoundResult, Rules, Tick, Warrior, WarriorId,
+    Address, Arch, Cpu, Death, Instruction, Mode, Placement, RoundResult, Rules, Tick, Warrior,
+    WarriorId,
 };
 
 #[derive(Clone, Debug)]
@@ -63,17 +64,7 @@ impl Round {
         self.reset(rules, warriors, placement);
         self.memory.load(warriors, placement);
         for (fighter, address) in self.fighters.iter_mut().zip(&placement.addresses) {
-            let (profile, registers) = (fighter.profile, &mut fighter.registers);
-            registers.words_mut(profile).fill(0);
-            registers.set(fighter.counter, address.0);
-            for (register, value) in [
-                (profile.stack_pointer(), STACK_MIDDLE + address.0),
-                (profile.frame_pointer(), STACK_MIDDLE),
-            ] {
-                register
-                    .into_iter()
-                    .for_each(|register| registers.set(register, value));
-            }
+            fighter.arch.start(&mut fighter.registers, *address);
         }
     }
 
@@ -210,14 +201,25 @@ impl Round {
         is_written
     }
 
+    /// The mode in which `warrior` would read an instruction at `address` now.
+    pub fn mode(&self, warrior: WarriorId, address: Address) -> Mode {
+        let (set, registers) = (self.arch(warrior).set(), self.registers(warrior));
+        if address == self.ip(warrior) {
+            set.mode(registers)
+        } else {
+            set.listing_mode(registers)
+        }
+    }
+
     /// What `warrior` would run at `address` now.
     pub fn instruction(&self, warrior: WarriorId, address: Address) -> Instruction {
         let (arch, window) = (self.arch(warrior), self.memory.read(address.0));
+        let decoder = arch.decoder(self.cpu, self.mode(warrior, address));
         let ahead = look_ahead(
-            arch.on(self.cpu).lift(&window, None).lookahead,
+            decoder.lift(&window, None).lookahead,
             &self.memory,
             address.0,
         );
-        Instruction::new(arch, self.cpu, &window, address, ahead)
+        Instruction::new(arch, decoder, &window, address, ahead)
     }
 }

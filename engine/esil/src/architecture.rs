@@ -34,6 +34,8 @@ pub struct Lifted {
     pub cost: u8,
     pub esil: String,
     pub lookahead: Option<Lookahead>,
+    /// Whether the next instruction may have to be read in another mode, as after ARM's `bx`.
+    pub changes_mode: bool,
 }
 
 impl Lifted {
@@ -44,6 +46,7 @@ impl Lifted {
             cost,
             esil,
             lookahead: None,
+            changes_mode: false,
         }
     }
 }

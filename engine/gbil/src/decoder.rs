@@ -3,11 +3,10 @@
 use std::rc::Rc;
 
 use esilwars_battle::esil::{Lookahead, MAX_INSTRUCTION_LENGTH};
-use esilwars_battle::{Address, Arch, Cpu, Round, WarriorId};
+use esilwars_battle::{Address, Arch, Cpu, Mode, Round, WarriorId};
 use rustc_hash::FxHashMap;
 
 use crate::target::{Decoded, Flow};
-use crate::x86;
 
 /// Code that changes itself has no end of instructions.
 const CAPACITY: usize = 1 << 15;
@@ -16,6 +15,7 @@ const CAPACITY: usize = 1 << 15;
 struct Key {
     arch: Arch,
     cpu: Cpu,
+    mode: Mode,
     address: Address,
     is_in_arena: bool,
     /// Zero past the instruction's end.
@@ -41,14 +41,17 @@ fn read<const N: usize>(round: &Round, address: Address) -> [u8; N] {
 impl Decoder {
     pub fn decode(&mut self, round: &Round, warrior: WarriorId, address: Address) -> Rc<Decoded> {
         let (arch, window) = (round.arch(warrior), read(round, address));
+        let mode = round.mode(warrior, address);
+        let decoder = arch.decoder(self.cpu, mode);
         let mut key = Key {
             arch,
+            mode,
             cpu: self.cpu,
             address,
             is_in_arena: address.index() < round.arena().len(),
             bytes: window,
         };
-        key.bytes[arch.on(self.cpu).length(&window).into()..].fill(0);
+        key.bytes[decoder.length(&window).into()..].fill(0);
         let look = |place: Lookahead| (place, read(round, Address(place.address(address.0))));
         if let Some(entry) = self.known.get(&key)
             && entry.ahead.is_none_or(|ahead| look(ahead.0) == ahead)
@@ -56,24 +59,25 @@ impl Decoder {
             return entry.decoded.clone();
         }
         let instruction = round.instruction(warrior, address);
-        let (flow, operands) = match instruction.text.as_str() {
-            "invalid" => (Flow::Invalid, Vec::new()),
-            _ => x86::describe(arch.profile().bits().into(), &window, address.0),
-        };
+        let description = decoder.describe(&window, address);
         let decoded = Rc::new(Decoded {
             address: address.0,
             bytes: instruction.bytes,
-            mnemonic: x86::mnemonic(&instruction.text).into(),
+            mnemonic: description.mnemonic,
             text: instruction.text,
             esil: instruction.esil,
             cost: instruction.cost.into(),
-            flow: if key.is_in_arena { flow } else { Flow::Invalid },
-            operands,
+            flow: if key.is_in_arena {
+                description.flow
+            } else {
+                Flow::Invalid
+            },
+            operands: description.operands,
         });
         if self.known.len() == CAPACITY {
             self.known.clear();
         }
-        let ahead = arch.on(self.cpu).lift(&window, None).lookahead.map(look);
+        let ahead = decoder.lift(&window, None).lookahead.map(look);
         self.known.insert(
             key,
             Entry {

@@ -33,7 +33,6 @@ mod target;
 mod tests;
 mod tracker;
 mod value;
-mod x86;
 
 pub use limits::Limits;
 pub use probe::Probe;

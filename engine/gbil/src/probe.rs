@@ -35,9 +35,7 @@ fn compile(source: &str) -> Result<Code> {
             format!("a probe can be at most {limit} bytes long"),
         ));
     }
-    let registers = [Arch::X86_32, Arch::X86_64]
-        .into_iter()
-        .flat_map(|arch| arch.profile().names());
+    let registers = Arch::ALL.iter().flat_map(|arch| arch.profile().names());
     let registers: Vec<_> = registers.map(String::from).collect();
     check::check(&parser::parse(source)?, &registers)
 }

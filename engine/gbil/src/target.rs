@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use esilwars_battle::{Address, Cause, Round, WarriorId};
+pub(crate) use esilwars_isa::{Flow, Operand};
 
 use crate::decoder::Decoder;
 
@@ -87,58 +88,5 @@ pub(crate) struct Decoded {
 impl Decoded {
     pub fn end(&self) -> u64 {
         self.address.wrapping_add(self.bytes.len() as u64)
-    }
-}
-
-/// Where an instruction can lead.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flow {
-    Next,
-    /// The destination is known for direct jumps only.
-    Jump(Option<u64>),
-    Branch(u64),
-    Call,
-    Return,
-    Interrupt,
-    Invalid,
-}
-
-impl Flow {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Next => "plain",
-            Self::Jump(_) => "jump",
-            Self::Branch(_) => "branch",
-            Self::Call => "call",
-            Self::Return => "return",
-            Self::Interrupt => "interrupt",
-            Self::Invalid => "invalid",
-        }
-    }
-}
-
-#[derive(Debug)]
-pub(crate) enum Operand {
-    Register(String),
-    Constant(u64),
-    Memory(Memory),
-}
-
-#[derive(Debug)]
-pub(crate) struct Memory {
-    pub text: String,
-    /// Base, index and displacement, where present, each with its multiplier.
-    pub terms: Vec<(Operand, u64)>,
-    pub address_mask: u64,
-    pub size: usize,
-}
-
-impl Operand {
-    pub fn kind(&self) -> &'static str {
-        match self {
-            Self::Register(_) => "register",
-            Self::Constant(_) => "constant",
-            Self::Memory(_) => "memory",
-        }
     }
 }

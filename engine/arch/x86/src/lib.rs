@@ -12,8 +12,10 @@
 //! ```
 
 mod cost;
+mod describe;
 #[doc(hidden)]
 pub mod encode;
+mod instruction_set;
 mod lift;
 mod profile;
 mod r2wars;
@@ -23,6 +25,7 @@ use iced_x86::{
     Decoder, DecoderOptions, Formatter, Instruction, IntelFormatter, MemorySizeOptions,
 };
 
+pub use instruction_set::{X86_32, X86_64, X86Set};
 use lift::Lifter;
 
 type Bytes = [u8; MAX_INSTRUCTION_LENGTH];

@@ -115,9 +115,8 @@ pub(crate) fn play_until<W: Witness>(
 impl Fighter {
     /// The instruction at its instruction pointer.
     fn fetch<'c>(&self, cache: &'c mut CodeCaches, memory: &Memory) -> &'c Code {
-        cache
-            .of_mut(self.arch)
-            .find(memory, self.registers.get(self.counter))
+        let address = self.registers.get(self.counter);
+        cache.find(self.arch, &self.registers, memory, address)
     }
 
     /// Moves its turn on by the cost of that instruction.

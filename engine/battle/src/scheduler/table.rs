@@ -11,7 +11,7 @@ use super::witness::{Watched, Witness};
 use crate::code_cache::{Code, CodeCache, CodeCaches};
 use crate::memory::Memory;
 use crate::round::Fighter;
-use crate::{Address, Step, Tick, WarriorId};
+use crate::{Address, Arch, Step, Tick, WarriorId};
 
 /// Why the hot path handed over.
 pub(super) enum Break {
@@ -34,6 +34,7 @@ pub(super) struct Seat<'a> {
     pub expected: &'a Code,
     pub registers: &'a mut Registers,
     counter: Register,
+    arch: Arch,
     cache: &'a CodeCache,
 }
 
@@ -77,7 +78,7 @@ impl<'a, W: Witness> Table<'a, W> {
             ref mut registers,
             ..
         } = *fighter;
-        let (ip, cache) = (*registers.whole(counter), self.cache.of(arch));
+        let (ip, cache) = (*registers.whole(counter), self.cache.of(arch, registers));
         let expected = cache.last_at(ip);
         self.witness.fetch(ip, expected);
         Seat {
@@ -87,13 +88,17 @@ impl<'a, W: Witness> Table<'a, W> {
             expected,
             registers,
             counter,
+            arch,
             cache,
         }
     }
 
     /// Runs the seat's instruction on the tick that it is due, and sets its next wait.
     #[inline(always)]
-    pub fn turn(&mut self, seat: &mut Seat<'_>) -> Result<(), Break> {
+    pub fn turn<'f>(&mut self, seat: &mut Seat<'f>) -> Result<(), Break>
+    where
+        'a: 'f,
+    {
         if seat.due > self.limit {
             return Err(Break::Late);
         }
@@ -121,7 +126,10 @@ impl<'a, W: Witness> Table<'a, W> {
 
     /// The second half.
     #[inline(always)]
-    pub fn run(&mut self, seat: &mut Seat<'_>) -> Result<(), Break> {
+    pub fn run<'f>(&mut self, seat: &mut Seat<'f>) -> Result<(), Break>
+    where
+        'a: 'f,
+    {
         let (address, code) = (seat.ip, seat.expected);
         self.instructions += 1;
         *seat.registers.whole(seat.counter) = address + u64::from(code.length);
@@ -141,10 +149,20 @@ impl<'a, W: Witness> Table<'a, W> {
             .run(seat.registers, &mut memory)
             .map_err(|stop| Break::Died(address, Some(stop)))?;
         seat.ip = *seat.registers.whole(seat.counter);
-        seat.expected = seat
-            .cache
-            .guess_after(code, self.memory, seat.ip)
-            .ok_or(Break::Uncached)?;
+        seat.expected = match seat.cache.successor(code, self.memory, seat.ip) {
+            Some(next) => next,
+            None if code.changes_mode => {
+                cold_path();
+                seat.cache = self.cache.of(seat.arch, seat.registers);
+                seat.cache
+                    .guess(self.memory, seat.ip)
+                    .ok_or(Break::Uncached)?
+            }
+            None => seat
+                .cache
+                .guess_after(code, self.memory, seat.ip)
+                .ok_or(Break::Uncached)?,
+        };
         self.witness.fetch(seat.ip, seat.expected);
         seat.due.0 += self.alive * (1 + u64::from(seat.expected.cost));
         Ok(())

@@ -4,8 +4,6 @@ use esilwars_battle::{Arch, Round};
 
 use super::battles::{WIDTHS, play, play_as, play_rounds};
 use super::{fails, lines};
-use crate::target::Operand;
-use crate::x86;
 
 pub const IDLER: &str = "again: jmp again";
 pub const LOOPER: &str = "mov ecx, 3\nagain: nop\nloop again\nint3";
@@ -123,29 +121,6 @@ fn instruction_identifiers() {
         ),
         "interrupt"
     );
-}
-
-#[test]
-fn operands_of_unusual_forms() {
-    let first_memory = |bits, bytes: &[u8]| {
-        x86::describe(bits, bytes, 0x100)
-            .1
-            .into_iter()
-            .find_map(|operand| match operand {
-                Operand::Memory(memory) => Some((memory.text, memory.address_mask, memory.size)),
-                _ => None,
-            })
-    };
-    let cases: [(u32, &[u8], _, _, _); 5] = [
-        (32, &[0x8a, 0x45, 0xfc], "[ebp - 0x4]", 0xffff_ffff, 1),
-        (32, &[0x67, 0x8b, 0x00], "[bx + si]", 0xffff, 4),
-        (32, &[0xab], "[edi]", 0xffff_ffff, 4),
-        (64, &[0x8b, 0x05, 0x10, 0, 0, 0], "[0x116]", u64::MAX, 4),
-        (64, &[0x41, 0x0f, 0x29, 0x00], "[r8]", u64::MAX, 8),
-    ];
-    for (bits, bytes, text, mask, size) in cases {
-        assert_eq!(first_memory(bits, bytes), Some((text.into(), mask, size)));
-    }
 }
 
 #[test]

@@ -256,6 +256,17 @@ pub(crate) fn lift(lifter: &mut Lifter<'_>, ahead: Option<u32>) -> Option<Lookah
     lookahead
 }
 
+/// The name of the departure that lifts the instruction, if one does.
+pub(crate) fn replacement(lifter: &Lifter<'_>) -> Option<&'static str> {
+    let replaces = |departure: &&Departure| {
+        matches!(departure.effect, Effect::Replace(_)) && (departure.applies)(lifter)
+    };
+    let mut valid = DEPARTURES
+        .iter()
+        .filter(|_| !lifter.instruction.is_invalid());
+    valid.find(replaces).map(|departure| departure.name)
+}
+
 fn lift_with<'d>(lifter: &mut Lifter<'_>, departures: impl Iterator<Item = &'d Departure>) {
     for departure in departures {
         match departure.effect {

@@ -111,9 +111,11 @@ fn each_case_does_what_the_reference_does_and_the_hardware_does_not() {
 #[test]
 fn each_departure_has_a_case_and_a_line_in_the_rules() {
     assert_eq!(rows().map(|row| row[0]).collect::<BTreeSet<_>>(), names());
-    let rules =
-        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../../docs/rules.md"))
-            .unwrap();
+    let rules = std::fs::read_to_string(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../../../docs/rules.md"
+    ))
+    .unwrap();
     for name in names().into_iter().chain(["call-thunk"]) {
         assert!(rules.contains(&format!("| `{name}` |")), "{name}");
     }

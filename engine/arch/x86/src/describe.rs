@@ -1,36 +1,35 @@
-//! What GBIL needs to know of x86 beyond its ESIL: operands and control flow.
+//! An instruction's mnemonic, control flow and operands.
 
-use iced_x86::{Decoder, DecoderOptions, FlowControl, Instruction, OpKind, Register};
-
-use crate::target::{Flow, Memory, Operand};
-
-const PREFIXES: [&str; 10] = [
-    "lock", "rep", "repe", "repne", "repz", "repnz", "bnd", "notrack", "xacquire", "xrelease",
-];
+use esilwars_isa::{Description, Flow, MemoryOperand, Operand};
+use iced_x86::{
+    Decoder, DecoderOptions, FlowControl, FormatMnemonicOptions, Formatter, Instruction,
+    IntelFormatter, OpKind, Register,
+};
 
 fn name(register: Register) -> String {
-    let name = format!("{register:?}").to_lowercase();
-    // iced calls r8b `R8L`.
-    if (Register::R8L..=Register::R15L).contains(&register) {
-        name.replace('l', "b")
-    } else {
-        name
+    crate::profile::name(register).into()
+}
+
+/// `decoded` is what the CPU model makes of `bytes`.
+pub(crate) fn describe(decoded: &Instruction, bits: u32, bytes: &[u8]) -> Description {
+    if decoded.is_invalid() {
+        return Description::invalid();
     }
-}
-
-/// The first word of an instruction's text that is not a prefix.
-pub(crate) fn mnemonic(text: &str) -> &str {
-    text.split_whitespace()
-        .find(|word| !PREFIXES.contains(word))
-        .unwrap_or(text)
-}
-
-pub(crate) fn describe(bits: u32, bytes: &[u8], address: u64) -> (Flow, Vec<Operand>) {
-    // The CPU model has already said that the bytes are an instruction.
+    let mut mnemonic = String::new();
+    IntelFormatter::new().format_mnemonic_options(
+        decoded,
+        &mut mnemonic,
+        FormatMnemonicOptions::NO_PREFIXES,
+    );
+    mnemonic.truncate(mnemonic.find(' ').unwrap_or(mnemonic.len()));
     let instruction =
-        Decoder::with_ip(bits, bytes, address, DecoderOptions::NO_INVALID_CHECK).decode();
+        Decoder::with_ip(bits, bytes, decoded.ip(), DecoderOptions::NO_INVALID_CHECK).decode();
     let operands = (0..instruction.op_count()).map(|index| operand(&instruction, index, bits));
-    (flow(&instruction), operands.collect())
+    Description {
+        mnemonic,
+        flow: flow(&instruction),
+        operands: operands.collect(),
+    }
 }
 
 fn flow(instruction: &Instruction) -> Flow {
@@ -133,10 +132,41 @@ fn memory(
         0 => bits as usize / 8,
         size => size.min(8),
     };
-    Operand::Memory(Memory {
+    Operand::Memory(MemoryOperand {
         text: format!("[{text}]"),
         terms,
         address_mask,
         size,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn operands_of_unusual_forms() {
+        let first_memory = |bits, bytes: &[u8]| {
+            let decoded = Decoder::with_ip(bits, bytes, 0x100, DecoderOptions::NONE).decode();
+            describe(&decoded, bits, bytes)
+                .operands
+                .into_iter()
+                .find_map(|operand| match operand {
+                    Operand::Memory(memory) => {
+                        Some((memory.text, memory.address_mask, memory.size))
+                    }
+                    _ => None,
+                })
+        };
+        let cases: [(u32, &[u8], _, _, _); 5] = [
+            (32, &[0x8a, 0x45, 0xfc], "[ebp - 0x4]", 0xffff_ffff, 1),
+            (32, &[0x67, 0x8b, 0x00], "[bx + si]", 0xffff, 4),
+            (32, &[0xab], "[edi]", 0xffff_ffff, 4),
+            (64, &[0x8b, 0x05, 0x10, 0, 0, 0], "[0x116]", u64::MAX, 4),
+            (64, &[0x41, 0x0f, 0x29, 0x00], "[r8]", u64::MAX, 8),
+        ];
+        for (bits, bytes, text, mask, size) in cases {
+            assert_eq!(first_memory(bits, bytes), Some((text.into(), mask, size)));
+        }
+    }
 }

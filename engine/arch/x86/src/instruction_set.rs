@@ -1,0 +1,56 @@
+//! x86 as the engine sees it.
+
+use esilwars_esil::{Profile, Register};
+use esilwars_isa::{Address, Decoder, Description, InstructionSet, Window};
+
+use crate::lift::Lifter;
+use crate::{Cpu, Mode, X86, describe, profile, r2wars};
+
+/// x86 at one width.
+#[derive(Clone, Copy, Debug)]
+pub struct X86Set(Mode);
+
+/// Protected mode.
+pub const X86_32: X86Set = X86Set(Mode::Bits32);
+/// Long mode.
+pub const X86_64: X86Set = X86Set(Mode::Bits64);
+
+impl InstructionSet for X86Set {
+    fn names(&self) -> &'static [&'static str] {
+        self.0.pick(&["x86-32"], &["x86-64"])
+    }
+
+    fn profile(&self) -> &'static Profile {
+        profile::profile(self.0)
+    }
+
+    fn main_registers(&self) -> &'static [Register] {
+        // The general registers, then the instruction pointer and the flags.
+        &self.profile().whole_registers()[..self.0.pick(8, 16) + 2]
+    }
+
+    fn decoder(&self, cpu: esilwars_isa::Cpu, _: esilwars_isa::Mode) -> &'static dyn Decoder {
+        match (self.0, cpu == esilwars_isa::Cpu::Hardware) {
+            (Mode::Bits32, false) => const { &X86::new(Mode::Bits32, Cpu::R2wars) },
+            (Mode::Bits64, false) => const { &X86::new(Mode::Bits64, Cpu::R2wars) },
+            (Mode::Bits32, true) => const { &X86::new(Mode::Bits32, Cpu::Hardware) },
+            (Mode::Bits64, true) => const { &X86::new(Mode::Bits64, Cpu::Hardware) },
+        }
+    }
+}
+
+impl Decoder for X86 {
+    fn describe(&self, bytes: &Window, address: Address) -> Description {
+        describe::describe(
+            &self.decode(bytes, address.0).0,
+            self.mode.bits().into(),
+            bytes,
+        )
+    }
+
+    fn departure(&self, bytes: &Window) -> Option<&'static str> {
+        let (instruction, length) = self.decode(bytes, 0);
+        let lifter = Lifter::new(&instruction, &bytes[..length.into()], self.mode);
+        r2wars::replacement(&lifter).filter(|_| self.cpu == Cpu::R2wars)
+    }
+}
