@@ -1,10 +1,9 @@
-//! Bounded reads and all-or-nothing writes.
+//! Bounded reads, and the error of any file.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::{error, fmt, process};
+use std::{error, fmt};
 
 use crate::{decode, printable};
 
@@ -33,7 +32,11 @@ impl fmt::Display for FileError {
 
 impl error::Error for FileError {}
 
-fn naming<T>(path: &Path, action: &'static str, result: io::Result<T>) -> Result<T, FileError> {
+pub(crate) fn naming<T>(
+    path: &Path,
+    action: &'static str,
+    result: io::Result<T>,
+) -> Result<T, FileError> {
     result.map_err(|cause| FileError {
         action,
         path: path.to_owned(),
@@ -70,42 +73,17 @@ fn read_bounded(path: &Path, max_bytes: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Writes a file so that it holds either its old content or all of the new, even on a full disk.
-/// A device or pipe is written directly, and a link is followed.
-pub fn write_whole(path: impl AsRef<Path>, bytes: &[u8]) -> Result<(), FileError> {
-    let path = path.as_ref();
-    let result = match fs::metadata(path) {
-        Ok(old) if !old.is_file() => fs::write(path, bytes),
-        Ok(old) => fs::canonicalize(path)
-            .and_then(|target| replace(&target, bytes, Some(old.permissions()))),
-        Err(_) => replace(path, bytes, None),
-    };
-    naming(path, "write", result)
-}
-
-fn replace(path: &Path, bytes: &[u8], permissions: Option<fs::Permissions>) -> io::Result<()> {
-    static WRITES: AtomicU64 = AtomicU64::new(0);
-    let serial = WRITES.fetch_add(1, Ordering::Relaxed);
-    let temporary = path.with_file_name(format!(".esilwars-{}-{serial}.tmp", process::id()));
-    let mut file = File::create_new(&temporary)?;
-    let written = file
-        .write_all(bytes)
-        .and_then(|()| permissions.map_or(Ok(()), |old| file.set_permissions(old)));
-    drop(file);
-    written
-        .and_then(|()| fs::rename(&temporary, path))
-        .inspect_err(|_| drop(fs::remove_file(&temporary)))
-}
-
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
+    use crate::write_whole;
 
     #[test]
     fn a_file_is_replaced_whole_and_read_up_to_its_limit() {
-        let folder = std::env::temp_dir().join(format!("esilwars-text-{}", process::id()));
-        fs::create_dir_all(&folder).unwrap();
-        let path = folder.join("a #1.txt");
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a #1.txt");
         write_whole(&path, b"old content").unwrap();
         write_whole(&path, b"new\r\n").unwrap();
         assert_eq!(read_text(&path, 5).unwrap(), "new\n");
@@ -114,7 +92,6 @@ mod tests {
         assert!(message.contains("a #1.txt") && message.contains("limit of 4 bytes"));
         let kind = read_bytes(&folder, 4).unwrap_err().kind();
         assert_eq!(kind, io::ErrorKind::IsADirectory);
-        fs::remove_dir_all(folder).unwrap();
     }
 
     #[cfg(target_os = "linux")]

@@ -6,11 +6,15 @@
 mod decode;
 mod diagnostic;
 mod file;
+mod lock;
 mod number;
 mod show;
+mod write;
 
 pub use decode::{decode, plain_spaces};
 pub use diagnostic::{Diagnostic, closest};
-pub use file::{FileError, read_bytes, read_text, write_whole};
+pub use file::{FileError, read_bytes, read_text};
+pub use lock::FileLock;
 pub use number::number;
-pub use show::{printable, printable_lines};
+pub use show::{printable, printable_json, printable_lines};
+pub use write::write_whole;
