@@ -65,7 +65,7 @@ fn each_is_refused_within_the_cap() {
         ("asm huge.asm", "limit"),
         ("asm huge.bin", "limit"),
         ("battle a.asm a.asm --rules huge.toml", "limit"),
-        ("battle a.asm a.asm --rules arena.toml", "262144"),
+        ("battle a.asm a.asm --rules arena.toml", "1048576"),
         ("odds a.asm a.asm --rules ticks.toml", "10000000"),
         ("battle a.asm a.asm --rules deep.toml", "deep.toml:1"),
         ("battle a.asm a.asm --probe huge.gbil", "limit"),

@@ -50,7 +50,7 @@ fn a_seed_gives_the_recorded_placements_and_a_changed_replay_fails() {
     for (changed, cause) in [
         (replay.to_string(), "round 2 differs"),
         (text[..99].into(), "damaged"),
-        (text.replacen("\"version\":1", "\"version\":2", 1), "newer"),
+        (text.replacen("\"version\":1", "\"version\":3", 1), "newer"),
     ] {
         desk.write("x", changed);
         desk.refuses("replay x --verify", cause);
@@ -63,7 +63,7 @@ fn a_hill_takes_a_challenger_unless_it_is_damaged_or_newer() {
     let text = desk.read("hill-v1.json");
     for (changed, cause) in [
         (text.replace("\"entrant\":1", "\"entrant\":9"), "damaged"),
-        (text.replacen("\"version\":1", "\"version\":2", 1), "newer"),
+        (text.replacen("\"version\":1", "\"version\":3", 1), "newer"),
     ] {
         desk.write("x", changed);
         desk.refuses("tournament w --hill x", cause);

@@ -4,13 +4,12 @@
 
 use std::cell::{Cell, OnceCell};
 
-use esilwars_esil::{
-    Architecture, Expression, Lookahead, MAX_INSTRUCTION_LENGTH, Program, Registers,
-};
+use esilwars_esil::{Expression, Lookahead, MAX_INSTRUCTION_LENGTH, Program, Registers};
+use esilwars_isa::Decoder;
 use rustc_hash::FxHashMap;
 
 use crate::memory::Memory;
-use crate::{Arch, Cpu, Mode};
+use crate::{Address, Arch, Costs, Cpu, Mode, Rules};
 
 const ADDRESSES: usize = 1024;
 const WINDOW_BITS: u32 = 13;
@@ -59,9 +58,28 @@ pub(crate) struct Code {
     identity: Box<(Key, Option<Lookahead>)>,
 }
 
+/// What gives bytes their meaning and cost, in one mode of one architecture.
+struct Semantics {
+    arch: Arch,
+    decoder: &'static dyn Decoder,
+    costs: Costs,
+}
+
+impl Semantics {
+    /// The cost that the rules set in place of the CPU model's.
+    fn cost(&self, window: &Window) -> Option<u8> {
+        if self.costs.is_empty() {
+            return None;
+        }
+        let mnemonic = self.decoder.describe(window, Address(0)).mnemonic;
+        self.costs.of(self.arch, &mnemonic)
+    }
+}
+
 impl Code {
-    fn compile(architecture: &dyn Architecture, window: &Window, key: Key) -> Code {
-        let (lifted, profile) = (architecture.lift(window, key.ahead), architecture.profile());
+    fn compile(semantics: &Semantics, window: &Window, key: Key) -> Code {
+        let decoder = semantics.decoder;
+        let (lifted, profile) = (decoder.lift(window, key.ahead), decoder.profile());
         let compile = |esil: &str| Program::compile(&Expression::parse(esil, profile)?, profile);
         let program = compile(&lifted.esil).or_else(|error| {
             // A lifter's mistake must cost a warrior its life, not a contest its engine.
@@ -82,7 +100,7 @@ impl Code {
             head,
             head_mask,
             length: key.length,
-            cost: lifted.cost,
+            cost: semantics.cost(window).unwrap_or(lifted.cost),
             changes_mode: lifted.changes_mode,
             next: Cell::new(CodeId(u32::MAX)),
             program,
@@ -134,14 +152,16 @@ pub(crate) fn look_ahead(
 /// A cache for each mode of each architecture, made when a warrior first needs it.
 pub(crate) struct CodeCaches {
     cpu: Cpu,
+    costs: Costs,
     by_arch: Vec<Box<[OnceCell<Box<CodeCache>>]>>,
 }
 
 impl CodeCaches {
-    pub fn new(cpu: Cpu) -> Self {
+    pub fn new(rules: &Rules) -> Self {
         let modes = |arch: &Arch| (0..arch.set().modes()).map(|_| OnceCell::new()).collect();
         CodeCaches {
-            cpu,
+            cpu: rules.cpu,
+            costs: rules.costs.clone(),
             by_arch: Arch::ALL.iter().map(modes).collect(),
         }
     }
@@ -159,7 +179,7 @@ impl CodeCaches {
     pub fn of(&self, arch: Arch, registers: &Registers) -> &CodeCache {
         let mode = self.mode(arch, registers);
         self.by_arch[arch as usize][usize::from(mode.0)]
-            .get_or_init(|| CodeCache::new(arch.decoder(self.cpu, mode)))
+            .get_or_init(|| CodeCache::new(self, arch, mode))
     }
 
     /// That instruction, which is at `address`. It becomes what [`CodeCache::last_at`] gives.
@@ -189,7 +209,7 @@ impl CodeCaches {
 }
 
 pub(crate) struct CodeCache {
-    architecture: &'static dyn Architecture,
+    semantics: Semantics,
     /// Never empty, so that a stale id has something to be wrong about.
     codes: Vec<Code>,
     by_key: FxHashMap<Key, CodeId>,
@@ -208,15 +228,20 @@ fn bucket(bytes: u64) -> usize {
 impl CodeCache {
     #[cold]
     #[inline(never)]
-    fn new(architecture: &'static dyn Architecture) -> Box<Self> {
+    fn new(caches: &CodeCaches, arch: Arch, mode: Mode) -> Box<Self> {
+        let semantics = Semantics {
+            arch,
+            decoder: arch.decoder(caches.cpu, mode),
+            costs: caches.costs.clone(),
+        };
         let (zeros, guesses) = (Window::default(), [CodeId::default(); 1 << WINDOW_BITS]);
         Box::new(CodeCache {
-            architecture,
             codes: vec![Code::compile(
-                architecture,
+                &semantics,
                 &zeros,
-                Key::new(&zeros, architecture.length(&zeros), None),
+                Key::new(&zeros, semantics.decoder.length(&zeros), None),
             )],
+            semantics,
             by_key: FxHashMap::default(),
             by_address: std::array::from_fn(|_| Cell::default()),
             by_window: guesses,
@@ -292,7 +317,7 @@ impl CodeCache {
             .into_iter()
             .find(|&guess| self.check(guess, head, memory, address).is_some())
             .unwrap_or_else(|| {
-                let length = self.architecture.length(&window);
+                let length = self.semantics.decoder.length(&window);
                 let id = self.by_bytes(&window, Key::new(&window, length, None));
                 match look_ahead(self.code(id).identity.1, memory, address) {
                     None => id,
@@ -308,7 +333,7 @@ impl CodeCache {
             return id;
         }
         let (code, id) = (
-            Code::compile(self.architecture, window, key),
+            Code::compile(&self.semantics, window, key),
             CodeId(self.codes.len() as u32),
         );
         // An entry with its key weighs about as much as three operations.
@@ -325,7 +350,7 @@ mod tests {
 
     #[test]
     fn ever_new_code_stays_within_the_capacity_and_is_never_confused() {
-        let (mut caches, mut memory) = (CodeCaches::new(Cpu::R2wars), Memory::new(64));
+        let (mut caches, mut memory) = (CodeCaches::new(&Rules::default()), Memory::new(64));
         let (arch, registers) = (Arch::default(), Registers::default());
         for number in 0..CAPACITY as u32 / 3 {
             let bytes = (u64::from(number) << 8 | 0xb8).to_le_bytes();
@@ -339,7 +364,7 @@ mod tests {
 
     #[test]
     fn only_architectures_in_play_have_a_cache() {
-        let caches = CodeCaches::new(Cpu::R2wars);
+        let caches = CodeCaches::new(&Rules::default());
         caches.of(Arch::default(), &Registers::default());
         let made = caches.by_arch.iter().flatten().filter_map(OnceCell::get);
         assert_eq!(made.count(), 1);

@@ -3,7 +3,7 @@
 use esilwars_text::printable;
 
 use crate::code_cache::CodeCaches;
-use crate::exhaustive::Library;
+use crate::exhaustive::SoloRunCache;
 use crate::{
     Address, Match, MatchResult, Observer, Placement, Round, RoundResult, Rules, RulesError, Tick,
     Warrior, scheduler,
@@ -56,16 +56,16 @@ pub struct Engine {
     pub(crate) rules: Rules,
     pub(crate) cache: CodeCaches,
     pub(crate) scratch: Round,
-    pub(crate) library: Library,
+    pub(crate) solo_runs: SoloRunCache,
 }
 
 impl Engine {
     pub fn new(rules: Rules) -> Result<Self, RulesError> {
         rules.check()?;
         Ok(Engine {
-            cache: CodeCaches::new(rules.cpu),
+            cache: CodeCaches::new(&rules),
             scratch: Round::empty(&rules),
-            library: Library::default(),
+            solo_runs: SoloRunCache::default(),
             rules,
         })
     }
@@ -118,6 +118,10 @@ impl Engine {
         assert_eq!(
             round.cpu, self.rules.cpu,
             "the round was started for another CPU model"
+        );
+        assert_eq!(
+            round.costs, self.rules.costs,
+            "the round was started with other costs"
         );
         scheduler::advance(&mut self.cache, round, until, observer);
     }

@@ -14,6 +14,7 @@
 
 mod authorship;
 mod code_cache;
+mod costs;
 mod engine;
 mod exhaustive;
 mod matches;
@@ -29,6 +30,7 @@ mod units;
 mod warrior;
 
 pub use authorship::{Author, Authorship};
+pub use costs::Costs;
 pub use engine::{Engine, SetupError};
 pub use esilwars_archs::{Address, Arch, Cpu, Instruction, Mode};
 pub use exhaustive::DuelPlacements;

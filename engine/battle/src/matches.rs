@@ -9,6 +9,7 @@ pub struct Match {
     given: Option<Placement>,
     wins: u32,
     max_timeouts: u32,
+    rounds: Option<u32>,
     result: MatchResult,
 }
 
@@ -25,6 +26,7 @@ impl Match {
             given: None,
             wins: rules.wins,
             max_timeouts: rules.max_timeouts,
+            rounds: rules.rounds,
             result,
         })
     }
@@ -36,6 +38,7 @@ impl Match {
             given: Some(placement),
             wins: 1,
             max_timeouts: 1,
+            rounds: None,
             result: MatchResult::default(),
         }
     }
@@ -46,7 +49,11 @@ impl Match {
             .result
             .winner
             .is_some_and(|leader| self.result.wins(leader) >= self.wins);
-        if is_won || self.result.timeouts() >= self.max_timeouts {
+        let is_over = match self.rounds {
+            Some(rounds) => self.result.rounds.len() >= rounds as usize,
+            None => is_won || self.result.timeouts() >= self.max_timeouts,
+        };
+        if is_over {
             return None;
         }
         self.placer

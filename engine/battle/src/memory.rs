@@ -5,9 +5,14 @@ use std::ops::Range;
 
 use esilwars_esil::MAX_INSTRUCTION_LENGTH;
 
+use esilwars_isa::STACK_MIDDLE;
+
 use crate::{Placement, Warrior};
 
+/// The stack, unless the arena is so large that it [ends later](Stack::new).
 pub(crate) const STACK: Range<u64> = 0x10_0000..0x1f_0000;
+/// The least room above any warrior's first stack pointer.
+const STACK_HEADROOM: u64 = 0x3_8000;
 const UNMAPPED: u8 = 0xff;
 const PAGE: usize = 128;
 
@@ -30,7 +35,7 @@ impl Memory {
         bytes[size..].fill(UNMAPPED);
         Memory {
             bytes,
-            stack: Stack::default(),
+            stack: Stack::new(size),
         }
     }
 
@@ -72,7 +77,7 @@ impl Memory {
 
     #[inline]
     pub fn is_mapped(&self, address: u64) -> bool {
-        self.in_arena(address) || STACK.contains(&address)
+        self.in_arena(address) || self.stack.contains(address)
     }
 
     /// How many of `length` bytes from `address` exist.
@@ -81,7 +86,7 @@ impl Memory {
         let end = if self.in_arena(address) {
             self.size() as u64
         } else {
-            STACK.end
+            self.stack.end
         };
         if self.is_mapped(address) {
             length.min((end - address) as usize)
@@ -115,8 +120,8 @@ impl Memory {
     #[inline(always)]
     pub fn read_mapped<const N: usize>(&self, address: u64) -> Option<[u8; N]> {
         self.arena_chunk(address).or_else(|| {
-            STACK
-                .contains(&address)
+            self.stack
+                .contains(address)
                 .then(|| self.read_elsewhere(address))
         })
     }
@@ -183,14 +188,31 @@ impl Memory {
 }
 
 /// The stack is nearly a megabyte, and a round touches little of it, so it is kept in pages.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 struct Stack {
+    end: u64,
     /// For each page, one more than its place in `pages`, or 0. Empty until the first write.
     table: Vec<u16>,
     pages: Vec<(usize, [u8; PAGE])>,
 }
 
 impl Stack {
+    /// A stack pointer starts higher by its warrior's address, so a large arena needs more stack.
+    fn new(arena_size: usize) -> Self {
+        Stack {
+            end: STACK
+                .end
+                .max(STACK_MIDDLE + arena_size.next_multiple_of(PAGE) as u64 + STACK_HEADROOM),
+            table: Vec::new(),
+            pages: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    fn contains(&self, address: u64) -> bool {
+        (STACK.start..self.end).contains(&address)
+    }
+
     fn clear(&mut self) {
         for &(number, _) in &self.pages {
             self.table[number] = 0;
@@ -205,8 +227,8 @@ impl Stack {
 
     #[inline]
     fn within_page<const N: usize>(&self, address: u64) -> Option<[u8; N]> {
-        let (number, offset) = STACK
-            .contains(&address)
+        let (number, offset) = self
+            .contains(address)
             .then(|| Self::locate(address))
             .filter(|place| place.1 + N <= PAGE)?;
         match self
@@ -224,14 +246,14 @@ impl Stack {
     /// `length` bytes, if they are all in one page.
     #[inline]
     fn place(&mut self, address: u64, length: usize) -> Option<&mut [u8]> {
-        let (number, offset) = STACK.contains(&address).then(|| Self::locate(address))?;
+        let (number, offset) = self.contains(address).then(|| Self::locate(address))?;
         self.page(number).get_mut(offset..offset + length)
     }
 
     #[inline]
     fn page(&mut self, number: usize) -> &mut [u8; PAGE] {
         if self.table.is_empty() {
-            self.table = vec![0; Self::locate(STACK.end).0];
+            self.table = vec![0; Self::locate(self.end).0];
         }
         if self.table[number] == 0 {
             self.pages.push((number, [0; PAGE]));

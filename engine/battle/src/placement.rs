@@ -42,6 +42,16 @@ impl Choices {
         }
     }
 
+    /// Whether an aligned address is one of them.
+    #[inline]
+    pub fn contains(self, address: Address) -> bool {
+        (self.start..self.start + self.count * self.step).contains(&address.index())
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Address> {
+        (0..self.count).map(move |index| self.nth(index))
+    }
+
     pub fn nth(self, index: usize) -> Address {
         Address((self.start + index * self.step) as u64)
     }

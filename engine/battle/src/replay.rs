@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 use crate::engine::check_placement;
 use crate::{
     Address, Death, Engine, Flow, Match, MatchResult, Observer, Round, Rules, SetupError, Step,
-    Tick, Warrior,
+    Tick, Warrior, WarriorId,
 };
 
 const FORMAT: &str = "esilwars-replay";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const MAX_FILE_BYTES: u64 = 32 << 20;
 
 /// An observer that digests one round's course: each instruction's tick, warrior and address, and
@@ -69,6 +69,18 @@ impl Observer for Recorder {
     }
 }
 
+/// A digest of all that is recorded of a warrior, and of its place in the lineup.
+fn warrior_digest((index, warrior): (usize, &Warrior)) -> String {
+    let text = serde_json::to_vec(warrior).expect("a warrior has only strings for keys");
+    let start = mix(0, index as u64);
+    let digest = text.into_iter().map(u64::from).fold(start, mix);
+    format!("{digest:016x}")
+}
+
+fn warrior_digests(warriors: &[Warrior]) -> Vec<String> {
+    warriors.iter().enumerate().map(warrior_digest).collect()
+}
+
 /// A recorded match.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -80,6 +92,9 @@ pub struct Replay {
     pub result: MatchResult,
     /// One for each round, in hex.
     pub digests: Vec<String>,
+    /// One for each warrior, from version 2 on.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    warrior_digests: Vec<String>,
 }
 
 /// Why a replay cannot be made, opened or confirmed.
@@ -106,12 +121,17 @@ pub enum ReplayError {
     /// Rounds are numbered from 1.
     #[error("round {round} differs from the recording: {what}")]
     Differs { round: usize, what: String },
+    #[error(
+        "warrior {warrior} is not as recorded: `{:.60}` has had its name, player, source or bytes changed",
+        printable(name)
+    )]
+    WarriorChanged { warrior: WarriorId, name: String },
 }
 
 impl Replay {
     /// A replay with no round yet. `seed` is the match's, if it has one.
     pub fn new(rules: &Rules, warriors: &[&Warrior], seed: Option<u64>) -> Self {
-        let (warriors, result) = (
+        let (warriors, result): (Vec<Warrior>, _) = (
             warriors.iter().map(|&warrior| warrior.clone()).collect(),
             MatchResult {
                 seed,
@@ -122,6 +142,7 @@ impl Replay {
             format: FORMAT.into(),
             version: VERSION,
             rules: rules.clone(),
+            warrior_digests: warrior_digests(&warriors),
             warriors,
             result,
             digests: Vec::new(),
@@ -159,8 +180,14 @@ impl Replay {
         self.warriors.iter().collect()
     }
 
+    /// Whether [`verify`](Self::verify) covers the warriors' names and sources. Version 1 has no
+    /// digest of them.
+    pub fn covers_names_and_sources(&self) -> bool {
+        self.version > 1
+    }
+
     /// Plays it again, and checks each round's result and course, that the placements are the seed's,
-    /// and that the match has all its rounds and the right winner.
+    /// and that the match has all its rounds and the right winner, and that the warriors are unchanged.
     pub fn verify(&self) -> Result<(), ReplayError> {
         let (lineup, rounds) = (self.lineup(), &self.result.rounds);
         let again = Replay::record(
@@ -219,7 +246,15 @@ impl Replay {
                 "the match ends there with another winner".into(),
             );
         }
-        Ok(())
+        let now = warrior_digests(&self.warriors);
+        let is_changed = |&index: &usize| self.warrior_digests.get(index) != now.get(index);
+        match (0..now.len()).find(is_changed) {
+            Some(index) if self.covers_names_and_sources() => Err(ReplayError::WarriorChanged {
+                warrior: WarriorId(index),
+                name: self.warriors[index].name.clone(),
+            }),
+            _ => Ok(()),
+        }
     }
 
     /// Reads a replay of any released version.
@@ -258,8 +293,11 @@ impl Replay {
         let replay: Replay = serde_json::from_str(text).map_err(|error| damaged(&error))?;
         replay.rules.check().map_err(|error| damaged(&error))?;
         let (lineup, rounds) = (replay.lineup(), &replay.result.rounds);
-        let most_rounds =
-            lineup.len() * (replay.rules.wins as usize - 1) + replay.rules.max_timeouts as usize;
+        let rules = &replay.rules;
+        let most_rounds = rules.rounds.map_or(
+            lineup.len() * (rules.wins as usize - 1) + rules.max_timeouts as usize,
+            |rounds| rounds as usize,
+        );
         if lineup.len() < 2
             || !(1..=most_rounds).contains(&rounds.len())
             || rounds.len() != replay.digests.len()
@@ -300,6 +338,9 @@ impl Replay {
             lean.warriors
                 .iter_mut()
                 .for_each(|warrior| warrior.source = None);
+            if lean.covers_names_and_sources() {
+                lean.warrior_digests = warrior_digests(&lean.warriors);
+            }
             text = json(&lean);
         }
         esilwars_text::write_whole(path, text.as_bytes())

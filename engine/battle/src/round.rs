@@ -5,12 +5,12 @@ use esilwars_esil::{Profile, Register, Registers};
 use crate::code_cache::look_ahead;
 use crate::memory::Memory;
 use crate::{
-    Address, Arch, Cpu, Death, Instruction, Mode, Placement, RoundResult, Rules, Tick, Warrior,
-    WarriorId,
+    Address, Arch, Costs, Cpu, Death, Instruction, Mode, Placement, RoundResult, Rules, Tick,
+    Warrior, WarriorId,
 };
 
 #[derive(Clone, Debug)]
-pub(crate) struct Fighter {
+pub(crate) struct WarriorState {
     /// The tick on which it next runs an instruction; never, once it is dead.
     pub due: Tick,
     pub counter: Register,
@@ -19,10 +19,10 @@ pub(crate) struct Fighter {
     pub registers: Registers,
 }
 
-impl Fighter {
+impl WarriorState {
     fn new(arch: Arch) -> Self {
         let profile = arch.profile();
-        Fighter {
+        WarriorState {
             due: Tick::NEVER,
             counter: profile.program_counter(),
             arch,
@@ -38,11 +38,12 @@ impl Fighter {
 #[derive(Clone, Debug)]
 pub struct Round {
     pub(crate) memory: Memory,
-    pub(crate) fighters: Vec<Fighter>,
+    pub(crate) states: Vec<WarriorState>,
     pub(crate) alive: u64,
     pub(crate) last_tick: Tick,
     pub(crate) result: RoundResult,
     pub(crate) cpu: Cpu,
+    pub(crate) costs: Costs,
     is_modified: bool,
 }
 
@@ -50,11 +51,12 @@ impl Round {
     pub(crate) fn empty(rules: &Rules) -> Self {
         Round {
             memory: Memory::new(rules.arena_size),
-            fighters: Vec::new(),
+            states: Vec::new(),
             alive: 0,
             last_tick: Tick(0),
             result: RoundResult::default(),
             cpu: rules.cpu,
+            costs: rules.costs.clone(),
             is_modified: false,
         }
     }
@@ -63,8 +65,8 @@ impl Round {
     pub(crate) fn load(&mut self, rules: &Rules, warriors: &[&Warrior], placement: &Placement) {
         self.reset(rules, warriors, placement);
         self.memory.load(warriors, placement);
-        for (fighter, address) in self.fighters.iter_mut().zip(&placement.addresses) {
-            fighter.arch.start(&mut fighter.registers, *address);
+        for (state, address) in self.states.iter_mut().zip(&placement.addresses) {
+            state.arch.start(&mut state.registers, *address);
         }
     }
 
@@ -72,14 +74,14 @@ impl Round {
     #[inline]
     pub(crate) fn reset(&mut self, rules: &Rules, warriors: &[&Warrior], placement: &Placement) {
         if !self
-            .fighters
+            .states
             .iter()
-            .map(|fighter| fighter.arch)
+            .map(|state| state.arch)
             .eq(warriors.iter().map(|warrior| warrior.arch))
         {
-            self.fighters = warriors
+            self.states = warriors
                 .iter()
-                .map(|warrior| Fighter::new(warrior.arch))
+                .map(|warrior| WarriorState::new(warrior.arch))
                 .collect();
         }
         self.result
@@ -89,10 +91,10 @@ impl Round {
         self.reopen(rules, placement.first);
     }
 
-    /// Back to tick 0 with all alive, leaving the fighters and memory as they are.
+    /// Back to tick 0 with all alive, leaving the warriors and memory as they are.
     #[inline]
     pub(crate) fn reopen(&mut self, rules: &Rules, first: WarriorId) {
-        self.alive = self.fighters.len() as u64;
+        self.alive = self.states.len() as u64;
         self.last_tick = if self.alive == 1 {
             Tick(Tick::NEVER.0 / 2)
         } else {
@@ -124,14 +126,14 @@ impl Round {
 
     /// All warriors, dead or alive.
     pub fn warriors(&self) -> impl ExactSizeIterator<Item = WarriorId> + use<> {
-        (0..self.fighters.len()).map(WarriorId)
+        (0..self.states.len()).map(WarriorId)
     }
 
     /// Who runs an instruction next, and when, if the round lasts that long.
     pub fn next_turn(&self) -> Option<(WarriorId, Tick)> {
         let turns = self
             .warriors()
-            .map(|warrior| (warrior, self.fighters[warrior.0].due));
+            .map(|warrior| (warrior, self.states[warrior.0].due));
         turns
             .min_by_key(|turn| turn.1)
             .filter(|turn| turn.1 <= self.last_tick)
@@ -139,7 +141,7 @@ impl Round {
 
     /// How many of its own ticks a living warrior waits before it runs its next instruction.
     pub fn wait(&self, warrior: WarriorId) -> Option<u64> {
-        let due = self.fighters[warrior.0].due;
+        let due = self.states[warrior.0].due;
         (due != Tick::NEVER).then(|| due.0.saturating_sub(self.tick().0 + 1) / self.alive)
     }
 
@@ -151,25 +153,30 @@ impl Round {
             .find(|death| death.warrior == warrior)
     }
 
+    /// The CPU model that it is played on.
+    pub fn cpu(&self) -> Cpu {
+        self.cpu
+    }
+
     pub fn arch(&self, warrior: WarriorId) -> Arch {
-        self.fighters[warrior.0].arch
+        self.states[warrior.0].arch
     }
 
     /// A warrior's registers, named by its [`Arch::profile`].
     pub fn registers(&self, warrior: WarriorId) -> &Registers {
-        &self.fighters[warrior.0].registers
+        &self.states[warrior.0].registers
     }
 
     /// The same, to change. It marks the round as modified, and leaves the warrior's wait as it is.
     pub fn registers_mut(&mut self, warrior: WarriorId) -> &mut Registers {
         self.is_modified = true;
-        &mut self.fighters[warrior.0].registers
+        &mut self.states[warrior.0].registers
     }
 
     /// A warrior's instruction pointer. A dead one's stays at the fatal instruction.
     pub fn ip(&self, warrior: WarriorId) -> Address {
-        let fighter = &self.fighters[warrior.0];
-        Address(fighter.registers.get(fighter.counter))
+        let state = &self.states[warrior.0];
+        Address(state.registers.get(state.counter))
     }
 
     /// A warrior's stack pointer.
@@ -220,6 +227,10 @@ impl Round {
             &self.memory,
             address.0,
         );
-        Instruction::new(arch, decoder, &window, address, ahead)
+        let mut instruction = Instruction::new(arch, decoder, &window, address, ahead);
+        if let Some(cost) = self.costs.of(arch, &instruction.mnemonic) {
+            instruction.cost = cost;
+        }
+        instruction
     }
 }

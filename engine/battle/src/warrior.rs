@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Arch;
 
-/// A program that can fight. Its name and source are users' text.
+/// A program that can fight. Its name, source and player are users' text.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Warrior {
@@ -14,6 +14,9 @@ pub struct Warrior {
     pub bytes: Vec<u8>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source: Option<Source>,
+    /// Who entered it, where a contest has a folder for each player.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub player: Option<String>,
 }
 
 impl Warrior {
@@ -24,6 +27,7 @@ impl Warrior {
             arch,
             bytes,
             source: None,
+            player: None,
         }
     }
 

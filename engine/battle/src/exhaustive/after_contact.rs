@@ -1,37 +1,37 @@
 //! What follows a contact.
 //!
-//! The warrior that is disturbed first plays live against the [`Ghost`] of the other, for as long as
+//! The warrior that is disturbed first plays live against the [`RecordedOpponent`] of the other, for as long as
 //! that one's run holds. After that, both play.
 
-use super::ghost::Ghost;
-use super::outcome::{Outcome, opponent};
-use super::solo::Solo;
+use super::ending::{Ending, opponent};
+use super::recorded_opponent::RecordedOpponent;
+use super::solo::SoloRun;
 use super::turn::{Turn, checkpoint_before, tick};
-use super::writes::{Playback, write_both};
+use super::writes::{WriteCursor, write_both};
 use crate::code_cache::CodeCaches;
 use crate::memory::Memory;
-use crate::round::Fighter;
-use crate::scheduler::{self, Witness};
+use crate::round::WarriorState;
+use crate::scheduler::{self, AccessListener};
 use crate::{Death, Engine, Tick, WarriorId};
 
-pub(super) struct Sequel<'a, R> {
+pub(super) struct AfterContact<'a, R> {
     engine: &'a mut Engine,
     live: WarriorId,
-    own_run: &'a Solo,
-    ghost_run: &'a Solo,
+    own_run: &'a SoloRun,
+    recorded_run: &'a SoloRun,
     /// The checkpoint before the contact.
     start: Turn,
-    /// The memory then, and the ghost's writes from then on.
+    /// The memory then, and the recorded opponent's writes from then on.
     memory: &'a mut Memory,
-    playback: Playback<'a>,
-    /// The ghost's run holds before this turn, if the live warrior does it no more harm.
-    ghost_until: Turn,
+    cursor: WriteCursor<'a>,
+    /// The recorded opponent's run holds before this turn, if the live warrior does it no more harm.
+    recorded_until: Turn,
     /// Hears of what is read beyond the runs that hold.
     reader: &'a mut R,
 }
 
-/// How the live warrior fared, in a round that ended while the ghost's run held.
-struct Fate {
+/// How the live warrior fared, in a round that ended while the recorded opponent's run held.
+struct LiveEnding {
     /// Its tick is a turn.
     death: Option<Death>,
     instructions: u64,
@@ -41,109 +41,120 @@ struct Fate {
     is_contested: bool,
 }
 
-impl<'a, R: Witness> Sequel<'a, R> {
-    /// Each run holds before its turn of `until`. The engine's round must have the two fighters.
+impl<'a, R: AccessListener> AfterContact<'a, R> {
+    /// Each run holds before its turn of `until`. The engine's round must have the two warriors.
     #[inline]
     pub fn new(
         engine: &'a mut Engine,
         memory: &'a mut Memory,
-        solos: [&'a Solo; 2],
+        solos: [&'a SoloRun; 2],
         until: [Turn; 2],
         reader: &'a mut R,
     ) -> Self {
         let live = usize::from(until[1] < until[0]);
-        Sequel {
+        AfterContact {
             engine,
             live: WarriorId(live),
             own_run: solos[live],
-            ghost_run: solos[1 - live],
+            recorded_run: solos[1 - live],
             start: checkpoint_before(until[live]),
             memory,
-            playback: solos[1 - live].log.playback(),
-            ghost_until: until[1 - live],
+            cursor: solos[1 - live].log.cursor(),
+            recorded_until: until[1 - live],
             reader,
         }
     }
 
-    /// The outcomes when each warrior moves first.
+    /// The endings when each warrior moves first.
     #[inline]
-    pub fn play(mut self) -> [Outcome; 2] {
-        let (live, ghost) = (self.live, opponent(self.live));
-        // The ghost moves first to begin with, since only then does it see whether that matters.
-        let is_start_contested = self.rebuild(ghost);
-        let mut fate = self.resume(ghost);
-        let mut outcomes = [self.outcome(ghost, fate.as_ref()); 2];
+    pub fn play(mut self) -> [Ending; 2] {
+        let (live, recorded) = (self.live, opponent(self.live));
+        // The recorded opponent moves first to begin with, since only then does it see whether that matters.
+        let is_start_contested = self.rebuild(recorded);
+        let mut live_ending = self.resume(recorded);
+        let mut endings = [self.ending(recorded, live_ending.as_ref()); 2];
         if is_start_contested {
             self.rebuild(live);
         }
-        if is_start_contested || fate.as_ref().is_none_or(|fate| fate.is_contested) {
-            fate = self.resume(live);
+        if is_start_contested
+            || live_ending
+                .as_ref()
+                .is_none_or(|live_ending| live_ending.is_contested)
+        {
+            live_ending = self.resume(live);
         }
-        outcomes[live.0] = self.outcome(live, fate.as_ref());
-        outcomes
+        endings[live.0] = self.ending(live, live_ending.as_ref());
+        endings
     }
 
     /// Sets the memory at the start. Tells whether the other order might leave other bytes.
     fn rebuild(&mut self, first: WarriorId) -> bool {
-        let (mut own, mut ghost) = (self.own_run.log.playback(), self.ghost_run.log.playback());
+        let (mut own, mut recorded) = (self.own_run.log.cursor(), self.recorded_run.log.cursor());
         let in_order = if first == self.live {
-            [&mut own, &mut ghost]
+            [&mut own, &mut recorded]
         } else {
-            [&mut ghost, &mut own]
+            [&mut recorded, &mut own]
         };
         self.memory.clear();
         let is_contested = write_both(in_order, self.start, self.memory);
-        self.playback = ghost;
+        self.cursor = recorded;
         is_contested
     }
 
     /// Plays from the start. `None` if both warriors had to play: then the engine's round has the result.
-    fn resume(&mut self, first: WarriorId) -> Option<Fate> {
+    fn resume(&mut self, first: WarriorId) -> Option<LiveEnding> {
         let Engine {
             rules,
             cache,
             scratch: round,
             ..
         } = self.engine;
-        let end = self.ghost_run.end(rules.max_ticks);
+        let end = self.recorded_run.end(rules.max_ticks);
         loop {
-            let (memory, fighter) = (&mut round.memory, &mut round.fighters[self.live.0]);
-            let mut ghost = Ghost::new(
-                self.ghost_run,
-                self.playback.clone(),
+            let (memory, state) = (&mut round.memory, &mut round.states[self.live.0]);
+            let mut recorded = RecordedOpponent::new(
+                self.recorded_run,
+                self.cursor.clone(),
                 first != self.live,
-                self.ghost_until,
+                self.recorded_until,
                 end,
                 self.reader,
             );
             memory.copy_from(self.memory);
-            wake(fighter, self.own_run, self.start, cache, memory, &mut ghost);
-            let (count, death) = match ghost.last > self.start || ghost.until > end {
-                true => scheduler::play_alone(cache, memory, self.live, fighter, &mut ghost),
+            restore_at(
+                state,
+                self.own_run,
+                self.start,
+                cache,
+                memory,
+                &mut recorded,
+            );
+            let (count, death) = match recorded.last > self.start || recorded.until > end {
+                true => scheduler::play_alone(cache, memory, self.live, state, &mut recorded),
                 false => (0, None),
             };
             let instructions = self.own_run.instructions(self.start) + count;
-            let ends_on = death.map_or(end, |_| ghost.now());
-            if ghost.until > ends_on {
-                return Some(Fate {
+            let ends_on = death.map_or(end, |_| recorded.now());
+            if recorded.until > ends_on {
+                return Some(LiveEnding {
                     death,
                     instructions,
-                    last_turn: ghost.now(),
-                    is_contested: ghost.is_contested,
+                    last_turn: recorded.now(),
+                    is_contested: recorded.is_contested,
                 });
             }
-            self.ghost_until = ghost.until;
-            // If the harm came after the ghost's last checkpoint, play again and stop there.
-            if ghost.now() <= ghost.last {
-                ghost.playback.write_through(ghost.last, memory);
-                let checkpoint = ghost.last;
+            self.recorded_until = recorded.until;
+            // If the harm came after the recorded opponent's last checkpoint, play again and stop there.
+            if recorded.now() <= recorded.last {
+                recorded.cursor.write_through(recorded.last, memory);
+                let checkpoint = recorded.last;
                 self.play_both(first, checkpoint, instructions);
                 return None;
             }
         }
     }
 
-    /// Brings the ghost to life at a checkpoint, up to which the live warrior has run `instructions`.
+    /// Runs the recorded opponent too, from a checkpoint, up to which the live warrior has run `instructions`.
     fn play_both(&mut self, first: WarriorId, checkpoint: Turn, instructions: u64) {
         let Engine {
             rules,
@@ -151,57 +162,57 @@ impl<'a, R: Witness> Sequel<'a, R> {
             scratch: round,
             ..
         } = self.engine;
-        let ghost = opponent(self.live);
+        let recorded = opponent(self.live);
         round.reopen(rules, first);
-        round.result.instructions = instructions + self.ghost_run.instructions(checkpoint);
-        let fighter = &mut round.fighters[ghost.0];
-        wake(
-            fighter,
-            self.ghost_run,
+        round.result.instructions = instructions + self.recorded_run.instructions(checkpoint);
+        let state = &mut round.states[recorded.0];
+        restore_at(
+            state,
+            self.recorded_run,
             checkpoint,
             cache,
             &round.memory,
             self.reader,
         );
-        for (index, fighter) in round.fighters.iter_mut().enumerate() {
-            fighter.due = tick(fighter.due.0 as Turn, WarriorId(index) == first);
+        for (index, state) in round.states.iter_mut().enumerate() {
+            state.due = tick(state.due.0 as Turn, WarriorId(index) == first);
         }
         scheduler::play_until(cache, round, Tick::NEVER, self.reader);
     }
 
     #[inline(always)]
-    fn outcome(&self, first: WarriorId, fate: Option<&Fate>) -> Outcome {
-        let Some(fate) = fate else {
-            return Outcome::of(&self.engine.scratch.result);
+    fn ending(&self, first: WarriorId, live_ending: Option<&LiveEnding>) -> Ending {
+        let Some(live_ending) = live_ending else {
+            return Ending::of(&self.engine.scratch.result);
         };
-        let mut deaths = [self.ghost_run.death.as_ref(); 2];
-        deaths[self.live.0] = fate.death.as_ref();
-        Outcome::of_courses(
+        let mut deaths = [self.recorded_run.death.as_ref(); 2];
+        deaths[self.live.0] = live_ending.death.as_ref();
+        Ending::of_courses(
             first,
             self.engine.rules.max_ticks,
             deaths,
             |warrior, turn| match warrior == self.live {
-                true => fate.instructions - u64::from(fate.last_turn > turn),
-                false => self.ghost_run.instructions(turn),
+                true => live_ending.instructions - u64::from(live_ending.last_turn > turn),
+                false => self.recorded_run.instructions(turn),
             },
         )
     }
 }
 
-/// Puts a fighter at a checkpoint of its run. It is due on a turn, not a tick.
+/// Puts a warrior at a checkpoint of its run. It is due on a turn, not a tick.
 #[inline(always)]
-fn wake(
-    fighter: &mut Fighter,
-    run: &Solo,
+fn restore_at(
+    state: &mut WarriorState,
+    run: &SoloRun,
     checkpoint: Turn,
     cache: &mut CodeCaches,
     memory: &Memory,
-    witness: &mut impl Witness,
+    listener: &mut impl AccessListener,
 ) {
-    fighter.due = Tick(run.restore(checkpoint, fighter).into());
+    state.due = Tick(run.restore(checkpoint, state).into());
     // Even the first wait may hang on the other's bytes.
     if checkpoint == 0 {
-        fighter.due = Tick(0);
-        fighter.wait(cache, memory, 1, witness);
+        state.due = Tick(0);
+        state.wait(cache, memory, 1, listener);
     }
 }

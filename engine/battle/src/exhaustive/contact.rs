@@ -1,12 +1,12 @@
 //! Lays two solo runs over each other, to find how long each holds beside the other.
 
 use super::region::overlap;
-use super::solo::{Solo, Stride};
+use super::solo::{SoloRun, Stride};
 use super::turn::{NEVER, Turn, stride_of};
 
 /// Compares two runs stride by stride.
 pub(super) struct Overlay<'s> {
-    solos: [&'s Solo; 2],
+    solos: [&'s SoloRun; 2],
     /// How many strides have been compared.
     strides: usize,
     /// For each run, a turn before which it holds.
@@ -20,7 +20,7 @@ pub(super) struct Overlay<'s> {
 
 impl<'s> Overlay<'s> {
     #[inline(always)]
-    pub fn new(solos: [&'s Solo; 2]) -> Self {
+    pub fn new(solos: [&'s SoloRun; 2]) -> Self {
         let [a, b] = solos;
         let until = [(a, b), (b, a)].map(|(reader, writer)| match reader.death {
             _ if overlap(&reader.needs.stack, &writer.stack_written) => 0,
@@ -68,7 +68,13 @@ impl<'s> Overlay<'s> {
 
 /// The first turn of `reader` that the writes of one stride may change, or `until` if that is sooner.
 #[inline(always)]
-fn harm(reader: &Solo, reading: &Stride, writer: &Solo, writing: &Stride, mut until: Turn) -> Turn {
+fn harm(
+    reader: &SoloRun,
+    reading: &Stride,
+    writer: &SoloRun,
+    writing: &Stride,
+    mut until: Turn,
+) -> Turn {
     if reading.needed.meets(writing.written) {
         for write in &writer.log.writes[writing.first_write.into()..=writing.last_write.into()] {
             if write.turn >= until {

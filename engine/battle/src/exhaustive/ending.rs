@@ -4,16 +4,16 @@ use super::turn::{Turn, tick, turns};
 use crate::{Death, RoundResult, Tick, WarriorId};
 
 #[derive(Clone, Copy)]
-pub(super) struct Outcome {
+pub(super) struct Ending {
     ticks: Tick,
     instructions: u64,
     /// `None` is a timeout.
     death: Option<Death>,
 }
 
-impl Outcome {
+impl Ending {
     pub fn of(result: &RoundResult) -> Self {
-        Outcome {
+        Ending {
             ticks: result.ticks,
             instructions: result.instructions,
             death: result.deaths.first().copied(),
@@ -36,7 +36,7 @@ impl Outcome {
         let loser = WarriorId((end(WarriorId(1)) < end(WarriorId(0))).into());
         let ticks = end(loser).min(max_ticks);
         let count = |warrior| instructions(warrior, turns(ticks, warrior == first));
-        Outcome {
+        Ending {
             ticks,
             instructions: count(WarriorId(0)) + count(WarriorId(1)),
             death: deaths[loser.0]

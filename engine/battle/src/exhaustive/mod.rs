@@ -1,16 +1,16 @@
 //! Every placement of a duel.
 
+mod after_contact;
 mod contact;
-mod ghost;
-mod library;
+mod ending;
 mod needs;
-mod outcome;
+mod placement_player;
 mod reads;
+mod recorded_opponent;
 mod region;
-mod scribe;
-mod sequel;
-mod shortcut;
 mod solo;
+mod solo_cache;
+mod solo_recorder;
 mod turn;
 mod twins;
 mod writes;
@@ -18,10 +18,10 @@ mod writes;
 use std::ops::Range;
 
 use crate::engine::check_warriors;
-use crate::placement::DuelRule;
+use crate::placement::{Choices, DuelRule};
 use crate::{Address, Engine, Placement, RoundResult, Rules, SetupError, Warrior, WarriorId};
-pub(crate) use library::Library;
-use shortcut::Shortcut;
+use placement_player::PlacementPlayer;
+pub(crate) use solo_cache::SoloRunCache;
 
 /// Past either of these, one warrior's solo runs would take too much memory.
 const LARGEST_ARENA: usize = 4096;
@@ -70,6 +70,14 @@ impl DuelPlacements {
         row.checked_sub(low.count)
             .map_or_else(|| low.nth(row), |row| high.nth(row))
     }
+
+    /// Each row's address, with those that the second warrior can then have.
+    fn all_rows(&self) -> Vec<(Address, Choices)> {
+        let firsts = self.rule.first().into_iter().flat_map(Choices::iter);
+        firsts
+            .map(|first| (first, self.rule.second(first)))
+            .collect()
+    }
 }
 
 impl Engine {
@@ -85,41 +93,94 @@ impl Engine {
         mut visit: impl FnMut(usize, &RoundResult),
     ) -> Result<(), SetupError> {
         let placements = DuelPlacements::new(&self.rules, warriors)?;
+        let all = (rows.start..rows.end.min(placements.rows())).flat_map(|row| {
+            let first = placements.address(row);
+            let seconds = placements.rule.second(first).iter();
+            seconds.map(move |second| ([first, second], row))
+        });
+        self.play_placements(warriors, all, &mut visit)
+    }
+
+    /// Like [`play_every_placement`](Self::play_every_placement), for the placements of both seatings
+    /// at once: with the warriors as given, and with the second named first. A round that both have
+    /// is played once, and always numbers the warriors as given.
+    ///
+    /// It plays those where the first warrior's address is in `addresses`. `visit` gets a round's row
+    /// in the [`DuelPlacements`] of each seating that has it.
+    pub fn play_both_seatings(
+        &mut self,
+        [a, b]: [&Warrior; 2],
+        addresses: Range<Address>,
+        mut visit: impl FnMut([Option<usize>; 2], &RoundResult),
+    ) -> Result<(), SetupError> {
+        let given = DuelPlacements::new(&self.rules, [a, b])?.all_rows();
+        let swapped = DuelPlacements::new(&self.rules, [b, a])?.all_rows();
+        let (alignment, size) = (self.rules.alignment, self.rules.arena_size);
+        let mut swapped_rows = vec![None; size / alignment];
+        for (row, &(address, seconds)) in swapped.iter().enumerate() {
+            swapped_rows[address.index() / alignment] = Some((row, seconds));
+        }
+        let (given, swapped, swapped_rows) = (&given, &swapped, &swapped_rows);
+        let firsts = (0..size as u64).step_by(alignment).map(Address);
+        let firsts = firsts.filter(|first| addresses.contains(first));
+        let all = firsts.flat_map(|first| {
+            let row = given.binary_search_by_key(&first, |row| row.0).ok();
+            let seconds = row.map(|row| given[row].1);
+            let in_given = seconds.into_iter().flat_map(Choices::iter);
+            let in_given = in_given.map(move |second| {
+                let other = swapped_rows[second.index() / alignment];
+                let other = other.filter(|other| other.1.contains(first));
+                ([first, second], [row, other.map(|other| other.0)])
+            });
+            let only_in_swapped = swapped.iter().enumerate().filter(move |(_, row)| {
+                row.1.contains(first) && !seconds.is_some_and(|seconds| seconds.contains(row.0))
+            });
+            in_given.chain(
+                only_in_swapped.map(move |(index, row)| ([first, row.0], [None, Some(index)])),
+            )
+        });
+        self.play_placements([a, b], all, &mut visit)
+    }
+
+    /// Plays each pair of addresses with each first mover, and hands its label on to `visit`.
+    #[inline]
+    fn play_placements<L: Copy>(
+        &mut self,
+        warriors: [&Warrior; 2],
+        placements: impl Iterator<Item = ([Address; 2], L)>,
+        visit: &mut impl FnMut(L, &RoundResult),
+    ) -> Result<(), SetupError> {
         let addresses = self.rules.arena_size / self.rules.alignment;
         let can_share = self.rules.arena_size <= LARGEST_ARENA && addresses <= MOST_ADDRESSES;
         let mut runs =
-            can_share.then(|| warriors.map(|warrior| self.library.borrow(warrior, addresses)));
-        let mut shortcut = Shortcut::new(warriors, self.rules.arena_size);
+            can_share.then(|| warriors.map(|warrior| self.solo_runs.borrow(warrior, addresses)));
+        let mut player = PlacementPlayer::new(warriors, self.rules.arena_size);
         let mut result = RoundResult {
             placement: Placement::at(vec![Address(0); 2]),
             ..RoundResult::default()
         };
-        for row in rows.start..rows.end.min(placements.rows()) {
-            let first = placements.address(row);
-            let seconds = placements.rule.second(first);
-            for second in (0..seconds.count).map(|column| seconds.nth(column)) {
-                result.placement.addresses.copy_from_slice(&[first, second]);
-                let outcomes = runs.as_mut().map(|[a, b]| {
-                    let runs = [
-                        a.at(self, warriors[0], first),
-                        b.at(self, warriors[1], second),
-                    ];
-                    shortcut.play(self, &result.placement, runs)
-                });
-                for mover in [0, 1] {
-                    result.placement.first = WarriorId(mover);
-                    match &outcomes {
-                        Some(outcomes) => {
-                            outcomes[mover].fill_in(&mut result);
-                            visit(row, &result);
-                        }
-                        None => visit(row, self.play(&warriors, &result.placement)?),
+        for ([first, second], label) in placements {
+            result.placement.addresses.copy_from_slice(&[first, second]);
+            let endings = runs.as_mut().map(|[a, b]| {
+                let runs = [
+                    a.at(self, warriors[0], first),
+                    b.at(self, warriors[1], second),
+                ];
+                player.play(self, &result.placement, runs)
+            });
+            for mover in [0, 1] {
+                result.placement.first = WarriorId(mover);
+                match &endings {
+                    Some(endings) => {
+                        endings[mover].fill_in(&mut result);
+                        visit(label, &result);
                     }
+                    None => visit(label, self.play(&warriors, &result.placement)?),
                 }
             }
         }
         runs.into_iter()
-            .for_each(|pair| self.library.give_back(pair));
+            .for_each(|pair| self.solo_runs.give_back(pair));
         Ok(())
     }
 }

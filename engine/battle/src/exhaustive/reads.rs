@@ -2,13 +2,13 @@
 
 use super::region::Patches;
 use crate::code_cache::Code;
-use crate::scheduler::Witness;
+use crate::scheduler::AccessListener;
 use crate::{Address, Step};
 
 #[derive(Default)]
 pub(super) struct Reads(pub Patches);
 
-impl Witness for Reads {
+impl AccessListener for Reads {
     #[inline(always)]
     fn read(&mut self, _: &Step, address: Address, length: usize) {
         self.0 |= Patches::of_short(address.0, length);

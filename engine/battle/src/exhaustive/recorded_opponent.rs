@@ -5,23 +5,23 @@ use std::ops::Range;
 use esilwars_esil::Registers;
 
 use super::region::{NOWHERE, Patches, overlap};
-use super::solo::Solo;
+use super::solo::SoloRun;
 use super::turn::{Turn, checkpoint_before, stride_of};
-use super::writes::Playback;
+use super::writes::WriteCursor;
 use crate::code_cache::Code;
 use crate::memory::{Memory, STACK};
-use crate::scheduler::{Surroundings, Wait, Witness};
+use crate::scheduler::{AccessListener, Surroundings, Wait};
 use crate::{Address, Step, Tick};
 
-pub(super) struct Ghost<'a, R> {
-    run: &'a Solo,
-    pub playback: Playback<'a>,
+pub(super) struct RecordedOpponent<'a, R> {
+    run: &'a SoloRun,
+    pub cursor: WriteCursor<'a>,
     moves_first: bool,
     /// The turn on which the round ends at the latest.
     end: Turn,
     /// Its run holds before this turn.
     pub until: Turn,
-    /// The last turn to play: the end, or the checkpoint at which the ghost must come to life.
+    /// The last turn to play: the end, or the checkpoint at which the recorded opponent must be run.
     pub last: Turn,
     /// The live warrior's latest turn. This and the next two are whole words, since a narrow store
     /// stalls the load of a neighbouring field.
@@ -29,7 +29,7 @@ pub(super) struct Ghost<'a, R> {
     /// Before this turn, a wait needs nothing done.
     alarm: Tick,
     fresh_on: Tick,
-    /// What the ghost wrote on that turn, just before the live warrior's instruction.
+    /// What the recorded opponent wrote on that turn, just before the live warrior's instruction.
     fresh: Range<u64>,
     /// Whether the live warrior touched such bytes. If not, it does not matter who moves first.
     pub is_contested: bool,
@@ -37,19 +37,19 @@ pub(super) struct Ghost<'a, R> {
     reader: &'a mut R,
 }
 
-impl<'a, R> Ghost<'a, R> {
+impl<'a, R> RecordedOpponent<'a, R> {
     #[inline]
     pub fn new(
-        run: &'a Solo,
-        playback: Playback<'a>,
+        run: &'a SoloRun,
+        cursor: WriteCursor<'a>,
         moves_first: bool,
         until: Turn,
         end: Turn,
         reader: &'a mut R,
     ) -> Self {
-        let mut ghost = Ghost {
+        let mut recorded = RecordedOpponent {
             run,
-            playback,
+            cursor,
             moves_first,
             end,
             until,
@@ -61,8 +61,8 @@ impl<'a, R> Ghost<'a, R> {
             is_contested: false,
             reader,
         };
-        ghost.hold_until(until);
-        ghost
+        recorded.hold_until(until);
+        recorded
     }
 
     #[inline]
@@ -91,7 +91,7 @@ impl<'a, R> Ghost<'a, R> {
     }
 }
 
-impl<R: Witness> Witness for Ghost<'_, R> {
+impl<R: AccessListener> AccessListener for RecordedOpponent<'_, R> {
     #[inline(always)]
     fn read(&mut self, step: &Step, address: Address, length: usize) {
         self.reader.read(step, address, length);
@@ -129,7 +129,7 @@ impl<R: Witness> Witness for Ghost<'_, R> {
     }
 }
 
-impl<R: Witness> Surroundings for Ghost<'_, R> {
+impl<R: AccessListener> Surroundings for RecordedOpponent<'_, R> {
     #[inline(always)]
     fn wait(
         &mut self,
@@ -147,8 +147,8 @@ impl<R: Witness> Surroundings for Ghost<'_, R> {
         if turn > self.last {
             return Wait::Stop;
         }
-        let fresh = self.playback.write_before(turn + lead, turn, memory);
-        let alarm = self.playback.next_turn().min(self.last + lead) + 1 - lead;
+        let fresh = self.cursor.write_before(turn + lead, turn, memory);
+        let alarm = self.cursor.next_turn().min(self.last + lead) + 1 - lead;
         (self.now, self.alarm) = (due, Tick(alarm.into()));
         if fresh.end != NOWHERE.end {
             (self.fresh, self.fresh_on) = (fresh, due);

@@ -6,7 +6,7 @@ use super::needs::Needs;
 use super::region::Patches;
 use super::turn::{NEVER, STRIDE, Turn, turns};
 use super::writes::WriteLog;
-use crate::round::Fighter;
+use crate::round::WarriorState;
 use crate::{Death, Tick};
 
 /// Roughly what a run needs and writes during one stride.
@@ -27,7 +27,7 @@ pub(super) struct Checkpoint {
     pub words: Range<u32>,
 }
 
-pub(super) struct Solo {
+pub(super) struct SoloRun {
     /// The last turn that is recorded: that of the death, if there is one.
     pub last_turn: Turn,
     /// Its tick is a turn.
@@ -44,7 +44,7 @@ pub(super) struct Solo {
     pub words: Box<[u64]>,
 }
 
-impl Solo {
+impl SoloRun {
     /// How many instructions it has run by the end of `turn`.
     pub fn instructions(&self, turn: Turn) -> u64 {
         self.instructions[usize::from(turn)].into()
@@ -68,11 +68,11 @@ impl Solo {
     }
 
     /// Gives the registers their [`state`](Self::state), and returns the turn that is due.
-    pub fn restore(&self, turn: Turn, fighter: &mut Fighter) -> Turn {
+    pub fn restore(&self, turn: Turn, state: &mut WarriorState) -> Turn {
         let (due, saved) = self.state(turn);
-        let (used, rest) = fighter
+        let (used, rest) = state
             .registers
-            .words_mut(fighter.profile)
+            .words_mut(state.profile)
             .split_at_mut(saved.len());
         used.copy_from_slice(saved);
         rest.fill(0);

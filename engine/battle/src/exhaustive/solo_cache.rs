@@ -1,8 +1,8 @@
 //! The solo runs of recent warriors, which serve all their opponents.
 
-use super::scribe::record;
-use super::solo::Solo;
-use super::twins::{Families, Kinship};
+use super::solo::SoloRun;
+use super::solo_recorder::record;
+use super::twins::{Membership, TwinGroups};
 use crate::{Address, Arch, Engine, Warrior};
 
 /// Past either of these, the warriors used longest ago are forgotten.
@@ -11,40 +11,40 @@ const CAPACITY_WARRIORS: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(super) struct Run<'a> {
-    pub solo: &'a Solo,
-    pub kinship: Kinship,
+    pub solo: &'a SoloRun,
+    pub membership: Membership,
 }
 
 /// One warrior's runs, by address, each recorded when first needed.
 pub(super) struct Runs {
     arch: Arch,
     bytes: Vec<u8>,
-    solos: Vec<Option<(Solo, Kinship)>>,
-    families: Families,
+    solos: Vec<Option<(SoloRun, Membership)>>,
+    groups: TwinGroups,
     heap_bytes: usize,
 }
 
 impl Runs {
     pub fn at(&mut self, engine: &mut Engine, warrior: &Warrior, address: Address) -> Run<'_> {
-        let (solo, kinship) = self.solos[address.index() / engine.rules.alignment]
+        let (solo, membership) = self.solos[address.index() / engine.rules.alignment]
             .get_or_insert_with(|| {
                 let solo = record(engine, warrior, address);
                 self.heap_bytes += solo.heap_bytes();
-                let kinship = self.families.join(&solo);
-                (solo, kinship)
+                let membership = self.groups.join(&solo);
+                (solo, membership)
             });
         Run {
             solo,
-            kinship: self.families.so_far(*kinship),
+            membership: self.groups.so_far(*membership),
         }
     }
 }
 
 /// The latest last.
 #[derive(Default)]
-pub(crate) struct Library(Vec<Runs>);
+pub(crate) struct SoloRunCache(Vec<Runs>);
 
-impl Library {
+impl SoloRunCache {
     /// `addresses` is how many a warrior can have.
     pub(super) fn borrow(&mut self, warrior: &Warrior, addresses: usize) -> Runs {
         match self
@@ -60,7 +60,7 @@ impl Library {
                     bytes: warrior.bytes.clone(),
                     heap_bytes: size_of_val(&solos[..]),
                     solos,
-                    families: Families::default(),
+                    groups: TwinGroups::default(),
                 }
             }
         }
@@ -72,7 +72,7 @@ impl Library {
             all.len() > CAPACITY_WARRIORS
                 || all
                     .iter()
-                    .map(|runs| runs.heap_bytes + runs.families.heap_bytes)
+                    .map(|runs| runs.heap_bytes + runs.groups.heap_bytes)
                     .sum::<usize>()
                     > CAPACITY_BYTES
         };

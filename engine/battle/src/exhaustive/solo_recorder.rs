@@ -4,19 +4,19 @@ use esilwars_esil::{Profile, Registers};
 
 use super::needs::NeedsBuilder;
 use super::region::{NOWHERE, widen};
-use super::solo::{Checkpoint, Solo, Stride};
+use super::solo::{Checkpoint, SoloRun, Stride};
 use super::turn::{Turn, stride_of, turns};
 use super::writes::WriteLog;
 use crate::code_cache::Code;
 use crate::memory::Memory;
-use crate::scheduler::{self, Surroundings, Wait, Witness};
+use crate::scheduler::{self, AccessListener, Surroundings, Wait};
 use crate::{Address, Death, Engine, Placement, Step, Tick, Warrior, WarriorId};
 
 /// A recording ends at this turn, or when its writes take this many bytes.
 const MOST_TURNS: Turn = 1024;
 const LARGEST_LOG: usize = 32 * 1024;
 
-pub(super) fn record(engine: &mut Engine, warrior: &Warrior, address: Address) -> Solo {
+pub(super) fn record(engine: &mut Engine, warrior: &Warrior, address: Address) -> SoloRun {
     let Engine {
         rules,
         cache,
@@ -25,7 +25,7 @@ pub(super) fn record(engine: &mut Engine, warrior: &Warrior, address: Address) -
     } = engine;
     round.load(rules, &[warrior], &Placement::at(vec![address]));
     scheduler::begin(cache, round);
-    let mut scribe = Scribe {
+    let mut recorder = SoloRecorder {
         profile: warrior.arch.profile(),
         now: 0,
         last_turn: turns(rules.max_ticks, true).min(MOST_TURNS),
@@ -36,17 +36,17 @@ pub(super) fn record(engine: &mut Engine, warrior: &Warrior, address: Address) -
         checkpoints: Vec::with_capacity(256),
         words: Vec::with_capacity(4096),
     };
-    scribe.note_write(address, &warrior.bytes);
-    let (memory, fighter) = (&mut round.memory, &mut round.fighters[0]);
-    let (_, death) = scheduler::play_alone(cache, memory, WarriorId(0), fighter, &mut scribe);
+    recorder.note_write(address, &warrior.bytes);
+    let (memory, state) = (&mut round.memory, &mut round.states[0]);
+    let (_, death) = scheduler::play_alone(cache, memory, WarriorId(0), state, &mut recorder);
     if death.is_some() {
-        scribe.last_turn = scribe.now;
-        scribe.instructions.push(scribe.count);
+        recorder.last_turn = recorder.now;
+        recorder.instructions.push(recorder.count);
     }
-    scribe.finish(death)
+    recorder.finish(death)
 }
 
-struct Scribe {
+struct SoloRecorder {
     profile: &'static Profile,
     now: Turn,
     last_turn: Turn,
@@ -59,7 +59,7 @@ struct Scribe {
     words: Vec<u64>,
 }
 
-impl Scribe {
+impl SoloRecorder {
     fn note_write(&mut self, address: Address, bytes: &[u8]) {
         self.needs.write(self.now, address.0, bytes.len());
         self.log.push(self.now, address.0, bytes);
@@ -80,7 +80,7 @@ impl Scribe {
         });
     }
 
-    fn finish(self, death: Option<Death>) -> Solo {
+    fn finish(self, death: Option<Death>) -> SoloRun {
         let needs = self.needs.finish();
         let mut strides = vec![Stride::default(); stride_of(self.last_turn) + 1];
         needs.each_patch(|patches, during| {
@@ -101,7 +101,7 @@ impl Scribe {
             stride.written |= write.patches();
         }
         // Copies, since shrinking in place leaves the heap full of holes.
-        Solo {
+        SoloRun {
             last_turn: self.last_turn,
             death,
             strides: strides.into(),
@@ -115,7 +115,7 @@ impl Scribe {
     }
 }
 
-impl Witness for Scribe {
+impl AccessListener for SoloRecorder {
     fn read(&mut self, _: &Step, address: Address, length: usize) {
         self.needs.read(self.now, self.now, address.0, length);
     }
@@ -125,7 +125,7 @@ impl Witness for Scribe {
     }
 }
 
-impl Surroundings for Scribe {
+impl Surroundings for SoloRecorder {
     fn wait(
         &mut self,
         due: Tick,

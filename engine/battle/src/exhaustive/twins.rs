@@ -6,29 +6,29 @@
 use rustc_hash::FxHashMap;
 
 use super::region::Patches;
-use super::solo::Solo;
+use super::solo::SoloRun;
 use super::turn::{STRIDE, Turn, stride_of};
 
-/// A later departure is not looked for: few rounds would be undisturbed for so long.
-const LATEST_DEPARTURE: Turn = 128;
+/// A later merge turn is not looked for: few rounds would be undisturbed for so long.
+const LATEST_MERGE_TURN: Turn = 128;
 
 /// The same for one warrior's runs only if they are twins.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct FamilyId(usize);
+pub(super) struct TwinGroupId(usize);
 
 #[derive(Clone, Copy)]
-pub(super) struct Kinship {
-    pub family: FamilyId,
-    /// From the end of this turn, the family runs as one.
-    pub departure: Turn,
+pub(super) struct Membership {
+    pub group: TwinGroupId,
+    /// From the end of this turn, the group runs as one.
+    pub merge_turn: Turn,
     /// What this run wrote by then, and the others may not have.
     pub left_behind: Patches,
 }
 
-/// All that decides a run after its departure.
+/// All that decides a run after its merge turn.
 #[derive(PartialEq, Eq, Hash)]
-struct Luggage {
-    departure: Turn,
+struct MergeState {
+    merge_turn: Turn,
     /// Twins must know of the same needs, so their records must be as long.
     last_turn: Turn,
     due: Turn,
@@ -39,89 +39,86 @@ struct Luggage {
     writes: Vec<(Turn, u64, Vec<u8>)>,
 }
 
-impl Luggage {
+impl MergeState {
     fn size(&self) -> usize {
         let bytes: usize = self.writes.iter().map(|(.., bytes)| bytes.len()).sum();
         size_of::<Self>() + size_of_val(&self.registers[..]) + size_of_val(&self.writes[..]) + bytes
     }
 }
 
-/// One warrior's runs, sorted into families.
+/// One warrior's runs, sorted into groups of twins.
 #[derive(Default)]
-pub(super) struct Families {
-    by_luggage: FxHashMap<Luggage, FamilyId>,
+pub(super) struct TwinGroups {
+    by_state: FxHashMap<MergeState, TwinGroupId>,
     sizes: Vec<usize>,
     pub heap_bytes: usize,
 }
 
-impl Families {
-    pub fn join(&mut self, solo: &Solo) -> Kinship {
-        let new = FamilyId(self.sizes.len());
-        let kinship = match departure(solo) {
-            None => Kinship::only_child(new),
-            Some(departure) => {
-                let (luggage, left_behind) = pack(solo, departure);
-                let family = *self
-                    .by_luggage
-                    .entry(luggage)
-                    .or_insert_with_key(|luggage| {
-                        self.heap_bytes += luggage.size();
-                        new
-                    });
-                Kinship {
-                    family,
-                    departure,
+impl TwinGroups {
+    pub fn join(&mut self, solo: &SoloRun) -> Membership {
+        let new = TwinGroupId(self.sizes.len());
+        let membership = match merge_turn(solo) {
+            None => Membership::without_twins(new),
+            Some(merge_turn) => {
+                let (state, left_behind) = split_at_merge(solo, merge_turn);
+                let group = *self.by_state.entry(state).or_insert_with_key(|state| {
+                    self.heap_bytes += state.size();
+                    new
+                });
+                Membership {
+                    group,
+                    merge_turn,
                     left_behind,
                 }
             }
         };
-        if kinship.family == new {
+        if membership.group == new {
             self.sizes.push(0);
         }
-        self.sizes[kinship.family.0] += 1;
-        kinship
+        self.sizes[membership.group.0] += 1;
+        membership
     }
 
-    /// A run that has no twin yet counts as an only child.
+    /// A run that has no twin yet shares nothing.
     #[inline]
-    pub fn so_far(&self, kinship: Kinship) -> Kinship {
-        match self.sizes[kinship.family.0] {
-            1 => Kinship::only_child(kinship.family),
-            _ => kinship,
+    pub fn so_far(&self, membership: Membership) -> Membership {
+        match self.sizes[membership.group.0] {
+            1 => Membership::without_twins(membership.group),
+            _ => membership,
         }
     }
 }
 
-impl Kinship {
-    fn only_child(family: FamilyId) -> Self {
-        Kinship {
-            family,
-            departure: 0,
+impl Membership {
+    fn without_twins(group: TwinGroupId) -> Self {
+        Membership {
+            group,
+            merge_turn: 0,
             left_behind: Patches::default(),
         }
     }
 }
 
 /// The first checkpoint after which it needs nothing where it was loaded, nor in the stack.
-fn departure(solo: &Solo) -> Option<Turn> {
+fn merge_turn(solo: &SoloRun) -> Option<Turn> {
     let home = solo.log.writes[0].patches();
-    (STRIDE..solo.last_turn.min(LATEST_DEPARTURE + 1))
+    (STRIDE..solo.last_turn.min(LATEST_MERGE_TURN + 1))
         .step_by(STRIDE.into())
         .find(|&turn| turn >= solo.needs.last_in_stack && !needed_after(solo, turn).meets(home))
 }
 
-fn needed_after(solo: &Solo, checkpoint: Turn) -> Patches {
+fn needed_after(solo: &SoloRun, checkpoint: Turn) -> Patches {
     solo.strides[stride_of(checkpoint + 1)].needed
 }
 
-/// Splits what a run has done by `departure` into what it takes along and what it leaves behind.
-fn pack(solo: &Solo, departure: Turn) -> (Luggage, Patches) {
-    let ((due, registers), needed) = (solo.state(departure), needed_after(solo, departure));
-    let mut luggage = Luggage {
-        departure,
+/// Splits what a run has done by `merge_turn` into what it still needs and what it leaves behind.
+fn split_at_merge(solo: &SoloRun, merge_turn: Turn) -> (MergeState, Patches) {
+    let ((due, registers), needed) = (solo.state(merge_turn), needed_after(solo, merge_turn));
+    let mut state = MergeState {
+        merge_turn,
         last_turn: solo.last_turn,
         due,
-        instructions: solo.instructions(departure),
+        instructions: solo.instructions(merge_turn),
         registers: registers.to_vec(),
         needed,
         writes: Vec::new(),
@@ -131,10 +128,10 @@ fn pack(solo: &Solo, departure: Turn) -> (Luggage, Patches) {
         .log
         .writes
         .iter()
-        .take_while(|write| write.turn <= departure)
+        .take_while(|write| write.turn <= merge_turn)
     {
         if write.is_in_arena() && write.patches().meets(needed) {
-            luggage.writes.push((
+            state.writes.push((
                 write.turn,
                 write.range().start,
                 solo.log.bytes(write).to_vec(),
@@ -143,5 +140,5 @@ fn pack(solo: &Solo, departure: Turn) -> (Luggage, Patches) {
             left_behind |= write.patches();
         }
     }
-    (luggage, left_behind)
+    (state, left_behind)
 }

@@ -70,8 +70,8 @@ impl WriteLog {
             .unwrap_or_else(|| &self.long_ones[u64::from_le_bytes(write.data) as usize..][..length])
     }
 
-    pub fn playback(&self) -> Playback<'_> {
-        Playback {
+    pub fn cursor(&self) -> WriteCursor<'_> {
+        WriteCursor {
             log: self,
             writes: self.writes.iter(),
         }
@@ -84,12 +84,12 @@ impl WriteLog {
 
 /// The writes of a log that are still to be made.
 #[derive(Clone)]
-pub(super) struct Playback<'a> {
+pub(super) struct WriteCursor<'a> {
     log: &'a WriteLog,
     writes: std::slice::Iter<'a, Write>,
 }
 
-impl Playback<'_> {
+impl WriteCursor<'_> {
     /// The turn of the next write.
     #[inline(always)]
     pub fn next_turn(&self) -> Turn {
@@ -133,7 +133,7 @@ impl Playback<'_> {
 
 /// Makes the writes of two runs up to turn `last`, in order of turn; on the same turn, the first
 /// run's first. Tells whether the other order might leave other bytes.
-pub(super) fn write_both(runs: [&mut Playback<'_>; 2], last: Turn, memory: &mut Memory) -> bool {
+pub(super) fn write_both(runs: [&mut WriteCursor<'_>; 2], last: Turn, memory: &mut Memory) -> bool {
     let [first, second] = runs;
     let mut is_contested = false;
     while let turn = second.next_turn()

@@ -7,7 +7,7 @@ use crate::memory::Memory;
 use crate::{Address, Observer, Step};
 
 /// Hears more than an [`Observer`] does. Each access lies all in the arena or all in the stack.
-pub(crate) trait Witness {
+pub(crate) trait AccessListener {
     fn read(&mut self, step: &Step, address: Address, length: usize);
 
     /// `replaced` is what stood there, if that is at hand.
@@ -18,7 +18,7 @@ pub(crate) trait Witness {
     fn fetch(&mut self, _ip: u64, _code: &Code) {}
 }
 
-impl<O: Observer> Witness for O {
+impl<O: Observer> AccessListener for O {
     #[inline(always)]
     fn read(&mut self, step: &Step, address: Address, length: usize) {
         Observer::read(self, step, address, length);
@@ -30,18 +30,18 @@ impl<O: Observer> Witness for O {
     }
 }
 
-/// Memory as compiled ESIL sees it, telling a witness of each access.
-pub(super) struct Watched<'a, W> {
+/// Memory as compiled ESIL sees it, telling a listener of each access.
+pub(super) struct ReportingMemory<'a, W> {
     pub memory: &'a mut Memory,
-    pub witness: &'a mut W,
+    pub listener: &'a mut W,
     pub step: Step,
 }
 
-impl<W: Witness> Watched<'_, W> {
+impl<W: AccessListener> ReportingMemory<'_, W> {
     #[inline(always)]
     fn read<const N: usize>(&mut self, address: u64, length: usize) -> Option<[u8; N]> {
         let bytes = self.memory.read_mapped(address)?;
-        self.witness.read(
+        self.listener.read(
             &self.step,
             Address(address),
             self.memory.mapped_length(address, length),
@@ -68,7 +68,7 @@ impl<W: Witness> Watched<'_, W> {
             return false;
         };
         let replaced = std::mem::replace(place, bytes);
-        self.witness
+        self.listener
             .write(&self.step, Address(address), place, Some(&replaced));
         true
     }
@@ -77,7 +77,7 @@ impl<W: Witness> Watched<'_, W> {
     fn write_anywhere(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
         self.memory.write_anywhere(address, bytes)?;
         let written = &bytes[..self.memory.mapped_length(address, bytes.len())];
-        self.witness
+        self.listener
             .write(&self.step, Address(address), written, None);
         Some(())
     }
@@ -87,7 +87,7 @@ fn low_bytes(bytes: [u8; 8], size: u8) -> u64 {
     u64::from_le_bytes(bytes) & u64::MAX.wrapping_shr(64u32.wrapping_sub(8 * u32::from(size)))
 }
 
-impl<W: Witness> EsilMemory for Watched<'_, W> {
+impl<W: AccessListener> EsilMemory for ReportingMemory<'_, W> {
     /// Compiled code peeks only when a flag depends on the value, so it counts as a read.
     #[inline(always)]
     fn peek(&mut self, address: u64, size: u8) -> Option<u64> {

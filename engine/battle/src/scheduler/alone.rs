@@ -1,12 +1,12 @@
-//! One warrior's turns, with no other at the table. It has every tick.
+//! One warrior's turns, with no opponent. It has every tick.
 
 use esilwars_esil::Registers;
 
-use super::table::{Break, Table};
-use super::{Witness, death};
+use super::turns::{Break, TurnRunner};
+use super::{AccessListener, death};
 use crate::code_cache::{Code, CodeCaches};
 use crate::memory::Memory;
-use crate::round::Fighter;
+use crate::round::WarriorState;
 use crate::{Address, Death, Tick, WarriorId};
 
 /// What came of a wait.
@@ -19,7 +19,7 @@ pub(crate) enum Wait {
 }
 
 /// What a lone warrior plays in: it sees each access, may write between turns, and ends the run.
-pub(crate) trait Surroundings: Witness {
+pub(crate) trait Surroundings: AccessListener {
     /// The warrior waits until `due`, by the cost of `code` at `ip`. A wait may be told twice,
     /// and then `code` is whatever stands there now.
     fn wait(
@@ -38,21 +38,21 @@ pub(crate) fn play_alone(
     cache: &mut CodeCaches,
     memory: &mut Memory,
     warrior: WarriorId,
-    fighter: &mut Fighter,
+    state: &mut WarriorState,
     surroundings: &mut impl Surroundings,
 ) -> (u64, Option<Death>) {
     let mut total = 0;
     loop {
-        let (reason, instructions) = take_turns(cache, memory, warrior, fighter, surroundings);
+        let (reason, instructions) = take_turns(cache, memory, warrior, state, surroundings);
         total += instructions;
         match reason {
             Break::Late => return (total, None),
-            Break::Overwritten => _ = fighter.fetch(cache, memory),
-            Break::Uncached => fighter.wait(cache, memory, 1, surroundings),
+            Break::Overwritten => _ = state.fetch(cache, memory),
+            Break::Uncached => state.wait(cache, memory, 1, surroundings),
             Break::Died(address, stop) => {
                 return (
                     total,
-                    Some(death(warrior, fighter.due, Address(address), stop)),
+                    Some(death(warrior, state.due, Address(address), stop)),
                 );
             }
         }
@@ -64,33 +64,33 @@ fn take_turns(
     cache: &CodeCaches,
     memory: &mut Memory,
     warrior: WarriorId,
-    fighter: &mut Fighter,
+    state: &mut WarriorState,
     surroundings: &mut impl Surroundings,
 ) -> (Break, u64) {
-    let mut table = Table::new(cache, memory, surroundings, 1, Tick::NEVER);
-    let mut seat = table.seat(warrior.0, fighter);
+    let mut runner = TurnRunner::new(cache, memory, surroundings, 1, Tick::NEVER);
+    let mut active = runner.activate(warrior.0, state);
     let mut is_code_current = false;
     let reason = loop {
-        match table.witness.wait(
-            seat.due,
-            seat.ip,
-            seat.expected,
-            seat.registers,
-            table.memory,
+        match runner.listener.wait(
+            active.due,
+            active.ip,
+            active.expected,
+            active.registers,
+            runner.memory,
         ) {
             Wait::Stop => break Break::Late,
             Wait::Quiet if is_code_current => {}
             _ => {
-                if let Err(reason) = table.check_code(&mut seat) {
+                if let Err(reason) = runner.check_code(&mut active) {
                     break reason;
                 }
             }
         }
-        if let Err(reason) = table.run(&mut seat) {
+        if let Err(reason) = runner.run(&mut active) {
             break reason;
         }
         is_code_current = true;
     };
-    fighter.due = seat.due;
-    (reason, table.instructions)
+    state.due = active.due;
+    (reason, runner.instructions)
 }

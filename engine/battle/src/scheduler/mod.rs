@@ -1,30 +1,30 @@
 //! The one scheduler. It jumps from one tick on which an instruction runs to the next.
 
+mod access;
 mod alone;
-mod table;
-mod witness;
+mod turns;
 
 use esilwars_esil::Stop;
 
 use crate::code_cache::{Code, CodeCaches};
 use crate::memory::Memory;
-use crate::round::Fighter;
+use crate::round::WarriorState;
 use crate::{Address, Cause, Death, Flow, Observer, Round, Step, Tick, WarriorId};
+pub(crate) use access::AccessListener;
 pub(crate) use alone::{Surroundings, Wait, play_alone};
-use table::{Break, Table};
-pub(crate) use witness::Witness;
+use turns::{Break, TurnRunner};
 
 /// Sets each loaded warrior's first wait.
 pub(crate) fn begin(cache: &mut CodeCaches, round: &mut Round) {
-    let (count, first) = (round.fighters.len(), round.result.placement.first.0);
-    for (index, fighter) in round.fighters.iter_mut().enumerate() {
+    let (count, first) = (round.states.len(), round.result.placement.first.0);
+    for (index, state) in round.states.iter_mut().enumerate() {
         let position = if index < first {
             index + count - first
         } else {
             index - first
         };
-        let cost = fighter.fetch(cache, &round.memory).cost;
-        fighter.due = Tick(position as u64 + 1 + count as u64 * u64::from(cost));
+        let cost = state.fetch(cache, &round.memory).cost;
+        state.due = Tick(position as u64 + 1 + count as u64 * u64::from(cost));
     }
 }
 
@@ -46,12 +46,12 @@ pub(crate) fn advance<O: Observer>(
     {
         round.result.ticks = tick;
         let describe = |cache: &mut CodeCaches, round: &mut Round| {
-            let fighter = &mut round.fighters[warrior.0];
-            let code = fighter.fetch(cache, &round.memory);
+            let state = &mut round.states[warrior.0];
+            let code = state.fetch(cache, &round.memory);
             Step {
                 tick,
                 warrior,
-                address: Address(fighter.registers.get(fighter.counter)),
+                address: Address(state.registers.get(state.counter)),
                 length: code.length,
                 cost: code.cost,
             }
@@ -79,40 +79,40 @@ pub(crate) fn advance<O: Observer>(
 type Handover = (WarriorId, Break, u64);
 
 /// [`advance`] without the calls before and after each instruction.
-pub(crate) fn play_until<W: Witness>(
+pub(crate) fn play_until<W: AccessListener>(
     cache: &mut CodeCaches,
     round: &mut Round,
     until: Tick,
-    witness: &mut W,
+    listener: &mut W,
 ) {
     loop {
         let limit = until.min(round.last_tick);
-        let (warrior, reason, instructions) = match &mut round.fighters[..] {
-            [first, second] => duel(cache, &mut round.memory, witness, limit, first, second),
-            fighters => melee(
+        let (warrior, reason, instructions) = match &mut round.states[..] {
+            [first, second] => duel(cache, &mut round.memory, listener, limit, first, second),
+            states => melee(
                 cache,
                 &mut round.memory,
-                witness,
+                listener,
                 limit,
-                fighters,
+                states,
                 round.alive,
             ),
         };
         round.result.instructions += instructions;
-        let fighter = &mut round.fighters[warrior.0];
+        let state = &mut round.states[warrior.0];
         match reason {
             Break::Late => return round.result.ticks = round.result.ticks.max(limit),
-            Break::Overwritten => _ = fighter.fetch(cache, &round.memory),
-            Break::Uncached => fighter.wait(cache, &round.memory, round.alive, witness),
+            Break::Overwritten => _ = state.fetch(cache, &round.memory),
+            Break::Uncached => state.wait(cache, &round.memory, round.alive, listener),
             Break::Died(address, stop) => {
-                let death = death(warrior, fighter.due, Address(address), stop);
-                bury(round, death);
+                let death = death(warrior, state.due, Address(address), stop);
+                remove_dead(round, death);
             }
         }
     }
 }
 
-impl Fighter {
+impl WarriorState {
     /// The instruction at its instruction pointer.
     fn fetch<'c>(&self, cache: &'c mut CodeCaches, memory: &Memory) -> &'c Code {
         let address = self.registers.get(self.counter);
@@ -125,59 +125,59 @@ impl Fighter {
         cache: &mut CodeCaches,
         memory: &Memory,
         alive: u64,
-        witness: &mut impl Witness,
+        listener: &mut impl AccessListener,
     ) {
         let code = self.fetch(cache, memory);
-        witness.fetch(self.registers.get(self.counter), code);
+        listener.fetch(self.registers.get(self.counter), code);
         self.due.0 += alive * (1 + u64::from(code.cost));
     }
 }
 
 /// Each warrior has its own copy of the hot path, which the processor predicts far better.
 #[inline(never)]
-fn duel<W: Witness>(
+fn duel<W: AccessListener>(
     cache: &CodeCaches,
     memory: &mut Memory,
-    witness: &mut W,
+    listener: &mut W,
     limit: Tick,
-    first: &mut Fighter,
-    second: &mut Fighter,
+    first: &mut WarriorState,
+    second: &mut WarriorState,
 ) -> Handover {
-    let mut table = Table::new(cache, memory, witness, 2, limit);
-    let (mut a, mut b) = (table.seat(0, first), table.seat(1, second));
+    let mut runner = TurnRunner::new(cache, memory, listener, 2, limit);
+    let (mut a, mut b) = (runner.activate(0, first), runner.activate(1, second));
     let (warrior, reason) = loop {
         if a.due < b.due {
-            if let Err(reason) = table.turn(&mut a) {
+            if let Err(reason) = runner.turn(&mut a) {
                 break (a.warrior, reason);
             }
-        } else if let Err(reason) = table.turn(&mut b) {
+        } else if let Err(reason) = runner.turn(&mut b) {
             break (b.warrior, reason);
         }
     };
     (first.due, second.due) = (a.due, b.due);
-    (warrior, reason, table.instructions)
+    (warrior, reason, runner.instructions)
 }
 
 #[inline(never)]
-fn melee<W: Witness>(
+fn melee<W: AccessListener>(
     cache: &CodeCaches,
     memory: &mut Memory,
-    witness: &mut W,
+    listener: &mut W,
     limit: Tick,
-    fighters: &mut [Fighter],
+    states: &mut [WarriorState],
     alive: u64,
 ) -> Handover {
-    let mut table = Table::new(cache, memory, witness, alive, limit);
-    while let Some((index, fighter)) = fighters
+    let mut runner = TurnRunner::new(cache, memory, listener, alive, limit);
+    while let Some((index, state)) = states
         .iter_mut()
         .enumerate()
-        .min_by_key(|(_, fighter)| fighter.due)
+        .min_by_key(|(_, state)| state.due)
     {
-        let mut seat = table.seat(index, fighter);
-        let turn = table.turn(&mut seat);
-        fighter.due = seat.due;
+        let mut active = runner.activate(index, state);
+        let turn = runner.turn(&mut active);
+        state.due = active.due;
         if let Err(reason) = turn {
-            return (WarriorId(index), reason, table.instructions);
+            return (WarriorId(index), reason, runner.instructions);
         }
     }
     (WarriorId(0), Break::Late, 0)
@@ -206,24 +206,24 @@ fn death(warrior: WarriorId, tick: Tick, address: Address, stop: Option<Stop>) -
     }
 }
 
-fn bury(round: &mut Round, death: Death) {
-    let (fighter, tick) = (&mut round.fighters[death.warrior.0], death.tick);
-    fighter.due = Tick::NEVER;
-    fighter.registers.set(fighter.counter, death.address.0);
+fn remove_dead(round: &mut Round, death: Death) {
+    let (state, tick) = (&mut round.states[death.warrior.0], death.tick);
+    state.due = Tick::NEVER;
+    state.registers.set(state.counter, death.address.0);
     round.result.deaths.push(death);
     round.alive -= 1;
     if round.alive <= 1 {
         round.last_tick = tick;
         round.result.winner = round
             .warriors()
-            .find(|other| round.fighters[other.0].due != Tick::NEVER);
+            .find(|other| round.states[other.0].due != Tick::NEVER);
         return;
     }
     // The survivors keep their waits, and share the ticks among fewer.
     for survivor in round
-        .fighters
+        .states
         .iter_mut()
-        .filter(|fighter| fighter.due != Tick::NEVER)
+        .filter(|state| state.due != Tick::NEVER)
     {
         survivor.due.0 -= (survivor.due.0 - tick.0) / (round.alive + 1);
     }

@@ -7,10 +7,10 @@ use std::hint::cold_path;
 
 use esilwars_esil::{Register, Registers, Stop};
 
-use super::witness::{Watched, Witness};
+use super::access::{AccessListener, ReportingMemory};
 use crate::code_cache::{Code, CodeCache, CodeCaches};
 use crate::memory::Memory;
-use crate::round::Fighter;
+use crate::round::WarriorState;
 use crate::{Address, Arch, Step, Tick, WarriorId};
 
 /// Why the hot path handed over.
@@ -25,8 +25,8 @@ pub(super) enum Break {
     Died(u64, Option<Stop>),
 }
 
-/// A fighter while the hot path has it.
-pub(super) struct Seat<'a> {
+/// A warrior while the hot path has it.
+pub(super) struct ActiveWarrior<'a> {
     pub warrior: WarriorId,
     pub due: Tick,
     pub ip: u64,
@@ -38,27 +38,27 @@ pub(super) struct Seat<'a> {
     cache: &'a CodeCache,
 }
 
-pub(super) struct Table<'a, W> {
+pub(super) struct TurnRunner<'a, W> {
     pub memory: &'a mut Memory,
-    pub witness: &'a mut W,
+    pub listener: &'a mut W,
     pub instructions: u64,
     cache: &'a CodeCaches,
     alive: u64,
     limit: Tick,
 }
 
-impl<'a, W: Witness> Table<'a, W> {
+impl<'a, W: AccessListener> TurnRunner<'a, W> {
     #[inline(always)]
     pub fn new(
         cache: &'a CodeCaches,
         memory: &'a mut Memory,
-        witness: &'a mut W,
+        listener: &'a mut W,
         alive: u64,
         limit: Tick,
     ) -> Self {
-        Table {
+        TurnRunner {
             memory,
-            witness,
+            listener,
             instructions: 0,
             cache,
             alive,
@@ -67,21 +67,21 @@ impl<'a, W: Witness> Table<'a, W> {
     }
 
     #[inline(always)]
-    pub fn seat<'f>(&mut self, warrior: usize, fighter: &'f mut Fighter) -> Seat<'f>
+    pub fn activate<'f>(&mut self, warrior: usize, state: &'f mut WarriorState) -> ActiveWarrior<'f>
     where
         'a: 'f,
     {
-        let Fighter {
+        let WarriorState {
             due,
             counter,
             arch,
             ref mut registers,
             ..
-        } = *fighter;
+        } = *state;
         let (ip, cache) = (*registers.whole(counter), self.cache.of(arch, registers));
         let expected = cache.last_at(ip);
-        self.witness.fetch(ip, expected);
-        Seat {
+        self.listener.fetch(ip, expected);
+        ActiveWarrior {
             warrior: WarriorId(warrior),
             due,
             ip,
@@ -93,78 +93,79 @@ impl<'a, W: Witness> Table<'a, W> {
         }
     }
 
-    /// Runs the seat's instruction on the tick that it is due, and sets its next wait.
+    /// Runs the warrior's instruction on the tick that it is due, and sets its next wait.
     #[inline(always)]
-    pub fn turn<'f>(&mut self, seat: &mut Seat<'f>) -> Result<(), Break>
+    pub fn turn<'f>(&mut self, active: &mut ActiveWarrior<'f>) -> Result<(), Break>
     where
         'a: 'f,
     {
-        if seat.due > self.limit {
+        if active.due > self.limit {
             return Err(Break::Late);
         }
-        self.check_code(seat)?;
-        self.run(seat)
+        self.check_code(active)?;
+        self.run(active)
     }
 
     /// The first half of a turn: the instruction may have changed during the wait.
     #[inline(always)]
-    pub fn check_code(&mut self, seat: &mut Seat<'_>) -> Result<(), Break> {
-        let Some(head) = self.memory.arena_word(seat.ip) else {
+    pub fn check_code(&mut self, active: &mut ActiveWarrior<'_>) -> Result<(), Break> {
+        let Some(head) = self.memory.arena_word(active.ip) else {
             self.instructions += 1;
-            return Err(Break::Died(seat.ip, None));
+            return Err(Break::Died(active.ip, None));
         };
-        if !seat.expected.is_at(head, self.memory, seat.ip) {
+        if !active.expected.is_at(head, self.memory, active.ip) {
             cold_path();
-            seat.expected = seat
+            active.expected = active
                 .cache
-                .guess(self.memory, seat.ip)
+                .guess(self.memory, active.ip)
                 .ok_or(Break::Overwritten)?;
-            self.witness.fetch(seat.ip, seat.expected);
+            self.listener.fetch(active.ip, active.expected);
         }
         Ok(())
     }
 
     /// The second half.
     #[inline(always)]
-    pub fn run<'f>(&mut self, seat: &mut Seat<'f>) -> Result<(), Break>
+    pub fn run<'f>(&mut self, active: &mut ActiveWarrior<'f>) -> Result<(), Break>
     where
         'a: 'f,
     {
-        let (address, code) = (seat.ip, seat.expected);
+        let (address, code) = (active.ip, active.expected);
         self.instructions += 1;
-        *seat.registers.whole(seat.counter) = address + u64::from(code.length);
+        *active.registers.whole(active.counter) = address + u64::from(code.length);
         let step = Step {
-            tick: seat.due,
-            warrior: seat.warrior,
+            tick: active.due,
+            warrior: active.warrior,
             address: Address(address),
             length: code.length,
             cost: code.cost,
         };
-        let mut memory = Watched {
+        let mut memory = ReportingMemory {
             memory: self.memory,
-            witness: self.witness,
+            listener: self.listener,
             step,
         };
         code.program
-            .run(seat.registers, &mut memory)
+            .run(active.registers, &mut memory)
             .map_err(|stop| Break::Died(address, Some(stop)))?;
-        seat.ip = *seat.registers.whole(seat.counter);
-        seat.expected = match seat.cache.successor(code, self.memory, seat.ip) {
+        active.ip = *active.registers.whole(active.counter);
+        active.expected = match active.cache.successor(code, self.memory, active.ip) {
             Some(next) => next,
             None if code.changes_mode => {
                 cold_path();
-                seat.cache = self.cache.of(seat.arch, seat.registers);
-                seat.cache
-                    .guess(self.memory, seat.ip)
+                active.cache = self.cache.of(active.arch, active.registers);
+                active
+                    .cache
+                    .guess(self.memory, active.ip)
                     .ok_or(Break::Uncached)?
             }
-            None => seat
+            None => active
                 .cache
-                .guess_after(code, self.memory, seat.ip)
+                .guess_after(code, self.memory, active.ip)
                 .ok_or(Break::Uncached)?,
         };
-        self.witness.fetch(seat.ip, seat.expected);
-        seat.due.0 += self.alive * (1 + u64::from(seat.expected.cost));
+        self.listener.fetch(active.ip, active.expected);
+        active.due.0 += self.alive * (1 + u64::from(active.expected.cost));
         Ok(())
     }
 }

@@ -1,6 +1,8 @@
 use std::ops::Range;
 
-use esilwars_battle::{Arch, Cpu, DuelPlacements, Engine, RoundResult, Rules, Tick, Warrior};
+use esilwars_battle::{
+    Address, Arch, Cpu, DuelPlacements, Engine, RoundResult, Rules, Tick, Warrior,
+};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -241,4 +243,58 @@ fn warriors_that_move_to_a_fixed_address_share_only_the_rounds_that_are_alike() 
     opponents.extend(travellers.clone());
     let pairs = every_pair(&travellers, &opponents).chain(every_pair(&opponents, &travellers));
     check_whole(&sparse(Cpu::R2wars), pairs);
+}
+
+#[test]
+fn shared_work_equals_plain_rounds_under_other_costs() {
+    for costs in ["default = 0", "default = 255", "jmp = 0\npushad = 40"] {
+        let rules = Rules::parse("", &format!("[costs]\n{costs}")).unwrap();
+        check(&rules, random_pairs(&sparring(), 10, 8));
+    }
+}
+
+#[test]
+fn both_seatings_at_once_give_the_rounds_of_each() {
+    let mut pool = sparring();
+    pool.truncate(8);
+    pool.push(warrior(&("ebfe".to_owned() + &"00".repeat(510))));
+    let mut engine = Engine::new(sparse(Cpu::R2wars)).unwrap();
+    // The row, then each warrior's address, whether it moves first and whether it wins; and the ticks.
+    let brief = |row, round: &RoundResult, order: [usize; 2]| {
+        let (placement, winner) = (&round.placement, round.winner.map(|winner| winner.0));
+        let each = order.map(|id| {
+            (
+                placement.addresses[id],
+                placement.first.0 == id,
+                winner == Some(id),
+            )
+        });
+        (row, each, round.ticks)
+    };
+    for [a, b] in every_pair(&pool[5..], &pool[3..]) {
+        let (mut together, mut apart) = ([vec![], vec![]], [vec![], vec![]]);
+        for part in [Address(0)..Address(300), Address(300)..Address(1024)] {
+            let visit = |rows: [Option<usize>; 2], round: &RoundResult| {
+                assert_ne!(rows, [None; 2]);
+                for (rounds, row) in together.iter_mut().zip(rows) {
+                    rounds.extend(row.map(|row| brief(row, round, [0, 1])));
+                }
+            };
+            engine.play_both_seatings([&a, &b], part, visit).unwrap();
+        }
+        for (rounds, (pair, order)) in apart
+            .iter_mut()
+            .zip([([&a, &b], [0, 1]), ([&b, &a], [1, 0])])
+        {
+            let visit = |row, round: &RoundResult| rounds.push(brief(row, round, order));
+            engine
+                .play_every_placement(pair, 0..usize::MAX, visit)
+                .unwrap();
+        }
+        together
+            .iter_mut()
+            .chain(&mut apart)
+            .for_each(|rounds| rounds.sort());
+        assert!(together == apart && !apart[0].is_empty());
+    }
 }

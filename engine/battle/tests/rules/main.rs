@@ -2,6 +2,7 @@ mod exhaustive;
 mod placement;
 mod random;
 mod scheduler;
+mod settings;
 
 use esilwars_battle::{Address, Arch, Engine, Placement, Round, Rules, Tick, Warrior};
 
