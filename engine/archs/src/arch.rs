@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use esilwars_esil::{Architecture, Profile, Register, Registers};
 use esilwars_isa::{Decoder, STACK_MIDDLE, Window};
+use esilwars_syntax::{Assembly, Target};
+use esilwars_text::Diagnostic;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::{Address, Arch, Cpu, Instruction, Mode};
@@ -56,6 +58,24 @@ impl Arch {
     /// The member of its family whose tag has that width.
     pub fn with_bits(self, bits: u32) -> Option<Arch> {
         Arch::from_tag(&format!("{}-{bits}", self.family()))
+    }
+
+    /// Assembles decoded text for the architecture that a file's name gives. With none it is for
+    /// the default one's family, and the source may choose the width. `file_name` only heads the
+    /// messages.
+    pub fn assemble(
+        named: Option<Arch>,
+        file_name: &str,
+        text: &str,
+    ) -> Result<(Arch, Assembly), Box<Diagnostic>> {
+        let arch = named.unwrap_or_default();
+        let assembly = arch.set().assemble(named.is_some(), file_name, text)?;
+        Ok((arch.with_bits(assembly.bits).unwrap_or(arch), assembly))
+    }
+
+    /// What other assemblers must be told, for the same `named` as [`Arch::assemble`] takes.
+    pub fn target(named: Option<Arch>) -> Target {
+        named.unwrap_or_default().set().target(named.is_some())
     }
 
     /// Its decoder and lifter, in the mode that warriors start in.

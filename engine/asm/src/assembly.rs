@@ -1,10 +1,8 @@
 //! What the assembler hands back.
 
 use std::fmt;
-use std::ops::Range;
 
-use crate::diagnostic::{Diagnostic, Source, clip};
-use crate::limits::MAX_SHOWN;
+use crate::{Diagnostic, Label, Line};
 
 /// The mode that a warrior runs in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -53,43 +51,14 @@ pub struct Assembly {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// One instruction, or the bytes of one data directive. A repeated instruction has one per copy.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Line {
-    /// From the warrior's first byte.
-    pub offset: usize,
-    pub length: usize,
-    /// The source line, counted from 1.
-    pub number: usize,
-    /// That line as written, trimmed, and clipped if very long. Not escaped for a terminal.
-    pub text: String,
-    /// An instruction, as opposed to data or padding.
-    pub is_code: bool,
-}
-
-impl Line {
-    /// The bytes that came from the statement at byte offset `at` of the source.
-    pub(crate) fn new(source: &Source, at: usize, bytes: Range<usize>, is_code: bool) -> Self {
-        let (number, start, text) = source.line_at(at);
-        // Bounded on both sides before trimming, since one huge line may be repeated many times.
-        let from = text.floor_char_boundary((at - start).saturating_sub(MAX_SHOWN / 2));
-        let text = &text[from..text.floor_char_boundary(from + 4 * MAX_SHOWN)];
+impl Assembly {
+    pub(crate) fn new(assembly: esilwars_syntax::Assembly) -> Self {
         Self {
-            offset: bytes.start,
-            length: bytes.len(),
-            number,
-            text: clip(text.trim()),
-            is_code,
+            bits: Bits::new(assembly.bits).unwrap_or_default(),
+            bytes: assembly.bytes,
+            lines: assembly.lines,
+            labels: assembly.labels,
+            warnings: assembly.warnings,
         }
     }
-}
-
-/// A named place in a warrior.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Label {
-    pub name: String,
-    /// From the warrior's first byte.
-    pub offset: usize,
 }

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use crate::{Bits, Diagnostic, Error};
+use esilwars_syntax::file_error;
+
+use crate::{Bits, Error};
 
 /// Names that radare2 and its users give to other architectures, without their widths.
 const OTHER_ARCHITECTURES: &[&str] = &[
@@ -46,7 +48,7 @@ impl FileName {
                 // What follows the width tells copies apart, as in `imp.x86-32 (1).asm`.
                 warrior += &part[length..];
             } else if OTHER_ARCHITECTURES.contains(&family) || lower == "x86-16" {
-                return Err(Diagnostic::of_file(path, &other_architecture(part)));
+                return Err(file_error(path, &other_architecture(part)));
             } else if lower != "x86" {
                 warrior = format!("{warrior}.{part}");
             }
@@ -71,6 +73,6 @@ fn x86_width(part: &str) -> Option<(Bits, usize)> {
     Some((bits, part.len() - rest.len()))
 }
 
-pub(crate) fn other_architecture(name: &str) -> String {
+fn other_architecture(name: &str) -> String {
     format!("this warrior is for {name}, but only x86-32 and x86-64 are supported")
 }

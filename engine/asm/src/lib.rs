@@ -9,34 +9,30 @@
 //! # Ok::<(), esilwars_asm::Error>(())
 //! ```
 //!
-//! `parse` turns text into the statements of `program`, `layout` settles their addresses, and
-//! `encode` finds each instruction's bytes in iced-x86's op-code tables.
+//! This crate is the x86 interface to `esilwars-syntax`, the front end, and to the encoder in
+//! `esilwars-x86`. For any architecture, use `esilwars-load`.
 
 mod assembly;
-mod diagnostic;
-mod encode;
-mod evaluate;
 mod file_name;
 #[cfg(feature = "keystone")]
 pub mod keystone;
-mod layout;
-mod limits;
-mod parse;
-mod program;
 
-pub use assembly::{Assembly, Bits, Label, Line};
-pub use diagnostic::{Diagnostic, Error};
+pub use assembly::{Assembly, Bits};
+pub use esilwars_syntax::{Label, Line};
+pub use esilwars_text::Diagnostic;
 pub use file_name::FileName;
-pub use limits::{MAX_OUTPUT_BYTES, MAX_SOURCE_BYTES};
 
-use diagnostic::Source;
+/// The longest source text, in bytes of UTF-8.
+pub const MAX_SOURCE_BYTES: usize = esilwars_syntax::MAX_SOURCE_BYTES;
+/// The most bytes that one source may assemble to. The rules set a warrior's real limit.
+pub const MAX_OUTPUT_BYTES: usize = esilwars_syntax::MAX_OUTPUT_BYTES;
+
+/// Why a source was refused.
+pub type Error = Box<Diagnostic>;
 
 /// Assembles decoded text. It reads no files: `file_name` gives the width (see [`FileName`]) and
 /// heads the messages.
 pub fn assemble(file_name: &str, source: &str) -> Result<Assembly, Error> {
-    let named_bits = FileName::parse(file_name)?.bits;
-    let source = Source::new(file_name, source)?;
-    parse::parse(source.text, named_bits)
-        .and_then(|program| layout::lay_out(&program, &source))
-        .map_err(|fault| source.error(fault))
+    let bits = FileName::parse(file_name)?.bits.map(Bits::get);
+    esilwars_x86::encode::assemble(bits, file_name, source).map(Assembly::new)
 }

@@ -1,6 +1,8 @@
 //! The trait that each row of the list of architectures points to.
 
 use esilwars_esil::{Profile, Register, Registers};
+use esilwars_syntax::{Assembly, Target};
+use esilwars_text::Diagnostic;
 
 use crate::{Address, Cpu, Decoder};
 
@@ -52,6 +54,18 @@ pub trait InstructionSet: Send + Sync {
     fn alignment(&self, _mode: Mode) -> u8 {
         1
     }
+
+    /// Assembles decoded text; `file_name` only heads the messages. Without `is_named`, the file's
+    /// name gave no width, and the source may choose another of this family's.
+    fn assemble(
+        &self,
+        is_named: bool,
+        file_name: &str,
+        text: &str,
+    ) -> Result<Assembly, Box<Diagnostic>>;
+
+    /// What other assemblers must be told about it.
+    fn target(&self, is_named: bool) -> Target;
 
     /// The decoder and lifter for one of its modes.
     fn decoder(&self, cpu: Cpu, mode: Mode) -> &'static dyn Decoder;

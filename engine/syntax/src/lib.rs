@@ -1,1 +1,126 @@
-//! The front end of the esilwars assembler, for any CPU.
+//! The front end of the esilwars assembler: everything that does not depend on a CPU.
+//!
+//! It reads what people write for rasm2, NASM and GNU as: comments, labels, expressions, data,
+//! sections, macros and conditionals. An architecture supplies the rest as an [`Encoder`]:
+//!
+//! 1. Its [`Conventions`] say how sources for it are written.
+//! 2. [`Encoder::parse`] gets each instruction's tokens once, in order. It keeps numeric operands as
+//!    [`Expression`]s, since labels have no values yet.
+//! 3. [`Instruction::encode`] is then called, perhaps many times, until all addresses settle. It
+//!    gives the shortest bytes that will do, so variable lengths and pseudo-instructions of several
+//!    words need nothing more.
+//!
+//! ```
+//! use esilwars_syntax::{
+//!     Conventions, Cursor, Encoded, Encoder, Expression, Instruction, Outcome, Reader, Site,
+//! };
+//!
+//! static CONVENTIONS: Conventions = Conventions {
+//!     is_mnemonic: |name| name == "jump",
+//!     ..Conventions::DEFAULT
+//! };
+//!
+//! #[derive(Clone)]
+//! struct Toy;
+//! struct Jump(Expression);
+//!
+//! impl Encoder for Toy {
+//!     fn conventions(&self) -> &'static Conventions {
+//!         &CONVENTIONS
+//!     }
+//!     fn bits(&self) -> u32 {
+//!         8
+//!     }
+//!     fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>> {
+//!         if !line.eat("jump") {
+//!             return Err(reader.unknown_instruction(line));
+//!         }
+//!         Ok(Box::new(Jump(reader.expression(line)?)))
+//!     }
+//! }
+//!
+//! impl Instruction for Jump {
+//!     fn encode(&self, site: &mut Site) -> Outcome<Encoded> {
+//!         let distance = site.number(&self.0)? - site.address;
+//!         Ok(Encoded::new(match i8::try_from(distance) {
+//!             Ok(near) if site.min_length <= 2 => vec![1, near as u8],
+//!             _ => vec![2, distance as u8, (distance >> 8) as u8],
+//!         }))
+//!     }
+//!     fn least_length(&self) -> usize {
+//!         2
+//!     }
+//! }
+//!
+//! let toy = esilwars_syntax::assemble(Toy, "toy.asm", "a: jump b\n .byte 7\n b: jump a")?;
+//! assert_eq!(toy.bytes, [1, 3, 7, 1, 0xfd]);
+//! # Ok::<(), Box<esilwars_text::Diagnostic>>(())
+//! ```
+
+mod assembly;
+mod conventions;
+mod dialect;
+mod encoder;
+mod evaluate;
+mod expression;
+mod float;
+mod layout;
+mod lexer;
+pub mod limits;
+mod literal;
+mod parse;
+mod program;
+mod reader;
+mod section;
+mod semicolon;
+mod source;
+mod symbols;
+mod token;
+
+use esilwars_text::Diagnostic;
+
+pub use assembly::{Assembly, Label, Line};
+pub use conventions::{Conventions, Target};
+pub use dialect::Dialect;
+pub use encoder::{Encoded, Encoder, Instruction, Padding, Site};
+pub use evaluate::{Value, does_not_fit, fits, shown};
+pub use expression::Expression;
+pub use limits::{MAX_OUTPUT_BYTES, MAX_SOURCE_BYTES};
+pub use parse::no_includes;
+pub use reader::Reader;
+pub use source::{Fault, Outcome, Source, file_error};
+pub use token::{Cursor, Kind, Token, joined, without_labels};
+
+use dialect::Survey;
+use lexer::Lexer;
+
+/// Assembles decoded text. It reads no files: `file_name` only heads the messages.
+pub fn assemble(
+    encoder: impl Encoder + Clone + 'static,
+    file_name: &str,
+    text: &str,
+) -> Result<Assembly, Box<Diagnostic>> {
+    let source = Source::new(file_name, text)?;
+    parse::parse(text, &|| Box::new(encoder.clone()))
+        .and_then(|program| layout::lay_out(&program, &source))
+        .map_err(|fault| source.error(fault))
+}
+
+/// A source's statements as tokens, with nothing expanded, and warnings about how it was split.
+/// This is for checking a source before another assembler gets it.
+pub fn statements<'a>(
+    text: &'a str,
+    conventions: &'static Conventions,
+) -> Outcome<(Vec<Vec<Token<'a>>>, Vec<Fault>)> {
+    let survey = Survey::new(text, conventions);
+    let lexer = Lexer {
+        conventions,
+        survey: &survey,
+    };
+    let mut warnings = program::Warnings::default();
+    let judge = &mut |semicolon: lexer::Semicolon| {
+        semicolon::separates_for_others(&lexer, semicolon, &mut warnings)
+    };
+    let (lines, _) = lexer.split(text, judge)?;
+    Ok((lines, warnings.into_sorted()))
+}

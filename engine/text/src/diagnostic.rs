@@ -7,20 +7,21 @@ use crate::printable;
 /// How many characters of a line are shown on either side of the caret.
 const CONTEXT: usize = 80;
 
-/// A fault at one place in a file. It displays as `file:line:column: cause`, the line with a
+/// An error or a warning about a file. It displays as `file:line:column: cause`, the line with a
 /// caret, and any help, all safe for a terminal.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diagnostic {
     pub file: String,
-    /// Counted from 1.
+    /// Counted from 1; 0 if the fault is with the file as a whole.
     pub line: usize,
-    /// Counted from 1, in characters.
+    /// Counted from 1, in characters; 0 when `line` is.
     pub column: usize,
     /// The source line, printable, and clipped around the column if it is long.
     pub text: String,
     pub cause: String,
     pub help: Option<String>,
+    pub is_warning: bool,
     caret: usize,
 }
 
@@ -48,8 +49,14 @@ impl Diagnostic {
             text: format!("{before}{after}{}", ellipsis(end < whole.len())),
             cause: cause.into(),
             help: None,
+            is_warning: false,
             caret: before.chars().count(),
         }
+    }
+
+    /// Finds fault with a file as a whole.
+    pub fn of_file(file: impl Into<String>, cause: impl Into<String>) -> Self {
+        Self::new(file, "", 0, 0, cause)
     }
 
     /// Points at a byte offset of `source`, as parsers' spans give it.
@@ -76,7 +83,11 @@ impl Diagnostic {
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (file, cause) = (printable(&self.file), printable(&self.cause));
-        write!(f, "{file}:{}:{}: {cause}", self.line, self.column)?;
+        let severity = if self.is_warning { "warning: " } else { "" };
+        match self.line {
+            0 => write!(f, "{file}: {severity}{cause}")?,
+            line => write!(f, "{file}:{line}:{}: {severity}{cause}", self.column)?,
+        }
         if !self.text.trim().is_empty() {
             let indent = " ".repeat(self.caret);
             write!(f, "\n    {}\n    {indent}^", printable(&self.text))?;

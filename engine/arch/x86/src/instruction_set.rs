@@ -2,9 +2,11 @@
 
 use esilwars_esil::{Profile, Register};
 use esilwars_isa::{Address, Decoder, Description, InstructionSet, Window};
+use esilwars_syntax::{Assembly, Target};
+use esilwars_text::Diagnostic;
 
 use crate::lift::Lifter;
-use crate::{Cpu, Mode, X86, describe, profile, r2wars};
+use crate::{Cpu, Mode, X86, describe, encode, profile, r2wars};
 
 /// x86 at one width.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +29,19 @@ impl InstructionSet for X86Set {
     fn main_registers(&self) -> &'static [Register] {
         // The general registers, then the instruction pointer and the flags.
         &self.profile().whole_registers()[..self.0.pick(8, 16) + 2]
+    }
+
+    fn assemble(
+        &self,
+        is_named: bool,
+        file_name: &str,
+        text: &str,
+    ) -> Result<Assembly, Box<Diagnostic>> {
+        encode::assemble(is_named.then_some(self.0.pick(32, 64)), file_name, text)
+    }
+
+    fn target(&self, is_named: bool) -> Target {
+        encode::target(is_named.then_some(self.0.pick(32, 64)))
     }
 
     fn decoder(&self, cpu: esilwars_isa::Cpu, _: esilwars_isa::Mode) -> &'static dyn Decoder {

@@ -13,7 +13,6 @@
 
 mod cost;
 mod describe;
-#[doc(hidden)]
 pub mod encode;
 mod instruction_set;
 mod lift;

@@ -101,6 +101,9 @@ pub fn canonical(mut instruction: Instruction) -> String {
     } else if base == Register::None && index.is_gpr() && instruction.memory_index_scale() == 1 {
         instruction.set_memory_base(index);
         instruction.set_memory_index(Register::None);
+    } else if base == Register::None && index.is_gpr() && instruction.memory_index_scale() == 2 {
+        instruction.set_memory_base(index);
+        instruction.set_memory_index_scale(1);
     }
     if instruction.is_string_instruction() {
         // The destination ignores a segment prefix, and `ds` is the source's default.

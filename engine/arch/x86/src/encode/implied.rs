@@ -2,10 +2,10 @@
 
 use iced_x86::{Code, Mnemonic, OpCodeOperandKind as Kind, Register};
 
+use super::choose::{Argument, Request};
+use super::operand::Value;
+use super::operand::{Marks, OperandKind};
 use super::slot::Slot;
-use super::{Argument, Request};
-use crate::evaluate::Value;
-use crate::program::{Marks, OperandKind};
 
 /// The ways to read the written operands as the full list that a form has.
 pub(super) fn readings(request: &Request, code: Code) -> Vec<Vec<Argument>> {

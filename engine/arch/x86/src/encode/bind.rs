@@ -2,12 +2,13 @@
 
 use iced_x86::{Code, Instruction, OpCodeOperandKind as Kind, OpKind, Register};
 
+use super::address;
+use super::choose::{Argument, Request};
+use super::operand::Value;
+use super::operand::{Anchor, OperandKind, Reach};
 use super::slot::Slot;
-use super::{Argument, Request, address};
-use crate::Bits;
-use crate::diagnostic::{Fault, Outcome};
-use crate::evaluate::{Value, does_not_fit, fits};
-use crate::program::{Anchor, OperandKind, Reach};
+use esilwars_syntax::{Fault, Outcome};
+use esilwars_syntax::{does_not_fit, fits};
 
 /// An instruction that is ready for iced-x86's encoder.
 #[derive(Default)]
@@ -52,8 +53,7 @@ fn accepts(request: &Request, code: Code, kind: Kind, operand: &Argument) -> boo
             (if is_far { asks_far } else { is_plain }) && has_memory_size(code, operand)
         }
         (Slot::Offset, OperandKind::Memory(address)) => {
-            let is_relative =
-                marks.anchor == Some(Anchor::Relative) && request.site.bits == Bits::B64;
+            let is_relative = marks.anchor == Some(Anchor::Relative) && request.site.bits == 64;
             is_plain
                 && address.registers.is_empty()
                 && !is_relative
@@ -188,8 +188,8 @@ fn branch(
 ) -> Outcome<OpKind> {
     let (op_kind, size) = match (kind, request.site.bits) {
         (Kind::br16_1 | Kind::br16_2 | Kind::brdisp_2, _) => (OpKind::NearBranch16, 2),
-        (Kind::brdisp_4, _) | (_, Bits::B32) => (OpKind::NearBranch32, 4),
-        (_, Bits::B64) => (OpKind::NearBranch64, 8),
+        (Kind::brdisp_4, _) | (_, 32) => (OpKind::NearBranch32, 4),
+        _ => (OpKind::NearBranch64, 8),
     };
     bound
         .instruction
@@ -223,7 +223,7 @@ fn memory(
                 .position(|&each| *value == Value::register(each));
             let is_default = written_segment == Register::None || written_segment == segment;
             let Some(found) = found.filter(|_| is_default || segment == Register::DS) else {
-                let usual = registers[request.site.bits.get() as usize / 32];
+                let usual = registers[request.site.bits as usize / 32];
                 return Err(fixed(&format!("{segment:?}:[{usual:?}]").to_lowercase()));
             };
             if !is_default {

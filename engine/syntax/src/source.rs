@@ -1,80 +1,27 @@
-//! Errors and warnings, and how they are shown.
+//! A source text, and faults that point into it.
 
-use std::{error, fmt};
+use std::ops::Range;
 
+use esilwars_text::Diagnostic;
+
+use crate::Line;
 use crate::limits::{MAX_SHOWN, MAX_SOURCE_BYTES};
 
 const MAX_COMPARED_LETTERS: usize = 1_000_000;
 
-/// Why a source was refused.
-pub type Error = Box<Diagnostic>;
-
-/// An error or a warning. It displays as `file:line:column: cause`, then the line with a caret and
-/// any help. Its fields are safe to print to a terminal.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Diagnostic {
-    pub file: String,
-    /// Counted from 1; 0 if the fault is with the file as a whole.
-    pub line: usize,
-    /// Counted from 1, in characters; 0 when `line` is.
-    pub column: usize,
-    /// The source line, clipped around the column if it is long.
-    pub text: String,
-    pub cause: String,
-    pub help: Option<String>,
-    pub is_warning: bool,
-    caret: usize,
-}
-
-impl Diagnostic {
-    pub(crate) fn of_file(file: &str, cause: &str) -> Error {
-        Box::new(Self {
-            file: visible(file),
-            line: 0,
-            column: 0,
-            text: String::new(),
-            cause: visible(&clip(cause)),
-            help: None,
-            is_warning: false,
-            caret: 0,
-        })
-    }
-}
-
-impl fmt::Display for Diagnostic {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let severity = if self.is_warning { "warning: " } else { "" };
-        f.write_str(&self.file)?;
-        if self.line == 0 {
-            write!(f, ": {severity}{}", self.cause)?;
-        } else {
-            writeln!(
-                f,
-                ":{}:{}: {severity}{}",
-                self.line, self.column, self.cause
-            )?;
-            write!(f, "    {}\n    {}^", self.text, " ".repeat(self.caret))?;
-        }
-        self.help
-            .iter()
-            .try_for_each(|help| write!(f, "\n    help: {help}"))
-    }
-}
-
-impl error::Error for Diagnostic {}
-
 /// A diagnostic in the making: it knows only its byte offset in the source.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Fault {
+pub struct Fault {
     pub at: usize,
     pub cause: String,
     pub help: Option<String>,
 }
 
-pub(crate) type Outcome<T> = Result<T, Fault>;
+/// A result whose error points into the source.
+pub type Outcome<T> = Result<T, Fault>;
 
 impl Fault {
+    /// `at` is a byte offset, such as [`Token::at`](crate::Token::at).
     pub fn new(at: usize, cause: impl Into<String>) -> Self {
         Self {
             at,
@@ -83,6 +30,7 @@ impl Fault {
         }
     }
 
+    /// Adds advice on how to mend the fault.
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self
@@ -115,18 +63,20 @@ impl Fault {
     }
 }
 
-/// A source text with its lines indexed.
-pub(crate) struct Source<'a> {
+/// A source text with its lines indexed. It turns a [`Fault`] into a [`Diagnostic`] whose fields
+/// are safe to print.
+pub struct Source<'a> {
     file: &'a str,
     pub text: &'a str,
     line_starts: Vec<usize>,
 }
 
 impl<'a> Source<'a> {
-    pub fn new(file: &'a str, text: &'a str) -> Result<Self, Error> {
+    /// Refuses a text that is too long.
+    pub fn new(file: &'a str, text: &'a str) -> Result<Self, Box<Diagnostic>> {
         if text.len() > MAX_SOURCE_BYTES {
             let cause = format!("the source is longer than the limit of {MAX_SOURCE_BYTES} bytes");
-            return Err(Diagnostic::of_file(file, &cause));
+            return Err(file_error(file, &cause));
         }
         let after_newlines = text.match_indices('\n').map(|(at, _)| at + 1);
         let line_starts = [0].into_iter().chain(after_newlines).collect();
@@ -138,7 +88,7 @@ impl<'a> Source<'a> {
     }
 
     /// The number, start and text of the line that holds a byte offset.
-    pub fn line_at(&self, at: usize) -> (usize, usize, &'a str) {
+    fn line_at(&self, at: usize) -> (usize, usize, &'a str) {
         let number = self.line_starts.partition_point(|&start| start <= at);
         let start = self.line_starts[number - 1];
         let end = self
@@ -148,30 +98,48 @@ impl<'a> Source<'a> {
         (number, start, &self.text[start..end])
     }
 
-    pub fn error(&self, fault: Fault) -> Error {
-        let (number, start, line) = self.line_at(fault.at);
-        let (before, after) = line.split_at(fault.at - start);
-        let column = before.chars().count();
-        let hidden = column.saturating_sub(MAX_SHOWN / 2);
-        let mut before = visible(&before.chars().skip(hidden).collect::<String>());
-        if hidden > 0 {
-            before.insert(0, '…');
+    /// The listing's entry for bytes that came from the statement at byte offset `at`.
+    pub fn line(&self, at: usize, bytes: Range<usize>, is_code: bool, bits: u32) -> Line {
+        let (number, start, text) = self.line_at(at);
+        // Bounded on both sides before trimming, since one huge line may be repeated many times.
+        let from = text.floor_char_boundary((at - start).saturating_sub(MAX_SHOWN / 2));
+        let text = &text[from..text.floor_char_boundary(from + 4 * MAX_SHOWN)];
+        Line {
+            offset: bytes.start,
+            length: bytes.len(),
+            number,
+            text: clip(text.trim()),
+            is_code,
+            bits,
+            at,
         }
-        let before = before.trim_start();
-        let mut error = Diagnostic::of_file(self.file, &fault.cause);
-        (error.line, error.column) = (number, column + 1);
-        error.text = format!("{before}{}", visible(&clip(after.trim_end())));
-        error.caret = before.chars().count();
+    }
+
+    pub fn error(&self, fault: Fault) -> Box<Diagnostic> {
+        let (number, start, line) = self.line_at(fault.at);
+        let (before, after) = line.split_at(line.floor_char_boundary(fault.at - start));
+        let indented = visible(
+            &before[before.floor_char_boundary(before.len().saturating_sub(4 * MAX_SHOWN))..],
+        );
+        let shown = indented.trim_start().to_owned() + &visible(&clip(after.trim_end()));
+        let caret = indented.trim_start().chars().count() + 1;
+        let cause = visible(&clip(&fault.cause));
+        let mut error = Diagnostic::new(visible(self.file), &shown, 1, caret, cause);
+        (error.line, error.column) = (number, before.chars().count() + 1);
         error.help = fault.help.map(|help| visible(&clip(&help)));
-        error
+        Box::new(error)
     }
 
     pub fn warning(&self, fault: Fault) -> Diagnostic {
-        Diagnostic {
-            is_warning: true,
-            ..*self.error(fault)
-        }
+        let mut warning = *self.error(fault);
+        warning.is_warning = true;
+        warning
     }
+}
+
+/// An error about a file as a whole, whose fields are safe to print.
+pub fn file_error(file: &str, cause: &str) -> Box<Diagnostic> {
+    Box::new(Diagnostic::of_file(visible(file), visible(&clip(cause))))
 }
 
 pub(crate) fn clip(text: &str) -> String {

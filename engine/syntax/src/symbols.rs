@@ -2,15 +2,31 @@
 
 use std::collections::HashMap;
 
-use super::lexer::Token;
-use crate::diagnostic::{Fault, Outcome};
-use crate::encode::{register, register_names};
-use crate::program::{Expression, Meaning, Symbol, Term};
+use crate::expression::Term;
+use crate::{Conventions, Expression, Fault, Outcome, Token};
 
 const MAX_NAME_BYTES: usize = 128;
 
+pub(crate) struct Symbol {
+    pub name: String,
+    /// Where it is defined, or else first used.
+    pub at: usize,
+    pub meaning: Meaning,
+    /// A pointer to it has the lowest bit set.
+    pub is_tagged: bool,
+}
+
+pub(crate) enum Meaning {
+    Undefined,
+    /// The address of the statement with this index.
+    Label(usize),
+    Constant(Expression),
+}
+
 #[derive(Default)]
-pub(super) struct Symbols {
+pub(crate) struct Symbols {
+    /// GNU syntax: a name with a leading dot belongs to no label.
+    pub is_flat: bool,
     pub all: Vec<Symbol>,
     by_name: HashMap<String, usize>,
     /// The latest label without a leading dot: NASM's local labels belong to it.
@@ -26,9 +42,15 @@ impl Symbols {
                 name: name.clone(),
                 at,
                 meaning: Meaning::Undefined,
+                is_tagged: false,
             });
             self.all.len() - 1
         })
+    }
+
+    /// A label that the source cannot name. Like a numeric one, it stays out of the listing.
+    pub fn unnamed(&mut self, at: usize) -> usize {
+        self.id(format!("0 {}", self.all.len()), at)
     }
 
     /// The symbol that a name stands for here, whether or not it is defined yet.
@@ -36,12 +58,25 @@ impl Symbols {
         if token.text.len() > MAX_NAME_BYTES {
             return Err(token.fault(format!("a name is limited to {MAX_NAME_BYTES} bytes")));
         }
-        let scope = if token.text.starts_with('.') {
-            &self.scope
-        } else {
-            ""
-        };
-        Ok(self.id(format!("{scope}{}", token.text), token.at))
+        Ok(self.id(self.full_name(token.text), token.at))
+    }
+
+    fn full_name(&self, name: &str) -> String {
+        let is_local = name.starts_with('.') && !name.starts_with("..") && !self.is_flat;
+        let scope = if is_local { &self.scope } else { "" };
+        format!("{scope}{name}")
+    }
+
+    pub fn is_defined(&self, name: &str) -> bool {
+        let id = self.by_name.get(&self.full_name(name));
+        id.is_some_and(|&id| !matches!(self.all[id].meaning, Meaning::Undefined))
+    }
+
+    /// Makes the names with a leading dot that follow belong to `name`.
+    pub fn enter(&mut self, name: &str) {
+        if !name.starts_with('.') {
+            name.clone_into(&mut self.scope);
+        }
     }
 
     /// The symbol for `1f` or `1b`. Without an earlier `1:`, the latter is a binary number.
@@ -68,21 +103,12 @@ impl Symbols {
             return Ok(());
         }
         self.define(token, Meaning::Label(statement), false)?;
-        if !token.text.starts_with('.') {
-            token.text.clone_into(&mut self.scope);
-        }
+        self.enter(token.text);
         Ok(())
     }
 
     /// With `may_replace`, later uses of a constant see the new value and earlier ones the old.
     pub fn define(&mut self, token: Token, meaning: Meaning, may_replace: bool) -> Outcome<()> {
-        if !token.is_name() || token.text.starts_with('$') || register(token.text).is_some() {
-            let cause = format!(
-                "`{}` is a register or a number, so it cannot be a name",
-                token.text
-            );
-            return Err(token.fault(cause));
-        }
         let mut id = self.refer(token)?;
         match self.all[id].meaning {
             Meaning::Undefined => {}
@@ -98,7 +124,7 @@ impl Symbols {
 
     /// Ties each undefined name to the one definition that differs from it only in case or, for a
     /// name with a dot, in the label it belongs to: GNU's `.L1` belongs to none.
-    pub fn resolve(mut self) -> Outcome<Vec<Symbol>> {
+    pub fn resolve(mut self, conventions: &Conventions) -> Outcome<Vec<Symbol>> {
         let keys = |name: &str| {
             let lower = name.to_lowercase();
             let local = lower.find('.').map(|dot| format!("*{}", &lower[dot..]));
@@ -119,22 +145,32 @@ impl Symbols {
                 .map(Vec::as_slice)
             else {
                 let known = defined.iter().map(|&id| self.all[id].name.as_str());
-                return Err(unknown(name, *at, known));
+                return Err(unknown(name, *at, known, conventions));
             };
-            let terms = vec![Term::Symbol(*only)];
-            self.all[id].meaning = Meaning::Constant(Expression { at: *at, terms });
+            self.all[id].meaning = Meaning::Constant(Expression::of(*at, Term::Symbol(*only)));
         }
         Ok(self.all)
     }
 }
 
-fn unknown<'a>(name: &str, at: usize, known: impl Iterator<Item = &'a str>) -> Fault {
+fn unknown<'a>(
+    name: &str,
+    at: usize,
+    known: impl Iterator<Item = &'a str>,
+    conventions: &Conventions,
+) -> Fault {
     if let Some((digits, _)) = name.split_once(':') {
         return Fault::new(at, format!("no label `{digits}:` follows this line"));
     }
     let fault = Fault::new(at, format!("unknown label, constant or register `{name}`"));
     let hex = name.strip_suffix(['h', 'H']).unwrap_or(name);
-    let fault = fault.suggest(name, register_names()).suggest(name, known);
+    if let Some(help) = (conventions.explain_name)(&name.to_lowercase()) {
+        return fault.help(help);
+    }
+    let registers = (conventions.register_names)();
+    let fault = fault
+        .suggest(name, registers.into_iter())
+        .suggest(name, known);
     if fault.help.is_none() && hex.chars().all(|c| c.is_ascii_hexdigit()) {
         return fault.help(format!("as a hex number it is written 0x{hex}"));
     }

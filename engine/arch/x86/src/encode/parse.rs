@@ -2,13 +2,11 @@
 
 use iced_x86::{EncodingKind, Register, RoundingControl};
 
-use super::lexer::{Cursor, Kind, Token};
-use super::{Parser, at_and_t, directive};
-use crate::diagnostic::{Fault, Outcome};
-use crate::encode::{Spelling, Wanted, mnemonic_names, register};
-use crate::program::{
-    Anchor, Body, Datum, Expression, Head, Marks, Operand, OperandKind, Operator, Reach, Term,
-};
+use esilwars_syntax::{Cursor, Dialect, Expression, Fault, Kind, Outcome, Reader, Token};
+
+use super::names::{Spelling, Wanted, register};
+use super::operand::{Anchor, Head, Marks, Operand, OperandKind, Reach};
+use super::{Statement, att};
 
 const MAX_OPERANDS: usize = 5;
 const MAX_PREFIXES: usize = 14;
@@ -60,13 +58,28 @@ fn braces(line: &mut Cursor) -> Outcome<Option<String>> {
     Ok(Some(words.concat()))
 }
 
+/// Whether a word in lower case is a mnemonic or a prefix.
+pub(super) fn starts_instruction(word: &str) -> bool {
+    prefix_byte(word).is_some()
+        || [
+            "o16", "o32", "o64", "a16", "a32", "a64", "data16", "addr16", "addr32",
+        ]
+        .contains(&word)
+        || Spelling::of(word, Wanted::default()).is_some()
+}
+
+pub(super) struct Parser<'r> {
+    pub reader: &'r mut Reader,
+    pub default_anchor: Option<Anchor>,
+}
+
 impl Parser<'_> {
-    pub(super) fn instruction(&mut self, line: &mut Cursor) -> Outcome<Body> {
+    pub(super) fn instruction(&mut self, line: &mut Cursor) -> Outcome<Statement> {
         let mut prefixes = Vec::new();
         let mut wanted = Wanted::default();
-        let mnemonic = loop {
+        let (mnemonic, from_mnemonic) = loop {
             if line.rest.is_empty() && !prefixes.is_empty() && wanted == Wanted::default() {
-                return Ok(Body::Data(vec![Datum::Bytes(prefixes)]));
+                return Ok(Statement::Prefixes(prefixes));
             }
             let at = line.at();
             if let Some(encoding) = braces(line)? {
@@ -77,6 +90,7 @@ impl Parser<'_> {
                 });
                 continue;
             }
+            let from_token = *line;
             let token = line.take("an instruction, directive or label", Token::is_name)?;
             match token.lower().as_str() {
                 "o16" | "data16" => wanted.operand_bits = Some(16),
@@ -88,7 +102,7 @@ impl Parser<'_> {
                 word => match prefix_byte(word) {
                     Some(byte) if prefixes.len() < MAX_PREFIXES => prefixes.push(byte),
                     Some(_) => return Err(token.fault("too many prefixes for one instruction")),
-                    None => break token,
+                    None => break (token, from_token),
                 },
             }
         };
@@ -96,9 +110,21 @@ impl Parser<'_> {
         if name == "ret" && line.eat("far") {
             name.push('f');
         }
+        // NASM's `loop again, cx` names the counter, and so the address size.
+        if let [target @ .., comma, counter] = line.rest
+            && name.starts_with("loop")
+            && comma.is(",")
+            && let Some(counter) = register(counter.text)
+                .filter(|each| each.full_register() == Register::RCX && !each.is_gpr8())
+        {
+            wanted.address_bits = Some(8 * counter.size() as u32);
+            line.rest = target;
+        }
         let mut head = Head {
+            dialect: self.reader.dialect(),
             at: mnemonic.at,
-            spelling: Spelling::of(&name, wanted).ok_or_else(|| unknown(mnemonic, line))?,
+            spelling: Spelling::of(&name, wanted)
+                .ok_or_else(|| unknown(mnemonic, &from_mnemonic, self.reader))?,
             name,
             prefixes,
             mask: Register::None,
@@ -116,18 +142,19 @@ impl Parser<'_> {
                 operands.push(self.operand(line)?);
             }
             decorations(line, &mut head, &mut operands)?;
-            more = line.eat(",");
+            // NASM lets a comma end the operands.
+            more = line.eat(",") && !line.rest.is_empty();
         }
         if !line.rest.is_empty() {
             return Err(line.expected("`,` or the end of the line"));
         }
-        Ok(Body::Instruction(head, operands))
+        Ok(Statement::Whole(head, operands))
     }
 
     fn operand(&mut self, line: &mut Cursor) -> Outcome<Operand<Expression>> {
         let at = line.at();
         let mut marks = Marks {
-            label_is_memory: self.is_gnu,
+            label_is_memory: self.reader.dialect() == Dialect::Gnu,
             ..Marks::default()
         };
         let has_ptr = keywords(line, &mut marks)?;
@@ -148,13 +175,20 @@ impl Parser<'_> {
         marks: &mut Marks,
         has_ptr: bool,
     ) -> Outcome<OperandKind<Expression>> {
+        // gcc writes an indirect jump as `jmp [DWORD PTR table[eax*4]]`.
+        if !has_ptr && line.sees(0, "[") && line.sees(2, "ptr") {
+            line.skip(1);
+            keywords(line, marks)?;
+            let inner = self.value_operand(line, marks, true)?;
+            return line.expect("]").map(|()| inner);
+        }
         segment(line, marks);
         let mut sum = match line.sees(0, "[") {
             true => Expression::number(line.at(), 0),
-            false => self.expression(line)?,
+            false => self.reader.expression(line)?,
         };
         if line.eat(":") {
-            return Ok(OperandKind::FarPointer(sum, self.expression(line)?));
+            return Ok(OperandKind::FarPointer(sum, self.reader.expression(line)?));
         }
         if !line.sees(0, "[") {
             if marks.segment == Register::None && !(has_ptr && marks.size.is_some()) {
@@ -181,16 +215,18 @@ impl Parser<'_> {
                     marks.anchor = Some(anchor);
                 }
             }
-            sum.terms.extend(self.address_expression(line)?.terms);
-            sum.terms.push(Term::Apply(Operator::Add));
+            marks.keeps_scale |=
+                line.rest.get(1).is_some_and(|next| next.kind == Kind::Word) && line.eat("nosplit");
+            segment(line, marks);
+            sum = sum.plus(&self.reader.address_expression(line)?);
             line.expect("]")?;
+            if line.sees(0, "+") || line.sees(0, "-") {
+                sum = sum.plus(&self.reader.expression(line)?);
+            }
         }
-        if !sum
-            .terms
-            .iter()
-            .any(|term| matches!(term, Term::Register(_)))
-        {
-            marks.anchor = marks.anchor.or(self.default_anchor);
+        match self.default_anchor {
+            Some(Anchor::Relative) => marks.label_is_relative = true,
+            anchor => marks.anchor = marks.anchor.or(anchor),
         }
         // NASM gives a far pointer the size of its offset alone.
         if marks.reach == Some(Reach::Far) && !has_ptr {
@@ -305,26 +341,15 @@ fn decorations(
     }
 }
 
-fn unknown(mnemonic: Token, line: &Cursor) -> Fault {
+fn unknown(mnemonic: Token, line: &Cursor, reader: &Reader) -> Fault {
     let name = mnemonic.lower();
     let stem = name.strip_suffix(['b', 'w', 'l', 'q']);
-    let what = if name.starts_with('.') {
-        "directive"
-    } else {
-        "instruction"
-    };
-    let fault = mnemonic.fault(format!("unknown {what} `{}`", mnemonic.text));
     let sized = [
         "mov", "add", "sub", "and", "or", "xor", "cmp", "test", "lea", "inc", "dec",
     ];
     if stem.is_some_and(|stem| sized.contains(&stem)) && line.rest.iter().any(|token| token.is("("))
     {
-        return at_and_t(mnemonic);
+        return att::refusal(mnemonic);
     }
-    let is_instruction = |next: Token| Spelling::of(&next.lower(), Wanted::default()).is_some();
-    let fault = match what == "instruction" && line.peek().is_none_or(is_instruction) {
-        true => fault.help("if it is a label, end it with `:`"),
-        false => fault,
-    };
-    fault.suggest(&name, mnemonic_names().chain(directive::names()))
+    reader.unknown_instruction(line)
 }

@@ -89,19 +89,19 @@ const PREDICATES: &[(&str, &[&str])] = &[
     ]),
 ];
 
-pub(crate) fn register(name: &str) -> Option<Register> {
+pub(super) fn register(name: &str) -> Option<Register> {
     REGISTERS
         .get(&name.get(..name.len().min(6))?.to_ascii_lowercase())
         .copied()
 }
 
 /// The general registers: those worth suggesting for a mistyped name.
-pub(crate) fn register_names<'a>() -> impl Iterator<Item = &'a str> {
+pub(super) fn register_names<'a>() -> impl Iterator<Item = &'a str> {
     let general = REGISTERS.iter().filter(|(_, register)| register.is_gpr());
     general.map(|(name, _)| name.as_str())
 }
 
-pub(crate) fn mnemonic_names<'a>() -> impl Iterator<Item = &'a str> {
+pub(super) fn mnemonic_names<'a>() -> impl Iterator<Item = &'a str> {
     let synonyms = SYNONYMS.iter().map(|&(name, _)| name);
     MNEMONICS
         .keys()
@@ -112,14 +112,14 @@ pub(crate) fn mnemonic_names<'a>() -> impl Iterator<Item = &'a str> {
 
 /// What prefixes such as `o16` and `{evex}`, or a suffix, demand of the form that is chosen.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Wanted {
+pub(super) struct Wanted {
     pub operand_bits: Option<u32>,
     pub address_bits: Option<u32>,
     pub encoding: Option<EncodingKind>,
 }
 
 /// What a written mnemonic can stand for.
-pub(crate) struct Spelling {
+pub(super) struct Spelling {
     pub codes: Vec<Code>,
     pub wanted: Wanted,
     /// A last operand that the name implies.

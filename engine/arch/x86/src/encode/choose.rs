@@ -2,62 +2,46 @@
 //!
 //! Every form that iced-x86 lists for the mnemonic is tried, and the best one that encodes wins.
 
-mod address;
-mod bind;
-mod implied;
-mod names;
-mod rasm2;
-mod refusal;
-mod slot;
-
 use iced_x86::{
     Code, Decoder, DecoderOptions, Encoder, EncodingKind, Instruction, Mnemonic, OpKind, Register,
     RoundingControl,
 };
 
-pub(crate) use names::{Spelling, Wanted, mnemonic_names, register, register_names};
-
-use crate::Bits;
-use crate::diagnostic::{Fault, Outcome};
-use crate::evaluate::Value;
-use crate::program::{Head, Marks, Operand, OperandKind, Reach};
-use bind::Bound;
-use slot::Slot;
+use super::bind::{self, Bound};
+use super::operand::Value;
+use super::operand::{Anchor, Head, Marks, Operand, OperandKind, Reach};
+use super::slot::Slot;
+use super::{caution, implied, rasm2, refusal};
+use esilwars_syntax::{Dialect, Encoded, Fault, Outcome};
 
 const MAX_INSTRUCTION_BYTES: usize = 15;
 const LOCK: u8 = 0xf0;
+const OPERAND_SIZE: u8 = 0x66;
 
-type Argument = Operand<Value>;
+pub(super) type Argument = Operand<Value>;
 
 /// Where an instruction goes.
 #[derive(Clone, Copy)]
-pub(crate) struct Site {
-    pub bits: Bits,
+pub(super) struct Site {
+    pub bits: u32,
     pub address: i128,
     /// Shorter encodings are used only if there is no other.
     pub min_length: usize,
 }
 
-pub(crate) struct Encoded {
-    pub bytes: Vec<u8>,
-    /// The bytes depend on the site's address.
-    pub is_relative: bool,
-    pub warning: Option<Fault>,
-}
-
-struct Request<'a> {
-    head: &'a Head,
-    operands: Vec<Argument>,
-    site: Site,
+pub(super) struct Request<'a> {
+    pub head: &'a Head,
+    pub operands: Vec<Argument>,
+    pub site: Site,
 }
 
 /// An encoding's drawbacks, its length, and the length of its immediates.
-type Rank = ([bool; 6], usize, usize);
+type Rank = ([bool; 7], usize, usize);
 
 /// A form, and the operands in its order.
 type Candidate = (Code, Vec<Argument>);
 
-pub(crate) fn encode(head: &Head, operands: &[Argument], site: Site) -> Outcome<Encoded> {
+pub(super) fn encode(head: &Head, operands: &[Argument], site: Site) -> Outcome<Encoded> {
     let request = Request::new(head, operands, site);
     refusal::check_registers(&request)?;
     let mut candidates = request.candidates();
@@ -94,11 +78,11 @@ pub(crate) fn encode(head: &Head, operands: &[Argument], site: Site) -> Outcome<
         let cause = "with `lock` this is an invalid instruction, and running it is death";
         warning = Some(Fault::new(head.at, cause));
     }
-    Ok(Encoded {
-        bytes,
-        is_relative: bound.is_relative,
-        warning: warning.or(bound.warning),
-    })
+    let mut encoded = Encoded::new(bytes);
+    encoded.is_relative = bound.is_relative;
+    encoded.warnings.extend(warning.or(bound.warning));
+    encoded.cautions = caution::cautions(&request, &instruction);
+    Ok(encoded)
 }
 
 impl<'a> Request<'a> {
@@ -119,6 +103,19 @@ impl<'a> Request<'a> {
                 && !has_slot(|slot| matches!(slot, Slot::Branch { .. }))
             {
                 operand.kind = OperandKind::Memory(value.clone());
+            }
+            if let OperandKind::Memory(value) = &operand.kind
+                && operand.marks.label_is_relative
+                && value.registers.is_empty()
+                && operand.marks.anchor.is_none()
+            {
+                let is_own = value.is_address()
+                    && !matches!(operand.marks.segment, Register::FS | Register::GS);
+                operand.marks.anchor = Some(if is_own {
+                    Anchor::Relative
+                } else {
+                    Anchor::Absolute
+                });
             }
             if matches!(head.name.as_str(), "ljmp" | "lcall") {
                 operand.marks.reach = Some(Reach::Far);
@@ -146,12 +143,12 @@ impl<'a> Request<'a> {
     }
 
     /// In bytes, for an address whose registers do not show it.
-    fn address_size(&self) -> usize {
+    pub fn address_size(&self) -> usize {
         self.head
             .spelling
             .wanted
             .address_bits
-            .unwrap_or(self.site.bits.get()) as usize
+            .unwrap_or(self.site.bits) as usize
             / 8
     }
 
@@ -177,7 +174,7 @@ impl<'a> Request<'a> {
             slots.any(|slot| matches!(slot, Slot::Pointer { .. } | Slot::Table))
                 || self.memory_operand().is_some()
         };
-        form.is_available_in_mode(self.site.bits.get())
+        form.is_available_in_mode(self.site.bits)
             && wanted
                 .operand_bits
                 .is_none_or(|bits| bits == form.operand_size())
@@ -193,7 +190,7 @@ impl<'a> Request<'a> {
             && (!head.suppress_exceptions || form.can_suppress_all_exceptions())
     }
 
-    fn memory_operand(&self) -> Option<&Argument> {
+    pub fn memory_operand(&self) -> Option<&Argument> {
         self.operands
             .iter()
             .find(|operand| matches!(operand.kind, OperandKind::Memory(_)))
@@ -258,6 +255,7 @@ impl<'a> Request<'a> {
             form.decoder_option() != 0,
             form.operand_size() == 16,
             ![0, 8 * self.address_size() as u32].contains(&form.address_size()),
+            self.shortens_address(bound),
             rasm2::avoids(self, &bound.instruction),
             form.encoding() == EncodingKind::EVEX,
             length < self.site.min_length,
@@ -265,8 +263,16 @@ impl<'a> Request<'a> {
         (drawbacks, length, bound.immediate_bytes)
     }
 
+    /// NASM and GNU as leave a full field for a label's address, where rasm2 sees only a number.
+    fn shortens_address(&self, bound: &Bound) -> bool {
+        let is_address = |operand: &Argument| matches!(&operand.kind, OperandKind::Immediate(value) if value.is_address() && operand.marks.size != Some(1));
+        self.head.dialect != Dialect::Unknown
+            && bound.immediate_bytes == 1
+            && self.operands.iter().any(is_address)
+    }
+
     fn bytes(&self, bound: &Bound, operands: &[Argument]) -> Outcome<Vec<u8>> {
-        let bits = self.site.bits.get();
+        let bits = self.site.bits;
         let mut instruction = bound.instruction;
         let address = self.site.address as u64 + self.head.prefixes.len() as u64;
         let run = |instruction: &Instruction, address| {
@@ -308,6 +314,10 @@ impl<'a> Request<'a> {
             return Err(Fault::new(self.head.at, cause)
                 .help("to emit it anyway, give its bytes with `.hex`"));
         }
+        if self.head.spelling.wanted.operand_bits.is_none() && takes_selector(instruction.code()) {
+            let prefix = body.iter().take(3).position(|&byte| byte == OPERAND_SIZE);
+            prefix.map(|index| body.remove(index));
+        }
         let idle = rasm2::idle_prefix(self, &body);
         body.splice(..0, self.head.prefixes.iter().copied().chain(idle));
         if body.len() > MAX_INSTRUCTION_BYTES {
@@ -318,4 +328,13 @@ impl<'a> Request<'a> {
         }
         Ok(body)
     }
+}
+
+/// Forms that read 16 bits whatever the operand size, and so need no prefix to say so.
+fn takes_selector(code: Code) -> bool {
+    use Code::*;
+    matches!(
+        code,
+        Mov_Sreg_rm16 | Verr_rm16 | Verw_rm16 | Lldt_rm16 | Ltr_rm16 | Lmsw_rm16 | Arpl_rm16_r16
+    )
 }

@@ -3,11 +3,12 @@
 use iced_x86::{Mnemonic, Register};
 
 use super::bind::{Bound, sign_extended};
-use super::{Argument, Request, rasm2};
-use crate::Bits;
-use crate::diagnostic::{Fault, Outcome};
-use crate::evaluate::{Value, does_not_fit, fits, shown};
-use crate::program::Anchor;
+use super::choose::{Argument, Request};
+use super::operand::Anchor;
+use super::operand::Value;
+use super::rasm2;
+use esilwars_syntax::{Dialect, Fault, Outcome};
+use esilwars_syntax::{does_not_fit, fits, shown};
 
 pub(super) fn bind(
     request: &Request,
@@ -16,9 +17,28 @@ pub(super) fn bind(
     bound: &mut Bound,
 ) -> Outcome<()> {
     let fault = |cause: String| Fault::new(operand.at, cause);
-    let (mut base, index, scale) =
+    let (mut base, mut index, mut scale) =
         registers(&value.registers).map_err(|cause| fault(cause.into()))?;
-    let is_long = request.site.bits == Bits::B64;
+    let dialect = request.head.dialect;
+    // NASM saves the displacement that an index needs when it has no base.
+    let splits = dialect == Dialect::Nasm
+        || (dialect == Dialect::Unknown
+            && !rasm2::keeps_lone_scale(request, bound.instruction.mnemonic()));
+    if splits
+        && base == Register::None
+        && index.is_gpr()
+        && scale == 2
+        && !operand.marks.keeps_scale
+    {
+        (base, scale) = (index, 1);
+    } else if operand.marks.keeps_scale
+        && index == Register::None
+        && base.is_gpr()
+        && base.full_register() != Register::RSP
+    {
+        (base, index) = (Register::None, base);
+    }
+    let is_long = request.site.bits == 64;
     if value.registers.is_empty() && is_long {
         // rasm2 makes this one form relative, and entries use it to find themselves.
         let is_lea = bound.instruction.mnemonic() == Mnemonic::Lea;
@@ -29,7 +49,10 @@ pub(super) fn bind(
         {
             base = Register::RIP;
         }
-        if is_lea && operand.marks.anchor.is_none() && !value.is_address() {
+        if base.is_ip()
+            && operand.marks.anchor.is_none()
+            && (!value.is_address() || dialect != Dialect::Unknown)
+        {
             let offset = shown(value.number);
             let cause = format!(
                 "as in rasm2, this is offset {offset} of the warrior, wherever it is loaded"
@@ -68,8 +91,8 @@ pub(super) fn bind(
             does_not_fit(value.number, size.min(4))
         )));
     }
-    let is_widened =
-        displacement != 0 && rasm2::widens_displacement(bound.instruction.code(), base, index);
+    let is_widened = (value.is_address() && dialect != Dialect::Unknown)
+        || (displacement != 0 && rasm2::widens_displacement(bound.instruction.code(), base, index));
     let must_be_full = base == Register::None || base.is_ip();
     // Given 1, the encoder widens the field if it must.
     let field = match operand.marks.displacement_size {

@@ -2,9 +2,8 @@
 
 use iced_x86::{Code, Instruction, Mnemonic, OpKind, Register};
 
-use super::{Argument, Request};
-use crate::Bits;
-use crate::program::OperandKind;
+use super::choose::{Argument, Request};
+use super::operand::OperandKind;
 
 const EMPTY_REX: u8 = 0x40;
 const MOV_TO_MODRM: u8 = 0x89;
@@ -29,9 +28,7 @@ pub(super) fn avoids(request: &Request, instruction: &Instruction) -> bool {
         // The operands also fit the store form, or the bare address of an accumulator load.
         Mov_r8_rm8 | Mov_r16_rm16 | Mov_r32_rm32 | Mov_r64_rm64 => true,
         // This would be `nop`, which leaves the upper half of rax alone.
-        Xchg_r32_EAX => {
-            request.site.bits == Bits::B64 && instruction.op0_register() == Register::EAX
-        }
+        Xchg_r32_EAX => request.site.bits == 64 && instruction.op0_register() == Register::EAX,
         _ => stores_at_offset || shortens_large_word(request, instruction),
     }
 }
@@ -56,7 +53,7 @@ pub(super) fn widens_displacement(code: Code, base: Register, index: Register) -
 /// In 64-bit mode, a `mov` of a 32-bit register to another or to `dword [...]` always has a REX
 /// prefix, even one with no bits set.
 pub(super) fn idle_prefix(request: &Request, body: &[u8]) -> Option<u8> {
-    let is_unprefixed_move = request.site.bits == Bits::B64 && body.first() == Some(&MOV_TO_MODRM);
+    let is_unprefixed_move = request.site.bits == 64 && body.first() == Some(&MOV_TO_MODRM);
     let is_sized = request
         .memory_operand()
         .is_none_or(|memory| memory.marks.size.is_some());
@@ -74,5 +71,22 @@ pub(super) fn unsaid_operand_bits(mnemonic: Mnemonic, memory: &Argument) -> u32 
             general.map_or(32, |(register, _)| 8 * register.size() as u32)
         }
         _ => 32,
+    }
+}
+
+/// `mov eax, [ebx*2]` keeps its scale, and with it a 32-bit displacement. So does arithmetic into a
+/// register.
+pub(super) fn keeps_lone_scale(request: &Request, mnemonic: Mnemonic) -> bool {
+    use Mnemonic::*;
+    let is_register = |index: usize| {
+        request
+            .operands
+            .get(index)
+            .is_some_and(|operand| matches!(operand.kind, OperandKind::Register(_)))
+    };
+    match mnemonic {
+        Mov => is_register(0) || is_register(1),
+        Add | Adc | Sub | Sbb | And | Or | Xor | Cmp => is_register(0),
+        _ => false,
     }
 }

@@ -2,17 +2,41 @@
 
 use iced_x86::{Code, IcedError, Register};
 
+use super::choose::{Argument, Request};
+use super::operand::OperandKind;
 use super::slot::Slot;
-use super::{Argument, Request};
-use crate::Bits;
-use crate::diagnostic::{Fault, Outcome};
-use crate::evaluate::shown;
-use crate::program::OperandKind;
+use esilwars_syntax::shown;
+use esilwars_syntax::{Fault, Outcome};
 
 const FOR_64_BITS: &str = "for 64-bit mode, name the file `NAME.x86-64.asm`";
 
+pub(super) const READING_IP: &str =
+    "to learn where you are, write `call here` and then `here: pop eax`";
+
 pub(super) fn check_registers(request: &Request) -> Outcome<()> {
-    if request.site.bits == Bits::B64 {
+    for operand in &request.operands {
+        let mut registers = match &operand.kind {
+            OperandKind::Register(register) => vec![*register],
+            OperandKind::Memory(address) if request.site.bits == 32 => {
+                address.registers.iter().map(|term| term.0).collect()
+            }
+            _ => Vec::new(),
+        };
+        registers.retain(|&register| {
+            register == Register::EIP || (register.is_ip() && request.site.bits == 64)
+        });
+        if let Some(register) = registers.first() {
+            let cause = format!("`{register:?}` cannot be an operand here").to_lowercase();
+            let help = match request.site.bits {
+                64 => {
+                    "to learn where you are, write `lea rax, [rip]`, or `call here` and then `here: pop rax`"
+                }
+                _ => READING_IP,
+            };
+            return Err(Fault::new(operand.at, cause).help(help));
+        }
+    }
+    if request.site.bits == 64 {
         return Ok(());
     }
     let needs_64 = |register: Register| {
@@ -50,11 +74,11 @@ pub(super) fn no_form(request: &Request) -> Fault {
     let name = &head.name;
     let forms = head.spelling.codes.iter().map(|code| code.op_code());
     let mut forms: Vec<_> = forms
-        .filter(|form| form.is_available_in_mode(bits.get()))
+        .filter(|form| form.is_available_in_mode(bits))
         .collect();
     if forms.is_empty() {
         let fault = Fault::new(head.at, format!("there is no `{name}` in {bits}-bit mode"));
-        return if bits == Bits::B32 {
+        return if bits == 32 {
             fault.help(FOR_64_BITS)
         } else {
             fault
@@ -72,7 +96,7 @@ pub(super) fn no_form(request: &Request) -> Fault {
     forms.sort_by_key(|form| {
         (
             form.op_count() as usize != described.len(),
-            form.operand_size() != bits.get(),
+            form.operand_size() != bits,
         )
     });
     let mut examples: Vec<&str> = forms.iter().map(|form| form.instruction_string()).collect();

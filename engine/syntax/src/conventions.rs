@@ -1,0 +1,94 @@
+//! How the sources for an architecture are written.
+
+use crate::Token;
+
+/// What the front end must know of an architecture. Start from [`Conventions::DEFAULT`]. The
+/// functions that take a name get it in lower case.
+pub struct Conventions {
+    /// The names that `.arch` accepts, or their beginnings.
+    pub arch_names: &'static [&'static str],
+    /// The bytes of a `.word`.
+    pub word_size: usize,
+    /// The byte order of data.
+    pub is_big_endian: bool,
+    /// `.align 3` means 8 bytes.
+    pub aligns_by_exponent: bool,
+    /// NASM assembles for it too. Otherwise expressions always follow GNU as.
+    pub has_nasm: bool,
+    /// Directives that show a source to be written for GNU as, in which `;` separates statements.
+    pub gnu_directives: &'static [&'static str],
+    /// What names may hold, besides letters and digits.
+    pub name_characters: &'static str,
+    /// `$ff` is a hex number. With [`has_nasm`](Self::has_nasm), `$0ff` is one anyway.
+    pub dollar_is_hex: bool,
+    /// Whether `rest` starts with a comment, given the statement's tokens so far without its labels.
+    /// `;`, `//` and `/*` need no mention.
+    pub is_comment: fn(statement: &[Token], rest: &str) -> bool,
+    /// Whether a word can start an instruction.
+    pub is_mnemonic: fn(&str) -> bool,
+    /// Any number that tells this register from the others. A register's name cannot be a label's.
+    pub register: fn(&str) -> Option<u16>,
+    /// The mnemonics to suggest for a mistyped one.
+    pub mnemonic_names: fn() -> Vec<&'static str>,
+    /// The registers to suggest for a mistyped name.
+    pub register_names: fn() -> Vec<&'static str>,
+    /// Advice about a name that people use although it is not defined.
+    pub explain_name: fn(&str) -> Option<&'static str>,
+}
+
+impl Conventions {
+    /// A little-endian, 32-bit target of GNU as, where `#` starts a comment.
+    pub const DEFAULT: Self = Self {
+        arch_names: &[],
+        word_size: 4,
+        is_big_endian: false,
+        aligns_by_exponent: true,
+        has_nasm: false,
+        gnu_directives: &[".globl", ".global", ".section", ".text"],
+        name_characters: "_.$",
+        dollar_is_hex: false,
+        is_comment: |_, rest| rest.starts_with('#'),
+        is_mnemonic: |_| false,
+        register: |_| None,
+        mnemonic_names: Vec::new,
+        register_names: Vec::new,
+        explain_name: |_| None,
+    };
+
+    /// The register that a word names, in either case.
+    pub fn register_of(&self, word: &str) -> Option<u16> {
+        (self.register)(&word.to_ascii_lowercase())
+    }
+
+    pub(crate) fn is_name_character(&self, c: char) -> bool {
+        c.is_alphanumeric() || self.name_characters.contains(c)
+    }
+
+    /// The low `size` bytes of a number, in the order of data.
+    pub(crate) fn bytes(&self, number: i128, size: usize) -> Vec<u8> {
+        let mut bytes = number.to_le_bytes()[..size].to_vec();
+        if self.is_big_endian {
+            bytes.reverse();
+        }
+        bytes
+    }
+}
+
+/// What rasm2 and keystone must be told in order to assemble for an architecture.
+#[derive(Clone, Copy)]
+pub struct Target {
+    pub conventions: &'static Conventions,
+    /// The width that the file's name gives, if any.
+    pub named_bits: Option<u32>,
+    /// The widths that a source may declare. The first is the default.
+    pub widths: &'static [u32],
+    /// The argument of rasm2's `-a`.
+    pub rasm2: &'static str,
+    /// keystone's `ks_arch` and `ks_mode` for a width, if it knows the architecture.
+    pub keystone: fn(bits: u32) -> Option<(u32, u32)>,
+    /// Directives that keystone needs before these statements.
+    pub keystone_preamble: fn(&[Vec<Token>]) -> &'static str,
+    /// An instruction that shows whether keystone reads decimal numbers rightly: with `10` and with
+    /// `0xa` after it, it must give the same bytes.
+    pub takes_number: &'static str,
+}

@@ -1,0 +1,124 @@
+//! What an architecture implements.
+
+use crate::evaluate::{Addresses, Evaluator};
+use crate::{Conventions, Cursor, Dialect, Expression, Fault, Outcome, Reader, Value, shown};
+
+/// Makes that many bytes of padding for code.
+pub type Padding = fn(length: usize) -> Vec<u8>;
+
+/// Reads the instructions of one source. It may keep state, such as the current mode.
+pub trait Encoder {
+    fn conventions(&self) -> &'static Conventions;
+
+    /// The width that the warrior starts in, as far as the source has been read.
+    fn bits(&self) -> u32;
+
+    /// Reads one instruction, from its mnemonic on. Tokens that it leaves are an error.
+    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>>;
+
+    /// Sees each statement first. If it is a directive of this architecture, such as a change of
+    /// mode, this reads and obeys it, and returns true.
+    fn directive(&mut self, _line: &mut Cursor, _reader: &mut Reader) -> Outcome<bool> {
+        Ok(false)
+    }
+
+    /// How an alignment pads code in the current mode.
+    fn padding(&self, _dialect: Dialect) -> Padding {
+        |length| vec![0; length]
+    }
+
+    /// Refuses what may not stay open at the end of the source.
+    fn finish(&mut self) -> Outcome<()> {
+        Ok(())
+    }
+}
+
+/// A parsed instruction, whose operands have yet to get values.
+pub trait Instruction {
+    /// The bytes at one site. They may depend on nothing else.
+    ///
+    /// Early calls see provisional addresses, so a fault such as "too far" counts only if it is
+    /// still there once the addresses have settled.
+    fn encode(&self, site: &mut Site) -> Outcome<Encoded>;
+
+    /// The room to leave while [`encode`](Self::encode) fails: that of the shortest form.
+    fn least_length(&self) -> usize;
+
+    /// The work of one encoding, in steps of about 50 ns, for the limit on layout.
+    fn steps(&self) -> usize {
+        20
+    }
+}
+
+/// Where an instruction goes, and what its operands are worth there.
+pub struct Site<'s, 'p> {
+    /// The instruction's offset in the warrior, plus any `org`.
+    pub address: i128,
+    /// The last word of [`Encoder::bits`].
+    pub bits: u32,
+    /// Give fewer bytes only if there is no other way. This ends the flipping between two sizes.
+    pub min_length: usize,
+    pub(crate) evaluator: &'s mut Evaluator<'p>,
+    pub(crate) addresses: Addresses<'s>,
+    /// What the encoding depends on, so that it is redone only when that changes.
+    pub(crate) inputs: Vec<(Expression, Value)>,
+}
+
+impl Site<'_, '_> {
+    pub fn value(&mut self, expression: &Expression) -> Outcome<Value> {
+        let value = self.evaluator.value(expression, self.addresses)?;
+        self.inputs.push((expression.clone(), value.clone()));
+        Ok(value)
+    }
+
+    /// A signed 64-bit number.
+    pub fn number(&mut self, expression: &Expression) -> Outcome<i128> {
+        Ok(self.value(expression)?.number)
+    }
+
+    /// A number from `least` to `most`. `what` names it in the fault, as "a shift" does.
+    pub fn within(
+        &mut self,
+        expression: &Expression,
+        least: i128,
+        most: i128,
+        what: &str,
+    ) -> Outcome<i128> {
+        let number = self.number(expression)?;
+        if !(least..=most).contains(&number) {
+            let [number, least, most] = [number, least, most].map(shown);
+            let cause = format!("{what} must be from {least} to {most}, and this is {number}");
+            return Err(Fault::new(expression.at, cause));
+        }
+        Ok(number)
+    }
+}
+
+/// An instruction's bytes.
+#[non_exhaustive]
+pub struct Encoded {
+    pub bytes: Vec<u8>,
+    /// The width that it is for, if not [`Site::bits`].
+    pub bits: Option<u32>,
+    /// False for bytes that are no whole instruction.
+    pub is_code: bool,
+    /// False promises the same bytes at any address, which saves encoding again.
+    pub is_relative: bool,
+    /// For [`Assembly::warnings`](crate::Assembly::warnings).
+    pub warnings: Vec<Fault>,
+    /// For [`Assembly::cautions`](crate::Assembly::cautions).
+    pub cautions: Vec<Fault>,
+}
+
+impl Encoded {
+    pub fn new(bytes: Vec<u8>) -> Self {
+        Self {
+            bytes,
+            bits: None,
+            is_code: true,
+            is_relative: true,
+            warnings: Vec::new(),
+            cautions: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,245 @@
+//! The program so far, as directives and encoders see it.
+
+use crate::evaluate::Evaluator;
+use crate::expression::Term;
+use crate::limits::{MAX_EXPANDED_BYTES, MAX_STATEMENTS, too_many_statements};
+use crate::program::{Body, Program, Statement, Warnings};
+use crate::section::{Content, Sections, zeros_to};
+use crate::symbols::{Meaning, Symbols};
+use crate::{Conventions, Cursor, Dialect, Expression, Fault, Outcome, Token, layout, parse};
+
+/// The front end's side of reading a statement: expressions, warnings and literal pools.
+pub struct Reader {
+    pub(crate) conventions: &'static Conventions,
+    dialect: Dialect,
+    pub(crate) program: Program,
+    pub(crate) symbols: Symbols,
+    pub(crate) sections: Sections,
+    /// Inside NASM's `struc` or `absolute`: the value of `$`. Labels are then constants.
+    pub(crate) offset: Option<i128>,
+    expanded_bytes: usize,
+    tags_next_label: bool,
+}
+
+impl Reader {
+    pub(crate) fn new(conventions: &'static Conventions, dialect: Dialect) -> Outcome<Self> {
+        let program = Program {
+            conventions,
+            bits: 0,
+            origin: 0,
+            statements: Vec::new(),
+            order: Vec::new(),
+            emitted: 0,
+            symbols: Vec::new(),
+            warnings: Warnings::default(),
+            cautions: Warnings::default(),
+            steps: 0,
+        };
+        let mut reader = Self {
+            conventions,
+            dialect,
+            program,
+            symbols: Symbols::default(),
+            sections: Sections::default(),
+            offset: None,
+            expanded_bytes: 0,
+            tags_next_label: false,
+        };
+        reader.symbols.is_flat = dialect == Dialect::Gnu;
+        reader.enter_section(".text", Content::Code, 0)?;
+        Ok(reader)
+    }
+
+    /// The assembler that the source's directives show it to be written for.
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    /// The dialect that expressions follow.
+    pub(crate) fn rules(&self) -> Dialect {
+        if self.conventions.has_nasm {
+            self.dialect
+        } else {
+            Dialect::Gnu
+        }
+    }
+
+    /// Adds to [`Assembly::warnings`](crate::Assembly::warnings).
+    pub fn warn(&mut self, warning: Fault) {
+        self.program.warnings.add(warning);
+    }
+
+    /// Adds to [`Assembly::cautions`](crate::Assembly::cautions).
+    pub fn caution(&mut self, caution: Fault) {
+        self.program.cautions.add(caution);
+    }
+
+    /// Whether any instruction or data has come yet.
+    pub fn has_bytes(&self) -> bool {
+        self.sections.has_bytes()
+    }
+
+    /// An expression's value, if it needs only the constants defined so far.
+    pub fn known(&mut self, expression: &Expression) -> Option<i128> {
+        let mut evaluator = Evaluator::new(&self.symbols.all);
+        let number = evaluator.number(expression, &|_| None).ok();
+        self.expanded_bytes += evaluator.steps / 4;
+        self.program
+            .warnings
+            .add_all(evaluator.warnings.into_sorted());
+        number
+    }
+
+    /// Reads an expression whose value is needed at once. It may use earlier labels and constants.
+    pub fn constant(&mut self, line: &mut Cursor) -> Outcome<i128> {
+        let expression = self.expression(line)?;
+        self.settle(expression)
+    }
+
+    pub(crate) fn settle(&mut self, expression: Expression) -> Outcome<i128> {
+        let at = expression.at;
+        let known = self.known(&expression);
+        self.count_expansion(0, at)?;
+        if let Some(number) = known {
+            return Ok(number);
+        }
+        // Lay out what there is, and check at the end that later lines did not change the answer.
+        self.push(at, None, Body::Mark)?;
+        self.order_sections();
+        let (addresses, steps) = layout::provisional_addresses(&self.program, &self.symbols.all)?;
+        self.program.steps = steps;
+        let addresses = |statement: usize| addresses.get(statement).copied();
+        let number = Evaluator::new(&self.symbols.all).number(&expression, &addresses)?;
+        self.push(at, None, Body::Assume(expression, number))?;
+        Ok(number)
+    }
+
+    /// Pads with zeros to a multiple of `boundary`, for a directive at `at`.
+    pub fn align(&mut self, boundary: usize, at: usize) -> Outcome<()> {
+        self.sections.note_inner_alignment(boundary as i128);
+        self.push(at, None, zeros_to(boundary as i128, at))
+    }
+
+    /// Sets the lowest bit in pointers to the named label, or else to the next one, as some CPUs
+    /// need for code in their second mode. See [`Value::pointer`](crate::Value::pointer).
+    pub fn tag_label(&mut self, name: Option<Token>) -> Outcome<()> {
+        match name {
+            Some(name) => {
+                let id = self.symbols.refer(name)?;
+                self.symbols.all[id].is_tagged = true;
+            }
+            None => self.tags_next_label = true,
+        }
+        Ok(())
+    }
+
+    /// The fault for a line that starts with no known mnemonic, with a suggestion.
+    pub fn unknown_instruction(&self, line: &Cursor) -> Fault {
+        let Some(mnemonic) = line.peek().filter(Token::is_name) else {
+            return line.expected("an instruction, directive or label");
+        };
+        let name = mnemonic.lower();
+        let what = if name.starts_with('.') {
+            "directive"
+        } else {
+            "instruction"
+        };
+        let mut fault = mnemonic.fault(format!("unknown {what} `{}`", mnemonic.text));
+        let is_instruction = |next: &Token| (self.conventions.is_mnemonic)(&next.lower());
+        if what == "instruction" && line.rest.get(1).is_none_or(is_instruction) {
+            fault = fault.help("if it is a label, end it with `:`");
+        }
+        let mnemonics = (self.conventions.mnemonic_names)();
+        fault.suggest(&name, mnemonics.into_iter().chain(parse::directive_names()))
+    }
+
+    /// The value of `$`.
+    pub(crate) fn here(&self) -> Term {
+        self.offset
+            .map_or(Term::Address(self.program.statements.len()), Term::Number)
+    }
+
+    /// NASM writes a name that might be a keyword with a `$` before it.
+    pub(crate) fn unescaped<'a>(&self, token: Token<'a>) -> Token<'a> {
+        let name = token
+            .text
+            .strip_prefix('$')
+            .filter(|name| self.dialect == Dialect::Nasm && name.starts_with(char::is_alphabetic));
+        Token {
+            text: name.unwrap_or(token.text),
+            ..token
+        }
+    }
+
+    fn check_name<'a>(&self, token: Token<'a>) -> Outcome<Token<'a>> {
+        let name = self.unescaped(token);
+        if !name.is_name()
+            || name.text.starts_with('$')
+            || self.conventions.register_of(token.text).is_some()
+        {
+            let cause = format!(
+                "`{}` is a register or a number, so it cannot be a name",
+                token.text
+            );
+            return Err(token.fault(cause));
+        }
+        Ok(name)
+    }
+
+    pub(crate) fn define_label(&mut self, token: Token) -> Outcome<()> {
+        let is_numeric = token.text.parse::<u32>().is_ok();
+        let name = if is_numeric {
+            token
+        } else {
+            self.check_name(token)?
+        };
+        if let Some(offset) = self.offset {
+            self.define_constant(name, Expression::number(name.at, offset), false)?;
+            self.symbols.enter(name.text);
+            return Ok(());
+        }
+        self.symbols
+            .define_label(name, self.program.statements.len())?;
+        if !is_numeric && std::mem::take(&mut self.tags_next_label) {
+            self.tag_label(Some(name))?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn define_constant(
+        &mut self,
+        token: Token,
+        value: Expression,
+        may_replace: bool,
+    ) -> Outcome<()> {
+        let name = self.check_name(token)?;
+        // Worked out now, a counter that a loop raises does not become a long chain of constants.
+        let value = self
+            .known(&value)
+            .map_or(value.clone(), |number| Expression::number(value.at, number));
+        self.count_expansion(0, token.at)?;
+        self.symbols
+            .define(name, Meaning::Constant(value), may_replace)
+    }
+
+    pub(crate) fn count_expansion(&mut self, bytes: usize, at: usize) -> Outcome<()> {
+        self.expanded_bytes = self.expanded_bytes.saturating_add(bytes);
+        if self.expanded_bytes > MAX_EXPANDED_BYTES {
+            let cause =
+                format!("this expands past the limit of {MAX_EXPANDED_BYTES} bytes of text");
+            return Err(Fault::new(at, cause));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn push(&mut self, at: usize, count: Option<Expression>, body: Body) -> Outcome<()> {
+        let index = self.program.statements.len();
+        // The marks of sections do not count.
+        if index >= MAX_STATEMENTS + 4 {
+            return Err(too_many_statements(at));
+        }
+        self.sections.add(index, &body);
+        self.program.statements.push(Statement { at, count, body });
+        Ok(())
+    }
+}

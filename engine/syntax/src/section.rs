@@ -1,0 +1,213 @@
+//! Sections, and the order in which their bytes come: code, then data, then reserved room.
+
+use std::collections::HashMap;
+
+use crate::expression::Term;
+use crate::limits::MAX_SECTIONS;
+use crate::program::{Body, Datum, Fill};
+use crate::symbols::Meaning;
+use crate::{Dialect, Expression, Fault, Outcome, Reader};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Content {
+    Code,
+    Data,
+    /// Room after the warrior, as `.bss` is.
+    Reserved,
+    /// Notes for a linker or debugger.
+    Notes,
+}
+
+impl Content {
+    pub fn of_name(name: &str) -> Self {
+        let starts = |names: &[&str]| {
+            names
+                .iter()
+                .any(|each| name.trim_start_matches('.').starts_with(each))
+        };
+        match () {
+            () if starts(&["text", "code"]) => Self::Code,
+            () if starts(&["bss"]) => Self::Reserved,
+            () if starts(&["note", "comment", "debug", "eh_frame"]) => Self::Notes,
+            () => Self::Data,
+        }
+    }
+}
+
+struct Section {
+    name: String,
+    content: Content,
+    /// The first aligns the section, and the second is its start.
+    statements: Vec<usize>,
+    alignment: Option<i128>,
+    /// The largest boundary of an alignment inside it.
+    inner_alignment: Option<i128>,
+    is_used: bool,
+    /// Values that wait for the next literal pool, each with its size and label.
+    literals: Vec<(Expression, usize, usize)>,
+    literal_labels: HashMap<(Vec<Term>, usize), usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct Sections {
+    all: Vec<Section>,
+    current: usize,
+    pub previous: usize,
+    pub pushed: Vec<usize>,
+}
+
+impl Sections {
+    /// The statement that the current section starts with.
+    pub fn start(&self) -> usize {
+        self.all[self.current].statements[1]
+    }
+
+    pub fn current(&self) -> usize {
+        self.current
+    }
+
+    pub fn content(&self) -> Content {
+        self.all[self.current].content
+    }
+
+    pub fn has_bytes(&self) -> bool {
+        self.all.iter().any(|section| section.is_used)
+    }
+
+    pub fn add(&mut self, statement: usize, body: &Body) {
+        let section = &mut self.all[self.current];
+        section.statements.push(statement);
+        section.is_used |= matches!(
+            body,
+            Body::Instruction(_) | Body::Data(_) | Body::PadTo { .. }
+        );
+    }
+
+    pub fn set_alignment(&mut self, boundary: i128) {
+        let alignment = &mut self.all[self.current].alignment;
+        *alignment = Some(boundary).max(*alignment);
+    }
+
+    pub fn note_inner_alignment(&mut self, boundary: i128) {
+        let alignment = &mut self.all[self.current].inner_alignment;
+        *alignment = Some(boundary).max(*alignment);
+    }
+}
+
+impl Reader {
+    /// Goes on in the named section, which has this content if it is new.
+    pub(crate) fn enter_section(&mut self, name: &str, content: Content, at: usize) -> Outcome<()> {
+        let all = &mut self.sections.all;
+        if let Some(known) = all.iter().position(|section| section.name == name) {
+            return self.resume_section(known, at);
+        } else if all.len() == MAX_SECTIONS {
+            return Err(Fault::new(
+                at,
+                format!("the source passes the limit of {MAX_SECTIONS} sections"),
+            ));
+        }
+        let index = all.len();
+        all.push(Section {
+            name: name.to_owned(),
+            content,
+            statements: Vec::new(),
+            alignment: None,
+            inner_alignment: None,
+            is_used: false,
+            literals: Vec::new(),
+            literal_labels: HashMap::new(),
+        });
+        self.resume_section(index, at)?;
+        self.push(at, None, Body::Mark)?;
+        self.push(at, None, Body::Mark)
+    }
+
+    pub(crate) fn resume_section(&mut self, index: usize, at: usize) -> Outcome<()> {
+        let current = self.sections.current;
+        if index != current {
+            // Labels at the end of a section stay in it.
+            self.push(at, None, Body::Mark)?;
+        }
+        (self.sections.previous, self.sections.current) = (current, index);
+        Ok(())
+    }
+
+    /// Puts a value of `size` bytes in the next literal pool, and gives its address there. A pool
+    /// comes at `.ltorg` or `.pool`, and at the end of the section. Equal values share a place.
+    pub fn literal(&mut self, value: &Expression, size: usize) -> Expression {
+        let key = match self.known(value) {
+            Some(number) => vec![Term::Number(number & ((1 << (8 * size)) - 1))],
+            None => value.terms.to_vec(),
+        };
+        let section = &mut self.sections.all[self.sections.current];
+        let label = *section
+            .literal_labels
+            .entry((key, size))
+            .or_insert_with(|| {
+                let label = self.symbols.unnamed(value.at);
+                section.literals.push((value.clone(), size, label));
+                label
+            });
+        Expression::of(value.at, Term::Symbol(label))
+    }
+
+    pub(crate) fn emit_literals(&mut self) -> Outcome<()> {
+        let section = &mut self.sections.all[self.sections.current];
+        section.literal_labels = HashMap::new();
+        for (value, size, label) in std::mem::take(&mut section.literals) {
+            let at = value.at;
+            self.align(size, at)?;
+            self.symbols.all[label].meaning = Meaning::Label(self.program.statements.len());
+            self.push(at, None, Body::Data(vec![Datum::Integer { size, value }]))?;
+        }
+        Ok(())
+    }
+
+    /// Ends every section with its literal pool.
+    pub(crate) fn close_sections(&mut self, at: usize) -> Outcome<()> {
+        for index in 0..self.sections.all.len() {
+            self.resume_section(index, at)?;
+            self.emit_literals()?;
+        }
+        self.push(at, None, Body::Mark)
+    }
+
+    /// Orders the statements so far, and aligns each section that follows another.
+    pub(crate) fn order_sections(&mut self) {
+        let mut sections: Vec<&Section> = self.sections.all.iter().collect();
+        sections.sort_by_key(|section| section.content);
+        let usual = if self.dialect() == Dialect::Nasm {
+            4
+        } else {
+            1
+        };
+        let program = &mut self.program;
+        program.order.clear();
+        for section in sections {
+            if section.is_used && !program.order.is_empty() {
+                let boundary = section
+                    .alignment
+                    .max(section.inner_alignment)
+                    .unwrap_or(usual);
+                let first = &mut program.statements[section.statements[0]];
+                first.body = zeros_to(boundary, first.at);
+            }
+            program.order.extend(&section.statements);
+            if section.content < Content::Reserved {
+                program.emitted = program.order.len();
+            }
+        }
+    }
+}
+
+pub(crate) fn zeros_to(boundary: i128, at: usize) -> Body {
+    let fill = Fill::Value {
+        size: 1,
+        value: Expression::number(at, 0),
+    };
+    Body::Align {
+        boundary: Expression::number(at, boundary),
+        fill,
+        most: None,
+    }
+}
