@@ -21,6 +21,7 @@ Left out because Unicorn 2.1.4 differs from a real processor:
 - `blsi` inverts carry: the cases stay, with that flag marked as ignored;
 - `ret` takes an immediate of 0x8000 or more as negative;
 - `pause` after a REX prefix runs as `xchg`;
+- `pshufb` and `palignr` on MMX registers take REX.R as part of the register's number;
 - a jump to a non-canonical address does not fault.
 
 Left out because Unicorn does not run them: `test` encoded as `f6 /1` or `f7 /1`, and AVX.
@@ -85,6 +86,8 @@ def unreliable(case: Case, instruction: Instruction, outcome: Outcome) -> bool:
             return instruction.op_count == 1 and instruction.immediate16 >= 0x8000
         case "lahf" | "sahf" | "pause":
             return any(byte >> 4 == 4 for byte in case.code)
+        case "pshufb" | "palignr" if RegisterExt.is_mm(instruction.op0_register):
+            return any(byte & 0xF4 == 0x44 for byte in case.code[: case.code.index(0x0F)])
         case "neg":
             return instruction.has_lock_prefix
         case "enter":

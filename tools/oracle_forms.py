@@ -17,17 +17,23 @@ INTEGER = """
     bsf bsr popcnt lzcnt tzcnt andn bextr blsi blsmsk blsr bzhi mulx pdep pext rorx sarx shlx shrx
     adcx adox crc32 shl sal shr sar shld shrd rol ror rcl rcr mul imul div idiv cmpxchg cmpxchg8b
     cmpxchg16b xadd xlatb lahf sahf cbw cwde cdqe cwd cdq cqo clc stc cmc cld std nop pause bound
-    cli sti
+    cli sti emms
 """
-MMX = "movq movd pand pandn por pxor movntq"
+LANES = """
+    pand pandn por pxor pcmpeqb pcmpeqw pcmpeqd punpcklbw punpcklwd punpckldq punpckhbw punpckhwd
+    punpckhdq pshufb palignr psllw pslld psllq psrlw psrld psrlq psraw psrad
+"""
+MMX = LANES + "movq movd movntq maskmovq pmovmskb pinsrw pextrw pshufw"
 UNALIGNED = """
     movups movupd movdqu lddqu movd movq movss movsd movlps movhps movlpd movhpd movlhps movhlps
-    movddup movq2dq movdq2q
+    movddup movq2dq movdq2q movntss movntsd maskmovdqu pmovmskb movmskps movmskpd pmovzxbw pmovzxbd
+    pmovzxbq pmovzxwd pmovzxwq pmovzxdq pmovsxbw pmovsxbd pmovsxbq pmovsxwd pmovsxwq pmovsxdq pinsrb
+    pinsrw pinsrd pinsrq pextrb pextrw pextrd pextrq insertps extractps
 """
-ALIGNED = """
-    movaps movapd movdqa movntps movntpd movntdq pand pandn por pxor andps andnps orps xorps andpd
-    andnpd orpd xorpd pcmpeqb pcmpeqw pcmpeqd pcmpeqq punpcklqdq punpckhqdq pshufd shufps
-    movntdqa unpcklpd unpckhpd
+ALIGNED = f"""
+    {LANES} movaps movapd movdqa movntps movntpd movntdq movntdqa andps andnps orps xorps andpd
+    andnpd orpd xorpd pcmpeqq punpcklqdq punpckhqdq unpcklps unpckhps unpcklpd unpckhpd pshufd
+    pshuflw pshufhw shufps shufpd movsldup movshdup pslldq psrldq ptest
 """
 GENERAL = {
     *INTEGER.split(),

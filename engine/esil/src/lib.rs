@@ -42,6 +42,7 @@
 
 mod analysis;
 mod architecture;
+pub mod build;
 mod compile;
 mod error;
 mod expression;

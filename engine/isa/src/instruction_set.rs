@@ -18,6 +18,9 @@ pub trait InstructionSet: Send + Sync {
     /// Its tag in file names, then any others that people use for it. All are in lower case.
     fn names(&self) -> &'static [&'static str];
 
+    /// Every [mnemonic](crate::Description::mnemonic) that its decoders can give, and perhaps more.
+    fn mnemonics(&self) -> Vec<String>;
+
     /// Its registers, which hold all of a warrior's state. They are the same under each CPU model.
     fn profile(&self) -> &'static Profile;
 

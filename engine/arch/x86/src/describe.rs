@@ -1,8 +1,10 @@
 //! An instruction's mnemonic, control flow and operands.
 
+use std::collections::BTreeSet;
+
 use esilwars_isa::{Description, Flow, MemoryOperand, Operand};
 use iced_x86::{
-    Decoder, DecoderOptions, FlowControl, FormatMnemonicOptions, Formatter, Instruction,
+    Code, Decoder, DecoderOptions, FlowControl, FormatMnemonicOptions, Formatter, Instruction,
     IntelFormatter, OpKind, Register,
 };
 
@@ -10,23 +12,48 @@ fn name(register: Register) -> String {
     crate::profile::name(register).into()
 }
 
+fn mnemonic(formatter: &mut IntelFormatter, instruction: &Instruction) -> String {
+    let mut mnemonic = String::new();
+    formatter.format_mnemonic_options(
+        instruction,
+        &mut mnemonic,
+        FormatMnemonicOptions::NO_PREFIXES,
+    );
+    mnemonic.truncate(mnemonic.find(' ').unwrap_or(mnemonic.len()));
+    mnemonic
+}
+
+pub(crate) fn mnemonics() -> Vec<String> {
+    let (mut formatter, mut all) = (
+        IntelFormatter::new(),
+        BTreeSet::from(["invalid".to_owned()]),
+    );
+    for code in Code::values().filter(|code| code.op_code().is_instruction()) {
+        let mut instruction = Instruction::default();
+        instruction.set_code(code);
+        // A vector comparison is named after its last operand.
+        let last = instruction.op_count().saturating_sub(1);
+        if last >= 2 {
+            instruction.set_op_kind(last, OpKind::Immediate8);
+        }
+        for condition in 0..if last >= 2 { 33 } else { 1 } {
+            instruction.set_immediate8(condition);
+            all.insert(mnemonic(&mut formatter, &instruction));
+        }
+    }
+    all.into_iter().collect()
+}
+
 /// `decoded` is what the CPU model makes of `bytes`.
 pub(crate) fn describe(decoded: &Instruction, bits: u32, bytes: &[u8]) -> Description {
     if decoded.is_invalid() {
         return Description::invalid();
     }
-    let mut mnemonic = String::new();
-    IntelFormatter::new().format_mnemonic_options(
-        decoded,
-        &mut mnemonic,
-        FormatMnemonicOptions::NO_PREFIXES,
-    );
-    mnemonic.truncate(mnemonic.find(' ').unwrap_or(mnemonic.len()));
     let instruction =
         Decoder::with_ip(bits, bytes, decoded.ip(), DecoderOptions::NO_INVALID_CHECK).decode();
     let operands = (0..instruction.op_count()).map(|index| operand(&instruction, index, bits));
     Description {
-        mnemonic,
+        mnemonic: mnemonic(&mut IntelFormatter::new(), decoded),
         flow: flow(&instruction),
         operands: operands.collect(),
     }

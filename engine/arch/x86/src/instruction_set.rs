@@ -22,6 +22,10 @@ impl InstructionSet for X86Set {
         self.0.pick(&["x86-32"], &["x86-64"])
     }
 
+    fn mnemonics(&self) -> Vec<String> {
+        describe::mnemonics()
+    }
+
     fn profile(&self) -> &'static Profile {
         profile::profile(self.0)
     }

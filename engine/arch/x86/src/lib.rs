@@ -119,7 +119,7 @@ impl Architecture for X86 {
                 None
             }
         };
-        let mut lifted = Lifted::new(length, cost::cost(&instruction), lifter.esil);
+        let mut lifted = Lifted::new(length, cost::cost(&instruction), lifter.code.finish());
         lifted.lookahead = lookahead;
         lifted
     }

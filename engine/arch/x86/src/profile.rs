@@ -44,6 +44,13 @@ pub(crate) fn name(register: Register) -> &'static str {
     &NAMES[register as usize]
 }
 
+/// The name of the low (0) or high (1) half of an xmm register.
+pub(crate) fn half_name(whole: &str, which: usize) -> &'static str {
+    let profile = profile(Mode::Bits64);
+    let half = profile.register(&format!("{whole}{}", ["l", "h"][which]));
+    half.map_or("", |half| profile.name(half))
+}
+
 fn build(mode: Mode) -> Profile {
     let (bits, is_long) = (mode.bits(), mode == Mode::Bits64);
     let prefix = if is_long { "r" } else { "e" };

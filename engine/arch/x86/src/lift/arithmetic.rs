@@ -1,31 +1,31 @@
 //! Addition, subtraction, comparison and logic. Flags that Intel leaves undefined are kept.
 
+use esilwars_esil::build::{Emit, Operator, Value, memory, ones, register, status};
 use iced_x86::{Mnemonic, Register};
 
-use super::{GENERAL_PROTECTION, Lifter, Place, emit, mask};
+use super::{GENERAL_PROTECTION, Lifter, Operand};
 
 impl Lifter<'_> {
     pub(super) fn arithmetic(&mut self, mnemonic: Mnemonic) -> Option<()> {
         use Mnemonic::*;
         match mnemonic {
-            Add => self.add(),
-            Sub => self.subtract(),
-            Cmp => self.compare(&self.operand(0), &self.operand(1)),
-            Adc => self.with_carry("+"),
-            Sbb => self.with_carry("-"),
+            Add => self.combine(Operator::Add, Self::addition_flags),
+            Sub => self.combine(Operator::Subtract, Self::subtraction_flags),
+            And => self.combine(Operator::And, Self::logic_flags),
+            Or => self.combine(Operator::Or, Self::logic_flags),
+            Xor => self.combine(Operator::Xor, Self::logic_flags),
+            Cmp => self.compare_operands(&self.operand(0), &self.operand(1)),
+            Adc => self.with_carry(Operator::Add),
+            Sbb => self.with_carry(Operator::Subtract),
             Adcx => self.add_through("cf"),
             Adox => self.add_through("of"),
-            Inc => self.increment(),
-            Dec => self.decrement(),
+            Inc => self.add_one(),
+            Dec => self.subtract_one(),
             Neg => self.negate(),
-            And => self.logic("&"),
-            Or => self.logic("|"),
-            Xor => self.logic("^"),
-            Not => emit!(
-                self,
-                "{},{}",
-                mask(self.operand(0).bits()),
-                self.operand(0).update("^")
+            Not => self.change(
+                &self.operand(0),
+                Operator::Xor,
+                ones(self.operand(0).bits()),
             ),
             Test => self.test(),
             Xadd => self.exchange_and_add(),
@@ -39,143 +39,127 @@ impl Lifter<'_> {
 
     /// Sets zf, pf and sf from the last result.
     pub fn result_flags(&mut self, bits: u8) {
-        emit!(self, "$z,zf,:=,$p,pf,:=,{},$s,sf,:=", bits - 1);
+        self.set_flag("zf", status::zero());
+        self.set_flag("pf", status::parity());
+        self.set_flag("sf", status::bit(bits - 1));
     }
 
     /// Sets of and af too.
     fn sum_flags(&mut self, bits: u8) {
         self.result_flags(bits);
-        emit!(self, "{},$o,of,:=,3,$c,af,:=", bits - 1);
+        self.set_flag("of", status::overflow_at(bits - 1));
+        self.set_flag("af", status::carry_out_of(3));
     }
 
     /// Sets of and af too. Overflow is a borrow into the sign that differs from the one out of it.
     fn difference_flags(&mut self, bits: u8) {
         self.result_flags(bits);
-        emit!(
-            self,
-            "{bits},$b,{},$b,^,of,:=,{},$b,af,:=",
-            bits - 1,
-            self.habits.half_borrow_bit
+        self.set_flag(
+            "of",
+            status::borrow_from(bits - 1) ^ status::borrow_from(bits),
         );
+        self.set_flag("af", status::borrow_from(self.conventions.half_borrow_bit));
     }
 
     pub fn subtraction_flags(&mut self, bits: u8) {
         self.difference_flags(bits);
-        emit!(self, "{bits},$b,cf,:=");
+        self.set_flag("cf", status::borrow_from(bits));
     }
 
     pub fn addition_flags(&mut self, bits: u8) {
         self.sum_flags(bits);
-        emit!(self, "{},$c,cf,:=", bits - 1);
+        self.set_flag("cf", status::carry_out_of(bits - 1));
     }
 
     pub fn logic_flags(&mut self, bits: u8) {
         self.result_flags(bits);
-        self.append("0,of,:=,0,cf,:=");
+        self.clear_flags(&["of", "cf"]);
     }
 
-    fn add(&mut self) {
+    pub fn clear_flags(&mut self, flags: &[&'static str]) {
+        flags.iter().for_each(|flag| self.set_flag(flag, 0));
+    }
+
+    fn combine(&mut self, operator: Operator, set_flags: fn(&mut Self, u8)) {
         let (target, source) = self.operands();
-        emit!(self, "{source},{}", target.update("+"));
-        self.addition_flags(target.bits());
+        self.change(&target, operator, source);
+        set_flags(self, target.bits());
     }
 
-    fn subtract(&mut self) {
-        let (target, source) = self.operands();
-        emit!(self, "{source},{}", target.update("-"));
-        self.subtraction_flags(target.bits());
-    }
-
-    pub fn compare(&mut self, left: &Place, right: &Place) {
-        emit!(self, "{right},{left},==");
+    pub fn compare_operands(&mut self, left: &Operand, right: &Operand) {
+        self.compare(left, right);
         self.subtraction_flags(left.bits());
     }
 
     /// Keeps cf.
-    fn increment(&mut self) {
+    fn add_one(&mut self) {
         let target = self.operand(0);
-        self.append(&target.update("++"));
+        self.assign(&target, Self::increment);
         self.sum_flags(target.bits());
     }
 
     /// Keeps cf.
-    fn decrement(&mut self) {
+    fn subtract_one(&mut self) {
         let target = self.operand(0);
-        self.append(&target.update("--"));
+        self.assign(&target, Self::decrement);
         self.difference_flags(target.bits());
     }
 
     fn negate(&mut self) {
         let target = self.operand(0);
-        self.compare(
-            &Place::Immediate {
-                value: 0,
-                bits: target.bits(),
-            },
-            &target,
-        );
-        emit!(self, "{target},0,-,{}", target.set());
+        self.compare(0, &target);
+        self.subtraction_flags(target.bits());
+        self.write(&target, -target.value());
     }
 
     /// `adc` and `sbb`.
-    fn with_carry(&mut self, operator: &str) {
+    fn with_carry(&mut self, operator: Operator) {
         let (target, source) = self.operands();
-        let bits = target.bits();
-        let out_of = |bits, depth| carry_out_of(bits, operator, "cf", depth);
-        emit!(self, "cf,{source},+,DUP,{}", target.update(operator));
+        let (bits, carry) = (target.bits(), register("cf"));
+        let amount = self.hold(source.value() + &carry);
+        let out_of = |bits| carry_out_of(bits, operator, &amount, &carry);
+        self.change(&target, operator, &amount);
         self.result_flags(bits);
-        emit!(
-            self,
-            "{},af,:=,{},{},2,PICK,^,of,:=,cf,:=,POP",
-            out_of(4, 1),
-            out_of(bits, 1),
-            out_of(bits - 1, 2)
-        );
+        self.set_flag("af", out_of(4));
+        self.set_flag("of", out_of(bits) ^ out_of(bits - 1));
+        self.set_flag("cf", out_of(bits));
     }
 
     /// `adcx` and `adox` set only the flag that they add.
-    fn add_through(&mut self, flag: &str) {
+    fn add_through(&mut self, flag: &'static str) {
         let (target, source) = self.operands();
-        emit!(
-            self,
-            "{flag},{source},+,DUP,{},{},{flag},:=,POP",
-            target.update("+"),
-            carry_out_of(target.bits(), "+", flag, 1)
+        let amount = self.hold(source.value() + register(flag));
+        self.change(&target, Operator::Add, &amount);
+        self.set_flag(
+            flag,
+            carry_out_of(target.bits(), Operator::Add, &amount, &register(flag)),
         );
-    }
-
-    fn logic(&mut self, operator: &str) {
-        let (target, source) = self.operands();
-        emit!(self, "{source},{}", target.update(operator));
-        self.logic_flags(target.bits());
     }
 
     fn test(&mut self) {
         let (left, right) = self.operands();
-        emit!(self, "0,{right},{left},&,==");
+        self.compare(left.value() & right, 0);
         self.logic_flags(left.bits());
     }
 
     fn exchange_and_add(&mut self) {
         let (target, source) = self.operands();
-        emit!(self, "{},{source},{}", target.value(), target.update("+"));
+        let old = self.hold(&target);
+        self.change(&target, Operator::Add, &source);
         self.addition_flags(target.bits());
-        self.append(&if target == source {
-            "POP".into()
-        } else {
-            source.set()
-        });
+        if target != source {
+            self.write(&source, old);
+        }
     }
 
     fn compare_and_exchange(&mut self) {
         let (target, source) = self.operands();
         let accumulator = self.sized(Register::AX, target.bits());
-        self.compare(&accumulator, &target);
-        emit!(
-            self,
-            "zf,?{{,{source},{},}}{{,{target},{},}}",
-            target.set(),
-            accumulator.set()
+        self.compare_operands(&accumulator, &target);
+        self.either(
+            register("zf"),
+            |l| l.write(&target, source),
+            |l| l.write(&accumulator, &target),
         );
     }
 
@@ -184,36 +168,31 @@ impl Lifter<'_> {
         let [a, b, c, d] = [Register::AX, Register::BX, Register::CX, Register::DX]
             .map(|word| self.sized(word, bits));
         let address = self.address();
-        let (load, store) = if bits == 64 {
-            self.fault_if(&format!("{address},15,&"), GENERAL_PROTECTION);
-            (
-                format!("{address},[16]"),
-                format!("{b},{c},{address},=[16]"),
-            )
+        let [low, high] = if bits == 64 {
+            self.fault_if(address.low(4), GENERAL_PROTECTION);
+            self.load_wide(&address)
         } else {
-            (
-                format!("{address},[8],DUP,{},&,SWAP,32,SWAP,>>", mask(32)),
-                format!("32,{c},<<,{b},|,{address},=[8]"),
-            )
+            let both = self.hold(memory(&address, 8));
+            [both.low(32), both >> 32]
         };
-        emit!(self, "{load},DUP,{d},^,3,PICK,{a},^,|,!,zf,:=");
-        emit!(
-            self,
-            "zf,?{{,POP,POP,{store},}}{{,{},{},}}",
-            d.set(),
-            a.set()
-        );
+        self.set_flag("zf", (&low ^ &a | &high ^ &d).is_zero());
+        let store = |l: &mut Self| match bits {
+            64 => l.store_wide(&address, [b.value(), c.value()]),
+            _ => l.set(memory(&address, 8), c.value() << 32 | b),
+        };
+        self.either(register("zf"), store, |l| {
+            l.write(&d, high);
+            l.write(&a, low);
+        });
     }
 }
 
-/// Pushes the carry or borrow out of the low `bits` bits, after an amount that includes `flag` was
-/// added or subtracted. The amount is `depth` down the stack. The internal flags miss the case
-/// in which the flag made it wrap to zero.
-fn carry_out_of(bits: u8, operator: &str, flag: &str, depth: u8) -> String {
-    let internal = if operator == "+" {
-        format!("{},$c", bits - 1)
-    } else {
-        format!("{bits},$b")
+/// The carry or borrow out of the low `bits` bits, after `amount`, which includes `carry_in`, was
+/// added or subtracted. The status misses the case in which the carry made the amount wrap to zero.
+fn carry_out_of(bits: u8, operator: Operator, amount: &Value, carry_in: &Value) -> Value {
+    let seen = match operator {
+        Operator::Add => status::carry_out_of(bits - 1),
+        _ => status::borrow_from(bits),
     };
-    format!("{depth},PICK,{},&,!,{flag},&,{internal},|", mask(bits))
+    seen | carry_in & amount.low(bits).is_zero()
 }

@@ -1,201 +1,144 @@
 //! Bit tests, scans, counts and the BMI instructions.
 
+use esilwars_esil::build::bits::{count_ones, reverse, significant_bits, trailing_zeros};
+use esilwars_esil::build::{Emit, Operator, Value, number, register, status};
 use iced_x86::Mnemonic;
 
-use super::{Lifter, Place, emit, mask};
+use super::{Lifter, Operand};
 
-/// Replaces the top of the stack by its number of set bits, summing ever wider fields.
-const COUNT_ONES: &str = "1,2,PICK,>>,0x5555555555555555,&,SWAP,-,\
-    2,2,PICK,>>,0x3333333333333333,&,SWAP,0x3333333333333333,&,+,\
-    4,2,PICK,>>,+,0x0f0f0f0f0f0f0f0f,&,0x0101010101010101,*,56,SWAP,>>";
-/// Sets every bit below the highest one.
-const SMEAR: &str =
-    "1,2,PICK,>>,|,2,2,PICK,>>,|,4,2,PICK,>>,|,8,2,PICK,>>,|,16,2,PICK,>>,|,32,2,PICK,>>,|";
-const LOWEST_BIT: &str = "DUP,0,-,&";
-const CLEAR_LOWEST_BIT: &str = "DUP,--,&";
 const CASTAGNOLI: u32 = 0x82f6_3b78;
-
-/// Reverses the low `bits / 8` bytes of the top of the stack.
-pub(super) fn byte_swap(bits: u8) -> String {
-    let bytes = (0..bits)
-        .step_by(8)
-        .map(|shift| format!("{},{shift},4,PICK,>>,0xff,&,<<,|,", bits - 8 - shift));
-    format!("0,{}SWAP,POP", bytes.collect::<String>())
-}
 
 impl Lifter<'_> {
     pub(super) fn bits(&mut self, mnemonic: Mnemonic) -> Option<()> {
         use Mnemonic::*;
+        let source = |index| self.operand(index).value();
         match mnemonic {
             Bt | Bts | Btr | Btc => self.test_bit(&self.tested_word()),
-            Bsf => self.scan(&format!("{LOWEST_BIT},--,{COUNT_ONES}")),
-            Bsr => self.scan(&format!("{SMEAR},{COUNT_ONES},--")),
-            Tzcnt => self.count_zeros(&format!(
-                "{LOWEST_BIT},--,{},&,{COUNT_ONES}",
-                mask(self.operand(0).bits())
-            )),
-            Lzcnt => self.count_zeros(&format!(
-                "{SMEAR},{COUNT_ONES},{},-",
-                self.operand(0).bits()
-            )),
-            Popcnt => emit!(
-                self,
-                "{},{COUNT_ONES},{},$z,zf,:=,0,cf,:=,0,of,:=,0,sf,:=,0,af,:=,0,pf,:=",
-                self.operand(1),
-                self.operand(0).set()
-            ),
-            Bswap => emit!(
-                self,
-                "{0},{1},{2}",
-                self.operand(0).value(),
-                byte_swap(self.operand(0).bits()),
-                self.operand(0).set()
-            ),
-            Andn => self.manipulate(
-                &format!("{},-1,^,{},&", self.operand(1), self.operand(2)),
-                "0",
-            ),
-            Blsi => self.manipulate(
-                &format!("{},{LOWEST_BIT}", self.operand(1)),
-                &format!("{},!,!", self.operand(1)),
-            ),
-            Blsr => self.manipulate(
-                &format!("{},{CLEAR_LOWEST_BIT}", self.operand(1)),
-                &format!("{},!", self.operand(1)),
-            ),
-            Blsmsk => self.manipulate(
-                &format!("{},DUP,--,^", self.operand(1)),
-                &format!("{},!", self.operand(1)),
-            ),
+            Bsf => self.scan(trailing_zeros),
+            Bsr => self.scan(|l, value, bits| significant_bits(l, value, bits) - 1),
+            Tzcnt => self.count_zeros(trailing_zeros),
+            Lzcnt => self
+                .count_zeros(|l, value, bits| Value::from(bits) - significant_bits(l, value, bits)),
+            Popcnt => self.count_ones(),
+            Bswap => self.swap_bytes(&self.operand(0)),
+            Andn => self.manipulate(!source(1) & source(2), 0.into()),
+            Blsi => self.manipulate(source(1) & -source(1), source(1).is_not_zero()),
+            Blsr => self.manipulate(source(1) & (source(1) - 1), source(1).is_zero()),
+            Blsmsk => self.manipulate(source(1) ^ (source(1) - 1), source(1).is_zero()),
             Bzhi => self.zero_high_bits(),
             Bextr => self.extract_field(),
-            Pdep => self.deposit(),
-            Pext => self.gather(),
+            Pdep => self.each_mask_bit(|source, bit, index| bit * (source >> index & 1)),
+            Pext => self.each_mask_bit(|source, bit, index| (source & bit).is_not_zero() << index),
             Crc32 => self.checksum(),
             _ => return None,
         }
         Some(())
     }
 
+    /// Sets the first operand to `source` with its bytes reversed.
+    pub(super) fn swap_bytes(&mut self, source: &Operand) {
+        let target = self.operand(0);
+        let swapped = reverse(self, source.value(), 8, target.bits(), target.bits());
+        self.write(&target, swapped);
+    }
+
     /// A bit offset in a register reaches outside a memory operand, both ways.
-    fn tested_word(&self) -> Place {
+    fn tested_word(&self) -> Operand {
         match self.operands() {
-            (Place::Memory { address, bits }, offset @ Place::Register { .. }) => {
-                let words = format!(
-                    "{},{},{},>>,~",
-                    64 - bits.ilog2(),
-                    bits.ilog2(),
-                    offset.signed()
-                );
-                Place::Memory {
-                    address: self.wrap(format!("{words},{},*,{address},+", bits / 8)),
-                    bits,
-                }
+            (Operand::Memory { address, bits }, offset @ Operand::Register { .. }) => {
+                let shift = bits.ilog2() as u8;
+                let words = (offset.signed() >> shift).signed(64 - shift);
+                let address = self.wrap(address + words * (bits / 8));
+                Operand::Memory { address, bits }
             }
             (target, _) => target,
         }
     }
 
     /// Sets only cf.
-    pub fn test_bit(&mut self, word: &Place) {
-        let position = format!("{},{},&", word.bits() - 1, self.operand(1));
-        emit!(self, "{position},{word},>>,cf,:=");
+    pub fn test_bit(&mut self, word: &Operand) {
+        let position = self.operand(1).value() & (word.bits() - 1);
+        let bit = number(1) << &position;
+        self.set_flag("cf", word.value() >> position);
         match self.instruction.mnemonic() {
-            Mnemonic::Bts => emit!(self, "{position},1,<<,{}", word.update("|")),
-            Mnemonic::Btc => emit!(self, "{position},1,<<,{}", word.update("^")),
-            Mnemonic::Btr => emit!(self, "{position},1,<<,-1,^,{}", word.update("&")),
+            Mnemonic::Bts => self.change(word, Operator::Or, bit),
+            Mnemonic::Btc => self.change(word, Operator::Xor, bit),
+            Mnemonic::Btr => self.change(word, Operator::And, !bit),
             _ => {}
         }
     }
 
     /// Sets only zf. A source of zero leaves the target alone.
-    fn scan(&mut self, position: &str) {
+    fn scan(&mut self, position: fn(&mut Self, Value, u8) -> Value) {
         let (target, source) = self.operands();
-        emit!(
-            self,
-            "{source},!,zf,:=,zf,!,?{{,{source},{position},{},}}",
-            target.set()
-        );
+        self.set_flag("zf", source.value().is_zero());
+        self.when(register("zf").is_zero(), |l| {
+            let position = position(l, source.value(), source.bits());
+            l.write(&target, position);
+        });
     }
 
-    fn count_zeros(&mut self, count: &str) {
+    fn count_zeros(&mut self, count: fn(&mut Self, Value, u8) -> Value) {
         let (target, source) = self.operands();
-        emit!(
-            self,
-            "{source},!,cf,:=,{source},{count},{},$z,zf,:=",
-            target.set()
-        );
+        self.set_flag("cf", source.value().is_zero());
+        let count = count(self, source.value(), source.bits());
+        self.write(&target, count);
+        self.set_flag("zf", status::zero());
     }
 
-    fn manipulate(&mut self, result: &str, carry: &str) {
+    fn count_ones(&mut self) {
+        let (target, source) = self.operands();
+        let count = count_ones(self, source.value());
+        self.write(&target, count);
+        self.set_flag("zf", status::zero());
+        self.clear_flags(&["cf", "of", "sf", "af", "pf"]);
+    }
+
+    fn manipulate(&mut self, result: Value, carry: Value) {
         let target = self.operand(0);
-        emit!(self, "{carry},cf,:=,{result},{},0,of,:=", target.set());
+        self.set_flag("cf", carry);
+        self.write(&target, result);
+        self.set_flag("of", 0);
         self.result_flags(target.bits());
     }
 
     fn zero_high_bits(&mut self) {
-        let (source, index) = (self.operand(1), format!("0xff,{},&", self.operand(2)));
+        let (source, index) = (self.operand(1), self.operand(2).value().low(8));
         self.manipulate(
-            &format!("{index},1,<<,--,{source},&"),
-            &format!("{},{index},>=", source.bits()),
+            source.value() & ((number(1) << &index) - 1),
+            index.less(source.bits()).is_zero(),
         );
     }
 
     fn extract_field(&mut self) {
-        let (source, control) = (self.operand(1), self.operand(2));
-        let (start, length) = (
-            format!("0xff,{control},&"),
-            format!("8,{control},>>,0xff,&"),
-        );
+        let (source, control) = (self.operand(1).value(), self.operand(2).value());
+        let (start, length) = (control.low(8), control.field(8, 8));
         self.manipulate(
-            &format!("{start},{source},>>,64,{start},<,*,{length},1,<<,--,&"),
-            "0",
+            (start.less(64) * (source >> start)) & ((number(1) << length) - 1),
+            0.into(),
         );
     }
 
-    /// Runs `body` for each set bit of the mask, with the source and what is left of the mask on the stack.
-    fn each_mask_bit(&mut self, body: &str) {
-        emit!(
-            self,
-            "{},{},0,{}",
-            self.operand(1).value(),
-            self.operand(2).value(),
-            self.operand(0).set()
-        );
-        let again = self.label();
-        emit!(
-            self,
-            "DUP,?{{,DUP,{LOWEST_BIT},3,PICK,{body},{CLEAR_LOWEST_BIT},{again},GOTO,}},POP,POP"
-        );
-    }
-
-    fn deposit(&mut self) {
-        self.each_mask_bit(&format!(
-            "1,&,*,{},SWAP,1,SWAP,>>,SWAP",
-            self.operand(0).update("|")
-        ));
-    }
-
-    /// The bits enter at the top, and move down together at the end.
-    fn gather(&mut self) {
+    /// Joins into the target what `part` makes of the source, each set bit of the mask, and that
+    /// bit's number among them.
+    fn each_mask_bit(&mut self, part: fn(&Value, Value, Value) -> Value) {
         let target = self.operand(0);
-        emit!(self, "{},{COUNT_ONES},{},-", self.operand(2), target.bits());
-        self.each_mask_bit(&format!(
-            "&,!,!,{},SWAP,<<,1,{target},>>,|,{}",
-            target.bits() - 1,
-            target.set()
-        ));
-        self.append(&target.update(">>"));
+        let [source, mask] = [1, 2].map(|index| self.hold(self.operand(index)));
+        self.write(&target, 0);
+        self.repeat(&mask, |l, rest| {
+            let index = count_ones(l, &mask ^ &rest);
+            l.change(&target, Operator::Or, part(&source, &rest & -&rest, index));
+            &rest & (&rest - 1)
+        });
     }
 
     fn checksum(&mut self) {
         let (target, data) = self.operands();
-        emit!(self, "{},{target},&,{data},^,{}", mask(32), data.bits());
-        let again = self.label();
-        emit!(
-            self,
-            "SWAP,DUP,1,&,{CASTAGNOLI:#x},*,SWAP,1,SWAP,>>,^,SWAP,--,DUP,?{{,{again},GOTO,}},POP,{}",
-            target.set()
-        );
+        let sum = target.value();
+        self.write(&target, sum.low(32) ^ &data);
+        self.repeat(data.bits(), |l, bits_left| {
+            l.write(&target, (&sum >> 1) ^ (sum.low(1) * CASTAGNOLI));
+            bits_left - 1
+        });
     }
 }

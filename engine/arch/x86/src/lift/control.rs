@@ -1,9 +1,9 @@
 //! Jumps, calls and interrupts. The instruction pointer is already past the instruction.
 
+use esilwars_esil::build::{Emit, Operator, Value, memory, register};
 use iced_x86::{Code, Mnemonic, OpKind, Register};
 
-use super::operand::Number;
-use super::{BOUND_RANGE, Lifter, emit};
+use super::{BOUND_RANGE, Lifter};
 
 impl Lifter<'_> {
     pub(super) fn control(&mut self, mnemonic: Mnemonic) -> Option<()> {
@@ -11,27 +11,21 @@ impl Lifter<'_> {
         let instruction = self.instruction;
         match mnemonic {
             _ if self.is_far() => return None,
-            _ if instruction.is_jcc_short_or_near() => {
-                emit!(self, "{},?{{,{},}}", self.condition(), self.branch())
-            }
-            Jmp if instruction.is_jmp_near_indirect() => {
-                emit!(self, "{},{},=", self.operand(0), self.mode.ip())
-            }
-            Jmp => self.append(&self.branch()),
+            _ if instruction.is_jcc_short_or_near() => self.when(self.condition(), Self::branch),
+            Jmp if instruction.is_jmp_near_indirect() => self.set(self.mode.ip(), self.operand(0)),
+            Jmp => self.branch(),
             Call => self.call(self.stack_bytes()),
             Ret => self.return_near(),
-            Jcxz | Jecxz | Jrcxz => emit!(
-                self,
-                "{},!,?{{,{},}}",
-                self.sized(Register::CX, self.counter_bits()),
-                self.branch()
-            ),
+            Jcxz | Jecxz | Jrcxz => {
+                let counter = self.sized(Register::CX, self.counter_bits());
+                self.when(counter.value().is_zero(), Self::branch);
+            }
             Loop | Loope | Loopne => self.count_down(self.counter_bits()),
-            Int => emit!(self, "{},$", self.operand(0)),
-            Int1 => self.append("1,$"),
-            Int3 => self.append("3,$"),
-            Into => self.append("of,?{,4,$,}"),
-            Syscall | Sysenter => emit!(self, "{},()", self.sized(Register::AX, self.mode.bits())),
+            Int => self.interrupt(self.operand(0)),
+            Int1 => self.interrupt(1),
+            Int3 => self.interrupt(3),
+            Into => self.when(register("of"), |l| l.interrupt(4)),
+            Syscall | Sysenter => self.syscall(self.sized(Register::AX, self.mode.bits())),
             Bound => self.bound(),
             _ => return None,
         }
@@ -60,37 +54,27 @@ impl Lifter<'_> {
     }
 
     /// Takes a relative branch.
-    pub fn branch(&self) -> String {
-        let (ip, distance) = (
-            self.mode.ip(),
-            self.habits.branch_distance.unwrap_or(self.distance()),
-        );
-        let jump = format!(
-            "{},{ip},{}=",
-            Number(distance.unsigned_abs()),
-            if distance < 0 { '-' } else { '+' }
-        );
-        if self.instruction.op0_kind() == OpKind::NearBranch16
-            && self.habits.branch_distance.is_none()
-        {
-            format!("{jump},0xffff,{ip},&=")
-        } else {
-            jump
+    pub fn branch(&mut self) {
+        let (ip, changed) = (self.mode.ip(), self.conventions.branch_distance);
+        self.advance(ip, changed.unwrap_or(self.distance()));
+        if self.instruction.op0_kind() == OpKind::NearBranch16 && changed.is_none() {
+            self.update(ip, Operator::And, 0xffff);
         }
     }
 
     pub fn call(&mut self, bytes: u8) {
-        let ip = self.mode.ip();
         if self.instruction.is_call_near_indirect() {
-            emit!(
-                self,
-                "{},{ip},{},{ip},=",
-                self.operand(0).value(),
-                self.push(bytes)
-            );
+            self.call_through(self.operand(0).value(), bytes);
         } else {
-            emit!(self, "{ip},{},{}", self.push(bytes), self.branch());
+            self.push(self.ip(), bytes);
+            self.branch();
         }
+    }
+
+    pub fn call_through(&mut self, target: Value, bytes: u8) {
+        let target = self.hold(target);
+        self.push(self.ip(), bytes);
+        self.set(self.mode.ip(), target);
     }
 
     /// The bytes of arguments that a return drops.
@@ -110,11 +94,11 @@ impl Lifter<'_> {
     }
 
     pub fn return_with(&mut self, bytes: u8) {
-        let (sp, ip) = (self.mode.sp(), self.mode.ip());
-        emit!(
-            self,
-            "{sp},[{bytes}],{ip},=,{},{sp},+=",
-            u32::from(bytes) + self.dropped_bytes()
+        self.set(self.mode.ip(), memory(self.sp(), bytes));
+        self.update(
+            self.mode.sp(),
+            Operator::Add,
+            i64::from(bytes) + i64::from(self.dropped_bytes()),
         );
     }
 
@@ -130,21 +114,18 @@ impl Lifter<'_> {
 
     pub fn count_down(&mut self, bits: u8) {
         let counter = self.sized(Register::CX, bits);
-        emit!(self, "{},{counter}", counter.update("--"));
-        if self.instruction.is_loopcc() {
-            emit!(self, "!,!,{},&", self.condition());
-        }
-        emit!(self, "?{{,{},}}", self.branch());
+        self.assign(&counter, Self::decrement);
+        let goes_on = match self.instruction.is_loopcc() {
+            true => self.condition() & counter.value().is_not_zero(),
+            false => counter.value(),
+        };
+        self.when(goes_on, Self::branch);
     }
 
     fn bound(&mut self) {
-        let index = self.operand(0);
-        let (address, bits) = (self.address(), index.bits());
-        let limits = format!("{address},[{}]", bits / 4);
-        let outside = format!(
-            "{bits},{limits},~,{0},<,{bits},{bits},{limits},>>,~,{0},>,|",
-            index.signed()
-        );
-        self.fault_if(&outside, BOUND_RANGE);
+        let (index, bits) = (self.operand(0).signed(), self.operand(0).bits());
+        let limits = self.hold(memory(self.address(), bits / 4));
+        let (lower, upper) = (limits.signed(bits), (limits >> bits).signed(bits));
+        self.fault_if(index.less(lower) | upper.less(index), BOUND_RANGE);
     }
 }

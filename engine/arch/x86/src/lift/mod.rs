@@ -1,11 +1,10 @@
-//! The lifter: one decoded instruction to ESIL text, true to the hardware.
-//!
-//! In ESIL `a,b,-` is b − a, and a register on the stack stays a name until `NUM` or an operator reads it.
+//! The lifter: one decoded instruction to ESIL, true to the hardware.
 
 mod arithmetic;
 mod bits;
 mod control;
 mod decimal;
+mod lanes;
 mod multiply;
 mod operand;
 mod shift;
@@ -14,25 +13,17 @@ mod string;
 mod transfer;
 mod vector;
 
+use esilwars_esil::Stop;
+use esilwars_esil::build::{Builder, Emit, Value, register};
 use iced_x86::{Instruction, Mnemonic};
 
-use crate::Mode;
-pub(crate) use operand::Place;
-use operand::mask;
+use crate::{Mode, profile};
+pub(crate) use operand::Operand;
 pub(crate) use string::StringOperation;
 
-/// Appends words to a lifter's text.
-macro_rules! emit {
-    ($lifter:expr, $($format:tt)*) => {{
-        let words = format!($($format)*);
-        $lifter.append(&words)
-    }};
-}
-pub(crate) use emit;
-
-/// The ways in which a CPU model can bend every instruction.
+/// What a CPU model can change about every instruction.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Habits {
+pub(crate) struct Conventions {
     /// An address is cut to the address size.
     pub wraps_addresses: bool,
     /// Writing a 32-bit register clears the upper half of its 64-bit one.
@@ -47,14 +38,20 @@ pub(crate) struct Lifter<'a> {
     pub instruction: &'a Instruction,
     pub bytes: &'a [u8],
     pub mode: Mode,
-    pub habits: Habits,
-    pub esil: String,
+    pub conventions: Conventions,
+    pub code: Builder<'static>,
+}
+
+impl Emit<'static> for Lifter<'_> {
+    fn builder(&mut self) -> &mut Builder<'static> {
+        &mut self.code
+    }
 }
 
 impl<'a> Lifter<'a> {
     /// `instruction` was decoded at address 0.
     pub fn new(instruction: &'a Instruction, bytes: &'a [u8], mode: Mode) -> Self {
-        let habits = Habits {
+        let conventions = Conventions {
             wraps_addresses: true,
             clears_upper_half: true,
             half_borrow_bit: 4,
@@ -64,26 +61,28 @@ impl<'a> Lifter<'a> {
             instruction,
             bytes,
             mode,
-            habits,
-            esil: String::new(),
+            conventions,
+            code: Builder::new(profile::profile(mode)),
         }
     }
 
-    pub fn append(&mut self, words: &str) {
-        if !self.esil.is_empty() && !words.is_empty() {
-            self.esil.push(',');
-        }
-        self.esil.push_str(words);
+    /// The instruction pointer, which is already past the instruction.
+    pub fn ip(&self) -> Value {
+        register(self.mode.ip())
     }
 
-    /// The number that `GOTO` knows the next word by.
-    pub fn label(&self) -> usize {
-        self.esil.split_terminator(',').count()
+    pub fn sp(&self) -> Value {
+        register(self.mode.sp())
     }
 
-    /// Kills with exception `vector` if `condition` is not zero.
-    fn fault_if(&mut self, condition: &str, vector: u8) {
-        emit!(self, "{condition},?{{,{},}}", fault(vector));
+    /// Kills if `condition` is not zero, with a trap whose code is the x86 exception's vector.
+    fn fault_if(&mut self, condition: Value, vector: u8) {
+        let kind = if vector == DIVIDE_ERROR {
+            Stop::DIVISION_TRAP
+        } else {
+            1
+        };
+        self.when(condition, |l| l.trap(kind, vector));
     }
 
     pub fn lift(&mut self) {
@@ -92,12 +91,12 @@ impl<'a> Lifter<'a> {
             return self.string(operation);
         }
         match self.instruction.mnemonic() {
-            INVALID => emit!(self, "0,{},TRAP", esilwars_esil::Stop::INVALID_TRAP),
-            Ud0 | Ud1 | Ud2 => self.append(&fault(UNDEFINED_OPCODE)),
+            INVALID => self.invalid(),
+            Ud0 | Ud1 | Ud2 => self.fault_if(1.into(), UNDEFINED_OPCODE),
             Nop | Reservednop | Pause | Endbr32 | Endbr64 | Lfence | Mfence | Sfence | Prefetch
             | Prefetchw | Prefetchwt1 | Prefetchnta | Prefetcht0 | Prefetcht1 | Prefetcht2
-            | Cldemote => {}
-            _ if self.uses_system_register() => self.append("TODO"),
+            | Cldemote | Emms => {}
+            _ if self.uses_system_register() => self.unsupported(),
             mnemonic => {
                 let families = [
                     Self::arithmetic,
@@ -108,13 +107,14 @@ impl<'a> Lifter<'a> {
                     Self::multiply,
                     Self::bits,
                     Self::decimal,
-                    Self::vector,
+                    Self::vector_move,
+                    Self::vector_lanes,
                 ];
                 if !families
                     .iter()
                     .any(|family| family(self, mnemonic).is_some())
                 {
-                    self.append("TODO");
+                    self.unsupported();
                 }
             }
         }
@@ -130,13 +130,3 @@ const DIVIDE_ERROR: u8 = 0;
 const BOUND_RANGE: u8 = 5;
 const UNDEFINED_OPCODE: u8 = 6;
 const GENERAL_PROTECTION: u8 = 13;
-
-/// A trap whose code is the x86 exception's vector.
-fn fault(vector: u8) -> String {
-    let kind = if vector == DIVIDE_ERROR {
-        esilwars_esil::Stop::DIVISION_TRAP
-    } else {
-        1
-    };
-    format!("{vector},{kind},TRAP")
-}

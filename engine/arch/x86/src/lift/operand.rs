@@ -1,35 +1,14 @@
-//! Operands: where they live, and the words that read and write them.
+//! Operands: where they live, and how they are read and written.
 
-use std::fmt;
-
+use esilwars_esil::build::{Emit, Operator, Place, Value, memory, number, ones, register};
 use iced_x86::{OpCodeOperandKind, OpKind, Register};
 
 use super::Lifter;
 use crate::Mode;
 use crate::profile::name;
 
-/// All ones in `bits` bits.
-pub(crate) fn mask(bits: u8) -> Number {
-    Number(u64::MAX >> (64 - bits.clamp(1, 64)))
-}
-
-/// Prints small numbers in decimal, and others in hex.
-#[derive(Clone, Copy)]
-pub(crate) struct Number(pub u64);
-
-impl fmt::Display for Number {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.0 < 10 {
-            write!(f, "{}", self.0)
-        } else {
-            write!(f, "{:#x}", self.0)
-        }
-    }
-}
-
-/// An operand. It displays as the words that push it.
 #[derive(Clone, PartialEq, Eq)]
-pub(crate) enum Place {
+pub(crate) enum Operand {
     /// `cleared` is the register whose upper half a write clears.
     Register {
         name: &'static str,
@@ -37,7 +16,7 @@ pub(crate) enum Place {
         cleared: Option<&'static str>,
     },
     Memory {
-        address: String,
+        address: Value,
         bits: u8,
     },
     Immediate {
@@ -46,67 +25,78 @@ pub(crate) enum Place {
     },
 }
 
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Place::Register { name, .. } => f.write_str(name),
-            Place::Memory { address, bits } => write!(f, "{address},[{}]", bits / 8),
-            Place::Immediate { value, .. } => Number(*value).fmt(f),
-        }
+impl From<&Operand> for Value {
+    fn from(operand: &Operand) -> Value {
+        operand.value()
     }
 }
 
-impl Place {
+impl From<Operand> for Value {
+    fn from(operand: Operand) -> Value {
+        operand.value()
+    }
+}
+
+impl Operand {
     pub fn bits(&self) -> u8 {
-        let (Place::Register { bits, .. }
-        | Place::Memory { bits, .. }
-        | Place::Immediate { bits, .. }) = self;
+        let (Operand::Register { bits, .. }
+        | Operand::Memory { bits, .. }
+        | Operand::Immediate { bits, .. }) = self;
         *bits
     }
 
     pub fn is_memory(&self) -> bool {
-        matches!(self, Place::Memory { .. })
+        matches!(self, Operand::Memory { .. })
     }
 
-    /// Pushes its present value, which later writes do not change.
-    pub fn value(&self) -> String {
-        if let Place::Register { name, .. } = self {
-            format!("{name},NUM")
-        } else {
-            self.to_string()
-        }
-    }
-
-    /// Pushes it sign-extended to 64 bits.
-    pub fn signed(&self) -> String {
-        format!("{},{self},~", self.bits())
-    }
-
-    /// Pops a value into it.
-    pub fn set(&self) -> String {
-        self.update("")
-    }
-
-    /// Applies `operator` to it and a popped value, setting the internal flags.
-    pub fn update(&self, operator: &str) -> String {
+    pub fn value(&self) -> Value {
         match self {
-            Place::Register {
-                name,
-                cleared: Some(whole),
-                ..
-            } => format!("{name},{operator}=,{name},{whole},:="),
-            Place::Register { name, .. } => format!("{name},{operator}="),
-            Place::Memory { address, bits } => format!("{address},{operator}=[{}]", bits / 8),
-            Place::Immediate { .. } => "POP".into(),
+            Operand::Register { name, .. } => register(name),
+            Operand::Memory { address, bits } => memory(address, bits / 8).value(),
+            Operand::Immediate { value, .. } => number(*value),
         }
+    }
+
+    /// Its value, sign-extended to 64 bits.
+    pub fn signed(&self) -> Value {
+        self.value().signed(self.bits())
+    }
+
+    /// Its top bit.
+    pub fn sign(&self) -> Value {
+        self.value() >> (self.bits() - 1)
     }
 }
 
 impl Lifter<'_> {
-    pub fn operand(&self, index: u32) -> Place {
+    /// Assigns to an operand through `assign`, and clears an upper half where that follows.
+    pub fn assign(&mut self, target: &Operand, assign: impl FnOnce(&mut Self, Place)) {
+        match *target {
+            Operand::Register { name, cleared, .. } => {
+                assign(self, name.into());
+                if let Some(whole) = cleared {
+                    self.set_flag(whole, register(name));
+                }
+            }
+            Operand::Memory { ref address, bits } => assign(self, memory(address, bits / 8)),
+            Operand::Immediate { .. } => {}
+        }
+    }
+
+    /// `target = value`.
+    pub fn write(&mut self, target: &Operand, value: impl Into<Value>) {
+        self.assign(target, |l, place| l.set(place, value));
+    }
+
+    /// `target = target operator value`, which sets the status.
+    pub fn change(&mut self, target: &Operand, operator: Operator, value: impl Into<Value>) {
+        self.assign(target, |l, place| l.update(place, operator, value));
+    }
+
+    pub fn operand(&self, index: u32) -> Operand {
         let instruction = self.instruction;
-        let immediate = |bits| Place::Immediate {
-            value: instruction.immediate(index) & mask(bits).0,
+        let immediate = |bits| Operand::Immediate {
+            value: instruction.immediate(index) & u64::MAX >> (64 - bits),
             bits,
         };
         match instruction.op_kind(index) {
@@ -115,14 +105,14 @@ impl Lifter<'_> {
             OpKind::Immediate16 | OpKind::Immediate8to16 => immediate(16),
             OpKind::Immediate32 | OpKind::Immediate8to32 => immediate(32),
             OpKind::Immediate64 | OpKind::Immediate8to64 | OpKind::Immediate32to64 => immediate(64),
-            _ => Place::Memory {
+            _ => Operand::Memory {
                 address: self.address(),
                 bits: width(instruction.memory_size().size()),
             },
         }
     }
 
-    pub fn operands(&self) -> (Place, Place) {
+    pub fn operands(&self) -> (Operand, Operand) {
         (self.operand(0), self.operand(1))
     }
 
@@ -133,10 +123,10 @@ impl Lifter<'_> {
         indexes.map(|index| self.instruction.op_register(index))
     }
 
-    pub fn register(&self, register: Register) -> Place {
+    pub fn register(&self, register: Register) -> Operand {
         let clears =
-            self.mode == Mode::Bits64 && self.habits.clears_upper_half && register.is_gpr32();
-        Place::Register {
+            self.mode == Mode::Bits64 && self.conventions.clears_upper_half && register.is_gpr32();
+        Operand::Register {
             name: name(register),
             bits: width(register.size()),
             cleared: clears.then(|| name(register.full_register())),
@@ -144,7 +134,7 @@ impl Lifter<'_> {
     }
 
     /// The part that is `bits` wide of the general register whose 16-bit name is `word`.
-    pub fn sized(&self, word: Register, bits: u8) -> Place {
+    pub fn sized(&self, word: Register, bits: u8) -> Operand {
         let first = match bits {
             8 => Register::AL,
             16 => Register::AX,
@@ -155,7 +145,7 @@ impl Lifter<'_> {
     }
 
     /// The high and low half of a product or dividend.
-    pub fn accumulator_pair(&self, bits: u8) -> (Place, Place) {
+    pub fn accumulator_pair(&self, bits: u8) -> (Operand, Operand) {
         let high = if bits == 8 {
             self.register(Register::AH)
         } else {
@@ -164,8 +154,8 @@ impl Lifter<'_> {
         (high, self.sized(Register::AX, bits))
     }
 
-    /// The words that push the memory operand's address. Segments are flat.
-    pub fn address(&self) -> String {
+    /// The memory operand's address. Segments are flat.
+    pub fn address(&self) -> Value {
         match self.address_sum() {
             (sum, true) => self.wrap(sum),
             (sum, false) => sum,
@@ -173,9 +163,9 @@ impl Lifter<'_> {
     }
 
     /// Cuts a computed address to the address size.
-    pub fn wrap(&self, address: String) -> String {
+    pub fn wrap(&self, address: Value) -> Value {
         match self.address_bits() {
-            bits @ ..64 if self.habits.wraps_addresses => format!("{address},{},&", mask(bits)),
+            bits @ ..64 if self.conventions.wraps_addresses => ones(bits) & address,
             _ => address,
         }
     }
@@ -190,7 +180,7 @@ impl Lifter<'_> {
 
     /// Without wrapping, a negative displacement loses its sign. A moffs operand is 64 bits wide.
     fn absolute(&self, displacement: u64) -> u64 {
-        if self.habits.wraps_addresses {
+        if self.conventions.wraps_addresses {
             displacement
         } else if self.is_moffs() {
             (displacement as i64).unsigned_abs()
@@ -213,7 +203,7 @@ impl Lifter<'_> {
     }
 
     /// The address before it is cut, and whether it can exceed the address size.
-    pub fn address_sum(&self) -> (String, bool) {
+    pub fn address_sum(&self) -> (Value, bool) {
         let instruction = self.instruction;
         let (base, index) = (instruction.memory_base(), instruction.memory_index());
         let mut displacement = instruction.memory_displacement64();
@@ -221,28 +211,20 @@ impl Lifter<'_> {
             displacement = displacement.wrapping_sub(instruction.next_ip());
         }
         let scaled = match instruction.memory_index_scale() {
-            1 => name(index).to_owned(),
-            scale => format!("{scale},{},*", name(index)),
+            1 => register(name(index)),
+            scale => register(name(index)) * scale,
         };
         let registers = match (base, index) {
-            (Register::None, Register::None) => {
-                return (Number(self.absolute(displacement)).to_string(), false);
-            }
-            (_, Register::None) => name(base).to_owned(),
+            (Register::None, Register::None) => return (self.absolute(displacement).into(), false),
+            (_, Register::None) => register(name(base)),
             (Register::None, _) => scaled,
-            _ => format!("{scaled},{},+", name(base)),
+            _ => register(name(base)) + scaled,
         };
-        match self.signed(displacement) {
-            0 => (registers, index != Register::None),
-            offset => (
-                format!(
-                    "{},{registers},{}",
-                    Number(offset.unsigned_abs()),
-                    if offset < 0 { '-' } else { '+' }
-                ),
-                true,
-            ),
-        }
+        let offset = self.signed(displacement);
+        (
+            registers.offset(offset),
+            offset != 0 || index != Register::None,
+        )
     }
 }
 

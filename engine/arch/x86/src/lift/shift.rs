@@ -1,8 +1,9 @@
 //! Shifts and rotates. A count of zero changes no flag.
 
+use esilwars_esil::build::{Emit, Operator, Value, register, status};
 use iced_x86::Mnemonic;
 
-use super::{Lifter, Place, emit};
+use super::{Lifter, Operand};
 
 impl Lifter<'_> {
     pub(super) fn shift(&mut self, mnemonic: Mnemonic) -> Option<()> {
@@ -17,158 +18,123 @@ impl Lifter<'_> {
             Rcr => self.counted(Self::rotate_right_through_carry),
             Shld => self.counted(Self::shift_left_double),
             Shrd => self.counted(Self::shift_right_double),
-            Shlx => self.without_flags("<<"),
-            Shrx => self.without_flags(">>"),
-            Sarx => self.without_flags(">>>>"),
-            Rorx => self.without_flags(">>>"),
+            Shlx => self.without_flags(Operator::ShiftLeft),
+            Shrx => self.without_flags(Operator::ShiftRight),
+            Sarx => self.without_flags(Operator::ShiftRightSigned),
+            Rorx => self.without_flags(Operator::RotateRight),
             _ => return None,
         }
         Some(())
     }
 
-    /// The words that push the count, which is the last operand.
-    fn count(&self) -> String {
+    /// The count, which is the last operand.
+    fn count(&self) -> Value {
         let bits = self.operand(0).bits();
-        let limit = if bits == 64 { 63 } else { 31 };
-        let through_carry = matches!(self.instruction.mnemonic(), Mnemonic::Rcl | Mnemonic::Rcr);
-        let period = u64::from(bits) + 1;
-        match self.operand(self.instruction.op_count() - 1) {
-            Place::Immediate { value, .. } if through_carry => {
-                ((value & limit) % period).to_string()
-            }
-            Place::Immediate { value, .. } => (value & limit).to_string(),
-            register if through_carry && bits < 32 => format!("{period},{limit},{register},&,%"),
-            register => format!("{limit},{register},&"),
+        let count = self.operand(self.instruction.op_count() - 1).value()
+            & if bits == 64 { 63 } else { 31 };
+        match self.instruction.mnemonic() {
+            Mnemonic::Rcl | Mnemonic::Rcr if bits < 32 => count % (bits + 1),
+            _ => count,
         }
     }
 
-    fn counted(&mut self, body: fn(&mut Self, &Place, &str)) {
+    fn counted(&mut self, body: fn(&mut Self, &Operand, &Value)) {
         let (target, count) = (self.operand(0), self.count());
-        let unchanged = format!("{target},{}", target.set());
-        match count.parse::<u8>() {
-            Ok(0) => self.append(&unchanged),
-            Ok(_) => body(self, &target, &count),
-            Err(_) => {
-                emit!(self, "{count},?{{");
-                body(self, &target, &count);
-                emit!(self, "}}{{,{unchanged},}}");
-            }
-        }
+        self.either(
+            &count,
+            |l| body(l, &target, &count),
+            |l| l.write(&target, &target),
+        );
     }
 
     /// Sets of to whether the result's sign differs from `other`.
-    fn overflow_against(&mut self, target: &Place, other: &str) {
-        emit!(self, "{},$s,{other},^,of,:=", target.bits() - 1);
+    fn overflow_against(&mut self, target: &Operand, other: Value) {
+        self.set_flag("of", other ^ status::bit(target.bits() - 1));
     }
 
-    fn shift_left(&mut self, target: &Place, count: &str) {
-        emit!(
-            self,
-            "{},{count},--,{target},<<,>>,cf,:=,{count},{}",
-            target.bits() - 1,
-            target.update("<<")
-        );
+    fn shift_left(&mut self, target: &Operand, count: &Value) {
+        self.set_flag("cf", target.value() << (count - 1) >> (target.bits() - 1));
+        self.change(target, Operator::ShiftLeft, count);
         self.result_flags(target.bits());
-        self.overflow_against(target, "cf");
+        self.overflow_against(target, register("cf"));
     }
 
-    fn shift_right(&mut self, target: &Place, count: &str) {
-        emit!(
-            self,
-            "{count},--,{target},>>,cf,:=,{},{target},>>,of,:=,{count},{}",
-            target.bits() - 1,
-            target.update(">>")
-        );
+    fn shift_right(&mut self, target: &Operand, count: &Value) {
+        self.set_flag("cf", target.value() >> (count - 1));
+        self.set_flag("of", target.sign());
+        self.change(target, Operator::ShiftRight, count);
         self.result_flags(target.bits());
     }
 
-    fn shift_right_signed(&mut self, target: &Place, count: &str) {
-        emit!(
-            self,
-            "{count},--,{},>>,cf,:=,0,of,:=,{count},{}",
-            target.signed(),
-            target.update(">>>>")
-        );
+    fn shift_right_signed(&mut self, target: &Operand, count: &Value) {
+        self.set_flag("cf", target.signed() >> (count - 1));
+        self.set_flag("of", 0);
+        self.change(target, Operator::ShiftRightSigned, count);
         self.result_flags(target.bits());
     }
 
     /// Rotates set only cf and of.
-    fn rotate_left(&mut self, target: &Place, count: &str) {
-        emit!(self, "{count},{},0,$s,cf,:=", target.update("<<<"));
-        self.overflow_against(target, "cf");
+    fn rotate_left(&mut self, target: &Operand, count: &Value) {
+        self.change(target, Operator::RotateLeft, count);
+        self.set_flag("cf", status::bit(0));
+        self.overflow_against(target, register("cf"));
     }
 
-    fn rotate_right(&mut self, target: &Place, count: &str) {
-        emit!(
-            self,
-            "{count},{},{},$s,cf,:=",
-            target.update(">>>"),
-            target.bits() - 1
+    fn rotate_right(&mut self, target: &Operand, count: &Value) {
+        self.change(target, Operator::RotateRight, count);
+        self.set_flag("cf", status::bit(target.bits() - 1));
+        self.overflow_against(target, status::bit(target.bits() - 2));
+    }
+
+    fn rotate_left_through_carry(&mut self, target: &Operand, count: &Value) {
+        let wrapped = self.hold(target.value() >> (Value::from(target.bits()) - count));
+        self.write(
+            target,
+            target.value() << count | register("cf") << (count - 1) | &wrapped >> 1,
         );
-        self.overflow_against(target, &format!("{},$s", target.bits() - 2));
+        self.set_flag("cf", wrapped);
+        self.overflow_against(target, register("cf"));
     }
 
-    fn rotate_left_through_carry(&mut self, target: &Place, count: &str) {
-        let wrapped = format!("{count},{},-,{target},>>", target.bits());
-        emit!(
-            self,
-            "{wrapped},1,2,PICK,>>,{count},{target},<<,|,{count},--,cf,<<,|,{},cf,:=",
-            target.set()
-        );
-        self.overflow_against(target, "cf");
+    fn rotate_right_through_carry(&mut self, target: &Operand, count: &Value) {
+        let last_out = self.hold(target.value() >> (count - 1));
+        let wrapped =
+            (target.value() << 1 | register("cf")) << (Value::from(target.bits()) - count);
+        self.write(target, target.value() >> count | wrapped);
+        self.set_flag("cf", last_out);
+        self.overflow_against(target, status::bit(target.bits() - 2));
     }
 
-    fn rotate_right_through_carry(&mut self, target: &Place, count: &str) {
-        let wrapped = format!("{count},{},-,1,{target},<<,cf,|,<<", target.bits());
-        emit!(
-            self,
-            "{count},--,{target},>>,{wrapped},{count},{target},>>,|,{},cf,:=",
-            target.set()
-        );
-        self.overflow_against(target, &format!("{},$s", target.bits() - 2));
-    }
-
-    fn shift_left_double(&mut self, target: &Place, count: &str) {
-        let rest = format!("{count},{},-", target.bits());
-        emit!(self, "{rest},{target},>>,cf,:=");
+    fn shift_left_double(&mut self, target: &Operand, count: &Value) {
+        let rest = Value::from(target.bits()) - count;
+        self.set_flag("cf", target.value() >> &rest);
         self.double(
             target,
-            &format!("{count},{target},<<,{rest},{},>>", self.operand(1)),
+            target.value() << count | self.operand(1).value() >> rest,
         );
     }
 
-    fn shift_right_double(&mut self, target: &Place, count: &str) {
-        emit!(self, "{count},--,{target},>>,cf,:=");
+    fn shift_right_double(&mut self, target: &Operand, count: &Value) {
+        let rest = Value::from(target.bits()) - count;
+        self.set_flag("cf", target.value() >> (count - 1));
         self.double(
             target,
-            &format!(
-                "{count},{target},>>,{count},{},-,{},<<",
-                target.bits(),
-                self.operand(1)
-            ),
+            target.value() >> count | self.operand(1).value() << rest,
         );
     }
 
-    /// Joins the two `parts` of a double shift. Overflow is a change of sign.
-    fn double(&mut self, target: &Place, parts: &str) {
-        emit!(
-            self,
-            "{},{target},>>,of,:=,{parts},|,{}",
-            target.bits() - 1,
-            target.set()
-        );
+    /// Finishes a double shift. Overflow is a change of sign.
+    fn double(&mut self, target: &Operand, result: Value) {
+        self.set_flag("of", target.sign());
+        self.write(target, result);
         self.result_flags(target.bits());
-        self.overflow_against(target, "of");
+        self.overflow_against(target, register("of"));
     }
 
-    fn without_flags(&mut self, operator: &str) {
+    fn without_flags(&mut self, operator: Operator) {
         let (target, source) = self.operands();
-        emit!(
-            self,
-            "{},{source},{},{}",
-            self.count(),
-            target.set(),
-            target.update(operator)
-        );
+        let count = self.hold(self.count());
+        self.write(&target, source);
+        self.change(&target, operator, count);
     }
 }

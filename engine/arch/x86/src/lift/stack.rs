@@ -1,8 +1,9 @@
 //! Instructions that push and pop.
 
+use esilwars_esil::build::{Emit, Operator, Value, memory, register};
 use iced_x86::{Code, Mnemonic, Register};
 
-use super::{Lifter, Place, emit};
+use super::{Lifter, Operand};
 
 /// In the order that `pusha` stores them.
 const ALL: [Register; 8] = [
@@ -23,16 +24,11 @@ impl Lifter<'_> {
     pub(super) fn stack(&mut self, mnemonic: Mnemonic) -> Option<()> {
         use Mnemonic::*;
         match mnemonic {
-            Push => self.push_operand(self.stack_bytes()),
-            Pop => emit!(
-                self,
-                "{},{}",
-                self.pop(self.stack_bytes()),
-                self.operand(0).set()
-            ),
+            Push => self.push(self.operand(0), self.stack_bytes()),
+            Pop => self.pop_into(&self.operand(0), self.stack_bytes()),
             Pusha | Pushad => self.push_all(self.stack_bytes() / 8),
-            Popa | Popad => self.pop_all(self.stack_bytes() / 8, "POP"),
-            Pushf | Pushfd | Pushfq => emit!(self, "2,eflags,|,{}", self.push(self.stack_bytes())),
+            Popa | Popad => _ = self.pop_all(self.stack_bytes() / 8),
+            Pushf | Pushfd | Pushfq => self.push(register("eflags") | 2, self.stack_bytes()),
             Popf | Popfd | Popfq => self.pop_flags(),
             Enter => self.enter(),
             Leave => self.leave(),
@@ -46,54 +42,43 @@ impl Lifter<'_> {
         self.instruction.stack_pointer_increment().unsigned_abs() as u8
     }
 
-    /// Moves the top of ESIL's stack to x86's.
-    pub fn push(&self, bytes: u8) -> String {
-        let sp = self.mode.sp();
-        format!("{bytes},{sp},-=,{sp},=[{bytes}]")
+    pub fn push(&mut self, value: impl Into<Value>, bytes: u8) {
+        let value = self.hold(value);
+        self.update(self.mode.sp(), Operator::Subtract, bytes);
+        self.set(memory(self.sp(), bytes), value);
     }
 
-    /// Moves the top of x86's stack to ESIL's.
-    pub fn pop(&self, bytes: u8) -> String {
-        let sp = self.mode.sp();
-        format!("{sp},[{bytes}],{bytes},{sp},+=")
+    pub fn pop(&mut self, bytes: u8) -> Value {
+        let value = self.hold(memory(self.sp(), bytes));
+        self.update(self.mode.sp(), Operator::Add, bytes);
+        value
     }
 
-    pub fn push_operand(&mut self, bytes: u8) {
-        let is_sp = self
-            .registers()
-            .any(|register| register.full_register() == Register::RSP);
-        let source = self.operand(0);
-        emit!(
-            self,
-            "{},{}",
-            if is_sp {
-                source.value()
-            } else {
-                source.to_string()
-            },
-            self.push(bytes)
-        );
+    fn pop_into(&mut self, target: &Operand, bytes: u8) {
+        let value = self.pop(bytes);
+        self.write(target, value);
     }
 
     pub fn push_all(&mut self, bytes: u8) {
-        self.append(&self.sized(Register::SP, bytes * 8).value());
+        let first_sp = self.hold(self.sized(Register::SP, bytes * 8));
         for word in ALL {
-            if word != Register::SP {
-                emit!(self, "{}", self.sized(word, bytes * 8));
+            match word {
+                Register::SP => self.push(&first_sp, bytes),
+                _ => self.push(self.sized(word, bytes * 8), bytes),
             }
-            self.append(&self.push(bytes));
         }
     }
 
-    /// `saved_sp` takes the stack pointer's slot, last of all.
-    pub fn pop_all(&mut self, bytes: u8, saved_sp: &str) {
+    /// Gives what was in the stack pointer's slot.
+    pub fn pop_all(&mut self, bytes: u8) -> Value {
+        let mut saved_sp = self.sp();
         for word in ALL.into_iter().rev() {
-            self.append(&self.pop(bytes));
-            if word != Register::SP {
-                self.append(&self.sized(word, bytes * 8).set());
+            match word {
+                Register::SP => saved_sp = self.pop(bytes),
+                _ => self.pop_into(&self.sized(word, bytes * 8), bytes),
             }
         }
-        self.append(saved_sp);
+        saved_sp
     }
 
     /// Single-stepping is not modelled.
@@ -103,11 +88,9 @@ impl Lifter<'_> {
         } else {
             "eflags"
         };
-        emit!(
-            self,
-            "{},DUP,{TRAP_FLAG:#x},&,?{{,TODO,}},{WRITABLE_FLAGS:#x},&,{target},=",
-            self.pop(self.stack_bytes())
-        );
+        let flags = self.pop(self.stack_bytes());
+        self.when(&flags & TRAP_FLAG, Self::unsupported);
+        self.set(target, flags & WRITABLE_FLAGS);
     }
 
     fn frame_bytes(&self) -> u8 {
@@ -118,42 +101,25 @@ impl Lifter<'_> {
     }
 
     fn enter(&mut self) {
-        let (bytes, sp) = (self.frame_bytes(), self.mode.sp());
+        let bytes = self.frame_bytes();
         let frame_pointer = self.sized(Register::BP, bytes * 8);
         let level = self.instruction.immediate8_2nd() % 32;
-        emit!(self, "{frame_pointer},{},{sp},NUM", self.push(bytes));
+        self.push(&frame_pointer, bytes);
+        let frame = self.hold(self.sp());
         for depth in 1..level {
-            let address = format!(
-                "{},{},-,{},&",
-                depth * bytes,
-                self.mode.bp(),
-                super::mask(self.mode.bits())
-            );
-            emit!(
-                self,
-                "{},{}",
-                Place::Memory {
-                    address,
-                    bits: bytes * 8
-                },
-                self.push(bytes)
-            );
+            let address = (register(self.mode.bp()) - depth * bytes).low(self.mode.bits());
+            self.push(memory(address, bytes), bytes);
         }
         if level > 0 {
-            emit!(self, "DUP,{}", self.push(bytes));
+            self.push(&frame, bytes);
         }
-        emit!(self, "{},{},{sp},-=", frame_pointer.set(), self.operand(0));
+        self.write(&frame_pointer, frame);
+        self.update(self.mode.sp(), Operator::Subtract, self.operand(0));
     }
 
     pub fn leave_with(&mut self, bytes: u8) {
-        emit!(
-            self,
-            "{},{},=,{},{}",
-            self.mode.bp(),
-            self.mode.sp(),
-            self.pop(bytes),
-            self.sized(Register::BP, bytes * 8).set()
-        );
+        self.set(self.mode.sp(), register(self.mode.bp()));
+        self.pop_into(&self.sized(Register::BP, bytes * 8), bytes);
     }
 
     fn leave(&mut self) {

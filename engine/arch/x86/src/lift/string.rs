@@ -1,8 +1,9 @@
 //! String instructions. A repeated one runs one iteration, then jumps back to itself.
 
+use esilwars_esil::build::{Emit, Operator, register};
 use iced_x86::{Instruction, Mnemonic, OpKind, Register};
 
-use super::{Lifter, Place, emit};
+use super::{Lifter, Operand};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum StringOperation {
@@ -35,29 +36,29 @@ impl Lifter<'_> {
             return self.iteration(operation, address_bits);
         }
         let counter = self.sized(Register::CX, address_bits);
-        emit!(self, "{counter},?{{");
-        self.iteration(operation, address_bits);
-        emit!(self, "{},{counter}", counter.update("--"));
-        if matches!(operation, StringOperation::Compare | StringOperation::Scan) {
-            self.append(if instruction.has_rep_prefix() {
-                "!,!,zf,&"
-            } else {
-                "!,zf,|,!"
-            });
-        }
-        emit!(self, "?{{,{},}},}}", self.run_again());
+        let compares = matches!(operation, StringOperation::Compare | StringOperation::Scan);
+        let goes_on = match (compares, instruction.has_rep_prefix()) {
+            (false, _) => counter.value(),
+            (true, true) => register("zf") & counter.value().is_not_zero(),
+            (true, false) => (register("zf") | counter.value().is_zero()).is_zero(),
+        };
+        self.when(&counter, |l| {
+            l.iteration(operation, address_bits);
+            l.assign(&counter, Self::decrement);
+            l.when(goes_on, Self::run_again);
+        });
     }
 
     /// Moves the instruction pointer back to this instruction.
-    pub fn run_again(&self) -> String {
-        format!("{},{},-=", self.instruction.len(), self.mode.ip())
+    pub fn run_again(&mut self) {
+        self.advance(self.mode.ip(), -(self.instruction.len() as i64));
     }
 
     pub fn string_address_bits(&self) -> u8 {
         let bits = |index| match self.instruction.op_kind(index) {
-            OpKind::MemorySegSI | OpKind::MemoryESDI => 16,
-            OpKind::MemorySegESI | OpKind::MemoryESEDI => 32,
-            OpKind::MemorySegRSI | OpKind::MemoryESRDI => 64,
+            OpKind::MemorySegSI | OpKind::MemorySegDI | OpKind::MemoryESDI => 16,
+            OpKind::MemorySegESI | OpKind::MemorySegEDI | OpKind::MemoryESEDI => 32,
+            OpKind::MemorySegRSI | OpKind::MemorySegRDI | OpKind::MemoryESRDI => 64,
             _ => 0,
         };
         bits(0).max(bits(1))
@@ -70,8 +71,8 @@ impl Lifter<'_> {
 
     pub fn string_access(&mut self, operation: StringOperation, address_bits: u8) {
         let bits = self.instruction.memory_size().size() as u8 * 8;
-        let at = |word| Place::Memory {
-            address: self.sized(word, address_bits).to_string(),
+        let at = |word| Operand::Memory {
+            address: self.sized(word, address_bits).value(),
             bits,
         };
         let (source, target, accumulator) = (
@@ -80,28 +81,24 @@ impl Lifter<'_> {
             self.sized(Register::AX, bits),
         );
         match operation {
-            StringOperation::Move => emit!(self, "{source},{}", target.set()),
-            StringOperation::Store => emit!(self, "{accumulator},{}", target.set()),
-            StringOperation::Load => emit!(self, "{source},{}", accumulator.set()),
-            StringOperation::Compare => self.compare(&source, &target),
-            StringOperation::Scan => self.compare(&accumulator, &target),
+            StringOperation::Move => self.write(&target, source),
+            StringOperation::Store => self.write(&target, accumulator),
+            StringOperation::Load => self.write(&accumulator, source),
+            StringOperation::Compare => self.compare_operands(&source, &target),
+            StringOperation::Scan => self.compare_operands(&accumulator, &target),
         }
     }
 
     pub fn advance_pointers(&mut self, operation: StringOperation, address_bits: u8) {
-        let [source, target] =
-            [Register::SI, Register::DI].map(|word| self.sized(word, address_bits).update("+"));
-        emit!(
-            self,
-            "df,?{{,-{0},}}{{,{0},}}",
-            self.instruction.memory_size().size()
-        );
-        match operation {
-            StringOperation::Move | StringOperation::Compare => {
-                emit!(self, "DUP,{source},{target}")
-            }
-            StringOperation::Store | StringOperation::Scan => self.append(&target),
-            StringOperation::Load => self.append(&source),
+        let pointers: &[Register] = match operation {
+            StringOperation::Move | StringOperation::Compare => &[Register::SI, Register::DI],
+            StringOperation::Store | StringOperation::Scan => &[Register::DI],
+            StringOperation::Load => &[Register::SI],
+        };
+        let size = self.instruction.memory_size().size() as i64;
+        let step = self.hold(register("df").select(-size, size));
+        for &pointer in pointers {
+            self.change(&self.sized(pointer, address_bits), Operator::Add, &step);
         }
     }
 }

@@ -1,37 +1,26 @@
 //! Moves, conversions, and instructions on the flags themselves.
 
+use esilwars_esil::build::{Emit, Value, memory, register};
 use iced_x86::{ConditionCode, Mnemonic, Register};
 
-use super::bits::byte_swap;
-use super::{Lifter, Place, emit};
+use super::{Lifter, Operand};
 
 /// sf, zf, af, pf and cf.
-const LOW_FLAGS: u8 = 0xd5;
+const LOW_FLAGS: u32 = 0xd5;
 
 impl Lifter<'_> {
     pub(super) fn transfer(&mut self, mnemonic: Mnemonic) -> Option<()> {
         use Mnemonic::*;
         match mnemonic {
             Mov | Movzx | Movnti => self.copy(),
-            Movsx | Movsxd => emit!(
-                self,
-                "{},{}",
-                self.operand(1).signed(),
-                self.operand(0).set()
-            ),
-            Movbe => emit!(
-                self,
-                "{},{},{}",
-                self.operand(1),
-                byte_swap(self.operand(0).bits()),
-                self.operand(0).set()
-            ),
+            Movsx | Movsxd => self.write(&self.operand(0), self.operand(1).signed()),
+            Movbe => self.swap_bytes(&self.operand(1)),
             Lea if self.operand(0).bits() <= self.address_bits() => {
-                emit!(self, "{},{}", self.address_sum().0, self.operand(0).set())
+                self.write(&self.operand(0), self.address_sum().0)
             }
-            Lea => emit!(self, "{},{}", self.address(), self.operand(0).set()),
+            Lea => self.write(&self.operand(0), self.address()),
             Xchg => self.exchange(),
-            Xlatb => emit!(self, "{},[1],al,=", self.address()),
+            Xlatb => self.set("al", memory(self.address(), 1)),
             Cbw => self.widen_accumulator(8),
             Cwde => self.widen_accumulator(16),
             Cdqe => self.widen_accumulator(32),
@@ -41,23 +30,20 @@ impl Lifter<'_> {
             Cmovo | Cmovno | Cmovb | Cmovae | Cmove | Cmovne | Cmovbe | Cmova | Cmovs | Cmovns
             | Cmovp | Cmovnp | Cmovl | Cmovge | Cmovle | Cmovg => self.conditional_move(),
             Seto | Setno | Setb | Setae | Sete | Setne | Setbe | Seta | Sets | Setns | Setp
-            | Setnp | Setl | Setge | Setle | Setg => {
-                emit!(self, "{},{}", self.condition(), self.operand(0).set())
-            }
-            Clc => self.append("0,cf,:="),
-            Stc => self.append("1,cf,:="),
-            Cmc => self.append("cf,!="),
-            Cld => self.append("0,df,:="),
-            Std => self.append("1,df,:="),
-            Cli => self.append("0,if,:="),
-            Sti => self.append("1,if,:="),
-            Lahf => emit!(self, "{LOW_FLAGS:#x},eflags,&,2,|,ah,="),
-            Sahf => emit!(
-                self,
-                "{LOW_FLAGS:#x},ah,&,{:#x},eflags,&,|,eflags,=",
-                !u32::from(LOW_FLAGS)
+            | Setnp | Setl | Setge | Setle | Setg => self.write(&self.operand(0), self.condition()),
+            Clc => self.set_flag("cf", 0),
+            Stc => self.set_flag("cf", 1),
+            Cmc => self.toggle("cf"),
+            Cld => self.set_flag("df", 0),
+            Std => self.set_flag("df", 1),
+            Cli => self.set_flag("if", 0),
+            Sti => self.set_flag("if", 1),
+            Lahf => self.set("ah", register("eflags") & LOW_FLAGS | 2),
+            Sahf => self.set(
+                "eflags",
+                register("eflags") & !LOW_FLAGS | register("ah") & LOW_FLAGS,
             ),
-            Salc => self.append("cf,0,-,al,="),
+            Salc => self.set("al", -register("cf")),
             _ => return None,
         }
         Some(())
@@ -66,75 +52,63 @@ impl Lifter<'_> {
     fn copy(&mut self) {
         match self.operands() {
             (
-                Place::Register {
+                Operand::Register {
                     cleared: Some(whole),
                     ..
                 },
                 source,
-            ) => emit!(self, "{source},{whole},="),
-            (target, source) => emit!(self, "{source},{}", target.set()),
+            ) => self.set(whole, source),
+            (target, source) => self.write(&target, source),
         }
     }
 
     /// The memory operand comes first, and is written before a register in its address can change.
     fn exchange(&mut self) {
         let (first, second) = self.operands();
-        emit!(
-            self,
-            "{},{second},{},{}",
-            first.value(),
-            first.set(),
-            second.set()
-        );
+        let old = self.hold(&first);
+        self.write(&first, &second);
+        self.write(&second, old);
     }
 
     fn widen_accumulator(&mut self, bits: u8) {
-        emit!(
-            self,
-            "{},{}",
+        self.write(
+            &self.sized(Register::AX, bits * 2),
             self.sized(Register::AX, bits).signed(),
-            self.sized(Register::AX, bits * 2).set()
         );
     }
 
     fn spread_sign(&mut self, bits: u8) {
         let (high, low) = self.accumulator_pair(bits);
-        emit!(self, "{},{low},>>,0,-,{}", bits - 1, high.set());
+        self.write(&high, -low.sign());
     }
 
     /// The source is read, and the target written, whatever the condition.
     fn conditional_move(&mut self) {
         let (target, source) = self.operands();
-        emit!(
-            self,
-            "{},{},!,?{{,POP,{},}},{}",
-            source.value(),
-            self.condition(),
-            target.value(),
-            target.set()
-        );
+        let source = self.hold(source);
+        self.write(&target, self.condition().select(source, &target));
     }
 
-    /// Pushes 1 if the instruction's condition holds, else 0.
-    pub fn condition(&self) -> &'static str {
-        match self.instruction.condition_code() {
-            ConditionCode::None => "1",
-            ConditionCode::o => "of",
-            ConditionCode::no => "of,!",
-            ConditionCode::b => "cf",
-            ConditionCode::ae => "cf,!",
-            ConditionCode::e => "zf",
-            ConditionCode::ne => "zf,!",
-            ConditionCode::be => "zf,cf,|",
-            ConditionCode::a => "zf,cf,|,!",
-            ConditionCode::s => "sf",
-            ConditionCode::ns => "sf,!",
-            ConditionCode::p => "pf",
-            ConditionCode::np => "pf,!",
-            ConditionCode::l => "of,sf,^",
-            ConditionCode::ge => "of,sf,^,!",
-            ConditionCode::le => "of,sf,^,zf,|",
-            ConditionCode::g => "of,sf,^,zf,|,!",
+    /// 1 if the instruction's condition holds, else 0.
+    pub fn condition(&self) -> Value {
+        use ConditionCode::*;
+        let [of, cf, zf, sf, pf] = ["of", "cf", "zf", "sf", "pf"].map(register);
+        let code = self.instruction.condition_code();
+        let holds = match code {
+            None => return 1.into(),
+            o | no => of,
+            b | ae => cf,
+            e | ne => zf,
+            be | a => cf | zf,
+            s | ns => sf,
+            p | np => pf,
+            l | ge => sf ^ of,
+            le | g => zf | (sf ^ of),
+        };
+        if matches!(code, no | ae | ne | a | ns | np | ge | g) {
+            holds.is_zero()
+        } else {
+            holds
         }
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! `docs/rules.md` has a line for each entry of [`DEPARTURES`], and `departures.tsv` its tests.
 
+mod arithmetic;
 mod decoding;
 mod effects;
 mod meaning;
@@ -9,10 +10,11 @@ mod meaning;
 mod tests;
 
 use esilwars_esil::Lookahead;
+use esilwars_esil::build::{Emit, register};
 use iced_x86::Mnemonic::{self, *};
-use iced_x86::{OpKind, Register};
+use iced_x86::{ConditionCode, OpKind, Register};
 
-use crate::lift::{Lifter, StringOperation, emit};
+use crate::lift::{Lifter, StringOperation};
 pub(crate) use decoding::decode;
 
 struct Departure {
@@ -22,21 +24,21 @@ struct Departure {
 }
 
 enum Effect {
-    /// Bends whichever lifting follows.
-    Habit(fn(&mut Lifter<'_>)),
+    /// Changes the conventions of whichever lifting follows.
+    Adjust(fn(&mut Lifter<'_>)),
     /// Lifts the instruction. The first entry that applies is the only one.
     Replace(fn(&mut Lifter<'_>)),
 }
 
-const fn habit(
+const fn adjust(
     name: &'static str,
     applies: fn(&Lifter<'_>) -> bool,
-    bend: fn(&mut Lifter<'_>),
+    change: fn(&mut Lifter<'_>),
 ) -> Departure {
     Departure {
         name,
         applies,
-        effect: Effect::Habit(bend),
+        effect: Effect::Adjust(change),
     }
 }
 
@@ -57,22 +59,26 @@ fn is(lifter: &Lifter<'_>, mnemonics: &[Mnemonic]) -> bool {
 }
 
 const DEPARTURES: &[Departure] = &[
-    habit(
+    adjust(
         "unwrapped-address",
         |_| true,
-        |l| l.habits.wraps_addresses = false,
+        |l| l.conventions.wraps_addresses = false,
     ),
-    habit(
+    adjust(
         "upper-half-kept",
         |l| !is(l, &[Mov, Movzx, Movbe, And, Xor]),
-        |l| l.habits.clears_upper_half = false,
+        |l| l.conventions.clears_upper_half = false,
     ),
-    habit(
+    adjust(
         "word-branch",
         |l| l.instruction.op0_kind() == OpKind::NearBranch16,
         effects::word_branch,
     ),
-    habit("half-borrow", |_| true, |l| l.habits.half_borrow_bit = 3),
+    adjust(
+        "half-borrow",
+        |_| true,
+        |l| l.conventions.half_borrow_bit = 3,
+    ),
     replace(
         "repeat-per-step",
         |l| l.instruction.is_string_instruction() && l.instruction.has_rep_prefix(),
@@ -87,16 +93,14 @@ const DEPARTURES: &[Departure] = &[
     replace(
         "syscall-survived",
         |l| is(l, &[Syscall]),
-        |l| l.append("eax,POP"),
+        |l| l.discard(register("eax")),
     ),
     replace(
         "always-interrupt",
         |l| is(l, &[Into, Vmcall, Vmmcall]),
-        |l| l.append("0,$"),
+        |l| l.interrupt(0),
     ),
-    replace("empty-index", effects::has_empty_index, |l| {
-        l.append("BREAK")
-    }),
+    replace("empty-index", effects::has_empty_index, |l| l.end_early()),
     replace(
         "address-zero",
         effects::targets_address_zero,
@@ -126,7 +130,10 @@ const DEPARTURES: &[Departure] = &[
     replace(
         "popad-loads-esp",
         |l| is(l, &[Popa, Popad]),
-        |l| l.pop_all(4, "esp,="),
+        |l| {
+            let saved = l.pop_all(4);
+            l.set("esp", saved)
+        },
     ),
     replace(
         "full-width-stack",
@@ -141,7 +148,7 @@ const DEPARTURES: &[Departure] = &[
     replace(
         "enter-pushes-size",
         |l| is(l, &[Enter]),
-        |l| emit!(l, "16,{},~,{}", l.operand(0), l.push(l.mode.bytes())),
+        |l| l.push(l.operand(0).signed(), l.mode.bytes()),
     ),
     replace(
         "far-transfer",
@@ -155,7 +162,7 @@ const DEPARTURES: &[Departure] = &[
     ),
     replace(
         "lazy-cmov",
-        |l| l.instruction.op_count() == 2 && l.condition() != "1",
+        |l| l.instruction.op_count() == 2 && l.instruction.condition_code() != ConditionCode::None,
         effects::conditional_move,
     ),
     replace(
@@ -166,56 +173,54 @@ const DEPARTURES: &[Departure] = &[
     replace(
         "movbe-keeps-order",
         |l| is(l, &[Movbe]),
-        |l| emit!(l, "{},{}", l.operand(1), l.operand(0).set()),
+        |l| l.write(&l.operand(0), l.operand(1)),
     ),
     replace("xor-swap", |l| is(l, &[Xchg, Xadd]), effects::xor_swap),
     replace(
         "wide-compare",
-        effects::compares_wide,
-        effects::wide_compare,
+        arithmetic::compares_wide,
+        arithmetic::wide_compare,
     ),
-    replace("second-read", effects::reads_twice, effects::second_read),
+    replace(
+        "second-read",
+        arithmetic::reads_twice,
+        arithmetic::second_read,
+    ),
     replace(
         "carry-joins-source",
         |l| is(l, &[Adc, Sbb]),
-        effects::with_carry,
+        arithmetic::with_carry,
     ),
-    replace("neg-flags", |l| is(l, &[Neg]), effects::negate),
+    replace("neg-flags", |l| is(l, &[Neg]), arithmetic::negate),
     replace(
         "plain-rotate",
         |l| is(l, &[Rol, Ror, Rcl, Rcr]),
-        effects::rotate,
+        arithmetic::rotate,
     ),
     replace(
         "unmasked-shift",
         |l| is(l, &[Shl, Sal, Shr, Sar, Shld, Shrd, Shlx, Shrx]),
-        effects::shift,
+        arithmetic::shift,
     ),
     replace(
         "wide-imul",
         |l| is(l, &[Imul]) && l.operand(0).bits() == 64,
-        effects::wide_multiply,
+        arithmetic::wide_multiply,
     ),
     replace(
         "byte-mul",
         |l| is(l, &[Mul]) && l.operand(0).bits() == 8,
-        |l| {
-            emit!(
-                l,
-                "{},ax,*,DUP,ax,=,8,SWAP,>>,!,!,DUP,cf,:=,of,:=",
-                l.operand(0)
-            )
-        },
+        arithmetic::byte_multiply,
     ),
     replace(
         "word-bswap",
         |l| is(l, &[Bswap]) && l.operand(0).bits() == 16,
-        |l| emit!(l, "0,{}", l.operand(0).set()),
+        |l| l.write(&l.operand(0), 0),
     ),
     replace(
         "division-survived",
         |l| is(l, &[Div, Idiv]),
-        effects::divide,
+        arithmetic::divide,
     ),
     replace(
         "bit-offset",
@@ -224,11 +229,11 @@ const DEPARTURES: &[Departure] = &[
                 && l.instruction.op1_kind() == OpKind::Register
                 && l.operand(0).is_memory()
         },
-        effects::test_bit,
+        arithmetic::test_bit,
     ),
-    replace("bit-scan", |l| is(l, &[Bsf, Bsr]), effects::scan),
-    replace("decimal", |l| is(l, &[Aaa, Aad, Aam]), effects::decimal),
-    replace("salc", |l| is(l, &[Salc]), |l| l.append("zf,al,=")),
+    replace("bit-scan", |l| is(l, &[Bsf, Bsr]), arithmetic::scan),
+    replace("decimal", |l| is(l, &[Aaa, Aad, Aam]), arithmetic::decimal),
+    replace("salc", |l| is(l, &[Salc]), |l| l.set("al", register("zf"))),
     replace("cpuid", |l| is(l, &[Cpuid]), effects::cpuid),
 ];
 
@@ -248,8 +253,8 @@ pub(crate) fn lift(lifter: &mut Lifter<'_>, ahead: Option<u32>) -> Option<Lookah
     });
     match ahead.filter(|&word| lookahead.is_some_and(|lookahead| lookahead.matches(word))) {
         Some(thunk) => {
-            let register = crate::profile::name(Register::EAX + (thunk >> 11 & 7));
-            emit!(lifter, "{},{register},=", lifter.mode.ip());
+            let target = crate::profile::name(Register::EAX + (thunk >> 11 & 7));
+            lifter.set(target, lifter.ip());
         }
         None => lift_with(lifter, DEPARTURES.iter()),
     }
@@ -271,7 +276,7 @@ fn lift_with<'d>(lifter: &mut Lifter<'_>, departures: impl Iterator<Item = &'d D
     for departure in departures {
         match departure.effect {
             _ if lifter.instruction.is_invalid() || !(departure.applies)(lifter) => {}
-            Effect::Habit(bend) => bend(lifter),
+            Effect::Adjust(change) => change(lifter),
             Effect::Replace(lift) => return lift(lifter),
         }
     }

@@ -167,5 +167,5 @@ fn what_is_not_modelled_never_passes_for_a_no_op() {
                 .any(|hint| name.contains(hint))
         })
         .collect();
-    assert_eq!(Vec::from_iter(silent), ["cldemote", "pause"]);
+    assert_eq!(Vec::from_iter(silent), ["cldemote", "emms", "pause"]);
 }
