@@ -1,6 +1,7 @@
 //! Which assembler a source was written for, judged by its directives.
 
 use std::collections::HashSet;
+use std::rc::Rc;
 
 use crate::Conventions;
 use crate::parse::{is_directive, is_nasm_data};
@@ -24,21 +25,21 @@ const DEFINING: &[&str] = &[
 ];
 
 /// What must be known of a whole source before it can be split into tokens.
-pub(crate) struct Survey<'a> {
+pub(crate) struct Survey {
     pub dialect: Dialect,
     /// The words that look like the names of labels and constants.
-    pub names: HashSet<&'a str>,
+    pub names: Rc<HashSet<String>>,
     /// In lower case.
     pub macros: HashSet<String>,
     /// There are fewer than two line breaks, so that rasm2 splits the source at `;`.
     pub is_short: bool,
 }
 
-impl<'a> Survey<'a> {
-    pub fn new(text: &'a str, conventions: &Conventions) -> Self {
+impl Survey {
+    pub fn new(text: &str, conventions: &Conventions) -> Self {
         let mut survey = Self {
             dialect: Dialect::Unknown,
-            names: HashSet::new(),
+            names: Rc::default(),
             macros: HashSet::new(),
             is_short: text.matches('\n').nth(1).is_none(),
         };
@@ -69,7 +70,7 @@ impl<'a> Survey<'a> {
     }
 
     /// The two words after a statement's labels, in lower case. It notes the names defined.
-    fn leading_words(&mut self, statement: &'a str, conventions: &Conventions) -> [String; 2] {
+    fn leading_words<'a>(&mut self, statement: &'a str, conventions: &Conventions) -> [String; 2] {
         let word = |text: &'a str| {
             let text = text.trim_start_matches(|c: char| crate::lexer::is_space(c) || c == '[');
             let end = text.find(|c| !conventions.is_name_character(c) && c != '%');
@@ -78,7 +79,7 @@ impl<'a> Survey<'a> {
         };
         let (mut first, mut rest) = word(statement);
         while let Some(after) = rest.strip_prefix(':') {
-            self.names.insert(first);
+            Rc::make_mut(&mut self.names).insert(first.to_owned());
             (first, rest) = word(after);
         }
         let second = if rest.starts_with('[') {
@@ -88,11 +89,11 @@ impl<'a> Survey<'a> {
         };
         let lower = [first, second].map(str::to_ascii_lowercase);
         if DEFINING.contains(&lower[0].as_str()) {
-            self.names.insert(second);
+            Rc::make_mut(&mut self.names).insert(second.to_owned());
         } else if lower[0] == ".macro" {
             self.macros.insert(lower[1].clone());
         } else if lower[1] == "equ" || is_nasm_data(&lower[1]) || rest.starts_with('=') {
-            self.names.insert(first);
+            Rc::make_mut(&mut self.names).insert(first.to_owned());
         }
         lower
     }

@@ -27,8 +27,8 @@ pub trait Encoder {
         |length| vec![0; length]
     }
 
-    /// Refuses what may not stay open at the end of the source.
-    fn finish(&mut self) -> Outcome<()> {
+    /// Deals with whatever is still open at the end of the source.
+    fn finish(&mut self, _reader: &mut Reader) -> Outcome<()> {
         Ok(())
     }
 }

@@ -28,7 +28,7 @@ pub(crate) type Judge<'j> = &'j mut dyn FnMut(Semicolon) -> bool;
 #[derive(Clone, Copy)]
 pub(crate) struct Lexer<'s> {
     pub conventions: &'static Conventions,
-    pub survey: &'s Survey<'s>,
+    pub survey: &'s Survey,
 }
 
 /// The start of a text, up to the end of its line. Bounded, as a line may hold many statements.

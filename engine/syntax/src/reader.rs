@@ -1,5 +1,9 @@
 //! The program so far, as directives and encoders see it.
 
+use std::collections::HashSet;
+use std::rc::Rc;
+
+use crate::dialect::Survey;
 use crate::evaluate::Evaluator;
 use crate::expression::Term;
 use crate::limits::{MAX_EXPANDED_BYTES, MAX_STATEMENTS, too_many_statements};
@@ -17,12 +21,14 @@ pub struct Reader {
     pub(crate) sections: Sections,
     /// Inside NASM's `struc` or `absolute`: the value of `$`. Labels are then constants.
     pub(crate) offset: Option<i128>,
+    names: Rc<HashSet<String>>,
     expanded_bytes: usize,
     tags_next_label: bool,
 }
 
 impl Reader {
-    pub(crate) fn new(conventions: &'static Conventions, dialect: Dialect) -> Outcome<Self> {
+    pub(crate) fn new(conventions: &'static Conventions, survey: &Survey) -> Outcome<Self> {
+        let dialect = survey.dialect;
         let program = Program {
             conventions,
             bits: 0,
@@ -42,6 +48,7 @@ impl Reader {
             symbols: Symbols::default(),
             sections: Sections::default(),
             offset: None,
+            names: survey.names.clone(),
             expanded_bytes: 0,
             tags_next_label: false,
         };
@@ -77,6 +84,11 @@ impl Reader {
     /// Whether any instruction or data has come yet.
     pub fn has_bytes(&self) -> bool {
         self.sections.has_bytes()
+    }
+
+    /// Whether the source defines a label or constant of this name, before or after this line.
+    pub fn defines(&self, name: &str) -> bool {
+        self.names.contains(name)
     }
 
     /// An expression's value, if it needs only the constants defined so far.

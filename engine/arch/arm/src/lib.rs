@@ -1,3 +1,3 @@
 //! ARM32 and Thumb for esilwars.
 
-mod encode;
+pub mod encode;

@@ -199,7 +199,7 @@ impl<'a> Parser<'a> {
                 && (percent.is("%") && plus.is("+") && !plus.is_spaced)
                 && (left.kind == Kind::Word
                     && right.kind == Kind::Word
-                    && !(right.is_number() && !right.is_spaced))
+                    && (right.is_spaced || !right.is_number()))
             {
                 self.reader
                     .count_expansion(left.text.len() + right.text.len(), left.at)?;

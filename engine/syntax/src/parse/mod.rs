@@ -107,7 +107,7 @@ impl<'a> Parser<'a> {
             lexer,
             arena,
             encoder,
-            reader: Reader::new(lexer.conventions, lexer.survey.dialect)?,
+            reader: Reader::new(lexer.conventions, lexer.survey)?,
             texts: HashMap::new(),
             gnu_macros: HashMap::new(),
             nasm_macros: HashMap::new(),
@@ -126,7 +126,7 @@ impl<'a> Parser<'a> {
         {
             return Err(name.fault("this structure has no `endstruc` or `iend`"));
         }
-        self.encoder.finish()?;
+        self.encoder.finish(&mut self.reader)?;
         let mut reader = self.reader;
         reader.close_sections(end)?;
         reader.order_sections();

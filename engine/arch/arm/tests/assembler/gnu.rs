@@ -1,0 +1,155 @@
+//! Compares seeded random lines with GNU as: both give the same bytes, or both refuse.
+//!
+//! `ESILWARS_CASES` sets how many lines of each state GNU as must have accepted, and `ESILWARS_SEED`
+//! the seed.
+
+use std::fs;
+use std::process::Command;
+
+use crate::lines::Lines;
+use crate::{assembled, assert_none, report};
+
+/// Each case gets this many bytes of one large file.
+const SLOT: usize = 64;
+const END_MARK: &str = "\n.ltorg\n.4byte 0xeeeeeeee\n";
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
+/// The slot of each case in hex, or the reason for refusing it. Nothing if GNU as is not installed.
+fn by_gnu(cases: &[String], bits: u32) -> Option<Vec<Result<String, String>>> {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |tool: &str, arguments: &str| {
+        let mut command = Command::new(format!("arm-linux-gnueabi-{tool}"));
+        command
+            .args(arguments.split(' '))
+            .current_dir(&folder)
+            .output()
+            .ok()
+    };
+    let mut refusals: Vec<Option<String>> = vec![None; cases.len()];
+    loop {
+        let mut text = format!(".syntax unified\n.code {bits}\n");
+        let mut owners = vec![None; 3];
+        for (index, case) in cases
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| refusals[index].is_none())
+        {
+            let lines = format!(".org {}\n{case}{END_MARK}", index * SLOT);
+            owners.extend(lines.lines().map(|_| Some(index)));
+            // These use up an `it` block that an error has left open.
+            text += &(lines + &"nop\n".repeat(4));
+            owners.extend([None; 4]);
+        }
+        fs::write(folder.path().join("a.s"), text).unwrap();
+        let output = run("as", "-W -march=armv7-a+mp+sec+idiv a.s -o a.o")?;
+        if output.status.success() {
+            break;
+        }
+        let (messages, mut is_explained) = (String::from_utf8_lossy(&output.stderr), false);
+        for (place, cause) in messages
+            .lines()
+            .filter_map(|line| line.split_once(": Error: "))
+        {
+            if let Some(index) = place
+                .strip_prefix("a.s:")
+                .and_then(|line| owners[line.parse::<usize>().unwrap()])
+            {
+                refusals[index].get_or_insert(cause.to_owned());
+                is_explained = true;
+            }
+        }
+        assert!(is_explained, "{messages}");
+    }
+    assert!(
+        run("objcopy", "-O binary -j .text a.o a.bin")?
+            .status
+            .success()
+    );
+    let bytes = fs::read(folder.path().join("a.bin")).unwrap();
+    let slot = |index| hex::encode(bytes.chunks(SLOT).nth(index).unwrap());
+    Some(
+        refusals
+            .into_iter()
+            .enumerate()
+            .map(|(index, refusal)| refusal.map_or_else(|| Ok(slot(index)), Err))
+            .collect(),
+    )
+}
+
+/// Thumb lines that GNU as 2.40 gets wrong, and for which we emit what the text says.
+fn is_slip_of_gnu(case: &str, answer: &Result<String, String>) -> bool {
+    // It refuses `sub r0, #0xfffffeef`, although it takes `sub r0, #-0x111`.
+    let is_missed_negative = answer
+        .as_ref()
+        .is_err_and(|cause| cause.starts_with("invalid constant (fffffffffffff"));
+    is_missed_negative
+        || case.lines().any(|line| {
+            let starts = |names: &[&str]| names.iter().any(|name| line.starts_with(name));
+            let descends = starts(&["stmdb", "stmfd", "ldmdb", "ldmea"]);
+            // `stmia sp!, {r0}` becomes `push`, which goes the other way.
+            (starts(&["stm"]) && !descends && line.contains(" sp!"))
+                // A shift by 0 becomes one by 32, or a `movs` that an `it` block may not hold.
+                || (starts(&["pkhtb", "mov", "lsl", "lsr", "asr", "ror"]) && line.ends_with("#0") && (!starts(&["mov"]) || line.matches(',').count() == 2))
+        })
+}
+
+fn compare(bits: u32) {
+    let wanted = setting("ESILWARS_CASES", 2000);
+    let mut lines = Lines::new(setting("ESILWARS_SEED", 1), bits == 16);
+    let (mut accepted, mut refused, mut slips, mut failures) = (0, 0, 0, Vec::new());
+    while accepted < wanted {
+        let cases: Vec<String> = (0..1000).map(|_| lines.case()).collect();
+        let Some(answers) = by_gnu(&cases, bits) else {
+            return report("skipped: install binutils-arm-linux-gnueabi");
+        };
+        for (case, theirs) in cases.iter().zip(answers) {
+            let ours = assembled(bits, &format!("{case}{END_MARK}"));
+            *if theirs.is_ok() {
+                &mut accepted
+            } else {
+                &mut refused
+            } += 1;
+            let agrees = theirs
+                .as_ref()
+                .map_or(ours.starts_with("w.asm"), |slot| slot.starts_with(&ours));
+            if !agrees && bits == 16 && is_slip_of_gnu(case, &theirs) {
+                slips += 1;
+            } else if !agrees {
+                let cut = |text: &str| {
+                    text.split("eeeeeeee")
+                        .next()
+                        .unwrap()
+                        .lines()
+                        .next()
+                        .unwrap_or("")
+                        .to_owned()
+                };
+                let theirs = theirs.unwrap_or_else(|cause| cause);
+                failures.push(format!(
+                    "{}: ours {}, GNU {}",
+                    case.replace('\n', "; "),
+                    cut(&ours),
+                    cut(&theirs)
+                ));
+            }
+        }
+    }
+    report(&format!(
+        "arm-{bits}: GNU as took {accepted} cases and refused {refused}; {slips} differ by its known slips, and {} otherwise",
+        failures.len()
+    ));
+    assert_none(&failures);
+}
+
+#[test]
+fn random_arm_lines_agree_with_gnu_as() {
+    compare(32);
+}
+
+#[test]
+fn random_thumb_lines_agree_with_gnu_as() {
+    compare(16);
+}

@@ -1,0 +1,32 @@
+//! Tests of the ARM and Thumb assembler.
+
+mod gnu;
+mod lines;
+mod sources;
+mod warriors;
+
+use esilwars_arm::encode::assemble;
+
+/// The bytes of a source in hex, or else its error.
+fn assembled(bits: u32, source: &str) -> String {
+    match assemble(bits, "w.asm", source) {
+        Ok(assembly) => hex::encode(assembly.bytes),
+        Err(error) => error.to_string(),
+    }
+}
+
+#[track_caller]
+fn assert_none(failures: &[String]) {
+    let first = &failures[..failures.len().min(400)];
+    assert!(
+        failures.is_empty(),
+        "{} failures:\n{}",
+        failures.len(),
+        first.join("\n")
+    );
+}
+
+/// Written directly, since the test harness hides `eprintln!` in a passing test.
+fn report(notice: &str) {
+    std::io::Write::write_all(&mut std::io::stderr(), format!("{notice}\n").as_bytes()).unwrap();
+}
