@@ -8,6 +8,7 @@ mod probe;
 mod progress;
 mod report;
 mod shell;
+mod standings;
 mod table;
 mod trace;
 
@@ -15,11 +16,11 @@ use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
-use esilwars_tournament::Assembler;
+use esilwars_load::Assembler;
 
 use commands::Command;
 
-/// Core War with real machine code: x86 warriors fight in a 1 KiB arena, by the rules of r2wars.
+/// Core War with real machine code: warriors fight in a 1 KiB arena, by the rules of r2wars.
 #[derive(Parser)]
 #[command(
     name = "esilwars",

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use esilwars_text::printable_lines;
+use esilwars_text::{printable_json, printable_lines};
 
 pub const BOLD: Style = Style::new().bold();
 pub const DIM: Style = Style::new().dimmed();
@@ -36,7 +36,7 @@ impl Write for PastClosedPipe<'_> {
 }
 
 pub fn json(out: Out<'_>, value: &serde_json::Value) -> io::Result<()> {
-    writeln!(out, "{value:#}")
+    writeln!(out, "{}", printable_json(&format!("{value:#}")))
 }
 
 /// A line on standard error. There is nowhere to report it failing.

@@ -14,7 +14,7 @@ use crate::output;
 pub struct ThreadsOption {
     /// How many threads play; the results are the same for any number [default: one for each core]
     #[arg(long, value_name = "N", value_parser = threads)]
-    threads: Option<NonZeroUsize>,
+    pub threads: Option<NonZeroUsize>,
 }
 
 fn threads(text: &str) -> Result<NonZeroUsize, String> {
@@ -24,6 +24,15 @@ fn threads(text: &str) -> Result<NonZeroUsize, String> {
 impl ThreadsOption {
     pub fn start(&self, rules: &Rules) -> Result<Workers> {
         Ok(Workers::new(rules, self.threads)?)
+    }
+}
+
+/// Prints notes, for work that has no steps.
+pub struct Notes;
+
+impl Watcher for Notes {
+    fn note(&self, message: &str) {
+        output::note(message);
     }
 }
 

@@ -1,10 +1,8 @@
 //! Plays the rounds of `battle` and `replay`, and tells how they went.
 
 use anyhow::Result;
-use esilwars_battle::{
-    Authorship, Death, Engine, Flow, MatchResult, Observer, Placement, Recorder, Round, Step, Tick,
-    Warrior, WarriorId,
-};
+use esilwars_battle::{Engine, MatchResult, Placement, Recorder, Round, Tick, Warrior, WarriorId};
+use esilwars_inspect::{DeathLog, DeathReport, words};
 use esilwars_text::printable;
 use serde_json::{Value, json};
 
@@ -20,77 +18,6 @@ pub struct ReportOptions {
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
-}
-
-/// A death, with the fatal instruction as it was when it ran.
-struct Obituary {
-    death: Death,
-    text: String,
-    /// Where its bytes came from.
-    origin: Option<String>,
-}
-
-/// An observer that explains deaths.
-struct Coroner<'a> {
-    warriors: &'a [&'a Warrior],
-    authorship: Authorship,
-    /// The running instruction's bytes and their last writer, since it may overwrite them.
-    window: [u8; 16],
-    author: Option<esilwars_battle::Author>,
-    cpu: esilwars_battle::Cpu,
-    obituaries: Vec<Obituary>,
-}
-
-impl Observer for Coroner<'_> {
-    fn before(&mut self, step: &Step, round: &mut Round) {
-        let address = round.ip(step.warrior);
-        self.window = std::array::from_fn(|offset| round.byte(address.plus(offset)));
-        self.author = self.authorship.latest(address, step.length.into());
-    }
-
-    fn write(&mut self, step: &Step, address: esilwars_battle::Address, bytes: &[u8]) {
-        self.authorship.write(step, address, bytes);
-    }
-
-    fn after(&mut self, step: &Step, death: Option<&Death>, round: &mut Round) -> Flow {
-        if let Some(&death) = death {
-            let instruction =
-                round
-                    .arch(step.warrior)
-                    .instruction(self.cpu, &self.window, death.address);
-            // A probe's writes have no author.
-            let origin = self.author.filter(|_| !round.is_modified()).map(|author| {
-                let (writer, start) = (
-                    self.warriors[author.warrior.0],
-                    round.result().placement.addresses[author.warrior.0],
-                );
-                let name = printable(&writer.name);
-                match (
-                    author.tick,
-                    death
-                        .address
-                        .index()
-                        .checked_sub(start.index())
-                        .and_then(|offset| writer.line_at(offset)),
-                ) {
-                    (Tick(0), Some((line, _))) => format!("line {line} of {name}"),
-                    (Tick(0), None) => format!("the code of {name}"),
-                    (tick, _) => format!("written by {name} on tick {tick}"),
-                }
-            });
-            let text = format!(
-                "`{}` ({})",
-                instruction.text,
-                hex::encode(&instruction.bytes)
-            );
-            self.obituaries.push(Obituary {
-                death,
-                text,
-                origin,
-            });
-        }
-        Flow::Continue
-    }
 }
 
 pub struct Report<'a> {
@@ -125,6 +52,16 @@ impl<'a> Report<'a> {
         let mut round = self.engine.start(self.warriors, placement)?;
         let (warriors, is_text) = (self.warriors, !self.options.json);
         if is_text {
+            for warrior in warriors.iter().filter(|_| self.rounds.is_empty()) {
+                if let Some(player) = &warrior.player {
+                    writeln!(
+                        out,
+                        "{} is by {}",
+                        printable(&warrior.name),
+                        printable(player)
+                    )?;
+                }
+            }
             let places: Vec<String> = round
                 .warriors()
                 .map(|warrior| {
@@ -143,15 +80,7 @@ impl<'a> Report<'a> {
                 self.name(placement.first)
             )?;
         }
-        let (authorship, cpu) = (Authorship::new(&round, warriors), self.engine.rules().cpu);
-        let mut coroner = Coroner {
-            warriors,
-            authorship,
-            window: [0; 16],
-            author: None,
-            cpu,
-            obituaries: Vec::new(),
-        };
+        let mut deaths = DeathLog::new(&round, warriors);
         let (mut recorder, mut tracer, mut trace) = (
             Recorder::new(&round),
             self.options.trace.then(Tracer::default),
@@ -169,7 +98,7 @@ impl<'a> Report<'a> {
             self.engine.advance(
                 &mut round,
                 Tick::NEVER,
-                &mut ((session, &mut recorder), (&mut coroner, &mut tracer)),
+                &mut ((session, &mut recorder), (&mut deaths, &mut tracer)),
             );
             match tracer.as_mut().and_then(Tracer::take) {
                 Some(traced) if is_text => traced.print(out, warriors)?,
@@ -181,7 +110,7 @@ impl<'a> Report<'a> {
             probing.run(|session| session.end_round(&mut round))?;
         }
         if is_text {
-            self.tell(out, &round, &coroner.obituaries)?;
+            self.tell(out, &round, deaths.reports())?;
         }
         let mut summary = json!(round.result());
         if round.is_modified() {
@@ -194,34 +123,24 @@ impl<'a> Report<'a> {
         Ok((round, recorder))
     }
 
-    fn tell(&self, out: Out<'_>, round: &Round, obituaries: &[Obituary]) -> Result<()> {
-        for Obituary {
-            death,
-            text,
-            origin,
-        } in obituaries
-        {
-            let access = death
-                .access
-                .map(|address| format!(", at {address}"))
-                .unwrap_or_default();
-            writeln!(
-                out,
-                "  {} dies on tick {} ({}): it {}{access}",
-                self.name(death.warrior),
-                death.tick,
-                death.cause,
-                death.cause.explanation()
-            )?;
-            writeln!(
-                out,
-                "    {text} at {}{}",
-                death.address,
-                origin
-                    .as_ref()
-                    .map(|origin| format!(", {origin}"))
-                    .unwrap_or_default()
-            )?;
+    fn tell(&self, out: Out<'_>, round: &Round, deaths: &[DeathReport]) -> Result<()> {
+        for report in deaths {
+            let (death, blamed) = (&report.death, report.blamed());
+            writeln!(out, "  {}", words::death(death, &self.name(death.warrior)))?;
+            let mut parts = vec![words::instruction(&blamed.instruction)];
+            parts.extend(blamed.author.map(|author| {
+                let (writer, name) = (author.warrior.0, self.name(author.warrior));
+                let start = round.result().placement.addresses[writer];
+                words::origin(
+                    author,
+                    blamed.step.address,
+                    self.warriors[writer],
+                    start,
+                    &name,
+                )
+            }));
+            parts.extend((*blamed != report.fatal).then(|| words::cause(death)));
+            writeln!(out, "    {}", parts.join(", "))?;
         }
         let verdict = round.result().winner.map_or("Timeout".into(), |winner| {
             format!("{} wins", self.name(winner))
@@ -250,7 +169,7 @@ impl<'a> Report<'a> {
 
     fn sum_up(&self, out: Out<'_>, result: &MatchResult) -> Result<()> {
         if self.options.json {
-            let warriors: Vec<Value> = self.warriors.iter().map(|warrior| json!({"name": warrior.name, "arch": warrior.arch, "size": warrior.bytes.len()})).collect();
+            let warriors: Vec<Value> = self.warriors.iter().map(|warrior| json!({"name": warrior.name, "player": warrior.player, "arch": warrior.arch, "size": warrior.bytes.len()})).collect();
             return Ok(output::json(
                 out,
                 &json!({"winner": result.winner, "seed": result.seed, "warriors": warriors, "rounds": self.rounds}),

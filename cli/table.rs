@@ -1,14 +1,15 @@
 //! Columns of text, aligned for a terminal.
 
 use std::io;
+use std::ops::Range;
 
 use esilwars_text::printable;
 use unicode_width::UnicodeWidthStr;
 
 use crate::output::{BOLD, Out};
 
-/// Prints `rows` under the first of them. The column `text_column` is aligned left, the others right.
-pub fn print(out: Out<'_>, rows: &[Vec<String>], text_column: usize) -> io::Result<()> {
+/// Prints `rows` under the first of them. The `text_columns` are aligned left, the others right.
+pub fn print(out: Out<'_>, rows: &[Vec<String>], text_columns: Range<usize>) -> io::Result<()> {
     let width = |column: usize| {
         rows.iter()
             .map(|row| printable(&row[column]).width())
@@ -24,7 +25,7 @@ pub fn print(out: Out<'_>, rows: &[Vec<String>], text_column: usize) -> io::Resu
             .map(|(column, (cell, width))| {
                 let cell = printable(cell);
                 let padding = " ".repeat(width - cell.width());
-                if column == text_column {
+                if text_columns.contains(&column) {
                     format!("{cell}{padding}")
                 } else {
                     format!("{padding}{cell}")

@@ -4,7 +4,6 @@
 //! the only module that knows bevy, gives them a screen.
 #![cfg_attr(not(feature = "window"), allow(dead_code))]
 
-mod bout;
 mod capture;
 mod clock;
 mod open;
@@ -16,6 +15,7 @@ mod show;
 mod tests;
 mod view;
 mod watch;
+mod watched_match;
 #[cfg(feature = "window")]
 mod window;
 

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use esilwars_arena::Options;
-use esilwars_tournament::Assembler;
+use esilwars_load::Assembler;
 
 fn main() -> ExitCode {
     Assembler::serve_if_child();

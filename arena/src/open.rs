@@ -4,18 +4,19 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use esilwars_battle::{Placement, Replay, Rules, Warrior};
+use esilwars_load::{Assembler, assemble_warrior, load_warrior};
 use esilwars_text::{printable, read_text};
-use esilwars_tournament::{Assembler, assemble_warrior, fresh_seed, load_warrior};
+use esilwars_tournament::fresh_seed;
 
-use crate::bout::Bout;
 use crate::options::Setup;
 use crate::show::Show;
+use crate::watched_match::WatchedMatch;
 
 /// The built-in opponent of a warrior that comes alone.
 const SPARRING_PARTNER: &str = "dwarf";
 
-/// What a bout is part of.
-pub(crate) enum Programme {
+/// What a match is part of.
+pub(crate) enum Content {
     Demonstration,
     /// Warriors from these files, in order. One alone is followed by the sparring partner.
     Battle(Vec<PathBuf>),
@@ -24,8 +25,8 @@ pub(crate) enum Programme {
 }
 
 pub(crate) struct Opened {
-    pub programme: Programme,
-    pub bout: Bout,
+    pub content: Content,
+    pub watched: WatchedMatch,
     pub warnings: Vec<String>,
 }
 
@@ -63,7 +64,7 @@ pub(crate) fn open(
         .iter()
         .map(|path| (path, Kind::of(path)))
         .find(|found| found.1 != Kind::Warrior);
-    let (programme, bout) = match whole {
+    let (content, watched) = match whole {
         Some((path, _)) if paths.len() > 1 => bail!(
             "{}: a replay, folder or tournament file is opened alone",
             printable(&path.to_string_lossy())
@@ -73,7 +74,7 @@ pub(crate) fn open(
         }
         Some((path, Kind::Replay)) => {
             let replay = Replay::load(path)?;
-            let rules = setup.rules_over(replay.rules.clone())?;
+            let rules = setup.rules.over(replay.rules.clone())?;
             if rules != replay.rules {
                 warnings
                     .push("These are not the replay's own rules, so its result may differ.".into());
@@ -81,21 +82,21 @@ pub(crate) fn open(
                 warnings.push(error.to_string());
             }
             (
-                Programme::Replay,
-                Bout::recorded(rules, replay.warriors, &replay.result)?,
+                Content::Replay,
+                WatchedMatch::recorded(rules, replay.warriors, &replay.result)?,
             )
         }
         Some((path, _)) => {
             let show = Show::open(path, setup, seed, &mut warnings)?;
-            let bout = show.bout()?;
-            (Programme::Tournament(show.into()), bout)
+            let watched = show.watched()?;
+            (Content::Tournament(show.into()), watched)
         }
         None => {
-            let rules = setup.rules_over(Rules::default())?;
+            let rules = setup.rules.over(Rules::default())?;
             let seed = seed.unwrap_or_else(fresh_seed);
-            let (programme, warriors) = match paths {
+            let (content, warriors) = match paths {
                 [] => (
-                    Programme::Demonstration,
+                    Content::Demonstration,
                     demonstration(
                         &rules,
                         seed,
@@ -103,20 +104,20 @@ pub(crate) fn open(
                     )?,
                 ),
                 _ => (
-                    Programme::Battle(paths.to_vec()),
+                    Content::Battle(paths.to_vec()),
                     warriors(paths, setup, &rules, &mut warnings)?,
                 ),
             };
-            let bout = match at {
-                Some(placement) => Bout::given(rules, warriors, [placement].into(), None)?,
-                None => Bout::seeded(rules, warriors, seed)?,
+            let watched = match at {
+                Some(placement) => WatchedMatch::given(rules, warriors, [placement].into(), None)?,
+                None => WatchedMatch::seeded(rules, warriors, seed)?,
             };
-            (programme, bout)
+            (content, watched)
         }
     };
     Ok(Opened {
-        programme,
-        bout,
+        content,
+        watched,
         warnings,
     })
 }
@@ -129,7 +130,7 @@ pub(crate) fn warriors(
 ) -> Result<Vec<Warrior>> {
     let mut warriors = Vec::new();
     for path in paths {
-        let loaded = load_warrior(path, setup.assembler, Some(rules))?;
+        let loaded = load_warrior(path, setup.assembler.get(), Some(rules))?;
         warnings.extend(loaded.warnings);
         warriors.push(loaded.warrior);
     }

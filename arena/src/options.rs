@@ -2,11 +2,9 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use esilwars_battle::{Address, Cpu, Rules, Tick};
+use esilwars_battle::Tick;
+use esilwars_flags::{AssemblerOption, PlacementOptions, RulesOptions};
 use esilwars_text::number;
-use esilwars_tournament::Assembler;
 
 use crate::clock::Speed;
 use crate::show::Scene;
@@ -28,15 +26,8 @@ pub struct Options {
     /// Warriors, or one replay, folder or tournament file [default: a demonstration]
     #[arg(value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
-    /// The seed that chooses the addresses [default: a fresh one]
-    #[arg(long, value_name = "N", value_parser = number::<u64>)]
-    pub(crate) seed: Option<u64>,
-    /// Play one round, with the warriors at these addresses
-    #[arg(long, value_name = "N,N…", value_delimiter = ',', value_parser = |text: &str| number(text).map(Address))]
-    pub(crate) at: Vec<Address>,
-    /// With --at, the warrior that moves first, numbered from 0 [default: 0]
-    #[arg(long, value_name = "N", requires = "at", value_parser = number::<usize>)]
-    pub(crate) first: Option<usize>,
+    #[command(flatten)]
+    pub(crate) placement: PlacementOptions,
     #[command(flatten)]
     pub(crate) setup: Setup,
     /// In a tournament, start at this match, numbered from 1
@@ -74,24 +65,10 @@ pub struct Options {
 /// The flags that also apply to files dropped on the window.
 #[derive(clap::Args, Clone)]
 pub(crate) struct Setup {
-    /// A TOML file that changes the rules
-    #[arg(long, value_name = "FILE")]
-    pub rules: Option<PathBuf>,
-    /// Whose x86 to run: the official engine's (the default) or a real processor's
-    #[arg(long, value_name = "MODEL", value_parser = PossibleValuesParser::new(["r2wars", "hardware"]).try_map(|name| name.parse::<Cpu>()))]
-    pub cpu: Option<Cpu>,
-    /// The assembler; keystone needs a build with the cargo feature of that name
-    #[arg(long, value_name = "NAME", default_value = "builtin", value_parser = PossibleValuesParser::new(["builtin", "keystone"]).map(|name| if name == "keystone" { Assembler::Keystone } else { Assembler::Builtin }))]
-    pub assembler: Assembler,
-}
-
-impl Setup {
-    /// The rules that the flags give, or else `default`.
-    pub fn rules_over(&self, default: Rules) -> Result<Rules> {
-        let mut rules = self.rules.as_deref().map_or(Ok(default), Rules::load)?;
-        rules.cpu = self.cpu.unwrap_or(rules.cpu);
-        Ok(rules)
-    }
+    #[command(flatten)]
+    pub rules: RulesOptions,
+    #[command(flatten)]
+    pub assembler: AssemblerOption,
 }
 
 /// From a number that counts from 1 to an index.

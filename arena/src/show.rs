@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use esilwars_battle::{Rules, WarriorId};
+use esilwars_battle::WarriorId;
+use esilwars_text::printable;
 use esilwars_tournament::{EntrantId, Format, Outcome, Plan, Seat, Tournament, Workers};
 
-use crate::bout::{Bout, short_name};
 use crate::options::Setup;
+use crate::watched_match::{WatchedMatch, short_names, short_player};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Scene {
@@ -21,6 +22,7 @@ pub(crate) enum Scene {
 pub(crate) struct Row {
     pub rank: usize,
     pub name: String,
+    pub player: Option<String>,
     pub points: f64,
     pub won: f64,
     pub drawn: f64,
@@ -34,6 +36,8 @@ pub(crate) struct Show {
     pub title: String,
     tournament: Tournament,
     outcome: Outcome,
+    /// By entrant, fit to show.
+    names: Vec<String>,
     /// The present match, from 0.
     index: usize,
     pub scene: Scene,
@@ -51,11 +55,8 @@ impl Show {
     ) -> Result<Self> {
         let mut plan = Plan::read(path)?;
         plan.seed = seed.or(plan.seed);
-        plan.cpu = setup.cpu.or(plan.cpu);
-        if let Some(rules) = &setup.rules {
-            plan.rules = Some(Rules::load(rules)?);
-        }
-        let tournament = Tournament::new(plan, setup.assembler)?;
+        setup.rules.apply_to(&mut plan)?;
+        let tournament = Tournament::new(plan, setup.assembler.get())?;
         let first_line = |error: &str| error.lines().next().unwrap_or_default().to_owned();
         warnings.extend(
             tournament
@@ -63,6 +64,14 @@ impl Show {
                 .iter()
                 .map(|entry| format!("rejected: {}", first_line(&entry.error))),
         );
+        let passed_over = tournament.passed_over().iter();
+        warnings.extend(passed_over.map(|item| {
+            format!(
+                "passed over: {}: {}",
+                printable(&item.file),
+                printable(&item.reason)
+            )
+        }));
         let outcome = tournament.play(&Workers::new(tournament.rules(), None)?, &())?;
         ensure!(
             !outcome.matches().is_empty(),
@@ -72,6 +81,7 @@ impl Show {
         let mut show = Show {
             path: path.into(),
             title,
+            names: short_names(tournament.entrants().iter().map(|entrant| &entrant.warrior)),
             tournament,
             outcome,
             index: 0,
@@ -91,14 +101,14 @@ impl Show {
     }
 
     /// The present match, at its start.
-    pub fn bout(&self) -> Result<Bout> {
+    pub fn watched(&self) -> Result<WatchedMatch> {
         let warriors = self
             .tournament
             .lineup(self.pairing())
             .into_iter()
             .cloned()
             .collect();
-        Ok(Bout::seeded(
+        Ok(WatchedMatch::seeded(
             self.tournament.rules().clone(),
             warriors,
             self.pairing().seed,
@@ -161,6 +171,7 @@ impl Show {
             .map(|line| Row {
                 rank: line.rank,
                 name: self.name(line.entrant),
+                player: short_player(&self.tournament.entrant(line.entrant).warrior),
                 points: line.points,
                 won: line.won,
                 drawn: line.drawn,
@@ -176,7 +187,7 @@ impl Show {
     }
 
     pub fn name(&self, entrant: EntrantId) -> String {
-        short_name(&self.tournament.entrant(entrant).warrior.name)
+        self.names[entrant.0].clone()
     }
 
     pub fn is_exact(&self) -> bool {

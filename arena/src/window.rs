@@ -215,7 +215,7 @@ fn frame(
     let is_warm = stage.frame > WARM_UP_FRAMES;
     if let Some(shoot) = &mut stage.shoot {
         if is_warm && let Some(&(tick, _)) = shoot.frames.get(shoot.asked) {
-            stage.session.bout.playback.seek(tick);
+            stage.session.watched.playback.seek(tick);
             let index = shoot.asked;
             shoot.asked += 1;
             commands.spawn(Screenshot::primary_window()).observe(
@@ -296,7 +296,7 @@ fn picture(image: &Image) -> Result<Picture> {
 
 impl Shoot {
     fn new(options: &Options, session: &Session) -> Option<Self> {
-        let playback = &session.bout.playback;
+        let playback = &session.watched.playback;
         let (job, frames) = match (&options.screenshot, &options.gif) {
             (Some(path), _) => (
                 Job::Screenshot(path.clone()),
@@ -333,7 +333,9 @@ impl Stage {
                 Job::Gif(path, unfinished) => {
                     let mut film = match unfinished.take() {
                         Some(film) => film,
-                        None => Film::new(picture.size, self.session.bout.warriors.len())?.into(),
+                        None => {
+                            Film::new(picture.size, self.session.watched.warriors.len())?.into()
+                        }
                     };
                     film.add(&picture, delay)?;
                     if shoot.taken == shoot.frames.len() {

@@ -24,6 +24,9 @@ pub struct Battle {
     /// Write a replay of the battle
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
+    /// Keep the warriors' text out of that replay
+    #[arg(long, requires = "record")]
+    no_sources: bool,
     #[command(flatten)]
     report: ReportOptions,
     #[command(flatten)]
@@ -47,7 +50,13 @@ impl Battle {
         let warriors = self.assembler.load_all(&self.warriors, &rules)?;
         let warriors: Vec<_> = warriors.iter().collect();
         let mut contest = self.placement.contest(&rules, &warriors)?;
-        let mut replay = Replay::new(&rules, &warriors, contest.result().seed);
+        let mut recorded = Vec::from_iter(warriors.iter().map(|&warrior| warrior.clone()));
+        if self.no_sources {
+            recorded
+                .iter_mut()
+                .for_each(|warrior| warrior.source = None);
+        }
+        let mut replay = Replay::new(&rules, &Vec::from_iter(&recorded), contest.result().seed);
         let probing = self.probe.start(self.report.json)?;
         let mut report = Report::new(&self.report, Engine::new(rules)?, &warriors, probing);
         while let Some(placement) = contest.next_placement() {
@@ -57,8 +66,11 @@ impl Battle {
                 replay.push(&round, &recorder)?;
             }
         }
+        // The replay may go to standard output too, and then follows the report.
+        let told = report
+            .finish(out, contest.result())
+            .and_then(|()| Ok(out.flush()?));
         let saved = self.record.map(|path| replay.save(&path)).transpose();
-        let told = report.finish(out, contest.result());
         saved?;
         told
     }

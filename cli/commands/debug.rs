@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use esilwars_battle::{Address, Engine, Placement, Replay};
 
-use crate::debugger::{Debugger, Programme};
+use crate::debugger::{Debugger, MatchRounds};
 use crate::options::{AssemblerOption, PlacementOptions, RulesOptions, number};
 use crate::output::{self, Out};
 
@@ -59,20 +59,20 @@ fn is_replay(path: &Path) -> bool {
 
 impl Debug {
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        let programme = match &self.files[..] {
+        let rounds = match &self.files[..] {
             [file] if is_replay(file) => self.recorded(file)?,
             _ => self.fresh()?,
         };
-        Debugger::new(programme, self.round, self.json)?.serve(out)
+        Debugger::new(rounds, self.round, self.json)?.serve(out)
     }
 
-    fn recorded(&self, file: &Path) -> Result<Programme> {
+    fn recorded(&self, file: &Path) -> Result<MatchRounds> {
         ensure!(
             self.placement.at.is_empty() && self.placement.seed.is_none(),
             "a replay has its own placements; choose one with --round"
         );
         let replay = Replay::load(file)?;
-        Ok(Programme {
+        Ok(MatchRounds {
             rules: self.rules.over(replay.rules)?,
             warriors: replay.warriors,
             placements: replay
@@ -84,7 +84,7 @@ impl Debug {
         })
     }
 
-    fn fresh(&self) -> Result<Programme> {
+    fn fresh(&self) -> Result<MatchRounds> {
         let rules = self.rules.load()?;
         let warriors = self.assembler.load_all(&self.files, &rules)?;
         let lineup: Vec<_> = warriors.iter().collect();
@@ -106,7 +106,7 @@ impl Debug {
                 contest.record(engine.play(&lineup, &placement)?.clone());
             }
         }
-        Ok(Programme {
+        Ok(MatchRounds {
             rules,
             warriors,
             placements,

@@ -4,6 +4,7 @@ mod asm;
 mod battle;
 mod debug;
 pub mod esil;
+mod hill;
 mod init;
 pub mod lift;
 mod manual;
@@ -23,6 +24,7 @@ pub enum Command {
     Replay(replay::Replay),
     Odds(odds::Odds),
     Tournament(tournament::Tournament),
+    Hill(hill::Hill),
     Init(init::Init),
     Debug(debug::Debug),
     Run(run::Run),
@@ -40,6 +42,7 @@ impl Command {
             Command::Replay(command) => command.run(out),
             Command::Odds(command) => command.run(out),
             Command::Tournament(command) => command.run(out),
+            Command::Hill(command) => command.run(out),
             Command::Init(command) => command.run(out),
             Command::Debug(command) => command.run(out),
             Command::Run(command) => command.run(out),

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::ArgGroup;
 use esilwars_battle::{Engine, Placement, Rules, Warrior, WarriorId};
+use esilwars_load::{Assembler, short_names};
 use esilwars_text::{printable, write_whole};
-use esilwars_tournament::{Assembler, OddsQuery, Site};
+use esilwars_tournament::{MatchOdds, OddsQuery, Site};
 use serde_json::{Value, json};
 
 use crate::options::{AssemblerOption, RulesOptions, number};
@@ -16,6 +17,7 @@ use crate::progress::{Bar, ThreadsOption};
 use crate::{shell, table};
 
 const SHOWN_SITES: usize = 5;
+const NAME_COLUMNS: usize = 24;
 const MAP_PIXELS: usize = 1024;
 
 /// Play every placement of two warriors, and give each one's chances
@@ -156,16 +158,16 @@ impl Odds {
                 .map(|path| format!("--rules {}", shell::quote(path))),
         );
         words.extend(self.rules.model.cpu.map(|cpu| format!("--cpu {cpu}")));
-        words.extend(
-            (self.assembler.get() == Assembler::Keystone).then(|| "--assembler keystone".into()),
-        );
+        let assembler = self.assembler.get();
+        words.extend((assembler != Assembler::Builtin).then(|| format!("--assembler {assembler}")));
         words.join(" ")
     }
 }
 
 impl Findings<'_> {
     fn print(&self, out: Out<'_>) -> Result<()> {
-        let (tally, [a, b]) = (&self.odds.tally, self.warriors.map(|warrior| &warrior.name));
+        let names = short_names(self.warriors.map(|warrior| &*warrior.name), NAME_COLUMNS);
+        let (tally, a, b) = (&self.odds.tally, &names[0], &names[1]);
         let (rounds, instructions) = (
             count(tally.rounds, "round"),
             count(tally.instructions, "instruction"),
@@ -222,12 +224,14 @@ impl Findings<'_> {
                 chances.map(percent),
             ));
         }
-        let contest = tally.match_odds(self.rules);
-        rows.push(row(
-            "A match",
-            [contest.wins[0], contest.wins[1], contest.draw].map(percent),
-        ));
-        table::print(out, &rows, 0)?;
+        let cells = |odds: MatchOdds| [odds.wins[0], odds.wins[1], odds.draw].map(percent);
+        rows.push(row("A match", cells(tally.match_odds(self.rules))));
+        if let Some(either) = &self.odds.either_seat {
+            rows.push(row("With either named first", Default::default()));
+            rows.push(row("  a round", either.chances().map(percent)));
+            rows.push(row("  a match", cells(either.match_odds(self.rules))));
+        }
+        table::print(out, &rows, 0..1)?;
         (0..2).try_for_each(|side| self.print_deaths(out, side))
     }
 
@@ -272,6 +276,18 @@ impl Findings<'_> {
         let tally = &self.odds.tally;
         let outcomes = |[a, b, timeout]: [f64; 3]| json!({"wins": [a, b], "timeout": timeout});
         let ([a, b, timeout], intervals) = (tally.chances(), self.odds.intervals());
+        let seated = |[a, b, timeout]: [f64; 3], odds: MatchOdds| json!({"wins": [a, b], "timeout": timeout, "match": odds});
+        let either_seat = self.odds.either_seat.map(|either| {
+            let mut mean = seated(either.chances(), either.match_odds(self.rules));
+            let each = either
+                .chances_by_first_seat()
+                .into_iter()
+                .zip(either.match_odds_by_first_seat(self.rules));
+            mean["by_first_seat"] = each.map(|(chances, odds)| seated(chances, odds)).collect();
+            (mean["rounds"], mean["instructions"]) =
+                (either.rounds.into(), either.instructions.into());
+            mean
+        });
         json!({
             "rounds": tally.rounds,
             "instructions": tally.instructions,
@@ -283,6 +299,7 @@ impl Findings<'_> {
             "confidence_interval": self.is_sampled.then(|| json!({"level": 0.95, "wins": intervals[..2], "timeout": intervals[2]})),
             "by_first_mover": tally.chances_by_first_mover().map(outcomes),
             "match": tally.match_odds(self.rules),
+            "either_seat": either_seat,
             "warriors": [self.warrior_json(0), self.warrior_json(1)],
         })
     }

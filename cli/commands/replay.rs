@@ -18,7 +18,7 @@ use crate::report::{Report, ReportOptions};
 pub struct Replay {
     /// A file from `battle --record` or `tournament --out`
     file: PathBuf,
-    /// Fail, naming the round, if anything differs from the recording
+    /// Fail, naming the round or the warrior, if anything differs from the recording
     #[arg(long)]
     verify: bool,
     #[command(flatten)]
@@ -67,6 +67,11 @@ impl Replay {
                 "verified: {} as recorded",
                 count(played.rounds.len() as u64, "round")
             ));
+            if !replay.covers_names_and_sources() {
+                output::note(
+                    "not covered: the warriors' names and sources, of which a replay of version 1 has no digest",
+                );
+            }
         } else if !is_modified && played != replay.result {
             output::note(
                 "warning: this is not the recorded result; --verify names the round that differs",

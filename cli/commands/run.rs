@@ -1,9 +1,11 @@
 //! `esilwars run`
 
 use std::path::PathBuf;
+use std::slice;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use esilwars_battle::{Address, Engine, Placement, WarriorId};
+use esilwars_inspect::Timeline;
 use esilwars_text::printable;
 use serde_json::{Map, Value, json};
 
@@ -46,6 +48,7 @@ impl Run {
         let warrior = self.assembler.load(&self.file, Some(&rules))?;
         let mut engine = Engine::new(rules)?;
         let mut round = engine.start(&[&warrior], &Placement::at(vec![self.at]))?;
+        let start = round.clone();
         let (mut tracer, mut trace) = (self.report.trace.then(Tracer::default), Vec::new());
         while round.result().instructions < self.steps && !round.is_over() {
             engine.step(&mut round, &mut tracer);
@@ -88,7 +91,10 @@ impl Run {
         );
         match death {
             Some(death) => {
-                let text = round.instruction(ALONE, death.address).text;
+                let report =
+                    Timeline::new(engine, start).report(death, slice::from_ref(&warrior))?;
+                let report = report.context("the death does not happen again")?;
+                let text = &report.fatal.instruction.text;
                 writeln!(
                     out,
                     "{name} dies after {ran} ({}): it {}: `{text}` at {}",

@@ -6,13 +6,13 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use esilwars_text::{printable, printable_lines};
-use esilwars_tournament::{Format, Outcome, Plan, Results, Tally};
+use esilwars_text::printable;
+use esilwars_tournament::{Format, Plan, Results, Scoring, Seating, Tally};
 
 use crate::options::{AssemblerOption, RulesOptions, number};
-use crate::output::{self, BOLD, Out, count};
-use crate::progress::{Bar, ThreadsOption};
-use crate::table;
+use crate::output::{self, Out};
+use crate::progress::{Bar, Notes, ThreadsOption};
+use crate::standings;
 
 /// Play a tournament, and write its results and report
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ Examples:
   esilwars tournament contest.toml --json
   esilwars tournament newcomer.x86-32.asm --hill club.hill")]
 pub struct Tournament {
-    /// A folder of warriors, a tournament file, or a warrior
+    /// A folder of warriors or of players' folders, a tournament file, or a warrior
     #[arg(value_name = "FOLDER|FILE.toml")]
     source: PathBuf,
     /// More entrants: warriors, or folders of them
@@ -39,12 +39,21 @@ pub struct Tournament {
     /// The seed that chooses the addresses [default: 0]
     #[arg(long, value_name = "N", value_parser = number::<u64>)]
     seed: Option<u64>,
+    /// fair: only bytes count; names: the earlier name has the first seat, as in esilwars 0.1 [default: fair]
+    #[arg(long, value_parser = PossibleValuesParser::new(["fair", "names"]).try_map(|name| name.parse::<Seating>()))]
+    seating: Option<Seating>,
     /// Write JSON, CSV, the replays and an HTML report here
     #[arg(long, value_name = "FOLDER")]
     out: Option<PathBuf>,
     /// With --out, write no replay files
     #[arg(long, requires = "out")]
     no_replays: bool,
+    /// Keep the entrants' text out of the results, the report and the replays
+    #[arg(long)]
+    no_sources: bool,
+    /// A melee's points. shared: a round's survivors share one; survival: one for each opponent outlived [default: shared]
+    #[arg(long, value_parser = PossibleValuesParser::new(["shared", "survival"]).try_map(|name| name.parse::<Scoring>()))]
+    scoring: Option<Scoring>,
     /// How many matches a melee has [default: 20]
     #[arg(long, value_name = "N", value_parser = matches)]
     matches: Option<NonZeroU16>,
@@ -94,36 +103,47 @@ impl Tournament {
         plan.matches = self.matches.or(plan.matches);
         plan.hill = self.hill.clone().or(plan.hill);
         plan.hill_size = self.hill_size.or(plan.hill_size);
-        plan.cpu = self.rules.model.cpu;
-        if self.rules.rules.is_some() {
-            plan.rules = Some(self.rules.load()?);
-        }
+        plan.seating = self.seating.or(plan.seating);
+        plan.scoring = self.scoring.or(plan.scoring);
+        self.rules.apply_to(&mut plan)?;
         Ok(plan)
     }
 
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        let mut tournament =
-            esilwars_tournament::Tournament::new(self.plan()?, self.assembler.get())?;
-        tournament.warnings().iter().for_each(output::note);
-        self.out.as_deref().map(Results::prepare).transpose()?;
-        if let Some(folder) = self.out.clone().or_else(cache_folder) {
-            let name = if self.out.is_some() {
-                "exact".into()
-            } else {
-                format!("{:x}", tournament.fingerprint())
-            };
-            tournament.keep_progress(folder.join(name + ".progress"));
+        let plan = self.plan()?;
+        let prepare = || self.out.as_deref().map(Results::prepare).transpose();
+        // A hill may be kept in the folder for the results.
+        if plan.hill.is_some() {
+            prepare()?;
         }
+        let mut tournament =
+            esilwars_tournament::Tournament::new_in_turn(plan, self.assembler.get(), &Notes)?;
+        tournament.warnings().iter().for_each(output::note);
+        prepare()?;
+        let progress = match &self.out {
+            Some(folder) => Some(folder.join("exact.progress")),
+            None => cache_folder()
+                .map(|folder| folder.join(format!("{:x}.progress", tournament.fingerprint()))),
+        };
+        progress
+            .into_iter()
+            .for_each(|path| tournament.keep_progress(path));
         let (workers, bar) = (self.threads.start(tournament.rules())?, Bar::new());
         let outcome = tournament.play(&workers, &bar)?;
-        let results = Results::new(&tournament, &outcome);
-        let published = self
-            .out
-            .as_ref()
-            .map(|folder| results.publish(folder, !self.no_replays, &workers, &bar));
-        let saved = published
-            .transpose()
-            .and_then(|_| tournament.conclude(&outcome));
+        // A challenge that is not saved has not happened. Other runs keep their progress until all is written.
+        let is_hill = tournament.format() == Format::Hill;
+        if is_hill {
+            tournament.conclude(&outcome)?;
+        }
+        let mut results = Results::new(&tournament, &outcome);
+        if self.no_sources {
+            results = results.without_sources();
+        }
+        let publish = |folder: &PathBuf| results.publish(folder, !self.no_replays, &workers, &bar);
+        let mut saved = self.out.as_ref().map_or(Ok(()), publish);
+        if !is_hill {
+            saved = saved.and_then(|()| tournament.conclude(&outcome));
+        }
         drop(bar);
         if outcome.matches().iter().any(|bout| bout.is_sampled) {
             output::note(format!(
@@ -132,10 +152,9 @@ impl Tournament {
             ));
         }
         // The standings are shown even if the disk is full.
-        let told = if self.json {
-            results.write_json(out)
-        } else {
-            print(out, &tournament, &outcome, &results)
+        let told = match self.json {
+            true => results.write_json(out),
+            false => standings::print(out, &tournament, &outcome, &results),
         };
         let told = told.and_then(|()| out.flush());
         saved?;
@@ -147,78 +166,4 @@ impl Tournament {
         }
         Ok(told?)
     }
-}
-
-fn print(
-    out: Out<'_>,
-    tournament: &esilwars_tournament::Tournament,
-    outcome: &Outcome,
-    results: &Results<'_>,
-) -> std::io::Result<()> {
-    if let Some(title) = tournament.title() {
-        writeln!(out, "{BOLD}{}{BOLD:#}", printable(title))?;
-    }
-    let basis = if tournament.is_exact() {
-        "expected values".into()
-    } else {
-        format!("seed {}", tournament.seed())
-    };
-    let (matches, rounds) = (
-        outcome.matches().len(),
-        outcome.matches().iter().map(|bout| bout.rounds).sum(),
-    );
-    writeln!(
-        out,
-        "{}, {basis}: {matches} {}, {}, {}\n",
-        tournament.format(),
-        if matches == 1 { "match" } else { "matches" },
-        count(rounds, "round"),
-        count(outcome.instructions(), "instruction")
-    )?;
-    let name = |id| &tournament.entrant(id).warrior.name;
-    let mut rows = vec![
-        [
-            "Rank",
-            "Warrior",
-            "Points",
-            "Won",
-            "Drawn",
-            "Lost",
-            "Rounds won",
-        ]
-        .map(String::from)
-        .to_vec(),
-    ];
-    for line in outcome.standings() {
-        let figures = [
-            line.points,
-            line.won,
-            line.drawn,
-            line.lost,
-            line.rounds_won,
-        ]
-        .map(|figure| results.figure(figure));
-        rows.push(
-            [line.rank.to_string(), name(line.entrant).clone()]
-                .into_iter()
-                .chain(figures)
-                .collect(),
-        );
-    }
-    table::print(out, &rows, 1)?;
-    let fallen: Vec<_> = outcome
-        .fallen()
-        .into_iter()
-        .map(|id| printable(name(id)))
-        .collect();
-    if !fallen.is_empty() {
-        writeln!(out, "\n{BOLD}Off the hill:{BOLD:#} {}", fallen.join(", "))?;
-    }
-    if !tournament.rejected().is_empty() {
-        writeln!(out, "\n{BOLD}Rejected{BOLD:#}")?;
-    }
-    tournament
-        .rejected()
-        .iter()
-        .try_for_each(|entry| writeln!(out, "  {}", printable_lines(&entry.error)))
 }

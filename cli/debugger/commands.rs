@@ -54,7 +54,7 @@ const ALL: &[Command] = &[
     command(&["db"], &["break", "b"], "[ADDRESS] [if ESIL]", D::set_breakpoint, "Stop when this warrior gets there and the expression is not 0. Alone: list."),
     command(&["dbw"], &["watch"], "ADDRESS [LENGTH]", D::watch_writes, "Stop when any warrior writes there."),
     command(&[], &["rwatch"], "ADDRESS [LENGTH]", D::watch_reads, "Stop when any warrior reads there."),
-    command(&["db-"], &["delete"], "[NUMBER | ADDRESS]", D::delete_stop, "Delete a breakpoint or watchpoint. Alone: all."),
+    command(&["db-"], &["delete"], "[NUMBER | ADDRESS]", D::delete_breakpoint, "Delete a breakpoint or watchpoint. Alone: all."),
     command(&["ae"], &["eval"], "ESIL", D::evaluate, "Run an expression as this warrior, and print the stack from its bottom."),
     command(&["aev"], &["explain"], "[ESIL]", D::explain, "Try an expression, or the next instruction, word by word. It changes nothing."),
     command(&["ar", "aer", "dr"], &["regs", "registers"], "[NAME[=VALUE]]", D::registers, "Show or set registers."),
@@ -85,7 +85,7 @@ why                  explain a death     | warrior N          switch warrior
 info                 where everyone is   | jump         aeip  set ip to the seek
 
 break [ADDR] [if ESIL]  db    stop there, or when it holds; alone, list all
-watch ADDR [LENGTH]     dbw   stop at a write; rwatch stops at a read
+watch ADDR [LENGTH]     dbw   stop at a write; rwatch breakpoints at a read
 delete [N]              db-   drop one of them, or all
 
 regs [R[=V]]  ar     show, set registers | eval ESIL    ae    run an expression

@@ -1,6 +1,7 @@
-//! The debugger. `syntax` splits a line, `commands` finds what each part means, and `timeline`
-//! moves through the round. The other modules each hold a family of commands.
+//! The debugger. `syntax` splits a line, `commands` finds what each part means, and the
+//! other modules each hold a family of commands.
 
+mod breakpoints;
 mod commands;
 mod evaluate;
 mod interrupt;
@@ -9,37 +10,33 @@ mod memory;
 mod motion;
 mod prompt;
 mod sandbox;
-mod stops;
 mod syntax;
-mod timeline;
 mod values;
-mod why;
 
 use std::fmt::{Display, Write};
 
 use anyhow::{Context, Result, ensure};
 use esilwars_battle::{Address, Engine, Placement, Round, Rules, Warrior, WarriorId};
-use esilwars_text::{printable, printable_lines};
+use esilwars_inspect::{Breakpoints, Timeline};
+use esilwars_text::{printable, printable_json, printable_lines};
 use serde_json::{Map, Value, json};
 
 use crate::output::{self, Out, count};
 use commands::Command;
 use listing::Settings;
 use sandbox::{Changes, Sandbox, Scratch};
-use stops::Stops;
 use syntax::Call;
-use timeline::Timeline;
 
 const MAX_REPEATS: u64 = 100_000;
 
 /// The rounds to choose from.
-pub struct Programme {
+pub struct MatchRounds {
     pub rules: Rules,
     pub warriors: Vec<Warrior>,
     pub placements: Vec<Placement>,
 }
 
-impl Programme {
+impl MatchRounds {
     /// Rounds are numbered from 1.
     fn open(&self, number: usize) -> Result<Timeline> {
         let placement = self
@@ -53,7 +50,7 @@ impl Programme {
             })?;
         let mut engine = Engine::new(self.rules.clone())?;
         let round = engine.start(&self.warriors.iter().collect::<Vec<_>>(), placement)?;
-        Ok(Timeline::new(engine, round))
+        Ok(Timeline::new(engine, round).interrupt_when(interrupt::is_raised))
     }
 }
 
@@ -69,14 +66,14 @@ struct Request<'a> {
 }
 
 pub struct Debugger {
-    programme: Programme,
+    rounds: MatchRounds,
     round_number: usize,
     timeline: Timeline,
     /// The one that commands are about.
     warrior: WarriorId,
     /// Where `s` has gone since the last move. Otherwise the seek is the instruction pointer.
     seek: Option<Address>,
-    stops: Stops,
+    breakpoints: Breakpoints,
     scratch: Scratch,
     settings: Settings,
     /// What the running command has printed.
@@ -87,14 +84,14 @@ pub struct Debugger {
 }
 
 impl Debugger {
-    pub fn new(programme: Programme, round_number: usize, is_json: bool) -> Result<Self> {
+    pub fn new(rounds: MatchRounds, round_number: usize, is_json: bool) -> Result<Self> {
         Ok(Debugger {
-            timeline: programme.open(round_number)?,
-            programme,
+            timeline: rounds.open(round_number)?,
+            rounds,
             round_number,
             warrior: WarriorId(0),
             seek: None,
-            stops: Stops::default(),
+            breakpoints: Breakpoints::default(),
             scratch: Scratch::default(),
             settings: Settings::default(),
             said: String::new(),
@@ -158,7 +155,7 @@ impl Debugger {
                 "command": call.name, "output": said.lines().collect::<Value>(), "error": error.map(ToString::to_string),
                 "tick": self.round().tick(), "warrior": self.warrior, "registers": registers,
             });
-            writeln!(out, "{answer}")?;
+            writeln!(out, "{}", printable_json(&answer.to_string()))?;
         } else {
             write!(out, "{}", printable_lines(&said))?;
         }
@@ -172,7 +169,7 @@ impl Debugger {
     }
 
     fn round(&self) -> &Round {
-        self.timeline.now()
+        &self.timeline.now().round
     }
 
     fn here(&self) -> Address {
@@ -180,7 +177,7 @@ impl Debugger {
     }
 
     fn name(&self, warrior: WarriorId) -> String {
-        printable(&self.programme.warriors[warrior.0].name).into_owned()
+        printable(&self.rounds.warriors[warrior.0].name).into_owned()
     }
 
     fn sandbox(&self) -> Sandbox<'_> {
@@ -190,7 +187,7 @@ impl Debugger {
     fn keep(&mut self, changes: Changes) {
         if let Some((edited, written)) =
             self.scratch
-                .keep(changes, self.timeline.now(), self.warrior)
+                .keep(changes, &self.timeline.now().round, self.warrior)
         {
             let dropped = self.timeline.edit(edited, written);
             if dropped > 0 {

@@ -1,11 +1,13 @@
 //! Commands that move through time, and tell where they have got to.
 
 use anyhow::{Context, Result, ensure};
-use esilwars_battle::{Death, Tick, WarriorId};
+use esilwars_battle::{Address, Round, Step, Tick, WarriorId};
 use esilwars_esil::Kind;
+use esilwars_inspect::{Event, words};
+use esilwars_text::printable;
 
+use super::breakpoints::reason_to_stop;
 use super::sandbox::{self, Scratch};
-use super::timeline::Event;
 use super::{Debugger, Request, interrupt};
 use crate::output::count;
 
@@ -15,13 +17,28 @@ const MAX_SCRIPTED_TICKS: u64 = 4_000_000;
 enum Halt {
     Arrived,
     Death,
-    Stop(String),
+    Breakpoint(String),
+}
+
+/// Whether `step`, which has just jumped, left a return address. `stack` is the stack pointer before it.
+fn is_call(step: &Step, round: &Round, stack: Option<Address>) -> bool {
+    let warrior = step.warrior;
+    match round.arch(warrior).set().link_register() {
+        // The lowest bit of a return address may hold the mode to return to.
+        Some(link) => {
+            round.registers(warrior).get(link) & !1 == step.address.plus(step.length.into()).0
+        }
+        None => {
+            round.sp(warrior) < stack
+                && round.instruction(warrior, step.address).analysis().kind == Kind::Call
+        }
+    }
 }
 
 impl Debugger {
     /// The last tick that one move may reach.
     fn horizon(&self) -> Tick {
-        match self.is_interactive || self.programme.warriors.len() > 1 {
+        match self.is_interactive || self.rounds.warriors.len() > 1 {
             true => Tick::NEVER,
             false => Tick(self.round().tick().0 + MAX_SCRIPTED_TICKS),
         }
@@ -38,22 +55,22 @@ impl Debugger {
             "the round is over; `why` explains it, and `back` or `goto` goes back"
         );
         let (from, horizon) = (self.round().tick(), self.horizon());
-        let (warrior, stops, scratch) = (self.warrior, &self.stops, &self.scratch);
+        let (warrior, breakpoints, scratch) = (self.warrior, &self.breakpoints, &self.scratch);
         let halt = self.timeline.run(horizon, |event| {
             if event.is_fatal {
                 return Some(Halt::Death);
             }
             let has_arrived = event.step.warrior == warrior && goal(event, scratch);
-            let stop = stops.hit(event, scratch, &self.programme.warriors);
-            stop.map(Halt::Stop)
+            let stop = reason_to_stop(breakpoints, event, scratch, &self.rounds.warriors);
+            stop.map(Halt::Breakpoint)
                 .or(has_arrived.then_some(Halt::Arrived))
         });
-        if let Some(Halt::Stop(reason)) = &halt {
+        if let Some(Halt::Breakpoint(reason)) = &halt {
             self.say(reason);
         }
         self.tell_news(from, horizon);
         let has_arrived = matches!(halt, Some(Halt::Arrived));
-        self.arrive(request.is_chatty || matches!(halt, Some(Halt::Stop(_))));
+        self.arrive(request.is_chatty || matches!(halt, Some(Halt::Breakpoint(_))));
         Ok(has_arrived)
     }
 
@@ -67,27 +84,15 @@ impl Debugger {
         Ok(())
     }
 
-    pub(super) fn obituary(&self, death: &Death) -> String {
-        let access = death.access.map(|address| format!(", at {address}"));
-        format!(
-            "{} dies on tick {} ({}): it {}{}",
-            self.name(death.warrior),
-            death.tick,
-            death.cause,
-            death.cause.explanation(),
-            access.unwrap_or_default()
-        )
-    }
-
     /// Tells of deaths since `from`, and of whatever else has ended a move.
     fn tell_news(&mut self, from: Tick, horizon: Tick) {
         let (result, is_over) = (self.round().result().clone(), self.round().is_over());
         for death in result.deaths.iter().filter(|death| death.tick > from) {
-            self.say(self.obituary(death));
+            self.say(words::death(death, &self.name(death.warrior)));
         }
         match result.winner {
             Some(winner) => self.say(format!("{} wins on tick {}", self.name(winner), result.ticks)),
-            None if is_over && self.programme.warriors.len() > 1 => self.say(format!("Timeout on tick {}", result.ticks)),
+            None if is_over && self.rounds.warriors.len() > 1 => self.say(format!("Timeout on tick {}", result.ticks)),
             None if interrupt::is_raised() => self.say("Interrupted"),
             None if result.ticks == horizon => self.say(format!("Paused after {MAX_SCRIPTED_TICKS} ticks, the most that a piped command runs a warrior alone")),
             None => {}
@@ -160,12 +165,7 @@ impl Debugger {
             match awaited {
                 // A deeper call of a recursion returns to the same address, with a lower stack.
                 Some((address, frame)) if ip == address && sp >= frame => awaited = None,
-                None if ip != next
-                    && sp < stack
-                    && round.instruction(warrior, step.address).analysis().kind == Kind::Call =>
-                {
-                    awaited = Some((next, stack))
-                }
+                None if ip != next && is_call(step, round, stack) => awaited = Some((next, stack)),
                 _ => {}
             }
             stack = sp;
@@ -224,8 +224,12 @@ impl Debugger {
         let found = self.timeline.search_back(Tick(before), 0, |event| {
             Some((
                 event.step.tick,
-                self.stops
-                    .hit(event, &self.scratch, &self.programme.warriors)?,
+                reason_to_stop(
+                    &self.breakpoints,
+                    event,
+                    &self.scratch,
+                    &self.rounds.warriors,
+                )?,
             ))
         })?;
         let (tick, reason) = found.unwrap_or((Tick(0), "Back at the start".into()));
@@ -259,8 +263,9 @@ impl Debugger {
     pub(super) fn switch_round(&mut self, request: &Request) -> Result<()> {
         if !request.arguments.is_empty() {
             let number = self.amount(request.arguments, 0, u32::MAX.into())? as usize;
-            (self.timeline, self.round_number) = (self.programme.open(number)?, number);
-            self.stops.follow(&self.timeline.now().result().placement);
+            (self.timeline, self.round_number) = (self.rounds.open(number)?, number);
+            self.breakpoints
+                .follow(&self.timeline.now().round.result().placement);
             self.seek = None;
         }
         self.info(request)
@@ -271,7 +276,7 @@ impl Debugger {
         let mut text = format!(
             "Round {} of {}, tick {}, after {}{}",
             self.round_number,
-            self.programme.placements.len(),
+            self.rounds.placements.len(),
             round.tick(),
             count(round.result().instructions, "instruction"),
             if round.is_modified() {
@@ -285,6 +290,22 @@ impl Debugger {
             text += &format!("\n{mark} {warrior} {}", self.position(warrior));
         }
         text
+    }
+
+    pub(super) fn why(&mut self, _: &Request) -> Result<()> {
+        let round = self.round();
+        let death = round.death(self.warrior).or(round.result().deaths.last());
+        let death = *death.with_context(|| match round.is_over() {
+            true => "nobody died: the round is a timeout".into(),
+            false => format!(
+                "nobody has died by tick {}; `continue` runs to the next death",
+                round.tick()
+            ),
+        })?;
+        for line in self.timeline.why(&death, &self.rounds.warriors)? {
+            self.say(printable(&line));
+        }
+        Ok(())
     }
 
     pub(super) fn info(&mut self, _: &Request) -> Result<()> {

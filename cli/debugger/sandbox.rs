@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use anyhow::{Result, anyhow, bail};
 use esilwars_battle::{Address, Arch, Round, WarriorId};
@@ -16,11 +16,8 @@ const SCRATCH_REGISTERS: usize = 8;
 
 /// A warrior's registers, stored alike, and after them the book's `r_00`, `r_01`…
 pub fn profile(arch: Arch) -> &'static Profile {
-    static PROFILES: [LazyLock<Profile>; 2] = [
-        LazyLock::new(|| with_scratch_registers(Arch::X86_32.profile())),
-        LazyLock::new(|| with_scratch_registers(Arch::X86_64.profile())),
-    ];
-    &PROFILES[usize::from(arch == Arch::X86_64)]
+    static PROFILES: [OnceLock<Profile>; Arch::ALL.len()] = [const { OnceLock::new() }; _];
+    PROFILES[arch as usize].get_or_init(|| with_scratch_registers(arch.profile()))
 }
 
 fn with_scratch_registers(base: &Profile) -> Profile {
@@ -192,8 +189,9 @@ impl Sandbox<'_> {
         self.run(condition, &mut ())?;
         let top = self.interpreter.pop();
         Ok(top.map_err(|_| {
+            let register = self.profile.names().next().unwrap_or_default();
             anyhow!(
-                "`{}` leaves no value to test; for equality, write `5,eax,-,!` or `5,eax,==,$z`",
+                "`{}` leaves no value to test; for equality, write `5,{register},-,!` or `5,{register},==,$z`",
                 condition.text()
             )
         })? != 0)

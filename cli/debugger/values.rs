@@ -32,7 +32,7 @@ impl Debugger {
         let starts = &self.round().result().placement.addresses;
         self.round()
             .warriors()
-            .map(|id| (id, &self.programme.warriors[id.0], starts[id.0]))
+            .map(|id| (id, &self.rounds.warriors[id.0], starts[id.0]))
     }
 
     /// The current warrior's labels, then everyone's as `warrior.label`.
@@ -52,16 +52,17 @@ impl Debugger {
 
     /// The warrior that was loaded over `address`, and the offset in it.
     pub(super) fn loaded_at(&self, address: Address) -> Option<(WarriorId, usize)> {
-        self.loaded().find_map(|(id, warrior, start)| {
-            let offset = address.index().checked_sub(start.index())?;
-            (offset < warrior.bytes.len()).then_some((id, offset))
-        })
+        esilwars_inspect::loaded_at(
+            &self.rounds.warriors,
+            &self.round().result().placement,
+            address,
+        )
     }
 
     /// The line that an instruction was assembled from, if its bytes are still those.
     pub(super) fn line_of(&self, instruction: &Instruction) -> Option<(WarriorId, usize)> {
         let (id, offset) = self.loaded_at(instruction.address)?;
-        let warrior = &self.programme.warriors[id.0];
+        let warrior = &self.rounds.warriors[id.0];
         let line = warrior.line_at(offset)?.0;
         warrior.bytes[offset..]
             .starts_with(&instruction.bytes)

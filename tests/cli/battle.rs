@@ -197,7 +197,7 @@ fn bad_input_is_named() {
     );
     refused(&["battle", DWARF, IMP, "--at", "0"], &["2 addresses"]);
     for (rules, parts) in [
-        ("\narena_size = 99999999999", ["rules.toml:2", "262144"]),
+        ("\narena_size = 99999999999", ["rules.toml:2", "1048576"]),
         ("max_ticks = 99999999999", ["rules.toml:1", "10000000"]),
         ("\n\narena = 4", ["rules.toml:3", "arena_size"]),
         ("cpu = 'z80'", ["rules.toml:1", "hardware"]),

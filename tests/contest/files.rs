@@ -42,7 +42,17 @@ fn mistakes_are_named_with_their_line() {
     for (text, cause) in [
         ("\nsed = 1", "t.toml:2:1: unknown field `sed`"),
         ("[rules]\n\nwins = 0", "t.toml:3:8: `wins` is 0"),
-        ("version = 2\nx = 1", "newer"),
+        ("version = 3\nx = 1", "newer"),
+        (
+            "[rules.costs]\npush = 1\n\nnop = 300",
+            "t.toml:4:7: the cost of `nop`",
+        ),
+        (
+            "rules.costs = { x86-32 = { nopp = 1 } }",
+            "t.toml:1:35: unknown mnemonic",
+        ),
+        ("scoring = 'survival'", "only for the format `melee`"),
+        ("seating = 'age'", "t.toml:1:11: unknown variant `age`"),
         ("entrants = ['no/*']", "no warrior file matches"),
     ] {
         desk.write("t.toml", text);

@@ -1,6 +1,9 @@
 //! End-to-end tests of `odds`, `tournament`, `init` and the stored formats.
 
+mod entrants;
+mod fairness;
 mod files;
+mod hills;
 mod odds;
 mod stored;
 mod tournaments;
@@ -84,6 +87,15 @@ impl Desk {
         String::from_utf8(self.exits(line, 0).stdout).unwrap()
     }
 
+    /// What a command that succeeds says on standard error.
+    fn notes(&self, line: &str) -> String {
+        String::from_utf8(self.exits(line, 0).stderr).unwrap()
+    }
+
+    fn read_json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
     fn json(&self, line: &str) -> Value {
         serde_json::from_str(&self.text(&format!("{line} --json"))).unwrap()
     }
@@ -101,6 +113,11 @@ fn list(value: &Value) -> &[Value] {
 
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
+}
+
+fn standing<'a>(results: &'a Value, name: &str) -> &'a Value {
+    let mut lines = list(&results["standings"]).iter();
+    lines.find(|line| line["name"] == name).unwrap()
 }
 
 fn column<'a>(rows: &'a Value, key: &str) -> Vec<&'a str> {

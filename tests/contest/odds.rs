@@ -15,10 +15,39 @@ fn exact_odds_sum_to_one_and_agree_with_a_sample() {
         assert!(exact > 0.01, "this duel should have every outcome");
         assert!((exact - sampled).abs() <= 4.0 * (exact * (1.0 - exact) / 40000.0).sqrt());
     }
-    let pair = desk.json("tournament w/a.asm w/b.asm --exact --rules small.toml");
+    let pair = desk.json("tournament w/a.asm w/b.asm --exact --rules small.toml --seating names");
     let expected = number(&exact["match"]["wins"][0]) + number(&exact["match"]["draw"]) / 2.0;
     assert!((number(&pair["matches"][0]["points"][0]) - expected).abs() < 1e-9);
     assert_eq!(pair["instructions"], exact["instructions"]);
+}
+
+#[test]
+fn the_odds_for_either_seat_are_the_mean_of_both_orders_and_decide_an_exact_tournament() {
+    let desk = Desk::new();
+    let (given, swapped) = (
+        desk.json(DUEL),
+        desk.json("odds w/b.asm w/a.asm --rules small.toml"),
+    );
+    let either = &given["either_seat"];
+    assert_ne!(given["wins"][0], swapped["wins"][1]);
+    for (own, other) in [
+        ("/wins/0", "/wins/1"),
+        ("/timeout", "/timeout"),
+        ("/match/wins/1", "/match/wins/0"),
+    ] {
+        let [given, swapped, either] = [(&given, own), (&swapped, other), (either, own)]
+            .map(|(odds, key)| number(odds.pointer(key).unwrap()));
+        assert!((given.midpoint(swapped) - either).abs() < 1e-12, "{own}");
+    }
+    assert_eq!(either["by_first_seat"][1]["wins"][0], swapped["wins"][1]);
+    let rounds = [either, &given, &swapped].map(|odds| number(&odds["rounds"]));
+    assert!(
+        rounds[0] < 0.7 * (rounds[1] + rounds[2]),
+        "shared placements are played once"
+    );
+    let pair = desk.json("tournament w/a.asm w/b.asm --exact --rules small.toml");
+    let expected = number(&either["match"]["wins"][0]) + number(&either["match"]["draw"]) / 2.0;
+    assert!((number(&standing(&pair, "a")["points"]) - expected).abs() < 1e-9);
 }
 
 #[test]

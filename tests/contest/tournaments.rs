@@ -87,31 +87,68 @@ fn a_killed_exact_run_goes_on() {
 }
 
 #[test]
-fn a_challenge_plays_only_new_pairs_and_a_killed_one_changes_nothing() {
+fn runs_with_other_rules_in_one_folder_keep_their_progress_apart() {
     let desk = Desk::new();
-    desk.text("tournament w --hill h --hill-size 3 --exact --rules small.toml");
-    assert!(list(&desk.json("tournament w --hill h")["matches"]).is_empty());
-    let before = desk.read("h");
-    desk.enter("new.asm", "dwarf18");
-    let mut child = desk
-        .command("tournament new.asm --hill h --out o")
-        .spawn()
-        .unwrap();
-    while !desk.path("o/exact.progress").exists() {
-        assert!(child.try_wait().unwrap().is_none());
+    desk.write("w/e.asm", "ud2\njmp $");
+    let lines = ["r2wars", "hardware"]
+        .map(|cpu| format!("tournament w --exact --rules small.toml --json --cpu {cpu}"));
+    let whole = lines.each_ref().map(|line| desk.text(line));
+    // A folder in the way of the results makes both runs end with their progress still there.
+    fs::create_dir_all(desk.path("o/results.json")).unwrap();
+    let start = |line: &String| {
+        desk.command(&format!("{line} --out o"))
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap()
+    };
+    for mut child in lines.each_ref().map(start) {
+        assert_eq!(child.wait().unwrap().code(), Some(1));
     }
-    child.kill().unwrap();
-    child.wait().unwrap();
-    assert_eq!(desk.read("h"), before);
-    let results = desk.json("tournament new.asm --hill h");
+    fs::remove_dir(desk.path("o/results.json")).unwrap();
+    let files = Vec::from_iter(
+        fs::read_dir(desk.path("o"))
+            .unwrap()
+            .map(|file| file.unwrap().path()),
+    );
+    let [one, other] = [0, 1].map(|index| fs::read_to_string(&files[index]).unwrap());
+    // Even lines that are copied from one to the other do not count there.
+    fs::write(&files[0], one.clone() + other.split_once('\n').unwrap().1).unwrap();
+    fs::write(&files[1], other.clone() + one.split_once('\n').unwrap().1).unwrap();
+    for (line, whole) in lines.iter().zip(whole) {
+        let resumed = desk.exits(&format!("{line} --out o --no-replays"), 0);
+        assert!(String::from_utf8_lossy(&resumed.stderr).contains("pairs finished: 10"));
+        assert_eq!(resumed.stdout, whole.as_bytes());
+    }
+    assert!(files.iter().all(|file| !file.exists()));
+}
+
+#[test]
+fn a_melee_counts_whom_each_outlives() {
+    let desk = Desk::new();
+    for (name, wait) in [("first", 0), ("second", 9), ("third", 19)] {
+        desk.write(&format!("m/{name}.asm"), "nop\n".repeat(wait) + "int3");
+    }
+    desk.write("m/last.asm", "jmp $");
+    let table = |results: Value| {
+        let line = |line: &Value| ["rank", "points", "outlived"].map(|key| number(&line[key]));
+        ["last", "third", "second", "first"].map(|name| line(standing(&results, name)))
+    };
+    // The last wins each of three matches in two rounds.
     assert_eq!(
-        ["standings", "matches", "earlier_matches", "fallen"].map(|key| list(&results[key]).len()),
-        [3, 3, 3, 1]
+        table(desk.json("tournament m --format melee --matches 3")),
+        [[1., 6., 18.], [2., 0., 12.], [3., 0., 6.], [4., 0., 0.]]
     );
-    desk.refuses(
-        "tournament new.asm --hill h --seed 9",
-        "this hill has the seed 0",
+    desk.write(
+        "m.toml",
+        "entrants = ['m']\nformat = 'melee'\nscoring = 'survival'\nmatches = 3",
     );
+    assert_eq!(
+        table(desk.json("tournament m.toml")),
+        [[1., 18., 18.], [2., 12., 12.], [3., 6., 6.], [4., 0., 0.]]
+    );
+    assert!(desk.text("tournament m.toml --out o").contains("Outlived"));
+    assert!(desk.read("o/report.html").contains("Outlived"));
 }
 
 #[test]

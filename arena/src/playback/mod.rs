@@ -1,30 +1,19 @@
-//! One round, to play and to scrub. It is played through once, and snapshots make any tick near.
+//! One round, to play and to scrub. It is played through once, for its result and its plot.
 
-mod moment;
-mod stops;
+mod markers;
+mod traces;
 
-use esilwars_battle::{
-    Author, Cause, Death, Engine, Instruction, Placement, RoundResult, Rules, SetupError, Tick,
-    Warrior,
-};
+use esilwars_battle::{Engine, Placement, RoundResult, Rules, SetupError, Tick, Warrior};
+pub(crate) use esilwars_inspect::DeathReport;
+use esilwars_inspect::Timeline;
 
-pub(crate) use moment::{Moment, Touch};
-use stops::Lookout;
-pub(crate) use stops::{Halt, Stop, Stops};
+pub(crate) use markers::{Halt, Marker, Markers};
+use traces::Traces;
+
+pub(crate) type Moment = esilwars_inspect::Moment<Traces>;
 
 /// Points of the territory plot, after the one at tick 0.
 const SAMPLES: u64 = 256;
-const SNAPSHOT_BUDGET_BYTES: usize = 96 << 20;
-const LEAST_TICKS_BETWEEN_SNAPSHOTS: u64 = 256;
-
-/// A death, with the instruction to blame as it was when it ran.
-#[derive(Clone, Debug)]
-pub(crate) struct Obituary {
-    pub death: Death,
-    /// The fatal instruction or, for a warrior that left the arena, its last one inside.
-    pub instruction: Instruction,
-    pub author: Option<Author>,
-}
 
 /// Each warrior's territory at one tick.
 pub(crate) struct Sample {
@@ -33,14 +22,10 @@ pub(crate) struct Sample {
 }
 
 pub(crate) struct Playback {
-    engine: Engine,
-    snapshots: Vec<Moment>,
-    now: Moment,
+    timeline: Timeline<Traces>,
     /// How the round ends.
     pub result: RoundResult,
     pub samples: Vec<Sample>,
-    /// Of the whole round, in order.
-    pub obituaries: Vec<Obituary>,
 }
 
 impl Playback {
@@ -55,102 +40,50 @@ impl Playback {
         }
         let mut engine = Engine::new(rules.clone())?;
         let result = engine.play(warriors, placement)?.clone();
-        let now = Moment::new(engine.start(warriors, placement)?, warriors);
-        let snapshots = vec![now.clone()];
-        let mut playback = Playback {
-            engine,
-            snapshots,
-            now,
-            result,
-            samples: Vec::new(),
-            obituaries: Vec::new(),
-        };
-        playback.survey();
-        for death in playback.result.deaths.clone() {
-            let obituary = playback.examine(death);
-            playback.obituaries.push(obituary);
-        }
-        playback.seek(Tick(0));
-        Ok(playback)
-    }
-
-    fn survey(&mut self) {
-        let length = self.result.ticks.0;
-        let snapshot_bytes =
-            self.now.round.arena().len() * (size_of::<Touch>() + size_of::<Author>());
-        let affordable = (SNAPSHOT_BUDGET_BYTES / snapshot_bytes).max(1) as u64;
-        let gap = (length / affordable).max(LEAST_TICKS_BETWEEN_SNAPSHOTS);
-        let (count, mut saved) = (SAMPLES.min(length).max(1), 0);
-        for index in 0..=count {
+        let round = engine.start(warriors, placement)?;
+        let traces = Traces::new(&round, warriors);
+        let bytes = traces.heap_bytes();
+        let mut timeline = Timeline::with_traces(engine, round, traces, bytes);
+        let (length, count) = (result.ticks.0, SAMPLES.min(result.ticks.0).max(1));
+        let samples = Vec::from_iter((0..=count).map(|index| {
             let tick = Tick(length * index / count);
-            self.now.advance(&mut self.engine, tick, &mut ());
-            let authorship = &self.now.traces.authorship;
-            let territory = self
-                .now
-                .round
-                .warriors()
-                .map(|id| authorship.territory(id))
-                .collect();
-            self.samples.push(Sample { tick, territory });
-            if tick.0 - saved >= gap {
-                self.snapshots.push(self.now.clone());
-                saved = tick.0;
+            timeline.go_to(tick);
+            let Moment { round, traces } = timeline.now();
+            let territory = round.warriors().map(|id| traces.authorship().territory(id));
+            Sample {
+                tick,
+                territory: territory.collect(),
             }
-        }
-    }
-
-    fn examine(&mut self, death: Death) -> Obituary {
-        self.seek(Tick(death.tick.0 - 1));
-        let mut address = death.address;
-        if death.cause == Cause::LeftArena
-            && let Some(&last) = self.now.traces.tracks[death.warrior.0].trail.back()
-        {
-            self.seek(Tick(last.tick.0 - 1));
-            address = last.address;
-        }
-        let instruction = self.now.round.instruction(death.warrior, address);
-        let author = self
-            .now
-            .traces
-            .authorship
-            .latest(address, instruction.bytes.len());
-        Obituary {
-            death,
-            instruction,
-            author,
-        }
+        }));
+        timeline.go_to(Tick(0));
+        Ok(Playback {
+            timeline,
+            result,
+            samples,
+        })
     }
 
     pub fn now(&self) -> &Moment {
-        &self.now
+        self.timeline.now()
     }
 
     pub fn is_over(&self) -> bool {
-        self.now.round.is_over()
+        self.now().round.is_over()
     }
 
     /// The deaths so far.
-    pub fn dead(&self) -> &[Obituary] {
-        &self.obituaries[..self.now.round.result().deaths.len()]
+    pub fn dead(&self) -> &[DeathReport] {
+        self.now().traces.deaths.reports()
     }
 
     /// Goes to `tick`, or to the end if that comes first.
     pub fn seek(&mut self, tick: Tick) {
-        let nearest = &self.snapshots[self
-            .snapshots
-            .partition_point(|moment| moment.tick() <= tick)
-            - 1];
-        if !(nearest.tick()..=tick).contains(&self.now.tick()) {
-            self.now = nearest.clone();
-        }
-        self.now.advance(&mut self.engine, tick, &mut ());
+        self.timeline.go_to(tick);
     }
 
-    /// Plays `ticks` more, unless a stop or a death comes first.
-    pub fn play(&mut self, ticks: u64, stops: &Stops) -> Option<Halt> {
-        let mut lookout = Lookout { stops, halt: None };
-        let until = Tick(self.now.tick().0.saturating_add(ticks));
-        self.now.advance(&mut self.engine, until, &mut lookout);
-        lookout.halt
+    /// Plays `ticks` more, unless a marker or a death comes first.
+    pub fn play(&mut self, ticks: u64, markers: &Markers) -> Option<Halt> {
+        let until = Tick(self.now().tick().0.saturating_add(ticks));
+        self.timeline.run(until, |event| markers.halt(event))
     }
 }

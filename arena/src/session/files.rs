@@ -8,15 +8,15 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::{Notice, Session};
-use crate::bout::Bout;
-use crate::open::{self, Kind, Opened, Programme};
-use crate::playback::Stops;
+use crate::open::{self, Content, Kind, Opened};
+use crate::playback::Markers;
 use crate::watch::{Waker, Watch};
+use crate::watched_match::WatchedMatch;
 
 impl Session {
     /// Opens dropped files. A single warrior joins those that came from files.
     pub(crate) fn drop_files(&mut self, mut paths: Vec<PathBuf>) {
-        if let (Programme::Battle(present), [path]) = (&self.programme, &paths[..])
+        if let (Content::Battle(present), [path]) = (&self.content, &paths[..])
             && Kind::of(path) == Kind::Warrior
         {
             let is_same = |other: &PathBuf| {
@@ -55,9 +55,9 @@ impl Session {
     pub(super) fn adopt(&mut self, opened: Result<Opened>) {
         match opened {
             Ok(opened) => {
-                self.watch = opened.programme.watch(&self.waker);
-                (self.programme, self.stops) = (opened.programme, Stops::default());
-                self.restart(opened.bout, opened.warnings.join("\n"));
+                self.watch = opened.content.watch(&self.waker);
+                (self.content, self.markers) = (opened.content, Markers::default());
+                self.restart(opened.watched, opened.warnings.join("\n"));
             }
             Err(error) => self.fail("Cannot open that. What was playing stays.", &error),
         }
@@ -65,37 +65,37 @@ impl Session {
 
     pub(crate) fn reload(&mut self) {
         match self.reloaded() {
-            Ok((bout, note)) => self.restart(bout, note),
+            Ok((watched, note)) => self.restart(watched, note),
             Err(error) => self.fail("Not reloaded. The last good version stays.", &error),
         }
     }
 
-    fn reloaded(&self) -> Result<(Bout, String)> {
-        let (rules, mut notes) = (&self.bout.rules, Vec::new());
-        let warriors = open::warriors(self.programme.files(), &self.setup, rules, &mut notes)?;
-        let (bout, how) = match (self.bout.rematch(warriors.clone()), self.bout.seed()) {
+    fn reloaded(&self) -> Result<(WatchedMatch, String)> {
+        let (rules, mut notes) = (&self.watched.rules, Vec::new());
+        let warriors = open::warriors(self.content.files(), &self.setup, rules, &mut notes)?;
+        let (watched, how) = match (self.watched.rematch(warriors.clone()), self.watched.seed()) {
             (Err(_), Some(seed)) => (
-                Bout::seeded(rules.clone(), warriors, seed)?,
+                WatchedMatch::seeded(rules.clone(), warriors, seed)?,
                 "at a new placement, for the old one no longer fits",
             ),
-            (bout, _) => (bout?, "at the same placement"),
+            (watched, _) => (watched?, "at the same placement"),
         };
         notes.insert(0, format!("Reloaded, {how}"));
-        Ok((bout, notes.join("\n")))
+        Ok((watched, notes.join("\n")))
     }
 
-    fn restart(&mut self, bout: Bout, note: String) {
-        (self.bout, self.notice, self.clock.is_running) = (bout, None, true);
+    fn restart(&mut self, watched: WatchedMatch, note: String) {
+        (self.watched, self.notice, self.clock.is_running) = (watched, None, true);
         self.note(note);
         self.hold_on_start();
     }
 }
 
-impl Programme {
+impl Content {
     /// The files that are reloaded when saved.
     fn files(&self) -> &[PathBuf] {
         match self {
-            Programme::Battle(paths) => paths,
+            Content::Battle(paths) => paths,
             _ => &[],
         }
     }

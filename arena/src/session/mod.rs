@@ -6,16 +6,16 @@ use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use esilwars_battle::{Address, Placement, Tick, WarriorId};
+use esilwars_battle::{Address, Tick};
 use esilwars_tournament::fresh_seed;
 
-use crate::bout::Bout;
 use crate::clock::Clock;
-use crate::open::{self, Opened, Programme};
+use crate::open::{self, Content, Opened};
 use crate::options::{Options, Setup};
-use crate::playback::{Halt, Stop, Stops};
+use crate::playback::{Halt, Marker, Markers};
 use crate::show::{Scene, Show};
 use crate::watch::{Waker, Watch};
+use crate::watched_match::WatchedMatch;
 
 const HOLD_ON_START: Duration = Duration::from_millis(900);
 const HOLD_ON_DEATH: Duration = Duration::from_millis(1800);
@@ -40,8 +40,8 @@ pub(crate) enum Command {
     Next,
     Previous,
     NewSeed,
-    ToggleStop(Stop, Address),
-    ClearStops,
+    ToggleMarker(Marker, Address),
+    ClearMarkers,
     Dismiss,
 }
 
@@ -59,10 +59,10 @@ pub(crate) enum Notice {
 
 pub struct Session {
     setup: Setup,
-    pub(crate) programme: Programme,
-    pub(crate) bout: Bout,
+    pub(crate) content: Content,
+    pub(crate) watched: WatchedMatch,
     pub(crate) clock: Clock,
-    pub(crate) stops: Stops,
+    pub(crate) markers: Markers,
     pub(crate) notice: Option<Notice>,
     pub(crate) waker: Waker,
     watch: Watch,
@@ -72,23 +72,20 @@ pub struct Session {
 
 impl Session {
     pub fn new(options: &Options) -> Result<Self> {
-        let at = (!options.at.is_empty()).then(|| Placement {
-            addresses: options.at.clone(),
-            first: WarriorId(options.first.unwrap_or(0)),
-        });
+        let (seed, at) = (options.placement.seed, options.placement.given());
         let Opened {
-            programme,
-            bout,
+            content,
+            watched,
             warnings,
-        } = open::open(&options.files, &options.setup, options.seed, at)?;
+        } = open::open(&options.files, &options.setup, seed, at)?;
         let waker = Waker::default();
         let mut session = Session {
             setup: options.setup.clone(),
-            watch: programme.watch(&waker),
-            programme,
-            bout,
+            watch: content.watch(&waker),
+            content,
+            watched,
             clock: Clock::new(options.speed),
-            stops: Stops::default(),
+            markers: Markers::default(),
             notice: None,
             waker,
             opening: None,
@@ -101,7 +98,7 @@ impl Session {
 
     /// Goes to where the flags say to start.
     fn cue(&mut self, options: &Options) -> Result<()> {
-        if let Programme::Tournament(show) = &mut self.programme {
+        if let Content::Tournament(show) = &mut self.content {
             let is_in_match =
                 options.tick.is_some() || options.round.is_some() || options.gif.is_some();
             let scene = if is_in_match {
@@ -110,17 +107,17 @@ impl Session {
                 Scene::Pairing
             };
             show.cue(options.pairing.unwrap_or(0), options.scene.unwrap_or(scene))?;
-            self.bout = show.bout()?;
+            self.watched = show.watched()?;
         } else if options.pairing.is_some() || options.scene.is_some() {
             bail!("--match and --scene need a folder or a tournament file");
         }
         if let Some(round) = options.round
-            && !self.bout.go_to(round)
+            && !self.watched.go_to(round)
         {
             bail!(
                 "there is no round {}: the match ends with round {}",
                 round + 1,
-                self.bout.index() + 1
+                self.watched.index() + 1
             );
         }
         self.hold_on_start();
@@ -131,8 +128,8 @@ impl Session {
     }
 
     pub(crate) fn show(&self) -> Option<&Show> {
-        match &self.programme {
-            Programme::Tournament(show) => Some(show),
+        match &self.content {
+            Content::Tournament(show) => Some(show),
             _ => None,
         }
     }
@@ -151,7 +148,7 @@ impl Session {
         }
         match self.clock.pass(elapsed) {
             None => {}
-            Some(_) if self.scene() != Scene::Match || self.bout.playback.is_over() => {
+            Some(_) if self.scene() != Scene::Match || self.watched.playback.is_over() => {
                 self.move_on()
             }
             Some(ticks) => self.play(ticks),
@@ -182,14 +179,14 @@ impl Session {
         let (start, mut halt) = (Instant::now(), None);
         while ticks > 0
             && halt.is_none()
-            && !self.bout.playback.is_over()
+            && !self.watched.playback.is_over()
             && start.elapsed() < FRAME_BUDGET
         {
             let slice = ticks.min(SLICE_TICKS);
-            halt = self.bout.playback.play(slice, &self.stops);
+            halt = self.watched.playback.play(slice, &self.markers);
             ticks -= slice;
         }
-        if self.bout.playback.is_over() {
+        if self.watched.playback.is_over() {
             self.clock.hold(HOLD_ON_RESULT);
         } else if halt == Some(Halt::Death) {
             self.clock.hold(HOLD_ON_DEATH);
@@ -205,26 +202,26 @@ impl Session {
         self.clock.is_running = false;
         self.note(format!(
             "{stop}: {} {verb} {address}",
-            self.bout.name(warrior)
+            self.watched.name(warrior)
         ));
     }
 
     /// Whether there is a next round or scene.
     pub(crate) fn has_next(&self) -> bool {
-        match &self.programme {
-            Programme::Demonstration => true,
-            Programme::Tournament(show) => show.scene != Scene::Podium,
-            _ => self.bout.has_next(),
+        match &self.content {
+            Content::Demonstration => true,
+            Content::Tournament(show) => show.scene != Scene::Podium,
+            _ => self.watched.has_next(),
         }
     }
 
     fn move_on(&mut self) {
         if !self.has_next() {
-            self.bout.playback.seek(Tick::NEVER);
+            self.watched.playback.seek(Tick::NEVER);
             self.clock.is_running = false;
-        } else if self.scene() == Scene::Match && self.bout.has_next() {
-            self.bout.go_to(self.bout.index() + 1);
-        } else if let Programme::Tournament(show) = &mut self.programme {
+        } else if self.scene() == Scene::Match && self.watched.has_next() {
+            self.watched.go_to(self.watched.index() + 1);
+        } else if let Content::Tournament(show) = &mut self.content {
             show.forward();
             self.stage_pairing();
         } else {
@@ -234,19 +231,19 @@ impl Session {
     }
 
     fn move_back(&mut self) {
-        if self.scene() == Scene::Match && self.bout.index() > 0 {
-            self.bout.go_to(self.bout.index() - 1);
-        } else if let Programme::Tournament(show) = &mut self.programme {
+        if self.scene() == Scene::Match && self.watched.index() > 0 {
+            self.watched.go_to(self.watched.index() - 1);
+        } else if let Content::Tournament(show) = &mut self.content {
             show.back();
             self.stage_pairing();
         } else {
-            self.bout.playback.seek(Tick(0));
+            self.watched.playback.seek(Tick(0));
         }
         self.hold_on_start();
     }
 
     fn skip_show(&mut self, is_to_end: bool) {
-        if let Programme::Tournament(show) = &mut self.programme {
+        if let Content::Tournament(show) = &mut self.content {
             show.skip(is_to_end);
             self.stage_pairing();
             self.hold_on_start();
@@ -258,13 +255,13 @@ impl Session {
             .show()
             .filter(|show| matches!(show.scene, Scene::Pairing | Scene::Match))
         {
-            self.stage(show.bout());
+            self.stage(show.watched());
         }
     }
 
-    fn stage(&mut self, bout: Result<Bout>) {
-        match bout {
-            Ok(bout) => self.bout = bout,
+    fn stage(&mut self, watched: Result<WatchedMatch>) {
+        match watched {
+            Ok(watched) => self.watched = watched,
             Err(error) => {
                 self.clock.is_running = false;
                 self.fail("Cannot start the match", &error);
@@ -281,15 +278,15 @@ impl Session {
     }
 
     fn new_seed(&mut self) {
-        let (rules, seed) = (self.bout.rules.clone(), fresh_seed());
-        match &self.programme {
-            Programme::Tournament(show) => {
+        let (rules, seed) = (self.watched.rules.clone(), fresh_seed());
+        match &self.content {
+            Content::Tournament(show) => {
                 self.replace(std::slice::from_ref(&show.path.clone()), Some(seed))
             }
-            Programme::Demonstration => {
+            Content::Demonstration => {
                 self.demonstrated += 1;
                 let stage = |count| {
-                    Ok(Bout::seeded(
+                    Ok(WatchedMatch::seeded(
                         rules.clone(),
                         open::demonstration(&rules, seed, count)?,
                         seed,
@@ -301,8 +298,10 @@ impl Session {
                     .then(|| stage(MELEE_SIZE));
                 self.stage(melee.filter(Result::is_ok).unwrap_or_else(|| stage(2)));
             }
-            _ => self
-                .stage(Bout::seeded(rules, self.bout.warriors.clone(), seed).map_err(Into::into)),
+            _ => self.stage(
+                WatchedMatch::seeded(rules, self.watched.warriors.clone(), seed)
+                    .map_err(Into::into),
+            ),
         }
         self.hold_on_start();
     }
@@ -310,16 +309,16 @@ impl Session {
     fn seek(&mut self, tick: Tick) {
         self.clock.is_running = false;
         self.clock.hold(Duration::ZERO);
-        self.bout.playback.seek(tick);
+        self.watched.playback.seek(tick);
     }
 
     pub(crate) fn apply(&mut self, command: Command) {
-        let now = self.bout.playback.now();
+        let now = self.watched.playback.now();
         match command {
             Command::TogglePlay => {
                 self.clock.is_running ^= true;
                 if self.clock.is_running && now.round.is_over() && !self.has_next() {
-                    self.bout.playback.seek(Tick(0));
+                    self.watched.playback.seek(Tick(0));
                 }
             }
             Command::Faster => self.clock.speed = self.clock.speed.faster(),
@@ -330,8 +329,8 @@ impl Session {
                 self.clock.is_running |= now.round.is_over();
                 self.new_seed();
             }
-            Command::ToggleStop(stop, address) => self.stops.toggle(stop, address),
-            Command::ClearStops => self.stops = Stops::default(),
+            Command::ToggleMarker(stop, address) => self.markers.toggle(stop, address),
+            Command::ClearMarkers => self.markers = Markers::default(),
             Command::Dismiss => self.notice = None,
             // A card has no ticks, and a presenter's clicker sends arrows.
             Command::TickForward if self.scene() != Scene::Match => self.move_on(),
@@ -345,7 +344,7 @@ impl Session {
             Command::InstructionForward => {
                 self.seek(now.round.next_turn().map_or(Tick::NEVER, |turn| turn.1))
             }
-            Command::InstructionBack => self.seek(now.previous_turn()),
+            Command::InstructionBack => self.seek(now.traces.turn_before(now.tick())),
             Command::Seek(tick) => self.seek(tick),
         }
     }

@@ -64,7 +64,7 @@ fn session(arguments: &[&str]) -> Session {
 }
 
 fn tick(session: &Session) -> Tick {
-    session.bout.playback.now().tick()
+    session.watched.playback.now().tick()
 }
 
 /// Lets time pass until it pauses by itself, showing each frame to `watch`.

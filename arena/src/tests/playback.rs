@@ -2,11 +2,11 @@ use esilwars_battle::{
     Address, Arch, Cause, Engine, Placement, Placer, Rules, Tick, Warrior, WarriorId,
 };
 
-use crate::bout::Bout;
 use crate::capture::storyboard;
 use crate::clock::Speed;
 use crate::open::{built_in, demonstration};
-use crate::playback::{Moment, Playback, Stops};
+use crate::playback::{Markers, Moment, Playback};
+use crate::watched_match::WatchedMatch;
 
 fn assert_same(one: &Moment, other: &Moment) {
     assert_eq!(one.round.result(), other.round.result());
@@ -44,7 +44,7 @@ fn scrubbing_to_any_tick_equals_playing_to_it() {
             scrubbed.seek(Tick(tick));
             assert_eq!(scrubbed.now().tick(), Tick(tick));
             assert_same(scrubbed.now(), played.now());
-            played.play(1, &Stops::default());
+            played.play(1, &Markers::default());
         }
         assert_eq!(
             played.now().round.result(),
@@ -63,13 +63,13 @@ fn matches_equal_the_headless_ones() {
     for seed in 0..30 {
         let warriors = demonstration(engine.rules(), seed * 13, 2 + seed as usize % 3).unwrap();
         let headless = engine.play_match(&Vec::from_iter(&warriors), seed).unwrap();
-        let mut bout = Bout::seeded(Rules::default(), warriors, seed).unwrap();
-        assert!(!bout.go_to(usize::MAX));
-        bout.playback.seek(Tick::NEVER);
-        assert_eq!(bout.outcome(), Some(&headless));
-        assert!(bout.go_to(0));
+        let mut watched = WatchedMatch::seeded(Rules::default(), warriors, seed).unwrap();
+        assert!(!watched.go_to(usize::MAX));
+        watched.playback.seek(Tick::NEVER);
+        assert_eq!(watched.outcome(), Some(&headless));
+        assert!(watched.go_to(0));
         assert_eq!(
-            (&bout.playback.result, bout.score(WarriorId(0))),
+            (&watched.playback.result, watched.score(WarriorId(0))),
             (&headless.rounds[0], 0)
         );
     }
@@ -84,14 +84,18 @@ fn leaving_the_arena_is_blamed_on_the_jump() {
         vec![0xb8, 0, 0x10, 0, 0, 0xff, 0xe0],
     );
     let placement = Placement::at(vec![Address(0), Address(0x100)]);
-    let playback = Playback::new(&Rules::default(), &[&sitter, &leaver], &placement).unwrap();
-    let obituary = &playback.obituaries[0];
+    let mut playback = Playback::new(&Rules::default(), &[&sitter, &leaver], &placement).unwrap();
+    playback.seek(Tick::NEVER);
+    let report = &playback.dead()[0];
     assert_eq!(
-        (obituary.death.cause, obituary.death.address),
+        (report.death.cause, report.death.address),
         (Cause::LeftArena, Address(0x1000))
     );
     assert_eq!(
-        (obituary.instruction.address, &*obituary.instruction.text),
+        (
+            report.blamed().instruction.address,
+            &*report.blamed().instruction.text
+        ),
         (Address(0x105), "jmp eax")
     );
 }
@@ -99,7 +103,7 @@ fn leaving_the_arena_is_blamed_on_the_jump() {
 #[test]
 fn a_recording_has_the_start_each_death_and_the_end() {
     let warriors = built_in().unwrap().split_off(4);
-    let playback = Bout::seeded(Rules::default(), warriors, 1)
+    let playback = WatchedMatch::seeded(Rules::default(), warriors, 1)
         .unwrap()
         .playback;
     assert!(playback.result.deaths.len() > 1);

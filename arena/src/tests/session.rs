@@ -6,7 +6,7 @@ use esilwars_tournament::{Assembler, Plan, Tournament, Workers};
 
 use super::{Folder, SITTER, SNIPER, play_out, session, tick};
 use crate::Session;
-use crate::playback::Stop;
+use crate::playback::Marker;
 use crate::session::{Command, Notice};
 use crate::show::Scene;
 
@@ -36,7 +36,7 @@ fn instruction_steps_go_both_ways() {
         ticks.push(tick(&session));
         session.apply(Command::InstructionForward);
         assert_eq!(
-            session.bout.playback.now().round.result().instructions,
+            session.watched.playback.now().round.result().instructions,
             count
         );
     }
@@ -60,10 +60,10 @@ fn the_clock_keeps_its_speed_between_frames() {
 
 #[test]
 fn stops_pause_and_a_death_names_the_writer() {
-    let folder = Folder::new("stops");
+    let folder = Folder::new("markers");
     let mut session = folder.duel();
-    session.apply(Command::ToggleStop(Stop::Breakpoint, Address(0x109)));
-    session.apply(Command::ToggleStop(Stop::Watchpoint, Address(0x300)));
+    session.apply(Command::ToggleMarker(Marker::Breakpoint, Address(0x109)));
+    session.apply(Command::ToggleMarker(Marker::Watchpoint, Address(0x300)));
     for expected in [
         "Watchpoint: sniper read 0x300",
         "Breakpoint: sniper is about to run 0x109",
@@ -74,10 +74,10 @@ fn stops_pause_and_a_death_names_the_writer() {
     }
     let written = tick(&session);
     play_out(&mut session, |_| {});
-    let obituary = &session.bout.playback.dead()[0];
-    let author = obituary.author.unwrap();
+    let report = &session.watched.playback.dead()[0];
+    let author = report.blamed().author.unwrap();
     assert_eq!(
-        (obituary.death.warrior, &*obituary.instruction.text),
+        (report.death.warrior, &*report.blamed().instruction.text),
         (WarriorId(1), "int3")
     );
     assert_eq!(
@@ -91,23 +91,23 @@ fn saving_reloads_at_the_same_placement_and_an_error_keeps_the_last_good_version
     let folder = Folder::new("reload");
     let files = [folder.write("a.asm", SITTER), folder.write("b.asm", SITTER)];
     let mut session = session(&[&files[0], &files[1], "--seed=3", "--round=2", "--tick=9"]);
-    let placement = session.bout.playback.result.placement.clone();
+    let placement = session.watched.playback.result.placement.clone();
 
     folder.write("a.asm", "nop\nfrobnicate eax\n");
     wait_until(&mut session, |session| session.notice.is_some());
     assert!(notice(&session).contains("a.asm:2"), "{}", notice(&session));
     assert_eq!(
-        (&*session.bout.warriors[0].bytes, tick(&session)),
+        (&*session.watched.warriors[0].bytes, tick(&session)),
         (&[0xeb, 0xfe][..], Tick(9))
     );
 
     folder.write("a.asm", "nop\nnop\nint3\n");
     wait_until(&mut session, |session| {
-        session.bout.warriors[0].bytes.len() == 3
+        session.watched.warriors[0].bytes.len() == 3
     });
     assert_eq!(notice(&session), "Reloaded, at the same placement");
-    assert_eq!(session.bout.playback.result.placement, placement);
-    assert_eq!(session.bout.playback.result.winner, Some(WarriorId(1)));
+    assert_eq!(session.watched.playback.result.placement, placement);
+    assert_eq!(session.watched.playback.result.winner, Some(WarriorId(1)));
 }
 
 #[test]
@@ -125,12 +125,15 @@ fn a_bad_drop_loses_nothing_and_a_warrior_joins() {
         session.drop_files(vec![folder.write(name, text).into()]);
         wait_until(&mut session, |session| notice(session).contains(name));
         assert!(matches!(session.notice, Some(Notice::Error { .. })));
-        assert_eq!((session.bout.warriors.len(), tick(&session)), (2, Tick(5)));
+        assert_eq!(
+            (session.watched.warriors.len(), tick(&session)),
+            (2, Tick(5))
+        );
     }
     for _ in 0..2 {
         session.drop_files(vec![folder.write("third.asm", SNIPER).into()]);
-        assert_eq!(session.bout.name(WarriorId(2)), "third");
-        assert_eq!(session.bout.warriors.len(), 3);
+        assert_eq!(session.watched.name(WarriorId(2)), "third");
+        assert_eq!(session.watched.warriors.len(), 3);
     }
 }
 
@@ -139,7 +142,7 @@ fn a_warrior_alone_gets_an_opponent() {
     let folder = Folder::new("alone");
     let session = session(&[&folder.write("dwarf.asm", SITTER)]);
     assert_eq!(
-        [0, 1].map(|id| session.bout.name(WarriorId(id))),
+        [0, 1].map(|id| session.watched.name(WarriorId(id))),
         ["dwarf#0", "dwarf#1"]
     );
 }
@@ -159,7 +162,7 @@ fn a_replay_plays_to_its_recorded_result() {
         .unwrap();
     let mut session = session(&[path.to_str().unwrap()]);
     play_out(&mut session, |_| {});
-    assert_eq!(session.bout.outcome(), Some(&result));
+    assert_eq!(session.watched.outcome(), Some(&result));
 }
 
 #[test]
@@ -175,7 +178,7 @@ fn a_show_goes_through_its_scenes_to_the_headless_standings() {
         if scenes.last() != Some(&session.scene()) {
             scenes.push(session.scene());
             if session.scene() == Scene::Standings {
-                instructions.push(session.bout.outcome().unwrap().instructions());
+                instructions.push(session.watched.outcome().unwrap().instructions());
             }
         }
     });
@@ -189,7 +192,7 @@ fn a_show_goes_through_its_scenes_to_the_headless_standings() {
     );
     assert_eq!(
         instructions,
-        Vec::from_iter(outcome.matches().iter().map(|bout| bout.instructions))
+        Vec::from_iter(outcome.matches().iter().map(|watched| watched.instructions))
     );
     let shown = session
         .show()

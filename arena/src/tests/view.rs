@@ -4,8 +4,9 @@ use egui::{
 use esilwars_battle::{Address, Arch, Rules, Tick, Warrior};
 
 use super::{Folder, session, tick};
-use crate::bout::Bout;
+use crate::playback::Marker;
 use crate::session::Command;
+use crate::watched_match::WatchedMatch;
 use crate::{Session, View};
 
 const SCREEN: Rect = Rect::from_min_max(Pos2::ZERO, pos2(1280.0, 720.0));
@@ -107,17 +108,18 @@ fn the_mouse_steps_scrubs_inspects_and_sets_stops() {
     );
     screen.click(byte, PointerButton::Primary);
     screen.click(byte, PointerButton::Secondary);
-    let stops = &screen.session.stops;
+    let markers = &screen.session.markers;
     assert_eq!(
-        [&stops.breakpoints, &stops.watchpoints].map(Vec::from_iter),
-        [[&Address(0x300)]; 2]
+        [Marker::Breakpoint, Marker::Watchpoint]
+            .map(|marker| Vec::from_iter(markers.addresses(marker))),
+        [[Address(0x300)]; 2]
     );
     for words in ["0x300  =  0xeb", "line 1 of sitter", "jmp 0x300  (eb fe)"] {
         screen.find(words);
     }
 
     screen.click(pos2(1262.0, 650.0), PointerButton::Primary);
-    assert!(screen.session.bout.playback.is_over());
+    assert!(screen.session.watched.playback.is_over());
     for words in [
         "sitter dies",
         "It ran an interrupt",
@@ -137,14 +139,15 @@ fn any_name_count_and_arena_size_stays_on_the_screen() {
         "محارب לוחם".into(),
         String::new(),
     ];
-    for (count, arena_size) in [(2, 16), (3, 1000), (7, 1024), (16, 1024), (60, 256 * 1024)] {
+    for (count, arena_size) in [(2, 16), (3, 1000), (7, 1024), (16, 1024), (60, 1 << 20)] {
         let mut rules = Rules::default();
         (rules.arena_size, rules.max_warrior_size) = (arena_size, 8);
         let warrior = |index: usize| {
             Warrior::new(&names[index % names.len()], Arch::X86_64, vec![0x90, 0xcc])
         };
         let mut screen = Screen::new(session(&[]));
-        screen.session.bout = Bout::seeded(rules, (0..count).map(warrior).collect(), 1).unwrap();
+        screen.session.watched =
+            WatchedMatch::seeded(rules, (0..count).map(warrior).collect(), 1).unwrap();
         for key in [Key::Period, Key::End, Key::Tab, Key::Plus, Key::D, Key::H] {
             for (text, place) in screen.press(key) {
                 assert!(

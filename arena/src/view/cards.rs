@@ -6,8 +6,8 @@ use esilwars_battle::WarriorId;
 use super::canvas::{Canvas, Cut};
 use super::theme::{self, BACKGROUND, GOLD, MUTED, PANEL, RAISED, TEXT, mono, sans, tint};
 use super::words;
-use crate::bout::Bout;
 use crate::show::{Row, Show};
+use crate::watched_match::{WatchedMatch, short_player};
 
 const MEDALS: [Color32; 3] = [
     GOLD,
@@ -27,9 +27,9 @@ fn title(canvas: &Canvas, area: &mut Rect, text: &str, below: &str) {
     area.cut_top(14.0);
 }
 
-pub fn pairing(canvas: &Canvas, mut area: Rect, show: &Show, bout: &Bout) {
+pub fn pairing(canvas: &Canvas, mut area: Rect, show: &Show, watched: &WatchedMatch) {
     title(canvas, &mut area, &show.title, &show.billing());
-    let count = bout.warriors.len();
+    let count = watched.warriors.len();
     if count == 2 {
         let mut area = area.shrink2(vec2(30.0, 60.0));
         let width = (area.width() - 150.0) / 2.0;
@@ -37,7 +37,7 @@ pub fn pairing(canvas: &Canvas, mut area: Rect, show: &Show, bout: &Bout) {
             .into_iter()
             .enumerate()
         {
-            contender(canvas, rect, show, bout, WarriorId(index));
+            contender(canvas, rect, show, watched, WarriorId(index));
         }
         return canvas.centre(area, "vs", sans(72.0), TEXT);
     }
@@ -58,15 +58,15 @@ pub fn pairing(canvas: &Canvas, mut area: Rect, show: &Show, bout: &Bout) {
         row.cut_left(14.0);
         canvas.label(
             row,
-            bout.name(warrior),
+            watched.name(warrior),
             sans((row.height() * 0.7).round()),
             theme::colour(warrior),
         );
     }
 }
 
-fn contender(canvas: &Canvas, rect: Rect, show: &Show, bout: &Bout, id: WarriorId) {
-    let (colour, warrior, name) = (theme::colour(id), &bout.warriors[id.0], bout.name(id));
+fn contender(canvas: &Canvas, rect: Rect, show: &Show, watched: &WatchedMatch, id: WarriorId) {
+    let (colour, warrior, name) = (theme::colour(id), &watched.warriors[id.0], watched.name(id));
     canvas.fill(rect, 16.0, tint(colour));
     canvas.outline(rect, 16.0, 4.0, colour);
     let mut inner = Rect::from_center_size(rect.center(), vec2(rect.width() - 48.0, 220.0));
@@ -76,12 +76,16 @@ fn contender(canvas: &Canvas, rect: Rect, show: &Show, bout: &Bout, id: WarriorI
         canvas.fitting(name, sans(80.0), inner.width()),
         colour,
     );
-    let about = format!(
+    let mut about = format!(
         "{} · {}",
         warrior.arch,
         words::count(warrior.bytes.len() as u64, "byte")
     );
-    canvas.centre(inner.cut_top(50.0), &about, mono(26.0), TEXT);
+    if let Some(player) = short_player(warrior) {
+        about = format!("by {player} · {about}");
+    }
+    let font = canvas.fitting(&about, mono(26.0), inner.width());
+    canvas.centre(inner.cut_top(50.0), &about, font, TEXT);
     if let Some(row) = show
         .standings
         .iter()
@@ -229,7 +233,11 @@ fn standing(canvas: &Canvas, rect: Rect, row: &Row, share: f32) {
         sans((size * 0.8).round()),
         MUTED,
     );
-    canvas.label(inner, &row.name, sans(size), colour.unwrap_or(TEXT));
+    let entry = match &row.player {
+        Some(player) => format!("{} · {player}", row.name),
+        None => row.name.clone(),
+    };
+    canvas.label(inner, &entry, sans(size), colour.unwrap_or(TEXT));
 }
 
 pub fn podium(canvas: &Canvas, mut area: Rect, show: &Show) {
@@ -257,6 +265,10 @@ pub fn podium(canvas: &Canvas, mut area: Rect, show: &Show) {
         canvas.fill(step, 14.0, MEDALS[level]);
         canvas.centre(step.cut_bottom(58.0), &points(row), sans(26.0), BACKGROUND);
         canvas.centre(step, &row.rank.to_string(), sans(104.0), BACKGROUND);
+        if let Some(player) = &row.player {
+            let font = canvas.fitting(player, sans(24.0), column.width());
+            canvas.centre(column.cut_bottom(36.0), player, font, MUTED);
+        }
         canvas.centre(
             column.cut_bottom(76.0),
             &row.name,

@@ -6,28 +6,29 @@ use esilwars_battle::Tick;
 use super::canvas::{Canvas, Cut};
 use super::theme::{self, BACKGROUND, GOLD, MUTED, PANEL, TEXT, mono, sans};
 use super::{Action, Request, words};
-use crate::open::Programme;
+use crate::open::Content;
 use crate::playback::Playback;
 use crate::session::{Command, Session};
 use crate::show::Scene;
 
 pub fn header(canvas: &Canvas, mut rect: Rect, session: &Session, side: f32) {
-    let (bout, mut left, mut right) = (&session.bout, rect.cut_left(side), rect.cut_right(side));
+    let (watched, mut left, mut right) =
+        (&session.watched, rect.cut_left(side), rect.cut_right(side));
     canvas.left(&mut left, "esilwars", sans(24.0), TEXT);
-    let about = match &session.programme {
-        Programme::Demonstration => "drop warriors here".into(),
-        Programme::Battle(_) => String::new(),
-        Programme::Replay => "replay".into(),
-        Programme::Tournament(show) => show.progress(),
+    let about = match &session.content {
+        Content::Demonstration => "drop warriors here".into(),
+        Content::Battle(_) => String::new(),
+        Content::Replay => "replay".into(),
+        Content::Tournament(show) => show.progress(),
     };
     canvas.label(left.translate(vec2(0.0, 3.0)), &about, sans(15.0), MUTED);
     if session.scene() != Scene::Match {
         return;
     }
-    let (now, result) = (bout.playback.now(), &bout.playback.result);
+    let (now, result) = (watched.playback.now(), &watched.playback.result);
     canvas.right(
         &mut right,
-        &format!("/ {}", bout.rules.max_ticks),
+        &format!("/ {}", watched.rules.max_ticks),
         mono(15.0),
         MUTED,
     );
@@ -37,19 +38,20 @@ pub fn header(canvas: &Canvas, mut rect: Rect, session: &Session, side: f32) {
         mono(22.0),
         TEXT,
     );
-    let (text, colour) = match words::verdict(bout) {
+    let (text, colour) = match words::verdict(watched) {
         Some(verdict) => (
             verdict,
-            bout.outcome()
+            watched
+                .outcome()
                 .map_or(result.winner, |outcome| outcome.winner)
                 .map_or(TEXT, theme::colour),
         ),
-        None if bout.warriors.len() == 2 => {
-            let scores = Vec::from_iter(now.round.warriors().map(|id| bout.score(id)));
+        None if watched.warriors.len() == 2 => {
+            let scores = Vec::from_iter(now.round.warriors().map(|id| watched.score(id)));
             (
                 format!(
                     "Round {}   ·   {} : {}",
-                    bout.index() + 1,
+                    watched.index() + 1,
                     scores[0],
                     scores[1]
                 ),
@@ -57,11 +59,11 @@ pub fn header(canvas: &Canvas, mut rect: Rect, session: &Session, side: f32) {
             )
         }
         None => {
-            let (all, dead) = (bout.warriors.len(), bout.playback.dead().len());
+            let (all, dead) = (watched.warriors.len(), watched.playback.dead().len());
             (
                 format!(
                     "Round {}   ·   {} of {all} alive",
-                    bout.index() + 1,
+                    watched.index() + 1,
                     all - dead
                 ),
                 TEXT,
@@ -186,7 +188,7 @@ pub fn buttons(canvas: &mut Canvas, mut row: Rect, session: &Session) {
     canvas.button(row.cut_right(104.0), "Fullscreen", Request::Fullscreen);
     row.cut_right(14.0);
     canvas.button(row.cut_right(98.0), "New seed", Command::NewSeed);
-    let is_round_next = is_match && session.bout.has_next();
+    let is_round_next = is_match && session.watched.has_next();
     canvas.button(
         row.cut_right(112.0),
         if is_round_next { "Next round" } else { "Next" },
@@ -195,7 +197,7 @@ pub fn buttons(canvas: &mut Canvas, mut row: Rect, session: &Session) {
     canvas.button(row.cut_right(62.0), "Back", Command::Previous);
     if !is_match && !session.clock.is_running {
         canvas.centre(row, "paused", sans(14.0), GOLD);
-    } else if let Some(seed) = session.bout.seed().filter(|_| is_match) {
+    } else if let Some(seed) = session.watched.seed().filter(|_| is_match) {
         let text = format!("seed {seed}");
         canvas.centre(
             row,

@@ -36,7 +36,7 @@ fn look(now: &Moment, address: Address, afterglow: f32, is_dead: &[bool]) -> Opt
         .map(|(tick, reader)| (glow(tick), reader))
         .filter(|read| read.0 > 0.0);
     let (author, run) = (
-        now.traces.authorship.of(address),
+        now.traces.authorship().of(address),
         touch.run.map_or(0.0, glow),
     );
     if author.is_none() && read.is_none() && run == 0.0 {

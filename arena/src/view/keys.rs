@@ -25,7 +25,7 @@ pub fn action(key: Key, modifiers: Modifiers) -> Option<Action> {
         Key::N | Key::PageDown => Command::Next.into(),
         Key::B | Key::PageUp => Command::Previous.into(),
         Key::R => Command::NewSeed.into(),
-        Key::C => Command::ClearStops.into(),
+        Key::C => Command::ClearMarkers.into(),
         Key::Tab => Action::FocusNext,
         Key::Plus | Key::Equals => Action::Zoom(1.5),
         Key::Minus => Action::Zoom(1.0 / 1.5),

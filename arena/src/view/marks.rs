@@ -7,9 +7,9 @@ use esilwars_battle::{Address, WarriorId};
 use super::camera::Lens;
 use super::canvas::Canvas;
 use super::theme::{self, BACKGROUND, DANGER, GOLD, TEXT, mix, sans};
-use crate::playback::{Moment, Obituary, Playback, Stops};
+use crate::playback::{DeathReport, Marker, Markers, Moment, Playback};
 
-pub fn draw(canvas: &Canvas, lens: &Lens, playback: &Playback, stops: &Stops) {
+pub fn draw(canvas: &Canvas, lens: &Lens, playback: &Playback, markers: &Markers) {
     let now = playback.now();
     let living = || {
         now.round
@@ -20,10 +20,9 @@ pub fn draw(canvas: &Canvas, lens: &Lens, playback: &Playback, stops: &Stops) {
         trail(canvas, lens, now, warrior);
         stack_pointer(canvas, lens, now, warrior);
     }
-    for rect in stops
-        .breakpoints
-        .iter()
-        .filter_map(|&address| lens.rect(address))
+    for rect in markers
+        .addresses(Marker::Breakpoint)
+        .filter_map(|address| lens.rect(address))
     {
         canvas.painter.circle(
             corner(rect, Vec2::LEFT),
@@ -32,10 +31,9 @@ pub fn draw(canvas: &Canvas, lens: &Lens, playback: &Playback, stops: &Stops) {
             Stroke::new(1.5, TEXT),
         );
     }
-    for rect in stops
-        .watchpoints
-        .iter()
-        .filter_map(|&address| lens.rect(address))
+    for rect in markers
+        .addresses(Marker::Watchpoint)
+        .filter_map(|address| lens.rect(address))
     {
         let (centre, radius) = (corner(rect, Vec2::RIGHT), 7.5);
         let corners =
@@ -46,20 +44,20 @@ pub fn draw(canvas: &Canvas, lens: &Lens, playback: &Playback, stops: &Stops) {
             Stroke::new(1.5, BACKGROUND),
         ));
     }
-    for obituary in playback.dead() {
-        if let Some(rect) = lens.rect(obituary.instruction.address)
-            && obituary.death.tick < now.tick()
+    for report in playback.dead() {
+        if let Some(rect) = lens.rect(report.blamed().instruction.address)
+            && report.death.tick < now.tick()
         {
-            canvas.cross(rect.center(), 7.0, theme::colour(obituary.death.warrior));
+            canvas.cross(rect.center(), 7.0, theme::colour(report.death.warrior));
         }
     }
     living().for_each(|warrior| instruction_pointer(canvas, lens, now, warrior));
-    if let Some(obituary) = playback
+    if let Some(report) = playback
         .dead()
         .last()
-        .filter(|obituary| obituary.death.tick == now.tick())
+        .filter(|report| report.death.tick == now.tick())
     {
-        death(canvas, lens, obituary);
+        death(canvas, lens, report);
     }
 }
 
@@ -173,12 +171,12 @@ fn stack_pointer(canvas: &Canvas, lens: &Lens, now: &Moment, warrior: WarriorId)
 }
 
 /// Rings about the fatal bytes, and a bow from the instruction that wrote them.
-fn death(canvas: &Canvas, lens: &Lens, obituary: &Obituary) {
-    let instruction = &obituary.instruction;
+fn death(canvas: &Canvas, lens: &Lens, report: &DeathReport) {
+    let instruction = &report.blamed().instruction;
     let Some(cell) = lens.rect(instruction.address) else {
         return;
     };
-    if let Some(author) = obituary.author
+    if let Some(author) = report.blamed().author
         && let Some(gun) = author.instruction.and_then(|address| lens.rect(address))
     {
         let colour = mix(theme::colour(author.warrior), TEXT, 0.35);
@@ -202,5 +200,5 @@ fn death(canvas: &Canvas, lens: &Lens, obituary: &Obituary) {
         instruction.bytes.len(),
         DANGER,
     );
-    flag(canvas, lens, cell, obituary.death.warrior);
+    flag(canvas, lens, cell, report.death.warrior);
 }

@@ -15,7 +15,7 @@ mod words;
 use egui::{Context, Event, InputState, LayerId, Rect, Vec2, vec2};
 use esilwars_battle::{Death, WarriorId};
 
-use crate::playback::Stop;
+use crate::playback::Marker;
 use crate::session::{Command, Notice, Session};
 use crate::show::Scene;
 use camera::{Camera, Lens};
@@ -91,12 +91,12 @@ fn pointer(input: &InputState) -> Pointer {
 }
 
 /// The death that happened on the tick being shown.
-fn fresh_death(session: &Session) -> Option<&crate::playback::Obituary> {
-    let playback = &session.bout.playback;
+fn fresh_death(session: &Session) -> Option<&crate::playback::DeathReport> {
+    let playback = &session.watched.playback;
     playback
         .dead()
         .last()
-        .filter(|obituary| obituary.death.tick == playback.now().tick())
+        .filter(|report| report.death.tick == playback.now().tick())
 }
 
 impl View {
@@ -157,21 +157,25 @@ impl View {
 
     /// The window's title. It has the tick only while that stands still.
     pub(crate) fn title(session: &Session) -> String {
-        let bout = &session.bout;
-        let who = match bout.warriors.len() {
-            2 => format!("{} vs {}", bout.name(WarriorId(0)), bout.name(WarriorId(1))),
+        let watched = &session.watched;
+        let who = match watched.warriors.len() {
+            2 => format!(
+                "{} vs {}",
+                watched.name(WarriorId(0)),
+                watched.name(WarriorId(1))
+            ),
             count => format!("melee of {count}"),
         };
         let state = match (&session.notice, session.clock.is_running) {
             (Some(Notice::Error { .. }), _) => "error".into(),
             (_, true) => "playing".into(),
-            (_, false) => format!("paused at tick {}", bout.playback.now().tick()),
+            (_, false) => format!("paused at tick {}", watched.playback.now().tick()),
         };
-        format!("esilwars: {who}, round {}, {state}", bout.index() + 1)
+        format!("esilwars: {who}, round {}, {state}", watched.index() + 1)
     }
 
     fn act(&mut self, action: Action, session: &mut Session) -> Option<Request> {
-        let death = fresh_death(session).map(|obituary| obituary.death);
+        let death = fresh_death(session).map(|report| report.death);
         match action {
             Action::Session(command) => session.apply(command),
             Action::Window(request) => return Some(request),
@@ -185,7 +189,7 @@ impl View {
             Action::Focus(warrior) => self.focus = (self.focus != Some(warrior)).then_some(warrior),
             Action::FocusNext => {
                 let next = self.focus.map_or(0, |focus| focus.0 + 1);
-                self.focus = (next < session.bout.warriors.len()).then_some(WarriorId(next));
+                self.focus = (next < session.watched.warriors.len()).then_some(WarriorId(next));
             }
             Action::Zoom(factor) => self.camera.zoom_by(factor, Vec2::splat(0.5), &self.lens?),
             Action::Pan(way) => self.camera.pan(way / 5.0),
@@ -218,7 +222,7 @@ impl View {
         controls::header(&canvas, header, session, PANEL_WIDTH);
         controls::buttons(&mut canvas, buttons.shrink2(vec2(-2.5, 7.0)), session);
         match session.show().map(|show| (show, show.scene)) {
-            Some((show, Scene::Pairing)) => cards::pairing(&canvas, area, show, &session.bout),
+            Some((show, Scene::Pairing)) => cards::pairing(&canvas, area, show, &session.watched),
             Some((show, Scene::Standings)) => cards::standings(&canvas, area, show),
             Some((show, Scene::Podium)) => cards::podium(&canvas, area, show),
             Some((_, Scene::Match)) | None => self.battle(&mut canvas, area, session),
@@ -245,39 +249,39 @@ impl View {
     }
 
     fn battle(&mut self, canvas: &mut Canvas, mut area: Rect, session: &Session) {
-        let (bout, screen) = (&session.bout, area);
+        let (watched, screen) = (&session.watched, area);
         controls::timeline(
             canvas,
             area.cut_bottom(56.0),
-            &bout.playback,
+            &watched.playback,
             session.clock.is_running,
         );
         area.cut_bottom(8.0);
         let width = PANEL_WIDTH.max((area.width() - 1.4 * area.height()) / 2.0);
         let columns = [area.cut_left(width), area.cut_right(width)];
-        self.focus = self.focus.filter(|focus| focus.0 < bout.warriors.len());
-        panel::draw_all(canvas, columns, bout, self.focus);
+        self.focus = self.focus.filter(|focus| focus.0 < watched.warriors.len());
+        panel::draw_all(canvas, columns, watched, self.focus);
         area.cut_left(RULER_WIDTH);
         area.cut_right(10.0);
 
-        let lens = self.aim(canvas.pointer, area, bout.rules.arena_size);
+        let lens = self.aim(canvas.pointer, area, watched.rules.arena_size);
         grid::ruler(&canvas.painter, &lens);
         self.grid = Some(grid::bytes(
             canvas.painter.with_clip_rect(area),
             &lens,
-            bout.playback.now(),
+            watched.playback.now(),
             session.clock.speed.afterglow(),
         ));
         let whole = canvas.painter.clip_rect();
         canvas.painter.set_clip_rect(area.expand(4.0));
-        marks::draw(canvas, &lens, &bout.playback, &session.stops);
+        marks::draw(canvas, &lens, &watched.playback, &session.markers);
         canvas.painter.set_clip_rect(whole);
 
-        if let Some(obituary) =
-            fresh_death(session).filter(|obituary| Some(obituary.death) != self.hidden)
+        if let Some(report) =
+            fresh_death(session).filter(|report| Some(report.death) != self.hidden)
         {
-            let place = overlays::death_place(&lens, obituary);
-            overlays::death(canvas, place, bout, obituary);
+            let place = overlays::death_place(&lens, report);
+            overlays::death(canvas, place, watched, report);
             if canvas.hovers(place) {
                 return;
             }
@@ -285,15 +289,15 @@ impl View {
         if let Some(position) = canvas.pointer.position
             && let Some(address) = lens.address(position)
         {
-            canvas.clickable(area, Command::ToggleStop(Stop::Breakpoint, address));
+            canvas.clickable(area, Command::ToggleMarker(Marker::Breakpoint, address));
             if canvas.pointer.is_second_click {
                 canvas
                     .actions
-                    .push(Command::ToggleStop(Stop::Watchpoint, address).into());
+                    .push(Command::ToggleMarker(Marker::Watchpoint, address).into());
             }
             lens.rect(address)
                 .inspect(|cell| canvas.outline(cell.expand(1.5), 2.0, 2.0, theme::GOLD));
-            overlays::byte(canvas, position, screen, bout, address);
+            overlays::byte(canvas, position, screen, watched, address);
         }
     }
 

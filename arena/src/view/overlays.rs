@@ -7,12 +7,12 @@ use super::camera::Lens;
 use super::canvas::{Canvas, Cut};
 use super::theme::{DANGER, FAINT, GOLD, MUTED, TEXT, mono, sans};
 use super::{Action, words};
-use crate::bout::Bout;
-use crate::playback::Obituary;
+use crate::playback::DeathReport;
 use crate::session::{Command, Notice};
+use crate::watched_match::WatchedMatch;
 
 /// Clear of the fatal bytes and, if it can be, of the instruction that wrote them.
-pub fn death_place(lens: &Lens, obituary: &Obituary) -> Rect {
+pub fn death_place(lens: &Lens, report: &DeathReport) -> Rect {
     let size = vec2(lens.view.width() - 36.0, 148.0);
     let covers = |place: &Rect, address: Option<Address>, margin: f32| {
         address
@@ -23,18 +23,18 @@ pub fn death_place(lens: &Lens, obituary: &Obituary) -> Rect {
     let mut places = [1.0, 0.0, 0.7, 0.3, 0.5].map(|share| {
         Rect::from_min_size(room.min + vec2(0.0, (room.height() - size.y) * share), size)
     });
-    let gun = obituary.author.and_then(|author| author.instruction);
+    let gun = report.blamed().author.and_then(|author| author.instruction);
     places.sort_by_key(|place| {
         (
-            covers(place, Some(obituary.instruction.address), 50.0),
+            covers(place, Some(report.blamed().instruction.address), 50.0),
             covers(place, gun, 30.0),
         )
     });
     places[0]
 }
 
-pub fn death(canvas: &mut Canvas, rect: Rect, bout: &Bout, obituary: &Obituary) {
-    let victim = obituary.death.warrior;
+pub fn death(canvas: &mut Canvas, rect: Rect, watched: &WatchedMatch, report: &DeathReport) {
+    let victim = report.death.warrior;
     canvas.card(rect, DANGER);
     canvas.clickable(rect, Action::HideDeath);
     let mut inner = rect.shrink2(vec2(18.0, 12.0));
@@ -43,33 +43,37 @@ pub fn death(canvas: &mut Canvas, rect: Rect, bout: &Bout, obituary: &Obituary) 
     title.cut_left(10.0);
     canvas.right(
         &mut title,
-        &format!("tick {}", obituary.death.tick),
+        &format!("tick {}", report.death.tick),
         mono(16.0),
         MUTED,
     );
-    let writer = words::author_colour(obituary.author);
+    let writer = words::author_colour(report.blamed().author);
     for (row, text, font, colour) in [
         (
             title,
-            format!("{} dies", bout.name(victim)),
+            format!("{} dies", watched.name(victim)),
             sans(30.0),
             TEXT,
         ),
         (
             inner.cut_top(28.0),
-            format!("It {}", words::cause(obituary)),
+            format!("It {}", words::cause(&report.death)),
             sans(19.0),
             DANGER,
         ),
         (
             inner.cut_top(28.0),
-            words::instruction(&obituary.instruction),
+            words::instruction(&report.blamed().instruction),
             mono(19.0),
             TEXT,
         ),
         (
             inner.cut_top(28.0),
-            words::origin(bout, obituary.author, obituary.instruction.address),
+            words::origin(
+                watched,
+                report.blamed().author,
+                report.blamed().instruction.address,
+            ),
             sans(19.0),
             writer,
         ),
@@ -78,11 +82,17 @@ pub fn death(canvas: &mut Canvas, rect: Rect, bout: &Bout, obituary: &Obituary) 
     }
 }
 
-pub fn byte(canvas: &Canvas, pointer: Pos2, screen: Rect, bout: &Bout, address: Address) {
-    let now = bout.playback.now();
-    let (author, value) = (now.traces.authorship.of(address), now.round.byte(address));
+pub fn byte(
+    canvas: &Canvas,
+    pointer: Pos2,
+    screen: Rect,
+    watched: &WatchedMatch,
+    address: Address,
+) {
+    let now = watched.playback.now();
+    let (author, value) = (now.traces.authorship().of(address), now.round.byte(address));
     // The instruction that is known to hold this byte, or else the one that starts at it.
-    let known = (1..16).find_map(|ahead| bout.instruction_before(address.plus(ahead)));
+    let known = (1..16).find_map(|ahead| watched.instruction_before(address.plus(ahead)));
     let start = known.filter(|&start| start <= address).unwrap_or(address);
     let instruction = now.round.instruction(
         author.map(|author| author.warrior).unwrap_or_default(),
@@ -95,7 +105,7 @@ pub fn byte(canvas: &Canvas, pointer: Pos2, screen: Rect, bout: &Bout, address: 
             TEXT,
         ),
         (
-            words::origin(bout, author, address),
+            words::origin(watched, author, address),
             sans(15.0),
             words::author_colour(author),
         ),

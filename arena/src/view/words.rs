@@ -1,35 +1,24 @@
 //! The sentences that tell of bytes, deaths and results.
 
-use esilwars_battle::{Address, Author, Cause, Instruction, Tick};
+use esilwars_battle::{Address, Author, Instruction};
+use esilwars_inspect::words;
+pub use esilwars_inspect::words::cause;
 
 use super::theme;
-use crate::bout::Bout;
-use crate::playback::Obituary;
+use crate::watched_match::WatchedMatch;
 
 /// Where the bytes at `address` came from.
-pub fn origin(bout: &Bout, author: Option<Author>, address: Address) -> String {
+pub fn origin(watched: &WatchedMatch, author: Option<Author>, address: Address) -> String {
     let Some(author) = author else {
         return "never written by anyone".into();
     };
-    let name = bout.name(author.warrior);
-    match (author.tick, bout.loaded_line(author.warrior, address)) {
-        (Tick(0), Some((line, _))) => format!("line {line} of {name}"),
-        (Tick(0), None) => format!("the code of {name}"),
-        (tick, _) => format!("written by {name} on tick {tick}"),
-    }
+    let (writer, name) = (author.warrior.0, watched.name(author.warrior));
+    let start = watched.playback.result.placement.addresses[writer];
+    words::origin(author, address, &watched.warriors[writer], start, name)
 }
 
 pub fn author_colour(author: Option<Author>) -> egui::Color32 {
     author.map_or(theme::MUTED, |author| theme::colour(author.warrior))
-}
-
-pub fn cause(obituary: &Obituary) -> String {
-    let death = &obituary.death;
-    match (death.cause, death.access) {
-        (Cause::LeftArena, _) => format!("left the arena for {}", death.address),
-        (_, Some(address)) => format!("touched {address}, out of bounds"),
-        (cause, None) => cause.explanation().into(),
-    }
 }
 
 pub fn instruction(instruction: &Instruction) -> String {
@@ -43,14 +32,17 @@ pub fn instruction(instruction: &Instruction) -> String {
 }
 
 /// How the round or the match ended, if it has.
-pub fn verdict(bout: &Bout) -> Option<String> {
-    let result = bout.playback.is_over().then_some(&bout.playback.result)?;
-    let whole_match = bout.outcome().filter(|outcome| outcome.rounds.len() > 1);
+pub fn verdict(watched: &WatchedMatch) -> Option<String> {
+    let result = watched
+        .playback
+        .is_over()
+        .then_some(&watched.playback.result)?;
+    let whole_match = watched.outcome().filter(|outcome| outcome.rounds.len() > 1);
     Some(
         match (whole_match.map(|outcome| outcome.winner), result.winner) {
-            (Some(Some(winner)), _) => format!("{} wins the match", bout.name(winner)),
+            (Some(Some(winner)), _) => format!("{} wins the match", watched.name(winner)),
             (Some(None), _) => "The match is a draw".into(),
-            (None, Some(winner)) => format!("{} wins the round", bout.name(winner)),
+            (None, Some(winner)) => format!("{} wins the round", watched.name(winner)),
             (None, None) => "Time is up".into(),
         },
     )

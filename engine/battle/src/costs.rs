@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use esilwars_text::closest;
 use serde::de::{self, DeserializeSeed, MapAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -75,6 +76,27 @@ impl<'de> Deserialize<'de> for Costs {
     }
 }
 
+/// A cost under a name that no decoder gives would silently change nothing.
+fn check_mnemonic(arch: Option<Arch>, key: &str) -> Result<(), String> {
+    static KNOWN: [OnceLock<Vec<String>>; Arch::ALL.len()] = [const { OnceLock::new() }; _];
+    let archs = Arch::ALL
+        .iter()
+        .filter(|&&other| arch.is_none_or(|arch| arch == other));
+    let known = archs.flat_map(|&arch| KNOWN[arch as usize].get_or_init(|| arch.set().mnemonics()));
+    let known = [Costs::DEFAULT]
+        .into_iter()
+        .chain(known.map(String::as_str));
+    if known.clone().any(|name| name == key) {
+        return Ok(());
+    }
+    let of = arch.map(|arch| format!(" for {arch}")).unwrap_or_default();
+    let guess = closest(key, known).map(|name| format!("did you mean `{name}`? "));
+    Err(format!(
+        "unknown mnemonic `{key:.40}`{of}; {}`esilwars lift` shows how an instruction is spelled",
+        guess.unwrap_or_default()
+    ))
+}
+
 /// Reads the general table, or an architecture's.
 struct TableReader<'a> {
     costs: &'a mut Costs,
@@ -137,6 +159,7 @@ impl<'de> Visitor<'de> for ValueReader<'_> {
         if table.is_some_and(|table| table.contains_key(key)) {
             return Err(E::custom(format!("the cost of `{key:.40}` is set twice")));
         }
+        check_mnemonic(self.arch, key).map_err(E::custom)?;
         self.costs.set(self.arch, key, cost);
         Ok(())
     }

@@ -1,1 +1,15 @@
 //! Going back and forth in an esilwars round, and why a warrior died.
+//!
+//! The debugger and the window both stand on this crate. Its sentences quote warriors' names and
+//! sources, so they are users' text.
+
+mod breakpoints;
+mod death;
+mod history;
+mod timeline;
+pub mod words;
+
+pub use breakpoints::{Breakpoints, Hit, Trigger};
+pub use death::{DeathLog, DeathReport, Executed};
+pub use history::loaded_at;
+pub use timeline::{Event, Interrupted, Moment, Timeline};

@@ -3,7 +3,8 @@
 use esilwars_battle::{MatchResult, Rules, WarriorId};
 use serde::{Deserialize, Serialize};
 
-use crate::{EntrantId, Tally};
+use crate::EntrantId;
+use crate::progress::PairTally;
 
 /// One entrant's part in a [`Bout`]. In an exact tournament its figures are expected values.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -14,6 +15,9 @@ pub struct Seat {
     /// 1 if it won the match.
     pub won: f64,
     pub rounds_won: f64,
+    /// In a melee, the opponents that died before it, added up over the rounds.
+    #[serde(skip)]
+    pub outlived: f64,
 }
 
 /// A match without its rounds, which a large tournament has no room for.
@@ -47,6 +51,7 @@ impl Bout {
                 points,
                 won,
                 rounds_won: result.wins(WarriorId(index)).into(),
+                outlived: 0.0,
             }
         });
         Bout {
@@ -63,25 +68,50 @@ impl Bout {
     pub(crate) fn expected(
         pair: [EntrantId; 2],
         seed: u64,
-        tally: &Tally,
+        tally: &PairTally,
         rules: &Rules,
         is_sampled: bool,
     ) -> Self {
-        let odds = tally.match_odds(rules);
+        let (odds, rounds, instructions) = match tally {
+            PairTally::OneSeating(one) => (one.match_odds(rules), one.rounds, one.instructions),
+            PairTally::Both(both) => (both.match_odds(rules), both.rounds, both.instructions),
+        };
         let seats = [0, 1].map(|side| Seat {
             entrant: pair[side],
             points: rounded(odds.wins[side] + odds.draw / 2.0),
             won: rounded(odds.wins[side]),
             rounds_won: rounded(odds.rounds_won[side]),
+            outlived: 0.0,
         });
         Bout {
             seats: seats.into(),
             seed,
             stage: 0,
-            rounds: tally.rounds,
+            rounds,
             timeouts: rounded(odds.timeouts),
-            instructions: tally.instructions,
+            instructions,
             is_sampled,
+        }
+    }
+
+    /// Gives each of `twins` the mean of their figures. They have equal bytes, so only a name could
+    /// say which of them had the better seat.
+    pub(crate) fn share_among(&mut self, twins: &[EntrantId]) {
+        let figures: [fn(&mut Seat) -> &mut f64; 4] = [
+            |seat| &mut seat.points,
+            |seat| &mut seat.won,
+            |seat| &mut seat.rounds_won,
+            |seat| &mut seat.outlived,
+        ];
+        let mut seats = Vec::from_iter(
+            self.seats
+                .iter_mut()
+                .filter(|seat| twins.contains(&seat.entrant)),
+        );
+        for figure in figures {
+            let sum: f64 = seats.iter_mut().map(|seat| *figure(seat)).sum();
+            let mean = rounded(sum / seats.len() as f64);
+            seats.iter_mut().for_each(|seat| *figure(seat) = mean);
         }
     }
 

@@ -22,7 +22,12 @@ pub(crate) fn derive_seed(words: &[u64]) -> u64 {
     digest(&[&bytes]) >> 11
 }
 
-/// What a warrior is known by, whoever else takes part and wherever its file lies.
+/// What a warrior is known by where only bytes count.
+pub(crate) fn code(warrior: &Warrior) -> u64 {
+    digest(&[warrior.arch.name().as_bytes(), &warrior.bytes]) >> 11
+}
+
+/// The same with its name.
 pub(crate) fn identity(warrior: &Warrior) -> u64 {
     digest(&[
         warrior.name.as_bytes(),

@@ -1,12 +1,13 @@
 //! Who takes part, and who may not.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use esilwars_battle::Warrior;
+use esilwars_load::Refusal;
 use serde::{Deserialize, Serialize};
 
-use crate::digest::identity;
+use crate::digest::{code, identity};
 
 /// An index into [`Tournament::entrants`](crate::Tournament::entrants).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -23,7 +24,9 @@ pub struct Entrant {
     pub path: Option<PathBuf>,
     /// Its name before it was told apart from others.
     pub(crate) own_name: String,
+    /// Hashes of its architecture and bytes, with that name and without.
     pub(crate) identity: u64,
+    pub(crate) code: u64,
 }
 
 /// An entry that does not play.
@@ -33,6 +36,25 @@ pub struct Rejected {
     pub file: String,
     /// Safe for a terminal. It may have several lines.
     pub error: String,
+    #[serde(skip)]
+    error_without_source: String,
+}
+
+impl Rejected {
+    pub(crate) fn new(file: String, refusal: Refusal) -> Self {
+        Rejected {
+            file,
+            error: refusal.message,
+            error_without_source: refusal.without_source,
+        }
+    }
+
+    pub(crate) fn without_source(&self) -> Self {
+        Rejected {
+            error: self.error_without_source.clone(),
+            ..self.clone()
+        }
+    }
 }
 
 impl Entrant {
@@ -40,46 +62,45 @@ impl Entrant {
         Entrant {
             own_name: warrior.name.clone(),
             identity: identity(&warrior),
+            code: code(&warrior),
             warrior,
             file,
             path,
         }
     }
 
-    /// Of two entrants, the lesser is named first in their match.
+    /// By name, with ties broken the same on every machine.
     pub(crate) fn order(&self) -> (&str, u64, &str) {
         (&self.own_name, self.identity, &self.file)
     }
 }
 
-/// Gives entrants of one name their architecture, or else their file, or else a number.
+/// Gives entrants of one name their architecture, or else their player, their file or their number.
 pub(crate) fn tell_apart(entrants: &mut [Entrant]) {
-    let mut namesakes: BTreeMap<String, Vec<usize>> = BTreeMap::new();
-    for (index, entrant) in entrants.iter().enumerate() {
-        namesakes
-            .entry(entrant.own_name.clone())
-            .or_default()
-            .push(index);
-    }
-    let mut taken: BTreeSet<String> = namesakes.keys().cloned().collect();
-    let marks: [fn(&Entrant) -> String; 2] = [
-        |entrant| entrant.warrior.arch.to_string(),
-        |entrant| entrant.file.clone(),
-    ];
-    for (name, group) in namesakes.iter().filter(|(_, group)| group.len() > 1) {
-        let telling = marks.iter().find(|mark| {
-            let distinct: BTreeSet<String> =
-                group.iter().map(|&index| mark(&entrants[index])).collect();
-            distinct.len() == group.len()
+    let names =
+        esilwars_load::tell_apart(entrants.iter().map(|entrant| &*entrant.own_name), |index| {
+            let Entrant { warrior, file, .. } = &entrants[index];
+            [
+                Some(warrior.arch.to_string()),
+                warrior.player.clone(),
+                Some(file.clone()),
+            ]
         });
-        let mut numbered = (1..).map(|number| format!("{name} #{number}"));
-        for &index in group {
-            let marked = telling.map(|mark| format!("{name} ({})", mark(&entrants[index])));
-            let free = marked
-                .into_iter()
-                .chain(&mut numbered)
-                .find(|name| taken.insert(name.clone()));
-            entrants[index].warrior.name = free.expect("the numbers do not run out");
-        }
+    for (entrant, name) in entrants.iter_mut().zip(names) {
+        entrant.warrior.name = name;
     }
+}
+
+/// The groups of two or more that have the same architecture and bytes.
+pub(crate) fn same_bytes(entrants: &[Entrant]) -> Vec<Vec<EntrantId>> {
+    let mut groups: BTreeMap<_, Vec<EntrantId>> = BTreeMap::new();
+    for (index, Entrant { warrior, .. }) in entrants.iter().enumerate() {
+        groups
+            .entry((warrior.arch.name(), &warrior.bytes))
+            .or_default()
+            .push(EntrantId(index));
+    }
+    let mut groups = Vec::from_iter(groups.into_values().filter(|group| group.len() > 1));
+    groups.sort();
+    groups
 }

@@ -27,6 +27,12 @@ pub enum Error {
     Threads(String),
 }
 
+impl From<esilwars_load::SearchError> for Error {
+    fn from(error: esilwars_load::SearchError) -> Self {
+        Error::refused(&error.path, error.cause)
+    }
+}
+
 impl Error {
     pub(crate) fn refused(path: &Path, cause: impl ToString) -> Self {
         Error::Refused {

@@ -8,10 +8,11 @@ use esilwars_battle::{Rules, Warrior};
 use esilwars_text::{read_text, write_whole};
 use serde::{Deserialize, Serialize};
 
-use crate::{Bout, EntrantId, Error, Outcome, Plan, Tournament};
+use crate::digest::digest;
+use crate::{Bout, EntrantId, Error, Outcome, Plan, Seating, Tournament};
 
 const FORMAT: &str = "esilwars-hill";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 const MAX_FILE_BYTES: u64 = 256 << 20;
 const DEFAULT_SIZE: usize = 10;
 const MAX_SIZE: usize = 200;
@@ -22,6 +23,19 @@ pub(crate) struct Member {
     pub warrior: Warrior,
 }
 
+impl Member {
+    /// Version 1 kept an absolute path if the tournament file gave one.
+    pub fn published_file(&self) -> String {
+        let is_absolute = self.file.starts_with('/') || self.file.get(1..3) == Some(":/");
+        let name = self.file.rsplit('/').next().filter(|_| is_absolute);
+        name.unwrap_or(&self.file).into()
+    }
+}
+
+fn seating_of_version_1() -> Seating {
+    Seating::Names
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Hill {
     format: String,
@@ -29,19 +43,27 @@ pub(crate) struct Hill {
     pub size: usize,
     pub seed: u64,
     pub exact: bool,
+    #[serde(default = "seating_of_version_1")]
+    pub seating: Seating,
     pub rules: Rules,
     /// The oldest first.
     pub members: Vec<Member>,
     /// One for each pair of members, whom they number from 0.
     pub matches: Vec<Bout>,
-    /// The identities of those pushed off. They do not challenge again unless they change.
+    /// The [keys](Seating::key) of those pushed off. They do not challenge again unless they change.
     pub fallen: BTreeSet<u64>,
+    /// Of all the rest, from version 2 on.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    checksum: String,
+    /// There was no file.
+    #[serde(skip)]
+    pub is_new: bool,
 }
 
 impl Hill {
     /// The hill at `path`, which must agree with the plan, or else an empty one.
     pub fn open(path: &Path, plan: &Plan) -> Result<Hill, Error> {
-        let Some(hill) = Self::read(path)? else {
+        let Some(hill) = Self::read_if_there(path)? else {
             let size = plan.hill_size.unwrap_or(DEFAULT_SIZE);
             if !(1..=MAX_SIZE).contains(&size) {
                 return Err(Error::refused(
@@ -55,13 +77,21 @@ impl Hill {
                 size,
                 seed: plan.seed.unwrap_or(0),
                 exact: plan.is_exact,
+                seating: plan.seating.unwrap_or_default(),
                 rules: plan.rules_over(&Rules::default()),
                 members: Vec::new(),
                 matches: Vec::new(),
                 fallen: BTreeSet::new(),
+                checksum: String::new(),
+                is_new: true,
             });
         };
+        hill.check_unchanged(path)?;
         let conflicts = [
+            (
+                plan.seating.is_some_and(|seating| seating != hill.seating),
+                format!("the seating `{}`", hill.seating),
+            ),
             (
                 plan.hill_size.is_some_and(|size| size != hill.size),
                 format!("the size {}", hill.size),
@@ -90,11 +120,16 @@ impl Hill {
         }
     }
 
-    fn read(path: &Path) -> Result<Option<Hill>, Error> {
-        let text = match read_text(path, MAX_FILE_BYTES) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            text => text?,
-        };
+    fn read_if_there(path: &Path) -> Result<Option<Hill>, Error> {
+        match Self::read(path) {
+            Err(Error::File(error)) if error.kind() == ErrorKind::NotFound => Ok(None),
+            hill => hill.map(Some),
+        }
+    }
+
+    /// A hill whose parts fit together. Its checksum is [another question](Self::check_unchanged).
+    pub fn read(path: &Path) -> Result<Hill, Error> {
+        let text = read_text(path, MAX_FILE_BYTES)?;
         let damaged = |cause: &dyn ToString| {
             let cause: String = cause.to_string().chars().take(300).collect();
             Error::refused(
@@ -108,7 +143,7 @@ impl Hill {
             .as_u64()
             .filter(|_| file["format"] == FORMAT)
         {
-            Some(VERSION) => {}
+            Some(1..=VERSION) => {}
             Some(version) if version > VERSION => {
                 return Err(Error::refused(
                     path,
@@ -127,11 +162,35 @@ impl Hill {
                 .map_err(|error| damaged(&error))?;
         }
         match hill.is_whole() {
-            true => Ok(Some(hill)),
+            true => Ok(hill),
             false => Err(damaged(
                 &"its size, members and matches do not fit together",
             )),
         }
+    }
+
+    pub fn has_checksum(&self) -> bool {
+        self.version > 1
+    }
+
+    fn text(&self) -> String {
+        serde_json::to_string(self).expect("a hill has only strings for keys") + "\n"
+    }
+
+    fn due_checksum(&self) -> String {
+        let rest = Hill {
+            checksum: String::new(),
+            ..self.clone()
+        };
+        format!("{:016x}", digest(&[rest.text().as_bytes()]))
+    }
+
+    pub fn check_unchanged(&self, path: &Path) -> Result<(), Error> {
+        if self.has_checksum() && self.checksum != self.due_checksum() {
+            let cause = "the hill is damaged: its results, members or settings were changed after it was saved";
+            return Err(Error::refused(path, cause));
+        }
+        Ok(())
     }
 
     fn is_whole(&self) -> bool {
@@ -140,7 +199,8 @@ impl Hill {
             [a, b]
                 if a.entrant != b.entrant
                     && a.entrant.max(b.entrant).0 < count
-                    && (a.points + b.points - 1.0).abs() < 1e-6 =>
+                    && (a.points + b.points - 1.0).abs() < 1e-6
+                    && (a.points - a.won - bout.drawn() / 2.0).abs() < 1e-6 =>
             {
                 Some((a.entrant.min(b.entrant), a.entrant.max(b.entrant)))
             }
@@ -152,7 +212,7 @@ impl Hill {
             && pairs.collect::<BTreeSet<_>>().len() == needed
     }
 
-    /// Replaces the file with the hill as `outcome` leaves it.
+    /// Replaces the file with the hill as `outcome` leaves it. The caller holds its lock.
     pub fn save(
         &self,
         path: &Path,
@@ -180,17 +240,21 @@ impl Hill {
         let mut hill = Hill {
             members: members.collect(),
             matches: matches.collect(),
+            version: VERSION,
             ..self.clone()
         };
-        hill.fallen
-            .extend(leave.iter().map(|&id| tournament.entrant(id).identity));
-        if Self::read(path)?.is_some_and(|now| now != *self) {
+        hill.fallen.extend(
+            leave
+                .iter()
+                .map(|&id| self.seating.key(tournament.entrant(id))),
+        );
+        hill.checksum = hill.due_checksum();
+        if Self::read_if_there(path)?.is_some_and(|now| now != *self) {
             return Err(Error::refused(
                 path,
                 "another challenge changed the hill meanwhile; run this one again",
             ));
         }
-        let text = serde_json::to_string(&hill).expect("a hill has only strings for keys") + "\n";
-        Ok(write_whole(path, text.as_bytes())?)
+        Ok(write_whole(path, hill.text().as_bytes())?)
     }
 }

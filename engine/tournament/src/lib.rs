@@ -17,33 +17,37 @@
 //!
 //! No result depends on the number of threads: whatever threads add up is an integer.
 
+mod both_seatings;
 mod bout;
 mod digest;
 mod entrant;
+mod entries;
 mod error;
 mod formats;
+mod hill_check;
 mod hill_file;
-mod load;
 mod odds;
 mod outcome;
 mod pairs;
 mod plan;
 mod progress;
 mod publish;
-mod scan;
+mod seating;
 mod tally;
 mod tournament;
 mod workers;
 
+pub use both_seatings::BothSeatings;
 pub use bout::{Bout, Seat};
 pub use digest::fresh_seed;
 pub use entrant::{Entrant, EntrantId, Rejected};
 pub use error::Error;
-pub use load::{Assembler, LoadError, Loaded, assemble_warrior, load_warrior};
+pub use esilwars_load::{Assembler, LoadError, Loaded, PassedOver, assemble_warrior, load_warrior};
 pub use odds::{Deaths, Odds, OddsQuery, PlacementMap, Site};
 pub use outcome::{Outcome, Standing};
-pub use plan::{Format, Plan};
+pub use plan::{Format, Plan, Scoring};
 pub use publish::Results;
+pub use seating::Seating;
 pub use tally::{MatchOdds, Tally};
 pub use tournament::Tournament;
 pub use workers::{Watcher, Workers};

@@ -1,6 +1,7 @@
 //! A tournament that has been played, and its standings.
 
 use std::cmp::Ordering;
+use std::path::PathBuf;
 
 use crate::bout::rounded;
 use crate::{Bout, EntrantId, Format};
@@ -17,6 +18,8 @@ pub struct Standing {
     pub drawn: f64,
     pub lost: f64,
     pub rounds_won: f64,
+    /// In a melee, the opponents that died before it, added up over all rounds.
+    pub outlived: f64,
     /// The [stage](Bout::stage) of an elimination at which it went out.
     pub out_at: Option<usize>,
 }
@@ -28,6 +31,7 @@ impl Standing {
         reached(other)
             .cmp(&reached(self))
             .then(other.points.total_cmp(&self.points))
+            .then(other.outlived.total_cmp(&self.outlived))
             .then(other.rounds_won.total_cmp(&self.rounds_won))
     }
 }
@@ -45,6 +49,7 @@ pub(crate) fn score<'a>(
         drawn: 0.0,
         lost: 0.0,
         rounds_won: 0.0,
+        outlived: 0.0,
         out_at: None,
     };
     let mut table: Vec<Standing> = (0..entrants).map(blank).collect();
@@ -57,6 +62,7 @@ pub(crate) fn score<'a>(
             line.drawn = rounded(line.drawn + drawn);
             line.lost = rounded(line.lost + 1.0 - seat.won - drawn).max(0.0);
             line.rounds_won = rounded(line.rounds_won + seat.rounds_won);
+            line.outlived = rounded(line.outlived + seat.outlived);
         }
     }
     table
@@ -80,6 +86,8 @@ pub struct Outcome {
     /// For each entrant, after how many matches it is in the table.
     pub(crate) entries: Vec<usize>,
     pub(crate) exits: Vec<Option<Exit>>,
+    /// The file that kept the run's finished pairs.
+    pub(crate) progress: Option<PathBuf>,
 }
 
 impl Outcome {
@@ -90,12 +98,18 @@ impl Outcome {
             matches: Vec::new(),
             entries: vec![0; entrants],
             exits: vec![None; entrants],
+            progress: None,
         }
     }
 
     /// In playing order. On a hill, only those of the new challengers.
     pub fn matches(&self) -> &[Bout] {
         &self.matches
+    }
+
+    /// The matches that a hill's file held.
+    pub fn earlier_matches(&self) -> &[Bout] {
+        &self.earlier
     }
 
     /// In all rounds of [`matches`](Self::matches).

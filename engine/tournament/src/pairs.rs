@@ -2,17 +2,19 @@
 
 use esilwars_battle::{DuelPlacements, Placer, Warrior};
 
-use crate::digest::derive_seed;
-use crate::progress::Progress;
+use crate::both_seatings::{split_arena, weigh_both_seatings};
+use crate::progress::{PairTally, Progress};
 use crate::tally::{split, weigh_rows};
-use crate::{Bout, EntrantId, Error, Tally, Tournament, Watcher, Workers};
+use crate::{
+    BothSeatings, Bout, EntrantId, Error, Format, Seating, Tally, Tournament, Watcher, Workers,
+};
 
 /// How many entrants meet one opponent after another, so that an engine still has their work cached.
 const TILE: usize = 4;
 
 pub(crate) type Pair = [EntrantId; 2];
 
-pub(crate) struct Referee<'a> {
+pub(crate) struct PairPlayer<'a> {
     pub tournament: &'a Tournament,
     pub workers: &'a Workers,
     pub watcher: &'a dyn Watcher,
@@ -29,7 +31,7 @@ pub(crate) fn tiled(pairs: &[Pair]) -> Vec<usize> {
     order
 }
 
-impl Referee<'_> {
+impl PairPlayer<'_> {
     /// A bout for each pair, in order. `rematch` counts the matches that these pairs have had.
     pub fn play(&self, pairs: &[Pair], rematch: u64) -> Result<Vec<Bout>, Error> {
         let order = tiled(pairs);
@@ -53,33 +55,84 @@ impl Referee<'_> {
     }
 
     fn bout(&self, mut pair: Pair, rematch: u64, parts: usize) -> Result<Bout, Error> {
-        let (tournament, rules) = (self.tournament, self.workers.rules());
-        pair.sort_by_key(|&id| tournament.entrant(id).order());
-        let [a, b] = pair.map(|id| tournament.entrant(id));
-        let warriors = [&a.warrior, &b.warrior];
-        let seed = derive_seed(&[tournament.seed(), a.identity, b.identity, rematch]);
-        if !tournament.is_exact() {
+        let (tournament, seating) = (self.tournament, self.tournament.seating());
+        let (is_swapped, seed) = seating.seat(
+            tournament.seed(),
+            pair.map(|id| tournament.entrant(id)),
+            rematch,
+        );
+        if is_swapped {
+            pair.reverse();
+        }
+        let [a, b] = pair.map(|id| &tournament.entrant(id).warrior);
+        let mut bout = if tournament.is_exact() {
+            self.expected(pair, seed, parts)?
+        } else {
             let result = self
                 .workers
-                .with_engine(|engine| engine.play_match(&warriors, seed))?;
-            return Ok(Bout::played(&pair, seed, &result));
-        }
-        let placements = DuelPlacements::new(rules, warriors)?;
-        let is_sampled = placements.rounds() > Tally::MAX_EXACT_ROUNDS;
-        let key = (a.identity, b.identity, is_sampled.then_some(seed));
-        let tally = match self.progress.get(key) {
-            Some(tally) => tally,
-            None => {
-                let tally = if is_sampled {
-                    self.sample(warriors, seed)?
-                } else {
-                    self.exhaust(warriors, placements.rows(), parts)?
-                };
-                self.progress.keep(key, &tally, self.watcher);
-                tally
-            }
+                .with_engine(|engine| engine.play_match(&[a, b], seed))?;
+            Bout::played(&pair, seed, &result)
         };
+        // In an elimination one of them must go through.
+        let are_twins = (a.arch, &a.bytes) == (b.arch, &b.bytes);
+        if are_twins && seating == Seating::Fair && tournament.format() != Format::Elimination {
+            bout.share_among(&pair);
+            if !tournament.is_exact() {
+                bout.seats.iter_mut().for_each(|seat| seat.won = 0.0);
+            }
+        }
+        Ok(bout)
+    }
+
+    fn expected(&self, pair: Pair, seed: u64, parts: usize) -> Result<Bout, Error> {
+        let (rules, seating) = (self.workers.rules(), self.tournament.seating());
+        let entrants = pair.map(|id| self.tournament.entrant(id));
+        let [a, b] = entrants.map(|entrant| &entrant.warrior);
+        let (given, swapped) = (
+            DuelPlacements::new(rules, [a, b])?,
+            DuelPlacements::new(rules, [b, a])?,
+        );
+        let is_too_many =
+            |placements: &DuelPlacements| placements.rounds() > Tally::MAX_EXACT_ROUNDS;
+        let is_sampled = is_too_many(&given) || (seating == Seating::Fair && is_too_many(&swapped));
+        let key = (
+            seating.key(entrants[0]),
+            seating.key(entrants[1]),
+            is_sampled.then_some(seed),
+        );
+        if let Some(tally) = self.progress.get(key) {
+            return Ok(Bout::expected(pair, seed, &tally, rules, is_sampled));
+        }
+        let samples = Tally::DEFAULT_SAMPLES;
+        let tally = match (seating, is_sampled) {
+            (Seating::Names, false) => {
+                PairTally::OneSeating(self.exhaust([a, b], given.rows(), parts)?)
+            }
+            (Seating::Names, true) => PairTally::OneSeating(self.sample([a, b], seed, samples)?),
+            (Seating::Fair, false) => PairTally::Both(self.exhaust_both([a, b], parts)?),
+            (Seating::Fair, true) => PairTally::Both(BothSeatings::of(
+                self.sample([a, b], seed, samples / 2)?,
+                self.sample([b, a], seed, samples / 2)?,
+            )),
+        };
+        self.progress.keep(key, &tally, self.watcher);
         Ok(Bout::expected(pair, seed, &tally, rules, is_sampled))
+    }
+
+    fn exhaust_both(&self, warriors: [&Warrior; 2], parts: usize) -> Result<BothSeatings, Error> {
+        let parts = split_arena(self.workers.rules(), parts);
+        let sums = self.workers.map(parts.len(), |part| {
+            let (addresses, mut sum) = (parts[part].clone(), BothSeatings::default());
+            self.workers.with_engine(|engine| {
+                weigh_both_seatings(engine, warriors, addresses, |round, weights| {
+                    sum.add(round, weights)
+                })
+            })?;
+            Ok(sum)
+        })?;
+        Ok(sums
+            .into_iter()
+            .fold(BothSeatings::default(), BothSeatings::merged))
     }
 
     fn exhaust(&self, warriors: [&Warrior; 2], rows: usize, parts: usize) -> Result<Tally, Error> {
@@ -96,13 +149,13 @@ impl Referee<'_> {
         Ok(tallies.into_iter().fold(Tally::default(), Tally::merged))
     }
 
-    fn sample(&self, warriors: [&Warrior; 2], seed: u64) -> Result<Tally, Error> {
+    fn sample(&self, warriors: [&Warrior; 2], seed: u64, samples: u64) -> Result<Tally, Error> {
         let (mut placer, mut tally) = (
             Placer::new(self.workers.rules(), &warriors, seed)?,
             Tally::default(),
         );
         self.workers.with_engine(|engine| {
-            for _ in 0..Tally::DEFAULT_SAMPLES {
+            for _ in 0..samples {
                 tally.add(engine.play(&warriors, &placer.draw())?, 1);
             }
             Ok(tally)

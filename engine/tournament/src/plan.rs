@@ -6,15 +6,17 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use esilwars_battle::{Cpu, Rules, RulesError};
+use esilwars_load::is_warrior_file;
 use esilwars_text::{Diagnostic, plain_spaces, read_text};
 use serde::de::IntoDeserializer;
 use serde::{Deserialize, Serialize};
+use toml::de::DeTable;
 use toml::{Spanned, Value};
 
-use crate::Error;
-use crate::scan::{Origin, is_warrior_file, warrior_files};
+use crate::entries::Origin;
+use crate::{Error, Seating};
 
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
 /// Who plays whom.
@@ -51,6 +53,26 @@ impl FromStr for Format {
     }
 }
 
+/// What a melee's round is worth.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Scoring {
+    /// One point, which its survivors share.
+    #[default]
+    Shared,
+    /// To each warrior, a point for each opponent that died before it.
+    Survival,
+}
+
+impl FromStr for Scoring {
+    type Err = serde::de::value::Error;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        Self::deserialize(name.into_deserializer())
+    }
+}
+
 /// A tournament's settings. What is `None` is as the hill file says, or else the default.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -67,6 +89,9 @@ pub struct Plan {
     pub matches: Option<NonZeroU16>,
     pub hill: Option<PathBuf>,
     pub hill_size: Option<usize>,
+    pub seating: Option<Seating>,
+    /// Only for a melee.
+    pub scoring: Option<Scoring>,
 
     pub(crate) progress: Option<PathBuf>,
     pub(crate) path: PathBuf,
@@ -94,6 +119,8 @@ struct File {
     matches: Option<NonZeroU16>,
     hill: Option<PathBuf>,
     hill_size: Option<usize>,
+    seating: Option<Seating>,
+    scoring: Option<Scoring>,
 }
 
 impl Plan {
@@ -101,7 +128,8 @@ impl Plan {
     /// warriors stands for its `tournament.toml`, and a warrior's file for that one entrant.
     pub fn read(path: &Path) -> Result<Plan, Error> {
         let inner = path.join("tournament.toml");
-        if inner.is_file() && warrior_files(path, 1)?.is_empty() {
+        let mut names = path.read_dir().into_iter().flatten().flatten();
+        if inner.is_file() && !names.any(|entry| is_warrior_file(&entry.path())) {
             return Self::read(&inner);
         }
         if path.is_dir() || is_warrior_file(path) {
@@ -127,6 +155,7 @@ impl Plan {
     pub fn change_format(&mut self, format: Format) {
         if format != self.format {
             (self.format, self.matches, self.hill, self.hill_size) = (format, None, None, None);
+            self.scoring = None;
         }
     }
 
@@ -147,9 +176,10 @@ impl Plan {
         let syntax =
             |error: toml::de::Error| at(error.span().unwrap_or_default().start, error.message());
         let Header { version } = toml::from_str(text).map_err(syntax)?;
-        if let Some(version) = version.filter(|version| *version.get_ref() != VERSION) {
+        if let Some(version) = version.filter(|version| !(1..=VERSION).contains(version.get_ref()))
+        {
             let cause = format!(
-                "`version` is {version}, and this esilwars reads tournaments of version {VERSION}; a newer one may read it"
+                "`version` is {version}, and this esilwars reads tournaments up to version {VERSION}; a newer one may read it"
             );
             return Err(at(version.span().start, &cause));
         }
@@ -158,9 +188,10 @@ impl Plan {
         let rules = file.rules.map(|rules| match rules.get_ref() {
             Value::String(name) => Ok(Rules::load(&folder.join(name))?),
             Value::Table(table) => {
-                Rules::parse("", &table.to_string()).map_err(|error| match error {
+                let rules_text = table.to_string();
+                Rules::parse("", &rules_text).map_err(|error| match error {
                     RulesError::Text(fault) => at(
-                        rule_offset(text, &fault.text).unwrap_or(rules.span().start),
+                        rule_offset(text, &rules_text, fault.line).unwrap_or(rules.span().start),
                         &fault.cause,
                     ),
                     other => other.into(),
@@ -185,10 +216,12 @@ impl Plan {
             matches: file.matches,
             hill: file.hill.map(|hill| folder.join(hill)),
             hill_size: file.hill_size,
+            seating: file.seating,
+            scoring: file.scoring,
             path: path.into(),
             origins: file
                 .entrants
-                .unwrap_or_else(|| vec!["*".into()])
+                .unwrap_or_else(|| vec![".".into()])
                 .into_iter()
                 .map(Origin::Listed)
                 .collect(),
@@ -197,9 +230,25 @@ impl Plan {
     }
 }
 
-/// Where the tournament file sets the rule that `line` sets.
-fn rule_offset(text: &str, line: &str) -> Option<usize> {
-    let file = toml::de::DeTable::parse(text).ok()?;
-    let rules = file.get_ref().get("rules")?.get_ref();
-    Some(rules.get(line.split_once('=')?.0.trim())?.span().start)
+/// Where the tournament file sets what `rules_text`, its `[rules]` table alone, has on `line`.
+fn rule_offset(text: &str, rules_text: &str, line: usize) -> Option<usize> {
+    let line_of = |offset: usize| rules_text[..offset].matches('\n').count() + 1;
+    let (file, alone) = (DeTable::parse(text).ok()?, DeTable::parse(rules_text).ok()?);
+    let mut tables = vec![(alone.get_ref(), file.get_ref().get("rules")?.get_ref())];
+    let mut found = None;
+    while let Some((alone, original)) = tables.pop() {
+        for (key, value) in alone {
+            let original = original.get(key.get_ref().as_ref())?;
+            if line_of(value.span().start) == line {
+                found = Some(original.span().start);
+            }
+            tables.extend(
+                value
+                    .get_ref()
+                    .as_table()
+                    .map(|inner| (inner, original.get_ref())),
+            );
+        }
+    }
+    found
 }

@@ -1,89 +1,157 @@
 //! The finished pairs of an exact run, kept so that it can go on after an interruption.
 
 use std::collections::HashMap;
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, BufRead, BufReader, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use esilwars_battle::Rules;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::digest::digest;
-use crate::{Tally, Watcher};
+use crate::{BothSeatings, Seating, Tally, Watcher};
 
-/// Both identities, and the seed if the pair was sampled.
+const FORMAT: &str = "esilwars-progress";
+
+/// What the warriors are known by, in the order of their seats, and the seed if they were sampled.
 pub(crate) type Key = (u64, u64, Option<u64>);
 
-/// A header line, then a line for each pair that starts with its checksum, so that a line cut
-/// short is only a pair to play again.
+/// What an exact pair has played.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum PairTally {
+    OneSeating(Tally),
+    Both(BothSeatings),
+}
+
+/// A header line that says which run it belongs to, then a line for each pair. A line's checksum
+/// covers the header too, so one that was cut short or is another run's is only a pair to play again.
+/// The run holds a lock on the file.
 #[derive(Default)]
 pub(crate) struct Progress {
-    finished: HashMap<Key, Tally>,
+    pub path: Option<PathBuf>,
+    /// What checksums cover besides their line. Version 1 has nothing.
+    salt: String,
+    finished: HashMap<Key, PairTally>,
     file: Mutex<Option<File>>,
 }
 
-fn checksum(text: &str) -> String {
-    format!("{:016x}", digest(&[text.as_bytes()]))
+/// The first lines by which a run knows its own file.
+struct Headers {
+    current: String,
+    version_1: Option<String>,
 }
 
-fn parse(line: &[u8]) -> Option<(Key, Tally)> {
-    let (sum, text) = str::from_utf8(line).ok()?.trim_end().split_once(' ')?;
-    serde_json::from_str(text)
-        .ok()
-        .filter(|_| sum == checksum(text))
+impl Headers {
+    fn new(rules: &Rules, seating: Seating) -> Self {
+        let engine = env!("CARGO_PKG_VERSION");
+        let version_1 = json!({"format": FORMAT, "version": 1, "engine": "0.1.0", "rules": rules});
+        Headers {
+            current: json!({"format": FORMAT, "version": 2, "engine": engine, "seating": seating, "rules": rules}).to_string(),
+            version_1: (seating == Seating::Names).then(|| version_1.to_string()),
+        }
+    }
 }
 
 impl Progress {
-    /// A file that cannot be used costs only the ability to go on, so that is a note, not an error.
-    pub fn open(path: &Path, rules: &Rules, watcher: &dyn Watcher) -> Self {
-        let progress = Self::try_open(path, rules).unwrap_or_else(|error| {
+    /// Takes `path`, or a file beside it if that is another run's. A file that cannot be used costs
+    /// only the ability to go on, so that is a note, not an error.
+    pub fn open(path: &Path, rules: &Rules, seating: Seating, watcher: &dyn Watcher) -> Self {
+        let headers = Headers::new(rules, seating);
+        let own = path.with_extension(format!(
+            "{:016x}.progress",
+            digest(&[headers.current.as_bytes()])
+        ));
+        let first = if own.exists() { &own } else { path };
+        let opened = match Self::claim(first, &headers) {
+            Ok(None) if first == path => {
+                watcher.note(&format!(
+                    "note: {} is that of a run that is still going, or has other rules or --seating, so it is left alone",
+                    path.display()
+                ));
+                Self::claim(&own, &headers)
+            }
+            opened => opened,
+        };
+        let taken = || io::Error::other("another run has the file");
+        let progress = opened
+            .and_then(|progress| progress.ok_or_else(taken))
+            .unwrap_or_else(|error| {
+                watcher.note(&format!(
+                    "warning: {}: cannot keep the progress: {error}",
+                    path.display()
+                ));
+                Progress::default()
+            });
+        if let (Some(path), finished @ 1..) = (&progress.path, progress.finished.len()) {
             watcher.note(&format!(
-                "warning: {}: cannot keep the progress: {error}",
+                "resuming from {}; pairs finished: {finished}",
                 path.display()
-            ));
-            Progress::default()
-        });
-        if !progress.finished.is_empty() {
-            watcher.note(&format!(
-                "resuming from {}; pairs finished: {}",
-                path.display(),
-                progress.finished.len()
             ));
         }
         progress
     }
 
-    fn try_open(path: &Path, rules: &Rules) -> io::Result<Self> {
-        let header = json!({"format": "esilwars-progress", "version": 1, "engine": env!("CARGO_PKG_VERSION"), "rules": rules}).to_string();
+    /// `None` if the file is another run's.
+    fn claim(path: &Path, headers: &Headers) -> io::Result<Option<Self>> {
         path.parent().map(fs::create_dir_all).transpose()?;
         let mut file = File::options()
             .read(true)
             .append(true)
             .create(true)
             .open(path)?;
+        // Where locks do not work, the checksums still keep runs apart.
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            return Ok(None);
+        }
         let mut lines = BufReader::new(&file).split(b'\n').map_while(Result::ok);
-        let finished = if lines.next().is_some_and(|line| line == header.as_bytes()) {
-            lines.filter_map(|line| parse(&line)).collect()
-        } else {
-            File::create(path)?.write_all(header.as_bytes())?;
-            HashMap::new()
+        let header = String::from_utf8(lines.next().unwrap_or_default()).unwrap_or_default();
+        let mut progress = Progress {
+            path: Some(path.into()),
+            ..Progress::default()
         };
+        if headers.version_1.as_ref() != Some(&header) {
+            progress.salt.clone_from(&headers.current);
+            if header != headers.current && header.contains(FORMAT) && header.ends_with('}') {
+                return Ok(None);
+            }
+        }
+        let pairs = Vec::from_iter(lines.filter_map(|line| progress.parse(&line)));
+        progress.finished = pairs.iter().copied().collect();
+        // Two answers for one pair show that runs were mixed, which version 1 allowed.
+        let is_mixed = pairs
+            .iter()
+            .any(|(key, tally)| progress.finished[key] != *tally);
+        if is_mixed || pairs.is_empty() || header.is_empty() {
+            (progress.salt, progress.finished) = (headers.current.clone(), HashMap::new());
+            File::create(path)?.write_all(headers.current.as_bytes())?;
+        }
         // Ends the header, or a line that was cut short.
         file.write_all(b"\n")?;
-        Ok(Progress {
-            finished,
-            file: Mutex::new(Some(file)),
-        })
+        progress.file = Mutex::new(Some(file));
+        Ok(Some(progress))
     }
 
-    pub fn get(&self, key: Key) -> Option<Tally> {
+    fn checksum(&self, text: &str) -> String {
+        format!("{:016x}", digest(&[[&self.salt, text].concat().as_bytes()]))
+    }
+
+    fn parse(&self, line: &[u8]) -> Option<(Key, PairTally)> {
+        let (sum, text) = str::from_utf8(line).ok()?.trim_end().split_once(' ')?;
+        serde_json::from_str(text)
+            .ok()
+            .filter(|_| sum == self.checksum(text))
+    }
+
+    pub fn get(&self, key: Key) -> Option<PairTally> {
         self.finished.get(&key).copied()
     }
 
-    pub fn keep(&self, key: Key, tally: &Tally, watcher: &dyn Watcher) {
+    pub fn keep(&self, key: Key, tally: &PairTally, watcher: &dyn Watcher) {
         let text = json!((key, tally)).to_string();
-        let line = format!("{} {text}\n", checksum(&text));
+        let line = format!("{} {text}\n", self.checksum(&text));
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(Err(error)) = file.as_mut().map(|file| file.write_all(line.as_bytes())) {
             watcher.note(&format!("warning: cannot keep the progress: {error}"));

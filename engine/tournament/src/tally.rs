@@ -47,6 +47,15 @@ impl Tally {
             weight;
     }
 
+    /// Adds a round that numbers the warriors the other way round.
+    #[inline]
+    pub(crate) fn add_swapped(&mut self, round: &RoundResult, weight: u64) {
+        self.rounds += 1;
+        self.instructions += round.instructions;
+        let outcome = round.winner.map_or(TIMEOUT, |winner| 1 - winner.0);
+        self.weights[1 - round.placement.first.0][outcome] += weight;
+    }
+
     pub(crate) fn merged(mut self, other: Tally) -> Tally {
         self.rounds += other.rounds;
         self.instructions += other.instructions;
@@ -83,6 +92,9 @@ impl Tally {
     /// Follows every course that a match can take, with the first move alternating.
     pub fn match_odds(&self, rules: &Rules) -> MatchOdds {
         const NEGLIGIBLE: f64 = 1e-30;
+        if let Some(rounds) = rules.rounds {
+            return self.fixed_match_odds(rounds as usize);
+        }
         let (goal, chances) = (rules.wins as usize, self.chances_by_first_mover());
         let mut odds = MatchOdds::default();
         let mut end = |score: [usize; 2], timeouts: usize, chance: f64| {
@@ -118,6 +130,29 @@ impl Tally {
                 }
             }
         }
+        odds
+    }
+
+    fn fixed_match_odds(&self, rounds: usize) -> MatchOdds {
+        let (chances, mut odds) = (self.chances_by_first_mover(), MatchOdds::default());
+        // The chance of each lead of the first warrior, from minus the rounds played to plus.
+        let mut leads = vec![1.0];
+        for [first, second, timeout] in chances.into_iter().cycle().take(rounds) {
+            let mut next = vec![0.0; leads.len() + 2];
+            for (lead, here) in leads.into_iter().enumerate() {
+                next[lead] += here * second;
+                next[lead + 1] += here * timeout;
+                next[lead + 2] += here * first;
+            }
+            leads = next;
+            odds.rounds_won = [odds.rounds_won[0] + first, odds.rounds_won[1] + second];
+            odds.timeouts += timeout;
+        }
+        odds.wins = [
+            leads[rounds + 1..].iter().sum(),
+            leads[..rounds].iter().sum(),
+        ];
+        odds.draw = leads[rounds];
         odds
     }
 }
@@ -179,6 +214,17 @@ mod tests {
             (first_mover_wins.wins, first_mover_wins.rounds_won),
             ([1.0, 0.0], [2.0, 1.0])
         );
+    }
+
+    #[test]
+    fn a_match_of_fixed_length_counts_its_timeouts_as_rounds() {
+        let tally = Tally {
+            weights: [[1, 0, 1], [1, 1, 2]],
+            ..Tally::default()
+        };
+        let odds = tally.match_odds(&Rules::parse("", "rounds = 2").unwrap());
+        assert_eq!((odds.wins, odds.draw), ([0.5, 0.125], 0.375));
+        assert_eq!((odds.rounds_won, odds.timeouts), ([0.75, 0.25], 1.0));
     }
 
     #[test]

@@ -1,20 +1,19 @@
 //! A tournament with its entrants loaded.
 
-use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use esilwars_battle::{Placer, Rules, Warrior};
-use esilwars_text::printable;
+use esilwars_text::{FileLock, printable};
 
 use crate::digest::{derive_seed, digest};
-use crate::entrant::tell_apart;
+use crate::entrant::{same_bytes, tell_apart};
+use crate::entries::Entries;
 use crate::hill_file::Hill;
-use crate::pairs::Referee;
+use crate::pairs::PairPlayer;
 use crate::progress::Progress;
-use crate::scan::Entries;
 use crate::{
-    Assembler, Bout, Entrant, EntrantId, Error, Format, Outcome, Plan, Rejected, Watcher, Workers,
-    formats,
+    Assembler, Bout, Entrant, EntrantId, Error, Format, Outcome, PassedOver, Plan, Rejected,
+    Scoring, Seating, Watcher, Workers, formats,
 };
 
 /// Ready to be played.
@@ -22,7 +21,26 @@ pub struct Tournament {
     pub(crate) plan: Plan,
     rules: Rules,
     entries: Entries,
+    same_bytes: Vec<Vec<EntrantId>>,
     hill: Option<(PathBuf, Hill)>,
+    hill_lock: Option<FileLock>,
+}
+
+fn hill_note(path: &Path, hill: &Hill) -> Option<String> {
+    let note = if hill.is_new {
+        format!(
+            "there is no such file, so this starts a new hill of size {}",
+            hill.size
+        )
+    } else if !hill.has_checksum() {
+        "this hill is of version 1: it seats by name, and has no checksum to show a change of its sources, its results or its list of the fallen".into()
+    } else {
+        return None;
+    };
+    Some(format!(
+        "{}: note: {note}",
+        printable(&path.to_string_lossy())
+    ))
 }
 
 impl Plan {
@@ -49,6 +67,10 @@ impl Plan {
                 "a number of matches is only for the format `melee`",
             ),
             (
+                self.format != Format::Melee && self.scoring.is_some(),
+                "a way of scoring is only for the format `melee`",
+            ),
+            (
                 self.format == Format::Melee && self.is_exact,
                 "a melee has too many placements to be exact; give it more matches instead",
             ),
@@ -73,25 +95,62 @@ impl Tournament {
         }
         let hill = plan
             .hill
-            .clone()
-            .map(|path| Hill::open(&path, &plan).map(|hill| (path, hill)))
+            .as_ref()
+            .map(|path| Hill::open(path, &plan))
             .transpose()?;
+        Self::load(plan, hill, assembler)
+    }
+
+    /// [`new`](Self::new), for a run that will be [concluded](Self::conclude). It waits for other
+    /// challenges of its hill, and those that follow wait until this is dropped.
+    pub fn new_in_turn(
+        plan: Plan,
+        assembler: Assembler,
+        watcher: &dyn Watcher,
+    ) -> Result<Self, Error> {
+        let path = plan.hill.as_ref().filter(|_| plan.conflict().is_none());
+        let lock = path.map(|path| {
+            let note = format!("note: waiting for another challenge of {}", path.display());
+            FileLock::acquire(path, || watcher.note(&note))
+        });
+        let hill_lock = lock.transpose()?;
+        Ok(Tournament {
+            hill_lock,
+            ..Self::new(plan, assembler)?
+        })
+    }
+
+    pub(crate) fn load(
+        mut plan: Plan,
+        hill: Option<Hill>,
+        assembler: Assembler,
+    ) -> Result<Self, Error> {
+        let hill = plan.hill.clone().zip(hill);
         if let Some((_, hill)) = &hill {
-            (plan.seed, plan.is_exact, plan.rules) =
-                (Some(hill.seed), hill.exact, Some(hill.rules.clone()));
+            (plan.seed, plan.is_exact) = (Some(hill.seed), hill.exact);
+            (plan.seating, plan.rules) = (Some(hill.seating), Some(hill.rules.clone()));
         }
         let rules = plan.rules_over(&Rules::default());
         let mut entries = Entries::gather(&plan, &rules, assembler)?;
         entries.entrants.sort_by(|a, b| a.order().cmp(&b.order()));
-        if let Some((_, hill)) = &hill {
+        if let Some((path, hill)) = &hill {
+            // Who challenges when can decide who stays.
+            if hill.seating == Seating::Fair {
+                entries
+                    .entrants
+                    .sort_by_cached_key(|entrant| hill.seating.place(hill.seed, entrant));
+            }
             entries.join(hill);
+            entries.warnings.extend(hill_note(path, hill));
         }
         tell_apart(&mut entries.entrants);
         let tournament = Tournament {
+            same_bytes: same_bytes(&entries.entrants),
             plan,
             rules,
             entries,
             hill,
+            hill_lock: None,
         };
         tournament.check_field()?;
         Ok(tournament)
@@ -103,11 +162,7 @@ impl Tournament {
             if self.hill.is_some() { 1 } else { 2 },
         );
         if count < least {
-            let reasons: String = self
-                .rejected()
-                .iter()
-                .map(|entry| format!("\nrejected: {}", entry.error))
-                .collect();
+            let reasons = self.entries.absences();
             let cause = format!(
                 "too few warriors can play: {count}, where {least} is the least; entries are .asm and .bin files{reasons}"
             );
@@ -143,11 +198,20 @@ impl Tournament {
         self.plan.seed.unwrap_or(0)
     }
 
+    pub fn seating(&self) -> Seating {
+        self.plan.seating.unwrap_or_default()
+    }
+
+    /// It matters only in a melee.
+    pub fn scoring(&self) -> Scoring {
+        self.plan.scoring.unwrap_or_default()
+    }
+
     pub fn rules(&self) -> &Rules {
         &self.rules
     }
 
-    /// By name. On a hill, its members come before the challengers.
+    /// By name. On a hill, its members and then the challengers, each in the order that they came.
     pub fn entrants(&self) -> &[Entrant] {
         &self.entries.entrants
     }
@@ -164,6 +228,16 @@ impl Tournament {
         &self.entries.rejected
     }
 
+    /// Files and folders that may have been meant as entries, and were not taken as such.
+    pub fn passed_over(&self) -> &[PassedOver] {
+        &self.entries.passed_over
+    }
+
+    /// The groups of entrants that have the same architecture and bytes.
+    pub fn same_bytes(&self) -> &[Vec<EntrantId>] {
+        &self.same_bytes
+    }
+
     /// What loading had to say, ready to print.
     pub fn warnings(&self) -> &[String] {
         &self.entries.warnings
@@ -177,19 +251,20 @@ impl Tournament {
             .collect()
     }
 
-    /// A number that differs with the rules and the entrants, to name a progress file by.
+    /// A number that differs with the rules, the seating and the entrants, to name a progress file by.
     pub fn fingerprint(&self) -> u64 {
         let rules = digest(&[serde_json::json!(self.rules).to_string().as_bytes()]);
         let words: Vec<u64> = self
             .entrants()
             .iter()
-            .map(|entrant| entrant.identity)
+            .map(|entrant| self.seating().key(entrant))
             .chain([rules])
             .collect();
         derive_seed(&words)
     }
 
     /// Makes an exact run keep its finished pairs in this file, and go on from those already there.
+    /// If the file is another run's, one beside it is used.
     pub fn keep_progress(&mut self, path: PathBuf) {
         self.plan.progress = Some(path);
     }
@@ -203,55 +278,41 @@ impl Tournament {
         );
         let path = self.plan.progress.as_ref().filter(|_| self.is_exact());
         let progress = path
-            .map(|path| Progress::open(path, &self.rules, watcher))
+            .map(|path| Progress::open(path, &self.rules, self.seating(), watcher))
             .unwrap_or_default();
-        let referee = Referee {
+        let player = PairPlayer {
             tournament: self,
             workers,
             watcher,
             progress,
         };
         let mut outcome = Outcome::new(self.format(), self.entrants().len());
+        outcome.progress.clone_from(&player.progress.path);
         match (&self.hill, self.format()) {
-            (Some((_, hill)), _) => formats::hill::play(&referee, hill, &mut outcome),
-            (_, Format::Elimination) => formats::elimination::play(&referee, &mut outcome),
-            (_, Format::Melee) => formats::melee::play(&referee, &mut outcome),
-            _ => formats::round_robin::play(&referee, &mut outcome),
+            (Some((path, hill)), _) => formats::hill::play(&player, path, hill, &mut outcome),
+            (_, Format::Elimination) => formats::elimination::play(&player, &mut outcome),
+            (_, Format::Melee) => formats::melee::play(&player, &mut outcome),
+            _ => formats::round_robin::play(&player, &mut outcome),
         }?;
         Ok(outcome)
     }
 
-    /// Makes the outcome final: writes a hill's file, and removes the progress file.
+    /// Makes the outcome final: writes a hill's file if it was challenged, and removes the progress file.
     pub fn conclude(&self, outcome: &Outcome) -> Result<(), Error> {
-        if let Some((path, hill)) = &self.hill {
+        if let Some((path, hill)) = &self.hill
+            && self.entrants().len() > hill.members.len()
+        {
+            let lock = self
+                .hill_lock
+                .is_none()
+                .then(|| FileLock::acquire(path, || ()));
+            let _lock = lock.transpose()?;
             hill.save(path, self, outcome)?;
         }
-        if let Some(path) = self.plan.progress.as_ref().filter(|_| self.is_exact()) {
+        if let Some(path) = &outcome.progress {
             // One that stays behind only makes the next run quicker.
             let _ = std::fs::remove_file(path);
         }
         Ok(())
-    }
-}
-
-impl Entries {
-    /// Puts the hill's members first, and keeps only those entrants that it has not seen.
-    fn join(&mut self, hill: &Hill) {
-        let members = hill
-            .members
-            .iter()
-            .map(|member| Entrant::new(member.warrior.clone(), member.file.clone(), None));
-        let newcomers = std::mem::replace(&mut self.entrants, members.collect());
-        let mut seen: BTreeSet<u64> = self.entrants.iter().map(|member| member.identity).collect();
-        for entrant in newcomers {
-            if hill.fallen.contains(&entrant.identity) {
-                self.warnings.push(format!(
-                    "{}: note: it fell off this hill, and challenges again once it is changed",
-                    printable(&entrant.file)
-                ));
-            } else if seen.insert(entrant.identity) {
-                self.entrants.push(entrant);
-            }
-        }
     }
 }

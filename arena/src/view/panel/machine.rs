@@ -3,7 +3,7 @@
 use egui::{Rect, vec2};
 use esilwars_battle::{Address, Instruction, Tick};
 
-use super::{Panel, REGISTER_ROW};
+use super::{MOST_REGISTERS, Panel, REGISTER_ROW};
 use crate::view::canvas::Cut;
 use crate::view::theme::{BACKGROUND, DANGER, FAINT, MUTED, TEXT, mono, tint};
 use crate::view::words;
@@ -25,29 +25,32 @@ impl<'a> Panel<'a> {
             14.0
         };
         canvas.esil(esil, &self.instruction.esil, mono(size), TEXT);
-        if let Some(obituary) = self.obituary {
+        if let Some(report) = self.report {
             let mut part = rect.cut_bottom(80.0);
             part.cut_bottom(5.0);
             canvas.heading(
                 part.cut_top(19.0),
-                &format!("DEATH · tick {}", obituary.death.tick),
+                &format!("DEATH · tick {}", report.death.tick),
             );
-            return self.epitaph(part, obituary);
+            return self.death_summary(part, report);
         }
         let mut source = rect.cut_bottom(if is_full { 54.0 } else { 38.0 });
         let author = self
-            .bout
+            .watched
             .playback
             .now()
             .traces
-            .authorship
+            .authorship()
             .latest(address, self.instruction.bytes.len());
         let (heading, text) = match self.line(&self.instruction) {
             Some((number, text)) => {
                 let words = Vec::from_iter(text.split_whitespace().take(60));
                 (format!("SOURCE · line {number}"), words.join(" "))
             }
-            None => ("SOURCE".into(), words::origin(self.bout, author, address)),
+            None => (
+                "SOURCE".into(),
+                words::origin(self.watched, author, address),
+            ),
         };
         canvas.heading(source.cut_top(19.0), &heading);
         canvas.paragraph(source, &text, mono(14.0), words::author_colour(author));
@@ -55,17 +58,19 @@ impl<'a> Panel<'a> {
 
     /// An instruction's source line, if none of its bytes has been overwritten.
     fn line(&self, instruction: &Instruction) -> Option<(usize, &'a str)> {
-        let authorship = &self.bout.playback.now().traces.authorship;
+        let authorship = &self.watched.playback.now().traces.authorship();
         let author = authorship.latest(instruction.address, instruction.bytes.len())?;
-        (author.tick == Tick(0))
-            .then(|| self.bout.line_starting(author.warrior, instruction.address))?
+        (author.tick == Tick(0)).then(|| {
+            self.watched
+                .line_starting(author.warrior, instruction.address)
+        })?
     }
 
     fn listing(&self, rows: usize) -> Vec<Instruction> {
-        let round = &self.bout.playback.now().round;
+        let round = &self.watched.playback.now().round;
         let decode = |address: Address| round.instruction(self.warrior, address);
         let earlier = |later: &Instruction| {
-            self.bout
+            self.watched
                 .instruction_before(later.address)
                 .map(decode)
                 .filter(|earlier| earlier.end() == later.address)
@@ -87,12 +92,15 @@ impl<'a> Panel<'a> {
     }
 
     pub(super) fn code(&self, mut rect: Rect) {
-        let (canvas, authorship) = (self.canvas, &self.bout.playback.now().traces.authorship);
+        let (canvas, authorship) = (
+            self.canvas,
+            &self.watched.playback.now().traces.authorship(),
+        );
         for instruction in self.listing(((rect.height() / CODE_ROW) as usize).max(1)) {
             let mut row = rect.cut_top(CODE_ROW);
             let is_current = instruction.address == self.instruction.address;
-            let author = match self.obituary {
-                Some(obituary) if is_current => obituary.author,
+            let author = match self.report {
+                Some(report) if is_current => report.blamed().author,
                 _ => authorship.latest(instruction.address, instruction.bytes.len()),
             };
             let (ink, margin) = if is_current {
@@ -104,7 +112,7 @@ impl<'a> Panel<'a> {
                 canvas.fill(
                     row.expand2(vec2(4.0, 0.0)),
                     4.0,
-                    self.obituary.map_or(self.colour, |_| DANGER),
+                    self.report.map_or(self.colour, |_| DANGER),
                 );
             }
             canvas.left(
@@ -129,22 +137,34 @@ impl<'a> Panel<'a> {
     }
 
     pub(super) fn registers(&self, mut rect: Rect) {
-        let (canvas, now, arch) = (self.canvas, self.bout.playback.now(), self.instruction.arch);
-        canvas.heading(rect.cut_top(20.0), "REGISTERS");
-        let (shown, earlier) = (
-            arch.main_registers(),
-            &now.traces.tracks[self.warrior.0].earlier_registers,
+        let (canvas, now, arch) = (
+            self.canvas,
+            self.watched.playback.now(),
+            self.instruction.arch,
         );
+        let earlier = &now.traces.tracks[self.warrior.0].earlier_registers;
+        let all = arch.main_registers().iter().enumerate();
+        let mut shown = Vec::from_iter(all.map(|(number, &register)| {
+            let value = now.round.registers(self.warrior).get(register);
+            let has_changed = register != arch.profile().program_counter()
+                && earlier.get(number).is_some_and(|&earlier| earlier != value);
+            (number, register, value, has_changed)
+        }));
+        let heading = match shown.len() {
+            ..=MOST_REGISTERS => "REGISTERS".into(),
+            all => format!("REGISTERS · {MOST_REGISTERS} of {all}"),
+        };
+        canvas.heading(rect.cut_top(20.0), &heading);
+        shown.sort_by_key(|&(_, _, value, has_changed)| (!has_changed, value == 0));
+        shown.truncate(MOST_REGISTERS);
+        shown.sort_by_key(|&(number, ..)| number);
         let (rows, size) = (
             shown.len().div_ceil(2),
             vec2(rect.width() / 2.0, REGISTER_ROW),
         );
-        for (index, &register) in shown.iter().enumerate() {
+        for (index, &(_, register, value, has_changed)) in shown.iter().enumerate() {
             let corner = rect.min + vec2((index / rows) as f32, (index % rows) as f32) * size;
             let mut cell = Rect::from_min_size(corner, size).shrink2(vec2(4.0, 0.5));
-            let value = now.round.registers(self.warrior).get(register);
-            let has_changed = register != arch.profile().program_counter()
-                && earlier.get(index).is_some_and(|&earlier| earlier != value);
             if has_changed {
                 canvas.fill(cell.expand2(vec2(3.0, 0.0)), 3.0, tint(self.colour));
                 canvas.outline(cell.expand2(vec2(3.0, 0.5)), 3.0, 1.0, self.colour);

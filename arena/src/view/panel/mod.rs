@@ -8,16 +8,23 @@ use esilwars_battle::{Instruction, WarriorId};
 use super::canvas::{Canvas, Cut};
 use super::theme::{self, BACKGROUND, DANGER, FAINT, MUTED, PANEL, RAISED, TEXT, mono, sans};
 use super::{Action, words};
-use crate::bout::Bout;
-use crate::playback::Obituary;
+use crate::playback::DeathReport;
+use crate::watched_match::WatchedMatch;
 
 const GAP: f32 = 4.0;
 const LEAST_HEIGHT: f32 = 24.0;
 const REGISTER_ROW: f32 = 17.0;
+/// More would leave no room for the code.
+const MOST_REGISTERS: usize = 20;
 
 /// Shares the two columns among the warriors. One in focus has the left to itself.
-pub fn draw_all(canvas: &mut Canvas, columns: [Rect; 2], bout: &Bout, focus: Option<WarriorId>) {
-    let mut warriors = Vec::from_iter(bout.playback.now().round.warriors());
+pub fn draw_all(
+    canvas: &mut Canvas,
+    columns: [Rect; 2],
+    watched: &WatchedMatch,
+    focus: Option<WarriorId>,
+) {
+    let mut warriors = Vec::from_iter(watched.playback.now().round.warriors());
     let mut split = warriors.len().div_ceil(2);
     let mut slots = [split; 2];
     if let Some(focus) = focus.filter(|_| warriors.len() > 2) {
@@ -36,10 +43,10 @@ pub fn draw_all(canvas: &mut Canvas, columns: [Rect; 2], bout: &Bout, focus: Opt
         for &warrior in &warriors[..shown] {
             let rect = column.cut_top(height);
             column.cut_top(GAP);
-            if bout.warriors.len() > 2 {
+            if watched.warriors.len() > 2 {
                 canvas.clickable(rect, Action::Focus(warrior));
             }
-            Panel::new(canvas, bout, warrior).draw(rect);
+            Panel::new(canvas, watched, warrior).draw(rect);
         }
         if shown < warriors.len() {
             canvas.centre(
@@ -54,32 +61,32 @@ pub fn draw_all(canvas: &mut Canvas, columns: [Rect; 2], bout: &Bout, focus: Opt
 
 struct Panel<'a> {
     canvas: &'a Canvas,
-    bout: &'a Bout,
+    watched: &'a WatchedMatch,
     warrior: WarriorId,
     colour: Color32,
-    obituary: Option<&'a Obituary>,
+    report: Option<&'a DeathReport>,
     /// The one that it runs next, or that killed it.
     instruction: Instruction,
 }
 
 impl<'a> Panel<'a> {
-    fn new(canvas: &'a Canvas, bout: &'a Bout, warrior: WarriorId) -> Self {
-        let round = &bout.playback.now().round;
-        let obituary = bout
+    fn new(canvas: &'a Canvas, watched: &'a WatchedMatch, warrior: WarriorId) -> Self {
+        let round = &watched.playback.now().round;
+        let report = watched
             .playback
             .dead()
             .iter()
-            .find(|obituary| obituary.death.warrior == warrior);
-        let instruction = obituary.map_or_else(
+            .find(|report| report.death.warrior == warrior);
+        let instruction = report.map_or_else(
             || round.instruction(warrior, round.ip(warrior)),
-            |obituary| obituary.instruction.clone(),
+            |report| report.blamed().instruction.clone(),
         );
         Panel {
             canvas,
-            bout,
+            watched,
             warrior,
             colour: theme::colour(warrior),
-            obituary,
+            report,
             instruction,
         }
     }
@@ -89,7 +96,7 @@ impl<'a> Panel<'a> {
         canvas.fill(
             rect,
             8.0,
-            if self.obituary.is_some() && height < 200.0 {
+            if self.report.is_some() && height < 200.0 {
                 theme::mix(BACKGROUND, PANEL, 0.5)
             } else {
                 PANEL
@@ -126,11 +133,17 @@ impl<'a> Panel<'a> {
         self.bar(inner.cut_top(if is_full { 10.0 } else { 6.0 }));
         inner.cut_top(6.0);
         if is_full {
-            let rows = self.instruction.arch.main_registers().len().div_ceil(2);
+            let rows = self
+                .instruction
+                .arch
+                .main_registers()
+                .len()
+                .min(MOST_REGISTERS)
+                .div_ceil(2);
             self.registers(inner.cut_bottom(20.0 + rows as f32 * REGISTER_ROW));
         }
-        if let Some(obituary) = self.obituary.filter(|_| !is_full) {
-            self.epitaph(inner.cut_bottom(inner.height().min(62.0)), obituary);
+        if let Some(report) = self.report.filter(|_| !is_full) {
+            self.death_summary(inner.cut_bottom(inner.height().min(62.0)), report);
             if inner.height() < 26.0 {
                 return;
             }
@@ -141,16 +154,16 @@ impl<'a> Panel<'a> {
     }
 
     fn territory(&self) -> usize {
-        self.bout
+        self.watched
             .playback
             .now()
             .traces
-            .authorship
+            .authorship()
             .territory(self.warrior)
     }
 
     fn wait(&self) -> Option<u64> {
-        self.bout.playback.now().round.wait(self.warrior)
+        self.watched.playback.now().round.wait(self.warrior)
     }
 
     fn title(&self, mut row: Rect, side: f32) {
@@ -160,21 +173,21 @@ impl<'a> Panel<'a> {
             self.warrior,
         );
         row.cut_left(8.0);
-        let score = self.bout.score(self.warrior);
+        let score = self.watched.score(self.warrior);
         canvas.right(
             &mut row,
             &format!("★{score}"),
             sans((side * 0.7).round()),
             if score > 0 { TEXT } else { FAINT },
         );
-        let name = self.bout.name(self.warrior);
+        let name = self.watched.name(self.warrior);
         let font = sans((side * 0.8).round());
         let size = canvas.fitting(name, font, row.width()).size.max(14.0);
         canvas.label(
             row,
             name,
             sans(size),
-            if self.obituary.is_some() {
+            if self.report.is_some() {
                 MUTED
             } else {
                 self.colour
@@ -201,14 +214,14 @@ impl<'a> Panel<'a> {
         );
         canvas.left(
             &mut row,
-            &format!("{}%", territory * 100 / self.bout.rules.arena_size),
+            &format!("{}%", territory * 100 / self.watched.rules.arena_size),
             sans(14.0),
             MUTED,
         );
     }
 
     fn bar(&self, rect: Rect) {
-        let share = self.territory() as f32 / self.bout.rules.arena_size as f32;
+        let share = self.territory() as f32 / self.watched.rules.arena_size as f32;
         self.canvas.fill(rect, 2.0, RAISED);
         self.canvas.fill(
             rect.with_max_x(rect.left() + rect.width() * share),
@@ -219,34 +232,39 @@ impl<'a> Panel<'a> {
 
     /// One row: what it runs, or who killed it.
     fn summary(&self, row: Rect) {
-        let Some(obituary) = self.obituary else {
+        let Some(report) = self.report else {
             return self
                 .canvas
                 .label(row, &self.instruction.text, mono(14.0), TEXT);
         };
-        let killer = obituary
+        let killer = report
+            .blamed()
             .author
             .map(|author| author.warrior)
             .filter(|&writer| writer != self.warrior);
         let text = match killer {
-            _ if row.width() < 200.0 => format!("✖ tick {}", obituary.death.tick),
+            _ if row.width() < 200.0 => format!("✖ tick {}", report.death.tick),
             Some(killer) => format!(
                 "✖ tick {}, by {}",
-                obituary.death.tick,
-                self.bout.name(killer)
+                report.death.tick,
+                self.watched.name(killer)
             ),
-            None => format!("✖ tick {}, {}", obituary.death.tick, obituary.death.cause),
+            None => format!("✖ tick {}, {}", report.death.tick, report.death.cause),
         };
         self.canvas.label(row, &text, sans(13.0), DANGER);
     }
 
-    fn epitaph(&self, mut rect: Rect, obituary: &Obituary) {
+    fn death_summary(&self, mut rect: Rect, report: &DeathReport) {
         let rows = [
-            (words::cause(obituary), DANGER),
-            (words::instruction(&obituary.instruction), TEXT),
+            (words::cause(&report.death), DANGER),
+            (words::instruction(&report.blamed().instruction), TEXT),
             (
-                words::origin(self.bout, obituary.author, obituary.instruction.address),
-                words::author_colour(obituary.author),
+                words::origin(
+                    self.watched,
+                    report.blamed().author,
+                    report.blamed().instruction.address,
+                ),
+                words::author_colour(report.blamed().author),
             ),
         ];
         let height = (rect.height() / 3.0).min(22.0);

@@ -47,6 +47,10 @@ fn mistakes_are_named_with_their_line() {
             "\n[costs.z-80]\nnop = 1",
             "r.toml:2:1: unknown architecture",
         ),
+        (
+            "[costs]\npushadd = 1",
+            "r.toml:2:11: unknown mnemonic `pushadd`; did you mean `pushad`?",
+        ),
         ("costs = 1", "a table of costs by mnemonic"),
         ("\nrounds = 0", "r.toml:2:10: `rounds` is 0"),
         ("arena_size = 1048584", "from 16 to 1048576"),

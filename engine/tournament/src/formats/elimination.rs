@@ -1,18 +1,21 @@
 //! Single elimination.
 
-use crate::digest::derive_seed;
 use crate::outcome::Exit;
-use crate::pairs::{Pair, Referee};
+use crate::pairs::{Pair, PairPlayer};
 use crate::{EntrantId, Error, Outcome};
 
 /// After this many drawn matches, whoever stands earlier in the draw goes through.
 const MAX_MATCHES: u64 = 3;
 
-pub(crate) fn play(referee: &Referee<'_>, outcome: &mut Outcome) -> Result<(), Error> {
-    let tournament = referee.tournament;
+pub(crate) fn play(player: &PairPlayer<'_>, outcome: &mut Outcome) -> Result<(), Error> {
+    let tournament = player.tournament;
     let mut left: Vec<EntrantId> = tournament.ids().collect();
-    left.sort_by_key(|&id| derive_seed(&[tournament.seed(), tournament.entrant(id).identity]));
-    referee.watcher.begin("matches", left.len() as u64 - 1);
+    left.sort_by_cached_key(|&id| {
+        tournament
+            .seating()
+            .place(tournament.seed(), tournament.entrant(id))
+    });
+    player.watcher.begin("matches", left.len() as u64 - 1);
     let mut stage = 0;
     while left.len() > 1 {
         let byes = left.len().next_power_of_two() - left.len();
@@ -23,7 +26,7 @@ pub(crate) fn play(referee: &Referee<'_>, outcome: &mut Outcome) -> Result<(), E
             MAX_MATCHES
         };
         for rematch in 0..attempts {
-            let bouts = referee.play(&ties, rematch)?;
+            let bouts = player.play(&ties, rematch)?;
             for (tie, mut bout) in std::mem::take(&mut ties).into_iter().zip(bouts) {
                 let winner = bout
                     .winner()

@@ -3,30 +3,28 @@
 use esilwars_battle::{Warrior, WarriorId};
 
 use crate::bout::rounded;
-use crate::digest::derive_seed;
-use crate::pairs::Referee;
-use crate::{Bout, EntrantId, Error, Outcome};
+use crate::pairs::PairPlayer;
+use crate::{Bout, EntrantId, Error, Outcome, Scoring, Seating};
 
 const DEFAULT_MATCHES: usize = 20;
 
-/// Each round is worth a point, which its survivors share: in a crowd, many rounds have no winner.
-pub(crate) fn play(referee: &Referee<'_>, outcome: &mut Outcome) -> Result<(), Error> {
-    let tournament = referee.tournament;
+pub(crate) fn play(player: &PairPlayer<'_>, outcome: &mut Outcome) -> Result<(), Error> {
+    let (tournament, seating) = (player.tournament, player.tournament.seating());
     let matches = tournament
         .plan
         .matches
         .map_or(DEFAULT_MATCHES, |matches| matches.get().into());
-    referee.watcher.begin("matches", matches as u64);
-    outcome.matches = referee.workers.map(matches, |stage| {
-        let seed = derive_seed(&[tournament.seed(), stage as u64]);
+    player.watcher.begin("matches", matches as u64);
+    outcome.matches = player.workers.map(matches, |stage| {
+        let seed = seating.match_seed(&[tournament.seed(), stage as u64]);
         // A new order of turns in each match, so that no name is worth more than another.
         let mut ids: Vec<EntrantId> = tournament.ids().collect();
-        ids.sort_by_cached_key(|&id| derive_seed(&[seed, tournament.entrant(id).identity]));
+        ids.sort_by_cached_key(|&id| seating.place(seed, tournament.entrant(id)));
         let warriors: Vec<&Warrior> = ids
             .iter()
             .map(|&id| &tournament.entrant(id).warrior)
             .collect();
-        let result = referee
+        let result = player
             .workers
             .with_engine(|engine| engine.play_match(&warriors, seed))?;
         let mut bout = Bout {
@@ -34,19 +32,29 @@ pub(crate) fn play(referee: &Referee<'_>, outcome: &mut Outcome) -> Result<(), E
             ..Bout::played(&ids, seed, &result)
         };
         for (index, seat) in bout.seats.iter_mut().enumerate() {
-            let survived = result.rounds.iter().filter(|round| {
-                round
+            let mut shares = 0.0;
+            for round in &result.rounds {
+                let died_after = round
                     .deaths
                     .iter()
-                    .all(|death| death.warrior != WarriorId(index))
-            });
-            seat.points = rounded(
-                survived
-                    .map(|round| 1.0 / (ids.len() - round.deaths.len()) as f64)
-                    .sum(),
-            );
+                    .position(|death| death.warrior == WarriorId(index));
+                seat.outlived += died_after.unwrap_or(round.deaths.len()) as f64;
+                if died_after.is_none() {
+                    shares += 1.0 / (ids.len() - round.deaths.len()) as f64;
+                }
+            }
+            seat.points = match tournament.scoring() {
+                Scoring::Shared => rounded(shares),
+                Scoring::Survival => seat.outlived,
+            };
         }
-        referee.watcher.advance(1);
+        if seating == Seating::Fair {
+            tournament
+                .same_bytes()
+                .iter()
+                .for_each(|twins| bout.share_among(twins));
+        }
+        player.watcher.advance(1);
         Ok(bout)
     })?;
     Ok(())

@@ -1,6 +1,6 @@
 //! A match for each pair.
 
-use crate::pairs::{Pair, Referee};
+use crate::pairs::{Pair, PairPlayer};
 use crate::{EntrantId, Error, Outcome};
 
 /// Every pair once, in days of `count / 2` pairs on which nobody plays twice.
@@ -15,11 +15,11 @@ fn schedule(count: usize) -> Vec<Pair> {
     days.map(|pair| pair.map(EntrantId)).collect()
 }
 
-pub(crate) fn play(referee: &Referee<'_>, outcome: &mut Outcome) -> Result<(), Error> {
-    let count = referee.tournament.entrants().len();
+pub(crate) fn play(player: &PairPlayer<'_>, outcome: &mut Outcome) -> Result<(), Error> {
+    let count = player.tournament.entrants().len();
     let pairs = schedule(count);
-    referee.watcher.begin("matches", pairs.len() as u64);
-    outcome.matches = referee.play(&pairs, 0)?;
+    player.watcher.begin("matches", pairs.len() as u64);
+    outcome.matches = player.play(&pairs, 0)?;
     for (index, bout) in outcome.matches.iter_mut().enumerate() {
         bout.stage = index / (count / 2);
     }

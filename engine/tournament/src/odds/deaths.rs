@@ -6,6 +6,22 @@ use esilwars_battle::{Address, Cause, Cpu, Death, Warrior};
 
 /// Room for each [`Cause`].
 const CAUSES: usize = 8;
+/// In a large arena, a table for every address would take longer to clear than the rounds to play.
+const MOST_SLOTS: usize = 8192;
+
+/// A source line's code, and the comment after it. A `#` before a digit or a name is an operand's.
+pub(crate) fn split_comment(line: &str) -> (&str, &str) {
+    let is_comment = |&(at, mark): &(usize, &str)| {
+        let (before, after) = (&line[..at], &line[at + 1..]);
+        match mark {
+            ";" => true,
+            "/" => after.starts_with('/'),
+            _ => before.trim().is_empty() || after.starts_with(char::is_whitespace),
+        }
+    };
+    let start = line.match_indices([';', '/', '#', '@']).find(is_comment);
+    line.split_at(start.map_or(line.len(), |start| start.0))
+}
 
 /// Where a fatal instruction was.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,10 +48,8 @@ impl Site {
         match self {
             Site::Own(offset) => match warrior.line_at(offset) {
                 Some((number, text)) => {
-                    let code = text
-                        .split(';')
-                        .next()
-                        .unwrap_or(text)
+                    let code = split_comment(text)
+                        .0
                         .split_whitespace()
                         .collect::<Vec<_>>()
                         .join(" ");
@@ -109,6 +123,8 @@ pub(crate) struct DeathCounter {
     /// By offset in the warrior, then by address in the arena, then one for outside it.
     weights: Vec<[u64; CAUSES]>,
     causes: [Option<Cause>; CAUSES],
+    /// Those that the table has no room for.
+    rest: Deaths,
 }
 
 impl DeathCounter {
@@ -116,19 +132,24 @@ impl DeathCounter {
         DeathCounter {
             size,
             arena_size,
-            weights: vec![[0; CAUSES]; size + arena_size + 1],
+            weights: vec![[0; CAUSES]; MOST_SLOTS.min(size + arena_size + 1)],
             causes: [None; CAUSES],
+            rest: Deaths::default(),
         }
     }
 
     #[inline]
     pub fn add(&mut self, death: &Death, start: Address, weight: u64) {
-        let slot = match Site::of(death, start, self.size, self.arena_size) {
+        let site = Site::of(death, start, self.size, self.arena_size);
+        let slot = match site {
             Site::Own(offset) => offset,
             Site::Arena(address) => self.size + address.index(),
             Site::Outside => self.size + self.arena_size,
         };
-        self.weights[slot][death.cause as usize] += weight;
+        match self.weights.get_mut(slot) {
+            Some(weights) => weights[death.cause as usize] += weight,
+            None => self.rest.add(site, death.cause, weight.into()),
+        }
         self.causes[death.cause as usize] = Some(death.cause);
     }
 
@@ -136,7 +157,7 @@ impl DeathCounter {
     pub fn finish(self, whole: u64) -> Deaths {
         let mut deaths = Deaths {
             whole: whole.into(),
-            ..Deaths::default()
+            ..self.rest
         };
         for cause in self.causes.into_iter().flatten() {
             let weights = self.weights.iter().map(|weights| weights[cause as usize]);

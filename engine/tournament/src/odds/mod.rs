@@ -1,22 +1,23 @@
 //! The chances of a duel, and how it is lost.
 
+mod counter;
 mod deaths;
 mod map;
-mod study;
-
-use std::ops::Range;
 
 use esilwars_battle::{
-    DuelPlacements, Engine, Placement, Placer, RoundResult, Rules, SetupError, Warrior, WarriorId,
+    Address, DuelPlacements, Engine, Placement, Placer, RoundResult, Rules, SetupError, Warrior,
+    WarriorId,
 };
 
+pub(crate) use counter::sketch;
+use counter::{Examples, OddsCounter};
+pub(crate) use deaths::split_comment;
 pub use deaths::{Deaths, Site};
 pub use map::PlacementMap;
-pub(crate) use study::sketch;
-use study::{Examples, Study};
 
+use crate::both_seatings::{split_arena, weigh_both_seatings};
 use crate::tally::{split, weigh_rows};
-use crate::{Error, Tally, Watcher, Workers};
+use crate::{BothSeatings, Error, Tally, Watcher, Workers};
 
 /// What the rounds of a duel add up to.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +25,9 @@ use crate::{Error, Tally, Watcher, Workers};
 pub struct Odds {
     pub tally: Tally,
     pub deaths: [Deaths; 2],
+    /// The rest is with the first warrior in the first seat; this is with either. `None` if a number
+    /// of samples was asked for, since no more rounds than those are played.
+    pub either_seat: Option<BothSeatings>,
     losses: [Examples; 2],
 }
 
@@ -47,6 +51,8 @@ impl Odds {
 
     fn merged(mut self, other: Odds) -> Odds {
         self.tally = self.tally.merged(other.tally);
+        let both = [self.either_seat, other.either_seat].into_iter().flatten();
+        self.either_seat = both.reduce(BothSeatings::merged);
         for side in 0..2 {
             self.deaths[side].merge(&other.deaths[side]);
             other.losses[side]
@@ -56,17 +62,28 @@ impl Odds {
         self
     }
 
-    pub(crate) fn of_rows(
+    /// Every placement, on one thread. With `is_either_seat`, all figures are the mean of both seatings.
+    pub(crate) fn of_all(
         engine: &mut Engine,
         warriors: [&Warrior; 2],
-        rows: Range<usize>,
-        map: Option<&PlacementMap>,
+        is_either_seat: bool,
+        map: &PlacementMap,
     ) -> Result<Odds, SetupError> {
-        let mut study = Study::new(engine.rules(), warriors, map);
-        weigh_rows(engine, warriors, rows, |round, weight| {
-            study.add(round, weight)
-        })?;
-        Ok(study.finish())
+        let mut counter = OddsCounter::new(engine.rules(), warriors, Some(map));
+        if is_either_seat {
+            weigh_both_seatings(
+                engine,
+                warriors,
+                Address(0)..Address(u64::MAX),
+                |round, weights| counter.add(round, weights.into_iter().flatten().sum::<u64>() / 2),
+            )?;
+        } else {
+            let rows = 0..DuelPlacements::new(engine.rules(), warriors)?.rows();
+            weigh_rows(engine, warriors, rows, |round, weight| {
+                counter.add(round, weight)
+            })?;
+        }
+        Ok(counter.finish())
     }
 }
 
@@ -76,6 +93,8 @@ pub struct OddsQuery<'a> {
     warriors: [&'a Warrior; 2],
     placements: DuelPlacements,
     samples: Option<u64>,
+    seed: u64,
+    wants_either_seat: bool,
     placer: Placer,
 }
 
@@ -94,7 +113,8 @@ impl<'a> OddsQuery<'a> {
         {
             return Err(Error::Samples(samples));
         }
-        let placements = DuelPlacements::new(rules, warriors)?;
+        let (placements, wants_either_seat) =
+            (DuelPlacements::new(rules, warriors)?, samples.is_none());
         let samples = samples
             .or((placements.rounds() > Tally::MAX_EXACT_ROUNDS).then_some(Tally::DEFAULT_SAMPLES));
         Ok(OddsQuery {
@@ -102,6 +122,8 @@ impl<'a> OddsQuery<'a> {
             warriors,
             placements,
             samples,
+            seed,
+            wants_either_seat,
             placer: Placer::new(rules, &warriors, seed)?,
         })
     }
@@ -137,11 +159,27 @@ impl<'a> OddsQuery<'a> {
         watcher.begin("rounds", self.samples.unwrap_or_else(|| self.all_rounds()));
         let parts = match self.samples {
             None => {
-                let rows = split(self.placements.rows(), 8 * workers.threads());
-                workers.map(rows.len(), |part| {
-                    let odds = workers.with_engine(|engine| {
-                        Odds::of_rows(engine, self.warriors, rows[part].clone(), map)
+                let parts = split_arena(self.rules, 8 * workers.threads());
+                workers.map(parts.len(), |part| {
+                    let mut counter = OddsCounter::new(self.rules, self.warriors, map);
+                    let mut both = BothSeatings::default();
+                    workers.with_engine(|engine| {
+                        weigh_both_seatings(
+                            engine,
+                            self.warriors,
+                            parts[part].clone(),
+                            |round, weights| {
+                                both.add(round, weights);
+                                if let Some(weight) = weights[0] {
+                                    counter.add(round, weight);
+                                }
+                            },
+                        )
                     })?;
+                    let odds = Odds {
+                        either_seat: Some(both),
+                        ..counter.finish()
+                    };
                     watcher.advance(odds.tally.rounds);
                     Ok(odds)
                 })
@@ -158,23 +196,30 @@ impl<'a> OddsQuery<'a> {
                 });
                 let starts: Vec<Placer> = starts.collect();
                 workers.map(runs.len(), |part| {
-                    let (mut placer, mut study) = (
+                    let (mut placer, mut counter) = (
                         starts[part].clone(),
-                        Study::new(self.rules, self.warriors, map),
+                        OddsCounter::new(self.rules, self.warriors, map),
                     );
                     workers.with_engine(|engine| {
                         runs[part].clone().try_for_each(|_| {
                             engine
                                 .play(&self.warriors, &placer.draw())
-                                .map(|round| study.add(round, 1))
+                                .map(|round| counter.add(round, 1))
                         })
                     })?;
                     watcher.advance(runs[part].len() as u64);
-                    Ok(study.finish())
+                    Ok(counter.finish())
                 })
             }
         }?;
-        Ok(parts.into_iter().fold(Odds::default(), Odds::merged))
+        let mut odds = parts.into_iter().fold(Odds::default(), Odds::merged);
+        if self.wants_either_seat && self.samples.is_some() {
+            let [a, b] = self.warriors;
+            let swapped = OddsQuery::new(self.rules, [b, a], self.samples, self.seed)?;
+            let swapped = swapped.play(workers, None, watcher)?.tally;
+            odds.either_seat = Some(BothSeatings::of(odds.tally, swapped));
+        }
+        Ok(odds)
     }
 
     /// Has `play` play each sample in turn, so that an observer can watch. The odds are those of
@@ -184,13 +229,13 @@ impl<'a> OddsQuery<'a> {
         map: Option<&PlacementMap>,
         mut play: impl FnMut(&Placement) -> Result<RoundResult, E>,
     ) -> Result<Odds, E> {
-        let (mut placer, mut study) = (
+        let (mut placer, mut counter) = (
             self.placer.clone(),
-            Study::new(self.rules, self.warriors, map),
+            OddsCounter::new(self.rules, self.warriors, map),
         );
         for _ in 0..self.samples.unwrap_or(Tally::DEFAULT_SAMPLES) {
-            study.add(&play(&placer.draw())?, 1);
+            counter.add(&play(&placer.draw())?, 1);
         }
-        Ok(study.finish())
+        Ok(counter.finish())
     }
 }

@@ -17,6 +17,27 @@ fn text(text: &str) -> String {
     parts.collect::<Vec<_>>().join(";")
 }
 
+/// A spreadsheet keeps 15 digits of a number, so a longer seed is in hex, which it takes for text.
+fn seed(seed: u64) -> String {
+    if seed < 10_u64.pow(15) {
+        seed.to_string()
+    } else {
+        format!("{seed:#x}")
+    }
+}
+
+/// Excel reads a table as UTF-8 only after a byte-order mark. One that is all ASCII needs none.
+pub(super) fn for_spreadsheets(
+    out: &mut Vec<u8>,
+    write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>,
+) -> io::Result<()> {
+    write(out)?;
+    if !out.is_ascii() {
+        out.splice(..0, "\u{feff}".bytes());
+    }
+    Ok(())
+}
+
 impl Results<'_> {
     pub(super) fn write_standings_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut table = csv::Writer::from_writer(out);
@@ -31,6 +52,9 @@ impl Results<'_> {
             "arch",
             "size",
             "file",
+            "player",
+            "outlived",
+            "same_bytes_as",
         ])?;
         for line in &self.standings {
             let entrant = self.tournament.entrant(line.entrant);
@@ -50,6 +74,9 @@ impl Results<'_> {
                 warrior.arch,
                 warrior.bytes.len(),
                 text(&entrant.file),
+                self.player(line.entrant).map(text),
+                self.in_melee(line.outlived.to_string()),
+                self.same_bytes_as(line.entrant).map(text),
             ))?;
         }
         table.flush()
@@ -71,6 +98,8 @@ impl Results<'_> {
             "rounds_won",
             "timeouts",
             "seed",
+            "player",
+            "outlived",
         ])?;
         for (number, bout) in (1_usize..).zip(self.outcome.all()) {
             for (index, seat) in bout.seats.iter().enumerate() {
@@ -81,7 +110,16 @@ impl Results<'_> {
                 };
                 let figures =
                     [seat.points, seat.rounds_won, bout.timeouts].map(|figure| figure.to_string());
-                table.serialize((number, &names[seat.entrant.0], opponent, figures, bout.seed))?;
+                table.serialize((
+                    number,
+                    &names[seat.entrant.0],
+                    opponent,
+                    figures,
+                    seed(bout.seed),
+                    self.player(seat.entrant).map(text),
+                    self.in_melee(seat.outlived)
+                        .map(|figure| figure.to_string()),
+                ))?;
             }
         }
         table.flush()

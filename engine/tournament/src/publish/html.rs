@@ -51,6 +51,9 @@ impl Results<'_> {
             exact => tournament.is_exact(),
             sampled => outcome.all().any(|bout| bout.is_sampled),
             seed => tournament.seed(),
+            seating => tournament.seating(),
+            scoring => tournament.scoring(),
+            has_players => self.has_players(),
             rules => tournament.rules(),
             version => env!("CARGO_PKG_VERSION"),
             matches => outcome.counted().count(),
@@ -62,8 +65,10 @@ impl Results<'_> {
             has_duels => !survey.duels.is_empty(),
             sketch_side => survey.sketch_side,
             has_map_deaths => survey.has_map_deaths,
-            fallen => outcome.fallen().into_iter().map(|id| self.name(id)).collect::<Value>(),
-            rejected => tournament.rejected(),
+            fallen => outcome.fallen().into_iter().map(|id| self.short_name(id)).collect::<Value>(),
+            rejected => self.rejected(),
+            passed_over => tournament.passed_over().iter().map(|item| context! { file => item.file, reason => item.reason }).collect::<Value>(),
+            same_bytes => tournament.same_bytes().iter().map(|group| group.iter().map(|&id| self.short_name(id)).collect::<Value>()).collect::<Value>(),
             duels => Value::from_safe_string(self.duels_json(survey, with_replays)),
             style => Value::from_safe_string(STYLE.into()),
             script => Value::from_safe_string(SCRIPT.into()),
@@ -75,7 +80,7 @@ impl Results<'_> {
             self.tournament.entrant(line.entrant),
             &survey.deaths[line.entrant.0],
         );
-        let (warrior, cpu) = (&entrant.warrior, self.tournament.rules().cpu);
+        let (warrior, cpu) = (&*self.warriors[line.entrant.0], self.tournament.rules().cpu);
         let sites = deaths.sites().into_iter().take(SHOWN_SITES);
         let sites = sites.map(|((site, cause), share)| context! { place => site.describe(warrior, cpu), cause, share });
         let causes = deaths.causes();
@@ -87,7 +92,10 @@ impl Results<'_> {
         context! {
             id => line.entrant,
             rank => line.rank,
-            name => warrior.name,
+            name => self.short_name(line.entrant),
+            full_name => warrior.name,
+            player => self.short_player(line.entrant),
+            outlived => self.figure(line.outlived),
             file => entrant.file,
             arch => warrior.arch,
             size => warrior.bytes.len(),
@@ -109,7 +117,7 @@ impl Results<'_> {
         let tie = |bout: &Bout| {
             let seats = bout.seats.iter().map(|seat| {
                 let score = self.figure(if self.tournament.is_exact() { seat.points } else { seat.rounds_won });
-                context! { name => self.name(seat.entrant), score, won => bout.winner() == Some(seat.entrant) }
+                context! { name => self.short_name(seat.entrant), score, won => bout.winner() == Some(seat.entrant) }
             });
             seats.collect::<Value>()
         };

@@ -3,13 +3,13 @@
 use std::io::{self, Write};
 
 use esilwars_battle::Rules;
-use esilwars_text::printable;
+use esilwars_text::printable_json;
 use serde::{Serialize, Serializer};
 use serde_json::ser::Formatter;
 use serde_json::{Value, json};
 
 use super::Results;
-use crate::{Bout, Format, Rejected, Seat, Standing};
+use crate::{Bout, Format, Rejected, Scoring, Seat, Seating, Standing};
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -19,9 +19,14 @@ struct Document<'a> {
     tournament: Format,
     exact: bool,
     seed: u64,
+    seating: Seating,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scoring: Option<Scoring>,
     rules: &'a Rules,
     standings: Vec<Value>,
     rejected: &'a [Rejected],
+    passed_over: Vec<Value>,
+    same_bytes: Vec<Vec<&'a str>>,
     instructions: u64,
     matches: Matches<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -35,9 +40,13 @@ struct Matches<'a>(&'a Results<'a>, &'a [Bout]);
 #[derive(Serialize)]
 struct Match<'a> {
     warriors: Vec<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    players: Option<Vec<Option<&'a str>>>,
     winner: Option<usize>,
     points: Vec<f64>,
     rounds_won: Vec<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    outlived: Option<Vec<f64>>,
     timeouts: f64,
     rounds: u64,
     instructions: u64,
@@ -51,6 +60,7 @@ struct Match<'a> {
 impl Serialize for Matches<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Matches(results, bouts) = *self;
+        let has_players = results.has_players();
         serializer.collect_seq(bouts.iter().map(|bout| {
             let each = |figure: fn(&Seat) -> f64| bout.seats.iter().map(figure).collect();
             Match {
@@ -59,11 +69,18 @@ impl Serialize for Matches<'_> {
                     .iter()
                     .map(|seat| results.name(seat.entrant))
                     .collect(),
+                players: has_players.then(|| {
+                    bout.seats
+                        .iter()
+                        .map(|seat| results.player(seat.entrant))
+                        .collect()
+                }),
                 winner: bout
                     .winner()
                     .and_then(|winner| bout.seats.iter().position(|seat| seat.entrant == winner)),
                 points: each(|seat| seat.points),
                 rounds_won: each(|seat| seat.rounds_won),
+                outlived: results.in_melee(()).map(|()| each(|seat| seat.outlived)),
                 timeouts: bout.timeouts,
                 rounds: bout.rounds,
                 instructions: bout.instructions,
@@ -145,11 +162,7 @@ impl Formatter for Lines {
         out: &mut W,
         text: &str,
     ) -> io::Result<()> {
-        if printable(text) == text {
-            return out.write_all(text.as_bytes());
-        }
-        text.encode_utf16()
-            .try_for_each(|unit| write!(out, "\\u{unit:04x}"))
+        out.write_all(printable_json(text).as_bytes())
     }
 }
 
@@ -160,18 +173,32 @@ impl Results<'_> {
         let is_hill = tournament.format() == Format::Hill;
         let document = Document {
             format: "esilwars-results",
-            version: 1,
+            version: 2,
             title: tournament.title(),
             tournament: tournament.format(),
             exact: tournament.is_exact(),
             seed: tournament.seed(),
+            seating: tournament.seating(),
+            scoring: self.in_melee(tournament.scoring()),
             rules: tournament.rules(),
             standings: self
                 .standings
                 .iter()
                 .map(|line| self.standing(line))
                 .collect(),
-            rejected: tournament.rejected(),
+            rejected: self.rejected(),
+            passed_over: Vec::from_iter(
+                tournament
+                    .passed_over()
+                    .iter()
+                    .map(|item| json!({"file": item.file, "reason": item.reason})),
+            ),
+            same_bytes: Vec::from_iter(
+                tournament
+                    .same_bytes()
+                    .iter()
+                    .map(|group| group.iter().map(|&id| self.name(id)).collect()),
+            ),
             instructions: outcome.instructions(),
             matches: Matches(self, outcome.matches()),
             earlier_matches: is_hill.then_some(Matches(self, &outcome.earlier)),
@@ -204,6 +231,9 @@ impl Results<'_> {
             "arch": entrant.warrior.arch,
             "size": entrant.warrior.bytes.len(),
             "file": entrant.file,
+            "player": entrant.warrior.player,
+            "outlived": self.in_melee(line.outlived),
+            "same_bytes_as": self.same_bytes_as(line.entrant),
         })
     }
 }

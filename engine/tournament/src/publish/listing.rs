@@ -6,6 +6,7 @@ use esilwars_battle::{Address, Cpu, Warrior};
 use esilwars_text::printable;
 use serde::Serialize;
 
+use crate::odds::split_comment;
 use crate::{Deaths, Site};
 
 /// No real warrior comes near these; they keep one entry from swelling the page.
@@ -37,7 +38,7 @@ fn line(number: usize, text: &str) -> Line {
         .chars()
         .take(MAX_COLUMNS)
         .collect();
-    let (code, comment) = text.split_at(text.find([';', '#']).unwrap_or(text.len()));
+    let (code, comment) = split_comment(&text);
     Line {
         number,
         code: code.into(),

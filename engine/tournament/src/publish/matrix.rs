@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use esilwars_text::printable;
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -102,7 +101,7 @@ impl Results<'_> {
         let names: Value = self
             .tournament
             .ids()
-            .map(|id| printable(self.name(id)))
+            .map(|id| self.short_name(id))
             .collect();
         let duels = duels.collect::<Vec<_>>().join(",\n");
         let (arena, exact) = (

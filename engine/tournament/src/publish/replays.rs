@@ -26,6 +26,7 @@ fn slug(name: &str) -> String {
 
 /// Whether [`Results::replay_name`] could have given this name.
 fn is_ours(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
     let numbered = name
         .strip_prefix("match-")
         .and_then(|rest| rest.strip_suffix(".replay"));
@@ -57,32 +58,37 @@ impl Results<'_> {
     ) -> Result<(), Error> {
         Self::prepare(folder)?;
         let bouts: Vec<&Bout> = self.outcome.all().collect();
-        watcher.begin("replays", bouts.len() as u64);
-        let names = workers.map(bouts.len(), |index| {
-            let (lineup, name) = (
-                self.tournament.lineup(bouts[index]),
-                self.replay_name(index, bouts[index]),
-            );
-            let replay = workers.with_engine(|engine| {
-                let played = engine.play_match(&lineup, bouts[index].seed)?;
-                Replay::record(engine, &lineup, &played)
-            })?;
-            replay.save(&folder.join(&name))?;
-            watcher.advance(1);
-            Ok(name.to_lowercase())
-        })?;
-        let names: HashSet<String> = names.into_iter().collect();
+        let names = Vec::from_iter(
+            bouts
+                .iter()
+                .enumerate()
+                .map(|(index, bout)| self.replay_name(index, bout)),
+        );
+        // First, since some file systems take two names that differ in case for one file.
+        let kept: HashSet<&str> = names.iter().map(String::as_str).collect();
         for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
             if entry
                 .file_name()
                 .to_str()
-                .is_some_and(|name| is_ours(name) && !names.contains(&name.to_lowercase()))
+                .is_some_and(|name| is_ours(name) && !kept.contains(name))
             {
                 fs::remove_file(entry.path()).map_err(|error| {
                     Error::refused(&entry.path(), format!("cannot remove: {error}"))
                 })?;
             }
         }
+        watcher.begin("replays", bouts.len() as u64);
+        workers.map(bouts.len(), |index| {
+            let seats = bouts[index].seats.iter();
+            let lineup = Vec::from_iter(seats.map(|seat| &*self.warriors[seat.entrant.0]));
+            let replay = workers.with_engine(|engine| {
+                let played = engine.play_match(&lineup, bouts[index].seed)?;
+                Replay::record(engine, &lineup, &played)
+            })?;
+            replay.save(&folder.join(&names[index]))?;
+            watcher.advance(1);
+            Ok(())
+        })?;
         Ok(())
     }
 }

@@ -8,7 +8,9 @@ use esilwars_battle::{DuelPlacements, MatchResult, Rules, WarriorId};
 use super::Results;
 use crate::odds::sketch;
 use crate::pairs::{Pair, tiled};
-use crate::{Bout, Deaths, EntrantId, Error, Format, Odds, PlacementMap, Site, Watcher, Workers};
+use crate::{
+    Bout, Deaths, EntrantId, Error, Format, Odds, PlacementMap, Seating, Site, Watcher, Workers,
+};
 
 /// Only this many of the leaders are in the matrix, which grows with the square of their number.
 const MAX_IN_MATRIX: usize = 128;
@@ -41,7 +43,7 @@ pub(super) struct Survey<'a> {
 }
 
 /// What threads add to. Its sums are of integers, so their order does not matter.
-struct Ledger {
+struct Totals {
     deaths: Vec<Deaths>,
     outlived: Vec<Vec<u64>>,
 }
@@ -78,11 +80,11 @@ impl<'a> Results<'a> {
         } else {
             Vec::new()
         };
-        let ledger = Mutex::new(Ledger {
+        let totals = Mutex::new(Totals {
             deaths: vec![Deaths::default(); count],
             outlived,
         });
-        let lock = || ledger.lock().unwrap_or_else(PoisonError::into_inner);
+        let lock = || totals.lock().unwrap_or_else(PoisonError::into_inner);
         let replay = |bout: &Bout| {
             workers
                 .with_engine(|engine| engine.play_match(&self.tournament.lineup(bout), bout.seed))
@@ -117,8 +119,8 @@ impl<'a> Results<'a> {
                 chances: odds.tally.chances(),
             })
         })?;
-        let Ledger { deaths, outlived } =
-            ledger.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let Totals { deaths, outlived } =
+            totals.into_inner().unwrap_or_else(PoisonError::into_inner);
         Ok(Survey {
             leaders,
             duels,
@@ -152,25 +154,28 @@ impl<'a> Results<'a> {
             self.tournament.rules(),
             pair.map(|id| &self.tournament.entrant(id).warrior),
         );
+        let is_either_seat =
+            self.tournament.is_exact() && self.tournament.seating() == Seating::Fair;
         let map = PlacementMap::new(rules, sketch_side.unwrap_or(usize::MAX));
         let odds = workers.with_engine(|engine| match sketch_side {
-            Some(_) => sketch(engine, warriors, self.tournament.seed(), &map),
-            None => Odds::of_rows(
+            Some(_) => sketch(
                 engine,
                 warriors,
-                0..DuelPlacements::new(rules, warriors)?.rows(),
-                Some(&map),
+                is_either_seat,
+                self.tournament.seed(),
+                &map,
             ),
+            None => Odds::of_all(engine, warriors, is_either_seat, &map),
         })?;
         Ok((odds, map))
     }
 
-    fn enter(&self, ledger: &mut Ledger, bout: &Bout, played: &MatchResult) {
+    fn enter(&self, totals: &mut Totals, bout: &Bout, played: &MatchResult) {
         let entrant = |warrior: WarriorId| bout.seats[warrior.0].entrant;
         for round in &played.rounds {
             bout.seats
                 .iter()
-                .for_each(|seat| ledger.deaths[seat.entrant.0].whole += 1);
+                .for_each(|seat| totals.deaths[seat.entrant.0].whole += 1);
             let mut alive: Vec<EntrantId> = bout.seats.iter().map(|seat| seat.entrant).collect();
             for death in &round.deaths {
                 let (dead, start) = (
@@ -178,14 +183,14 @@ impl<'a> Results<'a> {
                     round.placement.addresses[death.warrior.0],
                 );
                 let size = self.tournament.entrant(dead).warrior.bytes.len();
-                ledger.deaths[dead.0].add(
+                totals.deaths[dead.0].add(
                     Site::of(death, start, size, self.tournament.rules().arena_size),
                     death.cause,
                     1,
                 );
                 alive.retain(|&id| id != dead);
                 for survivor in &alive {
-                    if let Some(row) = ledger.outlived.get_mut(survivor.0) {
+                    if let Some(row) = totals.outlived.get_mut(survivor.0) {
                         row[dead.0] += 1;
                     }
                 }

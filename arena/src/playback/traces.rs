@@ -1,10 +1,11 @@
-//! A round at one tick, with the recent past that the picture shows.
+//! The recent past of a round, that the picture shows.
 
 use std::collections::VecDeque;
 
 use esilwars_battle::{
-    Address, Authorship, Death, Engine, Flow, Observer, Round, Step, Tick, Warrior, WarriorId,
+    Address, Author, Authorship, Death, Flow, Observer, Round, Step, Tick, Warrior, WarriorId,
 };
+use esilwars_inspect::DeathLog;
 
 /// The instructions that a trail remembers.
 const TRAIL_LENGTH: usize = 14;
@@ -28,12 +29,37 @@ pub(crate) struct Track {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Traces {
-    pub authorship: Authorship,
+    pub deaths: DeathLog,
     pub touches: Vec<Touch>,
     pub tracks: Vec<Track>,
 }
 
 impl Traces {
+    /// For a round at tick 0.
+    pub fn new(round: &Round, warriors: &[&Warrior]) -> Self {
+        Traces {
+            deaths: DeathLog::new(round, warriors),
+            touches: vec![Touch::default(); round.arena().len()],
+            tracks: vec![Track::default(); warriors.len()],
+        }
+    }
+
+    /// Roughly.
+    pub fn heap_bytes(&self) -> usize {
+        self.touches.len() * (size_of::<Touch>() + size_of::<Author>())
+    }
+
+    pub fn authorship(&self) -> &Authorship {
+        self.deaths.authorship()
+    }
+
+    /// The last tick before `now` on which an instruction ran.
+    pub fn turn_before(&self, now: Tick) -> Tick {
+        let steps = self.tracks.iter().flat_map(|track| &track.trail);
+        let earlier = steps.map(|step| step.tick).filter(|&tick| tick < now);
+        earlier.max().unwrap_or_default()
+    }
+
     fn touched(&mut self, address: Address, length: usize) -> impl Iterator<Item = &mut Touch> {
         self.touches.iter_mut().skip(address.index()).take(length)
     }
@@ -41,6 +67,7 @@ impl Traces {
 
 impl Observer for Traces {
     fn before(&mut self, step: &Step, round: &mut Round) {
+        self.deaths.before(step, round);
         let (track, registers) = (
             &mut self.tracks[step.warrior.0],
             round.registers(step.warrior),
@@ -59,10 +86,10 @@ impl Observer for Traces {
     }
 
     fn write(&mut self, step: &Step, address: Address, bytes: &[u8]) {
-        self.authorship.write(step, address, bytes);
+        self.deaths.write(step, address, bytes);
     }
 
-    fn after(&mut self, step: &Step, _: Option<&Death>, _: &mut Round) -> Flow {
+    fn after(&mut self, step: &Step, death: Option<&Death>, round: &mut Round) -> Flow {
         for (touch, count) in self.touched(step.address, step.length.into()).zip(1..) {
             touch.run = Some(step.tick);
             touch.ends = if count == step.length { count } else { 0 };
@@ -72,42 +99,6 @@ impl Observer for Traces {
             trail.pop_front();
         }
         trail.push_back(*step);
-        Flow::Continue
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Moment {
-    pub round: Round,
-    pub traces: Traces,
-}
-
-impl Moment {
-    /// For a round at tick 0.
-    pub fn new(round: Round, warriors: &[&Warrior]) -> Self {
-        let traces = Traces {
-            authorship: Authorship::new(&round, warriors),
-            touches: vec![Touch::default(); round.arena().len()],
-            tracks: vec![Track::default(); warriors.len()],
-        };
-        Moment { round, traces }
-    }
-
-    pub fn tick(&self) -> Tick {
-        self.round.tick()
-    }
-
-    pub fn advance(&mut self, engine: &mut Engine, until: Tick, observer: &mut impl Observer) {
-        engine.advance(&mut self.round, until, &mut (&mut self.traces, observer));
-    }
-
-    /// The last earlier tick on which an instruction ran.
-    pub fn previous_turn(&self) -> Tick {
-        let steps = self.traces.tracks.iter().flat_map(|track| &track.trail);
-        steps
-            .map(|step| step.tick)
-            .filter(|&tick| tick < self.tick())
-            .max()
-            .unwrap_or_default()
+        self.deaths.after(step, death, round)
     }
 }

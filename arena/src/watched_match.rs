@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 use esilwars_battle::{
     Address, Match, MatchResult, Placement, Rules, SetupError, SourceLine, Tick, Warrior, WarriorId,
 };
-use esilwars_text::printable;
 
 use crate::playback::Playback;
 
@@ -15,7 +14,7 @@ enum Draw {
     Given(VecDeque<Placement>),
 }
 
-pub(crate) struct Bout {
+pub(crate) struct WatchedMatch {
     pub rules: Rules,
     pub warriors: Vec<Warrior>,
     /// Fit to show, and told apart.
@@ -28,7 +27,7 @@ pub(crate) struct Bout {
     pub playback: Playback,
 }
 
-impl Bout {
+impl WatchedMatch {
     /// The match that `seed` gives.
     pub fn seeded(rules: Rules, warriors: Vec<Warrior>, seed: u64) -> Result<Self, SetupError> {
         let contest = Match::new(&rules, &Vec::from_iter(&warriors), seed)?;
@@ -94,8 +93,8 @@ impl Bout {
         let playback = Playback::new(&rules, &Vec::from_iter(&warriors), &placement)?;
         let mut played = MatchResult::default();
         played.seed = seed;
-        let names = names(&warriors);
-        let mut bout = Bout {
+        let names = short_names(&warriors);
+        let mut watched = WatchedMatch {
             rules,
             warriors,
             names,
@@ -105,8 +104,8 @@ impl Bout {
             index: 0,
             playback,
         };
-        bout.record();
-        Ok(bout)
+        watched.record();
+        Ok(watched)
     }
 
     fn record(&mut self) {
@@ -204,7 +203,7 @@ impl Bout {
         let length = match traces.touches.get(last)?.ends {
             0 => {
                 let author = traces
-                    .authorship
+                    .authorship()
                     .of(Address(last as u64))
                     .filter(|author| author.tick == Tick(0))?;
                 let offset = address.index()
@@ -234,27 +233,16 @@ impl Draw {
     }
 }
 
-/// A name on one line, short enough to leave room for the sentence that it stands in.
-pub(crate) fn short_name(name: &str) -> String {
-    const MOST_CHARACTERS: usize = 28;
-    let name = printable(name);
-    match name.char_indices().nth(MOST_CHARACTERS) {
-        Some((end, _)) => format!("{}…", &name[..end]),
-        None => name.into_owned(),
-    }
+const MOST_COLUMNS: usize = 28;
+
+pub(crate) fn short_player(warrior: &Warrior) -> Option<String> {
+    esilwars_load::short_names(warrior.player.as_deref(), MOST_COLUMNS).pop()
 }
 
-/// Warriors of one name get their numbers added to it, as in the headless command.
-fn names(warriors: &[Warrior]) -> Vec<String> {
-    let names: Vec<String> = warriors
-        .iter()
-        .map(|warrior| short_name(&warrior.name))
-        .collect();
-    let told_apart =
-        |(index, name): (usize, &String)| match names.iter().filter(|&other| other == name).count()
-        {
-            1 => name.clone(),
-            _ => format!("{name}#{index}"),
-        };
-    names.iter().enumerate().map(told_apart).collect()
+/// The names on one line each, short enough to leave room for the sentences that they stand in.
+pub(crate) fn short_names<'a>(warriors: impl IntoIterator<Item = &'a Warrior>) -> Vec<String> {
+    esilwars_load::short_names(
+        warriors.into_iter().map(|warrior| &*warrior.name),
+        MOST_COLUMNS,
+    )
 }

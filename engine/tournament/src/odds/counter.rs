@@ -8,7 +8,7 @@ use super::deaths::DeathCounter;
 use crate::tally::WHOLE;
 use crate::{Odds, PlacementMap};
 
-pub(crate) struct Study<'a> {
+pub(crate) struct OddsCounter<'a> {
     odds: Odds,
     whole: u64,
     deaths: [DeathCounter; 2],
@@ -47,11 +47,11 @@ impl Examples {
     }
 }
 
-impl<'a> Study<'a> {
+impl<'a> OddsCounter<'a> {
     pub fn new(rules: &Rules, warriors: [&Warrior; 2], map: Option<&'a PlacementMap>) -> Self {
         let deaths =
             warriors.map(|warrior| DeathCounter::new(warrior.bytes.len(), rules.arena_size));
-        Study {
+        OddsCounter {
             odds: Odds::default(),
             whole: 0,
             deaths,
@@ -85,22 +85,32 @@ impl<'a> Study<'a> {
 pub(crate) fn sketch(
     engine: &mut Engine,
     warriors: [&Warrior; 2],
+    is_either_seat: bool,
     seed: u64,
     map: &PlacementMap,
 ) -> Result<Odds, SetupError> {
     const DRAWS_PER_CELL: usize = 12;
     let mut placer = Placer::new(engine.rules(), &warriors, seed)?;
+    let mut swapped = Placer::new(engine.rules(), &[warriors[1], warriors[0]], seed)?;
+    let draw = |number: usize| {
+        if !is_either_seat || number.is_multiple_of(2) {
+            return placer.draw();
+        }
+        let mut placement = swapped.draw();
+        placement.addresses.reverse();
+        placement
+    };
     let mut cells: Vec<Option<(Placement, u64)>> = vec![None; map.cells()];
     let draws = DRAWS_PER_CELL * map.cells();
-    for placement in (0..draws).map(|_| placer.draw()) {
+    for placement in (0..draws).map(draw) {
         cells[map.cell(&placement)].get_or_insert((placement, 0)).1 += WHOLE / (2 * draws as u64);
     }
-    let mut study = Study::new(engine.rules(), warriors, Some(map));
+    let mut counter = OddsCounter::new(engine.rules(), warriors, Some(map));
     for (mut placement, weight) in cells.into_iter().flatten() {
         for first in 0..2 {
             placement.first = WarriorId(first);
-            study.add(engine.play(&warriors, &placement)?, weight);
+            counter.add(engine.play(&warriors, &placement)?, weight);
         }
     }
-    Ok(study.finish())
+    Ok(counter.finish())
 }

@@ -1,0 +1,155 @@
+//! A tournament's results, for a terminal.
+
+use std::io;
+
+use esilwars_text::{printable, printable_lines};
+use esilwars_tournament::{EntrantId, Format, Outcome, Results, Seating, Tournament};
+
+use crate::output::{BOLD, Out, count};
+use crate::table;
+
+/// `1 match`, `2 matches`.
+pub fn matches(number: usize) -> String {
+    format!("{number} {}", if number == 1 { "match" } else { "matches" })
+}
+
+pub fn print(
+    out: Out<'_>,
+    tournament: &Tournament,
+    outcome: &Outcome,
+    results: &Results<'_>,
+) -> io::Result<()> {
+    if let Some(title) = tournament.title() {
+        writeln!(out, "{BOLD}{}{BOLD:#}", printable(title))?;
+    }
+    writeln!(out, "{}\n", summary(tournament, outcome))?;
+    print_table(out, tournament, outcome, results)?;
+    let names =
+        |ids: &[EntrantId]| Vec::from_iter(ids.iter().map(|&id| results.short_name(id))).join(", ");
+    let fallen = outcome.fallen();
+    if !fallen.is_empty() {
+        writeln!(out, "\n{BOLD}Off the hill:{BOLD:#} {}", names(&fallen))?;
+    }
+    for id in fallen
+        .into_iter()
+        .filter(|&id| tournament.entrant(id).path.is_some())
+    {
+        writeln!(out, "  {}", scores(id, tournament, outcome, results))?;
+    }
+    let same_bytes = tournament.same_bytes().iter().map(|group| names(group));
+    section(out, "Same bytes", same_bytes)?;
+    let rejected = results
+        .rejected()
+        .iter()
+        .map(|entry| printable_lines(&entry.error).into());
+    section(out, "Rejected", rejected)?;
+    let passed_over = tournament
+        .passed_over()
+        .iter()
+        .map(|item| format!("{}: {}", printable(&item.file), printable(&item.reason)));
+    section(out, "Passed over", passed_over)
+}
+
+fn summary(tournament: &Tournament, outcome: &Outcome) -> String {
+    let mut basis = match tournament.is_exact() {
+        true => "expected values".into(),
+        false => format!("seed {}", tournament.seed()),
+    };
+    if tournament.seating() == Seating::Names {
+        basis += ", seated by name";
+    }
+    let (format, played) = (tournament.format(), outcome.matches());
+    if played.is_empty() {
+        return format!(
+            "{format}, {basis}: no new match, and {} before",
+            matches(outcome.earlier_matches().len())
+        );
+    }
+    format!(
+        "{format}, {basis}: {}, {}, {}",
+        matches(played.len()),
+        count(played.iter().map(|bout| bout.rounds).sum(), "round"),
+        count(outcome.instructions(), "instruction")
+    )
+}
+
+fn print_table(
+    out: Out<'_>,
+    tournament: &Tournament,
+    outcome: &Outcome,
+    results: &Results<'_>,
+) -> io::Result<()> {
+    let (has_players, is_melee) = (results.has_players(), tournament.format() == Format::Melee);
+    let mut headings = vec!["Rank", "Warrior"];
+    headings.extend(has_players.then_some("Player"));
+    let text_columns = 1..headings.len();
+    headings.extend(["Points", "Won", "Drawn", "Lost", "Rounds won"]);
+    headings.extend(is_melee.then_some("Outlived"));
+    let mut rows = vec![Vec::from_iter(headings.into_iter().map(String::from))];
+    for line in outcome.standings() {
+        let mut row = vec![
+            line.rank.to_string(),
+            results.short_name(line.entrant).into(),
+        ];
+        row.extend(has_players.then(|| results.short_player(line.entrant).unwrap_or_default()));
+        let figures = [
+            line.points,
+            line.won,
+            line.drawn,
+            line.lost,
+            line.rounds_won,
+        ];
+        let figures = figures.into_iter().chain(is_melee.then_some(line.outlived));
+        row.extend(figures.map(|figure| results.figure(figure)));
+        rows.push(row);
+    }
+    table::print(out, &rows, text_columns)
+}
+
+/// How a challenger did in its matches, which the standings no longer show.
+fn scores(
+    id: EntrantId,
+    tournament: &Tournament,
+    outcome: &Outcome,
+    results: &Results<'_>,
+) -> String {
+    let (mut points, mut parts) = (0.0, Vec::new());
+    for bout in outcome.matches() {
+        let Some(side) = bout.seats.iter().position(|seat| seat.entrant == id) else {
+            continue;
+        };
+        let (own, other) = (bout.seats[side], bout.seats[1 - side]);
+        let score = match tournament.is_exact() {
+            true => results.figure(own.points),
+            false => [own, other]
+                .map(|seat| results.figure(seat.rounds_won))
+                .join("–"),
+        };
+        points += own.points;
+        parts.push(format!(
+            "{score} against {}",
+            results.short_name(other.entrant)
+        ));
+    }
+    let by = results
+        .short_player(id)
+        .map(|player| format!(", by {player},"));
+    format!(
+        "{}{} scored {} of {}: {}",
+        results.short_name(id),
+        by.unwrap_or_default(),
+        results.figure(points),
+        count(parts.len() as u64, "point"),
+        parts.join(", ")
+    )
+}
+
+fn section(out: Out<'_>, heading: &str, lines: impl Iterator<Item = String>) -> io::Result<()> {
+    for (index, line) in lines.enumerate() {
+        if index == 0 {
+            writeln!(out, "\n{BOLD}{heading}{BOLD:#}")?;
+        }
+        writeln!(out, "  {line}")?;
+    }
+    Ok(())
+}
