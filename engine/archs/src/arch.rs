@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use esilwars_esil::{Architecture, Profile, Register, Registers};
-use esilwars_isa::{Decoder, STACK_MIDDLE, Window};
+use esilwars_isa::{Decoder, Window};
 use esilwars_syntax::{Assembly, Target};
 use esilwars_text::Diagnostic;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
@@ -101,16 +101,7 @@ impl Arch {
     /// Gives `registers` the state of a warrior that was just loaded at `address`.
     #[inline]
     pub fn start(self, registers: &mut Registers, address: Address) {
-        let (set, profile) = (self.set(), self.profile());
-        registers.words_mut(profile).fill(0);
-        registers.set(profile.program_counter(), address.0);
-        if let Some(stack) = profile.stack_pointer() {
-            registers.set(stack, STACK_MIDDLE + address.0);
-        }
-        if let Some(frame) = profile.frame_pointer() {
-            registers.set(frame, STACK_MIDDLE);
-        }
-        set.start(registers, address);
+        self.set().reset(registers, address);
     }
 
     /// The mode that warriors start in.

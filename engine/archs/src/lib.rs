@@ -12,4 +12,6 @@ pub use instruction::Instruction;
 arch::list! {
     X86_32 => esilwars_x86::X86_32,
     X86_64 => esilwars_x86::X86_64,
+    Arm32 => esilwars_arm::ARM_32,
+    Arm16 => esilwars_arm::ARM_16,
 }

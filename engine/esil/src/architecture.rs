@@ -1,6 +1,6 @@
 //! What a CPU must give for its code to run as ESIL.
 
-use crate::Profile;
+use crate::{Profile, Stop};
 
 /// No instruction of any architecture is longer.
 pub const MAX_INSTRUCTION_LENGTH: usize = 16;
@@ -48,6 +48,11 @@ impl Lifted {
             lookahead: None,
             changes_mode: false,
         }
+    }
+
+    /// Bytes that are no instruction.
+    pub fn invalid(length: u8, cost: u8) -> Self {
+        Lifted::new(length, cost, format!("0,{},TRAP", Stop::INVALID_TRAP))
     }
 }
 

@@ -54,6 +54,7 @@ pub struct Profile {
     program_counter: Register,
     stack_pointer: Option<Register>,
     frame_pointer: Option<Register>,
+    link_register: Option<Register>,
 }
 
 impl Profile {
@@ -64,6 +65,7 @@ impl Profile {
             declared: Vec::new(),
             stack_pointer: None,
             frame_pointer: None,
+            link_register: None,
         }
     }
 
@@ -108,6 +110,11 @@ impl Profile {
     /// The frame pointer, if the CPU has one.
     pub fn frame_pointer(&self) -> Option<Register> {
         self.frame_pointer
+    }
+
+    /// The register in which a call leaves its return address, if the CPU has one.
+    pub fn link_register(&self) -> Option<Register> {
+        self.link_register
     }
 
     #[inline]
@@ -157,6 +164,7 @@ pub struct ProfileBuilder {
     declared: Vec<Declared>,
     stack_pointer: Option<String>,
     frame_pointer: Option<String>,
+    link_register: Option<String>,
 }
 
 impl ProfileBuilder {
@@ -192,6 +200,12 @@ impl ProfileBuilder {
     /// Names the frame pointer.
     pub fn frame_pointer(mut self, name: &str) -> Self {
         self.frame_pointer = Some(name.into());
+        self
+    }
+
+    /// Names the register in which a call leaves its return address.
+    pub fn link_register(mut self, name: &str) -> Self {
+        self.link_register = Some(name.into());
         self
     }
 
@@ -250,6 +264,7 @@ impl ProfileBuilder {
             program_counter: find(&by_name, program_counter)?,
             stack_pointer: role(self.stack_pointer)?,
             frame_pointer: role(self.frame_pointer)?,
+            link_register: role(self.link_register)?,
             by_name,
             names,
             whole,

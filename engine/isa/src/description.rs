@@ -63,6 +63,14 @@ pub struct MemoryOperand {
     pub size: usize,
 }
 
+impl MemoryOperand {
+    /// The part of an instruction's text from its last `[` to the `]` after it.
+    pub fn bracketed(text: &str) -> String {
+        let rest = &text[text.rfind('[').unwrap_or(0)..];
+        rest.split_inclusive(']').next().unwrap_or_default().into()
+    }
+}
+
 impl Operand {
     pub fn kind(&self) -> &'static str {
         match self {

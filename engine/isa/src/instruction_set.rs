@@ -29,12 +29,29 @@ pub trait InstructionSet: Send + Sync {
 
     /// The register in which a call leaves its return address, if it does not push it.
     fn link_register(&self) -> Option<Register> {
-        None
+        self.profile().link_register()
     }
 
     /// Finishes the state of a warrior loaded at `address`. Its program counter, stack pointer and
     /// frame pointer are already set, and the other registers are 0.
     fn start(&self, _registers: &mut Registers, _address: Address) {}
+
+    /// Gives `registers` the whole state of a warrior that was just loaded at `address`.
+    fn reset(&self, registers: &mut Registers, address: Address) {
+        let profile = self.profile();
+        registers.words_mut(profile).fill(0);
+        registers.set(profile.program_counter(), address.0);
+        if let Some(stack) = profile.stack_pointer() {
+            registers.set(stack, STACK_MIDDLE + address.0);
+        }
+        if let Some(frame) = profile.frame_pointer() {
+            registers.set(frame, STACK_MIDDLE);
+        }
+        self.start(registers, address);
+    }
+
+    /// The name of each way in which the r2wars model departs from the hardware.
+    fn departures(&self) -> Vec<&'static str>;
 
     /// How many modes it has.
     fn modes(&self) -> u8 {

@@ -2,12 +2,15 @@
 //!
 //! An architecture's crate implements [`InstructionSet`] once for each tag that a file's name may
 //! carry, and [`Decoder`] for each CPU model and [`Mode`] of it. The rest of the engine knows
-//! architectures through these two traits alone.
+//! architectures through these two traits alone. The feature `kit` adds the checks that every
+//! architecture must pass.
 
 mod address;
 mod decoder;
 mod description;
 mod instruction_set;
+#[cfg(feature = "kit")]
+pub mod kit;
 
 pub use address::Address;
 pub use decoder::{Cpu, Decoder, Window};

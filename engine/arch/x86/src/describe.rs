@@ -26,19 +26,26 @@ fn mnemonic(formatter: &mut IntelFormatter, instruction: &Instruction) -> String
 pub(crate) fn mnemonics() -> Vec<String> {
     let (mut formatter, mut all) = (
         IntelFormatter::new(),
-        BTreeSet::from(["invalid".to_owned()]),
+        BTreeSet::from(["invalid", "xlat", "fwait"].map(String::from)),
     );
     for code in Code::values().filter(|code| code.op_code().is_instruction()) {
-        let mut instruction = Instruction::default();
-        instruction.set_code(code);
+        let syntax = code.op_code().instruction_string().to_lowercase();
+        all.insert(format!("{:?}", code.mnemonic()).to_lowercase());
+        all.extend(syntax.split(' ').next().map(String::from));
         // A vector comparison is named after its last operand.
-        let last = instruction.op_count().saturating_sub(1);
-        if last >= 2 {
-            instruction.set_op_kind(last, OpKind::Immediate8);
-        }
-        for condition in 0..if last >= 2 { 33 } else { 1 } {
-            instruction.set_immediate8(condition);
-            all.insert(mnemonic(&mut formatter, &instruction));
+        if syntax.contains("mm")
+            && syntax.ends_with("imm8")
+            && ["cmp", "com", "clmul"]
+                .iter()
+                .any(|part| syntax.contains(part))
+        {
+            let mut instruction = Instruction::default();
+            instruction.set_code(code);
+            instruction.set_op_kind(instruction.op_count() - 1, OpKind::Immediate8);
+            for condition in 0..32 {
+                instruction.set_immediate8(condition);
+                all.insert(mnemonic(&mut formatter, &instruction));
+            }
         }
     }
     all.into_iter().collect()

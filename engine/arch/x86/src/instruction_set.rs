@@ -48,6 +48,10 @@ impl InstructionSet for X86Set {
         encode::target(is_named.then_some(self.0.pick(32, 64)))
     }
 
+    fn departures(&self) -> Vec<&'static str> {
+        r2wars::names()
+    }
+
     fn decoder(&self, cpu: esilwars_isa::Cpu, _: esilwars_isa::Mode) -> &'static dyn Decoder {
         match (self.0, cpu == esilwars_isa::Cpu::Hardware) {
             (Mode::Bits32, false) => const { &X86::new(Mode::Bits32, Cpu::R2wars) },

@@ -266,7 +266,7 @@ impl<'p> Walk<'p> {
             });
             self.note(match () {
                 () if self.saves_pc => Kind::Call,
-                () if value.is_popped => Kind::Return,
+                () if value.is_popped || self.is_return_address(&value) => Kind::Return,
                 () if self.is_guarded || !self.open.is_empty() => Kind::ConditionalJump,
                 () => Kind::Jump,
             });
@@ -278,6 +278,20 @@ impl<'p> Walk<'p> {
         }
         self.state.assigned.retain(|pair| pair.0 != register);
         self.state.assigned.push((register, value));
+    }
+
+    /// Whether it comes from the link register alone, or from the stack of a CPU that has one.
+    fn is_return_address(&self, value: &Symbol) -> bool {
+        let Some(link) = self.profile.link_register() else {
+            return false;
+        };
+        let is_loaded = value.formula.contains('[');
+        let source = if is_loaded {
+            self.profile.stack_pointer()
+        } else {
+            Some(link)
+        };
+        value.inputs.iter().copied().eq(source)
     }
 
     fn is_pc(&self, value: &Symbol) -> bool {

@@ -1,6 +1,6 @@
 //! The `r2wars` CPU model: every way in which the official engine departs from the hardware.
 //!
-//! `docs/rules.md` has a line for each entry of [`DEPARTURES`], and `departures.tsv` its tests.
+//! `docs/rules.md` has a line for each entry of [`DEPARTURES`], and `tests/cases` its tests.
 
 mod arithmetic;
 mod decoding;
@@ -259,6 +259,12 @@ pub(crate) fn lift(lifter: &mut Lifter<'_>, ahead: Option<u32>) -> Option<Lookah
         None => lift_with(lifter, DEPARTURES.iter()),
     }
     lookahead
+}
+
+/// Decoding comes before the table, and a call to a thunk depends on more than its own bytes.
+pub(crate) fn names() -> Vec<&'static str> {
+    let listed = DEPARTURES.iter().map(|departure| departure.name);
+    listed.chain(["decoding", "call-thunk"]).collect()
 }
 
 /// The name of the departure that lifts the instruction, if one does.

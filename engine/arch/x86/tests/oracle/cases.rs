@@ -3,6 +3,7 @@
 use std::array;
 use std::io::{BufRead, BufReader};
 
+use esilwars_isa::kit::seeded::{noise, value};
 use flate2::read::GzDecoder;
 
 /// The recorded bits of eflags: CF, PF, AF, ZF, SF, DF and OF.
@@ -134,44 +135,4 @@ fn hex_bytes(digits: &str) -> Vec<u8> {
 
 fn mask(bits: u32) -> u64 {
     u64::MAX >> (64 - bits)
-}
-
-fn splitmix64(state: u64) -> u64 {
-    let z = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    z ^ (z >> 31)
-}
-
-fn noise(seed: u64, slot: u64) -> u64 {
-    splitmix64(splitmix64(seed) ^ slot)
-}
-
-/// 64 bits, whose low 8, 16, 32 or 64 are an edge case half of the time.
-fn value(seed: u64, slot: u64) -> u64 {
-    let choice = noise(seed, slot);
-    let plain = splitmix64(choice);
-    if choice & 8 != 0 {
-        return plain;
-    }
-    let width = 8 << (choice >> 4 & 3);
-    let sign = 1 << (width - 1);
-    let small = (choice >> 8) % 67;
-    let bit = 1 << (small % u64::from(width));
-    let edges = [
-        0,
-        1,
-        u64::MAX,
-        sign,
-        sign - 1,
-        small,
-        small.wrapping_neg(),
-        bit,
-    ];
-    let upper = if choice & 0x40 != 0 {
-        plain & !mask(width)
-    } else {
-        0
-    };
-    upper | edges[(choice & 7) as usize] & mask(width)
 }

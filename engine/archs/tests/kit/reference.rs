@@ -1,0 +1,129 @@
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use esilwars_archs::{Address, Arch, Cpu};
+use esilwars_battle::{Engine, Placement, Rules, Warrior, WarriorId};
+use esilwars_isa::kit;
+
+use crate::{for_each, read, root};
+
+fn rows(table: &str) -> Vec<Vec<&str>> {
+    table
+        .lines()
+        .skip(1)
+        .map(|row| row.split('\t').collect())
+        .collect()
+}
+
+#[test]
+fn costs_and_effects_are_the_reference_s() {
+    let table = read("tests/reference/mixed/instructions.tsv");
+    for_each(|arch| {
+        let rows: Vec<_> = rows(&table)
+            .into_iter()
+            .filter(|row| row[0] == arch.name())
+            .collect();
+        let decoder = arch.decoder(Cpu::R2wars, arch.start_mode());
+        let wrong = rows.iter().filter_map(|row| {
+            let pair =
+                |index: usize| u8::from_str_radix(row[1].get(2 * index..2 * index + 2)?, 16).ok();
+            let bytes = std::array::from_fn(|index| pair(index).unwrap_or(0));
+            let found = [
+                decoder.lift(&bytes, None).cost.to_string(),
+                kit::effect(decoder, &bytes).into(),
+            ];
+            (found != row[3..5])
+                .then(|| format!("{row:?}: `{}` {found:?}", decoder.text(&bytes, 0x100)))
+        });
+        let wrong: Vec<_> = wrong.collect();
+        println!(
+            "{arch}: {} of {} rows differ: {wrong:#?}",
+            wrong.len(),
+            rows.len()
+        );
+        if wrong.len() * 200 > rows.len() {
+            wrong
+        } else {
+            Vec::new()
+        }
+    });
+}
+
+/// The file of a warrior that a table calls `set/path`, if it is at hand.
+pub fn warrior_file(name: &str) -> Option<PathBuf> {
+    match name.split_once('/').unwrap() {
+        ("r2con", path) => Some(PathBuf::from(std::env::var_os("R2WARS_CORPUS")?).join(path)),
+        _ => ["tests/reference", "tests/reference/mixed"]
+            .map(|folder| root().join(folder).join(name))
+            .into_iter()
+            .find(|path| path.exists()),
+    }
+}
+
+/// `None` if its architecture is not in the list.
+pub fn warrior(path: &Path) -> Option<Warrior> {
+    let name = path.file_name().unwrap().to_str().unwrap();
+    let arch = name
+        .split('.')
+        .skip(1)
+        .find_map(|part| Arch::from_tag(part.split('_').next()?))?;
+    let text = String::from_utf8_lossy(&fs::read(path).unwrap()).replace('\r', "");
+    let (arch, assembly) =
+        Arch::assemble(Some(arch), name, &text).unwrap_or_else(|error| panic!("{error}"));
+    Some(Warrior::new(name, arch, assembly.bytes))
+}
+
+#[test]
+fn rounds_end_as_in_the_reference() {
+    if std::env::var_os("R2WARS_CORPUS").is_none() {
+        // The test harness hides `eprintln!` of a passing test.
+        std::io::Write::write_all(
+            &mut std::io::stderr(),
+            b"skipped: r2con rounds need R2WARS_CORPUS\n",
+        )
+        .unwrap();
+    }
+    let table = read("tests/reference/mixed/rounds.tsv");
+    for_each(|arch| {
+        let (mut engine, mut warriors) = (Engine::new(Rules::default()).unwrap(), BTreeMap::new());
+        let (mut played, mut wrong) = (0, Vec::new());
+        for row in rows(&table).into_iter().filter(|row| row[2] == arch.name()) {
+            let pair = [row[3], row[5]].map(|name| {
+                warriors
+                    .entry(name)
+                    .or_insert_with(|| warrior(&warrior_file(name)?))
+                    .clone()
+            });
+            let [Some(first), Some(second)] = pair else {
+                continue;
+            };
+            let addresses = [row[4], row[6]]
+                .map(|address| Address(address.parse().unwrap()))
+                .into();
+            let result = engine
+                .play(
+                    &[&first, &second],
+                    &Placement {
+                        addresses,
+                        first: WarriorId(0),
+                    },
+                )
+                .unwrap();
+            let winner = result
+                .winner
+                .map_or("-".into(), |winner| winner.to_string());
+            let found = [
+                winner,
+                result.ticks.to_string(),
+                result.instructions.to_string(),
+            ];
+            played += 1;
+            if found != row[7..10] {
+                wrong.push(format!("{row:?}: {found:?}"));
+            }
+        }
+        println!("{arch}: {} of {played} rounds differ", wrong.len());
+        wrong
+    });
+}
