@@ -17,6 +17,10 @@ pub(crate) const IF_THEN: Register = "itstate";
 /// The address of the last exclusive load, with bit 32 set, or else 0.
 pub(crate) const EXCLUSIVE: Register = "exclusive";
 
+/// Whether the last result of any instruction was zero, and negative. Only the r2wars model has a use for them.
+pub(crate) const LAST_ZERO: Register = "lz";
+pub(crate) const LAST_NEGATIVE: Register = "ln";
+
 const CORE: [Register; 16] = [
     "r0", "r1", "r2", "r3", "r4", "r5", "r6", "r7", "r8", "r9", "r10", "r11", "r12", SP, LR, PC,
 ];
@@ -52,6 +56,10 @@ pub(crate) fn profile() -> &'static Profile {
             profile = profile.part(name, "cpsr", start, bits);
         }
         profile = profile.register(IF_THEN, 8).register(EXCLUSIVE, 33);
+        profile = profile
+            .register("last", 2)
+            .part(LAST_ZERO, "last", 0, 1)
+            .part(LAST_NEGATIVE, "last", 1, 1);
         // Only the r2wars model uses these, to move data.
         for number in 0..32 {
             profile = profile.register(&format!("d{number}"), 64);

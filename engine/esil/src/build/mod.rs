@@ -84,6 +84,15 @@ impl<'p> Builder<'p> {
             .any(|token| matches!(token, Token::Assign(target, _) if *target == name))
     }
 
+    /// Whether a statement so far replaces what [`status`] reads.
+    pub fn sets_status(&self) -> bool {
+        self.tokens.iter().any(|token| match token {
+            Token::Assign(_, operator) => !matches!(*operator, ":" | "!"),
+            Token::Store(..) | Token::Word("==", ..) => true,
+            _ => false,
+        })
+    }
+
     /// The ESIL text. It leaves the stack empty, unless it ends early.
     pub fn finish(&self) -> String {
         print::print(&self.tokens, self.held, self.profile)

@@ -8,6 +8,8 @@
 //! The model is `hardware`, `both`, or the name of a departure. A departure's case holds under
 //! r2wars and must not hold on the hardware. Numbers in a state are hex, and `dies=CAUSE` is a death.
 //!
+//! A line `!NAME` keeps a register out of every comparison.
+//!
 //! The code is at 0x100, and each other byte of the 1,024 holds its address modulo 256. The stack is
 //! zeroed. Registers start as in a battle. The case runs until it leaves its code, for no more steps
 //! than it has statements. The program counter ends after the code, unless the case says otherwise.
@@ -29,7 +31,8 @@ fn arena(address: u64) -> Option<u8> {
 
 fn lines(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
     let numbered = (1..).zip(text.lines());
-    let cases = numbered.filter(|(_, line)| !line.trim().is_empty() && !line.starts_with('#'));
+    let cases =
+        numbered.filter(|(_, line)| !line.trim().is_empty() && !line.starts_with(['#', '!']));
     cases.map(|(number, line)| (number, line.split(" |").map(str::trim).collect()))
 }
 
@@ -43,13 +46,20 @@ pub fn departures_in(text: &str) -> BTreeSet<&str> {
 
 /// Runs every case in `text`.
 pub fn text_cases(set: &'static dyn InstructionSet, text: &str) -> Vec<String> {
+    let hidden: Vec<_> = text
+        .lines()
+        .filter_map(|line| line.strip_prefix('!'))
+        .collect();
     let faults = lines(text).filter_map(|(number, fields)| {
-        Some(format!("line {number}: {}", case(set, &fields).err()?))
+        Some(format!(
+            "line {number}: {}",
+            case(set, &fields, &hidden).err()?
+        ))
     });
     faults.collect()
 }
 
-fn case(set: &'static dyn InstructionSet, fields: &[&str]) -> Result<(), String> {
+fn case(set: &'static dyn InstructionSet, fields: &[&str], hidden: &[&str]) -> Result<(), String> {
     let &[model, statements, before, after] = fields else {
         return Err("a case has four fields".into());
     };
@@ -68,6 +78,7 @@ fn case(set: &'static dyn InstructionSet, fields: &[&str]) -> Result<(), String>
                 machine.step(cpu)?;
             }
         }
+        machine.copy_registers(&expected, hidden)?;
         match machine.changes_from(&expected) {
             wrong if wrong.is_empty() => Ok(()),
             wrong => Err(format!("under {cpu}, `{statements}` gives {wrong}")),

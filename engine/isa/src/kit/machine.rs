@@ -152,6 +152,19 @@ impl Machine {
         Ok(())
     }
 
+    /// Takes these registers from `other`, so that they do not count as a change.
+    pub fn copy_registers(&mut self, other: &Machine, names: &[&str]) -> Result<(), String> {
+        for name in names {
+            let register = self
+                .set
+                .profile()
+                .register(name)
+                .ok_or(format!("there is no `{name}`"))?;
+            self.registers.set(register, other.registers.get(register));
+        }
+        Ok(())
+    }
+
     /// The changes that would turn `other` into this one. Of a death, only the cause counts.
     pub fn changes_from(&self, other: &Machine) -> String {
         if self.death.is_some() || other.death.is_some() {

@@ -69,14 +69,11 @@ fn case(
             machine.step(Cpu::Hardware)?;
         }
     }
-    for name in seeded_names
+    let hidden: Vec<_> = seeded_names
         .split(' ')
         .filter_map(|name| name.strip_prefix('!'))
-    {
-        machine
-            .registers
-            .set(find(name)?, expected.registers.get(find(name)?));
-    }
+        .collect();
+    machine.copy_registers(&expected, &hidden)?;
     match machine.changes_from(&expected) {
         wrong if wrong.is_empty() => Ok(()),
         wrong => Err(format!("{text}: we give {wrong}")),

@@ -146,12 +146,12 @@ impl Lifter<'_> {
         for (target, place) in self.transfers(0, &address)? {
             loaded.push((target, self.hold(place.value().signed(bits))));
         }
-        if let Some((base, value)) = moved {
-            self.set(base, value);
-        }
         loaded
             .into_iter()
             .for_each(|(target, value)| self.write_loaded(target, value));
+        if let Some((base, value)) = moved {
+            self.set(base, value);
+        }
         Some(())
     }
 

@@ -114,7 +114,7 @@ pub(super) fn load(lifter: &mut Lifter<'_>) -> Option<()> {
     let instruction = lifter.instruction;
     let (is_byte, is_pair) = (instruction.name == "ldrb", instruction.name == "ldrd");
     let (base, index, offset) = match instruction.name.as_str() {
-        "ldrexd" => (instruction.register(1)?, None, 0),
+        "ldrexd" => (instruction.register(1).filter(|&base| base != PC)?, None, 0),
         _ => parts(instruction)?,
     };
     let is_literal = base == PC && !is_byte;
@@ -184,6 +184,7 @@ pub(super) fn list(lifter: &mut Lifter<'_>) -> Option<()> {
         "push" => {
             moved = step.take()?;
             lifter.advance(SP, moved);
+            lifter.remember_result();
         }
         "pop" => start = lifter.hold(start),
         _ => {}

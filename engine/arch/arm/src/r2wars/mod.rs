@@ -11,7 +11,7 @@ use esilwars_esil::build::{Emit, status};
 use crate::State;
 use crate::decode::{ALWAYS, Instruction, Operand};
 use crate::lift::Lifter;
-use crate::profile::{IF_THEN, PC};
+use crate::profile::{IF_THEN, LAST_NEGATIVE, LAST_ZERO, PC};
 
 pub(crate) struct Departure {
     pub name: &'static str,
@@ -42,8 +42,17 @@ const fn general(name: &'static str, applies: fn(&Instruction) -> bool) -> Depar
 }
 
 pub(crate) const DEPARTURES: &[Departure] = &[
-    replace("no-meaning", |i| !other::has_meaning(i), other::do_nothing),
-    replace("trap-survived", |i| i.is(&["udf", "bkpt"]), other::survive),
+    replace(
+        "stale-flags",
+        |i| !other::has_meaning(i) && i.reported_flags,
+        other::stale_flags,
+    ),
+    replace("no-meaning", |i| !other::has_meaning(i), |_| Some(())),
+    replace(
+        "trap-survived",
+        |i| i.is(&["udf"]) || (i.is(&["bkpt"]) && i.immediate(0) == Some(0)),
+        other::survive,
+    ),
     replace(
         "carry-accumulates",
         |i| i.is(&["adc", "sbc"]),
@@ -159,6 +168,7 @@ pub(crate) fn lift(lifter: &mut Lifter<'_>) {
                 None if instruction.is(&["nop"]) => l.end_early(),
                 None => l.lift_unconditionally(),
             }
+            l.remember_result();
             if is_in_block && l.code.writes(PC) {
                 l.set_flag(IF_THEN, 0);
             }
@@ -167,6 +177,14 @@ pub(crate) fn lift(lifter: &mut Lifter<'_>) {
 }
 
 impl Lifter<'_> {
+    /// Keeps what `stale-flags` needs of the last assignment or comparison, once.
+    fn remember_result(&mut self) {
+        if self.code.sets_status() && !self.code.writes(LAST_ZERO) {
+            self.set_flag(LAST_ZERO, status::zero());
+            self.set_flag(LAST_NEGATIVE, status::bit(31));
+        }
+    }
+
     /// Whether the reference sets flags for it. Nothing does in an IT block.
     fn reports_flags(&self) -> bool {
         self.instruction.reported_flags && !matches!(self.state, State::ThumbIf(_))

@@ -5,7 +5,7 @@ use esilwars_esil::build::{Emit, Operator, memory, ones, register};
 use super::arithmetic::computes;
 use crate::decode::{Instruction, Operand};
 use crate::lift::{Lifter, list_layout};
-use crate::profile::{PC, THUMB};
+use crate::profile::{LAST_NEGATIVE, LAST_ZERO, PC, THUMB};
 
 pub(super) fn has_meaning(instruction: &Instruction) -> bool {
     match instruction.name.as_str() {
@@ -26,10 +26,11 @@ pub(super) fn has_meaning(instruction: &Instruction) -> bool {
     }
 }
 
-/// With `s`, the reference sets flags from whatever it computed last. That is not kept.
-pub(super) fn do_nothing(lifter: &mut Lifter<'_>) -> Option<()> {
-    if lifter.instruction.reported_flags {
-        lifter.end_early();
+/// The flags are those of the last result of any instruction.
+pub(super) fn stale_flags(lifter: &mut Lifter<'_>) -> Option<()> {
+    if lifter.reports_flags() {
+        lifter.set_flag("zf", register(LAST_ZERO));
+        lifter.set_flag("nf", register(LAST_NEGATIVE));
     }
     Some(())
 }
@@ -56,7 +57,8 @@ pub(super) fn extend(lifter: &mut Lifter<'_>) -> Option<()> {
         "sxtb" => source.signed(8),
         _ => source.bit(15).select(source.signed(16), ones(16)),
     };
-    lifter.write(lifter.instruction.register(0)?, result);
+    lifter.set_flag(lifter.instruction.register(0)?, result);
+    lifter.align_pc();
     Some(())
 }
 

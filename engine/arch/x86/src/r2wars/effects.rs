@@ -210,6 +210,8 @@ pub(super) fn far_transfer(lifter: &mut Lifter<'_>) {
         lifter.call_through(memory(lifter.address(), bytes).value(), bytes);
     } else if instruction.is_jmp_far_indirect() && bytes == 8 {
         lifter.set(ip, memory(lifter.address(), 8));
+    } else if instruction.is_jmp_far_indirect() && lifter.address().as_number().is_some() {
+        lifter.set(ip, memory(instruction.memory_displacement32(), 4));
     } else if instruction.is_jmp_far_indirect() {
         lifter.end_early();
     } else {
