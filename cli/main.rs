@@ -1,5 +1,6 @@
 //! The headless esilwars command.
 
+mod architecture;
 mod commands;
 mod debugger;
 mod options;

@@ -74,7 +74,7 @@ def unpredictable(found: Any, is_thumb: bool) -> bool:
         as_data = registers[0] == "pc" and name in ("ldr", "str")
         return registers.count("pc") != as_base + as_data
     if is_thumb:
-        is_address = name in ("add", "sub", "addw", "subw") and registers[0] != "pc" and "#" in found.op_str and len(registers) == 2
+        is_address = name in ("add", "sub", "addw", "subw") and registers[0] != "pc" and "#" in found.op_str and len(registers) == 2 and ".w" not in found.mnemonic
         return not (found.size == 2 or is_address or (name in ("tbb", "tbh") and registers[1] != "pc"))
     by_register = re.search(r"(ls[lr]|asr|ror) [^#]", found.op_str) or (name in ("lsl", "lsr", "asr", "ror") and len(registers) == 3)
     returns = registers[0] == "pc" and found.mnemonic[len(name) :].startswith("s")
@@ -137,6 +137,8 @@ class Arm:
         return None if ran_on or (after["pc"] & 3 and not status & THUMB) else after
 
     def death(self, interrupt: int | None, case: Case) -> str | None:
+        if case.steps == 2:
+            return None
         if interrupt in (SUPERVISOR_CALL, BREAKPOINT):
             return "interrupt"
         return "fault" if case.kind.startswith("udf") or (interrupt == DATA_ABORT and "rex" in case.kind) else None

@@ -122,7 +122,8 @@ class Recorder:
             return None if death is None else [f"dies={death}"]
         after = self.target.save(self.uc, case, before)
         # An access that runs over the end of memory wraps in Unicorn, and not in the arena.
-        wraps = 0 in self.pages and max(self.pages) + PAGE in (1 << 32, 1 << 64)
+        ends = {page + PAGE for page in self.pages} & {1 << 32, 1 << 64}
+        wraps = ends and {0, 1 << 32} & set(self.pages)
         if after is None or wraps:
             return None
         changed = [f"{name}={value:x}" for name, value in after.items() if value != before.get(name, 0)]

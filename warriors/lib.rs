@@ -6,12 +6,15 @@ macro_rules! sources {
 
 /// Each warrior's file name and source.
 pub const ALL: &[(&str, &str)] = sources![
+    "avalanche.arm-32.asm",
     "bunker.x86-32.asm",
     "carpet.x86-32.asm",
     "dwarf.x86-32.asm",
     "hailstorm.x86-64.asm",
     "hopper.x86-64.asm",
     "imp.x86-32.asm",
+    "lookout.arm-32.asm",
+    "pinprick.arm-16.asm",
     "replicator.x86-32.asm",
     "scanner.x86-32.asm",
     "sweeper.x86-32.asm",

@@ -1,19 +1,20 @@
 //! `esilwars esil`
 
 use anyhow::{Result, anyhow, bail};
-use clap::builder::PossibleValuesParser;
-use esilwars_battle::Arch;
 use esilwars_esil::{
     Action, Cursor, Error, Expression, Hooks, Interpreter, Problem, Profile, Stop,
 };
 use esilwars_text::{Diagnostic, closest};
 use serde_json::{Map, Value, json};
 
+use crate::architecture::ArchOptions;
 use crate::output::{self, Out};
 
 const MEMORY_SIZE: usize = 1024;
 
-/// Evaluate an ESIL expression, with zeroed x86 registers and 1024 bytes of memory
+/// Evaluate an ESIL expression, with zeroed registers and 1024 bytes of memory
+///
+/// The registers are those of x86-64, unless --arch or --bits says otherwise.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  esilwars esil 1,1,+\n  esilwars esil '5,rax,=,3,rax,-=,$z' --json"
@@ -22,9 +23,8 @@ pub struct Esil {
     /// Comma-separated words; `a,b,-` is b − a
     #[arg(allow_hyphen_values = true)]
     expression: String,
-    /// The processor mode, which gives the registers and the width of numbers
-    #[arg(long, default_value = "64", value_parser = PossibleValuesParser::new(["32", "64"]))]
-    bits: String,
+    #[command(flatten)]
+    arch: ArchOptions,
     /// Print the stack and registers as JSON
     #[arg(long)]
     json: bool,
@@ -61,11 +61,7 @@ pub fn point_at(text: &str, error: &Error, profile: &Profile) -> Diagnostic {
 
 impl Esil {
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        let arch = if self.bits == "64" {
-            Arch::X86_64
-        } else {
-            Arch::X86_32
-        };
+        let arch = self.arch.get(64)?;
         let (text, profile) = (self.expression.as_str(), arch.profile());
         let pointed = |error| anyhow!(point_at(text, &error, profile));
         let expression = Expression::parse(text, profile).map_err(pointed)?;

@@ -3,25 +3,28 @@
 use std::collections::BTreeSet;
 
 use anyhow::{Result, anyhow, ensure};
-use clap::builder::PossibleValuesParser;
 use esilwars_battle::{Address, Arch, Instruction};
 use esilwars_esil::{Access, Register, Target};
 use serde_json::{Value, json};
 
+use crate::architecture::ArchOptions;
 use crate::options::{CpuOption, address};
 use crate::output::{self, BOLD, Out};
 
-/// Show machine code's text, cost and ESIL, and what it reads and writes
+/// Show instructions' bytes, text, cost and ESIL, and what they read and write
+///
+/// They are for x86-32, unless --arch or --bits says otherwise.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  esilwars lift 60\n  esilwars lift '48 01 d8' --bits 64 --json"
-)]
+#[command(after_help = "Examples:
+  esilwars lift 60
+  esilwars lift '48 01 d8' --bits 64 --json
+  esilwars lift 'push {r0-r3}; bx lr' --arch arm-32")]
 pub struct Lift {
-    /// One or more instructions, in hex
-    hex: String,
-    /// The processor mode
-    #[arg(long, default_value = "32", value_parser = PossibleValuesParser::new(["32", "64"]))]
-    bits: String,
+    /// One or more instructions, in hex or as assembly text with `;` between them
+    #[arg(value_name = "HEX|TEXT")]
+    code: String,
+    #[command(flatten)]
+    arch: ArchOptions,
     /// The first instruction's address
     #[arg(long, value_name = "N", default_value = "0", value_parser = address)]
     at: Address,
@@ -57,6 +60,7 @@ pub fn describe(instruction: &Instruction) -> Value {
         "address": instruction.address, "bytes": hex::encode(&instruction.bytes), "length": instruction.bytes.len(),
         "text": instruction.text, "cost": instruction.cost, "esil": instruction.esil, "kind": analysis.kind.name(),
         "target": target, "condition": names(&analysis.condition), "reads": names(&analysis.reads), "writes": names(&analysis.writes),
+        "departure": instruction.departure,
         "loads": accesses(&analysis.loads), "stores": accesses(&analysis.stores),
     })
 }
@@ -74,35 +78,63 @@ pub fn plain(value: &Value) -> String {
 }
 
 impl Lift {
-    pub fn run(self, out: Out<'_>) -> Result<()> {
-        let digits: String = self
-            .hex
-            .split([' ', ',', '\t', '\n'])
+    /// Pairs of hex digits are bytes, even where they also spell an instruction.
+    fn read(&self, arch: Arch) -> Result<Vec<(Arch, Vec<u8>)>> {
+        let parts = self.code.split([' ', ',', '\t', '\n']);
+        let digits = parts
             .map(|part| part.trim_start_matches("0x"))
-            .collect();
-        let bytes = hex::decode(digits.replace("\\x", ""))
-            .map_err(|error| anyhow!("the code must be pairs of hex digits: {error}"))?;
-        ensure!(!bytes.is_empty(), "the code must be at least one byte");
-        let arch = if self.bits == "64" {
-            Arch::X86_64
+            .collect::<String>()
+            .replace("\\x", "");
+        match hex::decode(&digits) {
+            Ok(bytes) => Ok(vec![(arch, bytes)]),
+            Err(not_hex) => self.assemble(arch).map_err(|error| {
+                match digits.chars().all(|c| c.is_ascii_hexdigit()) {
+                    true => {
+                        anyhow!("the code must be pairs of hex digits, or assembly text: {not_hex}")
+                    }
+                    false => error,
+                }
+            }),
+        }
+    }
+
+    /// The bytes of each stretch of the text that is for one width.
+    fn assemble(&self, arch: Arch) -> Result<Vec<(Arch, Vec<u8>)>> {
+        let origin = if self.at.0 == 0 {
+            String::new()
         } else {
-            Arch::X86_32
+            format!("org {:#x}; ", self.at.0)
         };
-        let (mut described, mut offset) = (Vec::new(), 0);
-        while offset < bytes.len() {
-            let instruction = arch.instruction(
-                self.model.cpu.unwrap_or_default(),
-                &bytes[offset..],
-                self.at.plus(offset),
-            );
-            offset += instruction.bytes.len();
-            described.push(describe(&instruction));
+        let (_, assembly) = Arch::assemble(Some(arch), "text", &(origin + &self.code))?;
+        assembly.warnings.iter().for_each(output::note);
+        let stretches = assembly
+            .lines
+            .chunk_by(|first, second| first.bits == second.bits)
+            .map(|lines| {
+                let length = lines.iter().map(|line| line.length).sum();
+                let bytes = assembly.bytes[lines[0].offset..][..length].to_vec();
+                (arch.with_bits(lines[0].bits).unwrap_or(arch), bytes)
+            });
+        Ok(stretches.collect())
+    }
+
+    pub fn run(self, out: Out<'_>) -> Result<()> {
+        let (mut described, mut address) = (Vec::new(), self.at);
+        for (arch, bytes) in self.read(self.arch.get(32)?)? {
+            let instructions =
+                arch.instructions(self.model.cpu.unwrap_or_default(), &bytes, address);
+            address = address.plus(bytes.len());
+            if instructions
+                .last()
+                .is_some_and(|last| last.end() != address)
+            {
+                output::note(
+                    "warning: the last instruction is cut short, so zeros complete it, as they would in an empty arena",
+                );
+            }
+            described.extend(instructions.iter().map(describe));
         }
-        if offset > bytes.len() {
-            output::note(
-                "warning: the last instruction is cut short, so zeros complete it, as they would in an empty arena",
-            );
-        }
+        ensure!(!described.is_empty(), "the code must be at least one byte");
         if self.json {
             let mut summary = described[0].clone();
             summary["instructions"] = described.into();
@@ -126,6 +158,7 @@ impl Lift {
                 "writes",
                 "loads",
                 "stores",
+                "departure",
             ] {
                 match plain(&item[key]) {
                     text if text.is_empty() => {}

@@ -6,12 +6,7 @@ use esilwars_battle::Arch;
 use esilwars_battle::esil::{Analysis, Expression, Interpreter, Problem, Program, Stop};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let profile = if text.len().is_multiple_of(2) {
-        Arch::X86_32
-    } else {
-        Arch::X86_64
-    }
-    .profile();
+    let profile = Arch::ALL[text.len() % Arch::ALL.len()].profile();
     let expression = match Expression::parse(text, profile) {
         Ok(expression) => expression,
         Err(error) => return assert!(text.get(error.span).is_some()),

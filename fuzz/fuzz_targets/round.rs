@@ -19,22 +19,18 @@ thread_local! {
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let &[choices, cut, ref code @ ..] = input else {
+    let &[choices, archs, cut, ref code @ ..] = input else {
         return;
     };
     let (first, second) = code.split_at(usize::from(cut).min(code.len()));
-    let warrior = |bytes: &[u8], bit: u8| {
+    let warrior = |bytes: &[u8], choice: u8| {
         Warrior::new(
             "noise",
-            if choices & bit == 0 {
-                Arch::X86_32
-            } else {
-                Arch::X86_64
-            },
+            Arch::ALL[usize::from(choice) % Arch::ALL.len()],
             bytes.to_vec(),
         )
     };
-    let pair = [&warrior(first, 2), &warrior(second, 4)];
+    let pair = [&warrior(first, archs & 0xf), &warrior(second, archs >> 4)];
     ENGINES.with_borrow_mut(|engines| {
         let [shared, plain] = &mut engines[usize::from(choices & 1)];
         let Ok(placements) = DuelPlacements::new(shared.rules(), pair) else {

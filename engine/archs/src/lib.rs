@@ -4,6 +4,7 @@
 
 mod arch;
 mod instruction;
+mod listing;
 
 pub use esilwars_isa::{Address, Cpu, Mode};
 pub use instruction::Instruction;

@@ -31,6 +31,14 @@ impl Target<'_> {
         self.round.sp(self.warrior).unwrap_or_default().0
     }
 
+    pub fn has_link_register(&self) -> bool {
+        self.round
+            .arch(self.warrior)
+            .profile()
+            .link_register()
+            .is_some()
+    }
+
     /// How many bytes a dereference reads or writes.
     pub fn word_size(&self) -> usize {
         usize::from(self.round.arch(self.warrior).profile().bits() / 8)

@@ -1,7 +1,5 @@
 //! Follows each warrior through blocks and functions, and fires the handlers.
 
-use std::mem;
-
 use crate::code::Label;
 use crate::fault::Result;
 use crate::object::{Block, Instruction};
@@ -17,7 +15,8 @@ pub(crate) struct Tracker {
     running: Option<Running>,
     block: Option<OpenBlock>,
     functions: Vec<OpenFunction>,
-    called: bool,
+    /// The address after the call that it has just made.
+    called_from: Option<u64>,
 }
 
 struct Running {
@@ -33,8 +32,9 @@ struct OpenBlock {
 
 struct OpenFunction {
     function: Value,
-    /// Where its return address is.
+    /// The stack pointer on entry. Where a call pushes, it points to the return address.
     stack_pointer: u64,
+    return_address: u64,
     after: Vec<Label>,
 }
 
@@ -42,7 +42,11 @@ impl Tracker {
     /// The warrior is about to run the instruction at its ip.
     pub fn before(&mut self, machine: &mut Machine, scene: &mut Scene) -> Result<()> {
         let meter = machine.meter();
-        if mem::take(&mut self.called) && machine.handles(Scope::Function) {
+        if let Some(return_address) = self
+            .called_from
+            .take()
+            .filter(|_| machine.handles(Scope::Function))
+        {
             let stack_pointer = scene.target.stack_pointer();
             let function = Value::Function(survey::function(&mut scene.target, &meter));
             let after = machine.enter(Scope::Function, &function, scene)?;
@@ -50,6 +54,7 @@ impl Tracker {
                 self.functions.push(OpenFunction {
                     function,
                     stack_pointer,
+                    return_address,
                     after,
                 });
             }
@@ -95,8 +100,13 @@ impl Tracker {
             return Ok(());
         };
         let decoded = instruction.decoded.clone();
-        // A call that leaves the stack alone has done its callee's work itself.
-        self.called = decoded.flow == Flow::Call && scene.target.stack_pointer() != stack_pointer;
+        let has_link = scene.target.has_link_register();
+        // A call that does not push has done its callee's work itself, or was not taken.
+        let has_entered = match has_link {
+            true => scene.target.ip() != decoded.end(),
+            false => scene.target.stack_pointer() != stack_pointer,
+        };
+        self.called_from = (decoded.flow == Flow::Call && has_entered).then(|| decoded.end());
         machine.leave(&after, &Value::Instruction(instruction.clone()), scene)?;
         if let Some(OpenBlock { ran, .. }) = &mut self.block {
             // A repeated instruction is listed once, however many iterations it takes.
@@ -114,6 +124,7 @@ impl Tracker {
         }
         match (scene.death, decoded.flow) {
             (Some(_), _) => self.close(machine, scene),
+            (None, _) if has_link => self.close_returned_to(machine, scene),
             (None, Flow::Return) => self.close_functions(stack_pointer, machine, scene),
             _ => Ok(()),
         }
@@ -132,6 +143,24 @@ impl Tracker {
         };
         let block = machine.meter().hold(Block { instructions: ran });
         machine.leave(&after, &Value::Block(block), scene)
+    }
+
+    /// Ends the innermost function whose caller goes on here, and those that it called.
+    fn close_returned_to(&mut self, machine: &mut Machine, scene: &mut Scene) -> Result<()> {
+        let ip = scene.target.ip();
+        let depth = self
+            .functions
+            .iter()
+            .rposition(|open| open.return_address == ip);
+        for open in self
+            .functions
+            .split_off(depth.unwrap_or(self.functions.len()))
+            .iter()
+            .rev()
+        {
+            machine.leave(&open.after, &open.function, scene)?;
+        }
+        Ok(())
     }
 
     /// Ends the functions whose return addresses lie at or below `stack_pointer`.
