@@ -72,21 +72,35 @@ impl Entries {
             .iter()
             .map(|member| Entrant::new(member.warrior.clone(), member.published_file(), None));
         let newcomers = std::mem::replace(&mut self.entrants, members.collect());
-        let mut seen = BTreeMap::from_iter(self.entrants.iter().map(|member| {
+        let mut seen: BTreeMap<u64, Vec<usize>> = BTreeMap::new();
+        for (index, member) in self.entrants.iter().enumerate() {
             // Version 1 kept names as the file system spelled them.
             let mut warrior = member.warrior.clone();
             warrior.name = composed(&warrior.name);
-            (identity(&warrior), composed(&member.file))
-        }));
+            seen.entry(identity(&warrior)).or_default().push(index);
+        }
         for entrant in newcomers {
-            let reason = match seen.get(&entrant.identity) {
-                Some(file) if *file == entrant.file => continue,
+            let alike = seen.entry(entrant.identity).or_default();
+            let is_same_player = |known: &&Entrant| {
+                let players = known
+                    .warrior
+                    .player
+                    .as_ref()
+                    .zip(entrant.warrior.player.as_ref());
+                players.is_none_or(|(one, other)| one == other)
+            };
+            let known = alike
+                .iter()
+                .map(|&index| &self.entrants[index])
+                .find(is_same_player);
+            let reason = match known.map(|known| composed(&known.file)) {
+                Some(file) if file == entrant.file => continue,
                 Some(file) => format!("the hill already has its name and bytes, from {file}"),
                 None if hill.fallen.contains(&hill.seating.key(&entrant)) => {
                     "it fell off this hill, and challenges again once it is changed".into()
                 }
                 None => {
-                    seen.insert(entrant.identity, entrant.file.clone());
+                    alike.push(self.entrants.len());
                     self.entrants.push(entrant);
                     continue;
                 }
