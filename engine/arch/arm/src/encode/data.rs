@@ -310,18 +310,22 @@ pub(super) fn address(job: &mut Job, is_long: bool, operands: &[Operand]) -> Out
                 .help("in Thumb code it reaches 4095 bytes either way")),
         };
     }
-    let add = |n: u32, part: u32| {
+    let add = |n: u32, field: Option<u32>| {
         let operation = if distance < 0 { Sub } else { Add };
         Some(Code::Arm(
-            1 << 25 | (operation as u32) << 21 | n << 16 | d << 12 | immediate::arm(part)?,
+            1 << 25 | (operation as u32) << 21 | n << 16 | d << 12 | field?,
         ))
     };
     let two = || {
         let low = size & 0xff << (size.trailing_zeros() & !1);
-        Some(Code::Several(vec![add(PC, low)?, add(d, size - low)?]))
+        let [first, second] = match size {
+ ..0x1_0000 => [Some(size & 0xff), Some(12 << 8 | size >> 8)],
+ _ => [low, size - low].map(immediate::arm),
+};
+Some(Code::Several(vec![add(PC, first)?, add(d, second)?]))
     };
-    let code = match add(PC, size) {
-        Some(one) if is_long => Some(Code::Several(vec![one, Code::Unconditional(0xe1a0_0000)])),
+    let code = match add(PC, immediate::arm(size)) {
+        Some(one) if is_long => Some(Code::Several(vec![one, Code::Word(0xe1a0_0000)])),
         None if is_long => two(),
         one => one,
     };

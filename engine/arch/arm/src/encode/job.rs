@@ -24,6 +24,8 @@ pub(super) enum Code {
     Arm(u32),
     /// An ARM instruction that cannot have a condition.
     Unconditional(u32),
+    /// An ARM instruction as it is, whatever the condition.
+    Word(u32),
     Narrow(u32),
     /// The first halfword is the upper one.
     Wide(u32),
@@ -151,7 +153,7 @@ impl Job<'_, '_, '_> {
                 .encoded
                 .bytes
                 .extend((condition << 28 | word).to_le_bytes()),
-            Code::Unconditional(word) => self.encoded.bytes.extend(word.to_le_bytes()),
+            Code::Unconditional(word) | Code::Word(word) => self.encoded.bytes.extend(word.to_le_bytes()),
             Code::Narrow(half) => self.encoded.bytes.extend((half as u16).to_le_bytes()),
             Code::Wide(word) => self
                 .encoded

@@ -167,8 +167,7 @@ fn jumps(statement: &Statement) -> bool {
             | BranchLink
             | BranchLinkExchange
             | BranchExchange
-            | BranchJazelle
-            | TableBranch { .. },
+            | BranchJazelle | Monitor | TableBranch { .. },
             _,
         ) => true,
         (Multiple { loads: true, .. } | Pop, [.., Operand::List { mask, .. }]) => mask >> PC != 0,

@@ -79,27 +79,39 @@ fn by_gnu(cases: &[String], bits: u32) -> Option<Vec<Result<String, String>>> {
     )
 }
 
-/// Thumb lines that GNU as 2.40 gets wrong, and for which we emit what the text says.
-fn is_slip_of_gnu(case: &str, answer: &Result<String, String>) -> bool {
-    // It refuses `sub r0, #0xfffffeef`, although it takes `sub r0, #-0x111`.
-    let is_missed_negative = answer
-        .as_ref()
-        .is_err_and(|cause| cause.starts_with("invalid constant (fffffffffffff"));
-    is_missed_negative
-        || case.lines().any(|line| {
-            let starts = |names: &[&str]| names.iter().any(|name| line.starts_with(name));
-            let descends = starts(&["stmdb", "stmfd", "ldmdb", "ldmea"]);
-            // `stmia sp!, {r0}` becomes `push`, which goes the other way.
-            (starts(&["stm"]) && !descends && line.contains(" sp!"))
-                // A shift by 0 becomes one by 32, or a `movs` that an `it` block may not hold.
-                || (starts(&["pkhtb", "mov", "lsl", "lsr", "asr", "ror"]) && line.ends_with("#0") && (!starts(&["mov"]) || line.matches(',').count() == 2))
-        })
+/// Where GNU as 2.40 emits something other than the text says, or misses an encoding.
+fn is_slip_of_gnu(case: &str, bits: u32, ours: &str, theirs: &Result<String, String>) -> bool {
+    let refuses = |cause: &str| theirs.as_ref().is_err_and(|given| given.starts_with(cause));
+    let has = |names: &[&str], test: fn(&str) -> bool| {
+        case.lines().any(|line| names.iter().any(|name| line.starts_with(name)) && test(line))
+    };
+    let is_refused = ours.starts_with("w.asm");
+    // It shifts by 32 for a shift by 0, and the other way round.
+    let anywhere = has(&["pkh"], |line| ["asr #0", "asr #33", "lsl #32", "lsl #33"].iter().any(|end| line.ends_with(end)))
+        // It negates an immediate that does not fit.
+        || (is_refused && has(&["msr"], |line| line.contains('#')));
+    let in_thumb = (!is_refused && refuses("invalid constant") && has(&["add", "sub"], |line| line.contains('#')))
+        || (!is_refused && refuses("cannot honor width suffix") && has(&["mov"], |line| line.contains(".w")))
+        || (!is_refused && refuses("Thumb supports only LSL") && case.contains("r #0]"))
+        // `stmia sp!, {r0}` becomes `push`, which goes the other way.
+        || has(&["stm"], |line| line.contains(" sp!") && !["db", "fd"].contains(&&line[3..5]))
+        // A shift by 0 becomes a `movs` that an `it` block may not hold.
+        || has(&["mov", "lsl", "lsr", "asr", "ror"], |line| line.ends_with("r #0") || line.ends_with("l #0") || (!line.starts_with("mov") && line.ends_with(" #0")))
+        // It drops the `s` of a sum with `pc`.
+        || (is_refused && has(&["adds", "subs"], |line| line.contains("pc, #") || line.contains("r15, #")));
+    anywhere || (bits == 16 && in_thumb)
+}
+
+/// We refuse a few uses of `pc` and `sp` that ARM's manual calls unpredictable, and GNU as lets by.
+fn is_unpredictable(ours: &str) -> bool {
+    ours.contains("is not allowed here") || ours.contains("must be the last instruction")
 }
 
 fn compare(bits: u32) {
     let wanted = setting("ESILWARS_CASES", 2000);
     let mut lines = Lines::new(setting("ESILWARS_SEED", 1), bits == 16);
-    let (mut accepted, mut refused, mut slips, mut failures) = (0, 0, 0, Vec::new());
+    let (mut accepted, mut refused, mut slips, mut stricter) = (0, 0, 0, 0);
+let mut failures = Vec::new();
     while accepted < wanted {
         let cases: Vec<String> = (0..1000).map(|_| lines.case()).collect();
         let Some(answers) = by_gnu(&cases, bits) else {
@@ -115,7 +127,9 @@ fn compare(bits: u32) {
             let agrees = theirs
                 .as_ref()
                 .map_or(ours.starts_with("w.asm"), |slot| slot.starts_with(&ours));
-            if !agrees && bits == 16 && is_slip_of_gnu(case, &theirs) {
+            if !agrees && is_unpredictable(&ours) {
+stricter += 1;
+} else if !agrees && is_slip_of_gnu(case, bits, &ours, &theirs) {
                 slips += 1;
             } else if !agrees {
                 let cut = |text: &str| {
@@ -138,10 +152,11 @@ fn compare(bits: u32) {
         }
     }
     report(&format!(
-        "arm-{bits}: GNU as took {accepted} cases and refused {refused}; {slips} differ by its known slips, and {} otherwise",
+        "arm-{bits}: GNU as took {accepted} cases and refused {refused}; we also refuse {stricter} as unpredictable, {slips} differ by its known slips, and {} otherwise",
         failures.len()
     ));
     assert_none(&failures);
+    assert!(slips + stricter < accepted / 100);
 }
 
 #[test]
