@@ -10,7 +10,7 @@ pub struct Assembly {
     pub bits: u32,
     /// Never empty.
     pub bytes: Vec<u8>,
-    /// Where each byte came from, in order and without gaps.
+    /// Where each byte came from, in order and without gaps. Empty if the assembler does not say.
     pub lines: Vec<Line>,
     /// The named labels, in order.
     pub labels: Vec<Label>,

@@ -88,6 +88,8 @@ pub struct Target {
     pub keystone: fn(bits: u32) -> Option<(u32, u32)>,
     /// Directives that keystone needs before these statements.
     pub keystone_preamble: fn(&[Vec<Token>]) -> &'static str,
+    /// Directives that keystone needs after the last statement.
+    pub keystone_epilogue: &'static str,
     /// An instruction that shows whether keystone reads decimal numbers rightly: with `10` and with
     /// `0xa` after it, it must give the same bytes.
     pub takes_number: &'static str,

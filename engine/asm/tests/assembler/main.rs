@@ -7,6 +7,10 @@ mod files;
 #[cfg(target_os = "linux")]
 mod hostile;
 mod messages;
+mod others;
+mod programs;
+#[path = "../../../syntax/tests/support/random.rs"]
+mod random;
 mod reference;
 mod round_trip;
 

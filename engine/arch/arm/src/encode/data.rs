@@ -319,10 +319,10 @@ pub(super) fn address(job: &mut Job, is_long: bool, operands: &[Operand]) -> Out
     let two = || {
         let low = size & 0xff << (size.trailing_zeros() & !1);
         let [first, second] = match size {
- ..0x1_0000 => [Some(size & 0xff), Some(12 << 8 | size >> 8)],
- _ => [low, size - low].map(immediate::arm),
-};
-Some(Code::Several(vec![add(PC, first)?, add(d, second)?]))
+            ..0x1_0000 => [Some(size & 0xff), Some(12 << 8 | size >> 8)],
+            _ => [low, size - low].map(immediate::arm),
+        };
+        Some(Code::Several(vec![add(PC, first)?, add(d, second)?]))
     };
     let code = match add(PC, immediate::arm(size)) {
         Some(one) if is_long => Some(Code::Several(vec![one, Code::Word(0xe1a0_0000)])),

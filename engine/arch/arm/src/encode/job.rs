@@ -153,7 +153,9 @@ impl Job<'_, '_, '_> {
                 .encoded
                 .bytes
                 .extend((condition << 28 | word).to_le_bytes()),
-            Code::Unconditional(word) | Code::Word(word) => self.encoded.bytes.extend(word.to_le_bytes()),
+            Code::Unconditional(word) | Code::Word(word) => {
+                self.encoded.bytes.extend(word.to_le_bytes())
+            }
             Code::Narrow(half) => self.encoded.bytes.extend((half as u16).to_le_bytes()),
             Code::Wide(word) => self
                 .encoded

@@ -284,9 +284,7 @@ pub(super) fn transfer(
         return Ok(Code::Arm(
             shared | bit(is_signed, 6) | bit(size == 2, 5) | split_offset(job, address)?,
         ));
-    } else if t == PC && address.base == PC
-        && matches!(address.offset, Offset::Constant(_))
-    {
+    } else if t == PC && address.base == PC && matches!(address.offset, Offset::Constant(_)) {
         address.constant(job, 4095, 4)?;
     }
     Ok(Code::Arm(

@@ -64,6 +64,7 @@ pub fn target(bits: u32) -> Target {
         rasm2: "arm",
         keystone: |bits| Some((1, if bits == THUMB { 0x10 } else { 1 })),
         keystone_preamble: |_| "",
+        keystone_epilogue: ".ltorg\n",
         takes_number: "svc",
     }
 }
@@ -167,7 +168,9 @@ fn jumps(statement: &Statement) -> bool {
             | BranchLink
             | BranchLinkExchange
             | BranchExchange
-            | BranchJazelle | Monitor | TableBranch { .. },
+            | BranchJazelle
+            | Monitor
+            | TableBranch { .. },
             _,
         ) => true,
         (Multiple { loads: true, .. } | Pop, [.., Operand::List { mask, .. }]) => mask >> PC != 0,

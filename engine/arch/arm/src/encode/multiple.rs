@@ -220,10 +220,10 @@ pub(super) fn exclusive(
     if !loads {
         job.general(&[status])?;
         if [t, u, n].contains(&status) {
- let cause = "the register for the status is another operand too, so the result is unpredictable";
- job.require(job.is_thumb && size == 4, cause)?;
- job.warn(cause);
-}
+            let cause = "the register for the status is another operand too, so the result is unpredictable";
+            job.require(job.is_thumb && size == 4, cause)?;
+            job.warn(cause);
+        }
     }
     let shared = bit(loads, 20) | n << 16;
     let order = size.ilog2() as usize;

@@ -311,11 +311,13 @@ fn coprocessor(job: &mut Job, kind: CoprocessorOperation, operands: &[Operand]) 
                 Some(PC)
             }
             ('r', Some(&Register(register))) => {
- if matches!(kind, CoprocessorOperation::MovePair { .. }) || (job.is_thumb && register != PC) {
- job.general(&[register])?;
- }
- Some(register)
-}
+                if matches!(kind, CoprocessorOperation::MovePair { .. })
+                    || (job.is_thumb && register != PC)
+                {
+                    job.general(&[register])?;
+                }
+                Some(register)
+            }
             ('p' | 'F', Some(Immediate(number))) => {
                 Some(job.field(&number.value, 15, "this number")?)
             }

@@ -7,15 +7,12 @@ use std::fs;
 use std::process::Command;
 
 use crate::lines::Lines;
-use crate::{assembled, assert_none, report};
+use crate::random::{report, setting};
+use crate::{assembled, assert_none};
 
 /// Each case gets this many bytes of one large file.
 const SLOT: usize = 64;
 const END_MARK: &str = "\n.ltorg\n.4byte 0xeeeeeeee\n";
-
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
 
 /// The slot of each case in hex, or the reason for refusing it. Nothing if GNU as is not installed.
 fn by_gnu(cases: &[String], bits: u32) -> Option<Vec<Result<String, String>>> {
@@ -83,7 +80,8 @@ fn by_gnu(cases: &[String], bits: u32) -> Option<Vec<Result<String, String>>> {
 fn is_slip_of_gnu(case: &str, bits: u32, ours: &str, theirs: &Result<String, String>) -> bool {
     let refuses = |cause: &str| theirs.as_ref().is_err_and(|given| given.starts_with(cause));
     let has = |names: &[&str], test: fn(&str) -> bool| {
-        case.lines().any(|line| names.iter().any(|name| line.starts_with(name)) && test(line))
+        case.lines()
+            .any(|line| names.iter().any(|name| line.starts_with(name)) && test(line))
     };
     let is_refused = ours.starts_with("w.asm");
     // It shifts by 32 for a shift by 0, and the other way round.
@@ -109,9 +107,9 @@ fn is_unpredictable(ours: &str) -> bool {
 
 fn compare(bits: u32) {
     let wanted = setting("ESILWARS_CASES", 2000);
-    let mut lines = Lines::new(setting("ESILWARS_SEED", 1), bits == 16);
+    let mut lines = Lines::new(bits == 16);
     let (mut accepted, mut refused, mut slips, mut stricter) = (0, 0, 0, 0);
-let mut failures = Vec::new();
+    let mut failures = Vec::new();
     while accepted < wanted {
         let cases: Vec<String> = (0..1000).map(|_| lines.case()).collect();
         let Some(answers) = by_gnu(&cases, bits) else {
@@ -128,8 +126,8 @@ let mut failures = Vec::new();
                 .as_ref()
                 .map_or(ours.starts_with("w.asm"), |slot| slot.starts_with(&ours));
             if !agrees && is_unpredictable(&ours) {
-stricter += 1;
-} else if !agrees && is_slip_of_gnu(case, bits, &ours, &theirs) {
+                stricter += 1;
+            } else if !agrees && is_slip_of_gnu(case, bits, &ours, &theirs) {
                 slips += 1;
             } else if !agrees {
                 let cut = |text: &str| {

@@ -1,7 +1,9 @@
 //! Makes random instructions from templates.
 
 use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
+
+use crate::random::{Templates, seeded};
 
 /// `(a|b)` is a choice, `$c` the condition and any `.w`, `$r` a register, `$d` the first register again,
 /// `$e` an even pair, `$i` an immediate, `$o` an offset, `$n` a small number, `$b` a distance and
@@ -65,17 +67,13 @@ pub struct Lines {
 }
 
 impl Lines {
-    pub fn new(seed: u64, is_thumb: bool) -> Self {
+    pub fn new(is_thumb: bool) -> Self {
         Self {
-            random: Xoshiro256PlusPlus::seed_from_u64(seed),
+            random: seeded(),
             is_thumb,
             suffix: String::new(),
             first_register: None,
         }
-    }
-
-    fn below(&mut self, end: u32) -> u32 {
-        self.random.random_range(0..end)
     }
 
     /// One instruction, or a whole `it` block, in lines. Half of Thumb's start between two words.
@@ -113,39 +111,38 @@ impl Lines {
         let is_wide = self.is_thumb && self.below(8) == 0;
         self.suffix = format!("{condition}{}", if is_wide { ".w" } else { "" });
         self.first_register = None;
-        let mut left = self.below(TEMPLATES.iter().map(|(weight, _)| weight).sum());
-        let chosen = TEMPLATES
-            .iter()
-            .find(|&&(weight, _)| left.checked_sub(weight).map(|rest| left = rest).is_none());
-        self.filled(chosen.unwrap().1)
-    }
+self.one_of(TEMPLATES)
+}
 
-    fn filled(&mut self, template: &str) -> String {
-        let (mut text, mut rest) = (String::new(), template);
-        while let Some(start) = rest.find(['(', '$']) {
-            text += &rest[..start];
-            rest = &rest[start..];
-            if rest.starts_with('$') {
-                text += &self.field(rest.as_bytes()[1]);
-                rest = &rest[2..];
-                continue;
-            }
-            let (mut depth, mut cuts) = (0, vec![0]);
-            for (at, c) in rest.char_indices() {
-                depth += i32::from(c == '(') - i32::from(c == ')');
-                if depth == 0 || (depth == 1 && c == '|') {
-                    cuts.push(at);
-                }
-                if depth == 0 {
-                    break;
-                }
-            }
-            let choice = self.below(cuts.len() as u32 - 1) as usize;
-            text += &self.filled(&rest[cuts[choice] + 1..cuts[choice + 1]]);
-            rest = &rest[cuts[cuts.len() - 1] + 1..];
+    fn list(&mut self) -> String {
+        let allowed = [0xff, 0xff, 0x40ff, 0x80ff, 0x5fff, 0xffff][self.below(6) as usize];
+        let mask = if self.below(6) == 0 {
+            0
+        } else {
+            self.below(1 << 16) & allowed
+        };
+        let mask = if mask == 0 { 1 << self.below(16) } else { mask };
+        let mut parts = Vec::new();
+        let mut left = mask;
+        while left != 0 {
+            let first = left.trailing_zeros();
+            let run = (left >> first).trailing_ones();
+            let count = 1 + self.below(run);
+            parts.push(if count == 1 {
+                format!("r{first}")
+            } else {
+                format!("r{first}-r{}", first + count - 1)
+            });
+            left &= !0 << (first + count);
         }
-        text + rest
+        format!("{{{}}}", parts.join(", "))
     }
+}
+
+impl Templates for Lines {
+fn random(&mut self) -> &mut Xoshiro256PlusPlus {
+&mut self.random
+}
 
     fn field(&mut self, letter: u8) -> String {
         match letter {
@@ -211,27 +208,4 @@ impl Lines {
         }
     }
 
-    fn list(&mut self) -> String {
-        let allowed = [0xff, 0xff, 0x40ff, 0x80ff, 0x5fff, 0xffff][self.below(6) as usize];
-        let mask = if self.below(6) == 0 {
-            0
-        } else {
-            self.below(1 << 16) & allowed
-        };
-        let mask = if mask == 0 { 1 << self.below(16) } else { mask };
-        let mut parts = Vec::new();
-        let mut left = mask;
-        while left != 0 {
-            let first = left.trailing_zeros();
-            let run = (left >> first).trailing_ones();
-            let count = 1 + self.below(run);
-            parts.push(if count == 1 {
-                format!("r{first}")
-            } else {
-                format!("r{first}-r{}", first + count - 1)
-            });
-            left &= !0 << (first + count);
-        }
-        format!("{{{}}}", parts.join(", "))
-    }
 }

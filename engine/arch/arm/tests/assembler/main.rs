@@ -2,6 +2,8 @@
 
 mod gnu;
 mod lines;
+#[path = "../../../../syntax/tests/support/random.rs"]
+mod random;
 mod sources;
 mod warriors;
 
@@ -26,7 +28,3 @@ fn assert_none(failures: &[String]) {
     );
 }
 
-/// Written directly, since the test harness hides `eprintln!` in a passing test.
-fn report(notice: &str) {
-    std::io::Write::write_all(&mut std::io::stderr(), format!("{notice}\n").as_bytes()).unwrap();
-}

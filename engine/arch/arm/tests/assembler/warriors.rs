@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use esilwars_arm::encode::assemble;
 use sha2::{Digest, Sha256};
 
-use crate::{assert_none, report};
+use crate::assert_none;
+use crate::random::report;
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../tests/reference/mixed")

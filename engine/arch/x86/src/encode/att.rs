@@ -32,3 +32,15 @@ pub(super) fn first_token<'a>(line: &[Token<'a>], dialect: Dialect) -> Option<To
         };
     line.iter().skip(1).find(is_immediate).copied()
 }
+
+/// Whether a word starts an instruction in either syntax. AT&T names end in up to two sizes, as
+/// `movzbl` does.
+pub(super) fn starts_instruction(word: &str) -> bool {
+    let is_known = super::parse::starts_instruction;
+    let is_sized =
+        |stem: &str| is_known(stem) || stem.starts_with("movz") || stem.starts_with("movs");
+    is_known(word)
+        || word
+            .strip_suffix(['b', 'w', 'l', 'q'])
+            .is_some_and(is_sized)
+}

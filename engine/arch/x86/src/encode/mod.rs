@@ -24,7 +24,7 @@ use operand::{Anchor, Head, Operand};
 
 const WIDTHS: &[u32] = &[32, 64];
 
-static CONVENTIONS: Conventions = Conventions {
+const CONVENTIONS: Conventions = Conventions {
     arch_names: &["x86", "x64", "amd64", "i386", "i486", "i586", "i686"],
     word_size: 2,
     aligns_by_exponent: false,
@@ -57,7 +57,10 @@ pub fn assemble(
 /// What other assemblers must be told. `bits` is as for [`assemble`].
 pub fn target(bits: Option<u32>) -> Target {
     Target {
-        conventions: &CONVENTIONS,
+        conventions: &Conventions {
+            is_mnemonic: att::starts_instruction,
+            ..CONVENTIONS
+        },
         named_bits: bits,
         widths: WIDTHS,
         rasm2: "x86",
@@ -70,6 +73,7 @@ pub fn target(bits: Option<u32>) -> Target {
                 ""
             }
         },
+        keystone_epilogue: "",
         takes_number: "push",
     }
 }

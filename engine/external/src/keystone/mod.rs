@@ -1,4 +1,4 @@
-//! The second assembler: keystone-engine, for sources written for it, AT&T syntax included.
+//! keystone-engine, for sources written for it, AT&T syntax included.
 //!
 //! keystone can crash, hang, read files and drop lines without a word. So it runs in a child
 //! process, and a table of every line's offset is assembled after the source and checked.
@@ -11,17 +11,24 @@ use std::time::Instant;
 
 pub use child::serve_if_child;
 
-use crate::diagnostic::{Fault, Outcome, Source};
-use crate::layout::{empty_warrior, too_much_output};
-use crate::{Assembly, Diagnostic, Error, FileName, Label, Line, MAX_OUTPUT_BYTES};
-use child::{Failure, TIME_LIMIT};
+use esilwars_syntax::limits::{empty_warrior, too_much_output};
+use esilwars_syntax::{
+    Assembly, Fault, Label, MAX_OUTPUT_BYTES, Outcome, Source, Target, file_error,
+};
+use esilwars_text::Diagnostic;
+
+use crate::process::TIME_LIMIT;
+use child::Failure;
 use script::Script;
 
-/// Like [`crate::assemble`], through keystone.
-pub fn assemble(file_name: &str, source: &str) -> Result<Assembly, Error> {
-    let named_bits = FileName::parse(file_name)?.bits;
+/// Assembles decoded text. `file_name` only heads the messages.
+pub fn assemble(
+    target: &Target,
+    file_name: &str,
+    source: &str,
+) -> Result<Assembly, Box<Diagnostic>> {
     let source = Source::new(file_name, source)?;
-    let script = Script::new(source.text, named_bits).map_err(|fault| source.error(fault))?;
+    let script = Script::new(source.text, target).map_err(|fault| source.error(fault))?;
     let deadline = Instant::now() + TIME_LIMIT;
     match run(&script, script.units.len(), deadline) {
         Ok((bytes, offsets)) => {
@@ -31,16 +38,16 @@ pub fn assemble(file_name: &str, source: &str) -> Result<Assembly, Error> {
             let cause = format!("keystone refuses this: {cause}");
             Err(match first_refused(&script, deadline) {
                 Some(at) => source.error(Fault::new(at, cause)),
-                None => Diagnostic::of_file(file_name, &cause),
+                None => file_error(file_name, &cause),
             })
         }
-        Err(Failure::Stopped(cause)) => Err(Diagnostic::of_file(file_name, &cause)),
+        Err(Failure::Stopped(cause)) => Err(file_error(file_name, &cause)),
     }
 }
 
 /// The bytes of the first `count` units, and the offsets of each of these and of the end.
 fn run(script: &Script, count: usize, deadline: Instant) -> Result<(Vec<u8>, Vec<usize>), Failure> {
-    let mut bytes = child::run(script.bits, &script.text(count), deadline)?;
+    let mut bytes = child::run(&script.setting, &script.text(count), deadline)?;
     let incomplete = || Failure::Refused("it stops here without giving a reason".to_owned());
     let end = bytes
         .len()
@@ -73,17 +80,13 @@ fn collect(
     let (mut lines, mut labels) = (Vec::new(), Vec::new());
     for (unit, ends) in script.units.iter().zip(offsets.windows(2)) {
         let offset = ends[0];
-        labels.extend(unit.labels.iter().map(|name| Label {
-            name: name.clone(),
-            offset,
-        }));
+        labels.extend(
+            unit.labels
+                .iter()
+                .map(|name| Label::new(name.clone(), offset)),
+        );
         if offset < ends[1] {
-            lines.push(Line::new(
-                source,
-                unit.at,
-                offset..ends[1],
-                unit.is_instruction,
-            ));
+            lines.push(source.line(unit.at, offset..ends[1], unit.is_instruction, script.bits));
         } else if unit.is_instruction {
             return Err(Fault::new(
                 unit.at,
@@ -102,11 +105,8 @@ fn collect(
         .into_iter()
         .map(|each| source.warning(each))
         .collect();
-    Ok(Assembly {
-        bits: script.bits,
-        bytes,
-        lines,
-        labels,
-        warnings,
-    })
+    let mut assembly = Assembly::default();
+    (assembly.bits, assembly.bytes, assembly.warnings) = (script.bits, bytes, warnings);
+    (assembly.lines, assembly.labels) = (lines, labels);
+    Ok(assembly)
 }
