@@ -1,14 +1,19 @@
 //! `esilwars asm`
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use esilwars_battle::{Address, Cpu, Warrior};
-use esilwars_text::printable;
+use esilwars_battle::{Address, Cpu, Instruction, Warrior};
+use esilwars_load::{Loaded, load_warrior};
+use esilwars_syntax::Line;
+use esilwars_text::{Diagnostic, printable};
 use serde_json::{Value, json};
 
 use crate::options::{AssemblerOption, CpuOption};
 use crate::output::{self, DIM, Out, count};
+
+const MAX_SURPRISES: usize = 50;
 
 /// Assemble a warrior, and list its bytes and costs
 #[derive(clap::Args)]
@@ -39,13 +44,14 @@ struct Row<'a> {
 }
 
 /// The source's lines, or else the disassembly.
-fn rows(warrior: &Warrior, cpu: Cpu) -> Vec<Row<'_>> {
-    let instruction = |offset| {
-        warrior
-            .arch
-            .instruction(cpu, &warrior.bytes[offset..], Address(offset as u64))
-    };
-    let Some(source) = &warrior.source else {
+fn rows(loaded: &Loaded, cpu: Cpu) -> Vec<Row<'_>> {
+    let warrior = &loaded.warrior;
+    let (Some(source), Some(assembly)) = (&warrior.source, &loaded.assembly) else {
+        let instruction = |offset| {
+            warrior
+                .arch
+                .instruction(cpu, &warrior.bytes[offset..], Address(offset as u64))
+        };
         let row = |offset: usize| {
             let instruction = (offset < warrior.bytes.len()).then(|| instruction(offset))?;
             let bytes = &warrior.bytes[offset..instruction.end().index().min(warrior.bytes.len())];
@@ -60,7 +66,7 @@ fn rows(warrior: &Warrior, cpu: Cpu) -> Vec<Row<'_>> {
         return std::iter::successors(row(0), |last| row(last.offset + last.bytes.len())).collect();
     };
     let texts: Vec<&str> = source.text.lines().collect();
-    let rows = source.lines.iter().map(|line| Row {
+    let rows = assembly.lines.iter().map(|line| Row {
         offset: line.offset,
         bytes: &warrior.bytes[line.offset..][..line.length],
         line: Some(line.number),
@@ -70,14 +76,67 @@ fn rows(warrior: &Warrior, cpu: Cpu) -> Vec<Row<'_>> {
             .chars()
             .take(200)
             .collect(),
-        cost: line.is_code.then(|| instruction(line.offset).cost),
+        cost: instructions(warrior, line, cpu)
+            .map(|each| each.cost)
+            .reduce(u8::saturating_add),
     });
     rows.collect()
 }
 
+/// The instructions that a line of code gave: more than one for a pseudo-instruction.
+fn instructions(warrior: &Warrior, line: &Line, cpu: Cpu) -> impl Iterator<Item = Instruction> {
+    let arch = warrior.arch;
+    let mode = arch.with_bits(line.bits).unwrap_or(arch).start_mode();
+    let (end, is_code) = (line.offset + line.length, line.is_code);
+    let at = move |offset: usize| {
+        (is_code && offset < end).then(|| {
+            arch.instruction_in(mode, cpu, &warrior.bytes[offset..], Address(offset as u64))
+        })
+    };
+    std::iter::successors(at(line.offset), move |last| at(last.end().index()))
+}
+
+/// How an instruction will not do what its text says under this CPU model, if so.
+fn surprise(instruction: &Instruction, cpu: Cpu) -> Option<String> {
+    let name = instruction.departure?;
+    Some(format!(
+        "under the {cpu} CPU this does not do what the hardware does: its departure is `{name}`"
+    ))
+}
+
+/// What will surprise in battle. Only this command says so, as it is for the author to know.
+fn cautions(loaded: &Loaded, file: &str, cpu: Cpu) -> Vec<Diagnostic> {
+    let (Some(source), Some(assembly)) = (&loaded.warrior.source, &loaded.assembly) else {
+        return Vec::new();
+    };
+    let mut seen = HashSet::new();
+    let surprises = assembly.lines.iter().filter_map(|line| {
+        let cause =
+            instructions(&loaded.warrior, line, cpu).find_map(|each| surprise(&each, cpu))?;
+        seen.insert(line.at).then_some((line.at, cause))
+    });
+    let warning = |(at, cause)| {
+        let mut warning = Diagnostic::at_offset(file, &source.text, at, cause);
+        warning.is_warning = true;
+        warning
+    };
+    let mut all: Vec<_> = surprises
+        .take(MAX_SURPRISES)
+        .map(warning)
+        .chain(assembly.cautions.iter().cloned())
+        .collect();
+    all.sort_by_key(|each| (each.line, each.column));
+    all
+}
+
 impl Asm {
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        let warrior = self.assembler.load(&self.file, None)?;
+        let loaded = load_warrior(&self.file, self.assembler.get(), None)?;
+        let (warrior, cpu) = (&loaded.warrior, self.model.cpu.unwrap_or_default());
+        loaded.warnings.iter().for_each(output::note);
+        cautions(&loaded, &self.file.to_string_lossy(), cpu)
+            .iter()
+            .for_each(output::note);
         let (size, limit) = (
             warrior.bytes.len(),
             esilwars_battle::Rules::default().max_warrior_size,
@@ -91,7 +150,7 @@ impl Asm {
         if self.hex {
             return Ok(writeln!(out, "{}", hex::encode(&warrior.bytes))?);
         }
-        let rows = rows(&warrior, self.model.cpu.unwrap_or_default());
+        let rows = rows(&loaded, cpu);
         if self.json {
             let row = |row: &Row<'_>| json!({"address": row.offset, "bytes": hex::encode(row.bytes), "line": row.line, "source": row.text, "cost": row.cost});
             let lines: Vec<Value> = rows.iter().map(row).collect();

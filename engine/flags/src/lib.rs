@@ -60,7 +60,7 @@ impl RulesOptions {
 #[cfg_attr(doc, doc = "`--assembler`.")]
 #[derive(Args, Clone)]
 pub struct AssemblerOption {
-    /// The assembler; keystone needs a build with the cargo feature of that name
+    /// The assembler; keystone needs a build with the cargo feature of that name, and rasm2 must be on PATH
     #[arg(long, value_name = "NAME", default_value = "builtin", value_parser = PossibleValuesParser::new(Assembler::ALL.iter().map(|assembler| assembler.name())).try_map(|name| name.parse::<Assembler>()))]
     assembler: Assembler,
 }

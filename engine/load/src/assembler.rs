@@ -16,15 +16,18 @@ pub enum Assembler {
     Builtin,
     /// Needs the cargo feature `keystone`, and [`Assembler::serve_if_child`] at the start of `main`.
     Keystone,
+    /// The `rasm2` on `PATH`.
+    Rasm2,
 }
 
 impl Assembler {
-    pub const ALL: &[Assembler] = &[Assembler::Builtin, Assembler::Keystone];
+    pub const ALL: &[Assembler] = &[Assembler::Builtin, Assembler::Keystone, Assembler::Rasm2];
 
     pub fn name(self) -> &'static str {
         match self {
             Assembler::Builtin => "builtin",
             Assembler::Keystone => "keystone",
+            Assembler::Rasm2 => "rasm2",
         }
     }
 
@@ -41,18 +44,19 @@ impl Assembler {
         file: &str,
         text: &str,
     ) -> Result<(Arch, Assembly), LoadError> {
-        match self {
-            Assembler::Builtin => Ok(Arch::assemble(named, file, text)?),
+        let external = match self {
+            Assembler::Builtin => return Ok(Arch::assemble(named, file, text)?),
+            Assembler::Rasm2 => esilwars_external::rasm2::assemble,
             #[cfg(feature = "keystone")]
-            Assembler::Keystone => {
-                let assembly =
-                    esilwars_external::keystone::assemble(&Arch::target(named), file, text)?;
-                let arch = named.unwrap_or_default();
-                Ok((arch.with_bits(assembly.bits).unwrap_or(arch), assembly))
-            }
+            Assembler::Keystone => esilwars_external::keystone::assemble,
             #[cfg(not(feature = "keystone"))]
-            Assembler::Keystone => Err(LoadError::NoKeystone),
-        }
+            Assembler::Keystone => return Err(LoadError::NoKeystone),
+        };
+        let (arch, assembly) = (
+            named.unwrap_or_default(),
+            external(&Arch::target(named), file, text)?,
+        );
+        Ok((arch.with_bits(assembly.bits).unwrap_or(arch), assembly))
     }
 }
 

@@ -79,7 +79,8 @@ fn assemble(
         offset: label.offset,
     });
     let mut warrior = Warrior::new(&name.warrior, arch, assembly.bytes.clone());
-    warrior.source = Some(Source {
+    // rasm2 does not say which line made which bytes.
+    warrior.source = (!assembly.lines.is_empty()).then(|| Source {
         file: path
             .file_name()
             .unwrap_or_default()

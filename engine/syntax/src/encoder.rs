@@ -44,6 +44,11 @@ pub trait Instruction {
     /// The room to leave while [`encode`](Self::encode) fails: that of the shortest form.
     fn least_length(&self) -> usize;
 
+    /// Whether its length may depend on an address. See [`Reader::is_settled`].
+    fn may_relax(&self) -> bool {
+        true
+    }
+
     /// The work of one encoding, in steps of about 50 ns, for the limit on layout.
     fn steps(&self) -> usize {
         20
@@ -121,4 +126,11 @@ impl Encoded {
             cautions: Vec::new(),
         }
     }
+}
+
+/// The caution for text that rasm2 silently assembles to something else. `slip` says how.
+pub fn rasm2_differs(at: usize, slip: &str) -> Fault {
+    Fault::new(at, format!("rasm2 5.4.2 assembles this otherwise: {slip}")).help(
+        "where a contest uses rasm2, give the bytes with `.hex`; `--assembler rasm2` shows its own",
+    )
 }

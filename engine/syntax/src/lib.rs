@@ -82,7 +82,7 @@ use esilwars_text::Diagnostic;
 pub use assembly::{Assembly, Label, Line};
 pub use conventions::{Conventions, Target};
 pub use dialect::Dialect;
-pub use encoder::{Encoded, Encoder, Instruction, Padding, Site};
+pub use encoder::{Encoded, Encoder, Instruction, Padding, Site, rasm2_differs};
 pub use evaluate::{Value, does_not_fit, fits, shown};
 pub use expression::Expression;
 pub use limits::{MAX_OUTPUT_BYTES, MAX_SOURCE_BYTES};

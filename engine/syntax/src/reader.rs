@@ -1,5 +1,6 @@
 //! The program so far, as directives and encoders see it.
 
+use std::cell::Cell;
 use std::collections::HashSet;
 use std::rc::Rc;
 
@@ -22,6 +23,8 @@ pub struct Reader {
     /// Inside NASM's `struc` or `absolute`: the value of `$`. Labels are then constants.
     pub(crate) offset: Option<i128>,
     names: Rc<HashSet<String>>,
+    /// The statements whose lengths are not known when they are read.
+    variable: Vec<usize>,
     expanded_bytes: usize,
     tags_next_label: bool,
 }
@@ -49,6 +52,7 @@ impl Reader {
             sections: Sections::default(),
             offset: None,
             names: survey.names.clone(),
+            variable: Vec::new(),
             expanded_bytes: 0,
             tags_next_label: false,
         };
@@ -100,6 +104,28 @@ impl Reader {
             .warnings
             .add_all(evaluator.warnings.into_sorted());
         number
+    }
+
+    /// Whether an assembler that reads its source once could know an expression's value by now: its
+    /// labels are all defined, with only statements of fixed length between them.
+    pub fn is_settled(&mut self, expression: &Expression) -> bool {
+        let span = Cell::new((usize::MAX, 0));
+        let note = |statement: usize| {
+            span.update(|(first, last)| (first.min(statement), last.max(statement)));
+            Some(statement as i128)
+        };
+        let mut evaluator = Evaluator::new(&self.symbols.all);
+        let is_defined = evaluator.value(expression, &note).is_ok();
+        self.expanded_bytes += evaluator.steps / 4;
+        let (first, last) = span.get();
+        let next = self
+            .variable
+            .partition_point(|&statement| statement < first);
+        is_defined
+            && self
+                .variable
+                .get(next)
+                .is_none_or(|&statement| statement >= last)
     }
 
     /// Reads an expression whose value is needed at once. It may use earlier labels and constants.
@@ -250,6 +276,15 @@ impl Reader {
         if index >= MAX_STATEMENTS + 4 {
             return Err(too_many_statements(at));
         }
+        let is_variable = match &body {
+            Body::Instruction(instruction) => instruction.may_relax(),
+            Body::Align { .. } | Body::PadTo { .. } => true,
+            _ => false,
+        };
+        if is_variable || count.as_ref().is_some_and(|count| !self.is_settled(count)) {
+            self.variable.push(index);
+        }
+        self.count_expansion(0, at)?;
         self.sections.add(index, &body);
         self.program.statements.push(Statement { at, count, body });
         Ok(())

@@ -14,7 +14,11 @@ use crate::random::{report, setting};
 
 pub fn run(folder: &Path, line: &str) -> Option<Output> {
     let mut words = line.split(' ');
-    let output = Command::new(words.next()?).args(words).current_dir(folder).output().ok();
+    let output = Command::new(words.next()?)
+        .args(words)
+        .current_dir(folder)
+        .output()
+        .ok();
     if output.is_none() {
         report(&format!("skipped: cannot run `{line}`"));
     }
@@ -22,14 +26,22 @@ pub fn run(folder: &Path, line: &str) -> Option<Output> {
 }
 
 /// The other assembler's bytes, or its messages if it has any. Nothing if it is not installed.
-pub fn by_other(folder: &Path, is_gnu: bool, bits: u32, source: &str) -> Option<Result<Vec<u8>, String>> {
+pub fn by_other(
+    folder: &Path,
+    is_gnu: bool,
+    bits: u32,
+    source: &str,
+) -> Option<Result<Vec<u8>, String>> {
     fs::write(folder.join("a.s"), source).unwrap();
     let script = "SECTIONS { .text 0 : { *(.text) *(.text.*) } .data : { *(.data*) *(.rodata*) } \
                   .bss : { *(.bss) *(COMMON) } /DISCARD/ : { *(.note*) *(.comment) *(.eh_frame) } }";
     fs::write(folder.join("a.ld"), script).unwrap();
     let machine = if bits == 64 { "elf_x86_64" } else { "elf_i386" };
     let commands = match is_gnu {
-        true => vec![format!("as --{bits} a.s -o a.o"), format!("ld -m {machine} -T a.ld --oformat binary a.o -o a.bin")],
+        true => vec![
+            format!("as --{bits} a.s -o a.o"),
+            format!("ld -m {machine} -T a.ld --oformat binary a.o -o a.bin"),
+        ],
         false => vec!["nasm -w-zeroing -f bin a.s -o a.bin".to_owned()],
     };
     for command in commands {
@@ -48,10 +60,21 @@ fn difference(source: &str, bits: u32, theirs: &[u8]) -> Option<String> {
         Ok(ours) => ours,
         Err(error) => return Some(error.to_string()),
     };
-    let at = ours.bytes.iter().zip(theirs).take_while(|(ours, theirs)| ours == theirs).count();
+    let at = ours
+        .bytes
+        .iter()
+        .zip(theirs)
+        .take_while(|(ours, theirs)| ours == theirs)
+        .count();
     let line = ours.lines.iter().rfind(|line| line.offset <= at).unwrap();
     let from_line = |bytes: &[u8]| hex(&bytes[line.offset..bytes.len().min(at + 8)]);
-    Some(format!("line {}, `{}`: ours {}, theirs {}", line.number, line.text, from_line(&ours.bytes), from_line(theirs)))
+    Some(format!(
+        "line {}, `{}`: ours {}, theirs {}",
+        line.number,
+        line.text,
+        from_line(&ours.bytes),
+        from_line(theirs)
+    ))
 }
 
 fn compare_programs(name: &str, is_gnu: bool) {
@@ -61,7 +84,9 @@ fn compare_programs(name: &str, is_gnu: bool) {
     while accepted < wanted {
         let bits = if accepted % 2 == 0 { 32 } else { 64 };
         let source = programs.program(bits);
-        let Some(answer) = by_other(folder.path(), is_gnu, bits, &source) else { return };
+        let Some(answer) = by_other(folder.path(), is_gnu, bits, &source) else {
+            return;
+        };
         let Ok(theirs) = answer else {
             refused += 1;
             assert!(refused < 100 + accepted, "{answer:?}\n{source}");
@@ -69,12 +94,18 @@ fn compare_programs(name: &str, is_gnu: bool) {
         };
         accepted += 1;
         if let Some(difference) = difference(&source, bits, &theirs) {
-            let kept = format!("{}/{name}-{accepted}.x86-{bits}.asm", env!("CARGO_TARGET_TMPDIR"));
+            let kept = format!(
+                "{}/{name}-{accepted}.x86-{bits}.asm",
+                env!("CARGO_TARGET_TMPDIR")
+            );
             fs::write(&kept, source).unwrap();
             failures.push(format!("{kept}: {difference}"));
         }
     }
-    report(&format!("{name} took {accepted} programs and found fault with {refused}; {} differ", failures.len()));
+    report(&format!(
+        "{name} took {accepted} programs and found fault with {refused}; {} differ",
+        failures.len()
+    ));
     assert_none(&failures);
 }
 

@@ -9,17 +9,17 @@ use crate::random::{Templates, seeded};
 const LABELS: u32 = 5;
 
 // `$e` is an expression, `$1`, `$2` and `$4` ones that fit in that many bytes, `$s` a small one,
-// `$n` a number, `$f` a float, `$l` a label, `$m` an address, `$r` a register and `$w` one of the full
+// `$n` a number, `$f` a float, `$l` a label, `$D` a distance, `$m` an address, `$r` a register and `$w` one of the full
 // width, `$P` GNU's `ptr`, `$O` its `offset`, `$I` an instruction, `$B` a few statements, `$u` a new
 // number and `$v` that again. `$<`, `$>`, `$/` and `$$` are `(`, `)`, `|` and `$`.
 #[rustfmt::skip]
 const INSTRUCTIONS: &[(u32, &str)] = &[
     (2, "(nop|ret|int3|cld|rep stosd|rep movsb|repne scasb|leave|cdq)"),
-    (3, "(add|sub|and|or|xor|cmp|adc) $r, ($4|$s|$r|$l - $l|[$m])"),
+    (3, "(add|sub|and|or|xor|cmp|adc) $r, ($4|$s|$r|$D|[$m])"),
     (2, "(mov|and|or|add) (bl|cl|dh), $1"),
-    (2, "mov $r, ($4|$O$l|$O$l + $s|[$m]|$l - $l)"),
+    (2, "mov $r, ($4|$O$l|$O$l + $s|[$m]|$D)"),
     (2, "(mov|add|cmp) (byte $P[$m], $1|word $P[$m], $2|dword $P[$m], $4)"),
-    (1, "push ($s|-$s|$w|$O$l|$l - $l|$<$e$> & 0x7fffffff)"),
+    (1, "push ($s|-$s|$w|$O$l|$D|$<$e$> & 0x7fffffff)"),
     (1, "(inc|dec|neg|not) ($r|dword $P[$m])"),
     (1, "(shl|shr|sar|rol) $r, ($s|cl|1)"),
     (1, "(lea|cmovb|imul) $r, [$w(|*2|*4| + $w*8) (+|-) $s]"),
@@ -29,7 +29,7 @@ const INSTRUCTIONS: &[(u32, &str)] = &[
 #[rustfmt::skip]
 const NASM: &[(u32, &str)] = &[
     (30, "$I"),
-    (6, "(db $1|dw $2|dd $4|dq $e)(|, $s|, $l - $l & 127)"),
+    (6, "(db $1|dw $2|dd $4|dq $e)(|, $s|, $D & 127)"),
     (2, "(dd|dq) $l(| + $s| - $$$$)"),
     (2, r#"(db|dw|dd) ('a\t'|"b\n;"|`c\n\x41\101\\\e\u00e9`|'"'|"'\"|'abcde')(|, 0|, 'a' + $s)"#),
     (2, "(dw (1.5|-0.1|6.1e-5)|dd $f|dq $f, $f|dt $f)"),
@@ -62,7 +62,7 @@ const NASM_START: &str = "%assign n 1\n%define sum$<a, b$> $<a + b$>\n%define la
 const GNU: &[(u32, &str)] = &[
     (30, "$I"),
     (3, "($I; $I|rep; stosd|$I ; .byte $1|$I # nop; nop|$I /* ; */ ; $I)"),
-    (6, "(.byte $1|.word $2|.short $2|.long $4|.int $4|.quad $e)(|, $s|, $<$l - $l$> & 127)"),
+    (6, "(.byte $1|.word $2|.short $2|.long $4|.int $4|.quad $e)(|, $s|, $<$D$> & 127)"),
     (2, ".long $l(| + $s| - .)"),
     (2, r#"(.ascii|.asciz|.string) ("a\t"|"b\n;#"|"\x41 \101\\\"\0"|"\b\f\r", "c")"#),
     (1, r#".byte ('a'|'\n'|'b + 1)"#),
@@ -116,7 +116,13 @@ pub struct Programs {
 
 impl Programs {
     pub fn new(is_gnu: bool) -> Self {
-        Self { random: seeded(), is_gnu, bits: 32, depth: 0, serial: 0 }
+        Self {
+            random: seeded(),
+            is_gnu,
+            bits: 32,
+            depth: 0,
+            serial: 0,
+        }
     }
 
     pub fn program(&mut self, bits: u32) -> String {
@@ -128,13 +134,18 @@ impl Programs {
         }
         let data = match self.is_gnu {
             true => "(|||.data\n(|.balign 8\n)table: .long $4, $l\n.text\nmov ebx, offset table\n)",
-            false => "(|||section .data(| align=16)\n(|align 8\n)table: dd $4, $l\n(|section .bss\nresb 3\nroom: resd 2\nsection .rodata\ndw room\n)section .text\nmov ebx, table\n)",
+            false => {
+                "(|||section .data(| align=16)\n(|align 8\n)table: dd $4, $l\n(|section .bss\nresb 3\nroom: resd 2\nsection .rodata\ndw room\n)section .text\nmov ebx, table\n)"
+            }
         };
         let place = self.below(lines.len() as u32) as usize;
         lines.insert(place, self.filled(data));
         let start = match self.is_gnu {
             true => self.filled(GNU_START),
-            false => format!("bits {bits}\n{}", self.filled(NASM_START) + &self.filled("(|default rel\n)")),
+            false => format!(
+                "bits {bits}\n{}",
+                self.filled(NASM_START) + &self.filled("(|default rel\n)")
+            ),
         };
         start + &lines.join("\n") + "\nint3\n"
     }
@@ -145,14 +156,18 @@ impl Programs {
 
     fn expression(&mut self) -> String {
         self.depth += 1;
-        let operators = if self.is_gnu { "(+|-|*|&|$/|^|+|-)" } else { "(+|-|*|&|$/|^|+|-|&&|$/$/|^^)" };
+        let operators = if self.is_gnu {
+            "(+|-|*|&|$/|^|+|-)"
+        } else {
+            "(+|-|*|&|$/|^|+|-|&&|$/$/|^^)"
+        };
         let divisions = if self.is_gnu { "(/|%)" } else { "(/|%|//|%%)" };
         let text = match self.below(if self.depth > 3 { 3 } else { 10 }) {
             0..3 => self.filled("($n|$n|$n|c0|c1|n)"),
             3 => self.filled("(-|~|~|!)($n|$<$e$>)"),
             4 => self.filled("$<$e (<<|>>) (1|4|31|33)$>"),
             5 => self.filled(&format!("$e {divisions} (3|7|-2|0x100)")),
-            6 => self.filled("$<$e (==|!=|<|>=|&&|$/$/) $e$>"),
+            6 => self.filled("$<($e (==|!=|&&|$/$/) $e|$4 (<|>=|>|<=) $4)$>"),
             7 => self.filled("$<$n (+|&|*) $n (<<|>>) 3 (+|$/|^) 1$>"),
             _ => self.filled(&format!("$e {operators} $e")),
         };
@@ -186,12 +201,16 @@ impl Templates for Programs {
                 1 => self.filled("(0x80|0xff|0x8000|0x80000000|0xffffffff|127|128)"),
                 _ => self.below(20).to_string(),
             },
-            b'f' => format!("{}{}.{}{}", self.filled("(|-)"), self.below(1000), self.below(1000), self.filled("(|e3|e-7|e+20)")),
+            b'f' => format!("{}{}.{}{}", self.filled("(|-)"), self.below(1000), self.below(1000), self.filled("(|e3|e-7|e+30)")),
             b'l' => format!("l{}", self.below(LABELS)),
-            b'r' => self.filled("(ebx|ecx|edx|esi|edi)"),
+            b'D' => {
+ let first = self.below(LABELS);
+ format!("l{first} - l{}", (first + 1 + self.below(LABELS - 1)) % LABELS)
+}
+b'r' => self.filled("(ebx|ecx|edx|esi|edi)"),
             b'w' => self.filled(if self.bits == 64 { "(rbx|rcx|rsi|rdi|r9)" } else { "$r" }),
             b'm' if self.bits == 64 && self.is_gnu && self.below(4) == 0 => self.filled("rip + ($l|$s)"),
-            b'm' => self.filled("($w|$w + $s|$w - 128|$w + 128|$w + $w*4|$w*2|$w + $l|$w + $l - $l|$l|$l + $s|0x240|$l - $l + 0x1000)"),
+            b'm' => self.filled("($w|$w + $s|$w - 128|$w + 128|$w + $w*4|$w*2|$w + $l|$w + $<$D$>|$l|$l + $s|0x240|$D + 0x1000)"),
             b'u' | b'v' => {
                 self.serial += u32::from(letter == b'u');
                 self.serial.to_string()

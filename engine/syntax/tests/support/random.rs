@@ -31,7 +31,9 @@ pub trait Templates {
     /// Fills in one of several templates, each with its weight.
     fn one_of(&mut self, templates: &[(u32, &str)]) -> String {
         let mut left = self.below(templates.iter().map(|(weight, _)| weight).sum());
-        let is_chosen = |&&(weight, _): &&(u32, &str)| left.checked_sub(weight).map(|rest| left = rest).is_none();
+        let is_chosen = |&&(weight, _): &&(u32, &str)| {
+            left.checked_sub(weight).map(|rest| left = rest).is_none()
+        };
         self.filled(templates.iter().find(is_chosen).unwrap().1)
     }
 

@@ -1,7 +1,7 @@
 //! Makes random instructions from templates.
 
-use rand::rngs::Xoshiro256PlusPlus;
 use rand::RngExt;
+use rand::rngs::Xoshiro256PlusPlus;
 
 use crate::random::{Templates, seeded};
 
@@ -111,8 +111,8 @@ impl Lines {
         let is_wide = self.is_thumb && self.below(8) == 0;
         self.suffix = format!("{condition}{}", if is_wide { ".w" } else { "" });
         self.first_register = None;
-self.one_of(TEMPLATES)
-}
+        self.one_of(TEMPLATES)
+    }
 
     fn list(&mut self) -> String {
         let allowed = [0xff, 0xff, 0x40ff, 0x80ff, 0x5fff, 0xffff][self.below(6) as usize];
@@ -140,9 +140,9 @@ self.one_of(TEMPLATES)
 }
 
 impl Templates for Lines {
-fn random(&mut self) -> &mut Xoshiro256PlusPlus {
-&mut self.random
-}
+    fn random(&mut self) -> &mut Xoshiro256PlusPlus {
+        &mut self.random
+    }
 
     fn field(&mut self, letter: u8) -> String {
         match letter {
@@ -207,5 +207,4 @@ fn random(&mut self) -> &mut Xoshiro256PlusPlus {
             _ => self.list(),
         }
     }
-
 }

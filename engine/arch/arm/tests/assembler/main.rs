@@ -27,4 +27,3 @@ fn assert_none(failures: &[String]) {
         first.join("\n")
     );
 }
-

@@ -91,7 +91,8 @@ pub(super) fn bind(
             does_not_fit(value.number, size.min(4))
         )));
     }
-    let is_widened = (value.is_address() && dialect != Dialect::Unknown)
+    let is_widened = operand.marks.is_late
+        || (value.is_address() && dialect != Dialect::Unknown)
         || (displacement != 0 && rasm2::widens_displacement(bound.instruction.code(), base, index));
     let must_be_full = base == Register::None || base.is_ip();
     // Given 1, the encoder widens the field if it must.

@@ -1,14 +1,24 @@
 //! What is assembled as written, but will surprise in battle.
 
-use esilwars_syntax::{Fault, shown};
+use esilwars_syntax::{Dialect, Fault, rasm2_differs, shown};
 use iced_x86::{Instruction, InstructionInfoFactory, Mnemonic, OpAccess, OpKind, Register};
 
 use super::choose::{Argument, Request};
 use super::operand::OperandKind;
+use super::rasm2_slips;
 
 pub(super) fn cautions(request: &Request, instruction: &Instruction) -> Vec<Fault> {
     let absolute = |operand| absolute_address(request, instruction, operand);
-    request.operands.iter().filter_map(absolute).collect()
+    // rasm2 cannot read a source that shows another dialect.
+    let slip = rasm2_slips::slip(request, instruction)
+        .filter(|_| request.head.dialect == Dialect::Unknown);
+    let slip = slip.map(|slip| rasm2_differs(request.head.at, slip));
+    request
+        .operands
+        .iter()
+        .filter_map(absolute)
+        .chain(slip)
+        .collect()
 }
 
 /// Warriors are loaded anywhere, so neither a label nor a number says where their bytes are.

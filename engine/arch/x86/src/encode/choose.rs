@@ -255,7 +255,7 @@ impl<'a> Request<'a> {
             form.decoder_option() != 0,
             form.operand_size() == 16,
             ![0, 8 * self.address_size() as u32].contains(&form.address_size()),
-            self.shortens_address(bound),
+            self.shortens_full_field(bound),
             rasm2::avoids(self, &bound.instruction),
             form.encoding() == EncodingKind::EVEX,
             length < self.site.min_length,
@@ -264,11 +264,21 @@ impl<'a> Request<'a> {
     }
 
     /// NASM and GNU as leave a full field for a label's address, where rasm2 sees only a number.
-    fn shortens_address(&self, bound: &Bound) -> bool {
-        let is_address = |operand: &Argument| matches!(&operand.kind, OperandKind::Immediate(value) if value.is_address() && operand.marks.size != Some(1));
-        self.head.dialect != Dialect::Unknown
+    /// GNU as also does for a value that it does not know yet, or that is small only once cut.
+    fn shortens_full_field(&self, bound: &Bound) -> bool {
+        let dialect = self.head.dialect;
+        let is_cut_first = self.site.bits == 32 && bound.instruction.op_code().operand_size() == 32;
+        let is_full = |operand: &Argument| match &operand.kind {
+            OperandKind::Immediate(value) if operand.marks.size != Some(1) => {
+                value.is_address()
+                    || operand.marks.is_late
+                    || (dialect == Dialect::Gnu && value.number < -128 && !is_cut_first)
+            }
+            _ => false,
+        };
+        dialect != Dialect::Unknown
             && bound.immediate_bytes == 1
-            && self.operands.iter().any(is_address)
+            && self.operands.iter().any(is_full)
     }
 
     fn bytes(&self, bound: &Bound, operands: &[Argument]) -> Outcome<Vec<u8>> {

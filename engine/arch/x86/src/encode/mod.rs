@@ -11,6 +11,7 @@ mod operand;
 mod padding;
 mod parse;
 mod rasm2;
+mod rasm2_slips;
 mod refusal;
 mod slot;
 
@@ -197,6 +198,10 @@ impl Instruction for Statement {
 
     fn least_length(&self) -> usize {
         1
+    }
+
+    fn may_relax(&self) -> bool {
+        matches!(self, Self::Whole(head, operands) if head.name.starts_with('j') && operands.iter().any(|each| matches!(each.kind, operand::OperandKind::Immediate(_))))
     }
 
     fn steps(&self) -> usize {

@@ -115,6 +115,8 @@ pub(super) struct Marks {
     pub broadcast: Option<usize>,
     /// GNU syntax: a label without `offset` stands for the memory there.
     pub label_is_memory: bool,
+    /// GNU as would not know the value on reading it, and so would leave a full field.
+    pub is_late: bool,
     /// NASM's `default rel` is in force.
     pub label_is_relative: bool,
     /// NASM's `[nosplit eax*2]`.

@@ -166,6 +166,9 @@ impl Parser<'_> {
         } else {
             self.value_operand(line, &mut marks, has_ptr)?
         };
+        if let OperandKind::Immediate(value) | OperandKind::Memory(value) = &kind {
+            marks.is_late = self.reader.dialect() == Dialect::Gnu && !self.reader.is_settled(value);
+        }
         Ok(Operand { at, kind, marks })
     }
 
