@@ -1,6 +1,6 @@
 //! The `r2wars` CPU model: every way in which the official engine departs from the hardware.
 //!
-//! `docs/rules.md` has a line for each entry of [`DEPARTURES`], and `tests/cases` its tests.
+//! `docs/x86.md` has a line for each entry of [`DEPARTURES`], and `tests/cases` its tests.
 
 mod arithmetic;
 mod decoding;
