@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use esilwars_archs::{Address, Arch, Cpu};
 use esilwars_battle::{Engine, Placement, Rules, Warrior, WarriorId};
 use esilwars_isa::kit;
+use sha2::{Digest, Sha256};
 
 use crate::{for_each, read, root};
 
@@ -72,6 +73,20 @@ pub fn warrior(path: &Path) -> Option<Warrior> {
     let (arch, assembly) =
         Arch::assemble(Some(arch), name, &text).unwrap_or_else(|error| panic!("{error}"));
     Some(Warrior::new(name, arch, assembly.bytes))
+}
+
+#[test]
+fn warriors_have_the_reference_s_bytes() {
+    let table = read("tests/reference/mixed/warriors.tsv");
+    for_each(|arch| {
+        let own = rows(&table).into_iter().filter(|row| row[2] == arch.name());
+        let wrong = |row: Vec<&str>| {
+            let bytes = warrior(&warrior_file(&format!("{}/{}", row[0], row[1]))?)?.bytes;
+            let hash = format!("{:x}", Sha256::digest(&bytes));
+            (hash != row[4]).then(|| format!("{row:?}: {bytes:02x?}"))
+        };
+        own.filter_map(wrong).collect()
+    });
 }
 
 #[test]
