@@ -179,8 +179,8 @@ fn bad_input_is_named() {
         &["typo.asm:2", "mvo eax, 1", "`mov`"],
     );
     refused(
-        &["battle", DWARF, &write("other.arm-32.asm", "nop")],
-        &["other.arm-32.asm", "arm"],
+        &["battle", DWARF, &write("other.sparc.asm", "nop")],
+        &["other.sparc.asm", "for sparc"],
     );
     refused(
         &["battle", DWARF, &write("fat.asm", "times 513 nop")],
@@ -201,7 +201,7 @@ fn bad_input_is_named() {
         ("max_ticks = 99999999999", ["rules.toml:1", "10000000"]),
         ("\n\narena = 4", ["rules.toml:3", "arena_size"]),
         ("cpu = 'z80'", ["rules.toml:1", "hardware"]),
-        ("version = 2\nlasers = true", ["rules.toml:1", "newer"]),
+        ("version = 3\nlasers = true", ["rules.toml:1", "newer"]),
     ] {
         refused(
             &["battle", DWARF, IMP, "--rules", &write("rules.toml", rules)],

@@ -71,7 +71,7 @@ fn bad_entries_are_rejected_and_the_rest_play() {
     desk.write("w/._a.asm", "stray");
     desk.write("w/a.x86-64.bin", [0xeb, 0xfe]);
     desk.write("w/big.bin", [0x90; 513]);
-    desk.write("w/z.arm-32.asm", "nop");
+    desk.write("w/z.sparc.asm", "nop");
     std::os::unix::fs::symlink("../secret", desk.path("w/leak.asm")).unwrap();
     std::os::unix::fs::symlink("loop.asm", desk.path("w/loop.asm")).unwrap();
     assert!(
@@ -88,13 +88,7 @@ fn bad_entries_are_rejected_and_the_rest_play() {
     );
     assert_eq!(
         column(&results["rejected"], "file"),
-        [
-            "big.bin",
-            "leak.asm",
-            "loop.asm",
-            "pipe.asm",
-            "z.arm-32.asm"
-        ]
+        ["big.bin", "leak.asm", "loop.asm", "pipe.asm", "z.sparc.asm"]
     );
     assert!(!results.to_string().contains("password"));
 }
