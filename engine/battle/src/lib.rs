@@ -25,6 +25,7 @@ mod replay;
 mod result;
 mod round;
 mod rules;
+mod running_score;
 mod scheduler;
 mod units;
 mod warrior;

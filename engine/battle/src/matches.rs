@@ -1,5 +1,6 @@
 //! When a match goes on, and when it is over.
 
+use crate::running_score::RunningScore;
 use crate::{MatchResult, Placement, Placer, RoundResult, Rules, SetupError, Warrior};
 
 /// A match in progress, for callers that play its rounds themselves.
@@ -11,6 +12,7 @@ pub struct Match {
     max_timeouts: u32,
     rounds: Option<u32>,
     result: MatchResult,
+    score: RunningScore,
 }
 
 impl Match {
@@ -28,6 +30,7 @@ impl Match {
             max_timeouts: rules.max_timeouts,
             rounds: rules.rounds,
             result,
+            score: RunningScore::default(),
         })
     }
 
@@ -40,18 +43,15 @@ impl Match {
             max_timeouts: 1,
             rounds: None,
             result: MatchResult::default(),
+            score: RunningScore::default(),
         }
     }
 
     /// The next round's placement, or `None` when the match is over.
     pub fn next_placement(&mut self) -> Option<Placement> {
-        let is_won = self
-            .result
-            .winner
-            .is_some_and(|leader| self.result.wins(leader) >= self.wins);
         let is_over = match self.rounds {
             Some(rounds) => self.result.rounds.len() >= rounds as usize,
-            None => is_won || self.result.timeouts() >= self.max_timeouts,
+            None => self.score.most_wins >= self.wins || self.score.timeouts >= self.max_timeouts,
         };
         if is_over {
             return None;
@@ -64,7 +64,7 @@ impl Match {
 
     /// Counts the round that was played at the last placement.
     pub fn record(&mut self, round: RoundResult) {
-        self.result.push(round);
+        self.score.push(&mut self.result, round);
     }
 
     /// The rounds so far, and who leads.

@@ -6,6 +6,7 @@ use esilwars_text::{FileError, printable};
 use serde::{Deserialize, Serialize};
 
 use crate::engine::check_placement;
+use crate::running_score::RunningScore;
 use crate::{
     Address, Death, Engine, Flow, Match, MatchResult, Observer, Round, Rules, SetupError, Step,
     Tick, Warrior, WarriorId,
@@ -95,6 +96,8 @@ pub struct Replay {
     /// One for each warrior, from version 2 on.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     warrior_digests: Vec<String>,
+    #[serde(skip)]
+    score: RunningScore,
 }
 
 /// Why a replay cannot be made, opened or confirmed.
@@ -146,6 +149,7 @@ impl Replay {
             warriors,
             result,
             digests: Vec::new(),
+            score: RunningScore::default(),
         }
     }
 
@@ -154,7 +158,7 @@ impl Replay {
         if round.is_modified() {
             return Err(ReplayError::Modified(self.digests.len() + 1));
         }
-        self.result.push(round.result().clone());
+        self.score.push(&mut self.result, round.result().clone());
         self.digests.push(recorder.finish());
         Ok(())
     }

@@ -1,10 +1,10 @@
 //! How rounds and matches end.
 
-use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::running_score::RunningScore;
 use crate::{Address, Placement, Tick, WarriorId};
 
 /// Why a warrior died.
@@ -154,17 +154,9 @@ impl MatchResult {
     }
 
     /// Adds a round. The winner is whoever alone has the most round wins.
+    ///
+    /// It counts all rounds again, which [`Match::record`](crate::Match::record) does not.
     pub fn push(&mut self, round: RoundResult) {
-        self.rounds.push(round);
-        let mut wins: BTreeMap<WarriorId, u32> = BTreeMap::new();
-        for winner in self.rounds.iter().filter_map(|round| round.winner) {
-            *wins.entry(winner).or_default() += 1;
-        }
-        let most = wins.values().max();
-        let mut leaders = wins.iter().filter(|&(_, count)| Some(count) == most);
-        self.winner = leaders
-            .next()
-            .filter(|_| leaders.next().is_none())
-            .map(|leader| *leader.0);
+        RunningScore::default().push(self, round);
     }
 }

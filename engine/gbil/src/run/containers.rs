@@ -4,7 +4,7 @@ use std::mem;
 use std::rc::Rc;
 
 use super::numbers::excerpt;
-use super::{Machine, Result, Stop, ill_typed};
+use super::{Failure, Machine, Result, ill_typed};
 use crate::code::{Change, Slot};
 use crate::limits::{Footprint, Metered};
 use crate::value::{Shared, Value};
@@ -14,7 +14,7 @@ fn search_cost(entries: usize) -> u64 {
     u64::from((entries + 2).ilog2())
 }
 
-fn missing_key(key: &Value) -> Stop {
+fn missing_key(key: &Value) -> Failure {
     format!("the map has no key {}; test for it with `in`", excerpt(key)).into()
 }
 

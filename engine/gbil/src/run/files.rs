@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use esilwars_text::{printable_lines, read_text, write_whole};
 
 use super::numbers::excerpt;
-use super::{Machine, Result, Stop, ill_typed};
+use super::{Failure, Machine, Result, ill_typed};
 use crate::value::Value;
 
 /// What the system calls take, in simple steps.
@@ -68,8 +68,8 @@ impl Machine<'_> {
         // Bytes and text are both held while decoding, and a byte can become three.
         let room = self.limits.memory.saturating_sub(self.memory_used()) / 4;
         let text = read_text(self.path(&name)?, room).map_err(|error| match error.kind() {
-            ErrorKind::FileTooLarge => Stop::Limit(error.to_string()),
-            _ => Stop::Error(error.to_string()),
+            ErrorKind::FileTooLarge => Failure::Limit(error.to_string()),
+            _ => Failure::Error(error.to_string()),
         })?;
         self.spend(text.len() as u64)?;
         Ok(Value::string(text, &self.meter))
@@ -85,7 +85,7 @@ impl Machine<'_> {
         self.file_output += text.len() as u64;
         let limit = self.limits.file_output;
         if self.file_output > limit {
-            return Err(Stop::Limit(format!(
+            return Err(Failure::Limit(format!(
                 "the probe wrote more than the limit of {limit} bytes to files"
             )));
         }

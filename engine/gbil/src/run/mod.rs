@@ -18,22 +18,22 @@ use crate::target::Scene;
 use crate::value::Value;
 
 /// Why an operation failed.
-enum Stop {
+enum Failure {
     Error(String),
     Limit(String),
 }
 
-impl From<String> for Stop {
+impl From<String> for Failure {
     fn from(cause: String) -> Self {
         Self::Error(cause)
     }
 }
 
-type Result<T> = std::result::Result<T, Stop>;
+type Result<T> = std::result::Result<T, Failure>;
 
 /// The checker rules out the cases that end here.
 fn ill_typed<T>() -> Result<T> {
-    Err(Stop::Error(
+    Err(Failure::Error(
         "internal error: a value has the wrong type".into(),
     ))
 }
@@ -170,8 +170,8 @@ impl<'o> Machine<'o> {
             next = outcome
                 .and_then(|next| self.reserve(0).map(|()| next))
                 .map_err(|stop| match stop {
-                    Stop::Error(cause) => fault(code.places[label], cause),
-                    Stop::Limit(cause) => fault(code.places[label], cause)
+                    Failure::Error(cause) => fault(code.places[label], cause),
+                    Failure::Limit(cause) => fault(code.places[label], cause)
                         .help("if this is intended, raise the limits with --probe-limit"),
                 })?;
         }
@@ -281,7 +281,7 @@ impl<'o> Machine<'o> {
         self.spend(0)?;
         let limit = self.limits.recursion;
         if self.frames.len() as u64 >= limit {
-            return Err(Stop::Limit(format!(
+            return Err(Failure::Limit(format!(
                 "recursion is deeper than the limit of {limit} calls"
             )));
         }
@@ -307,7 +307,7 @@ impl<'o> Machine<'o> {
     fn spend(&mut self, steps: u64) -> Result<()> {
         self.steps = self.steps.saturating_add(steps);
         match self.limits.steps {
-            limit if self.steps >= limit => Err(Stop::Limit(format!(
+            limit if self.steps >= limit => Err(Failure::Limit(format!(
                 "this routine ran past the limit of {limit} steps"
             ))),
             _ => Ok(()),
@@ -337,8 +337,8 @@ impl<'o> Machine<'o> {
     }
 
     #[cold]
-    fn out_of_memory(&self) -> Stop {
-        Stop::Limit(format!(
+    fn out_of_memory(&self) -> Failure {
+        Failure::Limit(format!(
             "the probe's values are larger than the limit of {} bytes",
             self.limits.memory
         ))
