@@ -7,6 +7,7 @@ mod options;
 mod output;
 mod probe;
 mod progress;
+mod publish;
 mod report;
 mod shell;
 mod standings;

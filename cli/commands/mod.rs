@@ -8,6 +8,7 @@ mod hill;
 mod init;
 pub mod lift;
 mod manual;
+mod merge;
 mod odds;
 mod replay;
 mod run;
@@ -24,6 +25,7 @@ pub enum Command {
     Replay(replay::Replay),
     Odds(odds::Odds),
     Tournament(tournament::Tournament),
+    Merge(merge::Merge),
     Hill(hill::Hill),
     Init(init::Init),
     Debug(debug::Debug),
@@ -42,6 +44,7 @@ impl Command {
             Command::Replay(command) => command.run(out),
             Command::Odds(command) => command.run(out),
             Command::Tournament(command) => command.run(out),
+            Command::Merge(command) => command.run(out),
             Command::Hill(command) => command.run(out),
             Command::Init(command) => command.run(out),
             Command::Debug(command) => command.run(out),

@@ -7,12 +7,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use esilwars_text::printable;
-use esilwars_tournament::{Format, Plan, Results, Scoring, Seating, Tally};
+use esilwars_tournament::{Format, Plan, Results, Scoring, Seating, Shard};
 
 use crate::options::{AssemblerOption, RulesOptions, number};
 use crate::output::{self, Out};
-use crate::progress::{Bar, Notes, ThreadsOption};
-use crate::standings;
+use crate::progress::{Bar, Notes};
+use crate::publish::PublishOptions;
 
 /// Play a tournament, and write its results and report
 #[derive(clap::Args)]
@@ -21,6 +21,7 @@ use crate::standings;
 Examples:
   esilwars tournament warriors --seed 7 --out results
   esilwars tournament warriors --exact
+  esilwars tournament warriors --exact --shard 1/8 --out shards
   esilwars tournament contest.toml --json
   esilwars tournament newcomer.x86-32.asm --hill club.hill")]
 pub struct Tournament {
@@ -45,12 +46,9 @@ pub struct Tournament {
     /// Write JSON, CSV, the replays and an HTML report here
     #[arg(long, value_name = "FOLDER")]
     out: Option<PathBuf>,
-    /// With --out, write no replay files
-    #[arg(long, requires = "out")]
-    no_replays: bool,
-    /// Keep the entrants' text out of the results, the report and the replays
-    #[arg(long)]
-    no_sources: bool,
+    /// Play only part K of N of an exact round-robin, for `esilwars merge`
+    #[arg(long, value_name = "K/N", requires = "out", conflicts_with_all = ["json", "no_replays", "hill"])]
+    shard: Option<Shard>,
     /// A melee's points. shared: a round's survivors share one; survival: one for each opponent outlived [default: shared]
     #[arg(long, value_parser = PossibleValuesParser::new(["shared", "survival"]).try_map(|name| name.parse::<Scoring>()))]
     scoring: Option<Scoring>,
@@ -63,11 +61,8 @@ pub struct Tournament {
     /// How many warriors a new hill holds [default: 10]
     #[arg(long, value_name = "N", value_parser = number::<usize>)]
     hill_size: Option<usize>,
-    /// Print the results as JSON
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    threads: ThreadsOption,
+    publish: PublishOptions,
     #[command(flatten)]
     rules: RulesOptions,
     #[command(flatten)]
@@ -119,6 +114,13 @@ impl Tournament {
         let mut tournament =
             esilwars_tournament::Tournament::new_in_turn(plan, self.assembler.get(), &Notes)?;
         tournament.warnings().iter().for_each(output::note);
+        if let Some((shard, folder)) = self.shard.zip(self.out.as_ref()) {
+            let workers = self.publish.threads.start(tournament.rules())?;
+            let with_sources = !self.publish.no_sources;
+            let file = tournament.play_shard(shard, folder, with_sources, &workers, &Bar::new())?;
+            output::note(format!("wrote {}", printable(&file.to_string_lossy())));
+            return Ok(());
+        }
         prepare()?;
         let progress = match &self.out {
             Some(folder) => Some(folder.join("exact.progress")),
@@ -128,42 +130,6 @@ impl Tournament {
         progress
             .into_iter()
             .for_each(|path| tournament.keep_progress(path));
-        let (workers, bar) = (self.threads.start(tournament.rules())?, Bar::new());
-        let outcome = tournament.play(&workers, &bar)?;
-        // A challenge that is not saved has not happened. Other runs keep their progress until all is written.
-        let is_hill = tournament.format() == Format::Hill;
-        if is_hill {
-            tournament.conclude(&outcome)?;
-        }
-        let mut results = Results::new(&tournament, &outcome);
-        if self.no_sources {
-            results = results.without_sources();
-        }
-        let publish = |folder: &PathBuf| results.publish(folder, !self.no_replays, &workers, &bar);
-        let mut saved = self.out.as_ref().map_or(Ok(()), publish);
-        if !is_hill {
-            saved = saved.and_then(|()| tournament.conclude(&outcome));
-        }
-        drop(bar);
-        if outcome.matches().iter().any(|bout| bout.is_sampled) {
-            output::note(format!(
-                "note: these rules allow too many placements to play them all; such pairs were sampled, {} rounds each",
-                Tally::DEFAULT_SAMPLES
-            ));
-        }
-        // The standings are shown even if the disk is full.
-        let told = match self.json {
-            true => results.write_json(out),
-            false => standings::print(out, &tournament, &outcome, &results),
-        };
-        let told = told.and_then(|()| out.flush());
-        saved?;
-        if let Some(folder) = &self.out {
-            output::note(format!(
-                "wrote {}, with the results beside it",
-                printable(&folder.join("report.html").to_string_lossy())
-            ));
-        }
-        Ok(told?)
+        self.publish.play(&tournament, self.out.as_deref(), out)
     }
 }

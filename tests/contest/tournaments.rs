@@ -19,6 +19,7 @@ fn every_format_writes_the_same_files_on_any_number_of_threads() {
                 "results.json",
                 "standings.csv",
                 "matches.csv",
+                "tournament.r2wars.txt",
                 "report.html",
             ]
             .map(|file| desk.read(&format!("o/{file}")))
@@ -152,7 +153,7 @@ fn a_melee_counts_whom_each_outlives() {
 }
 
 #[test]
-fn the_r2con_2021_final_plays_without_its_arm_entries() {
+fn the_r2con_2021_final_ranks_all_nine() {
     let Some(corpus) = std::env::var_os("R2WARS_CORPUS") else {
         return eprintln!("skipped: R2WARS_CORPUS is not set");
     };
@@ -162,14 +163,37 @@ fn the_r2con_2021_final_plays_without_its_arm_entries() {
         .output()
         .unwrap();
     let results: Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert_eq!(list(&results["standings"]).len(), 4);
-    assert_eq!(
-        column(&results["rejected"], "file")
-            .iter()
-            .filter(|file| file.contains(".arm-"))
-            .count(),
-        5
+    assert_eq!(list(&results["standings"]).len(), 9);
+    assert!(list(&results["rejected"]).is_empty());
+}
+
+#[test]
+fn the_log_has_the_layout_of_the_official_engine() {
+    let desk = Desk::new();
+    desk.write("l/sit.asm", "jmp $");
+    desk.write("l/wait.x86-64.asm", "nop\njmp $");
+    desk.write("l/trap.asm", "nop\nint3");
+    // These rules leave two addresses.
+    desk.write(
+        "l.toml",
+        "arena_size = 512\nalignment = 256\nmax_ticks = 50\nrounds = 1",
     );
+    desk.text("tournament l --rules l.toml --seating names --out o");
+    assert_eq!(
+        desk.read("o/tournament.r2wars.txt"),
+        fs::read_to_string(repository("tests/fixtures/tournament.r2wars.txt")).unwrap()
+    );
+}
+
+#[test]
+fn the_example_of_equal_costs_holds_for_every_architecture() {
+    let path = repository("tournaments/equal-costs-rules.toml");
+    let costs = esilwars_battle::Rules::load(&path).unwrap().costs;
+    for &arch in esilwars_battle::Arch::ALL {
+        for mnemonic in arch.set().mnemonics() {
+            assert_eq!(costs.of(arch, &mnemonic), Some(1), "{mnemonic} of {arch}");
+        }
+    }
 }
 
 #[test]

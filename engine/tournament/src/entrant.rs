@@ -37,7 +37,7 @@ pub struct Rejected {
     /// Safe for a terminal. It may have several lines.
     pub error: String,
     #[serde(skip)]
-    error_without_source: String,
+    pub(crate) error_without_source: String,
 }
 
 impl Rejected {

@@ -3,7 +3,7 @@
 use esilwars_battle::{DuelPlacements, Placer, Warrior};
 
 use crate::both_seatings::{split_arena, weigh_both_seatings};
-use crate::progress::{PairTally, Progress};
+use crate::progress::{Key, PairTally, Progress};
 use crate::tally::{split, weigh_rows};
 use crate::{
     BothSeatings, Bout, EntrantId, Error, Format, Seating, Tally, Tournament, Watcher, Workers,
@@ -34,39 +34,54 @@ pub(crate) fn tiled(pairs: &[Pair]) -> Vec<usize> {
 impl PairPlayer<'_> {
     /// A bout for each pair, in order. `rematch` counts the matches that these pairs have had.
     pub fn play(&self, pairs: &[Pair], rematch: u64) -> Result<Vec<Bout>, Error> {
-        let order = tiled(pairs);
-        // With few pairs, threads share each pair's rows.
-        let threads = self.workers.threads();
-        let parts = if threads == 1 {
-            1
-        } else {
-            (16 * threads).div_ceil(pairs.len().max(1)).min(4 * threads)
-        };
-        let mut bouts = self.workers.map(order.len(), |job| {
-            let bout = self.bout(pairs[order[job]], rematch, parts)?;
-            self.watcher.advance(1);
-            Ok(Bout {
-                stage: order[job],
-                ..bout
-            })
-        })?;
-        bouts.sort_unstable_by_key(|bout| bout.stage);
-        Ok(bouts)
+        self.each(pairs, |pair, parts| self.bout(pair, rematch, parts))
     }
 
-    fn bout(&self, mut pair: Pair, rematch: u64, parts: usize) -> Result<Bout, Error> {
-        let (tournament, seating) = (self.tournament, self.tournament.seating());
-        let (is_swapped, seed) = seating.seat(
-            tournament.seed(),
-            pair.map(|id| tournament.entrant(id)),
-            rematch,
-        );
+    /// What each pair of an exact tournament adds up to, in order.
+    pub fn tallies(&self, pairs: &[Pair]) -> Result<Vec<(Key, PairTally)>, Error> {
+        self.each(pairs, |pair, parts| {
+            let (pair, seed) = self.seated(pair, 0);
+            self.tally(pair, seed, parts)
+        })
+    }
+
+    /// `job` gets a pair, and the number of parts that threads may share it in.
+    fn each<T: Send>(
+        &self,
+        pairs: &[Pair],
+        job: impl Fn(Pair, usize) -> Result<T, Error> + Sync,
+    ) -> Result<Vec<T>, Error> {
+        let order = tiled(pairs);
+        let parts = self.workers.parts_of_each(pairs.len());
+        let mut results = self.workers.map(order.len(), |number| {
+            let result = job(pairs[order[number]], parts)?;
+            self.watcher.advance(1);
+            Ok((order[number], result))
+        })?;
+        results.sort_unstable_by_key(|result| result.0);
+        Ok(results.into_iter().map(|result| result.1).collect())
+    }
+
+    /// The pair in the order of its seats, and its match's seed.
+    fn seated(&self, mut pair: Pair, rematch: u64) -> (Pair, u64) {
+        let tournament = self.tournament;
+        let entrants = pair.map(|id| tournament.entrant(id));
+        let (is_swapped, seed) = tournament
+            .seating()
+            .seat(tournament.seed(), entrants, rematch);
         if is_swapped {
             pair.reverse();
         }
+        (pair, seed)
+    }
+
+    fn bout(&self, pair: Pair, rematch: u64, parts: usize) -> Result<Bout, Error> {
+        let (tournament, seating) = (self.tournament, self.tournament.seating());
+        let (pair, seed) = self.seated(pair, rematch);
         let [a, b] = pair.map(|id| &tournament.entrant(id).warrior);
         let mut bout = if tournament.is_exact() {
-            self.expected(pair, seed, parts)?
+            let ((.., sampled_by), tally) = self.tally(pair, seed, parts)?;
+            Bout::expected(pair, seed, &tally, tournament.rules(), sampled_by.is_some())
         } else {
             let result = self
                 .workers
@@ -84,7 +99,7 @@ impl PairPlayer<'_> {
         Ok(bout)
     }
 
-    fn expected(&self, pair: Pair, seed: u64, parts: usize) -> Result<Bout, Error> {
+    fn tally(&self, pair: Pair, seed: u64, parts: usize) -> Result<(Key, PairTally), Error> {
         let (rules, seating) = (self.workers.rules(), self.tournament.seating());
         let entrants = pair.map(|id| self.tournament.entrant(id));
         let [a, b] = entrants.map(|entrant| &entrant.warrior);
@@ -101,7 +116,7 @@ impl PairPlayer<'_> {
             is_sampled.then_some(seed),
         );
         if let Some(tally) = self.progress.get(key) {
-            return Ok(Bout::expected(pair, seed, &tally, rules, is_sampled));
+            return Ok((key, tally));
         }
         let samples = Tally::DEFAULT_SAMPLES;
         let tally = match (seating, is_sampled) {
@@ -116,7 +131,7 @@ impl PairPlayer<'_> {
             )),
         };
         self.progress.keep(key, &tally, self.watcher);
-        Ok(Bout::expected(pair, seed, &tally, rules, is_sampled))
+        Ok((key, tally))
     }
 
     fn exhaust_both(&self, warriors: [&Warrior; 2], parts: usize) -> Result<BothSeatings, Error> {

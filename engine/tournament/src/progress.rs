@@ -145,6 +145,11 @@ impl Progress {
             .filter(|_| sum == self.checksum(text))
     }
 
+    /// Adds pairs that were finished elsewhere.
+    pub fn extend(&mut self, pairs: &[(Key, PairTally)]) {
+        self.finished.extend(pairs.iter().copied());
+    }
+
     pub fn get(&self, key: Key) -> Option<PairTally> {
         self.finished.get(&key).copied()
     }

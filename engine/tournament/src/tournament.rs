@@ -10,7 +10,7 @@ use crate::entrant::{same_bytes, tell_apart};
 use crate::entries::Entries;
 use crate::hill_file::Hill;
 use crate::pairs::PairPlayer;
-use crate::progress::Progress;
+use crate::progress::{Key, PairTally, Progress};
 use crate::{
     Assembler, Bout, Entrant, EntrantId, Error, Format, Outcome, PassedOver, Plan, Rejected,
     Scoring, Seating, Watcher, Workers, formats,
@@ -24,6 +24,8 @@ pub struct Tournament {
     same_bytes: Vec<Vec<EntrantId>>,
     hill: Option<(PathBuf, Hill)>,
     hill_lock: Option<FileLock>,
+    /// The pairs that shards have played.
+    pub(crate) merged: Vec<(Key, PairTally)>,
 }
 
 fn hill_note(path: &Path, hill: &Hill) -> Option<String> {
@@ -143,8 +145,18 @@ impl Tournament {
             entries.join(hill);
             entries.warnings.extend(hill_note(path, hill));
         }
+        Self::of(plan, rules, entries, hill)
+    }
+
+    pub(crate) fn of(
+        plan: Plan,
+        rules: Rules,
+        mut entries: Entries,
+        hill: Option<(PathBuf, Hill)>,
+    ) -> Result<Self, Error> {
         tell_apart(&mut entries.entrants);
         let tournament = Tournament {
+            merged: Vec::new(),
             same_bytes: same_bytes(&entries.entrants),
             plan,
             rules,
@@ -269,23 +281,32 @@ impl Tournament {
         self.plan.progress = Some(path);
     }
 
-    /// Plays every match, with workers made for its [`rules`](Self::rules). A hill's file is not changed.
-    pub fn play(&self, workers: &Workers, watcher: &dyn Watcher) -> Result<Outcome, Error> {
+    pub(crate) fn player<'a>(
+        &'a self,
+        workers: &'a Workers,
+        watcher: &'a dyn Watcher,
+    ) -> PairPlayer<'a> {
         assert_eq!(
             workers.rules(),
             &self.rules,
             "the workers were made for other rules"
         );
         let path = self.plan.progress.as_ref().filter(|_| self.is_exact());
-        let progress = path
+        let mut progress = path
             .map(|path| Progress::open(path, &self.rules, self.seating(), watcher))
             .unwrap_or_default();
-        let player = PairPlayer {
+        progress.extend(&self.merged);
+        PairPlayer {
             tournament: self,
             workers,
             watcher,
             progress,
-        };
+        }
+    }
+
+    /// Plays every match, with workers made for its [`rules`](Self::rules). A hill's file is not changed.
+    pub fn play(&self, workers: &Workers, watcher: &dyn Watcher) -> Result<Outcome, Error> {
+        let player = self.player(workers, watcher);
         let mut outcome = Outcome::new(self.format(), self.entrants().len());
         outcome.progress.clone_from(&player.progress.path);
         match (&self.hill, self.format()) {

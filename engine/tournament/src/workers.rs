@@ -52,6 +52,14 @@ impl Workers {
         self.engines.len()
     }
 
+    /// Into how many parts to split each of so many pairs. With few pairs, threads share them.
+    pub(crate) fn parts_of_each(&self, pairs: usize) -> usize {
+        match self.threads() {
+            1 => 1,
+            threads => (16 * threads).div_ceil(pairs.max(1)).min(4 * threads),
+        }
+    }
+
     /// The results of jobs `0..count`, in order. A thread takes neighbouring jobs for as long as it can.
     pub(crate) fn map<T: Send>(
         &self,

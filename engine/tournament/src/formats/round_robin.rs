@@ -4,7 +4,7 @@ use crate::pairs::{Pair, PairPlayer};
 use crate::{EntrantId, Error, Outcome};
 
 /// Every pair once, in days of `count / 2` pairs on which nobody plays twice.
-fn schedule(count: usize) -> Vec<Pair> {
+pub(crate) fn schedule(count: usize) -> Vec<Pair> {
     // An odd number sit in a circle, and one of them is left over each day to meet the last entrant.
     let circle = count - 1 + count % 2;
     let days = (0..circle).flat_map(|day| {

@@ -5,6 +5,7 @@ mod html;
 mod json;
 mod listing;
 mod matrix;
+mod official;
 mod replays;
 mod survey;
 
@@ -107,8 +108,8 @@ impl<'a> Results<'a> {
             .map_err(|error| Error::refused(folder, format!("cannot make the folder: {error}")))
     }
 
-    /// Writes `results.json`, `standings.csv`, `matches.csv`, `report.html` and, if asked, `replays/`.
-    /// Each file is written whole or not at all.
+    /// Writes `results.json`, `standings.csv`, `matches.csv`, `tournament.r2wars.txt`, `report.html`
+    /// and, if asked, `replays/`. Each file is written whole or not at all.
     pub fn publish(
         &self,
         folder: &Path,
@@ -129,6 +130,8 @@ impl<'a> Results<'a> {
         write("matches.csv", &|out| {
             csv::for_spreadsheets(out, |out| self.write_matches_csv(out))
         })?;
+        let official = self.official_text(workers, watcher)?;
+        write_whole(folder.join(official::FILE), official.as_bytes())?;
         if with_replays {
             self.write_replays(&folder.join(replays::FOLDER), workers, watcher)?;
         }

@@ -1,0 +1,120 @@
+//! `--shard` and `merge`.
+
+use std::collections::BTreeMap;
+use std::process::Stdio;
+
+use crate::*;
+
+const EXACT: &str = "tournament w --exact --rules small.toml";
+
+fn files(desk: &Desk, folder: &str) -> BTreeMap<std::ffi::OsString, Vec<u8>> {
+    let entries = [folder.to_owned(), format!("{folder}/replays")]
+        .into_iter()
+        .flat_map(|folder| fs::read_dir(desk.path(&folder)).unwrap().flatten());
+    entries
+        .filter_map(|entry| Some((entry.file_name(), fs::read(entry.path()).ok()?)))
+        .collect()
+}
+
+#[test]
+fn merged_shards_give_the_bytes_of_one_run() {
+    let desk = Desk::new();
+    desk.write("small.toml", "alignment = 64\nmax_ticks = 400");
+    desk.write("w/broken.asm", "secret eax");
+    desk.write("w/e.asm.rtf", "");
+    desk.enter("w/a.s", "dwarf06");
+    for (count, flags) in [
+        (1, ""),
+        (3, " --no-sources --seed 4"),
+        (12, " --seating names"),
+    ] {
+        let whole = desk.text(&format!("{EXACT}{flags} --out whole"));
+        for number in 1..=count {
+            let folder = format!("s{count}/{}", usize::from(number > 1));
+            desk.text(&format!(
+                "{EXACT}{flags} --shard {number}/{count} --out {folder}"
+            ));
+        }
+        fs::create_dir_all(desk.path(&format!("s{count}/1"))).unwrap();
+        assert_eq!(
+            desk.text(&format!("merge s{count}/1 s{count}/0 --out merged")),
+            whole
+        );
+        assert!(files(&desk, "whole") == files(&desk, "merged"), "{flags}");
+    }
+    assert!(!desk.read("s3/0/shard-1-of-3.json").contains("secret"));
+}
+
+#[test]
+fn a_missing_repeated_foreign_or_changed_shard_is_named() {
+    let desk = Desk::new();
+    desk.write("small.toml", "alignment = 64\nmax_ticks = 400");
+    let shard = |flags: &str| desk.text(&format!("{EXACT} --shard {flags}"));
+    shard("1/3 --out a");
+    shard("3/3 --out a");
+    desk.refuses("merge a", "missing shard 2/3;");
+    desk.refuses("merge w", "w: it holds no finished shard");
+    for (flags, cause) in [
+        ("2/3 --out b --cpu hardware", "other rules"),
+        ("2/3 --out b --seed 1", "another seed"),
+        ("2/3 --out b --no-sources", "another a.asm"),
+    ] {
+        shard(flags);
+        desk.refuses(
+            "merge b a",
+            "b/shard-2-of-3.json: shard 2/3 is not of the same",
+        );
+        desk.refuses("merge b a", cause);
+    }
+    shard("2/4 --out c");
+    desk.refuses("merge a c", "4 shards in all, not 3");
+    shard("2/3 --out b");
+    desk.refuses("merge a b b", "shard 2/3 is repeated");
+    desk.text("merge a b");
+    let good = desk.read("b/shard-2-of-3.json");
+    for (old, new, cause) in [
+        ("\"instructions\":", "\"instructions\":1", "checksum"),
+        ("\"version\":1", "\"version\":2", "a newer esilwars"),
+        ("\"2/3\"", "\"0/3\"", "damaged"),
+    ] {
+        desk.write("b/shard-2-of-3.json", good.replacen(old, new, 1));
+        desk.refuses("merge a b", cause);
+    }
+    desk.refuses("tournament w --shard 1/2 --out d", "give --exact");
+    desk.exits(&format!("{EXACT} --shard 0/2 --out d"), 2);
+}
+
+#[test]
+fn a_killed_shard_goes_on() {
+    let desk = Desk::new();
+    desk.write("small.toml", "alignment = 4\nmax_ticks = 600");
+    let line = format!("{EXACT} --threads 1 --shard 1/2 --out");
+    let mut command = desk.command(&format!("{line} s"));
+    let mut child = command.stderr(Stdio::null()).spawn().unwrap();
+    let progress = desk.path("s/shard-1-of-2.progress");
+    while fs::read_to_string(&progress)
+        .unwrap_or_default()
+        .matches('\n')
+        .count()
+        < 2
+    {
+        assert!(child.try_wait().unwrap().is_none());
+    }
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(desk.notes(&format!("{line} s")).contains("resuming"));
+    desk.text(&format!("{line} t"));
+    assert_eq!(
+        desk.read("s/shard-1-of-2.json"),
+        desk.read("t/shard-1-of-2.json")
+    );
+    assert!(!progress.exists());
+}
+
+#[test]
+fn a_shard_of_version_1_merges() {
+    let desk = Desk::new();
+    let fixture = fs::read(repository("tests/fixtures/shard-v1.json")).unwrap();
+    desk.write("s/shard-1-of-1.json", fixture);
+    assert_eq!(desk.json("merge s"), desk.json(EXACT));
+}
