@@ -124,7 +124,8 @@ class Recorder:
         # An access that runs over the end of memory wraps in Unicorn, and not in the arena.
         ends = {page + PAGE for page in self.pages} & {1 << 32, 1 << 64}
         wraps = ends and {0, 1 << 32} & set(self.pages)
-        if after is None or wraps:
+        # Unicorn loses stores to the last page of a 64-bit memory.
+        if after is None or wraps or 1 << 64 in ends:
             return None
         changed = [f"{name}={value:x}" for name, value in after.items() if value != before.get(name, 0)]
         return [*changed, *self.stores()]
@@ -164,9 +165,9 @@ def main() -> None:
     parser.add_argument("arch", help="a tag, such as arm-32")
     parser.add_argument("output", type=Path)
     parser.add_argument("--count", type=int, help="fewer cases than the architecture asks for")
-    parser.add_argument("--module", help="the architecture's module, if not cases_FAMILY")
     arguments = parser.parse_args()
-    module = importlib.import_module(arguments.module or f"cases_{arguments.arch.split('-')[0]}")
+    family = "arm64" if arguments.arch == "arm-64" else arguments.arch.split("-")[0]
+    module = importlib.import_module(f"cases_{family}")
     target = module.target(arguments.arch)
     text = "\n".join([*lines(target, arguments.count or target.count), ""])
     arguments.output.write_bytes(gzip.compress(text.encode(), mtime=0))

@@ -15,4 +15,7 @@ arch::list! {
     X86_64 => esilwars_x86::X86_64,
     Arm32 => esilwars_arm::ARM_32,
     Arm16 => esilwars_arm::ARM_16,
+    Arm64 => esilwars_arm64::ARM_64,
+    Mips32 => esilwars_mips::MIPS_32,
+    Mips64 => esilwars_mips::MIPS_64,
 }

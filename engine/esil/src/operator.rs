@@ -112,20 +112,28 @@ impl Binary {
         let (a, b) = (f64::from_bits(left), f64::from_bits(right));
         let distance = (a - b).abs();
         match self {
-            Binary::FloatAdd => (a + b).to_bits(),
-            Binary::FloatSubtract => (a - b).to_bits(),
-            Binary::FloatMultiply => (a * b).to_bits(),
-            Binary::FloatDivide => (a / b).to_bits(),
+            Binary::FloatAdd => bits_of(a + b),
+            Binary::FloatSubtract => bits_of(a - b),
+            Binary::FloatMultiply => bits_of(a * b),
+            Binary::FloatDivide => bits_of(a / b),
             Binary::FloatEqual => (a == b || distance <= f64::EPSILON).into(),
             Binary::FloatUnequal => (distance > f64::EPSILON).into(),
             Binary::FloatLess => (a < b).into(),
             Binary::FloatLessOrEqual => (a <= b).into(),
+            Binary::DoubleToFloat if right == 32 && a.is_nan() => 0x7fc0_0000,
             Binary::DoubleToFloat if right == 32 => (a as f32).to_bits().into(),
-            Binary::FloatToDouble if right == 32 => {
-                f64::from(f32::from_bits(left as u32)).to_bits()
-            }
+            Binary::FloatToDouble if right == 32 => bits_of(f32::from_bits(left as u32).into()),
             _ => left,
         }
+    }
+}
+
+/// Hosts agree on every result but a NaN's bits, so all NaNs become one.
+fn bits_of(result: f64) -> u64 {
+    if result.is_nan() {
+        0x7ff8 << 48
+    } else {
+        result.to_bits()
     }
 }
 
@@ -171,10 +179,10 @@ impl Unary {
             Unary::DoubleToSigned if double.abs() < i64::MAX as f64 => double as i64 as u64,
             Unary::DoubleToSigned => 0,
             Unary::FloatNegate => (-double).to_bits(),
-            Unary::Ceiling => double.ceil().to_bits(),
-            Unary::Floor => double.floor().to_bits(),
-            Unary::Round => double.round().to_bits(),
-            Unary::SquareRoot => double.sqrt().to_bits(),
+            Unary::Ceiling => bits_of(double.ceil()),
+            Unary::Floor => bits_of(double.floor()),
+            Unary::Round => bits_of(double.round()),
+            Unary::SquareRoot => bits_of(double.sqrt()),
         }
     }
 }

@@ -17,6 +17,7 @@
 //! once, so that later writes do not change it.
 
 pub mod bits;
+pub mod float;
 mod print;
 mod value;
 

@@ -120,7 +120,7 @@ impl Value {
         self
     }
 
-    fn unary(self, word: &'static str) -> Value {
+    pub(super) fn unary(self, word: &'static str) -> Value {
         self.then(Token::Word(word, 1, 1))
     }
 
@@ -130,7 +130,7 @@ impl Value {
         right
     }
 
-    fn binary(self, word: &'static str, operator: Binary, right: Value) -> Value {
+    pub(super) fn binary(self, word: &'static str, operator: Binary, right: Value) -> Value {
         use Binary::{Add, Or, ShiftLeft, ShiftRight, Subtract, Xor};
         let numbers = self.as_number().zip(right.as_number());
         if let Some(result) = numbers.and_then(|(left, right)| operator.apply(left, right)) {

@@ -54,7 +54,9 @@ impl Gnu {
                 break;
             }
             let (messages, mut is_explained) = (String::from_utf8_lossy(&output.stderr), false);
-            let errors = messages.lines().filter_map(|line| line.split_once(": Error: "));
+            let errors = messages
+                .lines()
+                .filter_map(|line| line.split_once(": Error: "));
             for (place, cause) in errors {
                 let line = place.strip_prefix("a.s:");
                 if let Some(index) = line.and_then(|line| owners[line.parse::<usize>().unwrap()]) {
@@ -69,7 +71,8 @@ impl Gnu {
         let bytes = fs::read(folder.path().join("a.bin")).unwrap();
         let slot = |index| hex::encode(bytes.chunks(SLOT).nth(index).unwrap());
         let numbered = refusals.into_iter().enumerate();
-        let answer = |(index, refusal): (_, Option<_>)| refusal.map_or_else(|| Ok(slot(index)), Err);
+        let answer =
+            |(index, refusal): (_, Option<_>)| refusal.map_or_else(|| Ok(slot(index)), Err);
         Some(numbered.map(answer).collect())
     }
 

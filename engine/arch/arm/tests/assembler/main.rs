@@ -5,7 +5,6 @@ mod lines;
 #[path = "../../../../syntax/tests/support/random.rs"]
 mod random;
 mod sources;
-mod warriors;
 
 use esilwars_arm::encode::assemble;
 

@@ -1,0 +1,453 @@
+//! Aliases, short forms, and pseudo-instructions that become several real ones.
+
+use esilwars_syntax::Outcome;
+
+use super::constant::{load, split, word};
+use super::job::{Argument, Constant, Job, constant, number};
+use super::operand::Operand::{Memory, Number, Register};
+use crate::opcodes::{Field, Opcode};
+
+const ZERO: Argument = Register(0);
+/// The register that is the assembler's to use.
+const AT: Argument = Register(1);
+
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    "nop ssnop ehb pause move not neg negu dneg dnegu abs li dli la dla b bal beqz bnez beqzl bnezl blt bltu ble \
+    bleu bgt bgtu bge bgeu seq sne sgt sgtu sge sgeu sle sleu ror rol dror drol rem remu drem dremu"
+        .split(' ')
+}
+
+fn fields(name: &str) -> &'static [Field] {
+    Opcode::named(name).map_or(&[], |opcode| opcode.fields)
+}
+
+/// Whether its target is also its first source, when it is written with one operand fewer than this.
+fn full_count(name: &str) -> usize {
+    match fields(name) {
+        [Field::Rd | Field::Rt, Field::Rs | Field::Rt, last] if *last != Field::BitField => 3,
+        [Field::Rd, Field::Rt] => 2,
+        _ if ["not", "neg", "negu", "dneg", "dnegu", "abs"].contains(&name) => 2,
+        _ if [
+            "seq", "sne", "sgt", "sgtu", "sge", "sgeu", "sle", "sleu", "ror", "rol", "dror", "drol",
+        ]
+        .contains(&name) =>
+        {
+            3
+        }
+        _ => 0,
+    }
+}
+
+pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Outcome<()> {
+    if let [first, ..] = arguments
+        && arguments.len() + 1 == full_count(name)
+    {
+        return expand(job, name, &[&[*first], arguments].concat());
+    }
+    let stem = name
+        .strip_prefix('d')
+        .filter(|_| !name.starts_with("div"))
+        .unwrap_or(name);
+    match (stem, arguments) {
+        ("nop", []) => job.emit("sll", &[ZERO, ZERO, number(0)]),
+        ("ssnop", []) => job.emit("sll", &[ZERO, ZERO, number(1)]),
+        ("ehb", []) => job.emit("sll", &[ZERO, ZERO, number(3)]),
+        ("pause", []) => job.emit("sll", &[ZERO, ZERO, number(5)]),
+        ("move", &[d, s]) => job.emit("or", &[d, s, ZERO]),
+        ("not", &[d, s]) => job.emit("nor", &[d, s, ZERO]),
+        ("neg" | "negu", &[d, s]) => job.emit(&name.replace("neg", "sub"), &[d, ZERO, s]),
+        ("abs", &[d, s]) => absolute(job, d, s),
+        ("li" | "la", &[Register(d), Number(value)]) => load_immediate(job, name, d, value),
+        ("la", &[Register(d), Memory(offset, base)]) => load_address(job, name, d, offset, base),
+        ("b", &[target]) => job.emit("beq", &[ZERO, ZERO, target]),
+        ("bal", &[target]) => job.emit("bgezal", &[ZERO, target]),
+        ("beqz" | "bnez" | "beqzl" | "bnezl", &[s, target]) => {
+            job.emit(&name.replace('z', ""), &[s, ZERO, target])
+        }
+        ("beq" | "bne" | "beql" | "bnel", &[s, t, target]) => {
+            let t = in_register(job, t)?;
+            job.emit(name, &[s, t, target])
+        }
+        ("blt" | "bltu" | "ble" | "bleu" | "bgt" | "bgtu" | "bge" | "bgeu", &[s, t, target]) => {
+            branch(job, name, s, t, target)
+        }
+        ("j", [Register(_)]) => job.emit("jr", arguments),
+        ("jal", [Register(_), ..]) => expand(job, "jalr", arguments),
+        ("jalr" | "jalr.hb", &[s]) => job.emit(name, &[Register(31), s]),
+        ("seq" | "sne" | "sgt" | "sgtu" | "sge" | "sgeu" | "sle" | "sleu", &[d, s, t]) => {
+            set_if(job, name, d, s, t)
+        }
+        ("sll" | "srl" | "sra" | "rotr" | "ror" | "rol", &[d, t, count]) => {
+            shift(job, name, d, t, count)
+        }
+        ("div" | "divu" | "rem" | "remu", &[d, s, t]) => divide(job, name, d, s, t),
+        ("div" | "divu", [_, _]) => {
+            job.warn("this only sets hi and lo; GNU as would also add checks, and set the first register", "write `zero` as a first operand for the same in both");
+            job.emit(name, arguments)
+        }
+        ("ext" | "ins", &[_, _, Number(start), Number(size)]) if stem != name => {
+            let reaches = size
+                .value
+                .saturating_add(if stem == "ins" { start.value } else { 0 })
+                > 32;
+            let suffix = if start.value >= 32 {
+                "u"
+            } else if reaches {
+                "m"
+            } else {
+                ""
+            };
+            job.emit(&format!("{name}{suffix}"), arguments)
+        }
+        (_, &[d, s, Number(value)])
+            if fields(name) == [Field::Rd, Field::Rs, Field::Rt] && !name.starts_with("mov") =>
+        {
+            with_immediate(job, name, d, s, value)
+        }
+        ("teq" | "tne" | "tge" | "tlt", [_, Number(_)]) => job.emit(&format!("{name}i"), arguments),
+        ("tgeu" | "tltu", [_, Number(_)]) => job.emit(&name.replace('u', "iu"), arguments),
+        (_, &[t, Number(address)]) if fields(name).contains(&Field::Memory) => {
+            access(job, name, t, address, 0)
+        }
+        (_, &[t, Memory(offset, base)]) if fields(name).contains(&Field::Memory) => {
+            access(job, name, t, offset, base)
+        }
+        _ => job.emit(name, arguments),
+    }
+}
+
+/// A number as this CPU's registers hold it.
+fn natural(job: &Job, value: i64) -> Outcome<i64> {
+    if job.statement.bits == 32 {
+        word(job, value)
+    } else {
+        Ok(value)
+    }
+}
+
+/// Loads a number into `at`.
+fn through_at(job: &mut Job, value: i64) -> Outcome<Argument> {
+    let value = if job.statement.bits == 64 && u32::try_from(value).is_err() {
+        value
+    } else {
+        word(job, value)?
+    };
+    load(job, 1, value).map(|()| AT)
+}
+
+fn in_register(job: &mut Job, argument: Argument) -> Outcome<Argument> {
+    match argument {
+        Number(Constant { value: 0, .. }) => Ok(ZERO),
+        Number(number) => through_at(job, number.value),
+        _ => Ok(argument),
+    }
+}
+
+fn load_immediate(job: &mut Job, name: &str, d: u32, value: Constant) -> Outcome<()> {
+    match name {
+        "dli" | "dla" if job.statement.bits == 32 => job.emit("daddiu", &[]),
+        "la" | "dla" => load_address(job, name, d, value, 0),
+        "dli" => load(job, d, value.value),
+        _ => load(job, d, word(job, value.value)?),
+    }
+}
+
+fn load_address(job: &mut Job, name: &str, d: u32, offset: Constant, base: u32) -> Outcome<()> {
+    let prefix = if name == "dla" { "d" } else { "" };
+    let (add, add_immediate) = (format!("{prefix}addu"), format!("{prefix}addiu"));
+    let value = if name == "dla" {
+        offset.value
+    } else {
+        word(job, offset.value)?
+    };
+    let spare = if base == d && base != 0 { 1 } else { d };
+    if offset.is_address && !offset.is_part {
+        let (high, low) = split(value);
+        job.emit("lui", &[Register(spare), number(high)])?;
+        job.emit(
+            &add_immediate,
+            &[Register(spare), Register(spare), number(low)],
+        )?;
+    } else if i16::try_from(value).is_ok() {
+        return job.emit(
+            &add_immediate,
+            &[Register(d), Register(base), number(value)],
+        );
+    } else {
+        load(job, spare, value)?;
+    }
+    if base == 0 {
+        Ok(())
+    } else {
+        job.emit(&add, &[Register(d), Register(spare), Register(base)])
+    }
+}
+
+fn access(job: &mut Job, name: &str, t: Argument, offset: Constant, base: u32) -> Outcome<()> {
+    let value = word(job, offset.value)?;
+    if i16::try_from(value).is_ok() && (offset.is_part || !offset.is_address) {
+        return job.emit(name, &[t, Memory(constant(value), base)]);
+    }
+    // A load that replaces its whole target can build the address there.
+    let replaces = name.starts_with('l') && !(name.len() == 3 && name.ends_with(['l', 'r']));
+    let spare = match t {
+        Register(t) if replaces && t != 0 && t != base => t,
+        _ => 1,
+    };
+    let (high, low) = split(value);
+    job.emit("lui", &[Register(spare), number(high)])?;
+    if base != 0 {
+        let add = if job.statement.bits == 64 {
+            "daddu"
+        } else {
+            "addu"
+        };
+        job.emit(add, &[Register(spare), Register(spare), Register(base)])?;
+    }
+    job.emit(name, &[t, Memory(constant(low), spare)])
+}
+
+/// An instruction of three registers that is written with a number for the last.
+fn with_immediate(
+    job: &mut Job,
+    name: &str,
+    d: Argument,
+    s: Argument,
+    written: Constant,
+) -> Outcome<()> {
+    let value = natural(job, written.value)?;
+    let (immediate_form, value_there) = match name.contains("sub") {
+        true => (name.replace("sub", "add"), value.wrapping_neg()),
+        false => (name.replace("nor", "or"), value),
+    };
+    let immediate_form = match immediate_form.strip_suffix('u') {
+        Some(stem) => format!("{stem}iu"),
+        None => format!("{immediate_form}i"),
+    };
+    let fits = match fields(&immediate_form).last() {
+        Some(Field::Signed) => i16::try_from(value_there).is_ok(),
+        Some(_) => written.is_part || u16::try_from(value_there).is_ok(),
+        None => false,
+    };
+    if fits {
+        job.emit(
+            &immediate_form,
+            &[
+                d,
+                s,
+                Number(Constant {
+                    value: value_there,
+                    ..written
+                }),
+            ],
+        )?;
+        return if name == "nor" {
+            job.emit("nor", &[d, d, ZERO])
+        } else {
+            Ok(())
+        };
+    }
+    match Opcode::named(name).is_some_and(Opcode::is_wide) {
+        true => load(job, 1, value)?,
+        false => _ = through_at(job, value)?,
+    }
+    job.emit(name, &[d, s, AT])
+}
+
+fn shift(job: &mut Job, name: &str, d: Argument, t: Argument, count: Argument) -> Outcome<()> {
+    let (is_left, is_wide) = (name.ends_with("rol"), name.starts_with('d'));
+    let (real, width) = (
+        name.replace("ror", "rotr").replace("rol", "rotr"),
+        if is_wide { 64 } else { 32 },
+    );
+    match count {
+        Number(count) => {
+            let count = i64::from(job.within(count.value, 0, width - 1, "a shift")?);
+            let count = if is_left {
+                (width - count) % width
+            } else {
+                count
+            };
+            let suffix = if count < 32 { "" } else { "32" };
+            job.emit(&format!("{real}{suffix}"), &[d, t, number(count % 32)])
+        }
+        _ if is_left => {
+            let spare = if is_same(d, t) { AT } else { d };
+            job.emit(
+                if is_wide { "dsubu" } else { "subu" },
+                &[spare, ZERO, count],
+            )?;
+            job.emit(&format!("{real}v"), &[d, t, spare])
+        }
+        _ => job.emit(&format!("{real}v"), &[d, t, count]),
+    }
+}
+
+fn is_same(a: Argument, b: Argument) -> bool {
+    matches!((a, b), (Register(a), Register(b)) if a == b)
+}
+
+fn absolute(job: &mut Job, d: Argument, s: Argument) -> Outcome<()> {
+    job.emit("bgez", &[s, number(job.ahead(3))])?;
+    if is_same(d, s) {
+        expand(job, "nop", &[])?
+    } else {
+        expand(job, "move", &[d, s])?
+    }
+    job.emit("sub", &[d, ZERO, s])
+}
+
+/// `slt` or `sltu`, as the end of `name` says.
+fn less(name: &str) -> &'static str {
+    if name.ends_with('u') { "sltu" } else { "slt" }
+}
+
+/// Branches on a comparison that takes an `slt` first, unless it is with zero.
+fn branch(job: &mut Job, name: &str, s: Argument, t: Argument, target: Argument) -> Outcome<()> {
+    let (relation, is_unsigned) = (&name[1..3], name.ends_with('u'));
+    let (relation, t) = match (relation, t) {
+        // More than a number is at least the next.
+        ("gt" | "le", Number(n)) => {
+            let value = natural(job, n.value)?;
+            let most = if is_unsigned {
+                -1
+            } else {
+                i64::MAX >> (64 - job.statement.bits)
+            };
+            if value == most {
+                return Err(
+                    job.fault("no register can hold more than this number, so nothing is compared")
+                );
+            }
+            (
+                if relation == "gt" { "ge" } else { "lt" },
+                number(value + 1),
+            )
+        }
+        _ => (relation, t),
+    };
+    let mirrored = |relation: &str| {
+        relation
+            .replace('l', "x")
+            .replace('g', "l")
+            .replace('x', "g")
+    };
+    let with_zero = match (s, t) {
+        (_, Register(0) | Number(Constant { value: 0, .. })) => Some((relation.to_owned(), s)),
+        (_, Number(Constant { value: 1, .. })) => {
+            Some((if relation == "ge" { "gt" } else { "le" }.to_owned(), s))
+        }
+        (Register(0), Register(_)) => Some((mirrored(relation), t)),
+        _ => None,
+    };
+    match with_zero {
+        Some((relation, s)) if !is_unsigned => job.emit(&format!("b{relation}z"), &[s, target]),
+        Some((relation, s)) => match relation.as_str() {
+            "gt" => job.emit("bne", &[s, ZERO, target]),
+            "le" => job.emit("beq", &[s, ZERO, target]),
+            "ge" => job.emit("beq", &[ZERO, ZERO, target]),
+            _ => expand(job, "nop", &[]),
+        },
+        None => {
+            let compared = if ["lt", "ge"].contains(&relation) {
+                [AT, s, t]
+            } else {
+                [AT, t, s]
+            };
+            expand(job, less(name), &compared)?;
+            job.emit(
+                if relation.ends_with('t') {
+                    "bne"
+                } else {
+                    "beq"
+                },
+                &[AT, ZERO, target],
+            )
+        }
+    }
+}
+
+/// Sets a register to whether a comparison holds.
+fn set_if(job: &mut Job, name: &str, d: Argument, s: Argument, t: Argument) -> Outcome<()> {
+    let relation = &name[1..3];
+    if ["eq", "ne"].contains(&relation) {
+        let difference = match (s, t) {
+            (Register(0), Register(_)) => t,
+            (_, Register(0) | Number(Constant { value: 0, .. })) => s,
+            (_, Number(n)) if (-0x7fff..0).contains(&natural(job, n.value)?) => {
+                let add = if job.statement.bits == 64 {
+                    "daddiu"
+                } else {
+                    "addiu"
+                };
+                job.emit(add, &[d, s, number(-natural(job, n.value)?)])
+                    .map(|()| d)?
+            }
+            _ => expand(job, "xor", &[d, s, t]).map(|()| d)?,
+        };
+        return match relation {
+            "eq" => job.emit("sltiu", &[d, difference, number(1)]),
+            _ => job.emit("sltu", &[d, ZERO, difference]),
+        };
+    }
+    match t {
+        _ if relation == "ge" => expand(job, less(name), &[d, s, t])?,
+        Number(n) => through_at(job, n.value).and_then(|t| job.emit(less(name), &[d, t, s]))?,
+        _ => job.emit(less(name), &[d, t, s])?,
+    }
+    if relation == "gt" {
+        Ok(())
+    } else {
+        job.emit("xori", &[d, d, number(1)])
+    }
+}
+
+/// With a target, it checks for a divisor of zero and for overflow, and fetches the result.
+fn divide(job: &mut Job, name: &str, d: Argument, s: Argument, t: Argument) -> Outcome<()> {
+    let (real, fetch) = (
+        name.replace("rem", "div"),
+        if name.contains("rem") { "mfhi" } else { "mflo" },
+    );
+    let is_signed = !name.ends_with('u');
+    match (d, t) {
+        (Register(0), Register(_)) => return job.emit(&real, &[s, t]),
+        (_, Register(0) | Number(Constant { value: 0, .. })) => {
+            return Err(job.fault("this divides by zero"));
+        }
+        (_, Number(n)) if n.value == 1 || (n.value == -1 && is_signed) => {
+            return match (fetch, n.value) {
+                ("mfhi", _) => expand(job, "move", &[d, ZERO]),
+                (_, 1) => expand(job, "move", &[d, s]),
+                _ => job.emit(&name.replace("div", "sub"), &[d, ZERO, s]),
+            };
+        }
+        (_, Number(n)) => {
+            if real.starts_with("dd") {
+                load(job, 1, n.value)?
+            } else {
+                _ = through_at(job, n.value)?
+            }
+            job.emit(&real, &[s, AT])?;
+            return job.emit(fetch, &[d]);
+        }
+        _ => {}
+    }
+    job.emit("bne", &[t, ZERO, number(job.ahead(3))])?;
+    job.emit(&real, &[s, t])?;
+    job.emit("break", &[number(7)])?;
+    if is_signed {
+        let is_wide = real.starts_with("dd");
+        load(job, 1, -1)?;
+        job.emit("bne", &[t, AT, number(job.ahead(5 + i64::from(is_wide)))])?;
+        if is_wide {
+            load(job, 1, 1)?;
+            job.emit("dsll32", &[AT, AT, number(31)])?;
+        } else {
+            job.emit("lui", &[AT, number(0x8000)])?;
+        }
+        job.emit("bne", &[s, AT, number(job.ahead(3))])?;
+        expand(job, "nop", &[])?;
+        job.emit("break", &[number(6)])?;
+    }
+    job.emit(fetch, &[d])
+}
