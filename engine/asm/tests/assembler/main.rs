@@ -13,6 +13,7 @@ mod programs;
 mod random;
 mod reference;
 mod round_trip;
+mod surprises;
 
 /// The bytes of a source in hex, or else its error.
 fn assembled(bits: u32, source: &str) -> String {

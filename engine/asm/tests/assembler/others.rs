@@ -7,6 +7,7 @@ use std::path::Path;
 use std::process::{Command, Output};
 
 use esilwars_asm::assemble;
+use iced_x86::{Decoder, Mnemonic};
 
 use crate::common::{assert_none, hex};
 use crate::programs::Programs;
@@ -34,6 +35,7 @@ pub fn by_other(
 ) -> Option<Result<Vec<u8>, String>> {
     fs::write(folder.join("a.s"), source).unwrap();
     let script = "SECTIONS { .text 0 : { *(.text) *(.text.*) } .data : { *(.data*) *(.rodata*) } \
+                  PROVIDE(_GLOBAL_OFFSET_TABLE_ = 0); \
                   .bss : { *(.bss) *(COMMON) } /DISCARD/ : { *(.note*) *(.comment) *(.eh_frame) } }";
     fs::write(folder.join("a.ld"), script).unwrap();
     let machine = if bits == 64 { "elf_x86_64" } else { "elf_i386" };
@@ -117,4 +119,56 @@ fn random_programs_agree_with_nasm() {
 #[test]
 fn random_programs_agree_with_gnu_as() {
     compare_programs("as", true);
+}
+
+/// GNU as pads code with these.
+const PADDING: [Mnemonic; 2] = [Mnemonic::Nop, Mnemonic::Lea];
+
+/// Needs a switch's table, a string, a float, zeroed and set data, and calls.
+const C_PROGRAM: &str = r#"
+static int seen[4];
+int step = 52;
+static const char name[] = "bomb\t\377";
+__attribute__((noinline)) static int pick(int n) {
+    switch (n) {
+        case 0: return step; case 1: return name[step & 3]; case 2: return seen[step & 3]++;
+        case 3: return step * 1.5; case 4: return step / 7; case 5: return -step; default: return n;
+    }
+}
+void start(volatile unsigned *at) {
+    for (int n = 0;; n++) at[pick(n) & 255] = 0xcccccccc;
+}
+"#;
+
+#[test]
+fn the_output_of_gcc_is_read_as_gnu_as_reads_it() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.c"), C_PROGRAM).unwrap();
+    for bits in [32, 64] {
+        for options in ["-O0", "-O2", "-O0 -fno-pic", "-O2 -fno-pic"] {
+            let line = format!("gcc -S -masm=intel -m{bits} {options} a.c -o c.s");
+            let Some(output) = run(folder.path(), &line) else {
+                return;
+            };
+            if !output.status.success() {
+                return report(&format!("skipped: `{line}` fails"));
+            }
+            let source = fs::read_to_string(folder.path().join("c.s")).unwrap();
+            let ours = assemble(&format!("w.x86-{bits}.asm"), &source);
+            let ours = ours.unwrap_or_else(|error| panic!("{line}: {error}"));
+            assert_eq!(ours.warnings, [], "{line}");
+            // Encodings differ by rasm2's choices, and so addresses do. The mnemonics must not.
+            let Some(theirs) = by_other(folder.path(), true, bits, &source) else {
+                return;
+            };
+            let mnemonics = |bytes: &[u8]| {
+                let all = Decoder::new(bits, bytes, 0).into_iter();
+                let all = all.map(|each| each.mnemonic());
+                let real = all.filter(|name| !PADDING.contains(name));
+                real.map(|name| format!("{name:?}").replace("Sal", "Shl")).take(30).collect::<Vec<_>>()
+            };
+            assert_eq!(mnemonics(&ours.bytes), mnemonics(&theirs.unwrap()), "{line}");
+            assert!(ours.bytes.windows(6).any(|six| six == b"bomb\t\xff"), "{line}");
+        }
+    }
 }

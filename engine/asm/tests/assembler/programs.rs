@@ -204,10 +204,10 @@ impl Templates for Programs {
             b'f' => format!("{}{}.{}{}", self.filled("(|-)"), self.below(1000), self.below(1000), self.filled("(|e3|e-7|e+30)")),
             b'l' => format!("l{}", self.below(LABELS)),
             b'D' => {
- let first = self.below(LABELS);
- format!("l{first} - l{}", (first + 1 + self.below(LABELS - 1)) % LABELS)
-}
-b'r' => self.filled("(ebx|ecx|edx|esi|edi)"),
+                let first = self.below(LABELS);
+                format!("l{first} - l{}", (first + 1 + self.below(LABELS - 1)) % LABELS)
+            }
+            b'r' => self.filled("(ebx|ecx|edx|esi|edi)"),
             b'w' => self.filled(if self.bits == 64 { "(rbx|rcx|rsi|rdi|r9)" } else { "$r" }),
             b'm' if self.bits == 64 && self.is_gnu && self.below(4) == 0 => self.filled("rip + ($l|$s)"),
             b'm' => self.filled("($w|$w + $s|$w - 128|$w + 128|$w + $w*4|$w*2|$w + $l|$w + $<$D$>|$l|$l + $s|0x240|$D + 0x1000)"),

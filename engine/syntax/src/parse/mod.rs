@@ -47,6 +47,16 @@ struct Parser<'a> {
 }
 
 pub(crate) fn parse(source: &str, new_encoder: NewEncoder) -> Outcome<Program> {
+    let mut trials = semicolon::Trials::default();
+    loop {
+        match read(source, new_encoder, &mut trials) {
+            Err(fault) if trials.give_up(source, &fault) => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+fn read(source: &str, new_encoder: NewEncoder, trials: &mut semicolon::Trials) -> Outcome<Program> {
     let conventions = new_encoder().conventions();
     let (survey, arena) = (Survey::new(source, conventions), Bump::new());
     let lexer = Lexer {
@@ -59,7 +69,7 @@ pub(crate) fn parse(source: &str, new_encoder: NewEncoder) -> Outcome<Program> {
     } = &mut parser.reader.program;
     let is_statement = &mut |text: &str| is_statement(lexer, new_encoder, text).unwrap_or(false);
     let judge = &mut |found: Semicolon| {
-        semicolon::separates(&lexer, found, is_statement, warnings, cautions)
+        semicolon::separates(&lexer, found, trials, is_statement, warnings, cautions)
     };
     let (lines, found) = lexer.split(source, judge)?;
     warnings.add_all(found);
