@@ -55,6 +55,21 @@ impl Conventions {
         explain_name: |_| None,
     };
 
+    /// An 8-bit target, where `#` marks an immediate and `;` always starts a comment.
+    pub const EIGHT_BIT: Self = Self {
+        word_size: 2,
+        aligns_by_exponent: false,
+        gnu_directives: &[],
+        dollar_is_hex: true,
+        is_comment: |statement, rest| match (statement, rest.strip_prefix('#')) {
+            (_, None) => false,
+            ([], _) => true,
+            ([_], Some(after)) => after.starts_with(char::is_whitespace),
+            ([.., last], _) => crate::token::ends_value(last),
+        },
+        ..Self::DEFAULT
+    };
+
     /// The register that a word names, in either case.
     pub fn register_of(&self, word: &str) -> Option<u16> {
         (self.register)(&word.to_ascii_lowercase())
@@ -93,4 +108,24 @@ pub struct Target {
     /// An instruction that shows whether keystone reads decimal numbers rightly: with `10` and with
     /// `0xa` after it, it must give the same bytes.
     pub takes_number: &'static str,
+}
+
+impl Target {
+    /// For an architecture that keystone does not know. `widths` holds its one width.
+    pub fn without_keystone(
+        conventions: &'static Conventions,
+        rasm2: &'static str,
+        widths: &'static [u32; 1],
+    ) -> Self {
+        Self {
+            conventions,
+            named_bits: Some(widths[0]),
+            widths,
+            rasm2,
+            keystone: |_| None,
+            keystone_preamble: |_| "",
+            keystone_epilogue: "",
+            takes_number: "",
+        }
+    }
 }

@@ -21,7 +21,7 @@ const NASM_DIRECTIVES: &[&str] = &[
     "struc", "use32", "use64",
 ];
 const DEFINING: &[&str] = &[
-    ".equ", ".set", ".equiv", "%define", "%xdefine", "%assign", "struc",
+    ".equ", ".set", ".equiv", "%define", "%xdefine", "%assign", "struc", ".block",
 ];
 
 /// What must be known of a whole source before it can be split into tokens.
@@ -52,7 +52,9 @@ impl Survey {
                 }
                 is_gnu |= conventions.gnu_directives.contains(&first.as_str())
                     && !(first == ".syntax" && second == "intel");
-                has_dotted |= first.starts_with('.') && is_directive(&first);
+                // `.block` and `.endblock` are our own, and so in every dialect.
+                has_dotted |=
+                    first.starts_with('.') && is_directive(&first) && !first.ends_with("block");
                 has_nasm |= index == 0
                     && (NASM_DIRECTIVES.contains(&first.as_str())
                         || (first.starts_with('%') && is_directive(&first))

@@ -1,7 +1,10 @@
 //! What an architecture implements.
 
 use crate::evaluate::{Addresses, Evaluator};
-use crate::{Conventions, Cursor, Dialect, Expression, Fault, Outcome, Reader, Value, shown};
+use crate::{
+    Conventions, Cursor, Dialect, Expression, Fault, Outcome, Reader, Value, does_not_fit, fits,
+    shown,
+};
 
 /// Makes that many bytes of padding for code.
 pub type Padding = fn(length: usize) -> Vec<u8>;
@@ -96,6 +99,31 @@ impl Site<'_, '_> {
             return Err(Fault::new(expression.at, cause));
         }
         Ok(number)
+    }
+
+    /// A number that [`fits`] in `size` bytes.
+    pub fn fitting(&mut self, expression: &Expression, size: usize) -> Outcome<i128> {
+        match self.number(expression)? {
+            number if fits(number, size) => Ok(number),
+            number => Err(Fault::new(expression.at, does_not_fit(number, size))),
+        }
+    }
+
+    /// The signed byte that leads to `target` from the end of an instruction of `length` bytes, on a
+    /// CPU whose addresses wrap at 16 bits.
+    pub fn short_distance(&mut self, target: &Expression, length: usize) -> Outcome<i128> {
+        let distance = (self.fitting(target, 2)? - self.address - length as i128) as i16;
+        i8::try_from(distance).map(i128::from).map_err(|_| {
+            let cause = format!("the distance must be from -128 to 127, and this is {distance}");
+            Fault::new(target.at, cause)
+        })
+    }
+
+    /// The caution for an absolute operand that is a label's address. `advice` says what to do instead.
+    pub fn absolute_label(&mut self, operand: &Expression, advice: &str) -> Outcome<Option<Fault>> {
+        let cause = "a label's value is its offset in the warrior, not an absolute address: warriors are loaded anywhere";
+        let is_label = self.value(operand)?.is_address();
+        Ok(is_label.then(|| Fault::new(operand.at, cause).help(advice)))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use crate::expression::{Operator, Term};
+use crate::held::Image;
 use crate::limits::MAX_NESTING;
 use crate::program::Warnings;
 use crate::symbols::{Meaning, Symbol};
@@ -89,6 +90,8 @@ pub(crate) struct Evaluator<'a> {
     open: Vec<usize>,
     /// While the source is still being read: the statement that undefined names stand for.
     pub undefined: Option<usize>,
+    /// There is none before the layout.
+    pub image: Option<Image>,
     /// Terms evaluated so far.
     pub steps: usize,
     pub warnings: Warnings,
@@ -101,6 +104,7 @@ impl<'a> Evaluator<'a> {
             constants: HashMap::new(),
             open: Vec::new(),
             undefined: None,
+            image: None,
             steps: 0,
             warnings: Warnings::default(),
         }
@@ -130,6 +134,18 @@ impl<'a> Evaluator<'a> {
                     let right = stack.pop().unwrap_or_default();
                     let left = stack.pop().unwrap_or_default();
                     apply(operator, left, right).map_err(|cause| Fault::new(at, cause))?
+                }
+                Term::Bytes => {
+                    let mut arguments = [0; 4].map(|_| stack.pop().unwrap_or_default().number);
+                    arguments.reverse();
+                    let too_early =
+                        || "a block's bytes are not known yet where this value is needed".into();
+                    let taken = self
+                        .image
+                        .as_mut()
+                        .ok_or_else(too_early)
+                        .and_then(|image| image.take(arguments));
+                    Value::of(taken.map_err(|cause| Fault::new(at, cause))?)
                 }
                 Term::OtherReading(dialect, ref other) => {
                     let taken = stack.pop().unwrap_or_default();

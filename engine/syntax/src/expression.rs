@@ -47,8 +47,18 @@ pub(crate) enum Term {
     Address(usize),
     Register(u16),
     Apply(Operator),
+    /// Some bytes of a block, from its start, its size, an offset and a count.
+    Bytes,
     /// How another dialect reads the value just made. A different answer gets a warning.
     OtherReading(Dialect, Rc<Vec<Term>>),
+}
+
+impl Term {
+    /// Every dialect agrees on sums and products.
+    fn depends_on_dialect(&self) -> bool {
+        use Operator::{Add, Multiply, Subtract};
+        matches!(self, Term::Apply(operator) if ![Add, Subtract, Multiply].contains(operator))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -127,6 +137,16 @@ fn operator(text: &str, dialect: Dialect) -> Option<(Operator, u8)> {
     Some((operator, if is_gnu { gnu } else { nasm }))
 }
 
+/// The terms that take the low or the high byte of a 16-bit value.
+fn byte_of(is_high: bool) -> [Term; 4] {
+    [
+        Term::Number(8 * i128::from(is_high)),
+        Term::Apply(Operator::ShiftRight { signed: false }),
+        Term::Number(0xff),
+        Term::Apply(Operator::And),
+    ]
+}
+
 /// One reading of an expression, in the making.
 struct Reading {
     dialect: Dialect,
@@ -159,7 +179,10 @@ impl Reader {
         let start = *line;
         let dialect = self.rules();
         let mut terms = self.reading(line, dialect)?;
-        if dialect == Dialect::Unknown && terms.len() > 1 {
+        if let [Term::Symbol(id)] = terms[..] {
+            self.references
+                .push((id, start.at(), self.program.statements.len()));
+        } else if dialect == Dialect::Unknown && terms.iter().any(Term::depends_on_dialect) {
             let mut others = Vec::new();
             for other in [Dialect::Nasm, Dialect::Gnu] {
                 let mut again = start;
@@ -228,7 +251,27 @@ impl Reader {
             reading.terms.push(Term::Apply(operator));
             return Ok(());
         }
+        if let Some(sign) = ["<", ">"].into_iter().find(|sign| line.eat(sign)) {
+            self.unary(line, reading, depth + 1)?;
+            reading.terms.extend(byte_of(sign == ">"));
+            return Ok(());
+        }
         let token = line.take("a value", |token| token.kind != Kind::Punctuation)?;
+        if (token.is("low") || token.is("high")) && !self.defines(token.text) && line.sees(0, "(") {
+            self.unary(line, reading, depth + 1)?;
+            reading.terms.extend(byte_of(token.is("high")));
+            return Ok(());
+        } else if token.is("bytes") && !self.defines(token.text) && line.eat("(") {
+            let name = line.take("the name of a block", Token::is_name)?;
+            reading.terms.extend(self.block_terms(name)?);
+            for _ in ["offset", "count"] {
+                line.expect(",")
+                    .map_err(|fault| fault.help("write `bytes(NAME, OFFSET, COUNT)`"))?;
+                self.binary(line, reading, 0, depth + 1)?;
+            }
+            reading.terms.push(Term::Bytes);
+            return line.expect(")");
+        }
         let float_size = match token
             .text
             .strip_prefix("__")

@@ -5,6 +5,7 @@
 //! Only that last pass saw true addresses, so only its faults count.
 
 use crate::evaluate::{Addresses, Evaluator};
+use crate::held::Image;
 use crate::limits::{
     MAX_OUTPUT_BYTES, MAX_PASSES, MAX_STATEMENTS, MAX_STEPS, empty_warrior, repeat_count,
     too_many_statements, too_much_output,
@@ -79,7 +80,7 @@ fn settle<'a>(
     // One offset for each position in the order, and one for the end.
     let mut offsets = vec![0; positions.len() + 1];
     let mut remembered: Vec<_> = positions.iter().map(|_| None).collect();
-    let (mut steps, mut restless) = (program.steps, 0);
+    let (mut steps, mut restless, mut bytes) = (program.steps, 0, Vec::new());
     for number in 0..MAX_PASSES {
         let mut pass = Pass {
             program,
@@ -94,13 +95,22 @@ fn settle<'a>(
             end: 0,
         };
         (pass.evaluator.steps, pass.evaluator.undefined) = (steps, undefined);
+        pass.evaluator.image = Some(Image {
+            origin: program.origin.into(),
+            bytes,
+            is_big_endian: program.conventions.is_big_endian,
+            taken: Vec::new(),
+        });
         let previous = offsets.clone();
         pass.run(&positions, &previous, &mut offsets)?;
-        let Some(moved) = previous
+        let moved = previous
             .iter()
             .zip(&offsets)
-            .position(|(old, new)| old != new)
-        else {
+            .position(|(old, new)| old != new);
+        let Some(moved) = moved.or_else(|| {
+            let stale = pass.evaluator.image.as_ref()?.first_stale(&pass.bytes)?;
+            Some(offsets.partition_point(|&offset| offset <= stale))
+        }) else {
             let address =
                 |&position: &usize| i128::from(program.origin) + offsets[position] as i128;
             pass.addresses = positions.iter().map(address).collect();
@@ -108,7 +118,7 @@ fn settle<'a>(
             return Ok(pass);
         };
         restless = program.statements[program.order[moved - 1]].at;
-        (steps, remembered) = (pass.evaluator.steps, pass.remembered);
+        (steps, remembered, bytes) = (pass.evaluator.steps, pass.remembered, pass.bytes);
     }
     let cause =
         format!("the size of this line does not settle in the limit of {MAX_PASSES} passes");
@@ -368,12 +378,16 @@ impl Pass<'_> {
             // A cycle or a division by zero is an error even in a constant that nothing uses.
             let offset = self.evaluator.symbol(id, symbol.at, &addresses)?.number
                 - i128::from(program.origin);
-            if matches!(symbol.meaning, Meaning::Label(_))
+            if matches!(symbol.meaning, Meaning::Label(statement) if program.block_of(statement).is_none())
                 && !symbol.name.starts_with(|c: char| c.is_ascii_digit())
                 && offset <= self.end as i128
             {
                 labels.push((symbol.at, Label::new(symbol.name.clone(), offset as usize)));
             }
+        }
+        if let Some(image) = &self.evaluator.image {
+            let lost = image.lost_bytes(program, &self.addresses);
+            self.evaluator.warnings.add_all(lost);
         }
         labels.sort_by_key(|(at, label)| (label.offset, *at));
         self.bytes.truncate(self.end);

@@ -64,6 +64,7 @@ mod encoder;
 mod evaluate;
 mod expression;
 mod float;
+mod held;
 mod layout;
 mod lexer;
 pub mod limits;

@@ -1,5 +1,6 @@
 //! A parsed source: statements whose expressions have yet to be given values.
 
+use crate::held::Block;
 use crate::limits::MAX_WARNINGS;
 use crate::symbols::Symbol;
 use crate::{Conventions, Expression, Fault, Instruction, Padding};
@@ -16,6 +17,7 @@ pub(crate) struct Program {
     /// How many of those are in the warrior. The rest only reserve room after it.
     pub emitted: usize,
     pub symbols: Vec<Symbol>,
+    pub blocks: Vec<Block>,
     pub warnings: Warnings,
     pub cautions: Warnings,
     /// The work of layout that has been done already.

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use crate::dialect::Survey;
 use crate::evaluate::Evaluator;
 use crate::expression::Term;
+use crate::held::OpenBlock;
 use crate::limits::{MAX_EXPANDED_BYTES, MAX_STATEMENTS, too_many_statements};
 use crate::program::{Body, Program, Statement, Warnings};
 use crate::section::{Content, Sections, zeros_to};
@@ -22,6 +23,9 @@ pub struct Reader {
     pub(crate) sections: Sections,
     /// Inside NASM's `struc` or `absolute`: the value of `$`. Labels are then constants.
     pub(crate) offset: Option<i128>,
+    pub(crate) block: Option<OpenBlock>,
+    /// The names that stand alone as operands, each with its place and statement.
+    pub(crate) references: Vec<(usize, usize, usize)>,
     names: Rc<HashSet<String>>,
     /// The statements whose lengths are not known when they are read.
     variable: Vec<usize>,
@@ -40,6 +44,7 @@ impl Reader {
             order: Vec::new(),
             emitted: 0,
             symbols: Vec::new(),
+            blocks: Vec::new(),
             warnings: Warnings::default(),
             cautions: Warnings::default(),
             steps: 0,
@@ -51,6 +56,8 @@ impl Reader {
             symbols: Symbols::default(),
             sections: Sections::default(),
             offset: None,
+            block: None,
+            references: Vec::new(),
             names: survey.names.clone(),
             variable: Vec::new(),
             expanded_bytes: 0,
@@ -189,6 +196,11 @@ impl Reader {
         }
         let mnemonics = (self.conventions.mnemonic_names)();
         fault.suggest(&name, mnemonics.into_iter().chain(parse::directive_names()))
+    }
+
+    /// The address of the statement that is being read, for a later one to use.
+    pub fn address(&self, at: usize) -> Expression {
+        Expression::of(at, self.here())
     }
 
     /// The value of `$`.

@@ -16,6 +16,8 @@ pub(crate) enum Content {
     Reserved,
     /// Notes for a linker or debugger.
     Notes,
+    /// A `.block`, whose bytes only expressions see.
+    Held,
 }
 
 impl Content {
@@ -71,7 +73,11 @@ impl Sections {
     }
 
     pub fn has_bytes(&self) -> bool {
-        self.all.iter().any(|section| section.is_used)
+        let mut emitted = self
+            .all
+            .iter()
+            .filter(|section| section.content != Content::Held);
+        emitted.any(|section| section.is_used)
     }
 
     pub fn add(&mut self, statement: usize, body: &Body) {
@@ -124,7 +130,9 @@ impl Reader {
 
     pub(crate) fn resume_section(&mut self, index: usize, at: usize) -> Outcome<()> {
         let current = self.sections.current;
-        if index != current {
+        if self.block.is_some() {
+            return Err(Fault::new(at, "the section cannot change inside a block"));
+        } else if index != current {
             // Labels at the end of a section stay in it.
             self.push(at, None, Body::Mark)?;
         }

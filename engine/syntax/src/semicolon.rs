@@ -72,7 +72,9 @@ fn has_operands(lexer: &Lexer, text: &str) -> bool {
     };
     let runs_on = |pair: &[Token]| {
         let is_alone = pair[0].is_name() && !is_operand(&pair[0]);
-        pair[1].kind == Kind::Word && pair[0].kind == Kind::Word && (!is_alone || is_operand(&pair[1]))
+        pair[1].kind == Kind::Word
+            && pair[0].kind == Kind::Word
+            && (!is_alone || is_operand(&pair[1]))
     };
     operands.iter().any(is_operand) && !operands.windows(2).any(runs_on)
 }
@@ -95,7 +97,11 @@ impl Trials {
     pub fn give_up(&mut self, source: &str, fault: &Fault) -> bool {
         let taken = std::mem::take(&mut self.taken);
         let last = taken.into_iter().rfind(|&at| at < fault.at);
-        let is_on_line = |at: &usize| source.get(*at..fault.at).is_some_and(|text| !text.contains('\n'));
+        let is_on_line = |at: &usize| {
+            source
+                .get(*at..fault.at)
+                .is_some_and(|text| !text.contains('\n'))
+        };
         let last = last.filter(|at| is_on_line(at) && self.refused.len() < Self::MOST_REFUSED);
         self.refused.extend(last.map(|at| (at, fault.clone())));
         last.is_some()
@@ -156,7 +162,10 @@ pub(crate) fn separates(
             false if is_instruction(lexer, before) => cautions,
             false => return false,
         };
-        if !list.is_full() && !after.trim_end().ends_with(':') && (is_statement(after) || (start == Start::Instruction && has_operands(lexer, after))) {
+        if !list.is_full()
+            && !after.trim_end().ends_with(':')
+            && (is_statement(after) || (start == Start::Instruction && has_operands(lexer, after)))
+        {
             list.add(
                 Fault::new(
                     at,
@@ -177,7 +186,9 @@ pub(crate) fn separates_for_others(
     warnings: &mut Warnings,
 ) -> bool {
     match start(lexer, semicolon.after) {
-        Start::Instruction | Start::Word | Start::Other if lexer.survey.dialect == Dialect::Gnu => true,
+        Start::Instruction | Start::Word | Start::Other if lexer.survey.dialect == Dialect::Gnu => {
+            true
+        }
         Start::Instruction if semicolon.before.is_empty() => false,
         Start::Instruction if !semicolon.is_spaced => true,
         Start::Instruction if is_instruction(lexer, semicolon.before) => {

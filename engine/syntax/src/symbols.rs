@@ -162,6 +162,9 @@ fn unknown<'a>(
     if let Some((digits, _)) = name.split_once(':') {
         return Fault::new(at, format!("no label `{digits}:` follows this line"));
     }
+    if let Some(block) = name.strip_suffix(crate::held::SIZE_SUFFIX) {
+        return Fault::new(at, format!("there is no `.block {block}`"));
+    }
     let fault = Fault::new(at, format!("unknown label, constant or register `{name}`"));
     let hex = name.strip_suffix(['h', 'H']).unwrap_or(name);
     if let Some(help) = (conventions.explain_name)(&name.to_lowercase()) {

@@ -83,6 +83,17 @@ impl<'t, 'a> Cursor<'t, 'a> {
         self.rest.get(ahead).is_some_and(|token| token.is(text))
     }
 
+    /// Whether the next operand is all within one pair of parentheses, unlike `(1 + 2) * 3`.
+    pub fn is_enclosed(&self) -> bool {
+        let mut depth = 0;
+        let close = self.rest.iter().position(|token| {
+            depth += i32::from(token.is("(")) - i32::from(token.is(")"));
+            depth <= 0
+        });
+        self.sees(0, "(")
+            && close.is_some_and(|close| close + 1 == self.rest.len() || self.sees(close + 1, ","))
+    }
+
     pub fn skip(&mut self, count: usize) {
         self.rest = &self.rest[count.min(self.rest.len())..];
     }

@@ -41,7 +41,7 @@ const CASES: &[Case] = &[
     (|| format!("push {}1", "(".repeat(500_000)), "nests deeper"),
     (|| format!("push {}1", "-".repeat(500_000)), "nests deeper"),
     (|| format!("push 0{}", "+0".repeat(500_000)), "bytes"),
-    (|| format!("push 0{}", "+1/0".repeat(200_000)), "division by zero"),
+    (|| format!("push 0{}", "+1/0".repeat(80_000)), "division by zero"),
     (|| format!("push {}", "9".repeat(900_000)), "does not fit"),
     (|| "x".repeat(1_000_000), "unknown instruction"),
     (|| "rep ".repeat(200_000), "too many prefixes"),

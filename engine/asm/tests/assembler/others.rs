@@ -165,10 +165,19 @@ fn the_output_of_gcc_is_read_as_gnu_as_reads_it() {
                 let all = Decoder::new(bits, bytes, 0).into_iter();
                 let all = all.map(|each| each.mnemonic());
                 let real = all.filter(|name| !PADDING.contains(name));
-                real.map(|name| format!("{name:?}").replace("Sal", "Shl")).take(30).collect::<Vec<_>>()
+                real.map(|name| format!("{name:?}").replace("Sal", "Shl"))
+                    .take(30)
+                    .collect::<Vec<_>>()
             };
-            assert_eq!(mnemonics(&ours.bytes), mnemonics(&theirs.unwrap()), "{line}");
-            assert!(ours.bytes.windows(6).any(|six| six == b"bomb\t\xff"), "{line}");
+            assert_eq!(
+                mnemonics(&ours.bytes),
+                mnemonics(&theirs.unwrap()),
+                "{line}"
+            );
+            assert!(
+                ours.bytes.windows(6).any(|six| six == b"bomb\t\xff"),
+                "{line}"
+            );
         }
     }
 }

@@ -45,7 +45,11 @@ fn in_a_short_source_a_statement_after_a_semicolon_sees_all_before_it() {
         ("nop ; int3 ;ret", "90ccc3", ""),
         (".bits 64; inc rax; push r8", "48ffc04150", ""),
         ("%define counter ecx; inc counter", "41", ""),
-        (".equ base, ebx; mov al, [base]; jmp a; a: nop", "8a03eb0090", ""),
+        (
+            ".equ base, ebx; mov al, [base]; jmp a; a: nop",
+            "8a03eb0090",
+            "",
+        ),
         ("n equ 2; m equ 3; db n, m", "0203", ""),
         (".rept 2; nop; .endr; int3", "9090cc", ""),
         ("nop; 1: jmp 1b", "90ebfe", ""),
@@ -99,6 +103,60 @@ fn what_will_surprise_in_battle_gets_a_caution_and_no_warning() {
         let is_told = matches!(&ours.cautions[..], [only] if only.cause.contains(words));
         assert!(is_told && ours.warnings.is_empty(), "{source}: {ours:?}");
     }
-    let plain = esilwars_x86::encode::assemble(Some(32), "w", "a: mov [0x100], ebx\njmp a").unwrap();
+    let plain =
+        esilwars_x86::encode::assemble(Some(32), "w", "a: mov [0x100], ebx\njmp a").unwrap();
     assert_eq!(plain.cautions, []);
+}
+
+#[test]
+fn a_block_gives_its_bytes_as_immediates() {
+    let block = ".block a\nagain: pushad\nsub esp, 4\njmp again\n.endblock\n";
+    let (whole, half) = (
+        format!("mov eax, bytes(a, 0, 4)\n{block}mov ebx, bytes(a, 4, 4)\npush a_size"),
+        format!("{block}push bytes(a, 0, 4)"),
+    );
+    check(&[
+        (&whole, "b86083ec04bbebfa00006a06", ""),
+        (&half, "686083ec04", "takes the one at offset 4"),
+        // The size of the `push` depends on the block's bytes, and those on another block's.
+        (
+            ".block a\npush bytes(b, 0, 1)\n.endblock\n.block b\ninc eax\n.endblock\npush bytes(a, 1, 1)\n.byte bytes(a, 0, 1)",
+            "6a406a",
+            "",
+        ),
+        (
+            "bits 32\n.block a\nnop\nalign 4\nret\n.endblock\ndq bytes(a, 0, 8)\ndb -8 // 3",
+            "90909090c3000000fe",
+            "",
+        ),
+        (
+            "b: push bytes(a, 0, 1)\n.block a\n.byte 1\n.endblock\njmp a",
+            "6a01eb0c",
+            "no true address",
+        ),
+    ]);
+    for (source, words) in [
+        ("a: push bytes(a, 0, 4)", "there is no `.block a`"),
+        (".block a\nnop\n", "no `.endblock`"),
+        (
+            ".block a\nnop\n.endblock\npush bytes(a, 1, 4)",
+            "none at offset 1",
+        ),
+        (
+            ".block a\nnop\n.endblock\npush bytes(a, 0, 9)",
+            "1 to 8 bytes",
+        ),
+        (".block a\n.data\nnop\n.endblock", "cannot change"),
+        (
+            ".block a\nnop\n.endblock\n.if bytes(a, 0, 1)\nnop\n.endif",
+            "not known yet",
+        ),
+        (
+            "nop\n.block a\n.byte bytes(a, 0, 1) ^ 1\n.endblock",
+            "does not settle",
+        ),
+    ] {
+        let message = assembled(32, source);
+        assert!(message.contains(words), "{source}: {message}");
+    }
 }

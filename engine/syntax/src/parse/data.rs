@@ -189,7 +189,7 @@ impl Parser<'_> {
                 most: None,
             });
         }
-        let is_code = self.reader.sections.content() == Content::Code;
+        let is_code = [Content::Code, Content::Held].contains(&self.reader.sections.content());
         let is_reserved = self.reader.sections.content() == Content::Reserved;
         let value = self.optional(line)?;
         let dialect = if is_nasm {

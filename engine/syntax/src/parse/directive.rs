@@ -91,6 +91,10 @@ impl<'a> Parser<'a> {
                 .resume_section(self.reader.sections.previous, name.at)?,
             Directive::Common => self.common(name, line)?,
             Directive::Pool => self.reader.emit_literals()?,
+            Directive::Held => self
+                .reader
+                .open_block(line.take("a name", Token::is_name)?)?,
+            Directive::EndHeld => self.reader.close_block(name)?,
             Directive::Absolute => self.reader.offset = Some(self.reader.constant(line)?),
             Directive::Structure | Directive::EndStructure => {
                 self.structure(directive, name, line)?

@@ -138,6 +138,7 @@ impl<'a> Parser<'a> {
         }
         self.encoder.finish(&mut self.reader)?;
         let mut reader = self.reader;
+        reader.check_blocks()?;
         reader.close_sections(end)?;
         reader.order_sections();
         Ok(Program {

@@ -178,8 +178,14 @@ fn surprises_are_pointed_out() {
 
 #[test]
 fn a_statement_after_a_semicolon_is_read_in_the_state_before_it() {
-    assert_eq!(assembled(16, "ite eq; moveq r0, #1; movne r0, #2"), "0cbf01200220");
-    assert_eq!(assembled(32, "n .req r1; .thumb; cbz n, a; nop; a: nop"), "01b100bf00bf");
+    assert_eq!(
+        assembled(16, "ite eq; moveq r0, #1; movne r0, #2"),
+        "0cbf01200220"
+    );
+    assert_eq!(
+        assembled(32, "n .req r1; .thumb; cbz n, a; nop; a: nop"),
+        "01b100bf00bf"
+    );
     let long = assemble(16, "w.asm", "nop\nit eq;moveq r0, #1\nmoveq r1, #1\n").unwrap();
     assert!(long.warnings[0].cause.contains("reads as a statement"));
 }
