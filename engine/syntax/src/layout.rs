@@ -147,6 +147,9 @@ impl Pass<'_> {
                 self.first_fault.get_or_insert(fault);
                 let least = match &statement.body {
                     Body::Instruction(instruction) => instruction.least_length(),
+                    Body::Data(data) if statement.count.is_none() => {
+                        data.iter().map(Datum::least_length).sum()
+                    }
                     _ => 0,
                 };
                 let old_end = start + least.max(previous[position + 1] - previous[position]);

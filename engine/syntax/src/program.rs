@@ -67,6 +67,17 @@ pub(crate) enum Datum {
     Repeated(Expression, Vec<Datum>),
 }
 
+impl Datum {
+    /// Its length as far as that needs no values.
+    pub fn least_length(&self) -> usize {
+        match self {
+            Datum::Bytes(bytes) => bytes.len(),
+            Datum::Integer { size, .. } => *size,
+            Datum::Repeated(..) => 0,
+        }
+    }
+}
+
 /// The first few different warnings.
 #[derive(Clone, Default)]
 pub(crate) struct Warnings(Vec<Fault>);
