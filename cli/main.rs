@@ -2,7 +2,9 @@
 
 mod architecture;
 mod commands;
+mod deaths;
 mod debugger;
+mod field;
 mod options;
 mod output;
 mod probe;

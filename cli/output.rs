@@ -66,3 +66,17 @@ pub fn error(error: &anyhow::Error) {
 pub fn count(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
+
+/// Only what is impossible or certain shows as 0% or 100%.
+pub fn percent(chance: f64) -> String {
+    match 100.0 * chance {
+        rare if rare > 0.0 && rare < 0.005 => "<0.01%".into(),
+        likely if likely > 99.995 && likely < 100.0 - 1e-11 => ">99.99%".into(),
+        other => format!("{other:.2}%"),
+    }
+}
+
+/// `1.20–3.40%`.
+pub fn percent_range([low, high]: [f64; 2]) -> String {
+    format!("{:.2}–{:.2}%", 100.0 * low, 100.0 * high)
+}

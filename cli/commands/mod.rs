@@ -12,6 +12,7 @@ mod merge;
 mod odds;
 mod replay;
 mod run;
+mod score;
 mod tournament;
 
 use anyhow::Result;
@@ -24,6 +25,7 @@ pub enum Command {
     Battle(battle::Battle),
     Replay(replay::Replay),
     Odds(odds::Odds),
+    Score(score::Score),
     Tournament(tournament::Tournament),
     Merge(merge::Merge),
     Hill(hill::Hill),
@@ -43,6 +45,7 @@ impl Command {
             Command::Battle(command) => command.run(out),
             Command::Replay(command) => command.run(out),
             Command::Odds(command) => command.run(out),
+            Command::Score(command) => command.run(out),
             Command::Tournament(command) => command.run(out),
             Command::Merge(command) => command.run(out),
             Command::Hill(command) => command.run(out),

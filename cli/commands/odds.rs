@@ -7,16 +7,15 @@ use clap::ArgGroup;
 use esilwars_battle::{Engine, Placement, Rules, Warrior, WarriorId};
 use esilwars_load::{Assembler, short_names};
 use esilwars_text::{printable, write_whole};
-use esilwars_tournament::{MatchOdds, OddsQuery, Site};
+use esilwars_tournament::{MatchOdds, OddsQuery};
 use serde_json::{Value, json};
 
 use crate::options::{AssemblerOption, RulesOptions, number};
-use crate::output::{self, BOLD, DIM, Out, count};
+use crate::output::{self, Out, count, percent, percent_range};
 use crate::probe::ProbeOptions;
 use crate::progress::{Bar, ThreadsOption};
-use crate::{shell, table};
+use crate::{deaths, shell, table};
 
-const SHOWN_SITES: usize = 5;
 const NAME_COLUMNS: usize = 24;
 const MAP_PIXELS: usize = 1024;
 
@@ -57,15 +56,6 @@ fn samples(text: &str) -> Result<u64, String> {
     Some(number(text)?)
         .filter(|&samples| samples > 0)
         .ok_or_else(|| "at least one sample is needed".into())
-}
-
-/// Only what is impossible or certain shows as 0% or 100%.
-fn percent(chance: f64) -> String {
-    match 100.0 * chance {
-        rare if rare > 0.0 && rare < 0.005 => "<0.01%".into(),
-        likely if likely > 99.995 && likely < 100.0 - 1e-11 => ">99.99%".into(),
-        other => format!("{other:.2}%"),
-    }
 }
 
 /// The odds, with what it takes to tell them.
@@ -209,9 +199,7 @@ impl Findings<'_> {
         if self.is_sampled {
             rows.push(row(
                 "  95% confidence interval",
-                self.odds
-                    .intervals()
-                    .map(|[low, high]| format!("{:.2}–{:.2}%", 100.0 * low, 100.0 * high)),
+                self.odds.intervals().map(percent_range),
             ));
         }
         for (name, chances) in [a, b]
@@ -226,6 +214,12 @@ impl Findings<'_> {
         }
         let cells = |odds: MatchOdds| [odds.wins[0], odds.wins[1], odds.draw].map(percent);
         rows.push(row("A match", cells(tally.match_odds(self.rules))));
+        if let Some(intervals) = self.match_intervals() {
+            rows.push(row(
+                "  95% confidence interval",
+                intervals.map(percent_range),
+            ));
+        }
         if let Some(either) = &self.odds.either_seat {
             rows.push(row("With either named first", Default::default()));
             rows.push(row("  a round", either.chances().map(percent)));
@@ -235,35 +229,19 @@ impl Findings<'_> {
         (0..2).try_for_each(|side| self.print_deaths(out, side))
     }
 
+    /// Of a match going to either warrior and to neither, if the rounds were samples.
+    fn match_intervals(&self) -> Option<[[f64; 2]; 3]> {
+        let estimates = self
+            .is_sampled
+            .then(|| self.odds.tally.match_estimates(self.rules))?;
+        Some(estimates.map(|chance| chance.interval().unwrap_or([chance.value; 2])))
+    }
+
     fn print_deaths(&self, out: Out<'_>, side: usize) -> Result<()> {
         let (warrior, deaths) = (self.warriors[side], &self.odds.deaths[side]);
-        let (name, causes) = (printable(&warrior.name), deaths.causes());
-        if causes.is_empty() {
-            return Ok(writeln!(
-                out,
-                "\n{BOLD}{name} dies in none of these rounds{BOLD:#}"
-            )?);
-        }
-        writeln!(
-            out,
-            "\n{BOLD}How {name} dies{BOLD:#}, in shares of all rounds"
-        )?;
-        for (cause, share) in causes {
-            writeln!(
-                out,
-                "{:>9}  {cause}{DIM}: it {}{DIM:#}",
-                percent(share),
-                cause.explanation()
-            )?;
-        }
-        writeln!(out, "  Most often at")?;
-        for ((site, cause), share) in deaths.sites().into_iter().take(SHOWN_SITES) {
-            writeln!(
-                out,
-                "{:>9}  {}  {DIM}({cause}){DIM:#}",
-                percent(share),
-                printable(&site.describe(warrior, self.rules.cpu))
-            )?;
+        deaths::print(out, deaths, warrior, self.rules.cpu)?;
+        if deaths.causes().is_empty() {
+            return Ok(());
         }
         writeln!(out, "  See it lose")?;
         for placement in self.odds.losses(WarriorId(side)) {
@@ -296,7 +274,9 @@ impl Findings<'_> {
             "modified_rounds": self.modified_rounds,
             "exact": !self.is_sampled,
             "seed": self.is_sampled.then_some(self.command.seed),
-            "confidence_interval": self.is_sampled.then(|| json!({"level": 0.95, "wins": intervals[..2], "timeout": intervals[2]})),
+            "confidence_interval": self.match_intervals().map(|[a, b, draw]| json!({
+                "level": 0.95, "wins": intervals[..2], "timeout": intervals[2], "match": {"wins": [a, b], "draw": draw},
+            })),
             "by_first_mover": tally.chances_by_first_mover().map(outcomes),
             "match": tally.match_odds(self.rules),
             "either_seat": either_seat,
@@ -306,20 +286,11 @@ impl Findings<'_> {
 
     fn warrior_json(&self, side: usize) -> Value {
         let (warrior, deaths) = (self.warriors[side], &self.odds.deaths[side]);
-        let sites = deaths.sites().into_iter().take(SHOWN_SITES).map(|((site, cause), share)| {
-            let (offset, address) = match site {
-                Site::Own(offset) => (Some(offset), None),
-                Site::Arena(address) => (None, Some(address)),
-                Site::Outside => (None, None),
-            };
-            let line = offset.and_then(|offset| warrior.line_at(offset)).map(|line| line.0);
-            json!({"share": share, "cause": cause, "offset": offset, "line": line, "address": address, "text": site.describe(warrior, self.rules.cpu)})
-        });
         let losses = self.odds.losses(WarriorId(side)).map(|placement| json!({"addresses": placement.addresses, "first": placement.first, "command": self.command.battle(placement)}));
         json!({
             "name": warrior.name,
-            "causes": deaths.causes().into_iter().map(|(cause, share)| (cause.to_string(), share)).collect::<Value>(),
-            "sites": sites.collect::<Value>(),
+            "causes": deaths::causes_json(deaths),
+            "sites": deaths::sites_json(deaths, warrior, self.rules.cpu),
             "losses": losses.collect::<Value>(),
         })
     }

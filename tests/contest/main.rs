@@ -5,6 +5,7 @@ mod fairness;
 mod files;
 mod hills;
 mod odds;
+mod score;
 mod shards;
 mod stored;
 mod tournaments;

@@ -49,6 +49,11 @@ impl BothSeatings {
         }
     }
 
+    /// The rounds with the first warrior in `seat`, which number the warriors by their seats.
+    pub(crate) fn tally(&self, seat: usize) -> &Tally {
+        &self.tallies[seat]
+    }
+
     /// [`Tally::chances`] when each warrior has the first seat.
     pub fn chances_by_first_seat(&self) -> [[f64; 3]; 2] {
         let [second, first, timeout] = self.tallies[1].chances();

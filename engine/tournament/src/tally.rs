@@ -5,6 +5,8 @@ use std::ops::Range;
 use esilwars_battle::{DuelPlacements, Engine, RoundResult, Rules, SetupError, Warrior};
 use serde::{Deserialize, Serialize};
 
+use crate::Estimate;
+
 /// The weight of all of a duel's rounds together. Weights are integers, so that their sum does not
 /// depend on how threads share the work.
 pub(crate) const WHOLE: u64 = 1 << 62;
@@ -131,6 +133,44 @@ impl Tally {
             }
         }
         odds
+    }
+
+    /// The chances that a match goes to the first warrior, to the second, and to neither, if the
+    /// rounds were samples.
+    pub fn match_estimates(&self, rules: &Rules) -> [Estimate; 3] {
+        [0, 1, TIMEOUT].map(|outcome| {
+            self.estimate(|tally| {
+                let odds = tally.match_odds(rules);
+                [odds.wins[0], odds.wins[1], odds.draw][outcome]
+            })
+        })
+    }
+
+    /// A chance that `figure` finds from sampled rounds, with its error by the jackknife. Each
+    /// outcome first gets one more round, since one that was never seen may still happen.
+    pub(crate) fn estimate(&self, figure: impl Fn(&Tally) -> f64) -> Estimate {
+        let weights = self.weights.map(|counts| counts.map(|count| count + 1));
+        let mut variance = 0.0;
+        for (mover, counts) in weights
+            .map(|counts| counts.map(|n| n as f64))
+            .iter()
+            .enumerate()
+        {
+            let without = [0, 1, TIMEOUT].map(|outcome| {
+                let mut tally = Tally { weights, ..*self };
+                tally.weights[mover][outcome] -= 1;
+                figure(&tally)
+            });
+            let sum = |term: &dyn Fn(f64) -> f64| {
+                let terms = counts.iter().zip(without);
+                terms
+                    .map(|(count, figure)| count * term(figure))
+                    .sum::<f64>()
+            };
+            let mean = sum(&|figure| figure) / sum(&|_| 1.0);
+            variance += sum(&|figure| (figure - mean).powi(2));
+        }
+        Estimate::new(figure(self), variance)
     }
 
     fn fixed_match_odds(&self, rounds: usize) -> MatchOdds {

@@ -44,7 +44,7 @@ impl Workers {
         })
     }
 
-    pub(crate) fn rules(&self) -> &Rules {
+    pub fn rules(&self) -> &Rules {
         &self.rules
     }
 
@@ -61,7 +61,8 @@ impl Workers {
     }
 
     /// The results of jobs `0..count`, in order. A thread takes neighbouring jobs for as long as it can.
-    pub(crate) fn map<T: Send>(
+    #[doc(hidden)]
+    pub fn map<T: Send>(
         &self,
         count: usize,
         job: impl Fn(usize) -> Result<T, Error> + Sync,
@@ -78,7 +79,8 @@ impl Workers {
     }
 
     /// Lends a job its thread's engine. `work` must not start other jobs.
-    pub(crate) fn with_engine<T>(&self, work: impl FnOnce(&mut Engine) -> T) -> T {
+    #[doc(hidden)]
+    pub fn with_engine<T>(&self, work: impl FnOnce(&mut Engine) -> T) -> T {
         let slot = &self.engines[self.pool.current_thread_index().unwrap_or(0)];
         let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
         work(slot.get_or_insert_with(|| {

@@ -4,14 +4,14 @@ use esilwars_battle::{
     Engine, Placement, Placer, RoundResult, Rules, SetupError, Warrior, WarriorId,
 };
 
-use super::deaths::DeathCounter;
+use super::{DeathCounter, MovedCode};
 use crate::tally::WHOLE;
 use crate::{Odds, PlacementMap};
 
 pub(crate) struct OddsCounter<'a> {
     odds: Odds,
     whole: u64,
-    deaths: [DeathCounter; 2],
+    deaths: [DeathCounter<'a>; 2],
     map: Option<&'a PlacementMap>,
 }
 
@@ -48,9 +48,15 @@ impl Examples {
 }
 
 impl<'a> OddsCounter<'a> {
-    pub fn new(rules: &Rules, warriors: [&Warrior; 2], map: Option<&'a PlacementMap>) -> Self {
-        let deaths =
-            warriors.map(|warrior| DeathCounter::new(warrior.bytes.len(), rules.arena_size));
+    pub fn new(
+        rules: &Rules,
+        warriors: [&Warrior; 2],
+        moved: [&'a MovedCode; 2],
+        map: Option<&'a PlacementMap>,
+    ) -> Self {
+        let deaths = [0, 1].map(|side| {
+            DeathCounter::new(warriors[side].bytes.len(), rules.arena_size, moved[side])
+        });
         OddsCounter {
             odds: Odds::default(),
             whole: 0,
@@ -85,6 +91,7 @@ impl<'a> OddsCounter<'a> {
 pub(crate) fn sketch(
     engine: &mut Engine,
     warriors: [&Warrior; 2],
+    moved: [&MovedCode; 2],
     is_either_seat: bool,
     seed: u64,
     map: &PlacementMap,
@@ -105,7 +112,7 @@ pub(crate) fn sketch(
     for placement in (0..draws).map(draw) {
         cells[map.cell(&placement)].get_or_insert((placement, 0)).1 += WHOLE / (2 * draws as u64);
     }
-    let mut counter = OddsCounter::new(engine.rules(), warriors, Some(map));
+    let mut counter = OddsCounter::new(engine.rules(), warriors, moved, Some(map));
     for (mut placement, weight) in cells.into_iter().flatten() {
         for first in 0..2 {
             placement.first = WarriorId(first);

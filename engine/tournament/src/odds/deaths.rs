@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use esilwars_battle::{Address, Cause, Cpu, Death, Warrior};
 
+use super::MovedCode;
+
 /// Room for each [`Cause`].
 const CAUSES: usize = 8;
 /// In a large arena, a table for every address would take longer to clear than the rounds to play.
@@ -26,9 +28,10 @@ pub(crate) fn split_comment(line: &str) -> (&str, &str) {
 /// Where a fatal instruction was.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Site {
-    /// At this offset from where the warrior was loaded, whatever bytes were there by then.
+    /// At this offset from where the warrior was loaded, whatever bytes were there by then, or in
+    /// code that it had moved elsewhere from the line at this offset.
     Own(usize),
-    /// Elsewhere in the arena, as in a copy of itself.
+    /// Elsewhere in the arena, as after running an enemy's bytes.
     Arena(Address),
     Outside,
 }
@@ -76,6 +79,8 @@ impl Site {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Deaths {
     weights: BTreeMap<(Site, Cause), u128>,
+    /// The part of those that was in moved code.
+    moved: BTreeMap<(Site, Cause), u128>,
     /// Of all its rounds.
     pub(crate) whole: u128,
 }
@@ -85,7 +90,23 @@ impl Deaths {
         *self.weights.entry((site, cause)).or_default() += weight;
     }
 
+    /// A death in code that was moved from the line at `offset`.
+    pub(crate) fn add_moved(&mut self, offset: usize, cause: Cause, weight: u128) {
+        self.add(Site::Own(offset), cause, weight);
+        *self.moved.entry((Site::Own(offset), cause)).or_default() += weight;
+    }
+
+    /// [`Site::describe`], which also says if most of these deaths were in moved code.
+    pub fn describe(&self, (site, cause): (Site, Cause), warrior: &Warrior, cpu: Cpu) -> String {
+        let [all, moved] = [&self.weights, &self.moved].map(|sums| sums.get(&(site, cause)));
+        let is_moved = moved.is_some_and(|moved| Some(&(2 * moved)) > all);
+        site.describe(warrior, cpu) + if is_moved { ", in moved code" } else { "" }
+    }
+
     pub(crate) fn merge(&mut self, other: &Deaths) {
+        for (&key, weight) in &other.moved {
+            *self.moved.entry(key).or_default() += weight;
+        }
         self.whole += other.whole;
         for (&(site, cause), &weight) in &other.weights {
             self.add(site, cause, weight);
@@ -117,7 +138,10 @@ impl Deaths {
 }
 
 /// [`Deaths`] as a flat table, which costs a round next to nothing.
-pub(crate) struct DeathCounter {
+pub(crate) struct DeathCounter<'a> {
+    moved: &'a MovedCode,
+    /// By offset in the warrior.
+    moved_weights: Vec<[u64; CAUSES]>,
     size: usize,
     arena_size: usize,
     /// By offset in the warrior, then by address in the arena, then one for outside it.
@@ -127,9 +151,11 @@ pub(crate) struct DeathCounter {
     rest: Deaths,
 }
 
-impl DeathCounter {
-    pub fn new(size: usize, arena_size: usize) -> Self {
+impl<'a> DeathCounter<'a> {
+    pub fn new(size: usize, arena_size: usize, moved: &'a MovedCode) -> Self {
         DeathCounter {
+            moved,
+            moved_weights: vec![[0; CAUSES]; size],
             size,
             arena_size,
             weights: vec![[0; CAUSES]; MOST_SLOTS.min(size + arena_size + 1)],
@@ -140,6 +166,11 @@ impl DeathCounter {
 
     #[inline]
     pub fn add(&mut self, death: &Death, start: Address, weight: u64) {
+        self.causes[death.cause as usize] = Some(death.cause);
+        if let Some(offset) = self.moved.offset(death, start) {
+            self.moved_weights[offset][death.cause as usize] += weight;
+            return;
+        }
         let site = Site::of(death, start, self.size, self.arena_size);
         let slot = match site {
             Site::Own(offset) => offset,
@@ -150,7 +181,6 @@ impl DeathCounter {
             Some(weights) => weights[death.cause as usize] += weight,
             None => self.rest.add(site, death.cause, weight.into()),
         }
-        self.causes[death.cause as usize] = Some(death.cause);
     }
 
     /// `whole` is the weight of all the rounds.
@@ -160,6 +190,13 @@ impl DeathCounter {
             ..self.rest
         };
         for cause in self.causes.into_iter().flatten() {
+            let moved = self
+                .moved_weights
+                .iter()
+                .map(|weights| weights[cause as usize]);
+            for (offset, weight) in moved.enumerate().filter(|&(_, weight)| weight > 0) {
+                deaths.add_moved(offset, cause, weight.into());
+            }
             let weights = self.weights.iter().map(|weights| weights[cause as usize]);
             for (slot, weight) in weights.enumerate().filter(|&(_, weight)| weight > 0) {
                 let site = match slot.checked_sub(self.size) {

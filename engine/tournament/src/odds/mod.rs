@@ -3,6 +3,9 @@
 mod counter;
 mod deaths;
 mod map;
+mod moved_code;
+
+use std::sync::OnceLock;
 
 use esilwars_battle::{
     Address, DuelPlacements, Engine, Placement, Placer, RoundResult, Rules, SetupError, Warrior,
@@ -11,11 +14,13 @@ use esilwars_battle::{
 
 pub(crate) use counter::sketch;
 use counter::{Examples, OddsCounter};
-pub(crate) use deaths::split_comment;
+pub(crate) use deaths::{DeathCounter, split_comment};
 pub use deaths::{Deaths, Site};
 pub use map::PlacementMap;
+pub(crate) use moved_code::{MovedCode, MovedInRun};
 
 use crate::both_seatings::{split_arena, weigh_both_seatings};
+use crate::estimate::Z;
 use crate::tally::{split, weigh_rows};
 use crate::{BothSeatings, Error, Tally, Watcher, Workers};
 
@@ -39,7 +44,6 @@ impl Odds {
 
     /// The 95% Wilson interval of each of [`Tally::chances`], if the rounds were samples.
     pub fn intervals(&self) -> [[f64; 2]; 3] {
-        const Z: f64 = 1.959_964;
         let spread = Z * Z / self.tally.rounds as f64;
         self.tally.chances().map(|chance| {
             let reach = (spread * (chance * (1.0 - chance) + spread / 4.0)).sqrt();
@@ -66,10 +70,11 @@ impl Odds {
     pub(crate) fn of_all(
         engine: &mut Engine,
         warriors: [&Warrior; 2],
+        moved: [&MovedCode; 2],
         is_either_seat: bool,
         map: &PlacementMap,
     ) -> Result<Odds, SetupError> {
-        let mut counter = OddsCounter::new(engine.rules(), warriors, Some(map));
+        let mut counter = OddsCounter::new(engine.rules(), warriors, moved, Some(map));
         if is_either_seat {
             weigh_both_seatings(
                 engine,
@@ -96,6 +101,7 @@ pub struct OddsQuery<'a> {
     seed: u64,
     wants_either_seat: bool,
     placer: Placer,
+    moved: [OnceLock<MovedCode>; 2],
 }
 
 impl<'a> OddsQuery<'a> {
@@ -125,7 +131,15 @@ impl<'a> OddsQuery<'a> {
             seed,
             wants_either_seat,
             placer: Placer::new(rules, &warriors, seed)?,
+            moved: Default::default(),
         })
+    }
+
+    fn counter<'b>(&'b self, map: Option<&'b PlacementMap>) -> OddsCounter<'b> {
+        let moved = [0, 1].map(|side| {
+            self.moved[side].get_or_init(|| MovedCode::trace(self.rules, self.warriors[side]))
+        });
+        OddsCounter::new(self.rules, self.warriors, moved, map)
     }
 
     /// `None` if every placement is played.
@@ -161,7 +175,7 @@ impl<'a> OddsQuery<'a> {
             None => {
                 let parts = split_arena(self.rules, 8 * workers.threads());
                 workers.map(parts.len(), |part| {
-                    let mut counter = OddsCounter::new(self.rules, self.warriors, map);
+                    let mut counter = self.counter(map);
                     let mut both = BothSeatings::default();
                     workers.with_engine(|engine| {
                         weigh_both_seatings(
@@ -196,10 +210,7 @@ impl<'a> OddsQuery<'a> {
                 });
                 let starts: Vec<Placer> = starts.collect();
                 workers.map(runs.len(), |part| {
-                    let (mut placer, mut counter) = (
-                        starts[part].clone(),
-                        OddsCounter::new(self.rules, self.warriors, map),
-                    );
+                    let (mut placer, mut counter) = (starts[part].clone(), self.counter(map));
                     workers.with_engine(|engine| {
                         runs[part].clone().try_for_each(|_| {
                             engine
@@ -229,10 +240,7 @@ impl<'a> OddsQuery<'a> {
         map: Option<&PlacementMap>,
         mut play: impl FnMut(&Placement) -> Result<RoundResult, E>,
     ) -> Result<Odds, E> {
-        let (mut placer, mut counter) = (
-            self.placer.clone(),
-            OddsCounter::new(self.rules, self.warriors, map),
-        );
+        let (mut placer, mut counter) = (self.placer.clone(), self.counter(map));
         for _ in 0..self.samples.unwrap_or(Tally::DEFAULT_SAMPLES) {
             counter.add(&play(&placer.draw())?, 1);
         }

@@ -82,7 +82,7 @@ impl Results<'_> {
         );
         let (warrior, cpu) = (&*self.warriors[line.entrant.0], self.tournament.rules().cpu);
         let sites = deaths.sites().into_iter().take(SHOWN_SITES);
-        let sites = sites.map(|((site, cause), share)| context! { place => site.describe(warrior, cpu), cause, share });
+        let sites = sites.map(|((site, cause), share)| context! { place => deaths.describe((site, cause), warrior, cpu), cause, share });
         let causes = deaths.causes();
         let best = self
             .standings

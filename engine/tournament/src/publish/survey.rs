@@ -1,12 +1,12 @@
 //! Plays what the report shows beyond the scores: rounds, placement maps and deaths.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-use esilwars_battle::{DuelPlacements, MatchResult, Rules, WarriorId};
+use esilwars_battle::{DuelPlacements, Engine, MatchResult, RoundResult, Rules, Tick};
 
 use super::Results;
-use crate::odds::sketch;
+use crate::odds::{MovedCode, MovedInRun, sketch};
 use crate::pairs::{Pair, tiled};
 use crate::{
     Bout, Deaths, EntrantId, Error, Format, Odds, PlacementMap, Seating, Site, Watcher, Workers,
@@ -18,6 +18,9 @@ const MAX_IN_MATRIX: usize = 128;
 const EXHAUSTIVE_ROUNDS: u64 = 5_000_000;
 /// Otherwise they share this many cells.
 const SKETCHED_CELLS: u64 = 1_000_000;
+
+/// An invalid instruction costs nothing, so it can kill this many ticks before the one that it replaced is due.
+const SLACK: u64 = u8::MAX as u64;
 
 /// The matches of two entrants, and their map.
 pub(super) struct Duel<'a> {
@@ -95,16 +98,26 @@ impl<'a> Results<'a> {
             watcher.begin("deaths", bouts.len() as u64);
             workers.map(bouts.len(), |index| {
                 let played = replay(bouts[index])?;
-                self.enter(&mut lock(), bouts[index], &played);
+                for round in &played.rounds {
+                    let moved = workers
+                        .with_engine(|engine| self.moved_offsets(engine, bouts[index], round));
+                    self.enter(&mut lock(), bouts[index], round, &moved);
+                }
                 watcher.advance(1);
                 Ok(())
             })?;
         }
         watcher.begin("maps", pairs.len() as u64);
         let order = tiled(&pairs);
+        let moved = vec![OnceLock::new(); count];
         let duels = workers.map(order.len(), |job| {
             let pair = pairs[order[job]];
-            let (odds, map) = self.chart(workers, pair, sketch_side)?;
+            let trace = |id: EntrantId| match has_map_deaths {
+                true => MovedCode::trace(workers.rules(), &self.warriors[id.0]),
+                false => MovedCode::default(),
+            };
+            let moved = pair.map(|id| moved[id.0].get_or_init(|| trace(id)));
+            let (odds, map) = self.chart(workers, pair, moved, sketch_side)?;
             for side in (0..2).filter(|_| has_map_deaths) {
                 lock().deaths[pair[side].0].merge(&odds.deaths[side]);
             }
@@ -148,6 +161,7 @@ impl<'a> Results<'a> {
         &self,
         workers: &Workers,
         pair: Pair,
+        moved: [&MovedCode; 2],
         sketch_side: Option<usize>,
     ) -> Result<(Odds, PlacementMap), Error> {
         let (rules, warriors) = (
@@ -161,38 +175,59 @@ impl<'a> Results<'a> {
             Some(_) => sketch(
                 engine,
                 warriors,
+                moved,
                 is_either_seat,
                 self.tournament.seed(),
                 &map,
             ),
-            None => Odds::of_all(engine, warriors, is_either_seat, &map),
+            None => Odds::of_all(engine, warriors, moved, is_either_seat, &map),
         })?;
         Ok((odds, map))
     }
 
-    fn enter(&self, totals: &mut Totals, bout: &Bout, played: &MatchResult) {
-        let entrant = |warrior: WarriorId| bout.seats[warrior.0].entrant;
-        for round in &played.rounds {
-            bout.seats
-                .iter()
-                .for_each(|seat| totals.deaths[seat.entrant.0].whole += 1);
-            let mut alive: Vec<EntrantId> = bout.seats.iter().map(|seat| seat.entrant).collect();
-            for death in &round.deaths {
-                let (dead, start) = (
-                    entrant(death.warrior),
-                    round.placement.addresses[death.warrior.0],
-                );
-                let size = self.tournament.entrant(dead).warrior.bytes.len();
-                totals.deaths[dead.0].add(
-                    Site::of(death, start, size, self.tournament.rules().arena_size),
-                    death.cause,
-                    1,
-                );
-                alive.retain(|&id| id != dead);
-                for survivor in &alive {
-                    if let Some(row) = totals.outlived.get_mut(survivor.0) {
-                        row[dead.0] += 1;
-                    }
+    /// For each death in moved code, the offset of the line that the code came from.
+    fn moved_offsets(
+        &self,
+        engine: &mut Engine,
+        bout: &Bout,
+        round: &RoundResult,
+    ) -> Vec<Option<usize>> {
+        // Ticks go to the living in turn.
+        let (mut own_ticks, mut earlier) = (Tick(0), Tick(0));
+        let living = (1..=bout.seats.len() as u64).rev();
+        let offsets = round.deaths.iter().zip(living).map(|(death, living)| {
+            own_ticks.0 += (death.tick.0 - earlier.0).div_ceil(living);
+            earlier = death.tick;
+            let warrior = &self.warriors[bout.seats[death.warrior.0].entrant.0];
+            let start = round.placement.addresses[death.warrior.0];
+            MovedInRun::trace(engine, warrior, start, Tick(own_ticks.0 + SLACK))
+                .offset(death.address, own_ticks)
+        });
+        offsets.collect()
+    }
+
+    fn enter(
+        &self,
+        totals: &mut Totals,
+        bout: &Bout,
+        round: &RoundResult,
+        moved: &[Option<usize>],
+    ) {
+        let mut alive: Vec<EntrantId> = bout.seats.iter().map(|seat| seat.entrant).collect();
+        alive.iter().for_each(|id| totals.deaths[id.0].whole += 1);
+        for (death, &moved) in round.deaths.iter().zip(moved) {
+            let dead = bout.seats[death.warrior.0].entrant;
+            let start = round.placement.addresses[death.warrior.0];
+            let size = self.tournament.entrant(dead).warrior.bytes.len();
+            let site = Site::of(death, start, size, self.tournament.rules().arena_size);
+            match moved {
+                Some(offset) => totals.deaths[dead.0].add_moved(offset, death.cause, 1),
+                None => totals.deaths[dead.0].add(site, death.cause, 1),
+            }
+            alive.retain(|&id| id != dead);
+            for survivor in &alive {
+                if let Some(row) = totals.outlived.get_mut(survivor.0) {
+                    row[dead.0] += 1;
                 }
             }
         }
