@@ -45,6 +45,36 @@ fn merged_shards_give_the_bytes_of_one_run() {
     assert!(!desk.read("s3/0/shard-1-of-3.json").contains("secret"));
 }
 
+/// Runs the manual's own lines.
+#[test]
+fn shards_run_under_gnu_parallel() {
+    if Command::new("parallel").arg("--version").output().is_err() {
+        return eprintln!("skipped: GNU parallel is not installed");
+    }
+    let desk = Desk::new();
+    let rules = "[rules]\nalignment = 64\nmax_ticks = 400";
+    desk.write("entries.toml", format!("entrants = [\"w\"]\n{rules}"));
+    let manual = fs::read_to_string(repository("docs/tournaments.md")).unwrap();
+    let (_, lines) = manual.split_once("With GNU parallel:\n\n").unwrap();
+    let script = lines.split("\n\n").next().unwrap();
+    let program = Path::new(env!("CARGO_BIN_EXE_esilwars"));
+    let path = std::env::var("PATH").unwrap();
+    let ran = Command::new("sh")
+        .args(["-ec", &script.replace("entries", "entries.toml")])
+        .env(
+            "PATH",
+            format!("{}:{path}", program.parent().unwrap().display()),
+        )
+        .env("HOME", desk.path(""))
+        .current_dir(desk.path(""))
+        .output()
+        .unwrap();
+    assert!(ran.status.success(), "{ran:?}");
+    let whole = desk.text("tournament entries.toml --exact --out whole");
+    assert_eq!(String::from_utf8(ran.stdout).unwrap(), whole);
+    assert!(files(&desk, "whole") == files(&desk, "results"));
+}
+
 #[test]
 fn a_missing_repeated_foreign_or_changed_shard_is_named() {
     let desk = Desk::new();

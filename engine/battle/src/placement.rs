@@ -137,6 +137,20 @@ impl Placer {
         Placement { addresses, first }
     }
 
+    /// Whether it could draw these addresses, which must be aligned, for a duel.
+    #[doc(hidden)]
+    pub fn allows(&self, addresses: &[Address]) -> bool {
+        let (&[a, b], &[first, second]) = (&self.sizes[..], addresses) else {
+            return false;
+        };
+        let rule = DuelRule {
+            arena_size: self.arena_size,
+            alignment: self.alignment,
+            sizes: [a, b],
+        };
+        rule.first().iter().any(|half| half.contains(first)) && rule.second(first).contains(second)
+    }
+
     /// rand's own ranges may change between its releases; its generators' output does not.
     fn below(&mut self, count: usize) -> usize {
         ((u128::from(self.random.next_u64()) * count as u128) >> 64) as usize

@@ -3,7 +3,7 @@
 use esilwars_battle::Warrior;
 
 /// FNV-1a over the parts, each after its length, with MurmurHash3's finaliser.
-pub(crate) fn digest(parts: &[&[u8]]) -> u64 {
+pub fn digest(parts: &[&[u8]]) -> u64 {
     let mut state = 0xcbf2_9ce4_8422_2325_u64;
     for part in parts {
         for &byte in (part.len() as u64).to_le_bytes().iter().chain(*part) {
@@ -17,13 +17,13 @@ pub(crate) fn digest(parts: &[&[u8]]) -> u64 {
 }
 
 /// A seed made from other numbers. It has 53 bits, which every reader of JSON keeps exactly.
-pub(crate) fn derive_seed(words: &[u64]) -> u64 {
+pub fn derive_seed(words: &[u64]) -> u64 {
     let bytes: Vec<u8> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
     digest(&[&bytes]) >> 11
 }
 
 /// What a warrior is known by where only bytes count.
-pub(crate) fn code(warrior: &Warrior) -> u64 {
+pub fn code(warrior: &Warrior) -> u64 {
     digest(&[warrior.arch.name().as_bytes(), &warrior.bytes]) >> 11
 }
 

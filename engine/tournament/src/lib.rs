@@ -44,6 +44,8 @@ mod workers;
 pub use both_seatings::BothSeatings;
 pub use bout::{Bout, Seat};
 pub use digest::fresh_seed;
+#[doc(hidden)]
+pub use digest::{code, derive_seed, digest};
 pub use entrant::{Entrant, EntrantId, Rejected};
 pub use error::Error;
 pub use esilwars_load::{Assembler, LoadError, Loaded, PassedOver, assemble_warrior, load_warrior};
