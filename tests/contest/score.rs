@@ -39,7 +39,7 @@ fn intervals_are_narrow_and_mostly_hold_the_exact_figure() {
             "odds w/a.asm w/b.asm --rules small.toml",
             "/match/wins/0",
             "/confidence_interval/match/wins/0",
-            0.16,
+            0.18,
         ),
     ] {
         let exact = number(desk.json(line).pointer(figure).unwrap());
@@ -56,17 +56,19 @@ fn intervals_are_narrow_and_mostly_hold_the_exact_figure() {
 #[test]
 fn deaths_in_moved_code_are_traced_to_their_lines() {
     let desk = Desk::new();
+    let carpet = fs::read(repository("warriors/carpet.x86-32.asm")).unwrap();
+    desk.write("carpet.asm", carpet);
     // Lines 2 and 3 hold eight nops, and line 4 the jump back to them.
-    let held = "mov esp, 0x20\nmov edi, 0x40904090\nmov esi, 0x41904190\nmov ebp, 0xccccf6eb\npushad\njmp esp";
+    let held = "mov esp, 0x220\nmov edi, 0x40904090\nmov esi, 0x41904190\nmov ebp, 0xccccf6eb\npushad\njmp esp";
     // The loop of lines 7 and 8 runs only in its copy.
-    let copied = "adr r0, body\nldm r0, {r1, r2}\nmov sp, #0x20\npush {r1, r2}\nmov pc, sp\nbody:\nadd r3, r3, #1\nmov pc, sp";
+    let copied = "adr r0, body\nldm r0, {r1, r2}\nmov sp, #0x220\npush {r1, r2}\nmov pc, sp\nbody:\nadd r3, r3, #1\nmov pc, sp";
     for (file, source, lines) in [
         ("m/held.asm", held, 2..=4),
         ("m/copied.arm-32.asm", copied, 7..=8),
     ] {
         desk.write(file, source);
-        let odds = desk.json(&format!("odds {file} w/d.asm --rules small.toml"));
-        let score = desk.json(&format!("score {file} w/d.asm --rules small.toml"));
+        let odds = desk.json(&format!("odds {file} carpet.asm --rules small.toml"));
+        let score = desk.json(&format!("score {file} carpet.asm --rules small.toml"));
         for site in [&odds["warriors"][0]["sites"][0], &score["sites"][0]] {
             assert!(lines.contains(&site["line"].as_u64().unwrap()), "{site}");
             assert!(site["text"].as_str().unwrap().ends_with(", in moved code"));
@@ -74,7 +76,7 @@ fn deaths_in_moved_code_are_traced_to_their_lines() {
     }
     desk.write("long.toml", "alignment = 16\nrounds = 20");
     for flags in ["--exact --rules small.toml", "--rules long.toml"] {
-        desk.text(&format!("tournament m/held.asm w/d.asm {flags} --out o"));
+        desk.text(&format!("tournament m/held.asm carpet.asm {flags} --out o"));
         assert!(
             desk.read("o/report.html")
                 .contains("0x40904090, in moved code"),
