@@ -30,10 +30,11 @@ const NEWER_SCALABLE: &str = "bcax bfcvtnt bsl bsl1n bsl2n eor3 faddp fcvtlt fcv
     uqshl urshr whilege whilegt whilehi whilehs whilerw whilewr xar";
 
 /// Memory tagging, of which the reference takes more encodings than exist: mask, pattern and name.
-const TAGGING: [(u32, u32, &str); 6] = [
+const TAGGING: [(u32, u32, &str); 7] = [
     (0xffc0_0000, 0x9180_0000, "addg"),
     (0xffc0_0000, 0xd180_0000, "subg"),
-    (0xfe40_0000, 0x6800_0000, "stgp"),
+    (0xffc0_0000, 0x6880_0000, "stgp"),
+    (0xff40_0000, 0x6900_0000, "stgp"),
     (0xffe0_0c00, 0xd9e0_0000, "ldgm"),
     (0xffe0_0c00, 0xd9a0_0000, "stgm"),
     (0xffe0_0c00, 0xd920_0000, "stzgm"),

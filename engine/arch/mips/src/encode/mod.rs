@@ -1,6 +1,7 @@
 //! The MIPS assembler: release 2's integer set and the usual pseudo-instructions, as GNU as gives
 //! them under `.set noreorder`.
 
+mod comparison;
 mod constant;
 mod job;
 mod operand;

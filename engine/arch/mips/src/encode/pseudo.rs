@@ -2,14 +2,15 @@
 
 use esilwars_syntax::Outcome;
 
+use super::comparison::{branch, set_if};
 use super::constant::{load, split, word};
 use super::job::{Argument, Constant, Job, constant, number};
 use super::operand::Operand::{Memory, Number, Register};
 use crate::opcodes::{Field, Opcode};
 
-const ZERO: Argument = Register(0);
+pub(super) const ZERO: Argument = Register(0);
 /// The register that is the assembler's to use.
-const AT: Argument = Register(1);
+pub(super) const AT: Argument = Register(1);
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
     "nop ssnop ehb pause move not neg negu dneg dnegu abs li dli la dla b bal beqz bnez beqzl bnezl blt bltu ble \
@@ -71,9 +72,15 @@ pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Outco
         ("blt" | "bltu" | "ble" | "bleu" | "bgt" | "bgtu" | "bge" | "bgeu", &[s, t, target]) => {
             branch(job, name, s, t, target)
         }
+        ("bltzal" | "bgezal" | "bltzall" | "bgezall", [Register(31), _]) => {
+            Err(job.fault("the link would overwrite the register that is tested"))
+        }
         ("j", [Register(_)]) => job.emit("jr", arguments),
         ("jal", [Register(_), ..]) => expand(job, "jalr", arguments),
-        ("jalr" | "jalr.hb", &[s]) => job.emit(name, &[Register(31), s]),
+        ("jalr" | "jalr.hb", &[s]) => expand(job, name, &[Register(31), s]),
+        ("jalr" | "jalr.hb", &[d, s]) if is_same(d, s) => Err(job
+            .fault("the link would overwrite the address to jump to")
+            .help("link to another register, as in `jalr $v0, $ra`")),
         ("seq" | "sne" | "sgt" | "sgtu" | "sge" | "sgeu" | "sle" | "sleu", &[d, s, t]) => {
             set_if(job, name, d, s, t)
         }
@@ -117,7 +124,7 @@ pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Outco
 }
 
 /// A number as this CPU's registers hold it.
-fn natural(job: &Job, value: i64) -> Outcome<i64> {
+pub(super) fn natural(job: &Job, value: i64) -> Outcome<i64> {
     if job.statement.bits == 32 {
         word(job, value)
     } else {
@@ -126,7 +133,7 @@ fn natural(job: &Job, value: i64) -> Outcome<i64> {
 }
 
 /// Loads a number into `at`.
-fn through_at(job: &mut Job, value: i64) -> Outcome<Argument> {
+pub(super) fn through_at(job: &mut Job, value: i64) -> Outcome<Argument> {
     let value = if job.statement.bits == 64 && u32::try_from(value).is_err() {
         value
     } else {
@@ -160,7 +167,7 @@ fn load_address(job: &mut Job, name: &str, d: u32, offset: Constant, base: u32) 
     } else {
         word(job, offset.value)?
     };
-    let spare = if base == d && base != 0 { 1 } else { d };
+    let spare = if base == d { 1 } else { d };
     if offset.is_address && !offset.is_part {
         let (high, low) = split(value);
         job.emit("lui", &[Register(spare), number(high)])?;
@@ -197,12 +204,7 @@ fn access(job: &mut Job, name: &str, t: Argument, offset: Constant, base: u32) -
     let (high, low) = split(value);
     job.emit("lui", &[Register(spare), number(high)])?;
     if base != 0 {
-        let add = if job.statement.bits == 64 {
-            "daddu"
-        } else {
-            "addu"
-        };
-        job.emit(add, &[Register(spare), Register(spare), Register(base)])?;
+        job.emit("addu", &[Register(spare), Register(spare), Register(base)])?;
     }
     job.emit(name, &[t, Memory(constant(low), spare)])
 }
@@ -283,7 +285,7 @@ fn shift(job: &mut Job, name: &str, d: Argument, t: Argument, count: Argument) -
     }
 }
 
-fn is_same(a: Argument, b: Argument) -> bool {
+pub(super) fn is_same(a: Argument, b: Argument) -> bool {
     matches!((a, b), (Register(a), Register(b)) if a == b)
 }
 
@@ -295,111 +297,6 @@ fn absolute(job: &mut Job, d: Argument, s: Argument) -> Outcome<()> {
         expand(job, "move", &[d, s])?
     }
     job.emit("sub", &[d, ZERO, s])
-}
-
-/// `slt` or `sltu`, as the end of `name` says.
-fn less(name: &str) -> &'static str {
-    if name.ends_with('u') { "sltu" } else { "slt" }
-}
-
-/// Branches on a comparison that takes an `slt` first, unless it is with zero.
-fn branch(job: &mut Job, name: &str, s: Argument, t: Argument, target: Argument) -> Outcome<()> {
-    let (relation, is_unsigned) = (&name[1..3], name.ends_with('u'));
-    let (relation, t) = match (relation, t) {
-        // More than a number is at least the next.
-        ("gt" | "le", Number(n)) => {
-            let value = natural(job, n.value)?;
-            let most = if is_unsigned {
-                -1
-            } else {
-                i64::MAX >> (64 - job.statement.bits)
-            };
-            if value == most {
-                return Err(
-                    job.fault("no register can hold more than this number, so nothing is compared")
-                );
-            }
-            (
-                if relation == "gt" { "ge" } else { "lt" },
-                number(value + 1),
-            )
-        }
-        _ => (relation, t),
-    };
-    let mirrored = |relation: &str| {
-        relation
-            .replace('l', "x")
-            .replace('g', "l")
-            .replace('x', "g")
-    };
-    let with_zero = match (s, t) {
-        (_, Register(0) | Number(Constant { value: 0, .. })) => Some((relation.to_owned(), s)),
-        (_, Number(Constant { value: 1, .. })) => {
-            Some((if relation == "ge" { "gt" } else { "le" }.to_owned(), s))
-        }
-        (Register(0), Register(_)) => Some((mirrored(relation), t)),
-        _ => None,
-    };
-    match with_zero {
-        Some((relation, s)) if !is_unsigned => job.emit(&format!("b{relation}z"), &[s, target]),
-        Some((relation, s)) => match relation.as_str() {
-            "gt" => job.emit("bne", &[s, ZERO, target]),
-            "le" => job.emit("beq", &[s, ZERO, target]),
-            "ge" => job.emit("beq", &[ZERO, ZERO, target]),
-            _ => expand(job, "nop", &[]),
-        },
-        None => {
-            let compared = if ["lt", "ge"].contains(&relation) {
-                [AT, s, t]
-            } else {
-                [AT, t, s]
-            };
-            expand(job, less(name), &compared)?;
-            job.emit(
-                if relation.ends_with('t') {
-                    "bne"
-                } else {
-                    "beq"
-                },
-                &[AT, ZERO, target],
-            )
-        }
-    }
-}
-
-/// Sets a register to whether a comparison holds.
-fn set_if(job: &mut Job, name: &str, d: Argument, s: Argument, t: Argument) -> Outcome<()> {
-    let relation = &name[1..3];
-    if ["eq", "ne"].contains(&relation) {
-        let difference = match (s, t) {
-            (Register(0), Register(_)) => t,
-            (_, Register(0) | Number(Constant { value: 0, .. })) => s,
-            (_, Number(n)) if (-0x7fff..0).contains(&natural(job, n.value)?) => {
-                let add = if job.statement.bits == 64 {
-                    "daddiu"
-                } else {
-                    "addiu"
-                };
-                job.emit(add, &[d, s, number(-natural(job, n.value)?)])
-                    .map(|()| d)?
-            }
-            _ => expand(job, "xor", &[d, s, t]).map(|()| d)?,
-        };
-        return match relation {
-            "eq" => job.emit("sltiu", &[d, difference, number(1)]),
-            _ => job.emit("sltu", &[d, ZERO, difference]),
-        };
-    }
-    match t {
-        _ if relation == "ge" => expand(job, less(name), &[d, s, t])?,
-        Number(n) => through_at(job, n.value).and_then(|t| job.emit(less(name), &[d, t, s]))?,
-        _ => job.emit(less(name), &[d, t, s])?,
-    }
-    if relation == "gt" {
-        Ok(())
-    } else {
-        job.emit("xori", &[d, d, number(1)])
-    }
 }
 
 /// With a target, it checks for a divisor of zero and for overflow, and fetches the result.

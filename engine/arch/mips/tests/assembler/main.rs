@@ -30,15 +30,21 @@ fn compare(set: MipsSet, options: &'static str, is_wide: bool) {
         random: random::seeded(),
         is_wide,
     };
-    // We refuse what GNU as turns into a `break`, a constant branch, or a shift by another count.
-    let is_stricter = |_: &str, ours: &Answer, _: &Answer| {
+    // We refuse what GNU as turns into a `break`, a constant branch, a shift by another count, an
+    // empty bit field, or `jal $ra`. It loads a 64-bit number into `zero` by other steps.
+    let is_stricter = |line: &str, ours: &Answer, _: &Answer| {
         let causes = [
             "this divides by zero",
             "no register can hold more",
             "a shift must be",
+            "the link would overwrite the address",
+            "the size must be from 1",
         ];
-        ours.as_ref()
-            .is_err_and(|cause| causes.iter().any(|start| cause.starts_with(start)))
+        line.starts_with("dli $0,")
+            || line.starts_with("dli $zero,")
+            || ours
+                .as_ref()
+                .is_err_and(|cause| causes.iter().any(|start| cause.starts_with(start)))
     };
     gnu.compare(
         || {
