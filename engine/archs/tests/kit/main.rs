@@ -2,6 +2,7 @@
 
 mod battles;
 mod borders;
+mod contest_logs;
 mod instructions;
 mod reference;
 
