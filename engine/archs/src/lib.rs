@@ -18,4 +18,8 @@ arch::list! {
     Arm64 => esilwars_arm64::ARM_64,
     Mips32 => esilwars_mips::MIPS_32,
     Mips64 => esilwars_mips::MIPS_64,
+    RiscV32 => esilwars_riscv::RISCV_32,
+    RiscV64 => esilwars_riscv::RISCV_64,
+    I8051 => esilwars_i8051::I8051,
+    GameBoy => esilwars_gb::GAME_BOY,
 }

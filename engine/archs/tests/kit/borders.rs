@@ -66,7 +66,14 @@ fn offences(text: &str, telltales: &BTreeSet<String>) -> Vec<(usize, String)> {
     let code = (1..)
         .zip(product.lines())
         .filter(|(_, line)| !line.trim_start().starts_with("//"));
-    let named = code.filter(|(_, line)| telltales.iter().any(|telltale| line.contains(telltale)));
+    // `esilwars_gbil` is not `esilwars_gb`.
+    let has = |line: &str, telltale: &String| {
+        let mut rests = line.split(telltale.as_str()).skip(1);
+        rests.any(|rest| {
+            !telltale.starts_with("esilwars_") || !rest.starts_with(char::is_alphabetic)
+        })
+    };
+    let named = code.filter(|(_, line)| telltales.iter().any(|telltale| has(line, telltale)));
     named
         .map(|(number, line)| (number, line.trim().into()))
         .collect()

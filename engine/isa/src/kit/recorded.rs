@@ -40,8 +40,9 @@ fn case(
     let code = hex_bytes(code)?;
     let mut machine = Machine::new(set, seeded::memory, 0, &[]);
     let alignment = u64::from(set.alignment(set.mode(&machine.registers)));
-    let address = CODE_PAGE + 0x400 + seeded::noise(*seed, 0x80) % 0x800 / alignment * alignment;
-    machine.set_pc(address);
+    machine.set_pc(CODE_PAGE + 0x400 + seeded::noise(*seed, 0x80) % 0x800 / alignment * alignment);
+    // A narrow program counter drops the page.
+    let address = machine.pc();
     machine.memory.write(address, &code);
     let find = |name| {
         set.profile()

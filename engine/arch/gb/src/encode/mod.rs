@@ -1,0 +1,236 @@
+//! The Game Boy's assembler. It finds the row of the opcode table that the operands fit.
+
+mod operand;
+
+use esilwars_syntax::{
+    Conventions, Cursor, Encoded, Encoder, Expression, Fault, Instruction, Outcome, Reader, Site,
+    Token,
+};
+
+use crate::opcodes::{self, Field, HIGH_PAGE, OPCODES, Opcode};
+use operand::{Operand, REGISTERS};
+
+pub(crate) static CONVENTIONS: Conventions = Conventions {
+    arch_names: &["gb"],
+    is_mnemonic: |name| {
+        ["ldhl", "lda"].contains(&name)
+            || OPCODES.iter().flatten().any(|opcode| opcode.name == name)
+    },
+    register: |name| {
+        REGISTERS
+            .iter()
+            .position(|&known| known == name)
+            .map(|index| index as u16)
+    },
+    mnemonic_names: opcodes::names,
+    register_names: || REGISTERS.into(),
+    ..Conventions::EIGHT_BIT
+};
+
+#[derive(Clone)]
+pub(crate) struct GameBoyEncoder;
+
+impl Encoder for GameBoyEncoder {
+    fn conventions(&self) -> &'static Conventions {
+        &CONVENTIONS
+    }
+
+    fn bits(&self) -> u32 {
+        16
+    }
+
+    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>> {
+        let Some(token) = line
+            .peek()
+            .filter(|token| (CONVENTIONS.is_mnemonic)(&token.lower()))
+        else {
+            return Err(reader.unknown_instruction(line));
+        };
+        line.skip(1);
+        let (written, mut operands) = (token.lower(), Vec::new());
+        let is_transfer = ["jp", "jr", "call", "ret"].contains(&written.as_str());
+        while !line.rest.is_empty() && (operands.is_empty() || line.eat(",")) {
+            operands.push(operand::parse(
+                line,
+                reader,
+                is_transfer && operands.is_empty(),
+            )?);
+        }
+        let (name, operands) = as_in_table(&written, operands);
+        let fits = |opcode: &&Opcode| {
+            let mut pairs = opcode.fields.iter().zip(&operands);
+            opcode.name == name
+                && opcode.fields.len() == operands.len()
+                && pairs.all(|(&field, operand)| takes(field, operand))
+        };
+        // Of `ld a, (1)`'s two readings, the one with memory comes later.
+        let opcode = OPCODES
+            .iter()
+            .flatten()
+            .rfind(fits)
+            .ok_or_else(|| misuse(token, name, operands.first()))?;
+        let mut number = None;
+        for (field, operand) in opcode.fields.iter().zip(operands) {
+            if let Operand::Enclosed(inside) = &operand
+                && name == "ld"
+                && *field != Field::AtWord
+            {
+                let fault = Fault::new(
+                    inside.at,
+                    "this register cannot be loaded from an address, so this is taken as a number",
+                );
+                reader.warn(fault.help("write `#` before a number in parentheses"));
+            }
+            if let Operand::Number(value)
+            | Operand::Memory(value)
+            | Operand::Enclosed(value)
+            | Operand::NearStack(value) = operand
+            {
+                number = Some((*field, value));
+            }
+        }
+        Ok(Box::new(Statement { opcode, number }))
+    }
+}
+
+/// Turns other spellings into those of the table.
+fn as_in_table(name: &str, mut operands: Vec<Operand>) -> (&str, Vec<Operand>) {
+    use Operand::{At, Name, NearStack, Number, Stepping};
+    let name = match (name, &mut operands[..]) {
+        ("ld", [place @ Stepping(_), _] | [_, place @ Stepping(_)]) => {
+            match std::mem::replace(place, At("hl")) {
+                Stepping(name) => name,
+                _ => name,
+            }
+        }
+        ("ldh", [At("c"), _] | [_, At("c")]) | ("lda", [Name("hl"), NearStack(_)]) => "ld",
+        ("ldhl", [Name("sp"), Number(offset)]) => {
+            return ("ld", vec![Name("hl"), NearStack(offset.clone())]);
+        }
+        ("lda", [Name("sp"), NearStack(offset)]) => {
+            return ("add", vec![Name("sp"), Number(offset.clone())]);
+        }
+        ("jp", [At("hl")]) => return (name, vec![Name("hl")]),
+        ("add" | "adc" | "sub" | "sbc" | "and" | "xor" | "or" | "cp", [Name("a"), _])
+        | ("cpl", [Name("a")]) => {
+            return (name, operands.split_off(1));
+        }
+        _ => name,
+    };
+    (name, operands)
+}
+
+fn takes(field: Field, operand: &Operand) -> bool {
+    match (field, operand) {
+        (Field::Register(wanted) | Field::Condition(wanted), Operand::Name(name)) | (Field::At(wanted), Operand::At(name)) => wanted == *name,
+        (Field::AtC, Operand::At("c"))
+        | (Field::NearStack, Operand::NearStack(_))
+        | (Field::AtWord | Field::AtHigh, Operand::Memory(_) | Operand::Enclosed(_))
+        // The first row stands for all numbers that the opcode can hold.
+        | (Field::Fixed(0) | Field::Byte | Field::Word | Field::Signed | Field::Relative, Operand::Number(_) | Operand::Enclosed(_)) => true,
+        _ => false,
+    }
+}
+
+/// The fault for operands that no row has. It lists the forms that take the first, if any does.
+fn misuse(mnemonic: Token, name: &str, first: Option<&Operand>) -> Fault {
+    let shown = |field: &Field| match *field {
+        Field::Register("a") => "a".into(),
+        Field::Register(name) if name.len() == 1 => "r".into(),
+        Field::Register(pair) => pair.into(),
+        Field::Condition(_) => "condition".into(),
+        Field::At(pair) => format!("[{pair}]"),
+        Field::AtC => "[c]".into(),
+        Field::AtWord | Field::AtHigh => "[n]".into(),
+        Field::NearStack => "sp + n".into(),
+        _ => String::from("n"),
+    };
+    let mut forms = Vec::new();
+    let named = OPCODES
+        .iter()
+        .flatten()
+        .filter(|opcode| opcode.name == name);
+    let (near, far): (Vec<_>, Vec<_>) = named.partition(|opcode| {
+        opcode
+            .fields
+            .first()
+            .zip(first)
+            .is_some_and(|(&field, first)| takes(field, first))
+    });
+    for opcode in if near.is_empty() { far } else { near } {
+        let form = format!(
+            "`{}`",
+            format!(
+                "{name} {}",
+                Vec::from_iter(opcode.fields.iter().map(shown)).join(", ")
+            )
+            .trim_end()
+        );
+        if !forms.contains(&form) {
+            forms.push(form);
+        }
+    }
+    let fault = mnemonic.fault(format!("`{}` does not take these operands", mnemonic.text));
+    match forms.is_empty() {
+        true => fault.help("write `ld hl, sp + n` or `add sp, n`"),
+        false => fault.help(format!("there are {}", forms.join(", "))),
+    }
+}
+
+struct Statement {
+    opcode: &'static Opcode,
+    /// No instruction has more than one.
+    number: Option<(Field, Expression)>,
+}
+
+impl Instruction for Statement {
+    fn encode(&self, site: &mut Site) -> Outcome<Encoded> {
+        let mut encoded = Encoded::new(self.opcode.bytes.clone());
+        let Some((field, written)) = &self.number else {
+            // The hardware skips the byte after it.
+            encoded
+                .bytes
+                .extend((self.opcode.name == "stop").then_some(0));
+            return Ok(encoded);
+        };
+        let number = match field {
+            Field::Fixed(_) if self.opcode.name == "rst" => match site.number(written)? {
+                target if target & !0x38 == 0 => target,
+                _ => {
+                    return Err(Fault::new(
+                        written.at,
+                        "`rst` can only call 0, 8, 16, 24, 32, 40, 48 or 56",
+                    ));
+                }
+            },
+            Field::Fixed(_) => site.within(written, 0, 7, "a bit's number")? << 3,
+            Field::Relative => site
+                .short_distance(written, 2)
+                .map_err(|fault| fault.help("`jr` reaches no further, and `jp` is absolute"))?,
+            Field::Signed | Field::NearStack => site.within(written, -128, 127, "the offset")?,
+            Field::AtHigh if site.number(written)? > 0xff => {
+                site.within(written, HIGH_PAGE.into(), 0xffff, "the address")?
+            }
+            Field::AtHigh => site.within(written, 0, 0xff, "the address")?,
+            _ => site.fitting(written, field.size().into())?,
+        };
+        match (field.size(), encoded.bytes.last_mut()) {
+            (0, Some(last)) => *last |= number as u8,
+            (size, _) => encoded.bytes.extend(&number.to_le_bytes()[..size.into()]),
+        }
+        if *field != Field::Relative {
+            encoded
+                .cautions
+                .extend(site.absolute_label(written, "jump with `jr`")?);
+        }
+        Ok(encoded)
+    }
+
+    fn least_length(&self) -> usize {
+        self.opcode.length().into()
+    }
+
+    fn may_relax(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,131 @@
+//! Operands as they are written.
+
+use esilwars_syntax::{Cursor, Expression, Outcome, Reader, Token};
+
+use crate::decode::ACCESSES;
+use crate::profile::GENERAL;
+
+/// A number of type `N` is first a [`Written`], and then its value.
+#[derive(Clone, Copy)]
+pub(super) enum Operand<N> {
+    Register(u8),
+    Number(N),
+    /// An offset from a base register.
+    Memory(N, u8),
+}
+
+/// The part of a value that `%hi` or the like takes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Part {
+    Whole,
+    High,
+    Low,
+    /// Of the distance from the instruction.
+    RelativeHigh,
+    /// Of the distance that the instruction at this address took the high part of.
+    RelativeLow,
+}
+
+pub(super) type Written = (Expression, Part);
+
+const PARTS: [(&str, Part); 4] = [
+    ("hi", Part::High),
+    ("lo", Part::Low),
+    ("pcrel_hi", Part::RelativeHigh),
+    ("pcrel_lo", Part::RelativeLow),
+];
+
+#[rustfmt::skip]
+pub(super) const CONTROL_REGISTERS: [(&str, i64); 20] = [
+    ("fflags", 1), ("frm", 2), ("fcsr", 3), ("mstatus", 0x300), ("misa", 0x301), ("mie", 0x304), ("mtvec", 0x305),
+    ("mscratch", 0x340), ("mepc", 0x341), ("mcause", 0x342), ("mtval", 0x343), ("mip", 0x344), ("mcycle", 0xb00),
+    ("cycle", 0xc00), ("time", 0xc01), ("instret", 0xc02), ("cycleh", 0xc80), ("timeh", 0xc81), ("instreth", 0xc82),
+    ("mhartid", 0xf14),
+];
+
+pub(super) fn register(name: &str) -> Option<u8> {
+    let digits = name
+        .strip_prefix('x')
+        .filter(|digits| *digits == "0" || !digits.starts_with('0'));
+    let by_number = || digits?.parse().ok().filter(|&number| number < 32);
+    let name = if name == "fp" { "s0" } else { name };
+    GENERAL
+        .iter()
+        .position(|&known| known == name)
+        .map(|number| number as u8)
+        .or_else(by_number)
+}
+
+pub(super) fn parse_all(
+    mnemonic: &str,
+    line: &mut Cursor,
+    reader: &mut Reader,
+) -> Outcome<Vec<Operand<Written>>> {
+    let mut operands = Vec::new();
+    while !line.rest.is_empty() && (operands.is_empty() || line.eat(",")) {
+        operands.push(
+            match line.peek().and_then(|word| keyword(mnemonic, word, reader)) {
+                Some(number) => {
+                    let number = Expression::number(line.at(), number.into());
+                    line.skip(1);
+                    Operand::Number((number, Part::Whole))
+                }
+                None => parse(line, reader)?,
+            },
+        );
+    }
+    Ok(operands)
+}
+
+/// The number of a fence's set or of a control register.
+fn keyword(mnemonic: &str, word: Token, reader: &Reader) -> Option<i64> {
+    if mnemonic == "fence" {
+        let (mut rest, mut set) = (word.text, 0);
+        for letter in ACCESSES.chars() {
+            set = set << 1 | i64::from(rest.starts_with(letter));
+            rest = rest.strip_prefix(letter).unwrap_or(rest);
+        }
+        return rest.is_empty().then_some(set);
+    }
+    let found = CONTROL_REGISTERS.iter().find(|(name, _)| word.is(name));
+    found
+        .filter(|_| mnemonic.starts_with("csr") && !reader.defines(word.text))
+        .map(|found| found.1)
+}
+
+fn register_at(line: &Cursor, ahead: usize) -> Option<u8> {
+    register(&line.rest.get(ahead)?.lower())
+}
+
+fn parse(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand<Written>> {
+    if let Some(number) = register_at(line, 0) {
+        line.skip(1);
+        return Ok(Operand::Register(number));
+    }
+    let number = match line.sees(0, "(") && register_at(line, 1).is_some() {
+        true => (Expression::number(line.at(), 0), Part::Whole),
+        false => number(line, reader)?,
+    };
+    if !line.eat("(") {
+        return Ok(Operand::Number(number));
+    }
+    let base = register_at(line, 0).ok_or_else(|| line.expected("a base register"))?;
+    line.skip(1);
+    line.expect(")").map(|()| Operand::Memory(number, base))
+}
+
+fn number(line: &mut Cursor, reader: &mut Reader) -> Outcome<Written> {
+    if !line.eat("%") {
+        return Ok((reader.expression(line)?, Part::Whole));
+    }
+    let name = line.take("`hi`, `lo`, `pcrel_hi` or `pcrel_lo`", Token::is_name)?;
+    let Some(&(_, part)) = PARTS.iter().find(|(known, _)| name.is(known)) else {
+        return Err(name.fault(format!(
+            "`%{}` needs a linker, and a warrior has none",
+            name.text
+        )));
+    };
+    line.expect("(")?;
+    let value = reader.expression(line)?;
+    line.expect(")").map(|()| (value, part))
+}

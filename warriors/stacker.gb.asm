@@ -1,0 +1,16 @@
+; Stacker: a bomber. The Game Boy is slow, and `push` is its quickest way to write: two bytes for
+; a cost of 16. No instruction gives its address, but it starts with sp = 0x8000 + address. From
+; there it bombs downward in long strides, and wraps round at the bottom of the arena.
+
+.equ STRIDE, 44
+
+        ld hl, sp + 2           ; so that no push starts below address 0
+        ld bc, 0xffff           ; no instruction on x86, and a jump to 0x38 on the Game Boy
+        ld de, -STRIDE
+again:  add hl, de
+        ld a, h
+        and 3                   ; stay in the arena
+        ld h, a
+        ld sp, hl
+        push bc
+        jr again
