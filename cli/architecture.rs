@@ -5,7 +5,7 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use esilwars_battle::Arch;
 
-fn tags() -> impl TypedValueParser<Value = Arch> {
+pub fn tags() -> impl TypedValueParser<Value = Arch> {
     let tag = |arch: &Arch| PossibleValue::new(arch.name()).aliases(&arch.set().names()[1..]);
     PossibleValuesParser::new(Arch::ALL.iter().map(tag)).try_map(|name| name.parse::<Arch>())
 }

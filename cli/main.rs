@@ -11,6 +11,7 @@ mod probe;
 mod progress;
 mod publish;
 mod report;
+mod search;
 mod shell;
 mod standings;
 mod table;

@@ -10,6 +10,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use crate::options::number;
 use crate::output;
 
+const STEPS: &str = "{wide_bar} {human_pos}/{human_len} {msg}, {eta} left";
+
 #[derive(clap::Args)]
 pub struct ThreadsOption {
     /// How many threads play; the results are the same for any number [default: one for each core]
@@ -41,15 +43,30 @@ pub struct Bar(ProgressBar);
 
 impl Bar {
     pub fn new() -> Self {
-        let style =
-            ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} {msg}, {eta} left");
-        let bar = ProgressBar::new(0).with_style(style.expect("the template is valid"));
-        Bar(bar.with_finish(ProgressFinish::AndClear))
+        let bar = Bar(ProgressBar::new(0).with_finish(ProgressFinish::AndClear));
+        bar.set_template(STEPS);
+        bar
+    }
+
+    fn set_template(&self, template: &str) {
+        let style = ProgressStyle::with_template(template);
+        self.0.set_style(style.expect("the template is valid"));
+    }
+
+    /// For work without steps, of which `part` is done.
+    pub fn show(&self, part: f64, message: String) {
+        self.set_template("{wide_bar} {percent:>3}% {msg}");
+        self.0.update(|state| {
+            state.set_len(1000);
+            state.set_pos((1000.0 * part) as u64);
+        });
+        self.0.set_message(message);
     }
 }
 
 impl Watcher for Bar {
     fn begin(&self, work: &'static str, steps: u64) {
+        self.set_template(STEPS);
         self.0.set_length(steps);
         self.0.reset();
         self.0.set_message(work);

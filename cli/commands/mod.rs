@@ -4,6 +4,7 @@ mod asm;
 mod battle;
 mod debug;
 pub mod esil;
+mod evolve;
 mod hill;
 mod init;
 pub mod lift;
@@ -14,6 +15,7 @@ mod replay;
 mod run;
 mod score;
 mod tournament;
+mod tune;
 
 use anyhow::Result;
 use clap::Subcommand;
@@ -26,6 +28,8 @@ pub enum Command {
     Replay(replay::Replay),
     Odds(odds::Odds),
     Score(score::Score),
+    Tune(tune::Tune),
+    Evolve(evolve::Evolve),
     Tournament(tournament::Tournament),
     Merge(merge::Merge),
     Hill(hill::Hill),
@@ -46,6 +50,8 @@ impl Command {
             Command::Replay(command) => command.run(out),
             Command::Odds(command) => command.run(out),
             Command::Score(command) => command.run(out),
+            Command::Tune(command) => command.run(out),
+            Command::Evolve(command) => command.run(out),
             Command::Tournament(command) => command.run(out),
             Command::Merge(command) => command.run(out),
             Command::Hill(command) => command.run(out),

@@ -6,6 +6,7 @@ mod files;
 mod hills;
 mod odds;
 mod score;
+mod search;
 mod shards;
 mod stored;
 mod tournaments;

@@ -1,0 +1,140 @@
+//! `esilwars evolve`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use esilwars_battle::Arch;
+use esilwars_evolve::{Budget, Evolved, Strategy};
+use esilwars_text::printable;
+use serde_json::json;
+
+use crate::output::{self, Out, count, percent};
+use crate::search::{self, Display, SearchOptions, percentage};
+use crate::{architecture, shell, table};
+
+const SHOWN_STRATEGIES: usize = 6;
+
+/// Breed a warrior that beats a field, from given ones or from nothing
+#[derive(clap::Args)]
+#[command(
+    after_help = "Ctrl-C finishes with the best so far. The same command resumes a run, and a larger
+--time or --candidates extends it.
+
+Examples:
+  esilwars evolve warriors/dwarf.x86-32.asm --against warriors --out bred --time 30
+  esilwars evolve --arch arm-32 --against warriors --out bred --candidates 100000"
+)]
+pub struct Evolve {
+    /// Warriors to start from, all of one architecture
+    #[arg(required_unless_present = "arch")]
+    warriors: Vec<PathBuf>,
+    /// The architecture, as in file names [default: that of the warriors]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = architecture::tags())]
+    arch: Option<Arch>,
+    /// Write best.ARCH.asm, a plot, and the state of the run here
+    #[arg(long, value_name = "FOLDER")]
+    out: PathBuf,
+    /// Keep this percentage of the opponents out of the search, and score against them too
+    #[arg(long, value_name = "PERCENT", default_value = "25", value_parser = percentage)]
+    hold_out: u8,
+    #[command(flatten)]
+    search: SearchOptions,
+}
+
+impl Evolve {
+    pub fn run(self, out: Out<'_>) -> Result<()> {
+        let (options, rules) = (&self.search, self.search.rules.load()?);
+        let parents = options.assembler.load_all(&self.warriors, &rules)?;
+        let arch = self.arch.or(parents.first().map(|first| first.arch));
+        let opponents = options.opponents(&self.warriors, &rules, self.hold_out)?;
+        let mut evolve = esilwars_evolve::Evolve::new(arch.unwrap_or_default(), opponents);
+        (evolve.parents, evolve.seed) = (parents, options.seed);
+        evolve.command = self.command();
+        let workers = options.threads.start(&rules)?;
+        let evolved = evolve.run(&self.out, options.budget(), &workers, &Display::start()?)?;
+        if !options.json {
+            return print(out, &evolved);
+        }
+        let strategy = |one: &Strategy| json!({"description": one.description, "size": one.size, "won": one.won});
+        let start = |(name, scores): &(String, _)| {
+            let mut start = search::scores_json(scores);
+            start["name"] = json!(name);
+            start
+        };
+        let result = json!({
+            "file": evolved.file.to_string_lossy(), "plot": evolved.plot.to_string_lossy(),
+            "arch": evolved.warrior.arch, "bytes": hex::encode(&evolved.warrior.bytes),
+            "candidates": evolved.candidates, "opponents": search::opponents_json(&evolve.opponents),
+            "start": evolved.start.as_ref().map(start), "best": search::scores_json(&evolved.scores),
+            "strategies": Vec::from_iter(evolved.strategies.iter().map(strategy)),
+        });
+        Ok(output::json(out, &result)?)
+    }
+
+    /// With only what the result depends on, and no absolute path: the file may be handed in.
+    fn command(&self) -> String {
+        let path = |path: &PathBuf| match path.file_name().filter(|_| path.is_absolute()) {
+            Some(name) => shell::quote(name.as_ref()),
+            None => shell::quote(path),
+        };
+        let (options, mut words) = (&self.search, vec!["esilwars evolve".to_owned()]);
+        words.extend(self.warriors.iter().map(path));
+        words.extend(self.arch.map(|arch| format!("--arch {arch}")));
+        words.push("--against".into());
+        words.extend(options.against.iter().map(path));
+        words.extend(
+            options
+                .rules
+                .rules
+                .iter()
+                .map(|file| format!("--rules {}", path(file))),
+        );
+        words.extend(options.rules.model.cpu.map(|cpu| format!("--cpu {cpu}")));
+        words.push(format!(
+            "--hold-out {} --seed {}",
+            self.hold_out, options.seed
+        ));
+        words.push(match options.budget() {
+            Budget::Time(time) => format!("--time {}", time.as_secs_f64()),
+            Budget::Candidates(count) => format!("--candidates {count}"),
+        });
+        words.join(" ") + " --out FOLDER"
+    }
+}
+
+fn print(out: Out<'_>, evolved: &Evolved) -> Result<()> {
+    let mut rows = vec![Vec::from(
+        ["Won", "Bytes", "The best that"].map(String::from),
+    )];
+    for one in evolved.strategies.iter().take(SHOWN_STRATEGIES) {
+        rows.push(vec![
+            percent(one.won),
+            one.size.to_string(),
+            one.description.clone(),
+        ]);
+    }
+    let kinds = count(evolved.strategies.len() as u64, "kind");
+    writeln!(
+        out,
+        "Tried {}, and kept {kinds} of warrior.\n",
+        count(evolved.candidates, "candidate")
+    )?;
+    table::print(out, &rows, 2..3)?;
+    writeln!(out)?;
+    let start = evolved
+        .start
+        .iter()
+        .map(|(name, scores)| (name.as_str(), scores));
+    search::print_scores(
+        out,
+        &Vec::from_iter(start.chain([("Evolved", &evolved.scores)])),
+    )?;
+    let [file, plot] = [&evolved.file, &evolved.plot].map(|path| path.to_string_lossy());
+    let size = count(evolved.warrior.bytes.len() as u64, "byte");
+    Ok(writeln!(
+        out,
+        "\nWrote {} ({size}) and {}",
+        printable(&file),
+        printable(&plot)
+    )?)
+}

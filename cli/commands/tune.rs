@@ -1,0 +1,129 @@
+//! `esilwars tune`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use esilwars_evolve::{Effect, Tuned};
+use esilwars_text::printable;
+use serde_json::json;
+
+use crate::output::{self, BOLD, Out, count};
+use crate::search::{self, Display, SearchOptions, percentage};
+use crate::table;
+
+/// Find the best values for the numbers that a warrior's source marks
+#[derive(clap::Args)]
+#[command(after_help = "Mark a number with a comment on its line:
+  STEP equ 44   ; tune 4..1020 by 4
+
+Examples:
+  esilwars tune mine.x86-32.asm --against warriors --out tuned.x86-32.asm
+  esilwars tune mine.x86-32.asm --against warriors --out tuned.x86-32.asm --candidates 500")]
+pub struct Tune {
+    /// The warrior's source
+    warrior: PathBuf,
+    /// Write the same source here, with the best values
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// Keep this percentage of the opponents out of the search, and score against them too
+    #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = percentage)]
+    hold_out: u8,
+    #[command(flatten)]
+    search: SearchOptions,
+}
+
+impl Tune {
+    pub fn run(self, out: Out<'_>) -> Result<()> {
+        let (options, rules) = (&self.search, self.search.rules.load()?);
+        let warrior = options.assembler.load(&self.warrior, Some(&rules))?;
+        let own_files = [self.warrior.clone(), self.out.clone()];
+        let opponents = options.opponents(&own_files, &rules, self.hold_out)?;
+        let mut tune = esilwars_evolve::Tune::new(self.warrior.clone(), warrior, opponents);
+        (tune.assembler, tune.seed) = (options.assembler.get(), options.seed);
+        let workers = options.threads.start(&rules)?;
+        let tuned = tune.run(&self.out, options.budget(), &workers, &Display::start()?)?;
+        let written =
+            esilwars_load::assemble_warrior(&self.out, tuned.source.clone(), tune.assembler);
+        if !written.is_ok_and(|written| written.warrior.arch == tune.warrior.arch) {
+            let arch = tune.warrior.arch;
+            output::note(format!(
+                "note: to be read as {arch}, the new file's name must end in .{arch}.asm"
+            ));
+        }
+        if !options.json {
+            return self.print(out, &tuned);
+        }
+        let effect = |effect: &Effect| {
+            let curve = effect
+                .curve
+                .iter()
+                .map(|(value, points)| json!({"value": number(*value), "points": points}));
+            json!({
+                "line": effect.line, "text": effect.code, "before": number(effect.before), "after": number(effect.after),
+                "gain": effect.gain, "curve": Vec::from_iter(curve),
+            })
+        };
+        let result = json!({
+            "file": self.out.to_string_lossy(), "candidates": tuned.candidates, "space": tuned.space,
+            "complete": tuned.is_complete, "opponents": search::opponents_json(&tune.opponents),
+            "before": search::scores_json(&tuned.before), "after": search::scores_json(&tuned.after),
+            "numbers": Vec::from_iter(tuned.effects.iter().map(effect)),
+        });
+        Ok(output::json(out, &result)?)
+    }
+
+    fn print(&self, out: Out<'_>, tuned: &Tuned) -> Result<()> {
+        match tuned.is_complete {
+            true => writeln!(
+                out,
+                "This is the best of all {}.\n",
+                count(tuned.space, "choice")
+            )?,
+            false => {
+                let over = if tuned.space == u64::MAX { "over " } else { "" };
+                let (tried, all) = (tuned.candidates, count(tuned.space, "choice"));
+                writeln!(
+                    out,
+                    "Tried {tried} of {over}{all}. A longer search may find a better one.\n"
+                )?;
+            }
+        }
+        search::print_scores(out, &[("Before", &tuned.before), ("After", &tuned.after)])?;
+        for effect in &tuned.effects {
+            let Effect {
+                line,
+                before,
+                after,
+                ..
+            } = effect;
+            writeln!(
+                out,
+                "\n{BOLD}line {line}: {}{BOLD:#}",
+                printable(&effect.code)
+            )?;
+            match effect.gain {
+                _ if before == after => writeln!(out, "  stays {before}")?,
+                Some(gain) => writeln!(
+                    out,
+                    "  {before} becomes {after}, for about {gain:+.2} points"
+                )?,
+                None => writeln!(out, "  {before} becomes {after}")?,
+            }
+            let mut rows = [vec!["  Value".to_owned()], vec!["  Points".to_owned()]];
+            for (value, points) in &effect.curve {
+                rows[0].push(value.to_string());
+                rows[1].push(format!("{points:.2}"));
+            }
+            table::print(out, &rows, 0..1)?;
+        }
+        Ok(writeln!(
+            out,
+            "\nWrote {}",
+            printable(&self.out.to_string_lossy())
+        )?)
+    }
+}
+
+fn number(value: i128) -> Option<serde_json::Number> {
+    serde_json::Number::from_i128(value)
+}

@@ -1,0 +1,258 @@
+//! Evolving a warrior by MAP-Elites: the best of each kind of strategy is kept, and all have children.
+
+mod mutate;
+mod plot;
+mod population;
+mod search;
+mod solo;
+mod source;
+mod trials;
+mod trim;
+mod vocabulary;
+
+use std::path::{Path, PathBuf};
+
+use esilwars_battle::{Arch, Warrior};
+use esilwars_text::{FileLock, printable, write_whole};
+use esilwars_tournament::{Error, Score, Workers, code, digest};
+
+use crate::code::Language;
+use crate::control::Clock;
+use crate::saved::SaveFile;
+use crate::{Budget, Monitor, Opponents, Scores, refused};
+use search::{Bytes, Purpose, Search, State, trial_count};
+use solo::{HeldCode, Kind};
+use trials::Trials;
+
+/// So many of the best members play once more for the last word.
+const FINALISTS: usize = 4;
+/// Rounds against each opponent, for the score that the run started from.
+const START_SAMPLES: u64 = 2000;
+
+/// What to evolve, and against whom.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Evolve {
+    pub arch: Arch,
+    /// Of that architecture. With none, it starts from random instructions.
+    pub parents: Vec<Warrior>,
+    pub opponents: Opponents,
+    pub seed: u64,
+    /// The command to name in the result's header.
+    pub command: String,
+}
+
+/// The best warrior of one kind.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Strategy {
+    /// Completes "it …".
+    pub description: String,
+    pub size: usize,
+    /// The share of sampled rounds that it wins against the training opponents and past champions.
+    pub won: f64,
+}
+
+/// What came of a run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Evolved {
+    pub warrior: Warrior,
+    /// Its source.
+    pub file: PathBuf,
+    pub plot: PathBuf,
+    pub candidates: u64,
+    /// At every placement, where the rules allow that.
+    pub scores: Scores,
+    /// The best of the parents, and its sampled scores.
+    pub start: Option<(String, Scores)>,
+    /// The best first.
+    pub strategies: Vec<Strategy>,
+}
+
+impl Evolve {
+    /// From nothing, with seed 0.
+    pub fn new(arch: Arch, opponents: Opponents) -> Self {
+        Evolve {
+            arch,
+            parents: Vec::new(),
+            opponents,
+            seed: 0,
+            command: "esilwars evolve".into(),
+        }
+    }
+
+    /// Searches, and writes `best.ARCH.asm` and `progress.svg` in `folder`. If `evolution.json`
+    /// there is of the same run, it goes on from that.
+    pub fn run(
+        &self,
+        folder: &Path,
+        budget: Budget,
+        workers: &Workers,
+        monitor: &dyn Monitor,
+    ) -> Result<Evolved, Error> {
+        self.check(folder, workers)?;
+        std::fs::create_dir_all(folder)
+            .map_err(|error| refused(folder, format!("cannot make the folder: {error}")))?;
+        let (path, plot) = (folder.join("evolution.json"), folder.join("progress.svg"));
+        let _lock = FileLock::acquire(&path, || {
+            monitor.note("waiting for another run in this folder")
+        })?;
+        let mut settings = vec![self.seed, self.opponents.fingerprint()];
+        settings.push(digest(&[self.arch.name().as_bytes()]));
+        settings.extend(self.parents.iter().map(code));
+        let saved = SaveFile::new(&path, "esilwars-evolution", workers.rules(), &settings);
+        let (mut state, earlier): (State, _) = saved.read()?.unwrap_or_default();
+        if state.candidates == 0 {
+            state.members = Vec::from_iter(self.parents.iter().map(|one| Bytes(one.bytes.clone())));
+        } else {
+            monitor.note(&format!("resuming after {} candidates", state.candidates));
+        }
+        let stored = [
+            self.warriors(&state.members),
+            self.warriors(&state.champions),
+        ]
+        .concat();
+        if state.candidates > u64::MAX / 2
+            || stored.iter().any(|one| workers.rules().admit(one).is_err())
+        {
+            return Err(saved.refuse("it is damaged"));
+        }
+        let mut clock = Clock::start(budget, earlier, monitor);
+        let mut search = Search::new(self, workers, state)?;
+        let save = |state: &State, clock: &Clock| {
+            saved.write(state, clock.elapsed())?;
+            let picture = plot::svg(state, !self.opponents.held_out.is_empty());
+            Ok::<_, Error>(write_whole(&plot, picture.as_bytes())?)
+        };
+        save(&search.state, &clock)?;
+        while clock.room(search.state.candidates) > 0
+            && (!clock.is_up() || search.state.members.is_empty())
+        {
+            search.step(clock.room(search.state.candidates))?;
+            let won = search.state.history.last().map_or(0, |point| point.won[0]);
+            clock.report(search.state.candidates, f64::from(won) / 1000.0);
+            if clock.is_time_to_save() {
+                save(&search.state, &clock)?;
+            }
+        }
+        save(&search.state, &clock)?;
+        self.finish(&search, folder, plot, workers, monitor)
+    }
+
+    fn check(&self, folder: &Path, workers: &Workers) -> Result<(), Error> {
+        if self.opponents.training.is_empty() {
+            return Err(refused(folder, "there is no opponent"));
+        }
+        for parent in &self.parents {
+            workers.rules().admit(parent)?;
+            if parent.arch != self.arch {
+                let cause = format!("it is {}, and this run evolves {}", parent.arch, self.arch);
+                let file = parent
+                    .source
+                    .as_ref()
+                    .map_or(&parent.name, |source| &source.file);
+                return Err(refused(file.as_ref(), cause));
+            }
+        }
+        Ok(())
+    }
+
+    /// Picks the best on rounds that nobody was selected on, trims it, scores it and writes it.
+    fn finish(
+        &self,
+        search: &Search,
+        folder: &Path,
+        plot: PathBuf,
+        workers: &Workers,
+        monitor: &dyn Monitor,
+    ) -> Result<Evolved, Error> {
+        let state = &search.state;
+        monitor.begin("trimming", 1);
+        let members = self.warriors(&state.members[..state.members.len().min(FINALISTS)]);
+        let finalists = [
+            self.parents.clone(),
+            self.warriors(&state.champions),
+            members,
+        ]
+        .concat();
+        let (count, seed) = (
+            2 * trial_count(state.candidates),
+            self.seed_for(Purpose::Final, 0),
+        );
+        let trials = Trials::draw(workers, [&self.opponents.training, &[]], count, seed)?;
+        let marks = trials.play(workers, &Vec::from_iter(&finalists))?;
+        let best_of = |count: usize| (0..count).max_by_key(|&index| marks[index].total());
+        let best =
+            best_of(finalists.len()).ok_or_else(|| refused(folder, "no candidate was tried"))?;
+        let untrimmed = Warrior::new("best", self.arch, finalists[best].bytes.clone());
+        let warrior = trim::trim(workers, &trials, untrimmed, &marks[best])?;
+        let start = best_of(self.parents.len()).map(|index| {
+            let parent = &self.parents[index];
+            let scores = self
+                .opponents
+                .score(parent, Some(START_SAMPLES), workers, monitor)?;
+            Ok::<_, Error>((parent.name.clone(), scores))
+        });
+        let strategies = search
+            .population
+            .ranked()
+            .into_iter()
+            .map(|member| Strategy {
+                description: member.kind.to_string(),
+                size: member.warrior.bytes.len(),
+                won: member.marks.won(),
+            });
+        let evolved = Evolved {
+            file: folder.join(format!("best.{}.asm", self.arch)),
+            plot,
+            candidates: state.candidates,
+            start: start.transpose()?,
+            scores: self.opponents.score(&warrior, None, workers, monitor)?,
+            strategies: strategies.collect(),
+            warrior,
+        };
+        let text = self.source(&evolved, workers);
+        if self
+            .arch
+            .set()
+            .assemble(true, "", &text)
+            .ok()
+            .is_none_or(|made| made.bytes != evolved.warrior.bytes)
+        {
+            let bytes = hex::encode(&evolved.warrior.bytes);
+            return Err(refused(
+                &evolved.file,
+                format!("no source gives the best warrior's bytes, {bytes}"),
+            ));
+        }
+        write_whole(&evolved.file, text.as_bytes())?;
+        Ok(evolved)
+    }
+
+    fn source(&self, evolved: &Evolved, workers: &Workers) -> String {
+        let (warrior, language) = (
+            &evolved.warrior,
+            Language::new(self.arch, workers.rules().cpu),
+        );
+        let (kind, held) = workers
+            .with_engine(|engine| (Kind::of(engine, warrior), HeldCode::of(engine, warrior)));
+        let result = |score: &Score, whom: &str| {
+            let (won, count) = (100.0 * score.shares()[0].value, score.pairings.len());
+            format!("; It wins {won:.2}% of its rounds against the {count} {whom}.\n")
+        };
+        let held_out = evolved.scores.held_out.as_ref();
+        [
+            format!("; Evolved in {} candidates, by\n", evolved.candidates),
+            format!(";   {}\n; It {kind}.\n", printable(&self.command)),
+            result(&evolved.scores.training, "that it trained against"),
+            held_out
+                .map(|score| result(score, "held out"))
+                .unwrap_or_default(),
+            "\n".into(),
+            source::listing(language, &warrior.bytes),
+            source::held_comment(language, &held),
+        ]
+        .concat()
+    }
+}

@@ -1,0 +1,68 @@
+//! A run's progress as an SVG picture.
+
+use super::search::{Point, State};
+
+const LEFT: f64 = 60.0;
+const TOP: f64 = 50.0;
+const WIDTH: f64 = 660.0;
+const HEIGHT: f64 = 320.0;
+/// Name, colour and dashes.
+const SERIES: [(&str, &str, &str); 2] = [
+    ("training", "#0072b2", "none"),
+    ("held out", "#d55e00", "6 3"),
+];
+
+fn text(x: f64, y: f64, anchor: &str, words: &str) -> String {
+    format!("<text x='{x:.1}' y='{y:.1}' text-anchor='{anchor}'>{words}</text>\n")
+}
+
+pub(super) fn svg(state: &State, has_held_out: bool) -> String {
+    let last = state.candidates.max(1);
+    let x = |candidates: u64| LEFT + WIDTH * candidates as f64 / last as f64;
+    let y = |per_mille: u16| TOP + HEIGHT * (1.0 - f64::from(per_mille) / 1000.0);
+    let mut svg = String::from(
+        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 760 420' font-family='sans-serif' font-size='13'>\n\
+         <rect width='760' height='420' fill='#fff'/>\n",
+    );
+    svg += &text(
+        LEFT,
+        28.0,
+        "start",
+        "Rounds won by the best warrior, sampled",
+    );
+    svg += &text(LEFT + WIDTH / 2.0, 410.0, "middle", "candidates tried");
+    for percent in (0..=100).step_by(20) {
+        let y = y(10 * percent);
+        svg += &format!("<path d='M{LEFT} {y:.1}h{WIDTH}' stroke='#ddd'/>\n");
+        svg += &text(LEFT - 8.0, y + 4.0, "end", &format!("{percent}%"));
+    }
+    let power = 10u64.pow(last.ilog10());
+    let step = if last / power < 3 {
+        power.div_ceil(2)
+    } else {
+        power
+    };
+    for mark in (0..=last / step).map(|number| number * step) {
+        svg += &text(x(mark), TOP + HEIGHT + 18.0, "middle", &mark.to_string());
+    }
+    for (index, (name, colour, dashes)) in SERIES
+        .iter()
+        .enumerate()
+        .take(1 + usize::from(has_held_out))
+    {
+        let stroke =
+            format!("fill='none' stroke='{colour}' stroke-width='2' stroke-dasharray='{dashes}'");
+        let key = 500.0 + 120.0 * index as f64;
+        svg += &format!("<path d='M{key} 24h30' {stroke}/>\n");
+        svg += &text(key + 36.0, 28.0, "start", name);
+        let Some((first, rest)) = state.history.split_first() else {
+            continue;
+        };
+        let step =
+            |point: &Point| format!("H{:.1}V{:.1}", x(point.candidates), y(point.won[index]));
+        let steps = String::from_iter(rest.iter().map(step));
+        let (left, top, right) = (x(first.candidates), y(first.won[index]), x(last));
+        svg += &format!("<path d='M{left:.1} {top:.1}{steps}H{right:.1}' {stroke}/>\n");
+    }
+    svg + "</svg>\n"
+}

@@ -1,0 +1,90 @@
+//! Taking out of a warrior whatever does not help it.
+
+use esilwars_battle::Warrior;
+use esilwars_tournament::{Error, Workers};
+
+use super::trials::{Marks, Trials, WIN};
+use crate::code::{Instruction, Language};
+
+/// All trimming together may cost this share of the rounds.
+const TOLERANCE: f64 = 0.001;
+/// How many edits are raced at once.
+const BATCH: usize = 8;
+
+/// The warrior without the instructions that it can spare, and with plain encodings where they do as well.
+pub(super) fn trim(
+    workers: &Workers,
+    trials: &Trials,
+    mut warrior: Warrior,
+    marks: &Marks,
+) -> Result<Warrior, Error> {
+    let language = Language::new(warrior.arch, workers.rules().cpu);
+    let slack = TOLERANCE * f64::from(WIN) * trials.len() as f64;
+    // Edits count from the end, so those that have failed keep their numbers after one succeeds.
+    let mut try_all = |edit: &dyn Fn(&[Instruction], usize) -> Option<Vec<Instruction>>| {
+        let (mut tried, size) = (0, warrior.bytes.len());
+        loop {
+            let code = language.read_all(&warrior.bytes);
+            let edited = (tried..code.len()).filter_map(|number| {
+                let bytes = language.join(&edit(&code, code.len() - 1 - number)?);
+                let is_change =
+                    (1..=warrior.bytes.len()).contains(&bytes.len()) && bytes != warrior.bytes;
+                is_change.then(|| (number, Warrior::new(&warrior.name, warrior.arch, bytes)))
+            });
+            let mut edited = Vec::from_iter(edited.take(BATCH));
+            let Some(&(last, _)) = edited.last() else {
+                return Ok::<_, Error>(warrior.bytes.len() < size);
+            };
+            let entries = Vec::from_iter(edited.iter().map(|edit| (&edit.1, marks)));
+            let passed = trials.race(workers, &entries, |_, lead| {
+                let doubt = if lead.trials < trials.len() { 2.0 } else { 0.0 };
+                lead.sum + slack >= -doubt * lead.noise
+            })?;
+            tried = last + 1;
+            if let Some((index, _)) = passed.first() {
+                let (number, new) = edited.swap_remove(*index);
+                tried = number + usize::from(new.bytes.len() == warrior.bytes.len());
+                warrior = new;
+            }
+        }
+    };
+    let without = |count: usize| {
+        move |code: &[Instruction], last: usize| {
+            let start = (last + 1).checked_sub(count)?;
+            let is_due = count <= 2 || (code.len() - 1 - last).is_multiple_of(count);
+            is_due.then(|| [&code[..start], &code[last + 1..]].concat())
+        }
+    };
+    for count in [32, 8] {
+        try_all(&without(count))?;
+    }
+    while try_all(&without(1))? | try_all(&without(2))? {}
+    try_all(&|code, at| {
+        let mut code = code.to_vec();
+        code[at] = language.rewrite(&code[at], &code[at].text)?;
+        Some(code)
+    })?;
+    Ok(warrior)
+}
+
+#[cfg(test)]
+mod tests {
+    use esilwars_battle::{Arch, Rules};
+
+    use super::*;
+
+    #[test]
+    fn dead_code_goes_and_the_loop_stays() {
+        let warrior = |source: &str| {
+            let (arch, assembly) = Arch::assemble(None, "", source).unwrap();
+            Warrior::new("", arch, assembly.bytes)
+        };
+        let workers = Workers::new(&Rules::parse("", "max_ticks = 60").unwrap(), None).unwrap();
+        let slow = warrior("mov ecx, 4\na: loop a\nint3");
+        let trials = Trials::draw(&workers, [&[slow], &[]], 64, 0).unwrap();
+        let padded = warrior("inc eax\na: nop\nxor ebx, ebx\njmp a\ntimes 40 int3");
+        let marks = &trials.play(&workers, &[&padded]).unwrap()[0];
+        let trimmed = trim(&workers, &trials, padded, marks).unwrap();
+        assert_eq!(trimmed.bytes, warrior("a: jmp a").bytes);
+    }
+}

@@ -1,0 +1,35 @@
+//! Tuning and evolving warriors, for any architecture.
+//!
+//! [`Tune`] searches the numbers that an author has marked. [`Evolve`] changes the code itself.
+//! With a seed and [`Budget::Candidates`], neither result depends on the number of threads.
+
+mod code;
+mod control;
+mod evolve;
+mod opponents;
+mod saved;
+mod tune;
+
+pub use control::{Budget, Monitor, Status};
+pub use evolve::{Evolve, Evolved, Strategy};
+pub use opponents::{Opponents, Scores};
+pub use tune::{Effect, Tune, Tuned};
+
+use esilwars_tournament::Error;
+
+fn refused(path: &std::path::Path, cause: impl ToString) -> Error {
+    Error::Refused {
+        file: path.display().to_string(),
+        cause: cause.to_string(),
+    }
+}
+
+/// A generator for one purpose, which `words` name.
+fn random(words: &[u64]) -> fastrand::Rng {
+    fastrand::Rng::with_seed(esilwars_tournament::derive_seed(words))
+}
+
+/// One of `items`, which must not be empty.
+fn pick<'a, T>(random: &mut fastrand::Rng, items: &'a [T]) -> &'a T {
+    &items[random.usize(..items.len())]
+}

@@ -1,0 +1,193 @@
+//! Tuning the numbers that a warrior's author has marked.
+
+mod judge;
+mod marks;
+mod search;
+mod template;
+
+use std::path::{Path, PathBuf};
+
+use esilwars_battle::Warrior;
+use esilwars_text::{FileLock, write_whole};
+use esilwars_tournament::{Assembler, Error, Workers, code, digest};
+
+use crate::control::Clock;
+use crate::saved::SaveFile;
+use crate::{Budget, Monitor, Opponents, Scores, refused};
+use judge::{Choice, Judge, UNIT};
+use template::Template;
+
+/// An effect shows at most so many values across a number's range.
+const CURVE_POINTS: u64 = 7;
+/// Rounds against each opponent, for a number's gain and for each point of its curve.
+const SAMPLES: [u64; 2] = [2048, 256];
+
+/// What to tune, and against whom.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Tune {
+    /// The source, with comments such as `; tune 4..1020 by 4`.
+    pub file: PathBuf,
+    /// What it assembles to as it is.
+    pub warrior: Warrior,
+    pub assembler: Assembler,
+    pub opponents: Opponents,
+    pub seed: u64,
+}
+
+/// What one marked number does, with the others at their best. Points are sampled.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Effect {
+    pub line: usize,
+    /// That line as it was, without its comment.
+    pub code: String,
+    pub before: i128,
+    pub after: i128,
+    /// The points that it would lose with its old value again, if that assembles.
+    pub gain: Option<f64>,
+    /// Values across its range, with their points.
+    pub curve: Vec<(i128, f64)>,
+}
+
+/// What came of tuning.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Tuned {
+    /// The text that was written.
+    pub source: String,
+    pub before: Scores,
+    pub after: Scores,
+    pub effects: Vec<Effect>,
+    pub candidates: u64,
+    /// How many choices of values there are, up to `u64::MAX`.
+    pub space: u64,
+    /// Whether all were compared to the end, so that this is the best of them.
+    pub is_complete: bool,
+}
+
+impl Tune {
+    /// With the built-in assembler and seed 0.
+    pub fn new(file: PathBuf, warrior: Warrior, opponents: Opponents) -> Self {
+        Tune {
+            file,
+            warrior,
+            assembler: Assembler::default(),
+            opponents,
+            seed: 0,
+        }
+    }
+
+    /// Searches, and writes the source with the best values to `out`. Until the search has run its
+    /// course, it keeps a file beside that, from which it goes on when run again.
+    pub fn run(
+        &self,
+        out: &Path,
+        budget: Budget,
+        workers: &Workers,
+        monitor: &dyn Monitor,
+    ) -> Result<Tuned, Error> {
+        if self.opponents.training.is_empty() {
+            return Err(refused(&self.file, "there is no opponent"));
+        }
+        let template = Template::read(&self.file, &self.warrior, self.assembler)?;
+        let path = progress_path(out);
+        let _lock = FileLock::acquire(&path, || {
+            monitor.note("waiting for another run with this --out")
+        })?;
+        let source = digest(&[template.text.as_bytes()]);
+        let settings = [
+            self.seed,
+            self.opponents.fingerprint(),
+            source,
+            code(&self.warrior),
+        ];
+        let saved = SaveFile::new(&path, "esilwars-tuning", workers.rules(), &settings);
+        let earlier = saved.read()?.inspect(|_| monitor.note("resuming"));
+        let (memory, earlier) = earlier.unwrap_or_default();
+        let mut judge = Judge {
+            template: &template,
+            field: Vec::from_iter(&self.opponents.training),
+            workers,
+            seed: self.seed,
+            saved,
+            memory,
+            clock: Clock::start(budget, earlier, monitor),
+        };
+        let found = search::search(&mut judge)?;
+        let best = found
+            .best
+            .and_then(|best| Some((template.warrior(&best, workers.rules())?, best)));
+        let Some((warrior, best)) = best else {
+            let _ = std::fs::remove_file(&path);
+            return Err(refused(
+                &self.file,
+                "none of the values tried gives a warrior that assembles and fits",
+            ));
+        };
+        judge.saved.write(&judge.memory, judge.clock.elapsed())?;
+        let effects = (0..best.len()).map(|index| effect(&mut judge, &best, index));
+        let effects = effects.collect::<Result<_, _>>()?;
+        let before = self
+            .opponents
+            .score(&self.warrior, None, workers, monitor)?;
+        let after = match warrior.bytes == self.warrior.bytes {
+            true => before.clone(),
+            false => self.opponents.score(&warrior, None, workers, monitor)?,
+        };
+        let file = template.file_with(&best);
+        write_whole(out, &file)?;
+        // Once the source itself has changed, the same command is another run.
+        let is_source_changed = std::fs::read(&self.file).is_ok_and(|source| source == file);
+        if !monitor.wants_stop() || is_source_changed {
+            let _ = std::fs::remove_file(&path);
+        }
+        Ok(Tuned {
+            source: template.text_with(&best),
+            before,
+            after,
+            effects,
+            candidates: found.candidates,
+            space: search::space(&template.marks),
+            is_complete: found.is_complete,
+        })
+    }
+}
+
+/// Beside `out`, unless that is a device such as `/dev/stdout`.
+fn progress_path(out: &Path) -> PathBuf {
+    let is_device = out.starts_with("/dev") || out.metadata().is_ok_and(|found| !found.is_file());
+    match is_device {
+        true => std::env::temp_dir().join(format!("esilwars-tune-{}.progress", std::process::id())),
+        false => out.with_added_extension("progress"),
+    }
+}
+
+fn effect(judge: &mut Judge, best: &Choice, index: usize) -> Result<Effect, Error> {
+    let mark = &judge.template.marks[index];
+    let mut points = |value: i128, samples: u64| {
+        let mut choice = best.clone();
+        choice[index] = value;
+        let figure = judge.figure(&choice, Some(samples))?;
+        Ok::<_, Error>(figure.map(|figure| figure.points as f64 * UNIT))
+    };
+    let (new, old) = (
+        points(best[index], SAMPLES[0])?,
+        points(mark.original, SAMPLES[0])?,
+    );
+    let steps = mark.count.min(CURVE_POINTS);
+    let spread =
+        |step: u64| u128::from(step) * u128::from(mark.count - 1) / u128::from(steps.max(2) - 1);
+    let mut curve = Vec::new();
+    for value in (0..steps).map(|step| mark.value(spread(step) as u64)) {
+        curve.extend(points(value, SAMPLES[1])?.map(|points| (value, points)));
+    }
+    Ok(Effect {
+        line: mark.line,
+        code: mark.code.clone(),
+        before: mark.original,
+        after: best[index],
+        gain: new.zip(old).map(|(new, old)| new - old),
+        curve,
+    })
+}
