@@ -64,6 +64,15 @@ function openLinkedWarrior() {
   if (target?.tagName === "DETAILS") target.open = true;
 }
 
+function offerRounds(list) {
+  const rounds = JSON.parse(document.getElementById("logs").textContent);
+  const show = createRoundPlayer(document.getElementById("player"));
+  list.append(...rounds.map((round) => element("option", round.title)));
+  list.addEventListener("change", () => show(rounds[list.selectedIndex].log, true));
+  show(rounds[0].log, false);
+}
+
+all("#watched").forEach(offerRounds);
 all(".sortable thead th").forEach((heading) => heading.addEventListener("click", () => sortBy(heading)));
 for (const kind of ["click", "focusin"]) {
   document.querySelector(".matrix").addEventListener(kind, ({ target }) => target.dataset.duel && showDuel(target.dataset.duel));

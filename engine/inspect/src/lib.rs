@@ -5,11 +5,14 @@
 
 mod breakpoints;
 mod death;
+mod event_log;
 mod history;
 mod timeline;
 pub mod words;
 
 pub use breakpoints::{Breakpoints, Hit, Trigger};
 pub use death::{DeathLog, DeathReport, Executed};
+#[doc(hidden)]
+pub use event_log::EventLog;
 pub use history::loaded_at;
 pub use timeline::{Event, Interrupted, Moment, Timeline};

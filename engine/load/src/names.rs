@@ -15,7 +15,7 @@ pub fn composed(name: &str) -> String {
 
 /// Equal for names that a reader cannot tell apart: they differ in spaces, in characters that
 /// draw nothing, or in letters of other scripts that have the same shape.
-fn appearance(name: &str) -> String {
+pub fn appearance(name: &str) -> String {
     let mut seen = String::new();
     for c in printable(name).nfd() {
         match c {

@@ -24,6 +24,7 @@ mod entrant;
 mod entries;
 mod error;
 mod estimate;
+mod exact_pair;
 mod field;
 mod formats;
 mod hill_check;
@@ -50,6 +51,8 @@ pub use entrant::{Entrant, EntrantId, Rejected};
 pub use error::Error;
 pub use esilwars_load::{Assembler, LoadError, Loaded, PassedOver, assemble_warrior, load_warrior};
 pub use estimate::Estimate;
+#[doc(hidden)]
+pub use exact_pair::ExactPair;
 pub use field::Field;
 pub use odds::{Deaths, Odds, OddsQuery, PlacementMap, Site};
 pub use outcome::{Outcome, Standing};

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use esilwars_battle::Address;
 use fastrand::Rng;
 
 use super::solo::HeldCode;
@@ -28,6 +29,7 @@ enum Change {
     Mnemonic,
     Replace,
     Insert,
+    Prepare,
     Delete,
     Repeat,
     Move,
@@ -36,7 +38,7 @@ enum Change {
     Cross,
 }
 
-const WEIGHTS: [(Change, u32); 14] = [
+const WEIGHTS: [(Change, u32); 15] = [
     (Change::Bit, 10),
     (Change::Byte, 4),
     (Change::Nudge, 6),
@@ -45,6 +47,7 @@ const WEIGHTS: [(Change, u32); 14] = [
     (Change::Mnemonic, 4),
     (Change::Replace, 8),
     (Change::Insert, 9),
+    (Change::Prepare, 8),
     (Change::Delete, 9),
     (Change::Repeat, 7),
     (Change::Move, 6),
@@ -61,16 +64,20 @@ pub(super) struct Mutator<'a> {
 }
 
 impl Mutator<'_> {
-    /// A few constants, then a loop that stores.
+    /// A loop that stores, with instructions that set or step the registers that the store uses.
     pub fn invent(&mut self) -> Vec<u8> {
-        let mut roles = vec![Role::Constant; self.random.usize(..3)];
-        let start = roles.len();
-        roles.extend(vec![Role::Store; self.random.usize(1..3)]);
-        roles.extend(vec![Role::Other; self.random.usize(..2)]);
+        let Some(store) = self.fresh(Role::Store, &[]) else {
+            return Vec::new();
+        };
         let mut code = Vec::new();
-        for role in roles {
-            code.extend(self.fresh(role, &code));
+        for _ in 0..self.random.usize(..4) {
+            code.extend(self.preparing(&store, Role::Constant));
         }
+        let start = self.random.usize(code.len().saturating_sub(1)..=code.len());
+        for _ in 0..self.random.usize(..3) {
+            code.extend(self.preparing(&store, Role::Step));
+        }
+        code.extend(vec![store; 1 << self.random.u8(..4)]);
         let mut bytes = self.language.join(&code);
         let start = code.iter().take(start).map(|old| old.bytes.len()).sum();
         if let Some(jump) = self.vocabulary.draw(&mut self.random, Role::Jump) {
@@ -153,6 +160,11 @@ impl Mutator<'_> {
                 let new = self.any_fresh(code)?;
                 code.insert(gap, new);
             }
+            Change::Prepare => {
+                let role = *pick(&mut self.random, &[Role::Constant, Role::Step]);
+                let new = self.preparing(&code[at], role)?;
+                code.insert(gap.min(at), new);
+            }
             Change::Delete if code.len() > 1 => {
                 let run = self.run(code.len(), (code.len() - 1).min(3));
                 code.drain(run);
@@ -200,10 +212,8 @@ impl Mutator<'_> {
     }
 
     fn any_fresh(&mut self, code: &[Instruction]) -> Option<Instruction> {
-        use Role::{Constant, Jump, Other, Store};
-        let roles = [
-            Store, Store, Store, Constant, Constant, Other, Other, Other, Jump,
-        ];
+        use Role::{Constant, Jump, Other, Step, Store};
+        let roles = [Store, Store, Store, Constant, Step, Other, Other, Jump];
         let role = *pick(&mut self.random, &roles);
         self.fresh(role, code)
     }
@@ -218,6 +228,37 @@ impl Mutator<'_> {
             new = self.other_register(&new, code).unwrap_or(new);
         }
         Some(new)
+    }
+
+    /// An instruction that sets or steps a register which `user` reads, most often for an address.
+    fn preparing(&mut self, user: &Instruction, role: Role) -> Option<Instruction> {
+        let Language { arch, cpu, .. } = self.language;
+        let analysis = arch.instruction(cpu, &user.bytes, Address(BASE)).analysis();
+        let mut names =
+            Vec::from_iter(analysis.reads.iter().map(|&read| arch.profile().name(read)));
+        let store = analysis
+            .stores
+            .first()
+            .filter(|_| role == Role::Step || self.random.bool());
+        if let Some(address) = store.map(|store| &store.address) {
+            names.retain(|name| {
+                words::words(address)
+                    .into_iter()
+                    .any(|word| address[word] == **name)
+            });
+        }
+        let name = self.random.choice(names)?;
+        (0..2 * ATTEMPTS).find_map(|_| {
+            let example = self.vocabulary.draw(&mut self.random, role)?;
+            let registers = self.registers_in(&example.text).into_iter().rev();
+            let text = registers.fold(example.text.clone(), |text, word| {
+                words::replaced(&text, word, name)
+            });
+            let (word, _) = words::numbers(&text).pop()?;
+            let number = self.any_number();
+            self.language
+                .rewrite(&example, &words::replaced(&text, word, number))
+        })
     }
 
     /// The jump with another target.
@@ -242,40 +283,50 @@ impl Mutator<'_> {
     }
 
     fn number_near(&mut self, old: i128) -> i128 {
-        let (random, arena) = (&mut self.random, self.arena_size as i128);
-        let sign = if random.bool() { 1 } else { -1 };
-        match random.u8(..14) {
+        let sign = if self.random.bool() { 1 } else { -1 };
+        match self.random.u8(..14) {
             0 => old + sign,
-            1..=3 => old + sign * (1 << random.u8(1..8)),
-            4 | 5 => old + sign * 4 * random.i128(1..16),
-            6 => (old * 2) >> (2 * random.u8(..2)),
-            7 | 8 => random.i128(0..=arena / 4) * 4,
-            9 => arena - (1 << random.u8(..7)) * random.i128(0..2),
-            10 | 11 => random.i128(0..=16) << random.u8(..4),
-            12 => -random.i128(1..=16) << random.u8(..4),
-            _ => *pick(random, &[0, -1]),
+            1..=3 => old + sign * (1 << self.random.u8(1..8)),
+            4 | 5 => old + sign * 4 * self.random.i128(1..16),
+            6 => (old * 2) >> (2 * self.random.u8(..2)),
+            _ => self.any_number(),
         }
     }
 
-    fn other_register(&mut self, old: &Instruction, code: &[Instruction]) -> Option<Instruction> {
+    /// An address, a mask for one, a stride or a bomb.
+    fn any_number(&mut self) -> i128 {
+        let (random, arena) = (&mut self.random, self.arena_size as i128);
+        match random.u8(..8) {
+            0 => random.i128(0..=arena / 4) * 4,
+            1 => arena,
+            2 | 3 => arena - (1 << random.u8(..7)),
+            4 => random.i128(0..=16) << random.u8(..4),
+            5 => -random.i128(1..=16) << random.u8(..4),
+            _ => -1,
+        }
+    }
+
+    fn registers_in(&self, text: &str) -> Vec<Range<usize>> {
         let conventions = self.language.arch.set().target(true).conventions;
-        let registers = |text: &str| {
-            let mut operands = words::words(text);
-            operands.retain(|word| {
-                word.start > 0 && conventions.register_of(&text[word.clone()]).is_some()
-            });
-            operands
-        };
-        let word = self.random.choice(registers(&old.text))?;
+        let mut operands = words::words(text);
+        operands.retain(|word| {
+            word.start > 0 && conventions.register_of(&text[word.clone()]).is_some()
+        });
+        operands
+    }
+
+    fn other_register(&mut self, old: &Instruction, code: &[Instruction]) -> Option<Instruction> {
+        let word = self.random.choice(self.registers_in(&old.text))?;
         (0..ATTEMPTS).find_map(|_| {
             let user = self.random.choice(code).filter(|_| self.random.u8(..3) > 0);
-            let used =
-                user.and_then(|user| Some(&user.text[self.random.choice(registers(&user.text))?]));
-            let name =
-                used.unwrap_or_else(|| pick(&mut self.random, &self.vocabulary.registers).as_str());
-            let new = self
-                .language
-                .rewrite(old, &words::replaced(&old.text, word.clone(), name));
+            let used = user.and_then(|user| {
+                Some(&user.text[self.random.choice(self.registers_in(&user.text))?])
+            });
+            let any = pick(&mut self.random, &self.vocabulary.registers);
+            let new = self.language.rewrite(
+                old,
+                &words::replaced(&old.text, word.clone(), used.unwrap_or(any)),
+            );
             new.filter(|new| new.bytes != old.bytes)
         })
     }
@@ -285,7 +336,7 @@ impl Mutator<'_> {
         (0..2 * ATTEMPTS).find_map(|_| {
             let role = *pick(
                 &mut self.random,
-                &[Role::Store, Role::Jump, Role::Other, Role::Other],
+                &[Role::Store, Role::Jump, Role::Step, Role::Other],
             );
             let other = self.vocabulary.draw(&mut self.random, role)?;
             let text = words::replaced(&old.text, word.clone(), other.text.split(' ').next()?);

@@ -15,6 +15,8 @@ use crate::random;
 const BATCH: u64 = 128;
 /// Periods double in length between these.
 const PERIODS: [u64; 2] = [1 << 10, 1 << 14];
+/// So many first candidates are often new programs, which are quick to try and open other ways.
+const EARLY: u64 = 1 << 13;
 /// The newest so many champions are opponents too.
 const CHAMPIONS: usize = 4;
 /// The rounds behind each point of the plot.
@@ -62,7 +64,7 @@ pub(super) struct Search<'a> {
 
 /// Smaller gains are looked for as a run goes on, and they take more rounds to see.
 pub(super) fn trial_count(candidates: u64) -> usize {
-    let count = (32 * candidates.isqrt()).clamp(512, 1 << 15);
+    let count = (16 * candidates.isqrt()).clamp(512, 1 << 15);
     1 << count.ilog2()
 }
 
@@ -117,9 +119,10 @@ impl<'a> Search<'a> {
         }
         let end = start + most.min(BATCH - start % BATCH);
         let generator = |number| random(&[self.settings.seed_for(Purpose::Candidate, number)]);
-        let invents = match self.settings.parents.is_empty() && start < PERIODS[0] {
-            true => 0.7,
-            false => 0.04,
+        let invents = match (start < EARLY, self.settings.parents.is_empty()) {
+            (true, true) => 0.7,
+            (true, false) => 0.4,
+            (false, _) => 0.08,
         };
         let generators = Vec::from_iter((start..end).map(generator));
         let candidates = self

@@ -1,5 +1,6 @@
 //! The instructions that new code is made from, found by decoding random bytes.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use esilwars_battle::Address;
@@ -18,12 +19,20 @@ pub(super) enum Role {
     Jump,
     /// Puts a constant in a register.
     Constant,
+    /// Changes a register by a number, as `add` and `and` do.
+    Step,
     Other,
+}
+
+struct Example {
+    instruction: Instruction,
+    /// How many bytes it stores.
+    stored: usize,
 }
 
 pub(super) struct Vocabulary {
     /// The examples of each mnemonic, so that those with many encodings are no likelier than others.
-    by_role: BTreeMap<Role, Vec<Vec<Instruction>>>,
+    by_role: BTreeMap<Role, Vec<Vec<Example>>>,
     pub registers: Vec<String>,
 }
 
@@ -32,7 +41,7 @@ impl Vocabulary {
         let Language { arch, cpu, .. } = language;
         let (mut random, decoder) = (random(&[]), arch.decoder(cpu, arch.start_mode()));
         let mut seen: BTreeMap<(String, Vec<&str>), usize> = BTreeMap::new();
-        let mut found: BTreeMap<(Role, String), Vec<Instruction>> = BTreeMap::new();
+        let mut found: BTreeMap<(Role, String), Vec<Example>> = BTreeMap::new();
         for _ in 0..DRAWS {
             let window = std::array::from_fn(|_| random.u8(..));
             let description = decoder.describe(&window, Address(BASE));
@@ -50,16 +59,24 @@ impl Vocabulary {
                 Role::Store
             } else if analysis.writes.is_empty() {
                 continue;
-            } else if analysis.reads.is_empty() && !words::numbers(&example.text).is_empty() {
+            } else if !analysis.loads.is_empty() || words::numbers(&example.text).is_empty() {
+                Role::Other
+            } else if analysis.reads.is_empty() {
                 Role::Constant
             } else {
-                Role::Other
+                Role::Step
             };
+            let stored: usize = analysis
+                .stores
+                .iter()
+                .map(|store| usize::from(store.size))
+                .sum();
             example.is_original = false;
-            found
-                .entry((role, decoded.mnemonic))
-                .or_default()
-                .push(example);
+            let examples = found.entry((role, decoded.mnemonic)).or_default();
+            examples.push(Example {
+                instruction: example,
+                stored,
+            });
         }
         let mut by_role: BTreeMap<Role, Vec<_>> = BTreeMap::new();
         for ((role, _), examples) in found {
@@ -72,14 +89,19 @@ impl Vocabulary {
         }
     }
 
-    /// Short instructions are likelier: they are the plain ones, and harder to hit.
+    /// The best of a few: the one that stores most, and then the shortest, which is hardest to hit.
     pub fn draw(&self, random: &mut Rng, role: Role) -> Option<Instruction> {
         let mnemonics = self.by_role.get(&role)?;
-        let mut draw = || {
+        let count = if role == Role::Store {
+            1 << random.u8(..6)
+        } else {
+            2
+        };
+        let drawn = (0..count).map(|_| {
             let examples = pick(random, mnemonics);
             pick(random, examples)
-        };
-        let shorter = std::cmp::min_by_key(draw(), draw(), |example| example.bytes.len());
-        Some(shorter.clone())
+        });
+        let best = drawn.max_by_key(|one| (one.stored, Reverse(one.instruction.bytes.len())))?;
+        Some(best.instruction.clone())
     }
 }

@@ -1,5 +1,6 @@
 //! `report.html`: one page that needs no other file.
 
+use esilwars_assets::player;
 use esilwars_assets::report::{SCRIPT, STYLE, TEMPLATE};
 use esilwars_text::printable;
 use minijinja::{Environment, Value, context};
@@ -7,7 +8,7 @@ use minijinja::{Environment, Value, context};
 use super::Results;
 use super::listing::listing;
 use super::survey::Survey;
-use crate::{Bout, Format, Standing};
+use crate::Standing;
 
 const SHOWN_SITES: usize = 5;
 
@@ -35,6 +36,7 @@ impl Results<'_> {
     pub(super) fn html(
         &self,
         survey: &Survey<'_>,
+        watched: &str,
         with_replays: bool,
     ) -> Result<String, minijinja::Error> {
         let mut environment = Environment::new();
@@ -60,6 +62,8 @@ impl Results<'_> {
             rounds => outcome.counted().map(|bout| bout.rounds).sum::<u64>(),
             instructions => outcome.counted().map(|bout| bout.instructions).sum::<u64>(),
             warriors => self.standings.iter().map(|line| self.profile(line, survey)).collect::<Value>(),
+            podium => self.podium(),
+            watched => Value::from_safe_string(watched.into()),
             bracket => self.bracket(),
             matrix => self.matrix(survey),
             has_duels => !survey.duels.is_empty(),
@@ -70,8 +74,8 @@ impl Results<'_> {
             passed_over => tournament.passed_over().iter().map(|item| context! { file => item.file, reason => item.reason }).collect::<Value>(),
             same_bytes => tournament.same_bytes().iter().map(|group| group.iter().map(|&id| self.short_name(id)).collect::<Value>()).collect::<Value>(),
             duels => Value::from_safe_string(self.duels_json(survey, with_replays)),
-            style => Value::from_safe_string(STYLE.into()),
-            script => Value::from_safe_string(SCRIPT.into()),
+            style => Value::from_safe_string([STYLE, player::STYLE].concat()),
+            script => Value::from_safe_string([player::SCRIPT, SCRIPT].concat()),
         })
     }
 
@@ -109,21 +113,15 @@ impl Results<'_> {
         }
     }
 
-    /// An elimination's matches, level by level.
-    fn bracket(&self) -> Vec<Vec<Value>> {
-        if self.tournament.format() != Format::Elimination {
-            return Vec::new();
-        }
-        let tie = |bout: &Bout| {
-            let seats = bout.seats.iter().map(|seat| {
-                let score = self.figure(if self.tournament.is_exact() { seat.points } else { seat.rounds_won });
-                context! { name => self.short_name(seat.entrant), score, won => bout.winner() == Some(seat.entrant) }
-            });
-            seats.collect::<Value>()
-        };
-        let levels = self.outcome.matches().chunk_by(|a, b| a.stage == b.stage);
-        levels
-            .map(|level| level.iter().map(tie).collect())
+    /// The first three ranks, each with all who share it. Nobody stands there without a point.
+    fn podium(&self) -> Vec<Value> {
+        let placed = self
+            .standings
+            .iter()
+            .take_while(|line| line.rank <= 3 && line.points > 0.0);
+        let steps = self.standings[..placed.count()].chunk_by(|a, b| a.rank == b.rank);
+        steps
+            .map(|step| context! { rank => step[0].rank, count => step.len() })
             .collect()
     }
 }

@@ -1,5 +1,6 @@
 //! A tournament's results, as files.
 
+mod bracket;
 mod csv;
 mod html;
 mod json;
@@ -8,6 +9,7 @@ mod matrix;
 mod official;
 mod replays;
 mod survey;
+mod watched;
 
 use std::borrow::Cow;
 use std::fs;
@@ -136,9 +138,10 @@ impl<'a> Results<'a> {
             self.write_replays(&folder.join(replays::FOLDER), workers, watcher)?;
         }
         let survey = self.survey(workers, watcher)?;
+        let watched = self.watched_json(workers)?;
         write("report.html", &|out| {
             *out = self
-                .html(&survey, with_replays)
+                .html(&survey, &watched, with_replays)
                 .map_err(std::io::Error::other)?
                 .into_bytes();
             Ok(())

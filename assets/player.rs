@@ -1,0 +1,5 @@
+//! The round player that the report and the server's pages share.
+
+/// It defines `createRoundPlayer`.
+pub const SCRIPT: &str = include_str!("player/player.js");
+pub const STYLE: &str = include_str!("player/player.css");
