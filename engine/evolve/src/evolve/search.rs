@@ -17,8 +17,9 @@ const BATCH: u64 = 128;
 const PERIODS: [u64; 2] = [1 << 10, 1 << 14];
 /// So many first candidates are often new programs, which are quick to try and open other ways.
 const EARLY: u64 = 1 << 13;
-/// The newest so many champions are opponents too.
-const CHAMPIONS: usize = 4;
+/// So many champions are kept for the last choice, and the newest few of them are opponents too.
+const CHAMPIONS: usize = 32;
+const OPPOSING: usize = 4;
 /// The rounds behind each point of the plot.
 const GAUGE_TRIALS: usize = 1024;
 
@@ -81,10 +82,8 @@ impl Evolve {
     }
 
     fn population<'a>(&self, workers: &'a Workers, state: &State) -> Result<Population<'a>, Error> {
-        let opponents = [
-            &self.opponents.training[..],
-            &self.warriors(&state.champions),
-        ];
+        let opposing = &state.champions[state.champions.len().saturating_sub(OPPOSING)..];
+        let opponents = [&self.opponents.training[..], &self.warriors(opposing)];
         let seed = self.seed_for(Purpose::Period, state.period);
         let trials = Trials::draw(workers, opponents, trial_count(state.period), seed)?;
         let language = Language::new(self.arch, workers.rules().cpu);

@@ -12,6 +12,7 @@ const CODE_COLUMNS: usize = 39;
 
 struct Line {
     label: Option<String>,
+    /// Empty for a run of one byte.
     text: String,
     bytes: Vec<u8>,
     is_data: bool,
@@ -23,6 +24,12 @@ impl Line {
         let (label, text) = (label.unwrap_or_default(), &self.text);
         if !self.is_data {
             return format!("{label:7} {text}\n");
+        }
+        if let [byte, rest @ ..] = &self.bytes[..]
+            && self.text.is_empty()
+            && !rest.is_empty()
+        {
+            return format!("{label:7} .fill {}, 1, {byte:#04x}\n", self.bytes.len());
         }
         let bytes = Vec::from_iter(self.bytes.iter().map(|byte| format!("{byte:#04x}")));
         let data = format!(".byte {}", bytes.join(", "));
@@ -97,6 +104,16 @@ fn labelled(language: Language, bytes: &[u8]) -> Vec<Line> {
         }
         lines[from].text = words::replaced(&lines[from].text, word, place);
     }
+    lines.dedup_by(|next, line| {
+        let is_blank =
+            |one: &Line| one.is_data && one.bytes.iter().all(|&byte| byte == line.bytes[0]);
+        let joins = next.label.is_none() && is_blank(line) && is_blank(next);
+        if joins {
+            line.bytes.append(&mut next.bytes);
+            line.text.clear();
+        }
+        joins
+    });
     lines
 }
 

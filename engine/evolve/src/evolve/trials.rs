@@ -10,6 +10,8 @@ pub(super) const WIN: u8 = 96;
 const TIMEOUT: u8 = 32;
 /// A race first plays so many, and then as many again as it has played.
 const FIRST_STAGE: usize = 16;
+/// With more of their rounds, beating the champions comes to count for more than beating the field.
+const CHAMPION_EVERY: usize = 16;
 /// The most rounds that a thread takes at once.
 const CHUNK: usize = 256;
 
@@ -50,7 +52,7 @@ pub(super) struct Lead {
 }
 
 impl Trials {
-    /// The field takes turns as the opponent, and the champions get about an eighth of the rounds.
+    /// The field takes turns as the opponent, and now and then a champion does.
     pub fn draw(
         workers: &Workers,
         [field, champions]: [&[Warrior]; 2],
@@ -61,8 +63,9 @@ impl Trials {
         let (mut list, mut of_field) = (Vec::new(), 0);
         let mut met = vec![0; opponents.len()];
         for index in 0..if field.is_empty() { 0 } else { count } {
-            let opponent = if index % 8 == 7 && !champions.is_empty() {
-                field.len() + index / 8 % champions.len()
+            let opponent = if index % CHAMPION_EVERY == CHAMPION_EVERY - 1 && !champions.is_empty()
+            {
+                field.len() + index / CHAMPION_EVERY % champions.len()
             } else {
                 of_field += 1;
                 (of_field - 1) % field.len()

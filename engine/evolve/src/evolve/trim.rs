@@ -8,10 +8,12 @@ use crate::code::{Instruction, Language};
 
 /// All trimming together may cost this share of the rounds.
 const TOLERANCE: f64 = 0.001;
+const BLANK: u8 = 0xff;
 /// How many edits are raced at once.
 const BATCH: usize = 8;
 
-/// The warrior without the instructions that it can spare, and with plain encodings where they do as well.
+/// The warrior without the instructions that it can spare, and with blanks and plain encodings
+/// where they do as well.
 pub(super) fn trim(
     workers: &Workers,
     trials: &Trials,
@@ -48,17 +50,28 @@ pub(super) fn trim(
             }
         }
     };
-    let without = |count: usize| {
+    // Edits `count` instructions up to `last`: it removes them, or else blanks them.
+    let edit = |count: usize, removes: bool| {
         move |code: &[Instruction], last: usize| {
-            let start = (last + 1).checked_sub(count)?;
-            let is_due = count <= 2 || (code.len() - 1 - last).is_multiple_of(count);
-            is_due.then(|| [&code[..start], &code[last + 1..]].concat())
+            let run = (last + 1).checked_sub(count)?..last + 1;
+            let is_due = count <= 2 || (code.len() - run.end).is_multiple_of(count);
+            let mut code = is_due.then(|| code.to_vec())?;
+            for blanked in &mut code[run.clone()] {
+                blanked.bytes.fill(BLANK);
+                blanked.reference = None;
+            }
+            code.drain(if removes { run } else { 0..0 });
+            Some(code)
         }
     };
     for count in [32, 8] {
-        try_all(&without(count))?;
+        try_all(&edit(count, true))?;
     }
-    while try_all(&without(1))? | try_all(&without(2))? {}
+    while try_all(&edit(1, true))? | try_all(&edit(2, true))? {}
+    // Bytes can matter by their number alone, since size decides where a warrior is loaded.
+    for count in [8, 1] {
+        try_all(&edit(count, false))?;
+    }
     try_all(&|code, at| {
         let mut code = code.to_vec();
         code[at] = language.rewrite(&code[at], &code[at].text)?;

@@ -1,0 +1,126 @@
+//! Reading who asks, and what they sent.
+
+use std::sync::Arc;
+
+use axum::extract::{FromRequest, FromRequestParts, Path, Request};
+use axum::http::request::Parts;
+use axum::http::{StatusCode, header};
+use http_body_util::BodyExt;
+use serde::de::DeserializeOwned;
+
+use crate::app::{App, lock};
+use crate::contest::{Caller, PlayerId};
+use crate::limits::{BODY_BYTES, PATIENCE};
+use crate::refusal::{Answer, Refusal};
+use crate::token::TokenHash;
+
+/// Up to so many bytes of a body that is too large are read and dropped. A client that is cut off
+/// while it sends would not see the answer.
+const DRAINED_BYTES: usize = 16 << 20;
+
+fn unauthorised(error: &str) -> Refusal {
+    Refusal::new(StatusCode::UNAUTHORIZED, error)
+}
+
+impl FromRequestParts<Arc<App>> for Caller {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Answer<Self> {
+        let Some(value) = parts.headers.get(header::AUTHORIZATION) else {
+            return Ok(Caller::Anyone);
+        };
+        let words = value.to_str().ok().and_then(|text| text.split_once(' '));
+        let token = words.filter(|words| words.0.eq_ignore_ascii_case("bearer"));
+        let caller = token
+            .map(|words| TokenHash::of(words.1.trim()))
+            .and_then(|token| match token == app.organiser {
+                true => Some(Caller::Organiser),
+                false => lock(&app.contest).player_with(token).map(Caller::Player),
+            });
+        caller.ok_or_else(|| unauthorised("this contest does not know that token"))
+    }
+}
+
+impl FromRequestParts<Arc<App>> for PlayerId {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Answer<Self> {
+        match Caller::from_request_parts(parts, app).await? {
+            Caller::Player(player) => Ok(player),
+            _ => Err(unauthorised(
+                "this needs a player's token, as `Authorization: Bearer TOKEN`",
+            )),
+        }
+    }
+}
+
+/// A handler that takes this runs for the organiser only.
+pub struct Organiser;
+
+impl FromRequestParts<Arc<App>> for Organiser {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Answer<Self> {
+        match Caller::from_request_parts(parts, app).await? {
+            Caller::Organiser => Ok(Organiser),
+            Caller::Player(_) => Err(Refusal::forbidden("only the organiser can do that")),
+            Caller::Anyone => Err(unauthorised("this needs the organiser's secret")),
+        }
+    }
+}
+
+/// The numbers in a path.
+pub struct Numbers<T>(pub T);
+
+impl<T: DeserializeOwned + Send> FromRequestParts<Arc<App>> for Numbers<T> {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Answer<Self> {
+        let path = Path::from_request_parts(parts, app).await;
+        path.map(|path| Numbers(path.0))
+            .map_err(|_| Refusal::missing("page"))
+    }
+}
+
+/// A JSON body, whatever type the request says that it has.
+pub struct Body<T>(pub T);
+
+impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
+    type Rejection = Refusal;
+
+    async fn from_request(request: Request, _: &Arc<App>) -> Answer<Self> {
+        let (mut body, mut bytes, mut length) = (request.into_body(), Vec::new(), 0);
+        let reading = tokio::time::timeout(PATIENCE, async {
+            while length <= DRAINED_BYTES
+                && let Some(Ok(frame)) = body.frame().await
+            {
+                let data = frame.into_data().unwrap_or_default();
+                length += data.len();
+                bytes.extend_from_slice(if length <= BODY_BYTES { &data } else { &[] });
+            }
+        });
+        let is_late = reading.await.is_err();
+        if length > BODY_BYTES {
+            return Err(Refusal::new(
+                StatusCode::PAYLOAD_TOO_LARGE,
+                format!("a request has at most {BODY_BYTES} bytes"),
+            ));
+        } else if is_late {
+            return Err(Refusal::new(
+                StatusCode::REQUEST_TIMEOUT,
+                "the request took too long to arrive",
+            ));
+        }
+        serde_json::from_slice(&bytes)
+            .map(Body)
+            .map_err(|error| match error.is_data() {
+                true => Refusal::invalid(format!(
+                    "the request is not as this route takes it: {error}"
+                )),
+                false => Refusal::new(
+                    StatusCode::BAD_REQUEST,
+                    format!("the request is not JSON: {error}"),
+                ),
+            })
+    }
+}

@@ -1,0 +1,82 @@
+//! The routes. `docs/server.md` lists them.
+
+mod extract;
+mod organiser;
+mod players;
+mod rounds;
+mod views;
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use axum::extract::{Request, State};
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::middleware::{self, Next};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use axum::{Extension, Router};
+
+use crate::app::App;
+use crate::pages;
+use crate::refusal::Refusal;
+
+type Shared = State<Arc<App>>;
+type Peer = Extension<IpAddr>;
+
+/// No inline script or style, nothing from elsewhere, and no way for a script to turn text into markup.
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
+    base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
+
+pub fn router(app: Arc<App>) -> Router {
+    pages::router()
+        .route("/api/contest", get(views::contest))
+        .route("/api/standings", get(views::standings))
+        .route("/api/players", post(players::join))
+        .route("/api/me", get(players::me))
+        .route("/api/assemble", post(players::assemble))
+        .route("/api/try", post(rounds::try_draft))
+        .route("/api/try/round", post(rounds::of_draft))
+        .route("/api/warriors", post(players::enter))
+        .route(
+            "/api/warriors/{id}",
+            get(views::warrior).delete(players::remove),
+        )
+        .route("/api/pairs/{a}/{b}", get(views::pair))
+        .route("/api/pairs/{a}/{b}/rounds/{seed}", get(rounds::of_pair))
+        .route("/api/organiser/close", post(organiser::close))
+        .route("/api/organiser/open", post(organiser::open))
+        .route("/api/organiser/export", post(organiser::export))
+        .fallback(async || Refusal::missing("page"))
+        .method_not_allowed_fallback(async || {
+            Refusal::new(
+                StatusCode::METHOD_NOT_ALLOWED,
+                "this route takes another method",
+            )
+        })
+        .layer(middleware::from_fn_with_state(app.clone(), around))
+        .with_state(app)
+}
+
+async fn around(
+    State(app): Shared,
+    Extension(peer): Peer,
+    request: Request,
+    next: Next,
+) -> Response {
+    let mut response = match app.limits.requests.take(peer) {
+        Ok(()) => next.run(request).await,
+        Err(refusal) => refusal.into_response(),
+    };
+    for (name, value) in [
+        (header::CONTENT_SECURITY_POLICY, POLICY),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (header::REFERRER_POLICY, "no-referrer"),
+        (header::CACHE_CONTROL, "no-store"),
+    ] {
+        response
+            .headers_mut()
+            .entry(name)
+            .or_insert(HeaderValue::from_static(value));
+    }
+    response
+}

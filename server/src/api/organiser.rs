@@ -1,0 +1,59 @@
+//! What only the organiser can do.
+
+use axum::Json;
+use axum::extract::State;
+use axum::http::StatusCode;
+use serde::Deserialize;
+use serde_json::json;
+
+use super::Shared;
+use super::extract::{Body, Organiser};
+use crate::app::lock;
+use crate::refusal::{Answer, Refusal};
+
+/// What is left out stays as it is.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Opening {
+    rounds: Option<bool>,
+    sources: Option<bool>,
+}
+
+pub async fn close(State(app): Shared, _: Organiser) -> Answer {
+    let own = app.clone();
+    app.limits
+        .storing
+        .run(move || own.switch(|switches| switches.closed = true))
+        .await?;
+    Ok(Json(json!({"closed": true})))
+}
+
+pub async fn open(State(app): Shared, _: Organiser, Body(asked): Body<Opening>) -> Answer {
+    let own = app.clone();
+    let work = move || {
+        own.switch(|switches| {
+            switches.open_rounds = asked.rounds.unwrap_or(switches.open_rounds);
+            switches.open_sources = asked.sources.unwrap_or(switches.open_sources);
+        })
+    };
+    app.limits.storing.run(work).await?;
+    let switches = app.switches();
+    Ok(Json(
+        json!({"rounds": switches.open_rounds, "sources": switches.open_sources}),
+    ))
+}
+
+pub async fn export(State(app): Shared, _: Organiser) -> Answer {
+    let own = app.clone();
+    let work = move || {
+        let _only_export = lock(&own.exporting);
+        let entries = Vec::from_iter(lock(&own.contest).entries().values().cloned());
+        let name = crate::export::write(&own.folder, &own.settings, &entries).map_err(|error| {
+            Refusal::new(StatusCode::INSUFFICIENT_STORAGE, format!("{error:#}"))
+        })?;
+        Ok(Json(
+            json!({"folder": own.folder.join(name).to_string_lossy(), "entries": entries.len()}),
+        ))
+    };
+    app.limits.storing.run(work).await
+}

@@ -1,0 +1,279 @@
+//! Every entry's exact results against every other, kept up as entries come and go.
+//!
+//! Results belong to bytes, not to entries, so no pair of codes is played twice.
+
+mod schedule;
+mod threads;
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::{AddAssign, SubAssign};
+use std::sync::Arc;
+
+use esilwars_battle::Warrior;
+use sha2::{Digest, Sha256};
+
+use crate::contest::EntryId;
+use schedule::{Job, Schedule};
+pub use threads::start;
+
+/// Figures are whole numbers of this part of 1, as a tournament rounds them, so sums are exact.
+const UNITS: f64 = 1e10;
+
+/// A hash of a warrior's architecture and bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Code(pub [u8; 16]);
+
+impl Code {
+    pub fn of(warrior: &Warrior) -> Self {
+        let hash = Sha256::digest([warrior.arch.name().as_bytes(), &[0], &warrior.bytes].concat());
+        Code(std::array::from_fn(|index| hash[index]))
+    }
+}
+
+/// Expected values. The greater is the better.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Figures {
+    pub points: i64,
+    pub rounds_won: i64,
+}
+
+impl Figures {
+    fn new(points: f64, rounds_won: f64) -> Self {
+        let [points, rounds_won] =
+            [points, rounds_won].map(|figure| (figure * UNITS).round() as i64);
+        Figures { points, rounds_won }
+    }
+
+    pub fn points(self) -> f64 {
+        self.points as f64 / UNITS
+    }
+
+    pub fn rounds_won(self) -> f64 {
+        self.rounds_won as f64 / UNITS
+    }
+}
+
+/// An entry's figures over the pairs that it has played.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Total {
+    pub figures: Figures,
+    pub played: usize,
+}
+
+impl AddAssign<Figures> for Total {
+    fn add_assign(&mut self, pair: Figures) {
+        self.figures.points += pair.points;
+        self.figures.rounds_won += pair.rounds_won;
+        self.played += 1;
+    }
+}
+
+impl SubAssign<Figures> for Total {
+    fn sub_assign(&mut self, pair: Figures) {
+        self.figures.points -= pair.points;
+        self.figures.rounds_won -= pair.rounds_won;
+        self.played -= 1;
+    }
+}
+
+/// What the database has yet to hear.
+#[derive(Default)]
+pub struct Unsaved {
+    pub gone: Vec<Code>,
+    pub played: Vec<([Code; 2], [Figures; 2])>,
+}
+
+/// Under the lesser code first.
+#[derive(Default)]
+struct Results(HashMap<[Code; 2], [Figures; 2]>);
+
+impl Results {
+    fn get(&self, [a, b]: [Code; 2]) -> Option<[Figures; 2]> {
+        let &[lesser, greater] = self.0.get(&[a.min(b), a.max(b)])?;
+        Some(if a <= b {
+            [lesser, greater]
+        } else {
+            [greater, lesser]
+        })
+    }
+}
+
+#[derive(Default)]
+pub struct Ranking {
+    entries: BTreeMap<EntryId, (Code, Total)>,
+    codes: BTreeMap<Code, (Arc<Warrior>, Vec<EntryId>)>,
+    results: Results,
+    schedule: Schedule,
+    unsaved: Unsaved,
+    /// Grows whenever the standings change.
+    pub version: u64,
+}
+
+impl Ranking {
+    /// Takes the results of an earlier run, before any entry is added.
+    pub fn recall(&mut self, results: Vec<([Code; 2], [Figures; 2])>) {
+        self.results.0.extend(results);
+    }
+
+    pub fn add(&mut self, id: EntryId, warrior: &Arc<Warrior>) {
+        let (code, mut total, mut unplayed) = (Code::of(warrior), Total::default(), Vec::new());
+        let is_new = !self.codes.contains_key(&code);
+        for (other, theirs) in self.entries.values_mut() {
+            match self.results.get([code, *other]) {
+                Some([own, other]) => {
+                    total += own;
+                    *theirs += other;
+                }
+                None if is_new || *other == code => unplayed.push(*other),
+                None => {}
+            }
+        }
+        unplayed.sort_unstable();
+        unplayed.dedup();
+        self.schedule.add(code, unplayed);
+        self.entries.insert(id, (code, total));
+        self.codes
+            .entry(code)
+            .or_insert_with(|| (warrior.clone(), Vec::new()))
+            .1
+            .push(id);
+        self.version += 1;
+    }
+
+    pub fn remove(&mut self, id: EntryId) {
+        let Some((code, _)) = self.entries.remove(&id) else {
+            return;
+        };
+        for (other, theirs) in self.entries.values_mut() {
+            if let Some([_, other]) = self.results.get([code, *other]) {
+                *theirs -= other;
+            }
+        }
+        let Some((_, owners)) = self.codes.get_mut(&code) else {
+            return;
+        };
+        owners.retain(|&owner| owner != id);
+        if owners.is_empty() {
+            for &other in self.codes.keys() {
+                self.results.0.remove(&[code.min(other), code.max(other)]);
+            }
+            self.codes.remove(&code);
+            self.schedule.remove(code);
+            self.unsaved.gone.push(code);
+        }
+        self.version += 1;
+    }
+
+    fn is_wanted(&self, [a, b]: [Code; 2]) -> bool {
+        let owners = |code| self.codes.get(&code).map_or(0, |entry| entry.1.len());
+        owners(a).min(owners(b)) > usize::from(a == b) && self.results.get([a, b]).is_none()
+    }
+
+    /// The next pair to work on, with its warriors.
+    fn take(&mut self) -> Option<(Job, [Arc<Warrior>; 2])> {
+        loop {
+            let job = self.schedule.take()?;
+            if self.is_wanted(job.codes) {
+                let warriors = job.codes.map(|code| self.codes[&code].0.clone());
+                return Some((job, warriors));
+            }
+        }
+    }
+
+    fn record(&mut self, mut codes: [Code; 2], mut figures: [Figures; 2]) {
+        if !self.is_wanted(codes) {
+            return;
+        }
+        for side in 0..2 - usize::from(codes[0] == codes[1]) {
+            let [own, others] = [side, 1 - side].map(|side| &self.codes[&codes[side]].1);
+            for id in own {
+                for _ in others.iter().filter(|&other| other != id) {
+                    self.entries
+                        .entry(*id)
+                        .and_modify(|entry| entry.1 += figures[side]);
+                }
+            }
+        }
+        if codes[0] > codes[1] {
+            codes.reverse();
+            figures.reverse();
+        }
+        self.results.0.insert(codes, figures);
+        self.unsaved.played.push((codes, figures));
+        self.version += 1;
+    }
+
+    /// `None` until it has been played.
+    pub fn pair(&self, [a, b]: [EntryId; 2]) -> Option<[Figures; 2]> {
+        self.results
+            .get([self.entries.get(&a)?.0, self.entries.get(&b)?.0])
+    }
+
+    /// Ranks, entries and totals, the best first. Equals share a rank.
+    pub fn standings(&self) -> Vec<(usize, EntryId, Total)> {
+        let mut table = Vec::from_iter(self.entries.iter().map(|(&id, entry)| (1, id, entry.1)));
+        table.sort_by_key(|line| std::cmp::Reverse(line.2.figures));
+        for index in 1..table.len() {
+            let is_tied = table[index].2.figures == table[index - 1].2.figures;
+            table[index].0 = if is_tied {
+                table[index - 1].0
+            } else {
+                index + 1
+            };
+        }
+        table
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use esilwars_battle::Arch;
+
+    use super::*;
+
+    /// Made-up figures, in which a warrior's one byte is its strength.
+    fn figures(own: &Warrior, other: &Warrior) -> Figures {
+        Figures::new(
+            f64::from(own.bytes[0]) / f64::from(own.bytes[0] + other.bytes[0]),
+            1.0,
+        )
+    }
+
+    #[test]
+    fn totals_follow_any_coming_and_going_and_only_new_pairs_are_played() {
+        let (mut ranking, mut live, mut random) = (Ranking::default(), BTreeMap::new(), 7u32);
+        for id in (0..400).map(EntryId) {
+            random = random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            let warrior = Arc::new(Warrior::new(
+                "",
+                Arch::default(),
+                vec![1 + (random >> 29) as u8],
+            ));
+            ranking.add(id, &warrior);
+            live.insert(id, warrior);
+            if let Some(&old) = live
+                .keys()
+                .nth((random >> 20) as usize % 24)
+                .filter(|_| live.len() > 5)
+            {
+                ranking.remove(old);
+                live.remove(&old);
+            }
+            let is_checked = id.0 % 5 == 0;
+            for _ in 0..if is_checked { usize::MAX } else { 1 } {
+                let Some((job, [a, b])) = ranking.take() else {
+                    break;
+                };
+                assert!(ranking.results.get(job.codes).is_none());
+                ranking.record(job.codes, [figures(&a, &b), figures(&b, &a)]);
+            }
+            for (_, id, total) in ranking.standings().into_iter().filter(|_| is_checked) {
+                let mut expected = Total::default();
+                live.iter()
+                    .filter(|other| *other.0 != id)
+                    .for_each(|other| expected += figures(&live[&id], other.1));
+                assert_eq!(total, expected);
+            }
+        }
+    }
+}

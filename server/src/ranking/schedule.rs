@@ -1,0 +1,115 @@
+//! The order in which pairs are played, such that a slow warrior delays only its own.
+//!
+//! New entries take turns. A pair that does not finish in its turn waits until no quick one is left,
+//! and so do all pairs of a warrior that has mostly been in such pairs.
+
+use std::collections::{BTreeMap, HashMap, VecDeque};
+
+use esilwars_tournament::ExactPair;
+
+use super::Code;
+
+/// An entry plays so many pairs in a row, since an engine remembers its recent warriors.
+const PAIRS_A_TURN: usize = 8;
+/// By how many a warrior's unfinished pairs must outnumber its finished ones for it to count as slow.
+const SLOW_AT: i32 = 3;
+
+pub struct Job {
+    pub codes: [Code; 2],
+    /// How far it has come.
+    pub begun: Option<Box<ExactPair>>,
+    turns: u64,
+}
+
+#[derive(Default)]
+pub struct Schedule {
+    /// Each new code, with the opponents that it has yet to meet.
+    quick: VecDeque<(Code, Vec<Code>)>,
+    /// By the turns that they have had, and then in the order that they came.
+    slow: BTreeMap<(u64, u64), Job>,
+    slowness: HashMap<Code, i32>,
+    counter: u64,
+}
+
+impl Schedule {
+    pub fn add(&mut self, code: Code, opponents: Vec<Code>) {
+        self.quick.push_back((code, opponents));
+    }
+
+    pub fn remove(&mut self, code: Code) {
+        self.quick.retain(|row| row.0 != code);
+        self.slow.retain(|_, job| !job.codes.contains(&code));
+        self.slowness.remove(&code);
+    }
+
+    pub fn take(&mut self) -> Option<Job> {
+        while let Some((code, opponents)) = self.quick.front_mut() {
+            let Some(other) = opponents.pop() else {
+                self.quick.pop_front();
+                continue;
+            };
+            let job = Job {
+                codes: [*code, other],
+                begun: None,
+                turns: 0,
+            };
+            if opponents.len().is_multiple_of(PAIRS_A_TURN) {
+                self.quick.rotate_left(1);
+            }
+            match job
+                .codes
+                .iter()
+                .any(|code| self.slowness.get(code) >= Some(&SLOW_AT))
+            {
+                true => self.put_off(job),
+                false => return Some(job),
+            }
+        }
+        self.slow.pop_first().map(|entry| entry.1)
+    }
+
+    fn put_off(&mut self, job: Job) {
+        self.counter += 1;
+        self.slow.insert((job.turns, self.counter), job);
+    }
+
+    /// Takes note of a job's turn, and takes the job back if it is unfinished.
+    pub fn end_turn(&mut self, mut job: Job, is_finished: bool) {
+        for code in job.codes.into_iter().filter(|_| job.turns == 0) {
+            let slowness = self.slowness.entry(code).or_default();
+            *slowness = (*slowness + if is_finished { -1 } else { 1 }).max(-SLOW_AT);
+        }
+        job.turns += 1;
+        if !is_finished {
+            self.put_off(job);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_warrior_whose_pairs_never_end_gets_few_turns_before_all_others_are_ranked() {
+        let codes = Vec::from_iter((0..40).map(|number| Code([number; 16])));
+        for hostile in [codes[0], codes[17], codes[39]] {
+            let mut schedule = Schedule::default();
+            (0..40).for_each(|new| schedule.add(codes[new], codes[..new].to_vec()));
+            let (mut finished, mut wasted) = (0, 0);
+            while finished < 39 * 38 / 2 {
+                let job = schedule.take().unwrap();
+                let is_finished = !job.codes.contains(&hostile);
+                *(if is_finished {
+                    &mut finished
+                } else {
+                    &mut wasted
+                }) += 1;
+                schedule.end_turn(job, is_finished);
+            }
+            assert_eq!(wasted, SLOW_AT);
+            assert!(schedule.take().unwrap().codes.contains(&hostile));
+            assert_eq!(schedule.slow.len(), 38);
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! The threads that play pairs, and the one that saves their results.
+
+use std::sync::{Arc, PoisonError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use esilwars_battle::{Engine, SetupError, Warrior};
+use esilwars_tournament::{ExactPair, Workers};
+
+use super::Figures;
+use super::schedule::Job;
+use crate::app::{App, lock};
+use crate::note;
+
+/// Most pairs take a tenth of this.
+const TURN: Duration = Duration::from_secs(1);
+const SAVE_EVERY: Duration = Duration::from_secs(1);
+
+pub fn start(app: &Arc<App>, threads: usize) -> Result<()> {
+    for _ in 0..threads.min(Workers::MAX_THREADS) {
+        let (app, engine) = (app.clone(), Engine::new(app.settings.rules.clone())?);
+        thread::Builder::new().spawn(move || rank(&app, engine))?;
+    }
+    let app = app.clone();
+    thread::Builder::new().spawn(move || save(&app))?;
+    Ok(())
+}
+
+fn rank(app: &App, mut engine: Engine) {
+    // Pages come first. Elsewhere this would lower the whole process, not this thread.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::nice(5);
+    let mut contest = lock(&app.contest);
+    loop {
+        let Some((mut job, [a, b])) = contest.ranking.take() else {
+            contest = app
+                .new_pairs
+                .wait(contest)
+                .unwrap_or_else(PoisonError::into_inner);
+            continue;
+        };
+        drop(contest);
+        let played = play_turn(&mut engine, &mut job, [&a, &b]);
+        contest = lock(&app.contest);
+        match played {
+            Ok(Some(figures)) => {
+                contest.ranking.record(job.codes, figures);
+                contest.ranking.schedule.end_turn(job, true);
+            }
+            Ok(None) => contest.ranking.schedule.end_turn(job, false),
+            Err(error) => note(format!("error: {} cannot play {}: {error}", a.name, b.name)),
+        }
+    }
+}
+
+fn play_turn(
+    engine: &mut Engine,
+    job: &mut Job,
+    warriors: [&Warrior; 2],
+) -> Result<Option<[Figures; 2]>, SetupError> {
+    let started = Instant::now();
+    let pair = match &mut job.begun {
+        Some(pair) => pair,
+        none => none.insert(Box::new(ExactPair::new(engine.rules(), warriors)?)),
+    };
+    while started.elapsed() < TURN {
+        if let Some(seats) = pair.step(engine)? {
+            return Ok(Some(
+                seats.map(|seat| Figures::new(seat.points, seat.rounds_won)),
+            ));
+        }
+    }
+    Ok(None)
+}
+
+/// Results that cannot be saved are only played again after a restart.
+fn save(app: &App) {
+    let mut has_failed = false;
+    loop {
+        thread::sleep(SAVE_EVERY);
+        let unsaved = std::mem::take(&mut lock(&app.contest).ranking.unsaved);
+        if unsaved.gone.is_empty() && unsaved.played.is_empty() {
+            continue;
+        }
+        let saved = lock(&app.store).save_pairs(&unsaved);
+        if let Some(error) = saved.as_ref().err().filter(|_| !has_failed) {
+            note(format!("error: cannot save the ranking: {error}"));
+        }
+        has_failed = saved.is_err();
+    }
+}

@@ -1,0 +1,93 @@
+//! An answer that says no, and why.
+
+use axum::Json;
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use esilwars_battle::SetupError;
+use serde_json::json;
+
+use crate::drafts::Message;
+
+pub type Answer<T = Json<serde_json::Value>> = Result<T, Refusal>;
+
+#[derive(Debug)]
+pub struct Refusal {
+    status: StatusCode,
+    pub error: String,
+    /// The assembler's.
+    messages: Vec<Message>,
+    /// Seconds.
+    retry_after: Option<u64>,
+}
+
+impl Refusal {
+    pub fn new(status: StatusCode, error: impl Into<String>) -> Self {
+        Refusal {
+            status,
+            error: error.into(),
+            messages: Vec::new(),
+            retry_after: None,
+        }
+    }
+
+    pub fn invalid(error: impl Into<String>) -> Self {
+        Self::new(StatusCode::UNPROCESSABLE_ENTITY, error)
+    }
+
+    pub fn forbidden(error: &str) -> Self {
+        Self::new(StatusCode::FORBIDDEN, error)
+    }
+
+    pub fn missing(what: &str) -> Self {
+        Self::new(StatusCode::NOT_FOUND, format!("there is no such {what}"))
+    }
+
+    /// The organiser hears the cause, which may name files.
+    pub fn failed(cause: impl std::fmt::Display) -> Self {
+        crate::note(format!("error: {cause}"));
+        Self::new(
+            StatusCode::INTERNAL_SERVER_ERROR,
+            "the server failed; its terminal says why",
+        )
+    }
+
+    pub fn with_messages(self, messages: Vec<Message>) -> Self {
+        Refusal { messages, ..self }
+    }
+
+    pub fn retry_after(self, seconds: u64) -> Self {
+        Refusal {
+            retry_after: Some(seconds),
+            ..self
+        }
+    }
+}
+
+impl From<rusqlite::Error> for Refusal {
+    fn from(error: rusqlite::Error) -> Self {
+        crate::note(format!("error: cannot write the database: {error}"));
+        let error = "nothing was stored: the server cannot write to its disk, which may be full";
+        Self::new(StatusCode::INSUFFICIENT_STORAGE, error)
+    }
+}
+
+impl From<SetupError> for Refusal {
+    fn from(error: SetupError) -> Self {
+        Self::invalid(error.to_string())
+    }
+}
+
+impl IntoResponse for Refusal {
+    fn into_response(self) -> Response {
+        let body = Json(json!({"error": self.error, "messages": self.messages}));
+        let mut response = (self.status, body).into_response();
+        let headers = response.headers_mut();
+        if let Some(seconds) = self.retry_after {
+            headers.insert(header::RETRY_AFTER, seconds.into());
+        }
+        if self.status == StatusCode::UNAUTHORIZED {
+            headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+        }
+        response
+    }
+}

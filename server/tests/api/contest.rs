@@ -1,0 +1,197 @@
+//! A contest from start to export.
+
+use esilwars_tournament::{Assembler, Plan, Tournament, Workers};
+
+use crate::*;
+
+fn assert_export_agrees(server: &Server) {
+    let standings = server.ranked();
+    let export = server.expect(200, "POST organiser/export", &server.secret, Value::Null);
+    let plan = Plan::read(export["folder"].as_str().unwrap().as_ref()).unwrap();
+    let tournament = Tournament::new(plan, Assembler::Builtin).unwrap();
+    let outcome = tournament
+        .play(&Workers::new(tournament.rules(), None).unwrap(), &())
+        .unwrap();
+    let played = outcome.standings().into_iter().map(|line| {
+        json!([
+            line.rank,
+            line.points,
+            line.rounds_won,
+            tournament.entrant(line.entrant).warrior.bytes.len()
+        ])
+    });
+    let shown = standings.iter().map(|line| {
+        json!([
+            line["rank"],
+            line["points"],
+            line["rounds_won"],
+            line["size"]
+        ])
+    });
+    assert_eq!(Vec::from_iter(played), Vec::from_iter(shown));
+}
+
+#[test]
+fn it_starts_on_a_missing_folder_and_every_starter_assembles() {
+    let parent = TempDir::new().unwrap();
+    let server = Server::start(&parent.path().join("new/contest"));
+    assert_eq!(server.get("standings", "")["standings"], json!([]));
+    let (token, contest) = (server.join("ann"), server.get("contest", ""));
+    assert_eq!(
+        contest["architectures"].as_array().unwrap().len(),
+        esilwars_battle::Arch::ALL.len()
+    );
+    for arch in contest["architectures"].as_array().unwrap() {
+        let made = server.expect(
+            200,
+            "POST assemble",
+            &token,
+            json!({"arch": arch["name"], "source": arch["starter"]}),
+        );
+        assert!(made["size"].as_u64() > Some(1), "{arch}");
+    }
+}
+
+#[test]
+fn the_export_gives_the_same_standings_whatever_the_names() {
+    let folder = folder_with(&format!(
+        "warriors_per_player = 2\n{SMALL_RULES}[rules.costs]\npushad = 3\n[rules.costs.arm-32]\nmov = 2"
+    ));
+    let server = Server::start(folder.path());
+    let [ann, dots, slash, other] = ["ann", "..", "a/b", "a:b"].map(|name| server.join(name));
+    server.enter(&ann, "old", SITTER);
+    server.enter(&ann, "carpet", "nop");
+    server.enter(&ann, "carpet", house("carpet"));
+    server.enter(&ann, "x.arm-32", &house("dwarf").replace('\n', "\r\n"));
+    server.enter(&dots, "../../twin", house("dwarf"));
+    server.enter(&slash, ".hidden", house("imp"));
+    let removed = server.enter(&other, "rude", house("scanner"));
+    server.expect(
+        202,
+        "POST warriors",
+        &other,
+        json!({"name": "NUL", "arch": "ARM-32", "source": house("avalanche")}),
+    );
+    server.ranked();
+    server.expect(
+        200,
+        &format!("DELETE warriors/{removed}"),
+        &server.secret,
+        Value::Null,
+    );
+    assert_eq!(
+        server.names(),
+        ["../../twin", ".hidden", "NUL", "carpet", "x.arm-32"]
+    );
+    assert_export_agrees(&server);
+}
+
+#[test]
+fn the_export_agrees_where_pairs_are_sampled() {
+    let folder = folder_with("[rules]\narena_size = 4096\nalignment = 1\nmax_ticks = 24");
+    let server = Server::start(folder.path());
+    server.enter(
+        &server.join("ann"),
+        "a",
+        "mov esp, 0x800\na: times 5 pushad\njmp a",
+    );
+    server.enter(&server.join("bob"), "b", "times 90 inc eax");
+    assert_export_agrees(&server);
+}
+
+#[test]
+fn a_draft_is_checked_tried_and_watched() {
+    let folder = folder_with(&format!("{SMALL_RULES}[rules.costs]\nnop = 9"));
+    let server = Server::start(folder.path());
+    let token = server.join("ann");
+    let made = server.expect(
+        200,
+        "POST assemble",
+        &token,
+        entry("", "nop\n\na: jmp a\ndb 1"),
+    );
+    let line =
+        |index: usize| ["line", "bytes", "cost"].map(|key| made["lines"][index][key].clone());
+    assert_eq!(
+        json!([0, 1, 2].map(line)),
+        json!([[1, "90", 9], [3, "ebfe", 2], [4, "01", null]])
+    );
+    for route in ["POST assemble", "POST try", "POST warriors"] {
+        let refused = server.expect(422, route, &token, entry("w", "nop\n  mvo eax, 1"));
+        assert_eq!(
+            [
+                &refused["messages"][0]["line"],
+                &refused["messages"][0]["column"]
+            ],
+            [2, 3]
+        );
+    }
+    let tried = server.expect(200, "POST try", &token, entry("", SITTER));
+    let carpet = tried["opponents"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|one| one["name"] == "carpet")
+        .unwrap();
+    for seed in carpet["lost"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .take(4)
+        .chain([&carpet["lost"][0]])
+    {
+        let asked = json!({"arch": "x86-32", "source": SITTER, "opponent": "carpet", "seed": seed});
+        let log = server.expect(200, "POST try/round", &token, asked);
+        assert!(
+            log["winner"] == 1
+                && log["deaths"][0]["why"]
+                    .to_string()
+                    .contains("written by carpet"),
+            "{}",
+            log["deaths"]
+        );
+    }
+}
+
+#[test]
+fn the_settings_hold() {
+    let folder = folder_with(
+        "architectures = [\"arm-32\"]\njoin_code = 1234\n[rules]\nmax_warrior_size = 4",
+    );
+    let server = Server::start(folder.path());
+    server.expect(403, "POST players", "", json!({"name": "ann"}));
+    let joined = server.expect(
+        201,
+        "POST players",
+        "",
+        json!({"name": "ann", "code": "1234"}),
+    );
+    let token = joined["token"].as_str().unwrap();
+    let arm = |name, source| json!({"name": name, "arch": "arm-32", "source": source});
+    assert!(
+        server
+            .expect(422, "POST warriors", token, entry("w", SITTER))
+            .to_string()
+            .contains("are arm-32")
+    );
+    assert!(
+        server
+            .expect(422, "POST warriors", token, arm("w", "nop\nnop"))
+            .to_string()
+            .contains("is 8 bytes")
+    );
+    server.expect(202, "POST warriors", token, arm("first", "a: b a"));
+    let id = server.expect(202, "POST warriors", token, arm("second", "nop"))["id"].take();
+    assert_eq!(server.names(), ["second"]);
+    drop(server);
+
+    fs::write(
+        folder.path().join("server.toml"),
+        "deadline = 2020-01-01T00:00:00Z",
+    )
+    .unwrap();
+    let server = Server::start(folder.path());
+    server.expect(403, "POST warriors", token, arm("late", "nop"));
+    server.expect(403, &format!("DELETE warriors/{id}"), token, Value::Null);
+    assert_eq!(server.get(&format!("warriors/{id}"), "")["source"], "nop");
+}
