@@ -14,7 +14,7 @@ export function standingsTable(standings, { count = Infinity, last } = {}) {
     one.rank,
     [warriorLink(one), make("small", {}, " by ", named(one.player))],
     [bar(one.points.toFixed(3), one.points, standings[0].points), one.played < opponents && make("small", {}, `${one.played} of ${opponents} played`)],
-    last ? last(one) : make("small", {}, `${one.size} bytes of ${one.arch}`),
+    last ? last(one) : [make("small", {}, one.arch), make("small", {}, ` ${one.size} bytes`)],
   ];
   return table("standings", ["Rank", "Warrior", "Points", last ? "Entry" : "Code"], standings.slice(0, count).map(row));
 }

@@ -16,7 +16,12 @@ from running import ROOT, Server, running
 SETTINGS = 'title = "Club night"\njoin_code = "sesame"\n[rules]\nalignment = 32\nmax_ticks = 600\n'
 MARKUP = "<img src=x onerror=alert(1)>"
 SIZES = {390: 844, 1920: 1080}
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+]
 
 
 class Visitor:
@@ -27,8 +32,13 @@ class Visitor:
         self.shots = shots
         self.faults: list[str] = []
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
-        self.page.on("console", lambda line: self.faults.append(line.text) if "Policy" in line.text else None)
-        self.page.on("dialog", lambda box: box.accept() if box.type == "confirm" else self.faults.append(box.message))
+        self.page.on(
+            "console", lambda line: self.faults.append(line.text) if "Policy" in line.text else None
+        )
+        self.page.on(
+            "dialog",
+            lambda box: box.accept() if box.type == "confirm" else self.faults.append(box.message),
+        )
 
     def button(self, name: str) -> Locator:
         return self.page.get_by_role("button", name=re.compile(name)).first
@@ -116,10 +126,23 @@ def write_and_enter(player: Visitor, server: Server) -> None:
 
 
 def enter_others(server: Server) -> None:
-    for name in ["carpet.x86-32", "dwarf.x86-32", "avalanche.arm-32", "imp.x86-32", "hopper.x86-64", "lookout.arm-32"]:
-        token = server.post("players", {"name": f"{name.split('.')[0]} fan", "code": "sesame"})["token"]
+    for name in [
+        "carpet.x86-32",
+        "dwarf.x86-32",
+        "avalanche.arm-32",
+        "imp.x86-32",
+        "hopper.x86-64",
+        "lookout.arm-32",
+    ]:
+        token = server.post("players", {"name": f"{name.split('.')[0]} fan", "code": "sesame"})[
+            "token"
+        ]
         source = (ROOT / "warriors" / f"{name}.asm").read_text()
-        server.post("warriors", dict(zip(["name", "arch"], name.split("."), strict=True), source=source), token)
+        server.post(
+            "warriors",
+            dict(zip(["name", "arch"], name.split("."), strict=True), source=source),
+            token,
+        )
 
 
 def follow_and_close(player: Visitor, organiser: Visitor, server: Server) -> None:
@@ -163,7 +186,15 @@ def read_reports(reader: Visitor, esilwars: Path, server: Server) -> None:
     reader.page.context.set_offline(True)
     for name in ["exact", "elimination", "melee"]:
         out = server.folder / name
-        command = [str(esilwars), "tournament", str(server.folder / "export-1"), "--format", name, "--out", str(out)]
+        command = [
+            str(esilwars),
+            "tournament",
+            str(server.folder / "export-1"),
+            "--format",
+            name,
+            "--out",
+            str(out),
+        ]
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
         reader.page.goto((out / "report.html").as_uri())
         reader.button("^End").click()

@@ -30,7 +30,9 @@ def play(server: Server, number: int, start: float, seconds: float) -> list[tupl
 
     def ask(kind: str, path: str, status: int = 200, body: dict[str, str] | None = None) -> Any:
         began = time.monotonic()
-        connection.request("POST" if body else "GET", path, json.dumps(body) if body else None, headers)
+        connection.request(
+            "POST" if body else "GET", path, json.dumps(body) if body else None, headers
+        )
         response = connection.getresponse()
         text = response.read()
         times.append((kind, time.monotonic() - began))
@@ -40,10 +42,16 @@ def play(server: Server, number: int, start: float, seconds: float) -> list[tupl
     time.sleep(chance.uniform(0, seconds / 2))
     for path in ["/", "/style.css", "/main.js", "/api/contest"]:
         ask("page", path)
-    headers["Authorization"] = "Bearer " + ask("join", "/api/players", 201, {"name": f"player {number}"})["token"]
+    headers["Authorization"] = (
+        "Bearer " + ask("join", "/api/players", 201, {"name": f"player {number}"})["token"]
+    )
     file = SPARRING[number % len(SPARRING)]
     # The last bytes make each entry's code its own, so that no pair is shared.
-    draft = {"name": f"w{number}", "arch": file.suffixes[0][1:], "source": f"{file.read_text()}\ndw {number}\n"}
+    draft = {
+        "name": f"w{number}",
+        "arch": file.suffixes[0][1:],
+        "source": f"{file.read_text()}\ndw {number}\n",
+    }
     ask("check", "/api/assemble", 200, draft)
     ask("try", "/api/try", 200, draft)
     entry = ask("submit", "/api/warriors", 202, draft)["id"]
@@ -66,23 +74,34 @@ def main() -> None:
     parser.add_argument("program", type=Path)
     parser.add_argument("--players", type=int, default=200)
     parser.add_argument("--seconds", type=float, default=60)
-    parser.add_argument("--wait", type=float, default=1800, help="the longest to wait for the ranking")
+    parser.add_argument(
+        "--wait", type=float, default=1800, help="the longest to wait for the ranking"
+    )
     options = parser.parse_args()
     with running(options.program) as server, ThreadPoolExecutor(options.players) as room:
         start = time.monotonic()
-        players = room.map(lambda number: play(server, number, start, options.seconds), range(options.players))
+        players = room.map(
+            lambda number: play(server, number, start, options.seconds), range(options.players)
+        )
         times = [request for player in players for request in player]
         for kind in ["page", "join", "check", "try", "submit"]:
             taken = sorted(1000 * seconds for name, seconds in times if name == kind)
             median, high = taken[len(taken) // 2], taken[len(taken) * 99 // 100]
-            print(f"{kind:6} {len(taken):5} requests, median {median:.0f} ms, 99th percentile {high:.0f} ms")
+            print(
+                f"{kind:6} {len(taken):5} requests, median {median:.0f} ms, 99th percentile {high:.0f} ms"
+            )
         while (answer := server.get("standings"))["pairs_played"] < answer["pairs"]:
             if time.monotonic() > start + options.seconds + options.wait:
                 break
             time.sleep(1)
         assert len(answer["standings"]) == options.players, "an entry was lost"
-        print(f"All {options.players} entries are there. After {time.monotonic() - start:.0f} s,", end=" ")
-        print(f"{answer['pairs_played']} of {answer['pairs']} pairs are played, with {usage(server)}.")
+        print(
+            f"All {options.players} entries are there. After {time.monotonic() - start:.0f} s,",
+            end=" ",
+        )
+        print(
+            f"{answer['pairs_played']} of {answer['pairs']} pairs are played, with {usage(server)}."
+        )
 
 
 if __name__ == "__main__":

@@ -23,7 +23,9 @@ class Server:
 
     def post(self, path: str, body: dict[str, str], token: str = "") -> Any:
         headers = {"Authorization": f"Bearer {token}"} if token else {}
-        request = urllib.request.Request(f"{self.url}/api/{path}", json.dumps(body).encode(), headers)
+        request = urllib.request.Request(
+            f"{self.url}/api/{path}", json.dumps(body).encode(), headers
+        )
         with NO_PROXY.open(request, timeout=60) as answer:
             return json.load(answer)
 

@@ -203,13 +203,15 @@ impl Evolve {
                 size: member.warrior.bytes.len(),
                 won: member.marks.won(),
             });
+        let mut strategies = Vec::from_iter(strategies);
+        strategies.sort_by(|a, b| b.won.total_cmp(&a.won));
         let evolved = Evolved {
             file: folder.join(format!("best.{}.asm", self.arch)),
             plot,
             candidates: state.candidates,
             start: start.transpose()?,
             scores: self.opponents.score(&warrior, None, workers, monitor)?,
-            strategies: strategies.collect(),
+            strategies,
             warrior,
         };
         let text = self.source(&evolved, workers);
