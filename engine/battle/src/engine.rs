@@ -2,8 +2,7 @@
 
 use esilwars_text::printable;
 
-use crate::code_cache::CodeCaches;
-use crate::exhaustive::SoloRunCache;
+use crate::code::CodeCaches;
 use crate::{
     Address, Match, MatchResult, Observer, Placement, Round, RoundResult, Rules, RulesError, Tick,
     Warrior, scheduler,
@@ -56,7 +55,6 @@ pub struct Engine {
     pub(crate) rules: Rules,
     pub(crate) cache: CodeCaches,
     pub(crate) scratch: Round,
-    pub(crate) solo_runs: SoloRunCache,
 }
 
 impl Engine {
@@ -65,7 +63,6 @@ impl Engine {
         Ok(Engine {
             cache: CodeCaches::new(&rules),
             scratch: Round::empty(&rules),
-            solo_runs: SoloRunCache::default(),
             rules,
         })
     }

@@ -13,7 +13,8 @@
 //! A round is a pure function of the rules, the warriors' bytes and a [`Placement`].
 
 mod authorship;
-mod code_cache;
+mod budget;
+mod code;
 mod costs;
 mod engine;
 mod exhaustive;
@@ -31,6 +32,7 @@ mod units;
 mod warrior;
 
 pub use authorship::{Author, Authorship};
+pub use budget::set_cache_budget;
 pub use costs::Costs;
 pub use engine::{Engine, SetupError};
 pub use esilwars_archs::{Address, Arch, Cpu, Instruction, Mode};

@@ -2,7 +2,7 @@
 
 use esilwars_esil::{Profile, Register, Registers};
 
-use crate::code_cache::look_ahead;
+use crate::code::look_ahead;
 use crate::memory::Memory;
 use crate::{
     Address, Arch, Costs, Cpu, Death, Instruction, Mode, Placement, RoundResult, Rules, Tick,

@@ -1,5 +1,6 @@
 //! What a CPU must give for its code to run as ESIL.
 
+use crate::operator::{low_bits, sign_extend};
 use crate::{Profile, Stop};
 
 /// No instruction of any architecture is longer.
@@ -23,6 +24,36 @@ pub trait Architecture: Send + Sync {
 
     /// The instruction as assembly text, were it at `address`.
     fn text(&self, bytes: &[u8; MAX_INSTRUCTION_LENGTH], address: u64) -> String;
+
+    /// A wide number that ends the instruction, if the instruction does the same with any value of it.
+    /// One compiled program then serves code that keeps changing the number.
+    fn immediate(&self, _bytes: &[u8; MAX_INSTRUCTION_LENGTH]) -> Option<Immediate> {
+        None
+    }
+}
+
+/// A little-endian number in an instruction's bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Immediate {
+    pub offset: u8,
+    pub size: u8,
+    /// Whether ESIL has it with its sign extended to 64 bits.
+    pub is_signed: bool,
+}
+
+impl Immediate {
+    /// The number as it stands in the instruction's ESIL.
+    #[inline]
+    pub fn value(self, bytes: &[u8; MAX_INSTRUCTION_LENGTH]) -> u64 {
+        let (bits, value) = (
+            8 * self.size,
+            (u128::from_le_bytes(*bytes) >> (8 * self.offset)) as u64,
+        );
+        match self.is_signed {
+            true => sign_extend(value, bits.into()),
+            false => value & low_bits(bits),
+        }
+    }
 }
 
 /// One instruction's meaning.

@@ -57,8 +57,8 @@ mod status;
 mod word;
 
 pub use analysis::{Access, Analysis, Kind, Target};
-pub use architecture::{Architecture, Lifted, Lookahead, MAX_INSTRUCTION_LENGTH};
-pub use compile::Program;
+pub use architecture::{Architecture, Immediate, Lifted, Lookahead, MAX_INSTRUCTION_LENGTH};
+pub use compile::{Program, StraightProgram};
 pub use error::{Error, Problem, Stop};
 pub use expression::Expression;
 pub use hooks::{Action, Hooks};

@@ -32,6 +32,11 @@ pub trait Memory {
     fn store_block(&mut self, _address: u64, _values: [u32; 8]) -> bool {
         false
     }
+
+    /// A shortcut for little-endian stores that fill `bytes` from `address` up. As above, it may decline.
+    fn store_run(&mut self, _address: u64, _bytes: &[u8]) -> bool {
+        false
+    }
 }
 
 /// Little-endian memory from address 0.

@@ -19,9 +19,10 @@ mod lift;
 mod profile;
 mod r2wars;
 
-use esilwars_esil::{Architecture, Lifted, MAX_INSTRUCTION_LENGTH, Profile};
+use esilwars_esil::{Architecture, Immediate, Lifted, MAX_INSTRUCTION_LENGTH, Profile};
 use iced_x86::{
-    Decoder, DecoderOptions, Formatter, Instruction, IntelFormatter, MemorySizeOptions,
+    Decoder, DecoderOptions, Formatter, Instruction, IntelFormatter, MemorySizeOptions, Mnemonic,
+    OpKind,
 };
 
 pub use instruction_set::{X86_32, X86_64, X86Set};
@@ -122,6 +123,25 @@ impl Architecture for X86 {
         let mut lifted = Lifted::new(length, cost::cost(&instruction), lifter.code.finish());
         lifted.lookahead = lookahead;
         lifted
+    }
+
+    fn immediate(&self, bytes: &Bytes) -> Option<Immediate> {
+        let (instruction, length) = self.decode(bytes, 0);
+        let (size, is_signed) = instruction.op_kinds().find_map(|kind| match kind {
+            OpKind::Immediate16 => Some((2, false)),
+            OpKind::Immediate32 => Some((4, false)),
+            OpKind::Immediate32to64 => Some((4, true)),
+            OpKind::Immediate64 => Some((8, false)),
+            _ => None,
+        })?;
+        use Mnemonic::{Adc, Add, And, Cmp, Imul, Mov, Or, Push, Sbb, Sub, Test, Xor};
+        let is_plain = [Adc, Add, And, Cmp, Imul, Mov, Or, Push, Sbb, Sub, Test, Xor]
+            .contains(&instruction.mnemonic());
+        is_plain.then(|| Immediate {
+            offset: length - size,
+            size,
+            is_signed,
+        })
     }
 
     fn text(&self, bytes: &Bytes, address: u64) -> String {

@@ -8,7 +8,7 @@ use super::recorded_opponent::RecordedOpponent;
 use super::solo::SoloRun;
 use super::turn::{Turn, checkpoint_before, tick};
 use super::writes::{WriteCursor, write_both};
-use crate::code_cache::CodeCaches;
+use crate::code::CodeCaches;
 use crate::memory::Memory;
 use crate::round::WarriorState;
 use crate::scheduler::{self, AccessListener};

@@ -21,7 +21,7 @@ use crate::engine::check_warriors;
 use crate::placement::{Choices, DuelRule};
 use crate::{Address, Engine, Placement, RoundResult, Rules, SetupError, Warrior, WarriorId};
 use placement_player::PlacementPlayer;
-pub(crate) use solo_cache::SoloRunCache;
+use solo_cache::Loan;
 
 /// Past either of these, one warrior's solo runs would take too much memory.
 const LARGEST_ARENA: usize = 4096;
@@ -152,8 +152,11 @@ impl Engine {
     ) -> Result<(), SetupError> {
         let addresses = self.rules.arena_size / self.rules.alignment;
         let can_share = self.rules.arena_size <= LARGEST_ARENA && addresses <= MOST_ADDRESSES;
-        let mut runs =
-            can_share.then(|| warriors.map(|warrior| self.solo_runs.borrow(warrior, addresses)));
+        let loan = can_share.then(|| Loan::new(self, warriors)).flatten();
+        let (runs, alignment) = (
+            loan.as_ref().map(Loan::runs),
+            self.rules.alignment,
+        );
         let mut player = PlacementPlayer::new(warriors, self.rules.arena_size);
         let mut result = RoundResult {
             placement: Placement::at(vec![Address(0); 2]),
@@ -161,10 +164,10 @@ impl Engine {
         };
         for ([first, second], label) in placements {
             result.placement.addresses.copy_from_slice(&[first, second]);
-            let endings = runs.as_mut().map(|[a, b]| {
+            let endings = runs.map(|[a, b]| {
                 let runs = [
-                    a.at(self, warriors[0], first),
-                    b.at(self, warriors[1], second),
+                    &a[first.index() / alignment],
+                    &b[second.index() / alignment],
                 ];
                 player.play(self, &result.placement, runs)
             });
@@ -179,8 +182,6 @@ impl Engine {
                 }
             }
         }
-        runs.into_iter()
-            .for_each(|pair| self.solo_runs.give_back(pair));
         Ok(())
     }
 }

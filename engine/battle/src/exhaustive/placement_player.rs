@@ -44,9 +44,9 @@ impl<'w> PlacementPlayer<'w> {
         &mut self,
         engine: &mut Engine,
         placement: &Placement,
-        runs: [Run<'_>; 2],
+        runs: [&Run; 2],
     ) -> [Ending; 2] {
-        let (solos, [a, b]) = (runs.map(|run| run.solo), runs.map(|run| run.membership));
+        let (solos, [a, b]) = (runs.map(|run| &run.solo), runs.map(|run| run.membership));
         let (merge_turn, left_behind) = (
             a.merge_turn.max(b.merge_turn),
             a.left_behind | b.left_behind,

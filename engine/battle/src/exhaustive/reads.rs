@@ -1,7 +1,7 @@
 //! Where a stretch of a round has read, as data or as code.
 
 use super::region::Patches;
-use crate::code_cache::Code;
+use crate::code::Code;
 use crate::scheduler::AccessListener;
 use crate::{Address, Step};
 

@@ -8,7 +8,7 @@ use super::region::{NOWHERE, Patches, overlap};
 use super::solo::SoloRun;
 use super::turn::{Turn, checkpoint_before, stride_of};
 use super::writes::WriteCursor;
-use crate::code_cache::Code;
+use crate::code::Code;
 use crate::memory::{Memory, STACK};
 use crate::scheduler::{AccessListener, Surroundings, Wait};
 use crate::{Address, Step, Tick};

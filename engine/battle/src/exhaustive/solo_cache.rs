@@ -1,83 +1,139 @@
-//! The solo runs of recent warriors, which serve all their opponents.
+//! The solo runs of recent warriors, which serve all their opponents on all threads.
+
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Duration;
 
 use super::solo::SoloRun;
 use super::solo_recorder::record;
-use super::twins::{Membership, TwinGroups};
-use crate::{Address, Arch, Engine, Warrior};
+use super::twins::{self, Membership};
+use crate::{Address, Arch, Engine, Rules, Warrior, budget};
 
-/// Past either of these, the warriors used longest ago are forgotten.
-const CAPACITY_BYTES: usize = 40 << 20;
-const CAPACITY_WARRIORS: usize = 64;
+/// What a warrior's runs are taken to need until they are recorded.
+const EXPECTED_BYTES: usize = 8 << 20;
 
-#[derive(Clone, Copy)]
-pub(super) struct Run<'a> {
-    pub solo: &'a SoloRun,
+const LONGEST_WAIT: Duration = Duration::from_secs(10);
+
+pub(super) struct Run {
+    pub solo: SoloRun,
     pub membership: Membership,
 }
 
-/// One warrior's runs, by address, each recorded when first needed.
-pub(super) struct Runs {
+/// One warrior's runs, by address.
+type Runs = Arc<OnceLock<Box<[Run]>>>;
+
+struct Entry {
+    rules: Rules,
     arch: Arch,
     bytes: Vec<u8>,
-    solos: Vec<Option<(SoloRun, Membership)>>,
-    groups: TwinGroups,
-    heap_bytes: usize,
+    runs: Runs,
+    size: usize,
 }
 
-impl Runs {
-    pub fn at(&mut self, engine: &mut Engine, warrior: &Warrior, address: Address) -> Run<'_> {
-        let (solo, membership) = self.solos[address.index() / engine.rules.alignment]
-            .get_or_insert_with(|| {
-                let solo = record(engine, warrior, address);
-                self.heap_bytes += solo.heap_bytes();
-                let membership = self.groups.join(&solo);
-                (solo, membership)
-            });
-        Run {
-            solo,
-            membership: self.groups.so_far(*membership),
-        }
+impl Entry {
+    fn is_lent(&self) -> bool {
+        Arc::strong_count(&self.runs) > 1
     }
 }
 
 /// The latest last.
-#[derive(Default)]
-pub(crate) struct SoloRunCache(Vec<Runs>);
+static ENTRIES: Mutex<Vec<Entry>> = Mutex::new(Vec::new());
+static RETURNED: Condvar = Condvar::new();
 
-impl SoloRunCache {
-    /// `addresses` is how many a warrior can have.
-    pub(super) fn borrow(&mut self, warrior: &Warrior, addresses: usize) -> Runs {
-        match self
-            .0
-            .iter()
-            .position(|runs| runs.arch == warrior.arch && runs.bytes == warrior.bytes)
-        {
-            Some(place) => self.0.remove(place),
-            None => {
-                let solos: Vec<_> = std::iter::repeat_with(|| None).take(addresses).collect();
-                Runs {
+fn entries() -> MutexGuard<'static, Vec<Entry>> {
+    ENTRIES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The runs of two warriors, which stay in the cache while this lives.
+pub(super) struct Loan(Vec<Runs>);
+
+impl Loan {
+    /// `None` if the pairs that other threads are playing fill the budget, and go on doing so.
+    pub fn new(engine: &mut Engine, warriors: [&Warrior; 2]) -> Option<Self> {
+        let loan = Self::reserve(&engine.rules, warriors)?;
+        for (runs, warrior) in loan.0.iter().zip(warriors) {
+            runs.get_or_init(|| {
+                let all = record_all(engine, warrior);
+                let size =
+                    size_of_val(&*all) + all.iter().map(|run| run.solo.heap_bytes()).sum::<usize>();
+                let mut entries = entries();
+                let own = entries
+                    .iter_mut()
+                    .filter(|entry| Arc::ptr_eq(&entry.runs, runs));
+                own.for_each(|entry| entry.size = size);
+                all
+            });
+        }
+        Some(loan)
+    }
+
+    fn reserve(rules: &Rules, warriors: [&Warrior; 2]) -> Option<Self> {
+        let is_for = |entry: &Entry, warrior: &Warrior| {
+            (entry.arch, &entry.bytes, &entry.rules) == (warrior.arch, &warrior.bytes, rules)
+        };
+        let is_crowded = |entries: &mut Vec<Entry>| {
+            let lent = || entries.iter().filter(|entry| entry.is_lent());
+            let is_missing = |warrior: &&&Warrior| !lent().any(|entry| is_for(entry, warrior));
+            let (held, wanted) = (
+                lent().map(|entry| entry.size).sum::<usize>(),
+                warriors.iter().filter(is_missing).count(),
+            );
+            held > 0 && wanted > 0 && held + wanted * EXPECTED_BYTES > budget::for_solo_runs()
+        };
+        // The wait has an end, since a caller may hold one loan while it asks for another.
+        let waited = RETURNED.wait_timeout_while(entries(), LONGEST_WAIT, is_crowded);
+        let (mut entries, wait) = waited.unwrap_or_else(PoisonError::into_inner);
+        if wait.timed_out() {
+            return None;
+        }
+        let lend = |warrior: &Warrior| {
+            let entry = match entries.iter().rposition(|entry| is_for(entry, warrior)) {
+                Some(place) => entries.remove(place),
+                None => Entry {
+                    rules: rules.clone(),
                     arch: warrior.arch,
                     bytes: warrior.bytes.clone(),
-                    heap_bytes: size_of_val(&solos[..]),
-                    solos,
-                    groups: TwinGroups::default(),
-                }
-            }
-        }
+                    runs: Runs::default(),
+                    size: EXPECTED_BYTES,
+                },
+            };
+            let runs = entry.runs.clone();
+            entries.push(entry);
+            runs
+        };
+        let loan = Loan(warriors.map(lend).into());
+        let mut total: usize = entries.iter().map(|entry| entry.size).sum();
+        entries.retain(|entry| {
+            let is_kept = total <= budget::for_solo_runs() || entry.is_lent();
+            total -= if is_kept { 0 } else { entry.size };
+            is_kept
+        });
+        Some(loan)
     }
 
-    pub(super) fn give_back(&mut self, pair: [Runs; 2]) {
-        self.0.extend(pair);
-        let is_full = |all: &[Runs]| {
-            all.len() > CAPACITY_WARRIORS
-                || all
-                    .iter()
-                    .map(|runs| runs.heap_bytes + runs.groups.heap_bytes)
-                    .sum::<usize>()
-                    > CAPACITY_BYTES
-        };
-        while self.0.len() > 2 && is_full(&self.0) {
-            self.0.remove(0);
-        }
+    /// Each warrior's runs, by address over the alignment.
+    pub fn runs(&self) -> [&[Run]; 2] {
+        [0, 1].map(|side| self.0[side].get().map_or(&[][..], |runs| runs))
     }
+}
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        let _entries = entries();
+        self.0.clear();
+        RETURNED.notify_all();
+    }
+}
+
+fn record_all(engine: &mut Engine, warrior: &Warrior) -> Box<[Run]> {
+    let last = (engine.rules.arena_size - warrior.bytes.len()) as u64;
+    let addresses = (0..=last).step_by(engine.rules.alignment);
+    let solos: Vec<_> = addresses
+        .map(|address| record(engine, warrior, Address(address)))
+        .collect();
+    let memberships = twins::memberships(&solos);
+    solos
+        .into_iter()
+        .zip(memberships)
+        .map(|(solo, membership)| Run { solo, membership })
+        .collect()
 }

@@ -7,7 +7,7 @@ use super::region::{NOWHERE, widen};
 use super::solo::{Checkpoint, SoloRun, Stride};
 use super::turn::{Turn, stride_of, turns};
 use super::writes::WriteLog;
-use crate::code_cache::Code;
+use crate::code::Code;
 use crate::memory::Memory;
 use crate::scheduler::{self, AccessListener, Surroundings, Wait};
 use crate::{Address, Death, Engine, Placement, Step, Tick, Warrior, WarriorId};

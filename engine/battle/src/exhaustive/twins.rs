@@ -39,54 +39,28 @@ struct MergeState {
     writes: Vec<(Turn, u64, Vec<u8>)>,
 }
 
-impl MergeState {
-    fn size(&self) -> usize {
-        let bytes: usize = self.writes.iter().map(|(.., bytes)| bytes.len()).sum();
-        size_of::<Self>() + size_of_val(&self.registers[..]) + size_of_val(&self.writes[..]) + bytes
-    }
-}
-
-/// One warrior's runs, sorted into groups of twins.
-#[derive(Default)]
-pub(super) struct TwinGroups {
-    by_state: FxHashMap<MergeState, TwinGroupId>,
-    sizes: Vec<usize>,
-    pub heap_bytes: usize,
-}
-
-impl TwinGroups {
-    pub fn join(&mut self, solo: &SoloRun) -> Membership {
-        let new = TwinGroupId(self.sizes.len());
-        let membership = match merge_turn(solo) {
-            None => Membership::without_twins(new),
-            Some(merge_turn) => {
-                let (state, left_behind) = split_at_merge(solo, merge_turn);
-                let group = *self.by_state.entry(state).or_insert_with_key(|state| {
-                    self.heap_bytes += state.size();
-                    new
-                });
-                Membership {
-                    group,
-                    merge_turn,
-                    left_behind,
-                }
-            }
+/// Sorts one warrior's runs into groups of twins.
+pub(super) fn memberships(solos: &[SoloRun]) -> Vec<Membership> {
+    let (mut by_state, mut sizes) = (FxHashMap::default(), vec![0; solos.len()]);
+    let join = |(index, solo)| {
+        let Some(merge_turn) = merge_turn(solo) else {
+            return Membership::without_twins(TwinGroupId(index));
         };
-        if membership.group == new {
-            self.sizes.push(0);
+        let (state, left_behind) = split_at_merge(solo, merge_turn);
+        let group = *by_state.entry(state).or_insert(TwinGroupId(index));
+        sizes[group.0] += 1;
+        Membership {
+            group,
+            merge_turn,
+            left_behind,
         }
-        self.sizes[membership.group.0] += 1;
-        membership
-    }
-
-    /// A run that has no twin yet shares nothing.
-    #[inline]
-    pub fn so_far(&self, membership: Membership) -> Membership {
-        match self.sizes[membership.group.0] {
-            1 => Membership::without_twins(membership.group),
-            _ => membership,
-        }
-    }
+    };
+    let all: Vec<_> = solos.iter().enumerate().map(join).collect();
+    let unless_alone = |member: Membership| match sizes[member.group.0] {
+        0 | 1 => Membership::without_twins(member.group),
+        _ => member,
+    };
+    all.into_iter().map(unless_alone).collect()
 }
 
 impl Membership {

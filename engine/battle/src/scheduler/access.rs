@@ -2,12 +2,15 @@
 
 use esilwars_esil::Memory as EsilMemory;
 
-use crate::code_cache::Code;
+use crate::code::Code;
 use crate::memory::Memory;
 use crate::{Address, Observer, Step};
 
 /// Hears more than an [`Observer`] does. Each access lies all in the arena or all in the stack.
 pub(crate) trait AccessListener {
+    /// Whether neighbouring stores of one instruction may come as one write.
+    const JOINS_STORES: bool = true;
+
     fn read(&mut self, step: &Step, address: Address, length: usize);
 
     /// `replaced` is what stood there, if that is at hand.
@@ -19,6 +22,8 @@ pub(crate) trait AccessListener {
 }
 
 impl<O: Observer> AccessListener for O {
+    const JOINS_STORES: bool = !O::WATCHES;
+
     #[inline(always)]
     fn read(&mut self, step: &Step, address: Address, length: usize) {
         Observer::read(self, step, address, length);
@@ -132,5 +137,17 @@ impl<W: AccessListener> EsilMemory for ReportingMemory<'_, W> {
         let mut bytes = [0; 32];
         bytes.copy_from_slice(values.map(u32::to_le_bytes).as_flattened());
         self.write_in_arena(address, bytes)
+    }
+
+    #[inline(always)]
+    fn store_run(&mut self, address: u64, bytes: &[u8]) -> bool {
+        let place = self.memory.place(address, bytes.len());
+        let Some(place) = place.filter(|_| W::JOINS_STORES) else {
+            return false;
+        };
+        self.listener
+            .write(&self.step, Address(address), bytes, Some(place));
+        place.copy_from_slice(bytes);
+        true
     }
 }

@@ -4,7 +4,7 @@ use esilwars_esil::Registers;
 
 use super::turns::{Break, TurnRunner};
 use super::{AccessListener, death};
-use crate::code_cache::{Code, CodeCaches};
+use crate::code::{Code, CodeCaches};
 use crate::memory::Memory;
 use crate::round::WarriorState;
 use crate::{Address, Death, Tick, WarriorId};

@@ -6,7 +6,7 @@ mod turns;
 
 use esilwars_esil::Stop;
 
-use crate::code_cache::{Code, CodeCaches};
+use crate::code::{Code, CodeCaches};
 use crate::memory::Memory;
 use crate::round::WarriorState;
 use crate::{Address, Cause, Death, Flow, Observer, Round, Step, Tick, WarriorId};
@@ -16,6 +16,7 @@ use turns::{Break, TurnRunner};
 
 /// Sets each loaded warrior's first wait.
 pub(crate) fn begin(cache: &mut CodeCaches, round: &mut Round) {
+    cache.begin_round();
     let (count, first) = (round.states.len(), round.result.placement.first.0);
     for (index, state) in round.states.iter_mut().enumerate() {
         let position = if index < first {

@@ -5,10 +5,10 @@
 
 use std::hint::cold_path;
 
-use esilwars_esil::{Register, Registers, Stop};
+use esilwars_esil::{Immediate, Program, Register, Registers, Stop};
 
 use super::access::{AccessListener, ReportingMemory};
-use crate::code_cache::{Code, CodeCache, CodeCaches};
+use crate::code::{Body, Code, CodeCache, CodeCaches};
 use crate::memory::Memory;
 use crate::round::WarriorState;
 use crate::{Address, Arch, Step, Tick, WarriorId};
@@ -36,6 +36,8 @@ pub(super) struct ActiveWarrior<'a> {
     counter: Register,
     arch: Arch,
     cache: &'a CodeCache,
+    /// Those of `cache`, kept at hand.
+    codes: &'a [Code],
 }
 
 pub(super) struct TurnRunner<'a, W> {
@@ -90,6 +92,7 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
             counter,
             arch,
             cache,
+            codes: cache.codes(),
         }
     }
 
@@ -140,20 +143,34 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
             length: code.length,
             cost: code.cost,
         };
-        let mut memory = ReportingMemory {
-            memory: self.memory,
-            listener: self.listener,
-            step,
+        let (memory, listener) = (&mut *self.memory, &mut *self.listener);
+        let ran = match &code.body {
+            Body::Straight(program) => program.run(
+                active.registers,
+                &mut ReportingMemory {
+                    memory,
+                    listener,
+                    step,
+                },
+            ),
+            Body::General(general) => run_general(
+                general,
+                active.registers,
+                ReportingMemory {
+                    memory,
+                    listener,
+                    step,
+                },
+            ),
         };
-        code.program
-            .run(active.registers, &mut memory)
-            .map_err(|stop| Break::Died(address, Some(stop)))?;
+        ran.map_err(|stop| Break::Died(address, Some(stop)))?;
         active.ip = *active.registers.whole(active.counter);
-        active.expected = match active.cache.successor(code, self.memory, active.ip) {
+        active.expected = match code.successor(active.codes, self.memory, active.ip) {
             Some(next) => next,
             None if code.changes_mode => {
                 cold_path();
                 active.cache = self.cache.of(active.arch, active.registers);
+                active.codes = active.cache.codes();
                 active
                     .cache
                     .guess(self.memory, active.ip)
@@ -168,4 +185,18 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
         active.due.0 += self.alive * (1 + u64::from(active.expected.cost));
         Ok(())
     }
+}
+
+#[cold]
+#[inline(never)]
+fn run_general<W: AccessListener>(
+    (program, immediate): &(Program, Option<Immediate>),
+    registers: &mut Registers,
+    mut memory: ReportingMemory<'_, W>,
+) -> Result<(), Stop> {
+    if let Some(immediate) = immediate {
+        registers
+            .set_instruction_address(immediate.value(&memory.memory.read(memory.step.address.0)));
+    }
+    program.run(registers, &mut memory)
 }

@@ -2,15 +2,33 @@
 
 use std::hint::select_unpredictable;
 
-use super::op::{FlagPlace, Halt, Op, Operand, Sum, Test, fact};
+use super::op::{Condition, FlagPlace, Halt, Insert, Op, Operand, Select, Sum, Test, fact};
 use crate::operator::even_parity;
 use crate::registers::Slot;
-use crate::{Memory, Registers, Stop};
+use crate::{JUMP_LIMIT, Memory, Registers, Stop};
 
 /// What follows an operation.
 pub(super) enum Then {
     Next,
     Jump { target: u32, is_loop: bool },
+}
+
+pub(super) fn execute_all<M: Memory + ?Sized>(
+    ops: &[Op],
+    registers: &mut Registers,
+    memory: &mut M,
+) -> Result<(), Stop> {
+    let (mut next, mut loops) = (0, 0);
+    while let Some(op) = ops.get(next) {
+        next += 1;
+        if let Then::Jump { target, is_loop } = op.execute(registers, memory)? {
+            (next, loops) = (target as usize, loops + u32::from(is_loop));
+            if loops > JUMP_LIMIT {
+                return Err(Stop::EndlessLoop);
+            }
+        }
+    }
+    Ok(())
 }
 
 impl Op {
@@ -22,16 +40,7 @@ impl Op {
     ) -> Result<Then, Stop> {
         match self {
             Op::Sum { to, sum } => r[*to] = sum.value(r),
-
-            Op::Condition {
-                to,
-                operand,
-                table,
-                fields,
-            } => {
-                let [a, b, c] = fields.map(|field| u32::from(r[*operand] & field != 0));
-                r[*to] = u64::from(*table) >> (a | b << 1 | c << 2) & 1;
-            }
+            Op::Condition(condition) => condition.run(r),
             Op::Unary {
                 to,
                 operator,
@@ -49,25 +58,8 @@ impl Op {
                     .ok_or(Stop::DIVISION)?
                     & mask;
             }
-            Op::Insert {
-                to,
-                base,
-                field,
-                shift,
-                mask,
-            } => {
-                r[*to] = r[*base] & !(mask << shift) | (field.value(r) & mask) << shift;
-            }
-            Op::Select {
-                to,
-                test,
-                then,
-                otherwise,
-                mask,
-            } => {
-                r[*to] =
-                    select_unpredictable(test.holds(r), then.value(r), otherwise.value(r)) & mask;
-            }
+            Op::Insert(insert) => insert.run(r),
+            Op::Select(select) => select.run(r),
             Op::Arithmetic {
                 to,
                 left,
@@ -213,7 +205,7 @@ impl Operand {
 
 impl Sum {
     #[inline(always)]
-    fn value(&self, registers: &Registers) -> u64 {
+    pub(super) fn value(&self, registers: &Registers) -> u64 {
         registers[self.base]
             .wrapping_add(registers[self.index] << self.scale)
             .wrapping_add(self.offset)
@@ -223,8 +215,38 @@ impl Sum {
 
 impl Test {
     #[inline(always)]
-    fn holds(&self, registers: &Registers) -> bool {
+    pub(super) fn holds(&self, registers: &Registers) -> bool {
         (registers[self.slot] & self.mask != 0) == self.expected
+    }
+}
+
+impl Condition {
+    #[inline(always)]
+    pub(super) fn run(&self, r: &mut Registers) {
+        let [a, b, c] = { self.fields }.map(|field| u32::from(r[self.operand] & field != 0));
+        r[self.to] = u64::from(self.table) >> (a | b << 1 | c << 2) & 1;
+    }
+}
+
+impl Insert {
+    #[inline(always)]
+    pub(super) fn run(&self, r: &mut Registers) {
+        let Insert {
+            to,
+            base,
+            field,
+            shift,
+            mask,
+        } = *self;
+        r[to] = r[base] & !(mask << shift) | (field.value(r) & mask) << shift;
+    }
+}
+
+impl Select {
+    #[inline(always)]
+    pub(super) fn run(&self, r: &mut Registers) {
+        let (then, otherwise) = (self.then.value(r), self.otherwise.value(r));
+        r[self.to] = select_unpredictable(self.test.holds(r), then, otherwise) & self.mask;
     }
 }
 

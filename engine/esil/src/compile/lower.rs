@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::block::{Block, Effect, Exit};
 use super::fuse::fuse;
 use super::graph::{Graph, Node, Value};
-use super::op::{FlagPlace, Op, Operand, Sum, Test};
+use super::op::{Condition, FlagPlace, Insert, Op, Operand, Select, Sum, Test};
 use super::patterns::{self, FlagRun};
 use crate::operator::{Binary, low_bits};
 use crate::registers::Slot;
@@ -50,9 +50,12 @@ pub(super) fn lower(
         exhausted: false,
     };
     let last_effect = effects.len().wrapping_sub(1);
+    let is_store = |effect: &&Effect| matches!(effect, Effect::Store { .. });
+    let has_one_store = effects.iter().filter(is_store).count() == 1;
     for (index, effect) in effects.into_iter().enumerate() {
-        // Before a last store too, which may be of that result.
+        // Before a lone store too, which may be of that result.
         if index == last_effect
+            && has_one_store
             && matches!(effect, Effect::Store { .. })
             && let Some(&(_, flags)) = writes
                 .first()
@@ -235,12 +238,14 @@ impl Lowering<'_> {
                 Some(run) => self.flags(&run),
                 None => {
                     let (base, field) = (self.slot(base), self.low_operand(field, mask));
-                    self.emit(|to| Op::Insert {
-                        to,
-                        base,
-                        field,
-                        shift,
-                        mask,
+                    self.emit(|to| {
+                        Op::Insert(Insert {
+                            to,
+                            base,
+                            field,
+                            shift,
+                            mask,
+                        })
                     })
                 }
             },
@@ -272,12 +277,14 @@ impl Lowering<'_> {
             self.low_operand(then, mask),
             self.low_operand(otherwise, mask),
         );
-        self.emit(|to| Op::Select {
-            to,
-            test,
-            then,
-            otherwise,
-            mask,
+        self.emit(|to| {
+            Op::Select(Select {
+                to,
+                test,
+                then,
+                otherwise,
+                mask,
+            })
         })
     }
 
@@ -369,11 +376,13 @@ impl Lowering<'_> {
                 expected,
                 mask,
             },
-            None => any_bit(self.emit(|to| Op::Condition {
-                to,
-                operand,
-                table: condition.table,
-                fields: condition.fields,
+            None => any_bit(self.emit(|to| {
+                Op::Condition(Condition {
+                    to,
+                    operand,
+                    table: condition.table,
+                    fields: condition.fields,
+                })
             })),
         }
     }

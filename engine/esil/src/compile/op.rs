@@ -52,6 +52,36 @@ pub(super) struct Test {
     pub mask: u64,
 }
 
+/// Any condition on three fields of a slot: which of them are not zero picks a bit of `table`.
+#[derive(Clone, Copy, Debug)]
+#[repr(Rust, packed)]
+pub(super) struct Condition {
+    pub to: Slot,
+    pub operand: Slot,
+    pub table: u8,
+    pub fields: [u64; 3],
+}
+
+#[derive(Clone, Copy, Debug)]
+#[repr(Rust, packed)]
+pub(super) struct Insert {
+    pub to: Slot,
+    pub base: Slot,
+    pub field: Operand,
+    pub shift: u8,
+    pub mask: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[repr(Rust, packed)]
+pub(super) struct Select {
+    pub to: Slot,
+    pub test: Test,
+    pub then: Operand,
+    pub otherwise: Operand,
+    pub mask: u64,
+}
+
 /// Sets several one-bit registers of a slot at once, from facts about a result.
 #[derive(Clone, Debug)]
 #[repr(Rust, packed)]
@@ -91,14 +121,7 @@ pub(super) enum Op {
         to: Slot,
         sum: Sum,
     },
-
-    /// Any condition on three fields of a slot: which of them are not zero picks a bit of `table`.
-    Condition {
-        to: Slot,
-        operand: Slot,
-        table: u8,
-        fields: [u64; 3],
-    },
+    Condition(Condition),
     Unary {
         to: Slot,
         operator: Unary,
@@ -111,20 +134,8 @@ pub(super) enum Op {
         right: Operand,
         mask: u64,
     },
-    Insert {
-        to: Slot,
-        base: Slot,
-        field: Operand,
-        shift: u8,
-        mask: u64,
-    },
-    Select {
-        to: Slot,
-        test: Test,
-        then: Operand,
-        otherwise: Operand,
-        mask: u64,
-    },
+    Insert(Insert),
+    Select(Select),
     /// `left + right` or `left - right`, with flags from that and `old`. `borrow` turns carries into borrows.
     Arithmetic {
         to: Slot,
@@ -205,7 +216,7 @@ impl Op {
             | Op::LoadWide { address: sum, .. } => {
                 [&mut sum.base, &mut sum.index].into_iter().for_each(visit);
             }
-            Op::Unary { operand, .. } | Op::Condition { operand, .. } => visit(operand),
+            Op::Unary { operand, .. } | Op::Condition(Condition { operand, .. }) => visit(operand),
             Op::Binary { left, right, .. }
             | Op::Halt {
                 first: left,
@@ -216,13 +227,15 @@ impl Op {
                     .into_iter()
                     .for_each(visit);
             }
-            Op::Insert { base, field, .. } => [base, &mut field.slot].into_iter().for_each(visit),
-            Op::Select {
+            Op::Insert(Insert { base, field, .. }) => {
+                [base, &mut field.slot].into_iter().for_each(visit)
+            }
+            Op::Select(Select {
                 test,
                 then,
                 otherwise,
                 ..
-            } => [&mut test.slot, &mut then.slot, &mut otherwise.slot]
+            }) => [&mut test.slot, &mut then.slot, &mut otherwise.slot]
                 .into_iter()
                 .for_each(visit),
             Op::Arithmetic {
@@ -272,11 +285,11 @@ impl Op {
                 [to, &mut flags.to].into_iter().for_each(visit)
             }
             Op::Sum { to, .. }
-            | Op::Condition { to, .. }
+            | Op::Condition(Condition { to, .. })
             | Op::Unary { to, .. }
             | Op::Binary { to, .. }
-            | Op::Insert { to, .. }
-            | Op::Select { to, .. }
+            | Op::Insert(Insert { to, .. })
+            | Op::Select(Select { to, .. })
             | Op::Peek { to, .. }
             | Op::Load { to, .. }
             | Op::Store { to, .. }

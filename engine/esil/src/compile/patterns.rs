@@ -4,7 +4,7 @@ use super::block::flag_value;
 use super::graph::{Graph, Node, Value};
 use super::op::fact;
 use crate::operator::{Binary, Unary};
-use crate::status::{Flag, Status};
+use crate::status::{Flag, Status, mask_through};
 
 /// For each of six variables, the rows of a truth table in which it is 1.
 const VARIABLES: [u64; 6] = [
@@ -16,18 +16,18 @@ const VARIABLES: [u64; 6] = [
     0xffff_ffff_0000_0000,
 ];
 
-/// The truth table of "`value` is not zero", if it is a formula over what `variable` numbers.
+/// The truth table of "`value` is not zero", if it is a formula over what `variable` has a table for.
 fn truth_table(
     graph: &Graph<'_>,
     value: Value,
     depth: u8,
-    variable: &mut impl FnMut(Value) -> Option<usize>,
+    variable: &mut impl FnMut(Value) -> Option<u64>,
 ) -> Option<u64> {
     if let Some(constant) = graph.as_constant(value) {
         return Some(if constant == 0 { 0 } else { u64::MAX });
     }
-    if let Some(number) = variable(value) {
-        return Some(VARIABLES[number]);
+    if let Some(table) = variable(value) {
+        return Some(table);
     }
     let mut table = |operand| truth_table(graph, operand, depth.checked_sub(1)?, variable);
     match graph.node(value) {
@@ -99,6 +99,7 @@ pub(super) fn condition(graph: &Graph<'_>, value: Value) -> Option<Condition> {
                 count += 1;
                 Some(count - 1)
             })
+            .map(|number| VARIABLES[number])
     })?;
     Some(Condition {
         source: source.filter(|_| fits)?,
@@ -179,7 +180,12 @@ pub(super) fn flag_run(
                 },
             );
             let complete = !matches!(graph.node(run.base), Node::Insert { mask: 1, .. });
-            if run.flags.len() > best.as_ref().map_or(1, |best| best.flags.len()) {
+            // One flag alone is worth a table only if it compares two carries.
+            let is_overflow = |flag: &(u8, u64)| {
+                flag.1 == VARIABLES[fact::CARRY] ^ VARIABLES[fact::CARRY_INTO_SIGN]
+            };
+            let least = usize::from(!run.flags.iter().any(is_overflow));
+            if run.flags.len() > best.as_ref().map_or(least, |best| best.flags.len()) {
                 best = Some(run);
                 if complete {
                     return best;
@@ -204,6 +210,19 @@ fn extend(graph: &mut Graph<'_>, mut run: FlagRun) -> FlagRun {
     facts[fact::CARRY_INTO_SIGN] = (carry, top - 1 + above);
     facts[fact::LOW_CARRY] = (carry, u64::from(run.low_bits) - 1 + above);
     let facts = facts.map(|(flag, bit)| flag_value(graph, status, flag, bit));
+    let mut tables: Vec<_> = facts.into_iter().zip(VARIABLES).collect();
+    // Adding a constant that changes the value carries unless it borrows.
+    let change = graph
+        .as_immediate(status.current, Binary::Add)
+        .filter(|sum| run.borrow && sum.0 == status.old);
+    for (fact, bit) in [(fact::CARRY, top), (fact::CARRY_INTO_SIGN, top - 1)] {
+        if change.is_some_and(|(_, constant)| constant & mask_through(bit) != 0) {
+            tables.push((
+                flag_value(graph, status, Flag::Carry, bit),
+                !VARIABLES[fact],
+            ));
+        }
+    }
     while let Node::Insert {
         base,
         field,
@@ -211,7 +230,7 @@ fn extend(graph: &mut Graph<'_>, mut run: FlagRun) -> FlagRun {
         mask: 1,
     } = graph.node(run.base)
     {
-        let mut variable = |leaf| facts.iter().position(|&fact| fact == leaf);
+        let mut variable = |leaf| Some(tables.iter().find(|known| known.0 == leaf)?.1);
         let Some(table) = truth_table(graph, field, 4, &mut variable) else {
             break;
         };

@@ -1,102 +1,118 @@
-//! The loop over a program's operations.
+//! Runs the [`Quick`] form of each operation.
 
-use std::hint::{black_box, cold_path};
-
-use super::Program;
-use super::execute::{Then, store_block};
-use super::op::fact;
-use super::quick::{Arithmetic, Load, Masked, Quick, Store};
+use super::execute::store_block;
+use super::op::{Op, fact};
+use super::quick::{
+    Arithmetic, Combination, Flagged, Flags, LONGEST_RUN, Load, Masked, Quick, Store, StoreRun,
+};
 use crate::operator::{even_parity, low_bits};
-use crate::{JUMP_LIMIT, Memory, Registers, Stop};
+use crate::{Memory, Registers, Stop};
 
-impl Program {
-    /// Runs it. `Err` is whatever stopped it early.
+impl Quick {
+    /// Tells whether the program goes on.
     #[inline(always)]
-    pub fn run<M: Memory + ?Sized>(
+    pub(super) fn run<M: Memory + ?Sized>(
         &self,
-        registers: &mut Registers,
+        r: &mut Registers,
         memory: &mut M,
-    ) -> Result<(), Stop> {
-        let (mut ops, mut loops) = (self.ops.iter(), 0);
-        while let Some(op) = ops.next() {
-            let r = &mut *registers;
-            match op {
-                Quick::Copy { to, value } => r[*to] = value.get(r),
-                Quick::Adjust {
-                    to,
-                    slot,
-                    tested,
-                    bits,
-                    offsets,
-                    mask,
-                } => {
-                    let offset = offsets[usize::from(r[*tested] & bits != 0)];
-                    r[*to] = r[*slot].wrapping_add(offset) & mask;
-                }
-                Quick::EndUnless { tested, bits } => {
-                    if r[*tested] & bits == 0 {
-                        break;
-                    }
-                }
-                Quick::Load1(load) => load.run(r, memory, 1)?,
-                Quick::Load4(load) => load.run(r, memory, 4)?,
-                Quick::Load8(load) => load.run(r, memory, 8)?,
-                Quick::Store1(store) => store.run(r, memory, 1)?,
-                Quick::Store4(store) => store.run(r, memory, 4)?,
-                Quick::Store8(store) => store.run(r, memory, 8)?,
-                Quick::StoreBlock {
-                    to,
-                    values,
-                    address,
-                } => r[*to] = store_block(r, memory, address.get(r), address.mask, values)?,
-                Quick::Add8(sum) => sum.run(r, 8, u64::overflowing_add),
-                Quick::Add32(sum) => sum.run(r, 32, u64::overflowing_add),
-                Quick::Add64(sum) => sum.run(r, 64, u64::overflowing_add),
-                Quick::Subtract8(difference) => difference.run(r, 8, u64::overflowing_sub),
-                Quick::Subtract32(difference) => difference.run(r, 32, u64::overflowing_sub),
-                Quick::Subtract64(difference) => difference.run(r, 64, u64::overflowing_sub),
-                Quick::Logic {
-                    to,
-                    left,
-                    flags,
-                    right,
-                    both,
-                    one,
-                    sign,
-                    kept,
-                    table,
-                } => {
-                    let (left, right) = (r[*left], right.value(r));
-                    let result = left & right & both | (left ^ right) & one;
-                    r[*flags] = r[*flags] & kept | u64::from(table[result_facts(result, *sign)]);
-                    r[*to] = result;
-                }
-                Quick::Other(op) => {
-                    cold_path();
-                    if let Then::Jump { target, is_loop } = op.execute(r, memory)? {
-                        loops += u32::from(is_loop);
-                        if loops > JUMP_LIMIT {
-                            return Err(Stop::EndlessLoop);
-                        }
-                        // Read afresh, so that the loop need not keep the start and length at hand.
-                        ops = black_box(self)
-                            .ops
-                            .get(target as usize..)
-                            .unwrap_or_default()
-                            .iter();
-                    }
-                }
+    ) -> Result<bool, Stop> {
+        match self {
+            Quick::Nothing => {}
+            Quick::Copy { to, value } => r[*to] = value.get(r),
+            Quick::Sum { to, sum } => r[*to] = sum.value(r),
+            Quick::Combine(combination) => r[combination.to] = combination.value(r),
+            Quick::Shift {
+                to,
+                slot,
+                up,
+                down,
+                mask,
+            } => r[*to] = r[*slot] << up >> down & mask,
+            Quick::Adjust {
+                to,
+                slot,
+                tested,
+                bits,
+                offsets,
+                mask,
+            } => {
+                let offset = offsets[usize::from(r[*tested] & bits != 0)];
+                r[*to] = r[*slot].wrapping_add(offset) & mask;
             }
+            Quick::Insert(insert) => insert.run(r),
+            Quick::Select(select) => select.run(r),
+            Quick::Condition(condition) => condition.run(r),
+            Quick::EndUnless(test) => return Ok(test.holds(r)),
+            Quick::Load1(load) => load.run(r, memory, 1)?,
+            Quick::Load4(load) => load.run(r, memory, 4)?,
+            Quick::Load8(load) => load.run(r, memory, 8)?,
+            Quick::LoadOfSize(size, load) => load.run(r, memory, *size)?,
+            Quick::Store1(store) => store.run(r, memory, 1)?,
+            Quick::Store4(store) => store.run(r, memory, 4)?,
+            Quick::Store8(store) => store.run(r, memory, 8)?,
+            Quick::StoreOfSize(size, store) => store.run(r, memory, *size)?,
+            Quick::StoreBlock {
+                to,
+                values,
+                address,
+            } => r[*to] = store_block(r, memory, address.get(r), address.mask, values)?,
+            Quick::StoreRun4(run) => run.run::<4, M>(r, memory)?,
+            Quick::StoreRun8(run) => run.run::<8, M>(r, memory)?,
+            Quick::Add8(sum) => sum.run(r, 8, u64::overflowing_add),
+            Quick::Add32(sum) => sum.run(r, 32, u64::overflowing_add),
+            Quick::Add64(sum) => sum.run(r, 64, u64::overflowing_add),
+            Quick::Subtract8(difference) => difference.run(r, 8, u64::overflowing_sub),
+            Quick::Subtract32(difference) => difference.run(r, 32, u64::overflowing_sub),
+            Quick::Subtract64(difference) => difference.run(r, 64, u64::overflowing_sub),
+            Quick::WithParity(flagged) => flagged.run(r, parity_fact),
+            Quick::WithSign(flagged) => flagged.run(r, |_| 0),
+            Quick::Compute(op) => compute(op, r).ok_or(Stop::DIVISION)?,
         }
-        Ok(())
+        Ok(true)
     }
 }
 
+/// Only a division can stop it.
+#[inline(never)]
+fn compute(op: &Op, registers: &mut Registers) -> Option<()> {
+    op.execute::<[u8]>(registers, &mut []).ok().map(drop)
+}
+
+/// `result` has no bits beyond `width`.
 #[inline(always)]
-fn result_facts(result: u64, sign: u64) -> usize {
-    usize::from(result == 0) << fact::ZERO
-        | usize::from(result & sign != 0) << fact::SIGN
-        | usize::from(even_parity(result)) << fact::PARITY
+fn sign_facts(result: u64, width: u64) -> usize {
+    usize::from(result == 0) << fact::ZERO | usize::from(result > width >> 1) << fact::SIGN
+}
+
+#[inline(always)]
+fn parity_fact(result: u64) -> usize {
+    usize::from(even_parity(result)) << fact::PARITY
+}
+
+impl Flags {
+    #[inline(always)]
+    fn set(&self, word: &mut u64, facts: usize) {
+        *word = *word & self.kept | u64::from(self.table[facts]);
+    }
+}
+
+impl Combination {
+    #[inline(always)]
+    fn value(&self, registers: &Registers) -> u64 {
+        let (left, right) = (registers[self.left], self.right.value(registers));
+        let shared = (left & right).wrapping_mul(self.both.into());
+        shared.wrapping_add((left ^ right) & self.one) & self.mask
+    }
+}
+
+impl Flagged {
+    #[inline(always)]
+    fn run(&self, registers: &mut Registers, more_facts: impl Fn(u64) -> usize) {
+        let result = self.combination.value(registers);
+        let facts = sign_facts(result, self.combination.mask) | more_facts(result);
+        self.flags.set(&mut registers[self.flags_to], facts);
+        registers[self.combination.to] = result;
+    }
 }
 
 impl Masked {
@@ -137,6 +153,37 @@ impl Store {
     }
 }
 
+impl StoreRun {
+    #[inline(always)]
+    fn run<const SIZE: usize, M: Memory + ?Sized>(
+        &self,
+        registers: &Registers,
+        memory: &mut M,
+    ) -> Result<(), Stop> {
+        let (first, mask, mut buffer) =
+            (self.first.get(registers), self.first.mask, [0; LONGEST_RUN]);
+        for (place, value) in buffer
+            .as_chunks_mut::<SIZE>()
+            .0
+            .iter_mut()
+            .zip(&self.values)
+        {
+            place.copy_from_slice(&value.value(registers).to_le_bytes()[..SIZE]);
+        }
+        let bytes = &buffer[..(SIZE * self.values.len()).min(LONGEST_RUN)];
+        if mask - first < LONGEST_RUN as u64 || !memory.store_run(first, bytes) {
+            std::hint::cold_path();
+            for (place, value) in self.values.iter().enumerate() {
+                let address = first.wrapping_add((SIZE * place) as u64) & mask;
+                memory
+                    .store(address, SIZE as u8, value.value(registers))
+                    .ok_or(Stop::BadWrite(address))?;
+            }
+        }
+        Ok(())
+    }
+}
+
 impl Arithmetic {
     #[inline(always)]
     fn run(&self, registers: &mut Registers, bits: u8, combine: impl Fn(u64, u64) -> (u64, bool)) {
@@ -153,10 +200,11 @@ impl Arithmetic {
         } else {
             carries >> (bits - 1) & 3
         };
-        let facts = result_facts(result & width, 1 << (bits - 1))
+        let facts = sign_facts(result & width, width)
+            | parity_fact(result)
             | (top_two as usize) << fact::CARRY_INTO_SIGN
             | usize::from(carries as u8 & self.low_carry != 0) << fact::LOW_CARRY;
-        registers[self.flags] = registers[self.flags] & self.kept | u64::from(self.table[facts]);
+        self.flags.set(&mut registers[self.flags_to], facts);
         registers[self.to] = result & width;
     }
 }

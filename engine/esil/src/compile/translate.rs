@@ -8,7 +8,7 @@ use super::graph::{Graph, Node, Value};
 use super::lower::lower;
 use super::op::{Halt, Op};
 use crate::registers::Slot;
-use crate::stack::Stack;
+use crate::stack::{Shuffle, Stack};
 use crate::status::Status;
 use crate::word::Word;
 use crate::{Error, Expression, Problem, Profile};
@@ -210,6 +210,8 @@ impl<'a> Translator<'a> {
             match word {
                 Word::Flag(..) => return true,
                 Word::Compare(_) | Word::Update(..) | Word::UpdateMemory(..) => return false,
+                Word::Store(1..=8) => return false,
+                Word::Assign if self.assigns_status(at) => return false,
                 Word::If(_) | Word::Else(_) | Word::Goto | Word::Skip | Word::Loop => {
                     return reads(if self.has_jumps { words } else { &words[at..] });
                 }
@@ -217,6 +219,17 @@ impl<'a> Translator<'a> {
             }
         }
         false
+    }
+
+    /// Whether the `=` at `index` surely replaces the flag state.
+    fn assigns_status(&self, index: usize) -> bool {
+        let words = &self.expression.words;
+        let is_narrow = matches!(words[..index], [.., Word::Shuffle(Shuffle::Name(register))] if register.halves().is_none());
+        is_narrow
+            && !self.has_jumps
+            && !words
+                .iter()
+                .any(|word| matches!(word, Word::QuietNumber(_)))
     }
 
     /// Translates the word at `index`. It moves `index` on, unless the word ends the block.
@@ -299,6 +312,13 @@ impl<'a> Translator<'a> {
             .then_some(())
         };
         let merged = arm(block, then).and_then(|()| {
+            // To end early is quicker than to select several registers.
+            let changed = block
+                .state
+                .writes
+                .iter()
+                .filter(|write| !before.writes.contains(write));
+            (changed.count() < 2 || !self.ends_at(otherwise)).then_some(())?;
             let first = std::mem::replace(&mut block.state, before.clone());
             arm(block, otherwise)?;
             (first.status.bits == block.state.status.bits || !self.reads_status(end))

@@ -1,0 +1,136 @@
+//! An engine's code caches, which share its part of the budget.
+
+use std::cell::OnceCell;
+
+use esilwars_esil::Registers;
+
+use super::compiled::Semantics;
+use super::{Code, CodeCache};
+use crate::budget::CodeShare;
+use crate::memory::Memory;
+use crate::{Arch, Costs, Cpu, Mode, Rules};
+
+/// A cache for each mode of each architecture, made when a warrior first needs it.
+pub(crate) struct CodeCaches {
+    cpu: Cpu,
+    costs: Costs,
+    by_arch: Vec<Box<[OnceCell<Box<CodeCache>>]>>,
+    /// About how many bytes they take up. Past the share, all start afresh.
+    size: usize,
+    share: CodeShare,
+    /// How many rounds have begun.
+    round: u64,
+}
+
+impl CodeCaches {
+    pub fn new(rules: &Rules) -> Self {
+        let modes = |arch: &Arch| (0..arch.set().modes()).map(|_| OnceCell::new()).collect();
+        CodeCaches {
+            cpu: rules.cpu,
+            costs: rules.costs.clone(),
+            by_arch: Arch::ALL.iter().map(modes).collect(),
+            share: CodeShare::new(),
+            size: 0,
+            round: 0,
+        }
+    }
+
+    pub fn begin_round(&mut self) {
+        self.round += 1;
+    }
+
+    fn made(&mut self) -> impl Iterator<Item = &mut Box<CodeCache>> {
+        self.by_arch
+            .iter_mut()
+            .flatten()
+            .filter_map(OnceCell::get_mut)
+    }
+
+    #[inline(always)]
+    fn mode(&self, arch: Arch, registers: &Registers) -> Mode {
+        match self.by_arch[arch as usize].len() {
+            1 => Mode(0),
+            _ => arch.set().mode(registers),
+        }
+    }
+
+    /// The cache for the instruction that a warrior with these registers runs next.
+    #[inline(always)]
+    pub fn of(&self, arch: Arch, registers: &Registers) -> &CodeCache {
+        let mode = self.mode(arch, registers);
+        self.by_arch[arch as usize][usize::from(mode.0)].get_or_init(|| {
+            CodeCache::new(Semantics {
+                arch,
+                decoder: arch.decoder(self.cpu, mode),
+                costs: self.costs.clone(),
+            })
+        })
+    }
+
+    /// That instruction, which is at `address`. It becomes what [`CodeCache::last_at`] gives.
+    #[inline]
+    pub fn find(
+        &mut self,
+        arch: Arch,
+        registers: &Registers,
+        memory: &Memory,
+        address: u64,
+    ) -> &Code {
+        if self.of(arch, registers).guess(memory, address).is_none() {
+            let mode = self.mode(arch, registers);
+            if self.size > self.share.bytes() {
+                self.made().for_each(|cache| cache.clear());
+                self.size = 0;
+            }
+            if let Some(cache) = self.by_arch[arch as usize][usize::from(mode.0)].get_mut() {
+                self.size -= cache.size;
+                cache.search(memory, address, self.round);
+                self.size += cache.size;
+            }
+        }
+        self.of(arch, registers).last_at(address)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ever_new_code_stays_within_its_share_and_is_never_confused() {
+        let (mut caches, mut memory) = (CodeCaches::new(&Rules::default()), Memory::new(64));
+        let (arch, registers) = (Arch::default(), Registers::default());
+        let (mut most, count) = (0, 100_000);
+        for number in 0..count {
+            let bytes = (number << 8 | 0xb8u64).to_le_bytes();
+            memory.write(0, &bytes);
+            caches.begin_round();
+            let found = caches.find(arch, &registers, &memory, 0);
+            assert!(
+                found.is_at(number << 8 | 0xb8, &memory, 0)
+                    && !found.is_at(!number << 8 | 0xb8, &memory, 0)
+            );
+            most = most.max(caches.of(arch, &registers).codes().len());
+        }
+        assert!((1000..count as usize).contains(&most), "{most}");
+    }
+
+    #[test]
+    fn a_round_that_keeps_changing_an_immediate_compiles_little() {
+        let (mut caches, mut memory) = (CodeCaches::new(&Rules::default()), Memory::new(64));
+        let (arch, registers) = (Arch::default(), Registers::default());
+        for number in 0..5000u64 {
+            memory.write(0, &(number << 8 | 0xb8).to_le_bytes());
+            caches.find(arch, &registers, &memory, 0);
+        }
+        assert!(caches.of(arch, &registers).codes().len() < 50);
+    }
+
+    #[test]
+    fn only_architectures_in_play_have_a_cache() {
+        let caches = CodeCaches::new(&Rules::default());
+        caches.of(Arch::default(), &Registers::default());
+        let made = caches.by_arch.iter().flatten().filter_map(OnceCell::get);
+        assert_eq!(made.count(), 1);
+    }
+}

@@ -1,0 +1,181 @@
+//! One compiled instruction, and the check that it stands in memory.
+
+use std::cell::Cell;
+
+use esilwars_esil::{Expression, Immediate, Lifted, Lookahead, Program, StraightProgram};
+use esilwars_isa::Decoder;
+
+use super::Window;
+use super::cache::CodeId;
+use crate::memory::Memory;
+use crate::{Address, Arch, Costs};
+
+const WORD: u8 = size_of::<u32>() as u8;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Key {
+    bytes: u128,
+    length: u8,
+    ahead: Option<u32>,
+}
+
+impl Key {
+    pub fn new(window: &Window, length: u8, ahead: Option<u32>) -> Key {
+        Key {
+            bytes: u128::from_le_bytes(*window) & Self::mask(length),
+            length,
+            ahead,
+        }
+    }
+
+    fn mask(length: u8) -> u128 {
+        u128::MAX >> (128 - 8 * u32::from(length))
+    }
+}
+
+pub(crate) struct Code {
+    /// The eight bytes at its address equal `head` in the bits of `head_mask`. If there is more
+    /// to check than that, nothing does.
+    head: u64,
+    head_mask: u64,
+    pub length: u8,
+    /// Its length, and that of a word right after it that it depends on.
+    span: u8,
+    pub cost: u8,
+    pub changes_mode: bool,
+    /// What last ran after it. It stays unset if it may change the mode.
+    pub(super) next: Cell<CodeId>,
+    pub body: Body,
+    /// Boxed, since the hot path seldom needs it.
+    identity: Box<(Key, Option<Lookahead>)>,
+}
+
+pub(crate) enum Body {
+    Straight(StraightProgram),
+    /// With an immediate, it serves any value of it, which it takes from `$$`.
+    General(Box<(Program, Option<Immediate>)>),
+}
+
+/// What gives bytes their meaning and cost, in one mode of one architecture.
+pub(super) struct Semantics {
+    pub arch: Arch,
+    pub decoder: &'static dyn Decoder,
+    pub costs: Costs,
+}
+
+impl Semantics {
+    /// With the cost that the rules set, if they replace the CPU model's.
+    pub fn lift(&self, window: &Window, ahead: Option<u32>) -> Lifted {
+        let mut lifted = self.decoder.lift(window, ahead);
+        if !self.costs.is_empty() {
+            let mnemonic = self.decoder.describe(window, Address(0)).mnemonic;
+            lifted.cost = self.costs.of(self.arch, &mnemonic).unwrap_or(lifted.cost);
+        }
+        lifted
+    }
+
+    fn compile(&self, esil: &str) -> Program {
+        let profile = self.decoder.profile();
+        let compile = |esil: &str| Program::compile(&Expression::parse(esil, profile)?, profile);
+        let program = compile(esil).or_else(|error| {
+            // A lifter's mistake must cost a warrior its life, not a contest its engine.
+            debug_assert!(false, "{error} in {esil}");
+            compile("TODO")
+        });
+        program.expect("`TODO` compiles in any profile")
+    }
+}
+
+impl Code {
+    /// Also gives about how many bytes it takes up. A template's key ends before its `immediate`.
+    pub(super) fn compile(
+        semantics: &Semantics,
+        key: Key,
+        lifted: &Lifted,
+        immediate: Option<Immediate>,
+    ) -> (Code, usize) {
+        let program = semantics.compile(&lifted.esil);
+        // Tables that have just doubled are half empty.
+        let size = 2 * (size_of::<Code>() + size_of::<(Key, CodeId)>())
+            + 96
+            + 72 * program.operation_count();
+        let body = match immediate {
+            Some(_) => Body::General(Box::new((program, immediate))),
+            None => program.into_straight().map_or_else(
+                |program| Body::General(Box::new((program, None))),
+                Body::Straight,
+            ),
+        };
+        let is_next_word = |ahead: Lookahead| (ahead.offset, ahead.mask) == (key.length.into(), 0);
+        let checked = match (lifted.lookahead, key.ahead) {
+            (None, _) => Some((key.bytes, key.length)),
+            (Some(ahead), Some(word)) if key.length <= WORD && is_next_word(ahead) => Some((
+                key.bytes | u128::from(word) << (8 * key.length),
+                key.length + WORD,
+            )),
+            _ => None,
+        };
+        let checked = checked.filter(|(_, length)| *length <= 8);
+        let length = key.length + immediate.map_or(0, |immediate| immediate.size);
+        let code = Code {
+            head: checked.map_or(1, |(bytes, _)| bytes as u64),
+            head_mask: checked.map_or(0, |(_, length)| Key::mask(length) as u64),
+            length,
+            span: checked.map_or(length, |checked| checked.1.max(length)),
+            cost: lifted.cost,
+            changes_mode: lifted.changes_mode,
+            next: Cell::new(CodeId::NONE),
+            body,
+            identity: Box::new((key, lifted.lookahead)),
+        };
+        (code, size)
+    }
+
+    pub(super) fn lookahead(&self) -> Option<Lookahead> {
+        self.identity.1
+    }
+
+    /// `head` is the eight bytes at `address`.
+    #[inline(always)]
+    pub fn is_at(&self, head: u64, memory: &Memory, address: u64) -> bool {
+        head & self.head_mask == self.head
+            || (self.head_mask == 0 && self.is_wholly_at(memory, address))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn is_wholly_at(&self, memory: &Memory, address: u64) -> bool {
+        let (key, lookahead) = *self.identity;
+        key == Key::new(
+            &memory.read(address),
+            key.length,
+            look_ahead(lookahead, memory, address),
+        )
+    }
+
+    /// Shows `visit` the start and length of the bytes that make it what it is, were it at `address`.
+    #[inline(always)]
+    pub fn each_source(&self, address: u64, mut visit: impl FnMut(u64, usize)) {
+        visit(address, self.span.into());
+        if self.head_mask == 0
+            && let Some(lookahead) = self.identity.1
+        {
+            visit(lookahead.address(address), size_of::<u32>());
+        }
+    }
+}
+
+/// The word that changes the meaning of the instruction at `address`, if there is one.
+pub(crate) fn look_ahead(
+    lookahead: Option<Lookahead>,
+    memory: &Memory,
+    address: u64,
+) -> Option<u32> {
+    let lookahead = lookahead?;
+    let word = match lookahead.offset {
+        // Like any fetch, this does not run from the arena's end into the stack.
+        offset @ 0..=4 => (u64::from_le_bytes(memory.read(address)) >> (8 * offset)) as u32,
+        _ => u32::from_le_bytes(memory.read(lookahead.address(address))),
+    };
+    Some(word).filter(|&word| lookahead.matches(word))
+}
