@@ -17,14 +17,28 @@ pub struct ThreadsOption {
     /// How many threads play; the results are the same for any number [default: one for each core]
     #[arg(long, value_name = "N", value_parser = threads)]
     pub threads: Option<NonZeroUsize>,
+    /// How many megabytes the caches of all threads may take together [default: 512]
+    #[arg(long, value_name = "MB", value_parser = megabytes)]
+    cache: Option<usize>,
 }
 
 fn threads(text: &str) -> Result<NonZeroUsize, String> {
     NonZeroUsize::new(number(text)?).ok_or_else(|| "at least one thread is needed".into())
 }
 
+/// In bytes.
+fn megabytes(text: &str) -> Result<usize, String> {
+    let bytes = number::<usize>(text)?.checked_mul(1_000_000);
+    bytes
+        .filter(|&bytes| bytes > 0)
+        .ok_or_else(|| "give a number of megabytes, at least 1".into())
+}
+
 impl ThreadsOption {
     pub fn start(&self, rules: &Rules) -> Result<Workers> {
+        self.cache
+            .into_iter()
+            .for_each(esilwars_battle::set_cache_budget);
         Ok(Workers::new(rules, self.threads)?)
     }
 }

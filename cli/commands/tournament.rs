@@ -130,6 +130,9 @@ impl Tournament {
         progress
             .into_iter()
             .for_each(|path| tournament.keep_progress(path));
+        if self.out.is_some() {
+            tournament.prepare_report();
+        }
         self.publish.play(&tournament, self.out.as_deref(), out)
     }
 }

@@ -4,7 +4,7 @@ use esilwars_battle::{MatchResult, Rules, WarriorId};
 use serde::{Deserialize, Serialize};
 
 use crate::EntrantId;
-use crate::progress::PairTally;
+use crate::progress::{PairSums, PairTally};
 
 /// One entrant's part in a [`Bout`]. In an exact tournament its figures are expected values.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,6 +38,9 @@ pub struct Bout {
     /// Whether the placements were too many for an exact bout to play them all.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_sampled: bool,
+    /// Only where it has detail for the report.
+    #[serde(skip)]
+    pub(crate) tally: Option<Box<PairTally>>,
 }
 
 impl Bout {
@@ -62,6 +65,7 @@ impl Bout {
             timeouts: result.timeouts().into(),
             instructions: result.instructions(),
             is_sampled: false,
+            tally: None,
         }
     }
 
@@ -72,9 +76,9 @@ impl Bout {
         rules: &Rules,
         is_sampled: bool,
     ) -> Self {
-        let (odds, rounds, instructions) = match tally {
-            PairTally::OneSeating(one) => (one.match_odds(rules), one.rounds, one.instructions),
-            PairTally::Both(both) => (both.match_odds(rules), both.rounds, both.instructions),
+        let (odds, rounds, instructions) = match &tally.sums {
+            PairSums::OneSeating(one) => (one.match_odds(rules), one.rounds, one.instructions),
+            PairSums::Both(both) => (both.match_odds(rules), both.rounds, both.instructions),
         };
         let seats = [0, 1].map(|side| Seat {
             entrant: pair[side],
@@ -91,6 +95,7 @@ impl Bout {
             timeouts: rounded(odds.timeouts),
             instructions,
             is_sampled,
+            tally: tally.detail.is_some().then(|| tally.clone().into()),
         }
     }
 

@@ -25,6 +25,7 @@ impl Tournament {
         let hill = Hill::read(path)?;
         let tournament = Self::of_hill(path, hill.clone())?;
         let player = PairPlayer {
+            details: None,
             tournament: &tournament,
             workers: &Workers::new(tournament.rules(), threads)?,
             watcher,

@@ -3,10 +3,12 @@
 use esilwars_battle::{DuelPlacements, Placer, Warrior};
 
 use crate::both_seatings::{split_arena, weigh_both_seatings};
-use crate::progress::{Key, PairTally, Progress};
+use crate::odds::{Details, PairNotes};
+use crate::progress::{Key, PairSums, PairTally, Progress};
 use crate::tally::{split, weigh_rows};
 use crate::{
-    BothSeatings, Bout, EntrantId, Error, Format, Seating, Tally, Tournament, Watcher, Workers,
+    BothSeatings, Bout, Deaths, EntrantId, Error, Format, Seating, Tally, Tournament, Watcher,
+    Workers,
 };
 
 /// How many entrants meet one opponent after another, so that an engine still has their work cached.
@@ -19,6 +21,8 @@ pub(crate) struct PairPlayer<'a> {
     pub workers: &'a Workers,
     pub watcher: &'a dyn Watcher,
     pub progress: Progress,
+    /// If a report will be made.
+    pub details: Option<Details<'a>>,
 }
 
 /// The indexes of `pairs`, in the order that is quickest to play.
@@ -29,6 +33,18 @@ pub(crate) fn tiled(pairs: &[Pair]) -> Vec<usize> {
         (a.min(b).0 / TILE, a.max(b), a.min(b))
     });
     order
+}
+
+fn with_detail<S>(
+    sums: PairSums,
+    notes: Option<&PairNotes>,
+    parts: Vec<(S, Option<[Deaths; 2]>)>,
+) -> PairTally {
+    let deaths = parts.into_iter().filter_map(|part| part.1);
+    PairTally {
+        sums,
+        detail: notes.map(|notes| notes.finish(deaths).into()),
+    }
 }
 
 impl PairPlayer<'_> {
@@ -118,50 +134,89 @@ impl PairPlayer<'_> {
         if let Some(tally) = self.progress.get(key) {
             return Ok((key, tally));
         }
-        let samples = Tally::DEFAULT_SAMPLES;
-        let tally = match (seating, is_sampled) {
-            (Seating::Names, false) => {
-                PairTally::OneSeating(self.exhaust([a, b], given.rows(), parts)?)
+        let tally = if is_sampled {
+            let samples = Tally::DEFAULT_SAMPLES;
+            let sums = match seating {
+                Seating::Names => PairSums::OneSeating(self.sample([a, b], seed, samples)?),
+                Seating::Fair => PairSums::Both(BothSeatings::of(
+                    self.sample([a, b], seed, samples / 2)?,
+                    self.sample([b, a], seed, samples / 2)?,
+                )),
+            };
+            PairTally { sums, detail: None }
+        } else {
+            let notes = self.details.as_ref().map(|details| details.begin(pair));
+            match seating {
+                Seating::Names => self.exhaust([a, b], given.rows(), parts, notes.as_ref())?,
+                Seating::Fair => self.exhaust_both([a, b], parts, notes.as_ref())?,
             }
-            (Seating::Names, true) => PairTally::OneSeating(self.sample([a, b], seed, samples)?),
-            (Seating::Fair, false) => PairTally::Both(self.exhaust_both([a, b], parts)?),
-            (Seating::Fair, true) => PairTally::Both(BothSeatings::of(
-                self.sample([a, b], seed, samples / 2)?,
-                self.sample([b, a], seed, samples / 2)?,
-            )),
         };
         self.progress.keep(key, &tally, self.watcher);
         Ok((key, tally))
     }
 
-    fn exhaust_both(&self, warriors: [&Warrior; 2], parts: usize) -> Result<BothSeatings, Error> {
+    fn exhaust_both(
+        &self,
+        warriors: [&Warrior; 2],
+        parts: usize,
+        notes: Option<&PairNotes>,
+    ) -> Result<PairTally, Error> {
         let parts = split_arena(self.workers.rules(), parts);
-        let sums = self.workers.map(parts.len(), |part| {
-            let (addresses, mut sum) = (parts[part].clone(), BothSeatings::default());
+        let played = self.workers.map(parts.len(), |part| {
+            let (addresses, mut sum, mut notes) = (
+                parts[part].clone(),
+                BothSeatings::default(),
+                notes.map(PairNotes::part),
+            );
             self.workers.with_engine(|engine| {
                 weigh_both_seatings(engine, warriors, addresses, |round, weights| {
-                    sum.add(round, weights)
+                    sum.add(round, weights);
+                    if let Some(notes) = &mut notes {
+                        notes.add(
+                            round,
+                            (weights[0].unwrap_or(0) + weights[1].unwrap_or(0)) / 2,
+                        );
+                    }
                 })
             })?;
-            Ok(sum)
+            Ok((sum, notes.map(|notes| notes.finish())))
         })?;
-        Ok(sums
-            .into_iter()
-            .fold(BothSeatings::default(), BothSeatings::merged))
+        let sums = played
+            .iter()
+            .map(|part| part.0)
+            .fold(BothSeatings::default(), BothSeatings::merged);
+        Ok(with_detail(PairSums::Both(sums), notes, played))
     }
 
-    fn exhaust(&self, warriors: [&Warrior; 2], rows: usize, parts: usize) -> Result<Tally, Error> {
+    fn exhaust(
+        &self,
+        warriors: [&Warrior; 2],
+        rows: usize,
+        parts: usize,
+        notes: Option<&PairNotes>,
+    ) -> Result<PairTally, Error> {
         let parts = split(rows, parts);
-        let tallies = self.workers.map(parts.len(), |part| {
-            let (rows, mut tally) = (parts[part].clone(), Tally::default());
+        let played = self.workers.map(parts.len(), |part| {
+            let (rows, mut tally, mut notes) = (
+                parts[part].clone(),
+                Tally::default(),
+                notes.map(PairNotes::part),
+            );
             self.workers.with_engine(|engine| {
                 weigh_rows(engine, warriors, rows, |round, weight| {
-                    tally.add(round, weight)
+                    tally.add(round, weight);
+                    if let Some(notes) = &mut notes {
+                        notes.add(round, weight);
+                    }
                 })
             })?;
-            Ok(tally)
+            Ok((tally, notes.map(|notes| notes.finish())))
         })?;
-        Ok(tallies.into_iter().fold(Tally::default(), Tally::merged))
+        let sums = played
+            .iter()
+            .map(|part| part.0)
+            .fold(Tally::default(), Tally::merged);
+        Ok(with_detail(PairSums::OneSeating(sums), notes, played))
     }
 
     fn sample(&self, warriors: [&Warrior; 2], seed: u64, samples: u64) -> Result<Tally, Error> {

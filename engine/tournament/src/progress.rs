@@ -4,13 +4,14 @@ use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use esilwars_battle::Rules;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::digest::digest;
+use crate::odds::PairDetail;
 use crate::{BothSeatings, Seating, Tally, Watcher};
 
 const FORMAT: &str = "esilwars-progress";
@@ -19,11 +20,28 @@ const FORMAT: &str = "esilwars-progress";
 pub(crate) type Key = (u64, u64, Option<u64>);
 
 /// What an exact pair has played.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct PairTally {
+    #[serde(flatten)]
+    pub sums: PairSums,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub detail: Option<Arc<PairDetail>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
-pub(crate) enum PairTally {
+pub(crate) enum PairSums {
     OneSeating(Tally),
     Both(BothSeatings),
+}
+
+impl PairSums {
+    pub fn chances(&self) -> [f64; 3] {
+        match self {
+            PairSums::OneSeating(one) => one.chances(),
+            PairSums::Both(both) => both.chances(),
+        }
+    }
 }
 
 /// A header line that says which run it belongs to, then a line for each pair. A line's checksum
@@ -119,11 +137,11 @@ impl Progress {
             }
         }
         let pairs = Vec::from_iter(lines.filter_map(|line| progress.parse(&line)));
-        progress.finished = pairs.iter().copied().collect();
+        progress.finished = pairs.iter().cloned().collect();
         // Two answers for one pair show that runs were mixed, which version 1 allowed.
         let is_mixed = pairs
             .iter()
-            .any(|(key, tally)| progress.finished[key] != *tally);
+            .any(|(key, tally)| progress.finished[key].sums != tally.sums);
         if is_mixed || pairs.is_empty() || header.is_empty() {
             (progress.salt, progress.finished) = (headers.current.clone(), HashMap::new());
             File::create(path)?.write_all(headers.current.as_bytes())?;
@@ -147,11 +165,11 @@ impl Progress {
 
     /// Adds pairs that were finished elsewhere.
     pub fn extend(&mut self, pairs: &[(Key, PairTally)]) {
-        self.finished.extend(pairs.iter().copied());
+        self.finished.extend(pairs.iter().cloned());
     }
 
     pub fn get(&self, key: Key) -> Option<PairTally> {
-        self.finished.get(&key).copied()
+        self.finished.get(&key).cloned()
     }
 
     pub fn keep(&self, key: Key, tally: &PairTally, watcher: &dyn Watcher) {

@@ -9,6 +9,7 @@ use crate::digest::{derive_seed, digest};
 use crate::entrant::{same_bytes, tell_apart};
 use crate::entries::Entries;
 use crate::hill_file::Hill;
+use crate::odds::Details;
 use crate::pairs::PairPlayer;
 use crate::progress::{Key, PairTally, Progress};
 use crate::{
@@ -24,6 +25,7 @@ pub struct Tournament {
     same_bytes: Vec<Vec<EntrantId>>,
     hill: Option<(PathBuf, Hill)>,
     hill_lock: Option<FileLock>,
+    wants_details: bool,
     /// The pairs that shards have played.
     pub(crate) merged: Vec<(Key, PairTally)>,
 }
@@ -157,6 +159,7 @@ impl Tournament {
         tell_apart(&mut entries.entrants);
         let tournament = Tournament {
             merged: Vec::new(),
+            wants_details: false,
             same_bytes: same_bytes(&entries.entrants),
             plan,
             rules,
@@ -281,6 +284,13 @@ impl Tournament {
         self.plan.progress = Some(path);
     }
 
+    /// Makes an exact run gather the report's maps and deaths as it plays. Without this,
+    /// [publishing](crate::Results::publish) plays rounds again, and only a sample if they are many.
+    pub fn prepare_report(&mut self) {
+        // A hill's file keeps only the scores of earlier challenges.
+        self.wants_details = self.hill.is_none();
+    }
+
     pub(crate) fn player<'a>(
         &'a self,
         workers: &'a Workers,
@@ -301,6 +311,7 @@ impl Tournament {
             workers,
             watcher,
             progress,
+            details: self.wants_details.then(|| Details::new(self)),
         }
     }
 

@@ -26,3 +26,73 @@ pub(super) fn lift(semantics: &Semantics, window: &Window, immediate: Immediate)
     });
     (first == second && first.lookahead.is_none()).then_some(first)
 }
+
+#[cfg(test)]
+mod tests {
+    use esilwars_esil::{Expression, Program, Registers};
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+    use crate::{Arch, Costs, Cpu};
+
+    #[test]
+    fn a_template_does_what_each_of_its_instructions_does() {
+        let (mut random, mut count) = (Xoshiro256PlusPlus::seed_from_u64(1), 0);
+        for (&arch, cpu) in Arch::ALL
+            .iter()
+            .flat_map(|arch| [(arch, Cpu::R2wars), (arch, Cpu::Hardware)])
+        {
+            let (decoder, profile) = (arch.decoder(cpu, arch.start_mode()), arch.profile());
+            let semantics = Semantics {
+                arch,
+                decoder,
+                costs: Costs::default(),
+            };
+            for _ in 0..6000 {
+                let mut window = Window::default();
+                random.fill_bytes(&mut window);
+                // Prefixes that change an operand's size.
+                window[0] = [window[0], window[0], 0x66, 0x48][random.next_u32() as usize % 4];
+                let immediate = decoder.immediate(&window);
+                let Some((immediate, template)) =
+                    immediate.and_then(|found| Some((found, lift(&semantics, &window, found)?)))
+                else {
+                    continue;
+                };
+                let mut start = Registers::default();
+                profile.whole_registers().iter().for_each(|&register| {
+                    start.set(register, random.next_u64() >> (random.next_u32() % 64))
+                });
+                let (size, top) = (
+                    usize::from(immediate.size),
+                    1u64 << (8 * immediate.size - 1),
+                );
+                for value in [0, 1, 0x7f, 0xff, top - 1, top, u64::MAX, random.next_u64()] {
+                    window[immediate.offset.into()..][..size]
+                        .copy_from_slice(&value.to_le_bytes()[..size]);
+                    let run = |lifted: &Lifted| {
+                        let program = Program::compile(
+                            &Expression::parse(&lifted.esil, profile).unwrap(),
+                            profile,
+                        )
+                        .unwrap();
+                        let (mut registers, mut memory) = (start.clone(), [0x5au8; 512]);
+                        registers.set_instruction_address(immediate.value(&window));
+                        let end = program
+                            .run(&mut registers, &mut memory[..])
+                            .map(|()| registers.words(profile).to_vec());
+                        (end, memory, lifted.cost, lifted.length)
+                    };
+                    assert!(
+                        run(&template) == run(&semantics.lift(&window, None)),
+                        "{window:02x?} under {cpu}: {}",
+                        template.esil
+                    );
+                }
+                count += 1;
+            }
+        }
+        assert!(count > 500, "{count}");
+    }
+}

@@ -5,8 +5,9 @@
 
 use super::ending::{Ending, opponent};
 use super::recorded_opponent::RecordedOpponent;
+use super::region::{Patches, overlap};
 use super::solo::SoloRun;
-use super::turn::{Turn, checkpoint_before, tick};
+use super::turn::{STRIDE, Turn, checkpoint_before, tick};
 use super::writes::{WriteCursor, write_both};
 use crate::code::CodeCaches;
 use crate::memory::Memory;
@@ -89,15 +90,47 @@ impl<'a, R: AccessListener> AfterContact<'a, R> {
 
     /// Sets the memory at the start. Tells whether the other order might leave other bytes.
     fn rebuild(&mut self, first: WarriorId) -> bool {
-        let (mut own, mut recorded) = (self.own_run.log.cursor(), self.recorded_run.log.cursor());
-        let in_order = if first == self.live {
-            [&mut own, &mut recorded]
-        } else {
-            [&mut recorded, &mut own]
+        let runs = [self.own_run, self.recorded_run];
+        let mut cursors = runs.map(|run| run.log.cursor());
+        let write_in_order = |[own, recorded]: &mut [WriteCursor; 2], last, memory: &mut Memory| {
+            write_both(
+                if first == self.live {
+                    [own, recorded]
+                } else {
+                    [recorded, own]
+                },
+                last,
+                memory,
+            )
+        };
+        let write_apart = |cursors: &mut [WriteCursor; 2], last, memory: &mut Memory| {
+            cursors
+                .iter_mut()
+                .for_each(|cursor| cursor.write_through(last, memory));
         };
         self.memory.clear();
-        let is_contested = write_both(in_order, self.start, self.memory);
-        self.cursor = recorded;
+        let mut is_contested = false;
+        if overlap(&runs[0].stack_written, &runs[1].stack_written) {
+            is_contested = write_in_order(&mut cursors, self.start, self.memory);
+        }
+        // The order of the two runs' writes matters only where they meet, so until then they are put off.
+        let mut put_off = [Patches::default(); 2];
+        let strides = runs[0].strides.iter().zip(&runs[1].strides);
+        for (end, (a, b)) in (0..=self.start).step_by(STRIDE.into()).zip(strides) {
+            put_off = [put_off[0] | a.written, put_off[1] | b.written];
+            if put_off[0].meets(put_off[1]) {
+                if let Some(before) = end.checked_sub(STRIDE) {
+                    write_apart(&mut cursors, before, self.memory);
+                }
+                put_off = [a.written, b.written];
+                if a.written.meets(b.written) {
+                    is_contested |= write_in_order(&mut cursors, end, self.memory);
+                    put_off = Default::default();
+                }
+            }
+        }
+        write_apart(&mut cursors, self.start, self.memory);
+        [_, self.cursor] = cursors;
         is_contested
     }
 

@@ -11,6 +11,8 @@ mod region;
 mod solo;
 mod solo_cache;
 mod solo_recorder;
+#[cfg(test)]
+mod tests;
 mod turn;
 mod twins;
 mod writes;
@@ -26,6 +28,7 @@ use solo_cache::Loan;
 /// Past either of these, one warrior's solo runs would take too much memory.
 const LARGEST_ARENA: usize = 4096;
 const MOST_ADDRESSES: usize = 512;
+const TILE: usize = 16;
 
 /// The placements that the rules can draw for two warriors, as a row for each address of the first.
 #[derive(Clone, Debug)]
@@ -71,12 +74,36 @@ impl DuelPlacements {
             .map_or_else(|| low.nth(row), |row| high.nth(row))
     }
 
-    /// Each row's address, with those that the second warrior can then have.
-    fn all_rows(&self) -> Vec<(Address, Choices)> {
+    /// For every aligned address of the arena.
+    fn rows_by_address(&self) -> Vec<Row> {
+        let addresses = (0..self.rule.arena_size as u64)
+            .step_by(self.rule.alignment)
+            .map(Address);
+        let mut all = Vec::from_iter(addresses.map(|address| Row {
+            address,
+            seconds: None,
+        }));
         let firsts = self.rule.first().into_iter().flat_map(Choices::iter);
-        firsts
-            .map(|first| (first, self.rule.second(first)))
-            .collect()
+        for (number, first) in firsts.enumerate() {
+            all[first.index() / self.rule.alignment].seconds =
+                Some((number, self.rule.second(first)));
+        }
+        all
+    }
+}
+
+struct Row {
+    address: Address,
+    /// If the first warrior can have the address: the row's number, and the second's addresses then.
+    seconds: Option<(usize, Choices)>,
+}
+
+impl Row {
+    #[inline]
+    fn row_with(&self, second: Address) -> Option<usize> {
+        self.seconds
+            .filter(|(_, seconds)| seconds.contains(second))
+            .map(|(number, _)| number)
     }
 }
 
@@ -105,7 +132,8 @@ impl Engine {
     /// at once: with the warriors as given, and with the second named first. A round that both have
     /// is played once, and always numbers the warriors as given.
     ///
-    /// It plays those where the first warrior's address is in `addresses`. `visit` gets a round's row
+    /// It plays those where the first warrior's address is in `addresses`, in no promised order.
+    /// `visit` gets a round's row
     /// in the [`DuelPlacements`] of each seating that has it.
     pub fn play_both_seatings(
         &mut self,
@@ -113,31 +141,21 @@ impl Engine {
         addresses: Range<Address>,
         mut visit: impl FnMut([Option<usize>; 2], &RoundResult),
     ) -> Result<(), SetupError> {
-        let given = DuelPlacements::new(&self.rules, [a, b])?.all_rows();
-        let swapped = DuelPlacements::new(&self.rules, [b, a])?.all_rows();
-        let (alignment, size) = (self.rules.alignment, self.rules.arena_size);
-        let mut swapped_rows = vec![None; size / alignment];
-        for (row, &(address, seconds)) in swapped.iter().enumerate() {
-            swapped_rows[address.index() / alignment] = Some((row, seconds));
-        }
-        let (given, swapped, swapped_rows) = (&given, &swapped, &swapped_rows);
-        let firsts = (0..size as u64).step_by(alignment).map(Address);
-        let firsts = firsts.filter(|first| addresses.contains(first));
-        let all = firsts.flat_map(|first| {
-            let row = given.binary_search_by_key(&first, |row| row.0).ok();
-            let seconds = row.map(|row| given[row].1);
-            let in_given = seconds.into_iter().flat_map(Choices::iter);
-            let in_given = in_given.map(move |second| {
-                let other = swapped_rows[second.index() / alignment];
-                let other = other.filter(|other| other.1.contains(first));
-                ([first, second], [row, other.map(|other| other.0)])
-            });
-            let only_in_swapped = swapped.iter().enumerate().filter(move |(_, row)| {
-                row.1.contains(first) && !seconds.is_some_and(|seconds| seconds.contains(row.0))
-            });
-            in_given.chain(
-                only_in_swapped.map(move |(index, row)| ([first, row.0], [None, Some(index)])),
-            )
+        let given = DuelPlacements::new(&self.rules, [a, b])?.rows_by_address();
+        let swapped = DuelPlacements::new(&self.rules, [b, a])?.rows_by_address();
+        let firsts = Vec::from_iter(given.iter().filter(|row| addresses.contains(&row.address)));
+        // A few runs of the second warrior at a time stay in the processor's cache.
+        let tiles = swapped
+            .chunks(TILE)
+            .flat_map(|tile| firsts.iter().map(move |&first| (first, tile)));
+        let all = tiles.flat_map(|(first, tile)| {
+            tile.iter().filter_map(move |second| {
+                let rows = [
+                    first.row_with(second.address),
+                    second.row_with(first.address),
+                ];
+                (rows != [None; 2]).then_some(([first.address, second.address], rows))
+            })
         });
         self.play_placements([a, b], all, &mut visit)
     }
@@ -147,22 +165,19 @@ impl Engine {
     fn play_placements<L: Copy>(
         &mut self,
         warriors: [&Warrior; 2],
-        placements: impl Iterator<Item = ([Address; 2], L)>,
+        mut placements: impl Iterator<Item = ([Address; 2], L)>,
         visit: &mut impl FnMut(L, &RoundResult),
     ) -> Result<(), SetupError> {
         let addresses = self.rules.arena_size / self.rules.alignment;
         let can_share = self.rules.arena_size <= LARGEST_ARENA && addresses <= MOST_ADDRESSES;
         let loan = can_share.then(|| Loan::new(self, warriors)).flatten();
-        let (runs, alignment) = (
-            loan.as_ref().map(Loan::runs),
-            self.rules.alignment,
-        );
+        let (runs, alignment) = (loan.as_ref().map(Loan::runs), self.rules.alignment);
         let mut player = PlacementPlayer::new(warriors, self.rules.arena_size);
         let mut result = RoundResult {
             placement: Placement::at(vec![Address(0); 2]),
             ..RoundResult::default()
         };
-        for ([first, second], label) in placements {
+        placements.try_for_each(|([first, second], label)| {
             result.placement.addresses.copy_from_slice(&[first, second]);
             let endings = runs.map(|[a, b]| {
                 let runs = [
@@ -181,7 +196,7 @@ impl Engine {
                     None => visit(label, self.play(&warriors, &result.placement)?),
                 }
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 }

@@ -12,6 +12,8 @@ use crate::round::WarriorState;
 use crate::{Address, Cause, Death, Flow, Observer, Round, Step, Tick, WarriorId};
 pub(crate) use access::AccessListener;
 pub(crate) use alone::{Surroundings, Wait, play_alone};
+#[cfg(test)]
+pub(crate) use turns::INSTRUCTIONS_RUN;
 use turns::{Break, TurnRunner};
 
 /// Sets each loaded warrior's first wait.

@@ -13,6 +13,9 @@ use crate::memory::Memory;
 use crate::round::WarriorState;
 use crate::{Address, Arch, Step, Tick, WarriorId};
 
+#[cfg(test)]
+thread_local!(pub(crate) static INSTRUCTIONS_RUN: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });
+
 /// Why the hot path handed over.
 pub(super) enum Break {
     /// The warrior's next instruction is after the limit.
@@ -135,6 +138,8 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
     {
         let (address, code) = (active.ip, active.expected);
         self.instructions += 1;
+        #[cfg(test)]
+        INSTRUCTIONS_RUN.set(INSTRUCTIONS_RUN.get() + 1);
         *active.registers.whole(active.counter) = address + u64::from(code.length);
         let step = Step {
             tick: active.due,

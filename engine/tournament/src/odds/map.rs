@@ -18,6 +18,10 @@ const PALETTE: [[u8; 3]; 8] = [
     [0xf2, 0xee, 0xe6],
 ];
 
+fn outcome(round: &RoundResult) -> u8 {
+    round.winner.map_or(4, |winner| 1 << winner.0)
+}
+
 /// A square of cells: the first warrior's address grows downwards, and the second's to the right.
 #[derive(Debug)]
 pub struct PlacementMap {
@@ -49,9 +53,31 @@ impl PlacementMap {
         row * self.side + column
     }
 
+    pub(crate) fn side(&self) -> usize {
+        self.side
+    }
+
+    /// By address: its row or column, if it is the aligned address in the middle of that.
+    pub(crate) fn middles(&self, alignment: usize) -> Vec<Option<u16>> {
+        let (mut middles, addresses) = (vec![None; self.arena_size], self.arena_size / alignment);
+        for line in 0..self.side {
+            middles[(2 * line + 1) * addresses / (2 * self.side) * alignment] = Some(line as u16);
+        }
+        middles
+    }
+
     pub(crate) fn paint(&self, round: &RoundResult) {
-        let outcome = round.winner.map_or(4, |winner| 1 << winner.0);
-        self.cells[self.cell(&round.placement)].fetch_or(outcome, Ordering::Relaxed);
+        self.cells[self.cell(&round.placement)].fetch_or(outcome(round), Ordering::Relaxed);
+    }
+
+    /// One thread at a time may paint a cell this way.
+    #[inline]
+    pub(crate) fn paint_cell(&self, cell: usize, round: &RoundResult) {
+        let cell = &self.cells[cell];
+        cell.store(
+            cell.load(Ordering::Relaxed) | outcome(round),
+            Ordering::Relaxed,
+        );
     }
 
     /// A PNG file, enlarged by a whole factor to at least `pixels` a side. The first warrior's wins

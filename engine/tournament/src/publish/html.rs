@@ -68,6 +68,7 @@ impl Results<'_> {
             matrix => self.matrix(survey),
             has_duels => !survey.duels.is_empty(),
             sketch_side => survey.sketch_side,
+            has_exact_shares => survey.has_exact_shares,
             has_map_deaths => survey.has_map_deaths,
             fallen => outcome.fallen().into_iter().map(|id| self.short_name(id)).collect::<Value>(),
             rejected => self.rejected(),

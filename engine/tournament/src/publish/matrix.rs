@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -94,7 +92,7 @@ impl Results<'_> {
                 "pair": duel.pair,
                 "chances": duel.chances.map(thousandths),
                 "matches": matches.collect::<Value>(),
-                "map": format!("data:image/png;base64,{}", BASE64_STANDARD.encode(&duel.png)),
+                "map": format!("data:image/png;base64,{}", duel.map),
             })
             .to_string()
         });

@@ -3,17 +3,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use base64::Engine as _;
+use base64::prelude::BASE64_STANDARD;
 use esilwars_battle::{DuelPlacements, Engine, MatchResult, RoundResult, Rules, Tick};
 
 use super::Results;
-use crate::odds::{MovedCode, MovedInRun, sketch};
+use crate::odds::{MAX_IN_MATRIX, MovedCode, MovedInRun, PairDetail, sketch};
 use crate::pairs::{Pair, tiled};
 use crate::{
     Bout, Deaths, EntrantId, Error, Format, Odds, PlacementMap, Seating, Site, Watcher, Workers,
 };
 
-/// Only this many of the leaders are in the matrix, which grows with the square of their number.
-const MAX_IN_MATRIX: usize = 128;
 /// Under the official tick limit, maps show every placement if that is at most this many rounds in all.
 const EXHAUSTIVE_ROUNDS: u64 = 5_000_000;
 /// Otherwise they share this many cells.
@@ -27,8 +27,8 @@ pub(super) struct Duel<'a> {
     pub pair: Pair,
     /// Each with its index among all matches, and its rounds.
     pub matches: Vec<(usize, &'a Bout, MatchResult)>,
-    pub png: Vec<u8>,
-    /// Of the rounds on the map.
+    /// A PNG file in base 64.
+    pub map: String,
     pub chances: [f64; 3],
 }
 
@@ -38,6 +38,8 @@ pub(super) struct Survey<'a> {
     pub duels: Vec<Duel<'a>>,
     /// The cells a side of the maps, unless they show every placement.
     pub sketch_side: Option<usize>,
+    /// Whether the shares are of every placement, even where the maps are not.
+    pub has_exact_shares: bool,
     pub deaths: Vec<Deaths>,
     /// Whether the deaths are those on the maps, or those of the seeded matches.
     pub has_map_deaths: bool,
@@ -49,6 +51,11 @@ pub(super) struct Survey<'a> {
 struct Totals {
     deaths: Vec<Deaths>,
     outlived: Vec<Vec<u64>>,
+}
+
+fn detail(bout: &Bout) -> Option<(&PairDetail, [f64; 3])> {
+    let tally = bout.tally.as_ref()?;
+    Some((tally.detail.as_ref()?, tally.sums.chances()))
 }
 
 impl<'a> Results<'a> {
@@ -76,6 +83,9 @@ impl<'a> Results<'a> {
             }
         }
         let pairs: Vec<Pair> = meetings.keys().copied().collect();
+        if !pairs.is_empty() && self.outcome.all().all(|bout| detail(bout).is_some()) {
+            return self.survey_details(leaders, meetings.into_iter().collect(), workers);
+        }
         let sketch_side = self.sketch_side(&pairs)?;
         let has_map_deaths = self.tournament.is_exact() && self.standings.len() <= MAX_IN_MATRIX;
         let outlived = if is_melee {
@@ -128,7 +138,7 @@ impl<'a> Results<'a> {
             Ok(Duel {
                 pair,
                 matches: matches.collect::<Result<_, Error>>()?,
-                png: map.png(0),
+                map: BASE64_STANDARD.encode(map.png(0)),
                 chances: odds.tally.chances(),
             })
         })?;
@@ -138,9 +148,61 @@ impl<'a> Results<'a> {
             leaders,
             duels,
             sketch_side,
+            has_exact_shares: sketch_side.is_none(),
             deaths,
             has_map_deaths,
             outlived,
+        })
+    }
+
+    /// The survey of a tournament whose pairs have gathered their own detail.
+    fn survey_details(
+        &self,
+        leaders: Vec<EntrantId>,
+        meetings: Vec<(Pair, Vec<(usize, &'a Bout)>)>,
+        workers: &Workers,
+    ) -> Result<Survey<'a>, Error> {
+        let (rules, mut deaths) = (
+            self.tournament.rules(),
+            vec![Deaths::default(); self.warriors.len()],
+        );
+        let mut side = usize::MAX;
+        for (bout, (detail, _)) in self
+            .outcome
+            .all()
+            .filter_map(|bout| Some((bout, detail(bout)?)))
+        {
+            side = side.min(detail.side);
+            for (seat, own) in bout.seats.iter().zip(&detail.deaths) {
+                own.add_to(&mut deaths[seat.entrant.0]);
+            }
+        }
+        let duels = workers.map(meetings.len(), |job| {
+            let (pair, bouts) = &meetings[job];
+            let matches = bouts.iter().map(|&(index, bout)| {
+                let played = workers.with_engine(|engine| {
+                    engine.play_match(&self.tournament.lineup(bout), bout.seed)
+                });
+                Ok((index, bout, played?))
+            });
+            let (map, chances) = detail(bouts[0].1)
+                .map(|(detail, chances)| (detail.map.clone(), chances))
+                .unwrap_or_default();
+            Ok(Duel {
+                pair: *pair,
+                matches: matches.collect::<Result<_, Error>>()?,
+                map,
+                chances,
+            })
+        })?;
+        Ok(Survey {
+            leaders,
+            duels,
+            sketch_side: Some(side).filter(|&side| side < rules.arena_size / rules.alignment),
+            has_exact_shares: true,
+            deaths,
+            has_map_deaths: true,
+            outlived: Vec::new(),
         })
     }
 

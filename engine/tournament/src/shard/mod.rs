@@ -96,6 +96,7 @@ impl Tournament {
         let [path, progress] =
             ["json", "progress"].map(|ending| folder.join(format!("{}.{ending}", shard.stem())));
         self.keep_progress(progress);
+        self.prepare_report();
         let contest = Contest::of(&self, with_sources);
         if let Ok(earlier) = ShardFile::read(&path)
             && earlier.contest.difference(&contest).is_none()

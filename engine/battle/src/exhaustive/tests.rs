@@ -1,0 +1,55 @@
+//! That work is shared, by counting it. `tests/rules/exhaustive.rs` checks the results.
+
+use crate::scheduler::INSTRUCTIONS_RUN;
+use crate::{Address, Arch, Engine, Rules, Warrior};
+
+const BOMBER: &str = "call here\nhere: pop edi\nadd edi, 32\nagain: add edi, 224\nand edi, 0x3fc\n\
+    mov dword [edi], -1\njmp again";
+/// It moves a loop to the arena's top, and pushes down from there.
+const MOVER: &str = "mov esp, 0x400\nmov ebx, esp\nmov eax, -1\npush 0xfceb5050\njmp esp";
+
+fn warrior(source: &str) -> Warrior {
+    let (arch, assembly) = Arch::assemble(Some(Arch::X86_32), "w.asm", source).unwrap();
+    Warrior::new("w", arch, assembly.bytes)
+}
+
+/// The instructions that are run for all placements, in thousandths of those that they cover.
+fn share_run(sources: [&str; 2]) -> u64 {
+    let (pair, before, mut covered) = (sources.map(warrior), INSTRUCTIONS_RUN.get(), 0);
+    let (mut engine, all) = (
+        Engine::new(Rules::default()).unwrap(),
+        Address(0)..Address(1024),
+    );
+    engine
+        .play_both_seatings(pair.each_ref(), all, |_, round| {
+            covered += round.instructions
+        })
+        .unwrap();
+    1000 * (INSTRUCTIONS_RUN.get() - before) / covered
+}
+
+#[test]
+fn most_instructions_are_looked_up() {
+    let share = share_run([BOMBER, &BOMBER.replace("224", "96")]);
+    assert!(share < 1, "{share}");
+}
+
+#[test]
+fn twins_share_their_rounds() {
+    let share = share_run([MOVER, &MOVER.replace("0x400", "0x380")]);
+    assert!(share < 1, "{share}");
+}
+
+#[test]
+fn another_thread_records_no_solo_run_again() {
+    let play = || {
+        let pair = ["jmp $", "nop\njmp $"].map(warrior);
+        let mut engine = Engine::new(Rules::default()).unwrap();
+        engine
+            .play_every_placement(pair.each_ref(), 0..1, |_, _| ())
+            .unwrap();
+        INSTRUCTIONS_RUN.get()
+    };
+    let [first, second] = [(); 2].map(|()| std::thread::spawn(play).join().unwrap());
+    assert!(first > 100_000 && second == 0, "{first}, {second}");
+}
