@@ -2,7 +2,10 @@
 
 use std::cell::Cell;
 
-use esilwars_esil::{Expression, Immediate, Lifted, Lookahead, Program, StraightProgram};
+use esilwars_esil::{
+    Expression, Immediate, Lifted, Lookahead, Memory as EsilMemory, Program, Registers, Stop,
+    StraightProgram,
+};
 use esilwars_isa::Decoder;
 
 use super::Window;
@@ -54,6 +57,27 @@ pub(crate) enum Body {
     Straight(StraightProgram),
     /// With an immediate, it serves any value of it, which it takes from `$$`.
     General(Box<(Program, Option<Immediate>)>),
+}
+
+impl Body {
+    /// `window` is the bytes at its address. It is not generic, so that each observer adds little to a build.
+    pub fn run(
+        &self,
+        window: &Window,
+        registers: &mut Registers,
+        memory: &mut dyn EsilMemory,
+    ) -> Result<(), Stop> {
+        match self {
+            Body::Straight(program) => program.run(registers, memory),
+            Body::General(general) => {
+                let (program, immediate) = &**general;
+                if let Some(immediate) = immediate {
+                    registers.set_instruction_address(immediate.value(window));
+                }
+                program.run(registers, memory)
+            }
+        }
+    }
 }
 
 /// What gives bytes their meaning and cost, in one mode of one architecture.

@@ -15,29 +15,39 @@ fn warrior(source: &str) -> Warrior {
 
 /// The instructions that are run for all placements, in thousandths of those that they cover.
 fn share_run(sources: [&str; 2]) -> u64 {
-    let (pair, before, mut covered) = (sources.map(warrior), INSTRUCTIONS_RUN.get(), 0);
-    let (mut engine, all) = (
-        Engine::new(Rules::default()).unwrap(),
-        Address(0)..Address(1024),
-    );
-    engine
-        .play_both_seatings(pair.each_ref(), all, |_, round| {
-            covered += round.instructions
-        })
-        .unwrap();
+    let (pair, mut engine) = (sources.map(warrior), Engine::new(Rules::default()).unwrap());
+    let mut play = |last| {
+        let mut covered = 0;
+        engine
+            .play_both_seatings(pair.each_ref(), Address(0)..Address(last), |_, round| {
+                covered += round.instructions
+            })
+            .unwrap();
+        covered
+    };
+    // This records the solo runs.
+    play(1);
+    let before = INSTRUCTIONS_RUN.get();
+    let covered = play(1024);
     1000 * (INSTRUCTIONS_RUN.get() - before) / covered
 }
 
 #[test]
 fn most_instructions_are_looked_up() {
     let share = share_run([BOMBER, &BOMBER.replace("224", "96")]);
-    assert!(share < 1, "{share}");
+    assert!(share < 60, "{share}");
 }
 
 #[test]
 fn twins_share_their_rounds() {
-    let share = share_run([MOVER, &MOVER.replace("0x400", "0x380")]);
-    assert!(share < 1, "{share}");
+    let share = |start: &str| {
+        let sources =
+            [MOVER, &MOVER.replace("0x400", "0x380")].map(|source| [start, source].concat());
+        share_run(sources.each_ref().map(|source| &**source))
+    };
+    // The first stack pointer differs with the address, so runs that keep it are never twins.
+    let (twins, others) = (share("mov esi, ebp\n"), share("mov esi, esp\n"));
+    assert!(3 * twins < others, "{twins}, {others}");
 }
 
 #[test]

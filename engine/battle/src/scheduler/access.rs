@@ -8,8 +8,9 @@ use crate::{Address, Observer, Step};
 
 /// Hears more than an [`Observer`] does. Each access lies all in the arena or all in the stack.
 pub(crate) trait AccessListener {
-    /// Whether neighbouring stores of one instruction may come as one write.
-    const JOINS_STORES: bool = true;
+    /// Whether it only serves to find a result. Then speed counts, and neighbouring stores of one
+    /// instruction may come as one write.
+    const IS_UNWATCHED: bool = true;
 
     fn read(&mut self, step: &Step, address: Address, length: usize);
 
@@ -22,7 +23,7 @@ pub(crate) trait AccessListener {
 }
 
 impl<O: Observer> AccessListener for O {
-    const JOINS_STORES: bool = !O::WATCHES;
+    const IS_UNWATCHED: bool = !O::WATCHES;
 
     #[inline(always)]
     fn read(&mut self, step: &Step, address: Address, length: usize) {
@@ -142,7 +143,7 @@ impl<W: AccessListener> EsilMemory for ReportingMemory<'_, W> {
     #[inline(always)]
     fn store_run(&mut self, address: u64, bytes: &[u8]) -> bool {
         let place = self.memory.place(address, bytes.len());
-        let Some(place) = place.filter(|_| W::JOINS_STORES) else {
+        let Some(place) = place.filter(|_| W::IS_UNWATCHED) else {
             return false;
         };
         self.listener

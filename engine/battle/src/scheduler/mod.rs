@@ -91,7 +91,9 @@ pub(crate) fn play_until<W: AccessListener>(
     loop {
         let limit = until.min(round.last_tick);
         let (warrior, reason, instructions) = match &mut round.states[..] {
-            [first, second] => duel(cache, &mut round.memory, listener, limit, first, second),
+            [first, second] if W::IS_UNWATCHED => {
+                duel(cache, &mut round.memory, listener, limit, first, second)
+            }
             states => melee(
                 cache,
                 &mut round.memory,

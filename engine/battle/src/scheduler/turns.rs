@@ -5,7 +5,7 @@
 
 use std::hint::cold_path;
 
-use esilwars_esil::{Immediate, Program, Register, Registers, Stop};
+use esilwars_esil::{Memory as EsilMemory, Register, Registers, Stop};
 
 use super::access::{AccessListener, ReportingMemory};
 use crate::code::{Body, Code, CodeCache, CodeCaches};
@@ -150,7 +150,7 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
         };
         let (memory, listener) = (&mut *self.memory, &mut *self.listener);
         let ran = match &code.body {
-            Body::Straight(program) => program.run(
+            Body::Straight(program) if W::IS_UNWATCHED => program.run(
                 active.registers,
                 &mut ReportingMemory {
                     memory,
@@ -158,8 +158,8 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
                     step,
                 },
             ),
-            Body::General(general) => run_general(
-                general,
+            body => run_slowly(
+                body,
                 active.registers,
                 ReportingMemory {
                     memory,
@@ -194,14 +194,11 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
 
 #[cold]
 #[inline(never)]
-fn run_general<W: AccessListener>(
-    (program, immediate): &(Program, Option<Immediate>),
+fn run_slowly<W: AccessListener>(
+    body: &Body,
     registers: &mut Registers,
     mut memory: ReportingMemory<'_, W>,
 ) -> Result<(), Stop> {
-    if let Some(immediate) = immediate {
-        registers
-            .set_instruction_address(immediate.value(&memory.memory.read(memory.step.address.0)));
-    }
-    program.run(registers, &mut memory)
+    let window = memory.memory.read(memory.step.address.0);
+    body.run(&window, registers, &mut memory as &mut dyn EsilMemory)
 }
