@@ -184,6 +184,8 @@ def follow_and_close(player: Visitor, organiser: Visitor, server: Server) -> Non
 
 def read_reports(reader: Visitor, esilwars: Path, server: Server) -> None:
     reader.page.context.set_offline(True)
+    (server.folder / "export-1/dwarf fan/a long name that is passed over.x86-32.asm.rtf").touch()
+    (server.folder / "export-1/dwarf fan/broken.asm").write_text("mvo eax, 1 ; " + "long " * 20)
     for name in ["exact", "elimination", "melee"]:
         out = server.folder / name
         command = [

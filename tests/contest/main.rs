@@ -5,6 +5,7 @@ mod fairness;
 mod files;
 mod hills;
 mod odds;
+mod report;
 mod score;
 mod search;
 mod shards;

@@ -1,5 +1,7 @@
 //! Follows `docs/tutorial.md`: saves its files, runs its commands, and checks what it shows of their output.
 
+use std::process::Command;
+
 use crate::{Bench, project_file};
 
 #[test]
@@ -12,6 +14,14 @@ fn the_tutorial_raises_the_odds() {
             ("diff", change) => {
                 let (old, new) = change.trim_end().split_once('\n').unwrap();
                 warrior = warrior.replace(&old[1..], &new[1..]);
+            }
+            ("sh", script) => {
+                for (name, text) in esilwars_warriors::ALL {
+                    bench.write(name, text);
+                }
+                let mut shell = Command::new("sh");
+                let ran = shell.args(["-ec", script]).current_dir(&bench.0).status();
+                assert!(ran.unwrap().success());
             }
             ("console", sitting) => {
                 bench.write("pebble.x86-32.asm", &warrior);

@@ -82,7 +82,7 @@ fn offences(text: &str, telltales: &BTreeSet<String>) -> Vec<(usize, String)> {
 #[test]
 fn nothing_else_names_an_architecture() {
     let (telltales, mut files) = (telltales(), Vec::new());
-    for folder in ["engine", "cli", "arena"] {
+    for folder in ["engine", "cli", "arena", "server"] {
         sources(&root().join(folder), &mut files);
     }
     let found = files.iter().map(|path| {

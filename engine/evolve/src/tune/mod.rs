@@ -138,7 +138,7 @@ impl Tune {
         let file = template.file_with(&best);
         write_whole(out, &file)?;
         // Once the source itself has changed, the same command is another run.
-        let is_source_changed = std::fs::read(&self.file).is_ok_and(|source| source == file);
+        let is_source_changed = std::fs::read(&self.file).is_ok_and(|now| now != template.raw);
         if !monitor.wants_stop() || is_source_changed {
             let _ = std::fs::remove_file(&path);
         }

@@ -89,6 +89,9 @@ fn select(judge: &mut Judge, all: Vec<Choice>, candidates: u64) -> Result<Found,
     let mut is_complete = candidates == space(&judge.template.marks);
     let (own, mut left) = (all.first().cloned(), all);
     for level in judge.levels().into_iter().chain([None]) {
+        if level.is_none() && left.len() == 1 {
+            break;
+        }
         judge.rank(&left[..left.len().min(LEADERS)], level, false)?;
         let mut ranked = judge.rank(&left, level, true)?;
         is_complete &= left.iter().all(|choice| judge.knows(choice, level));

@@ -12,7 +12,7 @@ use crate::refused;
 pub(super) struct Template<'a> {
     path: &'a Path,
     assembler: Assembler,
-    raw: Vec<u8>,
+    pub raw: Vec<u8>,
     pub text: String,
     pub marks: Vec<Mark>,
 }
