@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use esilwars_battle::Arch;
-use esilwars_evolve::{Budget, Evolved, Strategy};
+use esilwars_evolve::{Evolved, Strategy};
 use esilwars_text::printable;
 use serde_json::json;
 
@@ -94,11 +94,7 @@ impl Evolve {
             "--hold-out {} --seed {}",
             self.hold_out, options.seed
         ));
-        words.push(match options.budget() {
-            Budget::Time(time) => format!("--time {}", time.as_secs_f64()),
-            Budget::Candidates(count) => format!("--candidates {count}"),
-        });
-        words.join(" ") + " --out FOLDER"
+        words.join(" ")
     }
 }
 

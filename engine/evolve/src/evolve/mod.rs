@@ -38,7 +38,7 @@ pub struct Evolve {
     pub parents: Vec<Warrior>,
     pub opponents: Opponents,
     pub seed: u64,
-    /// The command to name in the result's header.
+    /// The command to name in the result's header, which adds `--candidates` and `--out`.
     pub command: String,
 }
 
@@ -186,7 +186,7 @@ impl Evolve {
         let best =
             best_of(finalists.len()).ok_or_else(|| refused(folder, "no candidate was tried"))?;
         let untrimmed = Warrior::new("best", self.arch, finalists[best].bytes.clone());
-        let warrior = trim::trim(workers, &trials, untrimmed, &marks[best])?;
+        let warrior = trim::trim(workers, &trials, untrimmed, marks[best].clone())?;
         let start = best_of(self.parents.len()).map(|index| {
             let parent = &self.parents[index];
             let scores = self
@@ -245,8 +245,9 @@ impl Evolve {
         };
         let held_out = evolved.scores.held_out.as_ref();
         [
-            format!("; Evolved in {} candidates, by\n", evolved.candidates),
-            format!(";   {}\n; It {kind}.\n", printable(&self.command)),
+            format!("; Evolved by\n;   {}", printable(&self.command)),
+            format!(" --candidates {} --out FOLDER\n", evolved.candidates),
+            format!("; It {kind}.\n"),
             result(&evolved.scores.training, "that it trained against"),
             held_out
                 .map(|score| result(score, "held out"))

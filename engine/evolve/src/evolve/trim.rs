@@ -6,8 +6,8 @@ use esilwars_tournament::{Error, Workers};
 use super::trials::{Marks, Trials, WIN};
 use crate::code::{Instruction, Language};
 
-/// All trimming together may cost this share of the rounds.
-const TOLERANCE: f64 = 0.001;
+/// An edit may cost no more than chance explains, and all together this share of the rounds.
+const TOLERANCE: f64 = 0.006;
 const BLANK: u8 = 0xff;
 /// How many edits are raced at once.
 const BATCH: usize = 8;
@@ -18,10 +18,10 @@ pub(super) fn trim(
     workers: &Workers,
     trials: &Trials,
     mut warrior: Warrior,
-    marks: &Marks,
+    mut marks: Marks,
 ) -> Result<Warrior, Error> {
     let language = Language::new(warrior.arch, workers.rules().cpu);
-    let slack = TOLERANCE * f64::from(WIN) * trials.len() as f64;
+    let least = marks.total() as f64 - TOLERANCE * f64::from(WIN) * trials.len() as f64;
     // Edits count from the end, so those that have failed keep their numbers after one succeeds.
     let mut try_all = |edit: &dyn Fn(&[Instruction], usize) -> Option<Vec<Instruction>>| {
         let (mut tried, size) = (0, warrior.bytes.len());
@@ -37,16 +37,17 @@ pub(super) fn trim(
             let Some(&(last, _)) = edited.last() else {
                 return Ok::<_, Error>(warrior.bytes.len() < size);
             };
-            let entries = Vec::from_iter(edited.iter().map(|edit| (&edit.1, marks)));
+            let entries = Vec::from_iter(edited.iter().map(|edit| (&edit.1, &marks)));
             let passed = trials.race(workers, &entries, |_, lead| {
-                let doubt = if lead.trials < trials.len() { 2.0 } else { 0.0 };
-                lead.sum + slack >= -doubt * lead.noise
+                let doubt = if lead.trials < trials.len() { 2.5 } else { 1.0 };
+                lead.sum >= -doubt * lead.noise
             })?;
             tried = last + 1;
-            if let Some((index, _)) = passed.first() {
-                let (number, new) = edited.swap_remove(*index);
+            let mut passed = passed.into_iter();
+            if let Some((index, new_marks)) = passed.find(|one| one.1.total() as f64 >= least) {
+                let (number, new) = edited.swap_remove(index);
                 tried = number + usize::from(new.bytes.len() == warrior.bytes.len());
-                warrior = new;
+                (warrior, marks) = (new, new_marks);
             }
         }
     };
@@ -96,7 +97,7 @@ mod tests {
         let slow = warrior("mov ecx, 4\na: loop a\nint3");
         let trials = Trials::draw(&workers, [&[slow], &[]], 64, 0).unwrap();
         let padded = warrior("inc eax\na: nop\nxor ebx, ebx\njmp a\ntimes 40 int3");
-        let marks = &trials.play(&workers, &[&padded]).unwrap()[0];
+        let marks = trials.play(&workers, &[&padded]).unwrap().remove(0);
         let trimmed = trim(&workers, &trials, padded, marks).unwrap();
         assert_eq!(trimmed.bytes, warrior("a: jmp a").bytes);
     }
