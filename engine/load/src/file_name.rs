@@ -88,11 +88,11 @@ impl<'a> Tag<'a> {
     /// The last tag with a width that starts any word of `name`.
     fn within(name: &'a str) -> Option<Self> {
         let gaps = name.match_indices(WORD_GAPS).map(|(gap, _)| gap + 1);
-        let tags = [0]
-            .into_iter()
-            .chain(gaps)
-            .filter_map(|start| Tag::starting(&name[start..]));
-        tags.filter(|tag| tag.has_width()).last()
+        let starts = Vec::from_iter([0].into_iter().chain(gaps));
+        let mut tags = starts
+            .iter()
+            .filter_map(|&start| Tag::starting(&name[start..]));
+        tags.rfind(|tag| tag.has_width())
     }
 
     fn has_width(self) -> bool {

@@ -3,7 +3,7 @@
 use esilwars_battle::{Address, DuelPlacements, Engine, Placer, Rules, SetupError, Warrior};
 
 use crate::both_seatings::weigh_both_seatings;
-use crate::progress::PairTally;
+use crate::progress::{PairSums, PairTally};
 use crate::{BothSeatings, Bout, Entrant, EntrantId, Seat, Seating, Tally};
 
 /// A step plays the first warrior at so many addresses, or so many samples in each seat.
@@ -72,7 +72,8 @@ impl ExactPair {
         };
         Ok(is_done.then(|| {
             let ids = [0, 1].map(EntrantId);
-            let mut bout = Bout::expected(ids, 0, &PairTally::Both(both), &rules, false);
+            let (sums, detail) = (PairSums::Both(both), None);
+            let mut bout = Bout::expected(ids, 0, &PairTally { sums, detail }, &rules, false);
             if a == b {
                 bout.share_among(&ids);
             }

@@ -54,6 +54,18 @@ pub(super) struct State {
     pub history: Vec<Point>,
 }
 
+impl State {
+    /// Beating its own champions costs a warrior some of its edge over the field, so every other
+    /// long period is against the field alone.
+    fn has_self_play(&self) -> bool {
+        self.period < 2 * PERIODS[1] || self.period / PERIODS[1] % 2 == 1
+    }
+
+    fn newest_champions(&self) -> &[Bytes] {
+        &self.champions[self.champions.len().saturating_sub(OPPOSING)..]
+    }
+}
+
 pub(super) struct Search<'a> {
     settings: &'a Evolve,
     workers: &'a Workers,
@@ -82,7 +94,11 @@ impl Evolve {
     }
 
     fn population<'a>(&self, workers: &'a Workers, state: &State) -> Result<Population<'a>, Error> {
-        let opposing = &state.champions[state.champions.len().saturating_sub(OPPOSING)..];
+        let opposing = if state.has_self_play() {
+            state.newest_champions()
+        } else {
+            &[]
+        };
         let opponents = [&self.opponents.training[..], &self.warriors(opposing)];
         let seed = self.seed_for(Purpose::Period, state.period);
         let trials = Trials::draw(workers, opponents, trial_count(state.period), seed)?;
@@ -144,6 +160,9 @@ impl<'a> Search<'a> {
         state
             .champions
             .drain(..state.champions.len().saturating_sub(CHAMPIONS));
+        if !state.has_self_play() {
+            state.members.extend(state.newest_champions().to_vec());
+        }
         self.population = self.settings.population(self.workers, state)?;
         Ok(())
     }
