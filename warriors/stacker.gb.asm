@@ -5,7 +5,7 @@
 .equ STRIDE, 44
 
         ld hl, sp + 2           ; so that no push starts below address 0
-        ld bc, 0xffff           ; no instruction on x86, and a jump to 0x38 on the Game Boy
+        ld bc, 0xffff           ; no instruction on x86, and a call of 0x38 on the Game Boy
         ld de, -STRIDE
 again:  add hl, de
         ld a, h

@@ -27,8 +27,6 @@ pub struct Reader {
     /// The names that stand alone as operands, each with its place and statement.
     pub(crate) references: Vec<(usize, usize, usize)>,
     names: Rc<HashSet<String>>,
-    /// The statements whose lengths are not known when they are read.
-    variable: Vec<usize>,
     expanded_bytes: usize,
     tags_next_label: bool,
 }
@@ -59,7 +57,6 @@ impl Reader {
             block: None,
             references: Vec::new(),
             names: survey.names.clone(),
-            variable: Vec::new(),
             expanded_bytes: 0,
             tags_next_label: false,
         };
@@ -125,14 +122,7 @@ impl Reader {
         let is_defined = evaluator.value(expression, &note).is_ok();
         self.expanded_bytes += evaluator.steps / 4;
         let (first, last) = span.get();
-        let next = self
-            .variable
-            .partition_point(|&statement| statement < first);
-        is_defined
-            && self
-                .variable
-                .get(next)
-                .is_none_or(|&statement| statement >= last)
+        is_defined && self.sections.is_fixed(first..last)
     }
 
     /// Reads an expression whose value is needed at once. It may use earlier labels and constants.
@@ -293,11 +283,10 @@ impl Reader {
             Body::Align { .. } | Body::PadTo { .. } => true,
             _ => false,
         };
-        if is_variable || count.as_ref().is_some_and(|count| !self.is_settled(count)) {
-            self.variable.push(index);
-        }
+        let is_variable =
+            is_variable || count.as_ref().is_some_and(|count| !self.is_settled(count));
         self.count_expansion(0, at)?;
-        self.sections.add(index, &body);
+        self.sections.add(index, &body, is_variable);
         self.program.statements.push(Statement { at, count, body });
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! Sections, and the order in which their bytes come: code, then data, then reserved room.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use crate::expression::Term;
 use crate::limits::MAX_SECTIONS;
@@ -41,6 +42,8 @@ struct Section {
     content: Content,
     /// The first aligns the section, and the second is its start.
     statements: Vec<usize>,
+    /// Those whose lengths are not known when they are read.
+    variable: Vec<usize>,
     alignment: Option<i128>,
     /// The largest boundary of an alignment inside it.
     inner_alignment: Option<i128>,
@@ -80,8 +83,26 @@ impl Sections {
         emitted.any(|section| section.is_used)
     }
 
-    pub fn add(&mut self, statement: usize, body: &Body) {
+    /// Whether all that lies between two statements of one section has a fixed length. What other
+    /// sections got meanwhile does not count.
+    pub fn is_fixed(&self, between: Range<usize>) -> bool {
+        let has_start =
+            |section: &&Section| section.statements.binary_search(&between.start).is_ok();
+        between.is_empty()
+            || self.all.iter().find(has_start).is_none_or(|section| {
+                let next = section
+                    .variable
+                    .partition_point(|&statement| statement < between.start);
+                section
+                    .variable
+                    .get(next)
+                    .is_none_or(|&statement| statement >= between.end)
+            })
+    }
+
+    pub fn add(&mut self, statement: usize, body: &Body, is_variable: bool) {
         let section = &mut self.all[self.current];
+        section.variable.extend(is_variable.then_some(statement));
         section.statements.push(statement);
         section.is_used |= matches!(
             body,
@@ -117,6 +138,7 @@ impl Reader {
             name: name.to_owned(),
             content,
             statements: Vec::new(),
+            variable: Vec::new(),
             alignment: None,
             inner_alignment: None,
             is_used: false,

@@ -79,10 +79,31 @@ fn difference(source: &str, bits: u32, theirs: &[u8]) -> Option<String> {
     ))
 }
 
+/// Sizes can fit each other in more than one way. This says whether NASM gives our bytes once it is
+/// told where we put the labels `l0` to `l9`.
+fn is_another_layout(folder: &Path, source: &str, bits: u32) -> bool {
+    let Ok(ours) = assemble(&format!("w.x86-{bits}.asm"), source) else {
+        return false;
+    };
+    let mut pinned = source.to_owned();
+    for label in ours
+        .labels
+        .iter()
+        .filter(|label| label.name.len() == 2 && label.name.starts_with('l'))
+    {
+        let definition = format!("\n{} equ $$ + {}\n", label.name, label.offset);
+        pinned = pinned
+            .replace(&format!("\n{}:\n", label.name), "\n")
+            .replacen('\n', &definition, 1);
+    }
+    by_other(folder, false, bits, &pinned) == Some(Ok(ours.bytes))
+}
+
 fn compare_programs(name: &str, is_gnu: bool) {
     let folder = tempfile::tempdir().unwrap();
     let (mut programs, wanted) = (Programs::new(is_gnu), setting("ESILWARS_CASES", 200));
     let (mut accepted, mut refused, mut failures) = (0, 0, Vec::new());
+    let mut other_layouts = 0;
     while accepted < wanted {
         let bits = if accepted % 2 == 0 { 32 } else { 64 };
         let source = programs.program(bits);
@@ -95,7 +116,10 @@ fn compare_programs(name: &str, is_gnu: bool) {
             continue;
         };
         accepted += 1;
-        if let Some(difference) = difference(&source, bits, &theirs) {
+        let difference = difference(&source, bits, &theirs);
+        if difference.is_some() && !is_gnu && is_another_layout(folder.path(), &source, bits) {
+            other_layouts += 1;
+        } else if let Some(difference) = difference {
             let kept = format!(
                 "{}/{name}-{accepted}.x86-{bits}.asm",
                 env!("CARGO_TARGET_TMPDIR")
@@ -105,10 +129,11 @@ fn compare_programs(name: &str, is_gnu: bool) {
         }
     }
     report(&format!(
-        "{name} took {accepted} programs and found fault with {refused}; {} differ",
+        "{name} took {accepted} programs and found fault with {refused}; {other_layouts} settle in another way, and {} differ",
         failures.len()
     ));
     assert_none(&failures);
+    assert!(other_layouts <= accepted / 100);
 }
 
 #[test]

@@ -90,6 +90,22 @@ fn expressions_follow_the_dialect_and_warn_where_it_is_unknown() {
 }
 
 #[test]
+fn only_its_own_section_makes_a_distance_late() {
+    check(&[
+        (
+            ".intel_syntax\na: nop\n.data\n.balign 8\n.byte 7\n.text\nb: and edi, b - a\n",
+            "9083e7010000000007",
+            "",
+        ),
+        (
+            ".intel_syntax\na: nop\n.balign 1\nb: and edi, b - a\n",
+            "9081e701000000",
+            "",
+        ),
+    ]);
+}
+
+#[test]
 fn what_will_surprise_in_battle_gets_a_caution_and_no_warning() {
     for (source, words) in [
         ("jmp 0x100", "offset 256 of the warrior"),

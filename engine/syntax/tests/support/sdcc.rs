@@ -29,7 +29,7 @@ pub fn check(assembler: &str, source: &str, bytes: &[u8]) {
             .output()
         else {
             // The test harness hides `eprintln!` of a passing test.
-            return writeln!(stderr(), "skipped: install sdcc").unwrap();
+            return stderr().write_all(b"skipped: install sdcc\n").unwrap();
         };
         assert!(output.status.success(), "{line}: {output:?}");
     }
