@@ -159,3 +159,35 @@ fn a_flag_raises_the_limits() {
         Some(0)
     );
 }
+
+/// On each architecture, a call to `outer` that calls `inner`, with the addresses of `outer` and
+/// `inner`, and those that `inner` and `outer` return to.
+#[rustfmt::skip]
+pub const CALLERS: [(&str, &str, [u64; 4]); 7] = [
+    ("x86-32", "call outer\njmp $\nouter: call inner\nret\ninner: nop\nret\n", [7, 13, 12, 5]),
+    ("arm-32", "bl outer\nb .\nouter: push {lr}\nbl inner\npop {pc}\ninner: bx lr\n", [8, 20, 16, 4]),
+    ("arm-64", "bl outer\nb .\nouter: mov x1, x30\nbl inner\nret x1\ninner: ret\n", [8, 20, 16, 4]),
+    ("mips-32", "bal outer\nnop\nb .\nnop\nouter: move s0, ra\nbal inner\nnop\nmove ra, s0\njr ra\nnop\ninner: jr ra\nnop\n", [16, 40, 28, 8]),
+    ("riscv-32", "jal outer\nj .\nouter: mv s1, ra\njal inner\nmv ra, s1\nret\ninner: ret\n", [8, 24, 16, 4]),
+    ("8051", "mov sp, #0x40\nlcall outer\nsjmp .\nouter: lcall inner\nret\ninner: ret\n", [8, 12, 11, 6]),
+    ("gb", "ld sp, 0x80\ncall outer\njr .\nouter: call inner\nret\ninner: ret\n", [8, 12, 11, 6]),
+];
+
+#[test]
+fn calls_and_returns_are_followed_on_every_architecture() {
+    let bench = Bench::new();
+    let probe = r#"if $warrior == 0 && ($kind == "call" || $kind == "return") { print($destination); } @instruction
+        if $warrior == 0 { print("in " + string($address)); } @function { print("out " + string($address)); }"#;
+    bench.write("calls.gbil", probe);
+    bench.write("idler.asm", "jmp $\n");
+    for (arch, source, [outer, inner, to_outer, to_start]) in CALLERS {
+        bench.write(&format!("w.{arch}.asm"), source);
+        let ran = bench.run(&format!(
+            "battle w.{arch}.asm idler.asm --at 0,0x200 --cpu hardware --probe calls.gbil --json"
+        ));
+        let wanted = format!(
+            "{outer}\nin {outer}\n{inner}\nin {inner}\n{to_outer}\nout {inner}\n{to_start}\nout {outer}\n"
+        );
+        assert_eq!(ran.err, wanted, "{arch}");
+    }
+}

@@ -58,6 +58,8 @@ pub(crate) enum Op {
     },
     Not,
     Negate,
+    Complement,
+    Bitwise(Bitwise),
     Arithmetic(Arithmetic),
     Compare(Comparison),
     Contains,
@@ -111,6 +113,15 @@ pub(crate) enum Arithmetic {
     Multiply,
     Divide,
     Remainder,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bitwise {
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,6 +13,7 @@ pub(crate) enum Field {
     Esil,
     Bytes,
     Kind,
+    Destination,
     OperandCount,
     Operand(usize, OperandField),
     End,
@@ -35,7 +36,7 @@ pub(crate) enum OperandField {
     TermValue(usize),
 }
 
-const INSTRUCTION: [(&str, Field); 9] = [
+const INSTRUCTION: [(&str, Field); 10] = [
     ("address", Field::Address),
     ("size", Field::Size),
     ("cost", Field::Cost),
@@ -44,6 +45,7 @@ const INSTRUCTION: [(&str, Field); 9] = [
     ("esil", Field::Esil),
     ("bytes", Field::Bytes),
     ("kind", Field::Kind),
+    ("destination", Field::Destination),
     ("op_count", Field::OperandCount),
 ];
 const BLOCK: [(&str, Field); 8] = [

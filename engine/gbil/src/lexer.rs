@@ -1,6 +1,6 @@
 //! Source text to tokens.
 
-use crate::fault::{Result, fault};
+use crate::fault::{Fault, Result, fault};
 
 const KEYWORDS: [&str; 26] = [
     "uint",
@@ -38,9 +38,9 @@ const ROUTINES: [&str; 6] = [
     "@function",
     "@utility",
 ];
-const SYMBOLS: [&str; 24] = [
+const SYMBOLS: [&str; 28] = [
     "&&", "||", "!=", "==", "<=", ">=", "*", "+", "-", "/", "%", "!", "=", "<", ">", "[", "]", ".",
-    "(", ")", "{", "}", ";", ",",
+    "(", ")", "{", "}", ";", ",", "&", "|", "^", "~",
 ];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -81,12 +81,22 @@ pub(crate) fn tokens(source: &str) -> Result<Vec<Token<'_>>> {
             });
             return Ok(tokens);
         } else {
-            let (kind, length) = token(rest, at)?;
+            let (kind, length) =
+                token(rest, at).map_err(|fault| unclosed_string(&tokens).unwrap_or(fault))?;
             let text;
             (text, rest) = rest.split_at(length);
             tokens.push(Token { kind, text, at });
         }
     }
+}
+
+/// A string may hold a line break. But if what follows makes no sense, its closing quote is missing.
+fn unclosed_string(tokens: &[Token]) -> Option<Box<Fault>> {
+    let long = tokens.iter().find(|token| token.text.contains('\n'))?;
+    Some(fault(
+        long.at,
+        "this string has no closing `\"` on its line",
+    ))
 }
 
 /// Text pasted from a web page brings non-breaking and zero-width spaces with it.
@@ -128,7 +138,7 @@ fn token(rest: &str, at: usize) -> Result<(Kind, usize)> {
             at,
             "strings are written in straight double quotes: `\"`",
         )),
-        ('+', '+') | ('+' | '-' | '*' | '/', '=') => {
+        ('+', '+') | ('+' | '-' | '*' | '/' | '&' | '|' | '^', '=') => {
             Err(fault(at, format!("there is no `{first}{second}` operator"))
                 .help(format!("write it out, as in `n = n {first} 1`")))
         }
@@ -141,9 +151,9 @@ fn token(rest: &str, at: usize) -> Result<(Kind, usize)> {
 
 fn string(rest: &str, at: usize) -> Result<(Kind, usize)> {
     let mut text = String::new();
-    let mut chars = rest.char_indices().skip(1).take_while(|&(_, c)| c != '\n');
+    let mut chars = rest.char_indices().skip(1);
     while let Some((offset, c)) = chars.next() {
-        text.push(match c {
+        let meant = match c {
             '"' => return Ok((Kind::String(text), offset + 1)),
             '\\' => match chars.next() {
                 Some((_, 'n')) => '\n',
@@ -151,15 +161,16 @@ fn string(rest: &str, at: usize) -> Result<(Kind, usize)> {
                 Some((_, 't')) => '\t',
                 Some((_, quoted @ ('"' | '\\'))) => quoted,
                 Some((_, other)) => {
-                    return Err(fault(at + offset, format!("unknown escape `\\{other}`"))
-                        .help(r#"the escapes are \n, \r, \t, \" and \\"#));
+                    text.push('\\');
+                    other
                 }
                 None => break,
             },
             _ => c,
-        });
+        };
+        text.push(meant);
     }
-    Err(fault(at, "this string has no closing `\"` on its line"))
+    Err(fault(at, "this string has no closing `\"`"))
 }
 
 fn number(rest: &str, at: usize) -> Result<(Kind, usize)> {

@@ -17,6 +17,7 @@
 mod check;
 mod code;
 mod decoder;
+mod destination;
 mod fault;
 mod field;
 mod lexer;

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::destination::destination;
 use crate::field::{Field, OperandField};
 use crate::limits::{Footprint, Meter};
 use crate::target::{Decoded, Operand, Target};
@@ -11,6 +12,8 @@ use crate::value::{Shared, Value};
 pub(crate) struct Instruction {
     pub decoded: Rc<Decoded>,
     readings: Vec<Reading>,
+    /// Nothing if the instruction would die before it got anywhere.
+    destination: Option<u64>,
 }
 
 /// What an operand held when the picture was taken.
@@ -86,7 +89,12 @@ impl Instruction {
             .iter()
             .map(|operand| Reading::new(operand, target))
             .collect();
-        Self { decoded, readings }
+        let destination = destination(&decoded, target);
+        Self {
+            decoded,
+            readings,
+            destination,
+        }
     }
 
     /// Two pictures are equal if they show the same bytes at the same address.
@@ -175,6 +183,12 @@ impl Instruction {
             Field::Text => Value::string(&decoded.text, meter),
             Field::Esil => Value::string(&decoded.esil, meter),
             Field::Kind => Value::string(decoded.flow.name(), meter),
+            Field::Destination => Value::Uint(self.destination.ok_or_else(|| {
+                format!(
+                    "`{}` has no destination: it kills the warrior",
+                    decoded.text
+                )
+            })?),
             Field::Bytes => Value::list(
                 decoded.bytes.iter().map(|&byte| Value::Uint(byte.into())),
                 meter,

@@ -146,6 +146,7 @@ pub(crate) enum ExprKind<'s> {
     Special(&'s str),
     Not(Box<Expr<'s>>),
     Negate(Box<Expr<'s>>),
+    Complement(Box<Expr<'s>>),
     Dereference(Box<Expr<'s>>),
     /// Operators applied from left to right. It is flat so that a long sum is not a deep tree.
     Chain(Box<Expr<'s>>, Vec<(Word<'s>, Expr<'s>)>),

@@ -31,12 +31,19 @@ impl Target<'_> {
         self.round.sp(self.warrior).unwrap_or_default().0
     }
 
-    pub fn has_link_register(&self) -> bool {
-        self.round
-            .arch(self.warrior)
-            .profile()
-            .link_register()
-            .is_some()
+    /// The address in the link register, if there is one. Its lowest bit may have held a mode.
+    pub fn link(&self) -> Option<u64> {
+        let link = self.round.arch(self.warrior).profile().link_register()?;
+        Some(self.round.registers(self.warrior).get(link) & !1)
+    }
+
+    /// Whether what holds for one instruction only, such as a delay slot, holds for the next.
+    pub fn is_in_passing_mode(&self) -> bool {
+        let (set, registers) = (
+            self.round.arch(self.warrior).set(),
+            self.round.registers(self.warrior),
+        );
+        set.mode(registers) != set.listing_mode(registers)
     }
 
     /// How many bytes a dereference reads or writes.

@@ -15,8 +15,17 @@ pub(crate) struct Tracker {
     running: Option<Running>,
     block: Option<OpenBlock>,
     functions: Vec<OpenFunction>,
-    /// The address after the call that it has just made.
-    called_from: Option<u64>,
+    call: Option<Call>,
+}
+
+/// A call whose callee has yet to run.
+#[derive(Clone, Copy)]
+struct Call {
+    return_address: u64,
+    /// It has raised the stack pointer.
+    is_upward: bool,
+    /// Its delay slot comes first.
+    is_delayed: bool,
 }
 
 struct Running {
@@ -34,7 +43,7 @@ struct OpenFunction {
     function: Value,
     /// The stack pointer on entry. Where a call pushes, it points to the return address.
     stack_pointer: u64,
-    return_address: u64,
+    call: Call,
     after: Vec<Label>,
 }
 
@@ -42,10 +51,10 @@ impl Tracker {
     /// The warrior is about to run the instruction at its ip.
     pub fn before(&mut self, machine: &mut Machine, scene: &mut Scene) -> Result<()> {
         let meter = machine.meter();
-        if let Some(return_address) = self
-            .called_from
-            .take()
-            .filter(|_| machine.handles(Scope::Function))
+        if let Some(call) = self
+            .call
+            .take_if(|call| !std::mem::take(&mut call.is_delayed))
+            && machine.handles(Scope::Function)
         {
             let stack_pointer = scene.target.stack_pointer();
             let function = Value::Function(survey::function(&mut scene.target, &meter));
@@ -54,7 +63,7 @@ impl Tracker {
                 self.functions.push(OpenFunction {
                     function,
                     stack_pointer,
-                    return_address,
+                    call,
                     after,
                 });
             }
@@ -100,13 +109,20 @@ impl Tracker {
             return Ok(());
         };
         let decoded = instruction.decoded.clone();
-        let has_link = scene.target.has_link_register();
-        // A call that does not push has done its callee's work itself, or was not taken.
-        let has_entered = match has_link {
-            true => scene.target.ip() != decoded.end(),
-            false => scene.target.stack_pointer() != stack_pointer,
-        };
-        self.called_from = (decoded.flow == Flow::Call && has_entered).then(|| decoded.end());
+        let (link, ip) = (scene.target.link(), scene.target.ip());
+        if decoded.flow == Flow::Call {
+            let call = Call {
+                return_address: link.unwrap_or(decoded.end()),
+                is_upward: scene.target.stack_pointer() > stack_pointer,
+                is_delayed: ip == decoded.end() && scene.target.is_in_passing_mode(),
+            };
+            // A call that does not push has done its callee's work itself, or was not taken.
+            let has_entered = match link {
+                Some(link) => ip != link && (ip != decoded.end() || call.is_delayed),
+                None => scene.target.stack_pointer() != stack_pointer,
+            };
+            self.call = has_entered.then_some(call);
+        }
         machine.leave(&after, &Value::Instruction(instruction.clone()), scene)?;
         if let Some(OpenBlock { ran, .. }) = &mut self.block {
             // A repeated instruction is listed once, however many iterations it takes.
@@ -124,8 +140,8 @@ impl Tracker {
         }
         match (scene.death, decoded.flow) {
             (Some(_), _) => self.close(machine, scene),
-            (None, _) if has_link => self.close_returned_to(machine, scene),
-            (None, Flow::Return) => self.close_functions(stack_pointer, machine, scene),
+            (None, _) if link.is_some() => self.close_returned_to(machine, scene),
+            (None, Flow::Return) => self.close_functions(Some(stack_pointer), machine, scene),
             _ => Ok(()),
         }
     }
@@ -133,7 +149,7 @@ impl Tracker {
     /// Ends whatever is open, at the warrior's death or the end of the round.
     pub fn close(&mut self, machine: &mut Machine, scene: &mut Scene) -> Result<()> {
         self.close_block(machine, scene)?;
-        self.close_functions(u64::MAX, machine, scene)
+        self.close_functions(None, machine, scene)
     }
 
     fn close_block(&mut self, machine: &mut Machine, scene: &mut Scene) -> Result<()> {
@@ -151,7 +167,7 @@ impl Tracker {
         let depth = self
             .functions
             .iter()
-            .rposition(|open| open.return_address == ip);
+            .rposition(|open| open.call.return_address == ip);
         for open in self
             .functions
             .split_off(depth.unwrap_or(self.functions.len()))
@@ -163,17 +179,20 @@ impl Tracker {
         Ok(())
     }
 
-    /// Ends the functions whose return addresses lie at or below `stack_pointer`.
+    /// Ends the functions whose return addresses a return with this stack pointer pops or has
+    /// passed. Without one, it ends all.
     fn close_functions(
         &mut self,
-        stack_pointer: u64,
+        stack_pointer: Option<u64>,
         machine: &mut Machine,
         scene: &mut Scene,
     ) -> Result<()> {
-        while let Some(open) = self
-            .functions
-            .pop_if(|open| open.stack_pointer <= stack_pointer)
-        {
+        let has_ended = |open: &mut OpenFunction| {
+            stack_pointer.is_none_or(|now| {
+                now == open.stack_pointer || (now < open.stack_pointer) == open.call.is_upward
+            })
+        };
+        while let Some(open) = self.functions.pop_if(has_ended) {
             machine.leave(&open.after, &open.function, scene)?;
         }
         Ok(())

@@ -19,8 +19,17 @@ fn mnemonic(formatter: &mut IntelFormatter, instruction: &Instruction) -> String
         &mut mnemonic,
         FormatMnemonicOptions::NO_PREFIXES,
     );
-    mnemonic.truncate(mnemonic.find(' ').unwrap_or(mnemonic.len()));
-    mnemonic
+    // The formatter still names sizes and hints before it, and may add `far` or the like after it.
+    let is_prefix = |word: &&str| {
+        ["data", "addr", "hint-", "rex.", "{"]
+            .iter()
+            .any(|start| word.starts_with(start))
+    };
+    let mut words = mnemonic.split(' ');
+    words
+        .find(|word| !is_prefix(word))
+        .unwrap_or_default()
+        .into()
 }
 
 pub(crate) fn mnemonics() -> Vec<String> {
@@ -32,6 +41,12 @@ pub(crate) fn mnemonics() -> Vec<String> {
         let syntax = code.op_code().instruction_string().to_lowercase();
         all.insert(format!("{:?}", code.mnemonic()).to_lowercase());
         all.extend(syntax.split(' ').next().map(String::from));
+        let mut instruction = Instruction::default();
+        instruction.set_code(code);
+        // The formatter has names of its own for these.
+        if syntax.starts_with("prefetch") {
+            all.insert(mnemonic(&mut formatter, &instruction));
+        }
         // A vector comparison is named after its last operand.
         if syntax.contains("mm")
             && syntax.ends_with("imm8")
@@ -39,8 +54,6 @@ pub(crate) fn mnemonics() -> Vec<String> {
                 .iter()
                 .any(|part| syntax.contains(part))
         {
-            let mut instruction = Instruction::default();
-            instruction.set_code(code);
             instruction.set_op_kind(instruction.op_count() - 1, OpKind::Immediate8);
             for condition in 0..32 {
                 instruction.set_immediate8(condition);

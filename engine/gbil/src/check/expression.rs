@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Checker;
-use crate::code::{Arithmetic, Comparison, Label, Op};
+use crate::code::{Arithmetic, Bitwise, Comparison, Label, Op};
 use crate::fault::{Result, fault};
 use crate::field::look_up;
 use crate::syntax::{Expr, ExprKind, Type, Word};
@@ -14,6 +14,13 @@ const ARITHMETIC: [(&str, Arithmetic); 5] = [
     ("*", Arithmetic::Multiply),
     ("/", Arithmetic::Divide),
     ("%", Arithmetic::Remainder),
+];
+const BITWISE: [(&str, Bitwise); 5] = [
+    ("&", Bitwise::And),
+    ("|", Bitwise::Or),
+    ("^", Bitwise::Xor),
+    ("<<", Bitwise::ShiftLeft),
+    (">>", Bitwise::ShiftRight),
 ];
 const COMPARISONS: [(&str, Comparison); 6] = [
     ("==", Comparison::Equal),
@@ -53,6 +60,15 @@ impl<'s> Checker<'s> {
                 (Op::Not, Type::Bool)
             }
             ExprKind::Negate(operand) => (Op::Negate, self.signed(operand)?),
+            ExprKind::Complement(operand) => match self.value(operand)? {
+                ty @ (Type::Uint | Type::Sint) => (Op::Complement, ty),
+                ty => {
+                    return Err(fault(
+                        operand.at,
+                        format!("`~` needs a uint or a sint, not {ty}"),
+                    ));
+                }
+            },
             ExprKind::Dereference(address) => {
                 self.address(address, expr.at)?;
                 (Op::Memory, Type::Uint)
@@ -102,7 +118,7 @@ impl<'s> Checker<'s> {
     fn adapt(&mut self, ops: Range<Label>, found: &Type, wanted: &Type) -> bool {
         let is_literal = |op: &Op| match op {
             Op::Uint(value) => i64::try_from(*value).is_ok(),
-            _ => matches!(op, Op::Arithmetic(_)),
+            _ => matches!(op, Op::Arithmetic(_) | Op::Bitwise(_) | Op::Complement),
         };
         match (found, wanted, &mut self.code.ops[ops]) {
             _ if found == wanted => {}
@@ -162,7 +178,8 @@ impl<'s> Checker<'s> {
                 "in" | "not in" => self.membership(start..middle, &ty, *operator, right)?,
                 _ => {
                     let mut other = self.value(right)?;
-                    if other == Type::Sint && self.adapt(start..middle, &ty, &other) {
+                    let is_shift = ["<<", ">>"].contains(&operator.text);
+                    if other == Type::Sint && !is_shift && self.adapt(start..middle, &ty, &other) {
                         ty = Type::Sint;
                     } else if ty == Type::Sint && self.adapt(middle..self.here(), &other, &ty) {
                         other = Type::Sint;
@@ -218,12 +235,19 @@ impl<'s> Checker<'s> {
     fn binary(&mut self, left: Type, Word { text, at }: Word, right: &Type) -> Result<Type> {
         let same = left == *right;
         let numbers = left.is_number() && right.is_number();
+        let integers = numbers && left != Type::Float && *right != Type::Float;
         let allowed = match text {
+            "<<" | ">>" => integers,
+            "&" | "|" | "^" => integers && same,
             _ if numbers => same || left == Type::Float || *right == Type::Float,
             "==" | "!=" => same,
             "+" => same && left == Type::String,
             _ => false,
         };
+        if let Some(bitwise) = look_up(&BITWISE, text).filter(|_| allowed) {
+            self.emit(at, Op::Bitwise(bitwise));
+            return Ok(left);
+        }
         match (look_up(&ARITHMETIC, text), look_up(&COMPARISONS, text)) {
             (Some(arithmetic), _) if allowed => {
                 self.emit(at, Op::Arithmetic(arithmetic));
@@ -240,6 +264,8 @@ impl<'s> Checker<'s> {
                 );
                 Err(if numbers {
                     mismatch.help("convert one side with `uint(…)` or `sint(…)`")
+                } else if ["&", "|"].contains(&text) && left == Type::Bool {
+                    mismatch.help(format!("for booleans, write `{text}{text}`"))
                 } else if text == "+" && [&left, right].contains(&&Type::String) {
                     mismatch.help("convert the other side with `string(…)` or `hex(…)`")
                 } else {

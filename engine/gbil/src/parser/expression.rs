@@ -1,4 +1,4 @@
-//! Expressions, with C's precedence.
+//! Expressions, with C's precedence, except that bitwise operators bind tighter than comparisons.
 
 use super::Parser;
 use crate::fault::{Result, fault};
@@ -11,8 +11,12 @@ fn precedence(operator: &str) -> Option<u8> {
         "&&" => 2,
         "==" | "!=" => 3,
         "<" | "<=" | ">" | ">=" | "in" | "not" => 4,
-        "+" | "-" => 5,
-        "*" | "/" | "%" => 6,
+        "|" => 5,
+        "^" => 6,
+        "&" => 7,
+        "<<" | ">>" => 8,
+        "+" | "-" => 9,
+        "*" | "/" | "%" => 10,
         _ => return None,
     })
 }
@@ -22,11 +26,26 @@ impl<'s> Parser<'s> {
         self.tighter_than(0)
     }
 
+    /// The next operator. A shift is two tokens, since `>>` also ends `list<list<uint>>`.
+    fn operator(&self) -> &'s str {
+        let (first, second) = (self.peek(), self.ahead(1));
+        match (first.text, second.text) {
+            ("<", "<") if second.at == first.at + 1 => "<<",
+            (">", ">") if second.at == first.at + 1 => ">>",
+            (text, _) => text,
+        }
+    }
+
     fn tighter_than(&mut self, floor: u8) -> Result<Expr<'s>> {
         let first = self.nested(Self::unary)?;
         let mut rest = Vec::new();
-        while let Some(level) = precedence(self.peek().text).filter(|&level| level > floor) {
+        while let Some(level) = precedence(self.operator()).filter(|&level| level > floor) {
+            let text = self.operator();
             let mut operator = self.take();
+            if text != operator.text {
+                operator.text = text;
+                self.take();
+            }
             if operator.text == "not" {
                 self.expect("in")?;
                 operator.text = "not in";
@@ -46,6 +65,7 @@ impl<'s> Parser<'s> {
         let operator = match self.peek().text {
             "!" => ExprKind::Not,
             "-" => ExprKind::Negate,
+            "~" => ExprKind::Complement,
             "*" => ExprKind::Dereference,
             _ => return self.postfix(),
         };

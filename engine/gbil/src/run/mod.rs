@@ -202,6 +202,8 @@ impl<'o> Machine<'o> {
             Op::Subject => subject.clone(),
             Op::Not => Value::Bool(matches!(self.pop(), Value::Bool(false))),
             Op::Negate => self.negate()?,
+            Op::Complement => self.complement()?,
+            Op::Bitwise(operator) => self.bitwise(operator)?,
             Op::Arithmetic(operator) => self.arithmetic(operator)?,
             Op::Compare(comparison) => self.compare(comparison)?,
             Op::Convert(conversion) => self.convert(conversion)?,

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt::{self, Write};
 
 use super::{ALLOCATION_STEPS, Machine, Result, ill_typed};
-use crate::code::{Arithmetic, Comparison, Conversion};
+use crate::code::{Arithmetic, Bitwise, Comparison, Conversion};
 use crate::lexer;
 use crate::value::Value;
 
@@ -73,6 +73,37 @@ impl Machine<'_> {
             Value::Float(value) => Ok(Value::Float(-value)),
             _ => ill_typed(),
         }
+    }
+
+    pub(super) fn complement(&mut self) -> Result<Value> {
+        match self.pop() {
+            Value::Uint(value) => Ok(Value::Uint(!value)),
+            Value::Sint(value) => Ok(Value::Sint(!value)),
+            _ => ill_typed(),
+        }
+    }
+
+    pub(super) fn bitwise(&mut self, operator: Bitwise) -> Result<Value> {
+        let (right, left) = (self.pop(), self.pop());
+        // In 128 bits, one calculation serves both types.
+        let wide = |value: &Value| match *value {
+            Value::Uint(value) => Ok(i128::from(value)),
+            Value::Sint(value) => Ok(i128::from(value)),
+            _ => ill_typed(),
+        };
+        let (a, b) = (wide(&left)?, wide(&right)?);
+        let result = match operator {
+            Bitwise::And => a & b,
+            Bitwise::Or => a | b,
+            Bitwise::Xor => a ^ b,
+            _ if b < 0 => return Err(format!("a shift by {b}, which is negative").into()),
+            Bitwise::ShiftLeft => a << b.min(64),
+            Bitwise::ShiftRight => a >> b.min(64),
+        };
+        Ok(match left {
+            Value::Uint(_) => Value::Uint(result as u64),
+            _ => Value::Sint(result as i64),
+        })
     }
 
     pub(super) fn arithmetic(&mut self, operator: Arithmetic) -> Result<Value> {

@@ -1,9 +1,11 @@
 //! Handlers and special identifiers. The first warrior is at 0x100, and the second at 0x200.
 
-use esilwars_battle::{Arch, Round};
+use esilwars_battle::{Address, Arch, Cpu, Round};
 
 use super::battles::{WIDTHS, play, play_as, play_rounds};
 use super::{fails, lines};
+use crate::field::Field;
+use crate::syntax::Scope;
 
 pub const IDLER: &str = "again: jmp again";
 pub const LOOPER: &str = "mov ecx, 3\nagain: nop\nloop again\nint3";
@@ -234,4 +236,38 @@ fn errors_in_handlers() {
         "`[ebx]` has no operand 1",
         |source| play(source, &["lea eax, [ebx]\nint3", IDLER]),
     );
+}
+
+#[test]
+fn a_mnemonic_is_never_a_prefix() {
+    let probe = "if ME { print($mnem); } @instruction";
+    let warrior = ".hex 3e7400\n.hex 2e7400\n.hex 6690\n.hex 6790\n.hex 67f8\n.hex f2eb00\n.hex 666a01\n.hex 67e300\nint3";
+    let printed = watch_as(Arch::X86_32, probe, warrior);
+    assert_eq!(printed, "je|je|xchg|nop|clc|jmp|push|jcxz|int3");
+    for (arch, prefix) in WIDTHS
+        .into_iter()
+        .flat_map(|arch| [0x66, 0x67, 0x2e, 0x3e, 0xf2, 0xf3, 0x48].map(|prefix| (arch, prefix)))
+    {
+        let (decoder, known) = (
+            arch.decoder(Cpu::R2wars, arch.start_mode()),
+            arch.set().mnemonics(),
+        );
+        for start in (0..=255).flat_map(|opcode| [[prefix, opcode, 0x10], [prefix, 0x0f, opcode]]) {
+            let window = std::array::from_fn(|index| start.get(index).copied().unwrap_or(0));
+            let mnemonic = decoder.describe(&window, Address(0)).mnemonic;
+            assert!(known.contains(&mnemonic), "{start:02x?}: {mnemonic}");
+        }
+    }
+}
+
+#[test]
+fn no_register_hides_a_field() {
+    for name in Arch::ALL.iter().flat_map(|arch| arch.profile().names()) {
+        assert!(
+            Scope::ALL
+                .iter()
+                .all(|&scope| Field::named(scope, name).is_none()),
+            "{name}"
+        );
+    }
 }

@@ -236,3 +236,36 @@ fn a_file_is_never_a_link_or_a_folder() {
     }
     assert_eq!(fs::read(elsewhere.path()).unwrap(), b"");
 }
+
+#[test]
+fn bitwise_operators() {
+    for (expression, wanted) in [
+        ("12 & 10", "8"),
+        ("1 | 6 ^ 7 & 5", "3"),
+        ("1 << 2 + 1", "8"),
+        ("6 & 1 == 0", "True"),
+        ("~0 >> 60", "15"),
+        ("-8 >> 1", "-4"),
+        ("-8 >> 99", "-1"),
+        ("~0 << 64", "0"),
+        ("-1 & ~7", "-8"),
+        ("1 << sint(63)", "9223372036854775808"),
+    ] {
+        let source = init(&format!("list<list<uint>> unused; print({expression});"));
+        assert_eq!(lines(run(&source)), wanted, "{expression}");
+    }
+    super::fails(&init("1 ^<< -1;"), "negative", run);
+}
+
+#[test]
+fn a_string_holds_any_ascii() {
+    let all: String = (1..128u8)
+        .map(char::from)
+        .filter(|c| !"\"\r".contains(*c))
+        .collect();
+    assert_eq!(
+        lines(run(&init(&format!("print(\"{all}\".len());")))),
+        "125"
+    );
+    assert_eq!(lines(run(&init(r#"print("C:\dir");"#))), r"C:\dir");
+}
