@@ -5,9 +5,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use esilwars_battle::{Address, Engine, Placement, Replay};
+use esilwars_battle::{Address, Engine, Placement, Replay, Rules};
 
-use crate::debugger::{Debugger, MatchRounds};
+use crate::debugger::{Debugger, MatchRounds, Options};
 use crate::options::{AssemblerOption, PlacementOptions, RulesOptions, number};
 use crate::output::{self, Out};
 
@@ -32,6 +32,9 @@ pub struct Debug {
     /// Answer each command with a line of JSON
     #[arg(long)]
     json: bool,
+    /// In a script, stop at the first command that fails, and exit with 1
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     rules: RulesOptions,
     #[command(flatten)]
@@ -59,11 +62,23 @@ fn is_replay(path: &Path) -> bool {
 
 impl Debug {
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        let rounds = match &self.files[..] {
-            [file] if is_replay(file) => self.recorded(file)?,
-            _ => self.fresh()?,
+        let (rounds, is_replay) = match &self.files[..] {
+            [file] if is_replay(file) => (self.recorded(file)?, true),
+            _ => (self.fresh()?, false),
         };
-        Debugger::new(rounds, self.round, self.json)?.serve(out)
+        let options = Options {
+            round: self.round,
+            is_json: self.json,
+            is_strict: self.strict,
+        };
+        let load = move |rules: &Rules| {
+            ensure!(
+                !is_replay,
+                "a replay holds its warriors as they were; to edit them, debug their files"
+            );
+            self.assembler.load_all(&self.files, rules)
+        };
+        Debugger::new(rounds, Box::new(load), &options)?.serve(out)
     }
 
     fn recorded(&self, file: &Path) -> Result<MatchRounds> {

@@ -8,6 +8,7 @@ use esilwars_inspect::words::span;
 use esilwars_inspect::{Breakpoints, Event, Trigger};
 
 use super::sandbox::{self, Scratch};
+use super::values::SIZES;
 use super::{Debugger, Request};
 use crate::options::number;
 
@@ -71,7 +72,7 @@ impl Debugger {
         self.say(format!("{kind} {number}: {text}"));
     }
 
-    fn list_breakpoints(&mut self) -> Result<()> {
+    pub(super) fn list_breakpoints(&mut self) -> Result<()> {
         let lines = Vec::from_iter(self.breakpoints.iter().map(|(number, trigger)| {
             let (kind, text) = describe(trigger, &self.rounds.warriors);
             format!("{kind} {number}: {text}")
@@ -113,7 +114,13 @@ impl Debugger {
             return self.list_breakpoints();
         }
         let is_sum = |(left, right): &(&str, &str)| {
-            left.trim_end().ends_with(['+', '-']) || right.starts_with(['+', '-'])
+            let is_open = left.matches('[').count() > left.matches(']').count();
+            let is_sized =
+                right.starts_with('[') && SIZES.iter().any(|size| left.ends_with(size.0));
+            is_open
+                || is_sized
+                || left.trim_end().ends_with(['+', '-', '*'])
+                || right.starts_with(['+', '-', '*'])
         };
         let parts = request
             .arguments

@@ -47,6 +47,7 @@ const ALL: &[Command] = &[
     command(&["aecb", "dcb"], &["reverse", "reverse-continue", "rc"], "", D::resume_back, "Go back to the last breakpoint or watchpoint, or to the start."),
     command(&[], &["goto", "tick"], "[TICK | +N | -N | end]", D::go_to, "Go to a tick, past any breakpoints."),
     command(&[], &["restart", "reset"], "", D::restart, "Go to tick 0, and forget all edits."),
+    command(&["oo"], &["reload"], "", D::reload, "Read the warriors' files again, and restart this round."),
     command(&[], &["round"], "[NUMBER]", D::switch_round, "Open another round of the match, from 1."),
     command(&[], &["warrior"], "[NUMBER | NAME]", D::switch_warrior, "Choose the warrior that commands are about, from 0."),
     command(&[], &["info", "status", "where"], "", D::info, "Show the tick, and where each warrior is."),
@@ -67,9 +68,10 @@ const ALL: &[Command] = &[
     command(&["pxq"], &["qwords"], "[LENGTH]", D::dump_words::<8>, "Show memory as 64-bit words."),
     command(&["p8"], &["hex"], "[LENGTH]", D::dump_hex, "Show memory as one line of hex."),
     command(&["wx"], &["poke"], "HEX", D::write_hex, "Write bytes."),
+    command(&["wa"], &["assemble", "asm"], "INSTRUCTION", D::write_assembly, "Assemble an instruction, and write its bytes."),
     command(&["w"], &["write"], "TEXT", D::write_text, "Write text."),
     command(&["s"], &["seek"], "[ADDRESS]", D::seek_to, "Set where commands read and write, until the next move."),
-    command(&["?v"], &["print", "p"], "VALUE", D::print_value, "Print a sum of numbers, registers and labels."),
+    command(&["?v"], &["print", "p"], "VALUE", D::print_value, "Print a sum of numbers, registers, labels and memory, such as [esp+4]."),
     command(&["e"], &["set"], "[NAME[=true|false]]", D::configure, "Have pd show ESIL (asm.esil), effects (asm.emu) or strings (emu.str)."),
     command(&["?"], &["help", "h"], "[COMMAND]", help, "List the commands, or explain one."),
     command(&["q", "q!"], &["quit", "exit"], "", quit, "Leave."),
@@ -85,7 +87,7 @@ why                  explain a death     | warrior N          switch warrior
 info                 where everyone is   | jump         aeip  set ip to the seek
 
 break [ADDR] [if ESIL]  db    stop there, or when it holds; alone, list all
-watch ADDR [LENGTH]     dbw   stop at a write; rwatch breakpoints at a read
+watch ADDR [LENGTH]     dbw   stop at a write; rwatch stops at a read
 delete [N]              db-   drop one of them, or all
 
 regs [R[=V]]  ar     show, set registers | eval ESIL    ae    run an expression
@@ -93,11 +95,12 @@ list [N]      pd     disassemble         | explain [X]  aev   ESIL word by word
 dump [N]      px     show memory         | analyse      ao    about an opcode
 dwords, qwords, hex  (pxw, pxq, p8)      | poke HEX     wx    write bytes
 seek ADDR     s      look elsewhere      | write TEXT   w     write text
-print VALUE   ?v     work out a value    | quit         q
+print VALUE   ?v     work out a value    | assemble X   wa    write code
+reload        oo     read the files anew | quit         q
 set NAME=true e      have pd show more: asm.esil, asm.emu, emu.str
 
 10aes repeats, a;b chains, px@ADDR looks there, ao~esil filters, \"…\" quotes.
-An address is a sum of numbers, registers and labels. help COMMAND says more.";
+A value sums numbers, registers, labels and [memory]. help COMMAND says more.";
 
 pub fn names() -> impl Iterator<Item = &'static str> {
     ALL.iter().flat_map(Command::names)
@@ -176,7 +179,7 @@ mod tests {
 
     #[test]
     fn help_fits_a_screen_and_names_every_command() {
-        assert!(OVERVIEW.lines().count() <= 22);
+        assert!(OVERVIEW.lines().count() <= 23);
         let texts = ALL.iter().map(Command::help).chain([OVERVIEW.into()]);
         for text in texts {
             assert!(

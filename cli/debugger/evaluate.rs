@@ -3,6 +3,7 @@
 use anyhow::{Result, bail, ensure};
 use esilwars_esil::{Action, Cursor, Hooks, Interpreter, Problem};
 
+use super::walk::{KEYS, Walk};
 use super::{Debugger, Request, sandbox};
 use crate::commands::esil::point_at;
 
@@ -86,33 +87,39 @@ impl Debugger {
             .map(|span| span.len().min(20))
             .fold(4, usize::max);
         rows.push(format!("  #  {:width$}  stack", "word"));
-        let mut failure = None;
+        let (mut failure, mut steps) = (None, Vec::new());
         while let Some(index) = cursor.next_word(&expression) {
-            if rows.len() > MAX_ROWS {
-                rows.push("… and it goes on".into());
+            let span = expression.spans()[index].clone();
+            if steps.len() == MAX_ROWS {
+                steps.push((span, "… and it goes on".into()));
                 break;
             }
-            let (outcome, mut effects) = sandbox.effects(|sandbox| {
+            let (outcome, effects) = sandbox.effects(|sandbox| {
                 sandbox
                     .interpreter
                     .step(&expression, &mut cursor, &mut sandbox.memory, &mut ())
             });
-            match outcome {
-                Ok(stop) => effects.extend(stop.map(|stop| format!("stopped by {stop}"))),
+            let stop = match outcome {
+                Ok(stop) => stop.map(|stop| format!("stopped by {stop}")),
                 Err(error) => {
                     failure = Some(point_at(text, &error, sandbox.profile));
                     break;
                 }
-            }
-            let (word, stack) = (
-                &text[expression.spans()[index].clone()],
-                show_stack(&sandbox.interpreter),
-            );
-            rows.push(
-                format!("{index:>3}  {word:width$}  {stack}  {}", effects.join(" "))
-                    .trim_end()
-                    .into(),
-            );
+            };
+            let (word, stack) = (&text[span.clone()], show_stack(&sandbox.interpreter));
+            let effects =
+                Vec::from_iter(effects.iter().map(ToString::to_string).chain(stop)).join(" ");
+            let row = format!("{index:>3}  {word:width$}  {stack}  {effects}");
+            steps.push((span, row.trim_end().to_owned()));
+        }
+        // An expression that fails is shown whole, so that the error follows its last row.
+        if request.is_watched && failure.is_none() && steps.len() > 1 {
+            let mut walk = Walk::new(text, steps);
+            rows.insert(0, KEYS.into());
+            rows.push(walk.show(0).trim_end().into());
+            self.walk = Some(walk);
+        } else {
+            rows.extend(steps.into_iter().map(|step| step.1));
         }
         self.say(rows.join("\n"));
         failure.map_or(Ok(()), |failure| bail!(failure))

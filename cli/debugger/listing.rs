@@ -42,12 +42,15 @@ impl Settings {
             .interpreter
             .registers
             .set(counter, instruction.end().0);
-        let (outcome, mut comments) = sandbox.effects(|sandbox| {
+        let (outcome, effects) = sandbox.effects(|sandbox| {
             sandbox
                 .interpreter
                 .run(&expression, &mut sandbox.memory, &mut ())
         });
-        comments.retain(|_| self.shows_effects);
+        let shown = effects.iter().filter(|_| self.shows_effects);
+        let mut comments: Vec<_> = shown
+            .map(|effect| format!("{effect} (was {})", effect.old))
+            .collect();
         comments.extend(outcome?.map(|stop| format!("dies: {stop}")));
         let value = |register: Register| Address(sandbox.interpreter.registers.get(register));
         if analysis.kind == Kind::ConditionalJump {

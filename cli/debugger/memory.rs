@@ -74,7 +74,7 @@ impl Debugger {
         Ok(())
     }
 
-    fn write(&mut self, start: Address, bytes: &[u8]) -> Result<()> {
+    pub(super) fn write(&mut self, start: Address, bytes: &[u8]) -> Result<()> {
         ensure!(!bytes.is_empty(), "there is nothing to write");
         let mut sandbox = self.sandbox();
         for (offset, &byte) in bytes.iter().enumerate() {

@@ -3,6 +3,7 @@
 
 mod breakpoints;
 mod commands;
+mod edit;
 mod evaluate;
 mod interrupt;
 mod listing;
@@ -12,8 +13,10 @@ mod prompt;
 mod sandbox;
 mod syntax;
 mod values;
+mod walk;
 
 use std::fmt::{Display, Write};
+use std::io::{self, IsTerminal};
 
 use anyhow::{Context, Result, ensure};
 use esilwars_battle::{Address, Engine, Placement, Round, Rules, Warrior, WarriorId};
@@ -26,6 +29,7 @@ use commands::Command;
 use listing::Settings;
 use sandbox::{Changes, Sandbox, Scratch};
 use syntax::Call;
+use walk::Walk;
 
 const MAX_REPEATS: u64 = 100_000;
 
@@ -54,6 +58,17 @@ impl MatchRounds {
     }
 }
 
+/// Reads the warriors' files again.
+pub type Loader = Box<dyn Fn(&Rules) -> Result<Vec<Warrior>>>;
+
+/// What the command line asks for.
+pub struct Options {
+    pub round: usize,
+    pub is_json: bool,
+    /// A script ends at its first error.
+    pub is_strict: bool,
+}
+
 /// What a command is given.
 struct Request<'a> {
     arguments: &'a str,
@@ -63,10 +78,13 @@ struct Request<'a> {
     times: u64,
     /// Whether a move tells where it ends. radare2's own commands are silent in a script.
     is_chatty: bool,
+    /// Whether its output goes as it is to someone who can answer.
+    is_watched: bool,
 }
 
 pub struct Debugger {
     rounds: MatchRounds,
+    load: Loader,
     round_number: usize,
     timeline: Timeline,
     /// The one that commands are about.
@@ -78,30 +96,40 @@ pub struct Debugger {
     settings: Settings,
     /// What the running command has printed.
     said: String,
+    /// The expression that `aev` is stepping through.
+    walk: Option<Walk>,
     is_json: bool,
+    is_strict: bool,
     is_interactive: bool,
+    /// A command of a strict script has failed.
+    has_failed: bool,
     has_quit: bool,
 }
 
 impl Debugger {
-    pub fn new(rounds: MatchRounds, round_number: usize, is_json: bool) -> Result<Self> {
+    pub fn new(rounds: MatchRounds, load: Loader, options: &Options) -> Result<Self> {
         Ok(Debugger {
-            timeline: rounds.open(round_number)?,
+            timeline: rounds.open(options.round)?,
             rounds,
-            round_number,
+            load,
+            round_number: options.round,
             warrior: WarriorId(0),
             seek: None,
             breakpoints: Breakpoints::default(),
             scratch: Scratch::default(),
             settings: Settings::default(),
             said: String::new(),
-            is_json,
+            walk: None,
+            is_json: options.is_json,
+            is_strict: options.is_strict,
+            has_failed: false,
             is_interactive: false,
             has_quit: false,
         })
     }
 
-    /// Runs the commands of a line. One that is bad prints its error, and the rest go on.
+    /// Runs the commands of a line. One that is bad prints its error, and the rest go on
+    /// unless the script is strict.
     fn run_line(&mut self, mut line: &str, out: Out<'_>) -> Result<()> {
         while let Some(call) = syntax::next_call(&mut line).filter(|_| self.goes_on()) {
             let found = call.and_then(|call| Ok((commands::find(call.name)?, call)));
@@ -122,7 +150,7 @@ impl Debugger {
     }
 
     fn goes_on(&self) -> bool {
-        !self.has_quit && !interrupt::is_raised()
+        !self.has_quit && !self.has_failed && !interrupt::is_raised()
     }
 
     fn run_call(&mut self, command: &Command, call: &Call, times: u64) -> Result<()> {
@@ -140,6 +168,10 @@ impl Debugger {
             at: call.at.map_or(Ok(self.here()), |at| self.address(at))?,
             times,
             is_chatty: self.is_interactive || command.plain.contains(&call.name),
+            is_watched: self.is_interactive
+                && !self.is_json
+                && call.filter.is_none()
+                && io::stdout().is_terminal(),
         };
         (command.run)(self, &request)
     }
@@ -161,6 +193,7 @@ impl Debugger {
         }
         out.flush()?;
         error.into_iter().for_each(output::error);
+        self.has_failed |= error.is_some() && self.is_strict && !self.is_interactive;
         Ok(())
     }
 

@@ -2,7 +2,6 @@
 
 use anyhow::{Context, Result, ensure};
 use esilwars_battle::{Address, Round, Step, Tick, WarriorId};
-use esilwars_esil::Kind;
 use esilwars_inspect::{Event, words};
 use esilwars_text::printable;
 
@@ -20,19 +19,27 @@ enum Halt {
     Breakpoint(String),
 }
 
-/// Whether `step`, which has just jumped, left a return address. `stack` is the stack pointer before it.
-fn is_call(step: &Step, round: &Round, stack: Option<Address>) -> bool {
-    let warrior = step.warrior;
-    match round.arch(warrior).set().link_register() {
-        // The lowest bit of a return address may hold the mode to return to.
+/// Where `step` will return to, if it was a call. `stack` is the stack pointer before it.
+fn return_address(step: &Step, round: &Round, stack: Option<Address>) -> Option<Address> {
+    let (warrior, arch) = (step.warrior, round.arch(step.warrior));
+    let next = step.address.plus(step.length.into());
+    let is_call = || {
+        let window = std::array::from_fn(|offset| round.byte(step.address.plus(offset)));
+        let decoder = arch.decoder(round.cpu(), round.mode(warrior, step.address));
+        decoder.describe(&window, step.address).flow.name() == "call"
+    };
+    let address = match arch.set().link_register() {
         Some(link) => {
-            round.registers(warrior).get(link) & !1 == step.address.plus(step.length.into()).0
+            // The lowest bit of a return address may hold the mode to return to.
+            let link = Address(round.registers(warrior).get(link) & !1);
+            let is_after_slot = || link == next.plus(step.length.into()) && is_call();
+            (link == next || is_after_slot()).then_some(link)
         }
         None => {
-            round.sp(warrior) < stack
-                && round.instruction(warrior, step.address).analysis().kind == Kind::Call
+            (round.ip(warrior) != next && round.sp(warrior) != stack && is_call()).then_some(next)
         }
-    }
+    };
+    address.filter(|&address| address != round.ip(warrior))
 }
 
 impl Debugger {
@@ -161,11 +168,17 @@ impl Debugger {
         self.forward(request, |event, _| {
             let (step, round) = (event.step, event.round);
             let (ip, sp) = (round.ip(warrior), round.sp(warrior));
-            let next = step.address.plus(step.length.into());
             match awaited {
-                // A deeper call of a recursion returns to the same address, with a lower stack.
-                Some((address, frame)) if ip == address && sp >= frame => awaited = None,
-                None if ip != next && is_call(step, round, stack) => awaited = Some((next, stack)),
+                // A deeper call of a recursion returns to the same address, with more on the stack.
+                Some((address, frame, is_upward))
+                    if ip == address && (sp == frame || (sp < frame) == is_upward) =>
+                {
+                    awaited = None
+                }
+                None => {
+                    awaited = return_address(step, round, stack)
+                        .map(|address| (address, stack, sp > stack))
+                }
                 _ => {}
             }
             stack = sp;

@@ -1,6 +1,7 @@
 //! Where typed ESIL runs: a draft of one warrior's registers and of memory, which can be kept or dropped.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -117,6 +118,19 @@ pub struct Sandbox<'a> {
     pub profile: &'static Profile,
 }
 
+/// A changed register, or a run of written bytes. It displays without what it held before.
+pub struct Effect {
+    place: String,
+    pub old: String,
+    new: String,
+}
+
+impl fmt::Display for Effect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}={}", self.place, self.new)
+    }
+}
+
 /// What a sandbox ended with.
 pub struct Changes {
     interpreter: Interpreter<'static>,
@@ -198,21 +212,40 @@ impl Sandbox<'_> {
     }
 
     /// Runs `part`, and gives the registers that it changes and the bytes that it writes.
-    pub fn effects<T>(&mut self, part: impl FnOnce(&mut Self) -> T) -> (T, Vec<String>) {
+    pub fn effects<T>(&mut self, part: impl FnOnce(&mut Self) -> T) -> (T, Vec<Effect>) {
         let (before, earlier) = (
             self.interpreter.registers.clone(),
             self.memory.written.clone(),
         );
         let outcome = part(self);
-        let mut effects: Vec<_> =
-            crate::trace::changed_registers(self.profile, &before, &self.interpreter.registers)
-                .map(|(name, value)| format!("{name}={value:#x}"))
-                .collect();
+        let changed =
+            crate::trace::changed_registers(self.profile, &before, &self.interpreter.registers);
+        let effect = |(name, value): (&str, u64)| {
+            let old = self
+                .profile
+                .register(name)
+                .map_or(0, |register| before.get(register));
+            Effect {
+                place: name.into(),
+                old: format!("{old:#x}"),
+                new: format!("{value:#x}"),
+            }
+        };
+        let mut effects: Vec<_> = changed.map(effect).collect();
+        let unchanged = Draft {
+            written: earlier,
+            ..self.memory
+        };
         let mut fresh: Vec<_> = self.memory.written.iter().collect();
-        fresh.retain(|&(address, byte)| earlier.get(address) != Some(byte));
+        fresh.retain(|&(address, byte)| unchanged.written.get(address) != Some(byte));
         for run in fresh.chunk_by(|left, right| left.0.plus(1) == *right.0) {
             let bytes: Vec<u8> = run.iter().map(|entry| *entry.1).collect();
-            effects.push(format!("[{}]={}", run[0].0, hex::encode(bytes)));
+            let old: Vec<u8> = run.iter().map(|entry| unchanged.byte(*entry.0)).collect();
+            effects.push(Effect {
+                place: format!("[{}]", run[0].0),
+                old: hex::encode(old),
+                new: hex::encode(bytes),
+            });
         }
         (outcome, effects)
     }

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, anyhow, ensure};
 use esilwars_battle::{Address, Instruction, Warrior, WarriorId};
-use esilwars_esil::Register;
+use esilwars_esil::{Memory, Register};
 use esilwars_text::closest;
 
 use super::{Debugger, Request, sandbox};
@@ -10,6 +10,24 @@ use crate::options::number;
 
 /// radare2's `$r`: the rows of a screen.
 const ROWS: u64 = 20;
+
+/// What may come before `[`, and how many bytes it reads.
+pub const SIZES: [(&str, u8); 4] = [("byte", 1), ("word", 2), ("dword", 4), ("qword", 8)];
+const MAX_NESTING: usize = 32;
+
+/// The parts of `text` between the marks that are in no brackets, each with the mark before it.
+fn split_outside<'a>(text: &'a str, marks: &[char]) -> Vec<(char, &'a str)> {
+    let (mut parts, mut depth, mut start, mut mark) = (Vec::new(), 0, 0, ' ');
+    for (at, c) in text.char_indices() {
+        depth += i64::from(c == '[') - i64::from(c == ']');
+        if depth == 0 && marks.contains(&c) {
+            parts.push((mark, text[start..at].trim()));
+            (mark, start) = (c, at + 1);
+        }
+    }
+    parts.push((mark, text[start..].trim()));
+    parts
+}
 
 pub fn unknown<S: AsRef<str>>(
     kind: &str,
@@ -81,19 +99,39 @@ impl Debugger {
         found.ok_or_else(|| unknown("register", name, profile.names()))
     }
 
-    /// A sum or difference of numbers, registers and labels.
+    /// Sums, differences and products of numbers, registers, labels and memory.
     pub(super) fn value(&self, text: &str) -> Result<u64> {
-        let (labels, text) = (self.labels(), text.trim());
+        self.sum(text.trim(), &self.labels(), 0)
+    }
+
+    fn sum(&self, text: &str, labels: &[(String, Address)], depth: usize) -> Result<u64> {
+        ensure!(
+            depth <= MAX_NESTING,
+            "brackets nest deeper than {MAX_NESTING}"
+        );
         let label = |name: &str| {
             labels
                 .iter()
                 .find(|label| label.0 == name)
                 .map(|label| label.1.0)
         };
-        let term = |word: &str| match word {
+        // A warrior's name can hold a hyphen.
+        if let Some(value) = label(text) {
+            return Ok(value);
+        }
+        let factor = |word: &str| match word {
             "" => Err(anyhow!("a number, register or label is missing")),
             "$$" => Ok(self.here().0),
             "$r" => Ok(ROWS),
+            _ if let Some((size, rest)) = word.split_once('[') => {
+                let inside = rest
+                    .strip_suffix(']')
+                    .with_context(|| format!("`{word:.60}` does not end with `]`"))?;
+                self.read_word(
+                    size.trim(),
+                    Address(self.sum(inside.trim(), labels, depth + 1)?),
+                )
+            }
             _ if word.starts_with(|c: char| c.is_ascii_digit()) => {
                 number(word).map_err(|error| anyhow!("`{word}`: {error}"))
             }
@@ -108,25 +146,32 @@ impl Debugger {
                 })
                 .ok_or_else(|| unknown("register or label", word, self.names())),
         };
-        // A warrior's name can hold a hyphen.
-        if let Some(value) = label(text) {
-            return Ok(value);
-        }
-        let (mut sum, mut is_negative) = (0u64, text.starts_with('-'));
-        let mut rest = &text[usize::from(is_negative)..];
-        loop {
-            let (word, after) = rest.split_at(rest.find(['+', '-']).unwrap_or(rest.len()));
-            let value = term(word.trim())?;
-            sum = sum.wrapping_add(if is_negative {
-                value.wrapping_neg()
-            } else {
-                value
-            });
-            if after.is_empty() {
-                return Ok(sum);
+        let mut sum = 0u64;
+        for (sign, term) in split_outside(text, &['+', '-'])
+            .into_iter()
+            .skip(text.starts_with('-').into())
+        {
+            let mut product = if sign == '-' { u64::MAX } else { 1 };
+            for (_, word) in split_outside(term, &['*']) {
+                product = product.wrapping_mul(factor(word)?);
             }
-            (is_negative, rest) = (after.starts_with('-'), &after[1..]);
+            sum = sum.wrapping_add(product);
         }
+        Ok(sum)
+    }
+
+    /// Without a size, as many bytes as an address has.
+    fn read_word(&self, size: &str, address: Address) -> Result<u64> {
+        let bytes = match SIZES
+            .iter()
+            .find(|known| known.0.eq_ignore_ascii_case(size))
+        {
+            Some(&(_, bytes)) => bytes,
+            None if size.is_empty() => self.round().arch(self.warrior).profile().bits() / 8,
+            None => return Err(unknown("size", size, SIZES.map(|known| known.0))),
+        };
+        let value = self.sandbox().memory.peek(address.0, bytes);
+        value.with_context(|| format!("{address} is outside the arena and the stack"))
     }
 
     /// The labels and registers that a value can name.

@@ -3,8 +3,11 @@
 #[path = "../support/capped.rs"]
 mod capped;
 mod debugger;
+mod editing;
 mod probes;
 mod radare2;
+#[cfg(target_os = "linux")]
+mod terminal;
 mod tutorial;
 
 use std::fs;

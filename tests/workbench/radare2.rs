@@ -79,8 +79,11 @@ fn disassembly() {
         holds(&listing, "0x00000001    89e5           esp,ebp,=\n");
     }
     let emulated = typed(PROLOGUE, "e asm.emu = true\npd 2\nar ebp");
-    holds(&emulated, "esp=0x177ffc [0x177ffc]=00801700\n");
-    holds(&emulated, "; ebp=0x177ffc\n0x00178000\n");
+    holds(
+        &emulated,
+        "esp=0x177ffc (was 0x178000) [0x177ffc]=00801700 (was 00000000)\n",
+    );
+    holds(&emulated, "; ebp=0x177ffc (was 0x178000)\n0x00178000\n");
     for setting in ["emu.str", "asm.emustr"] {
         let listing = typed(
             "nop\nmov eax, 0x80\ntest eax, eax\njnz 0",

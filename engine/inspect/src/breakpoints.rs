@@ -134,6 +134,17 @@ impl Breakpoints {
         })
     }
 
+    /// Gives each anchor the offset that its code has in a new version of its warrior.
+    pub fn move_anchors(&mut self, new_offset: impl Fn(WarriorId, usize) -> usize) {
+        for (owner, offset) in self
+            .all
+            .values_mut()
+            .filter_map(|(_, anchor)| anchor.as_mut())
+        {
+            *offset = new_offset(*owner, *offset);
+        }
+    }
+
     /// Moves those with an anchor to where another round has that code.
     pub fn follow(&mut self, placement: &Placement) {
         for (trigger, anchor) in self.all.values_mut() {
