@@ -168,6 +168,16 @@ impl Reader {
         Ok(())
     }
 
+    /// Reads a word that [`Conventions::is_mnemonic`] accepts.
+    pub fn mnemonic<'a>(&self, line: &mut Cursor<'_, 'a>) -> Outcome<Token<'a>> {
+        let known = line
+            .peek()
+            .filter(|token| (self.conventions.is_mnemonic)(&token.lower()));
+        let token = known.ok_or_else(|| self.unknown_instruction(line))?;
+        line.skip(1);
+        Ok(token)
+    }
+
     /// The fault for a line that starts with no known mnemonic, with a suggestion.
     pub fn unknown_instruction(&self, line: &Cursor) -> Fault {
         let Some(mnemonic) = line.peek().filter(Token::is_name) else {

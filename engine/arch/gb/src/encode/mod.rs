@@ -40,13 +40,7 @@ impl Encoder for GameBoyEncoder {
     }
 
     fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>> {
-        let Some(token) = line
-            .peek()
-            .filter(|token| (CONVENTIONS.is_mnemonic)(&token.lower()))
-        else {
-            return Err(reader.unknown_instruction(line));
-        };
-        line.skip(1);
+        let token = reader.mnemonic(line)?;
         let (written, mut operands) = (token.lower(), Vec::new());
         let is_transfer = ["jp", "jr", "call", "ret"].contains(&written.as_str());
         while !line.rest.is_empty() && (operands.is_empty() || line.eat(",")) {

@@ -40,13 +40,7 @@ impl Encoder for I8051Encoder {
     }
 
     fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>> {
-        let Some(token) = line
-            .peek()
-            .filter(|token| (CONVENTIONS.is_mnemonic)(&token.lower()))
-        else {
-            return Err(reader.unknown_instruction(line));
-        };
-        line.skip(1);
+        let token = reader.mnemonic(line)?;
         let mut operands = Vec::new();
         while !line.rest.is_empty() && (operands.is_empty() || line.eat(",")) {
             operands.push(operand::parse(line, reader)?);

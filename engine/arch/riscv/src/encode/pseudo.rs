@@ -27,6 +27,8 @@ pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Outco
     job.compresses &= !matches!(
         (name, arguments),
         ("jal", _)
+            | ("li", [Register(profile::ZERO), Number(0)])
+            | ("mv", [_, Register(profile::ZERO)])
             | ("jr" | "jalr", [Memory(..)] | [_, _, ..])
             | ("add", [_, Register(profile::ZERO), Number(_)])
     );
@@ -56,6 +58,12 @@ pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Outco
         ("sgtz", &[rd, rs]) => job.emit("slt", &[rd, ZERO, rs]),
         ("sgt" | "sgtu", &[rd, left, right]) => {
             job.emit(&name.replace('g', "l"), &[rd, right, left])
+        }
+        ("add", &[Register(rd), Register(rs), zero @ Number(0)]) => {
+            match std::mem::take(&mut job.compresses) && rd == rs {
+                true => job.emit("c.addi", &[Register(rd), zero]),
+                false => job.emit("addi", arguments),
+            }
         }
         ("sltu", [_, _, Number(_)]) => job.emit("sltiu", arguments),
         (
@@ -157,11 +165,13 @@ fn branch(job: &mut Job, name: &str, [left, right]: [Argument; 2], target: i64) 
         "lt" => "ge",
         _ => "lt",
     };
+    let (name, start) = (format!("b{opposite}{}", &name[3..]), job.bytes.len());
+    job.emit(&name, &[left, right, Number(job.here() + 8)])?;
+    if job.bytes.len() == start + 2 {
+        job.bytes.truncate(start);
+        job.emit(&name, &[left, right, Number(job.here() + 6)])?;
+    }
     job.compresses = false;
-    job.emit(
-        &format!("b{opposite}{}", &name[3..]),
-        &[left, right, Number(job.here() + 8)],
-    )?;
     job.emit("jal", &[ZERO, Number(target)])
 }
 

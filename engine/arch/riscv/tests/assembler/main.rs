@@ -33,11 +33,12 @@ fn compare(set: RiscVSet, options: &'static str) {
             .replace('<', "(")
             .replace('>', ")")
     };
-    // We also take a compressed shift by 0, which is a hint.
-    let is_hint = |line: &str, _: &Answer, theirs: &Answer| {
-        theirs.is_err() && line.contains("c.s") && (line.ends_with(" 0") || line.ends_with("-0"))
+    // We also take a compressed shift by 0, which is a hint, and compress a -1 written as 0xffffffff.
+    let is_known = |line: &str, _: &Answer, theirs: &Answer| match theirs {
+        Ok(_) => line.starts_with(".option rvc") && line.ends_with(" 0xffffffff"),
+        Err(_) => line.contains("c.s") && (line.ends_with(" 0") || line.ends_with("-0")),
     };
-    gnu.compare(draw, |source| assembled(set, source), is_hint);
+    gnu.compare(draw, |source| assembled(set, source), is_known);
 }
 
 #[test]
