@@ -2,9 +2,9 @@
 ; a cost of 16. No instruction gives its address, but it starts with sp = 0x8000 + address. From
 ; there it bombs downward in long strides, and wraps round at the bottom of the arena.
 
-.equ STRIDE, 44
+.equ STRIDE, 48                 ; a multiple of 16, so that no bomb lands on our loop
 
-        ld hl, sp + 2           ; so that no push starts below address 0
+        ld hl, sp + 6           ; each push then starts at a multiple of 4, and never below 0
         ld bc, 0xffff           ; no instruction on x86, and a call of 0x38 on the Game Boy
         ld de, -STRIDE
 again:  add hl, de

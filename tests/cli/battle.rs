@@ -159,13 +159,27 @@ fn our_warriors_live_alone_and_each_can_win() {
                 "{warrior} at {address}"
             );
         }
-        assert!(
-            (0..8).any(
-                |seed| json(&["battle", warrior, &target, "--seed", &seed.to_string()])["winner"]
-                    == 0
-            ),
-            "{warrior}"
-        );
+        let is_for_hardware = std::fs::read_to_string(warrior)
+            .unwrap()
+            .contains("for `--cpu hardware`");
+        let cpu = if is_for_hardware {
+            "hardware"
+        } else {
+            "r2wars"
+        };
+        let wins = |seed: u8| {
+            json(&[
+                "battle",
+                warrior,
+                &target,
+                "--cpu",
+                cpu,
+                "--seed",
+                &seed.to_string(),
+            ])["winner"]
+                == 0
+        };
+        assert!((0..8).any(wins), "{warrior}");
     }
 }
 
