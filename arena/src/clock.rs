@@ -10,6 +10,8 @@ pub(crate) enum Speed {
 }
 
 impl Speed {
+    pub const USUAL: Speed = Speed::TicksPerSecond(60);
+
     fn presets() -> impl DoubleEndedIterator<Item = Speed> {
         [1, 2, 5, 10, 20, 60, 120, 250, 500, 2000, 10_000, 100_000]
             .into_iter()
@@ -46,6 +48,8 @@ impl fmt::Display for Speed {
 
 pub(crate) struct Clock {
     pub speed: Speed,
+    /// Whether nobody has chosen the speed, so that a show may.
+    pub is_free: bool,
     pub is_running: bool,
     /// What is left of a wait on a death, a result or a card.
     hold: Duration,
@@ -54,13 +58,18 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    pub fn new(speed: Speed) -> Self {
+    pub fn new(chosen: Option<Speed>) -> Self {
         Clock {
-            speed,
+            speed: chosen.unwrap_or(Speed::USUAL),
+            is_free: chosen.is_none(),
             is_running: true,
             hold: Duration::ZERO,
             fraction: 0.0,
         }
+    }
+
+    pub fn choose(&mut self, speed: Speed) {
+        (self.speed, self.is_free) = (speed, false);
     }
 
     /// Stands still for the time that it takes to read something; at full speed, for a tenth of it.

@@ -8,6 +8,7 @@ mod capture;
 mod clock;
 mod open;
 mod options;
+mod pace;
 mod playback;
 mod session;
 mod show;

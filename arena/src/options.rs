@@ -1,6 +1,7 @@
 //! The command line.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use esilwars_battle::Tick;
 use esilwars_flags::{AssemblerOption, PlacementOptions, RulesOptions};
@@ -18,7 +19,7 @@ use crate::show::Scene;
   esilwars-arena
   esilwars-arena dwarf.x86-32.asm imp.x86-32.asm --seed 7
   esilwars-arena match.replay --round 2 --tick 100
-  esilwars-arena warriors/ --fullscreen
+  esilwars-arena warriors/ --fullscreen --minutes 10
   esilwars-arena a.asm b.asm --at 0x100,0x300 --screenshot frame.png --tick 200
   esilwars-arena a.asm b.asm --seed 7 --gif round.gif"
 )]
@@ -42,9 +43,9 @@ pub struct Options {
     /// Start paused at this tick, or at the round's end if that comes first
     #[arg(long, value_name = "N", value_parser = |text: &str| number(text).map(Tick))]
     pub(crate) tick: Option<Tick>,
-    /// Ticks a second, or `max`
-    #[arg(long, value_name = "N", default_value = "60", value_parser = speed)]
-    pub(crate) speed: Speed,
+    /// Ticks a second, or `max` [default: 60; a show paces each round by its length]
+    #[arg(long, value_name = "N", value_parser = speed)]
+    pub(crate) speed: Option<Speed>,
     /// The window's size in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
     pub(crate) size: [u16; 2],
@@ -69,6 +70,12 @@ pub(crate) struct Setup {
     pub rules: RulesOptions,
     #[command(flatten)]
     pub assembler: AssemblerOption,
+    /// Cut a tournament's show to about this many minutes, by showing only its closest matches
+    #[arg(long, value_name = "N", value_parser = minutes)]
+    pub minutes: Option<Duration>,
+    /// The value of `--speed`, by which a show reckons its length.
+    #[arg(skip)]
+    pub speed: Option<Speed>,
 }
 
 /// From a number that counts from 1 to an index.
@@ -76,6 +83,13 @@ fn ordinal(text: &str) -> Result<usize, String> {
     number::<usize>(text)?
         .checked_sub(1)
         .ok_or("the first is 1".into())
+}
+
+fn minutes(text: &str) -> Result<Duration, &'static str> {
+    let minutes = text.parse::<f64>().ok().filter(|&minutes| minutes > 0.0);
+    minutes
+        .and_then(|minutes| Duration::try_from_secs_f64(60.0 * minutes).ok())
+        .ok_or("give a number of minutes, such as 10")
 }
 
 fn speed(text: &str) -> Result<Speed, String> {

@@ -26,13 +26,14 @@ use bevy_egui::{
 use esilwars_battle::Tick;
 
 use crate::capture::{Film, Picture, storyboard, unused_picture_name};
+use crate::clock::Speed;
 use crate::session::Notice;
 use crate::view::{Request, theme};
 use crate::{Options, Session, View};
 
 const HEADLESS: &str = "Without a window, use `esilwars battle A B`, `esilwars replay FILE` or `esilwars tournament FOLDER`.\nFor --screenshot and --gif, a virtual display will do: `xvfb-run esilwars-arena …`.";
 /// Frames until fonts, scale and shaders are in place.
-const WARM_UP_FRAMES: u32 = 6;
+const WARM_UP_FRAMES: u32 = 8;
 /// Frames that follow a change, so that whatever lags by one reaches the screen.
 const SETTLING_FRAMES: u32 = 2;
 const LONG_SLEEP: Duration = Duration::from_secs(3600);
@@ -60,6 +61,8 @@ struct Stage {
     shoot: Option<Shoot>,
     /// How the job ended, for `run` to read after bevy has gone.
     outcome: Arc<OnceLock<Result<()>>>,
+    /// In pixels, unless it starts in fullscreen.
+    size: Option<[u32; 2]>,
     last_frame: Instant,
     frame: u32,
     awake_until: u32,
@@ -84,17 +87,14 @@ pub fn run(options: Options) -> Result<()> {
         session.clock.is_running = options.gif.is_some();
     }
     let [width, height] = options.size.map(u32::from);
-    let mut window = Window {
+    let window = Window {
         title: "esilwars".into(),
         name: Some("esilwars-arena".into()),
-        resolution: WindowResolution::new(width, height),
+        resolution: WindowResolution::new(width, height).with_scale_factor_override(1.0),
         mode: mode(options.fullscreen),
         resizable: !has_job,
         ..default()
     };
-    if has_job {
-        window.resolution.set_scale_factor_override(Some(1.0));
-    }
     let outcome = Arc::new(OnceLock::new());
     let plugins = DefaultPlugins
         .set(WindowPlugin {
@@ -120,6 +120,7 @@ pub fn run(options: Options) -> Result<()> {
             view: View::default(),
             shoot,
             outcome: outcome.clone(),
+            size: (!options.fullscreen).then_some([width, height]),
             last_frame: Instant::now(),
             frame: 0,
             awake_until: WARM_UP_FRAMES,
@@ -201,6 +202,12 @@ fn frame(
     };
     let elapsed = std::mem::replace(&mut stage.last_frame, Instant::now()).elapsed();
     stage.frame += 1;
+    // bevy multiplies a new window's size by the screen's scale factor, whatever overrides that.
+    if let Some([width, height]) = stage.size.filter(|_| stage.frame < WARM_UP_FRAMES / 2)
+        && window.physical_size() != UVec2::new(width, height)
+    {
+        window.resolution.set_physical_resolution(width, height);
+    }
     context.set_zoom_factor(theme::scale(egui::vec2(window.width(), window.height())));
     if stage.frame == 1 {
         HAS_DRAWN.store(true, Ordering::Relaxed);
@@ -304,7 +311,7 @@ impl Shoot {
             ),
             (_, Some(path)) => (
                 Job::Gif(path.clone(), None),
-                storyboard(playback, options.speed),
+                storyboard(playback, options.speed.unwrap_or(Speed::USUAL)),
             ),
             _ => return None,
         };
@@ -324,7 +331,16 @@ impl Stage {
         let Some(shoot) = &mut self.shoot else {
             return Ok(None);
         };
-        shoot.arrived.insert(index, picture(image)?);
+        let picture = picture(image)?;
+        if let Some([width, height]) = self.size.filter(|&size| index == 0 && size != picture.size)
+        {
+            let [given_width, given_height] = picture.size;
+            let _ = writeln!(
+                io::stderr(),
+                "warning: the desktop made the window {given_width}x{given_height}, not {width}x{height}; `xvfb-run` with a screen that is large enough avoids that"
+            );
+        }
+        shoot.arrived.insert(index, picture);
         while let Some(picture) = shoot.arrived.remove(&shoot.taken) {
             let delay = shoot.frames[shoot.taken].1;
             shoot.taken += 1;

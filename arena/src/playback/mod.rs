@@ -7,6 +7,7 @@ use esilwars_battle::{Engine, Placement, RoundResult, Rules, SetupError, Tick, W
 pub(crate) use esilwars_inspect::DeathReport;
 use esilwars_inspect::Timeline;
 
+use crate::pace::Pace;
 pub(crate) use markers::{Halt, Marker, Markers};
 use traces::Traces;
 
@@ -26,6 +27,7 @@ pub(crate) struct Playback {
     /// How the round ends.
     pub result: RoundResult,
     pub samples: Vec<Sample>,
+    pub pace: Pace,
 }
 
 impl Playback {
@@ -55,11 +57,17 @@ impl Playback {
                 territory: territory.collect(),
             }
         }));
+        let last_death = timeline.now().traces.deaths.reports().last();
+        let blow = last_death
+            .and_then(|report| report.blamed().author)
+            .map(|author| author.tick);
+        let pace = Pace::new(&result, &samples, blow.filter(|_| result.winner.is_some()));
         timeline.go_to(Tick(0));
         Ok(Playback {
             timeline,
             result,
             samples,
+            pace,
         })
     }
 

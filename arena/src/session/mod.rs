@@ -9,17 +9,20 @@ use anyhow::{Result, bail};
 use esilwars_battle::{Address, Tick};
 use esilwars_tournament::fresh_seed;
 
-use crate::clock::Clock;
+use crate::clock::{Clock, Speed};
 use crate::open::{self, Content, Opened};
 use crate::options::{Options, Setup};
 use crate::playback::{Halt, Marker, Markers};
 use crate::show::{Scene, Show};
 use crate::watch::{Waker, Watch};
 use crate::watched_match::WatchedMatch;
+use files::Purpose;
 
-const HOLD_ON_START: Duration = Duration::from_millis(900);
-const HOLD_ON_DEATH: Duration = Duration::from_millis(1800);
-const HOLD_ON_RESULT: Duration = Duration::from_secs(4);
+pub(crate) const HOLD_ON_START: Duration = Duration::from_millis(900);
+pub(crate) const HOLD_ON_DEATH: Duration = Duration::from_millis(1800);
+pub(crate) const HOLD_ON_RESULT: Duration = Duration::from_secs(4);
+/// How often a card that waits for exact pairs looks for them.
+const POLL: Duration = Duration::from_millis(200);
 const NOTE_TIME: Duration = Duration::from_secs(6);
 /// At high speeds a frame plays for this long, in slices of so many ticks.
 const FRAME_BUDGET: Duration = Duration::from_millis(10);
@@ -37,6 +40,7 @@ pub(crate) enum Command {
     Seek(Tick),
     Faster,
     Slower,
+    Pace,
     Next,
     Previous,
     NewSeed,
@@ -66,21 +70,25 @@ pub struct Session {
     pub(crate) notice: Option<Notice>,
     pub(crate) waker: Waker,
     watch: Watch,
-    opening: Option<Receiver<Result<Opened>>>,
+    opening: Option<(Purpose, Receiver<Result<Opened>>)>,
     demonstrated: usize,
 }
 
 impl Session {
     pub fn new(options: &Options) -> Result<Self> {
         let (seed, at) = (options.placement.seed, options.placement.given());
+        let setup = Setup {
+            speed: options.speed,
+            ..options.setup.clone()
+        };
         let Opened {
             content,
             watched,
             warnings,
-        } = open::open(&options.files, &options.setup, seed, at)?;
+        } = open::open(&options.files, &setup, seed, at)?;
         let waker = Waker::default();
         let mut session = Session {
-            setup: options.setup.clone(),
+            setup,
             watch: content.watch(&waker),
             content,
             watched,
@@ -107,9 +115,13 @@ impl Session {
                 Scene::Pairing
             };
             show.cue(options.pairing.unwrap_or(0), options.scene.unwrap_or(scene))?;
+            show.update(options.screenshot.is_some())?;
             self.watched = show.watched()?;
-        } else if options.pairing.is_some() || options.scene.is_some() {
-            bail!("--match and --scene need a folder or a tournament file");
+        } else if options.pairing.is_some()
+            || options.scene.is_some()
+            || (options.setup.minutes.is_some() && !options.files.is_empty())
+        {
+            bail!("--match, --scene and --minutes need a folder or a tournament file");
         }
         if let Some(round) = options.round
             && !self.watched.go_to(round)
@@ -146,24 +158,59 @@ impl Session {
                 self.notice = None;
             }
         }
+        if let Content::Tournament(show) = &mut self.content {
+            let was_waiting = show.awaited().is_some();
+            if let Err(error) = show.update(false) {
+                self.fail("Cannot count the placements", &error);
+            } else if was_waiting {
+                self.hold_on_start();
+            }
+        }
+        let most = self.set_pace();
         match self.clock.pass(elapsed) {
             None => {}
+            Some(_) if self.is_waiting() => {}
             Some(_) if self.scene() != Scene::Match || self.watched.playback.is_over() => {
                 self.move_on()
             }
-            Some(ticks) => self.play(ticks),
+            Some(ticks) => self.play(ticks.min(most)),
         }
         if self.watch.take_change() {
             self.reload();
         }
-        if let Some(opened) = self
-            .opening
-            .as_ref()
-            .and_then(|opening| opening.try_recv().ok())
+        if let Some((purpose, receiver)) = &self.opening
+            && let (purpose, Ok(opened)) = (*purpose, receiver.try_recv())
         {
             self.opening = None;
-            self.adopt(opened);
+            self.adopt(opened, purpose);
         }
+    }
+
+    fn is_waiting(&self) -> bool {
+        self.show().is_some_and(|show| show.awaited().is_some())
+    }
+
+    /// Whether each round sets its own speed.
+    pub(crate) fn is_paced(&self) -> bool {
+        self.clock.is_free
+            && matches!(
+                self.content,
+                Content::Tournament(_) | Content::Demonstration
+            )
+    }
+
+    /// Gives the number of ticks for which the speed holds.
+    fn set_pace(&mut self) -> u64 {
+        let now = self.watched.playback.now().tick();
+        match self.watched.playback.pace.after(now) {
+            Some((until, speed)) if self.is_paced() => {
+                self.clock.speed = speed;
+                return until.0 - now.0;
+            }
+            _ if self.clock.is_free && !self.is_paced() => self.clock.speed = Speed::USUAL,
+            _ => {}
+        }
+        u64::MAX
     }
 
     /// How long the picture stays as it is, if nobody does anything.
@@ -172,7 +219,11 @@ impl Session {
             Some(Notice::Note { left, .. }) => Some(left),
             _ => None,
         };
-        self.clock.next_change().into_iter().chain(note).min()
+        let poll = self.is_waiting().then_some(POLL);
+        [self.clock.next_change(), note, poll]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     fn play(&mut self, mut ticks: u64) {
@@ -280,9 +331,11 @@ impl Session {
     fn new_seed(&mut self) {
         let (rules, seed) = (self.watched.rules.clone(), fresh_seed());
         match &self.content {
-            Content::Tournament(show) => {
-                self.replace(std::slice::from_ref(&show.path.clone()), Some(seed))
-            }
+            Content::Tournament(show) => self.replace(
+                std::slice::from_ref(&show.path.clone()),
+                Some(seed),
+                Purpose::Open,
+            ),
             Content::Demonstration => {
                 self.demonstrated += 1;
                 let stage = |count| {
@@ -321,8 +374,9 @@ impl Session {
                     self.watched.playback.seek(Tick(0));
                 }
             }
-            Command::Faster => self.clock.speed = self.clock.speed.faster(),
-            Command::Slower => self.clock.speed = self.clock.speed.slower(),
+            Command::Faster => self.clock.choose(self.clock.speed.faster()),
+            Command::Slower => self.clock.choose(self.clock.speed.slower()),
+            Command::Pace => self.clock.is_free = true,
             Command::Next => self.move_on(),
             Command::Previous => self.move_back(),
             Command::NewSeed => {

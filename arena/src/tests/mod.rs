@@ -2,6 +2,7 @@
 
 mod playback;
 mod session;
+mod show;
 mod view;
 
 use std::path::PathBuf;

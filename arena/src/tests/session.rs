@@ -10,14 +10,14 @@ use crate::playback::Marker;
 use crate::session::{Command, Notice};
 use crate::show::Scene;
 
-fn notice(session: &Session) -> &str {
+pub fn notice(session: &Session) -> &str {
     match &session.notice {
         Some(Notice::Error { text, .. } | Notice::Note { text, .. }) => text,
         None => "",
     }
 }
 
-fn wait_until(session: &mut Session, is_done: impl Fn(&Session) -> bool) {
+pub fn wait_until(session: &mut Session, is_done: impl Fn(&Session) -> bool) {
     for _ in 0..3000 {
         session.pass(Duration::ZERO);
         if is_done(session) {

@@ -197,3 +197,46 @@ fn texts_in_panels_and_cards_do_not_overlap() {
         }
     }
 }
+
+#[test]
+fn a_death_s_card_lies_below_the_arena_and_the_panels() {
+    let folder = Folder::new("card");
+    let mut screen = Screen::new(folder.duel());
+    screen.press(Key::End);
+    let texts = screen.frame(Vec::new());
+    let place = |label: &str| {
+        texts
+            .iter()
+            .rfind(|text| text.0.starts_with(label))
+            .unwrap()
+            .1
+    };
+    assert!(place("sitter dies").top() > place("3e0").bottom());
+    assert!(place("sitter dies").top() > place("eip").bottom());
+}
+
+#[test]
+fn ties_share_a_step_no_points_get_none_and_rejected_entries_show() {
+    let folder = Folder::new("podium");
+    for (name, text) in [
+        ("one.asm", "jmp $\n"),
+        ("two.asm", "nop\njmp $\n"),
+        ("loser.asm", "int3\n"),
+        ("bad.asm", "frobnicate\n"),
+    ] {
+        folder.write(name, text);
+    }
+    let mut screen = Screen::new(session(&[folder.0.to_str().unwrap(), "--scene=podium"]));
+    screen.session.apply(Command::Dismiss);
+    let texts = screen.frame(Vec::new());
+    let x = |name: &str| {
+        texts
+            .iter()
+            .find(|text| text.0 == name)
+            .map(|text| text.1.center().x.round())
+    };
+    assert!((x("one").unwrap() - x("two").unwrap()).abs() <= 1.0);
+    assert_eq!(x("loser"), None);
+    screen.find("3. loser");
+    screen.find("Rejected: bad.asm:1");
+}

@@ -4,17 +4,66 @@ use egui::{Color32, Rect, vec2};
 use esilwars_battle::WarriorId;
 
 use super::canvas::{Canvas, Cut};
-use super::theme::{self, BACKGROUND, GOLD, MUTED, PANEL, RAISED, TEXT, mono, sans, tint};
-use super::words;
-use crate::show::{Row, Show};
+use super::theme::{self, DANGER, GOLD, MUTED, PANEL, RAISED, TEXT, mono, sans, tint};
+use super::{podium, words};
+use crate::show::{Row, Scene, Show};
 use crate::watched_match::{WatchedMatch, short_player};
 
-const MEDALS: [Color32; 3] = [
+pub(super) const MEDALS: [Color32; 3] = [
     GOLD,
     Color32::from_rgb(206, 216, 232),
     Color32::from_rgb(226, 146, 86),
 ];
 const ROWS_IN_A_COLUMN: usize = 12;
+const MOST_REJECTED: usize = 3;
+
+pub fn draw(canvas: &Canvas, mut area: Rect, show: &Show, watched: &WatchedMatch) {
+    rejected(canvas, &mut area, &show.rejected);
+    match (show.scene, show.awaited()) {
+        (_, Some([played, needed])) => {
+            title(
+                canvas,
+                &mut area,
+                &show.title,
+                "Every placement is being played",
+            );
+            canvas.centre(
+                area,
+                &format!("{played} of {needed} pairs"),
+                sans(60.0),
+                TEXT,
+            );
+        }
+        (Scene::Standings, _) => standings(canvas, area, show),
+        (Scene::Podium, _) => {
+            title(canvas, &mut area, &show.title, "Final result");
+            podium::draw(canvas, area, &show.standings);
+        }
+        _ => pairing(canvas, area, show, watched),
+    }
+}
+
+fn rejected(canvas: &Canvas, area: &mut Rect, entries: &[String]) {
+    let shown = if entries.len() > MOST_REJECTED {
+        MOST_REJECTED - 1
+    } else {
+        entries.len()
+    };
+    let mut lines = Vec::from_iter(
+        entries[..shown]
+            .iter()
+            .map(|line| format!("Rejected: {line}")),
+    );
+    if shown < entries.len() {
+        lines.push(format!(
+            "{} more were rejected; the terminal lists them",
+            entries.len() - shown
+        ));
+    }
+    for line in lines.iter().rev() {
+        canvas.centre(area.cut_bottom(21.0), line, sans(16.0), DANGER);
+    }
+}
 
 fn title(canvas: &Canvas, area: &mut Rect, text: &str, below: &str) {
     canvas.centre(
@@ -27,7 +76,7 @@ fn title(canvas: &Canvas, area: &mut Rect, text: &str, below: &str) {
     area.cut_top(14.0);
 }
 
-pub fn pairing(canvas: &Canvas, mut area: Rect, show: &Show, watched: &WatchedMatch) {
+fn pairing(canvas: &Canvas, mut area: Rect, show: &Show, watched: &WatchedMatch) {
     title(canvas, &mut area, &show.title, &show.billing());
     let count = watched.warriors.len();
     if count == 2 {
@@ -100,7 +149,7 @@ fn contender(canvas: &Canvas, rect: Rect, show: &Show, watched: &WatchedMatch, i
     }
 }
 
-fn points(row: &Row) -> String {
+pub(super) fn points(row: &Row) -> String {
     format!(
         "{} point{}",
         figure(row.points),
@@ -116,7 +165,9 @@ fn figure(points: f64) -> String {
 }
 
 fn last_result(show: &Show) -> String {
-    let (winner, seats) = show.result();
+    let Some((winner, seats)) = show.result().map(|bout| (bout.winner(), &bout.seats[..])) else {
+        return String::new();
+    };
     let text = |id| show.name(id);
     match (winner, seats) {
         (_, [first, second]) if show.is_exact() => format!(
@@ -148,7 +199,7 @@ fn last_result(show: &Show) -> String {
     }
 }
 
-pub fn standings(canvas: &Canvas, mut area: Rect, show: &Show) {
+fn standings(canvas: &Canvas, mut area: Rect, show: &Show) {
     title(canvas, &mut area, "Standings", &last_result(show));
     // The leaders, and those who have just fought wherever they stand.
     let room = 2 * ROWS_IN_A_COLUMN;
@@ -238,45 +289,4 @@ fn standing(canvas: &Canvas, rect: Rect, row: &Row, share: f32) {
         None => row.name.clone(),
     };
     canvas.label(inner, &entry, sans(size), colour.unwrap_or(TEXT));
-}
-
-pub fn podium(canvas: &Canvas, mut area: Rect, show: &Show) {
-    title(canvas, &mut area, &show.title, "Final result");
-    let others = Vec::from_iter(
-        show.standings
-            .iter()
-            .skip(3)
-            .take(12)
-            .map(|row| format!("{}. {}", row.rank, row.name)),
-    );
-    canvas.centre(
-        area.cut_bottom(50.0),
-        &others.join("    "),
-        sans(18.0),
-        MUTED,
-    );
-    for (row, shift) in show.standings.iter().zip([0.0, -1.0, 1.0]) {
-        let level = row.rank.clamp(1, 3) - 1;
-        let mut column = Rect::from_center_size(
-            area.center() + vec2(shift * 380.0, 0.0),
-            vec2(364.0, area.height()),
-        );
-        let mut step = column.cut_bottom(310.0 - 70.0 * level as f32);
-        canvas.fill(step, 14.0, MEDALS[level]);
-        canvas.centre(step.cut_bottom(58.0), &points(row), sans(26.0), BACKGROUND);
-        canvas.centre(step, &row.rank.to_string(), sans(104.0), BACKGROUND);
-        if let Some(player) = &row.player {
-            let font = canvas.fitting(player, sans(24.0), column.width());
-            canvas.centre(column.cut_bottom(36.0), player, font, MUTED);
-        }
-        canvas.centre(
-            column.cut_bottom(76.0),
-            &row.name,
-            canvas.fitting(&row.name, sans(48.0), column.width()),
-            TEXT,
-        );
-        if level == 0 {
-            canvas.centre(column.cut_bottom(60.0), "★", sans(60.0), GOLD);
-        }
-    }
 }

@@ -94,7 +94,8 @@ pub fn timeline(canvas: &mut Canvas, rect: Rect, playback: &Playback, is_playing
         .map_or(1, |&most| most.max(1));
     let now = playback.now();
     let (playhead, stride) = (x(now.tick()), now.round.warriors().len().div_ceil(8));
-    for warrior in now.round.warriors() {
+    // Under a death's card there is room only for the playhead.
+    for warrior in now.round.warriors().filter(|_| plot.height() > 0.0) {
         let samples = playback
             .samples
             .iter()
@@ -123,7 +124,7 @@ pub fn timeline(canvas: &mut Canvas, rect: Rect, playback: &Playback, is_playing
     );
     for death in &playback.result.deaths {
         canvas.cross(
-            pos2(x(death.tick), rect.top() + 11.0),
+            pos2(x(death.tick), rect.center().y.min(rect.top() + 11.0)),
             5.5,
             if is_playing && death.tick > now.tick() {
                 MUTED
@@ -178,7 +179,10 @@ pub fn buttons(canvas: &mut Canvas, mut row: Rect, session: &Session) {
         canvas.button(row.cut_left(36.0), "−", Command::Slower);
         canvas.centre(
             row.cut_left(126.0),
-            &session.clock.speed.to_string(),
+            &match session.is_paced() {
+                true => "own pace".into(),
+                false => session.clock.speed.to_string(),
+            },
             sans(14.0),
             TEXT,
         );

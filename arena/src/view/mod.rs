@@ -9,6 +9,7 @@ mod keys;
 mod marks;
 mod overlays;
 mod panel;
+mod podium;
 pub(crate) mod theme;
 mod words;
 
@@ -221,11 +222,9 @@ impl View {
         }
         controls::header(&canvas, header, session, PANEL_WIDTH);
         controls::buttons(&mut canvas, buttons.shrink2(vec2(-2.5, 7.0)), session);
-        match session.show().map(|show| (show, show.scene)) {
-            Some((show, Scene::Pairing)) => cards::pairing(&canvas, area, show, &session.watched),
-            Some((show, Scene::Standings)) => cards::standings(&canvas, area, show),
-            Some((show, Scene::Podium)) => cards::podium(&canvas, area, show),
-            Some((_, Scene::Match)) | None => self.battle(&mut canvas, area, session),
+        match session.show().filter(|show| show.scene != Scene::Match) {
+            Some(show) => cards::draw(&canvas, area, show, &session.watched),
+            None => self.battle(&mut canvas, area, session),
         }
         if let Some(notice) = notice {
             canvas.pointer = if self.shows_help {
@@ -250,13 +249,19 @@ impl View {
 
     fn battle(&mut self, canvas: &mut Canvas, mut area: Rect, session: &Session) {
         let (watched, screen) = (&session.watched, area);
+        // The card takes most of the timeline's place, so that it hides no byte and no code.
+        let mut foot = area.cut_bottom(64.0);
+        let death = fresh_death(session).filter(|report| Some(report.death) != self.hidden);
+        let timeline = foot.cut_bottom(if death.is_some() { 10.0 } else { 56.0 });
         controls::timeline(
             canvas,
-            area.cut_bottom(56.0),
+            timeline,
             &watched.playback,
             session.clock.is_running,
         );
-        area.cut_bottom(8.0);
+        if let Some(report) = death {
+            overlays::death(canvas, foot.shrink2(vec2(0.0, 3.0)), watched, report);
+        }
         let width = PANEL_WIDTH.max((area.width() - 1.4 * area.height()) / 2.0);
         let columns = [area.cut_left(width), area.cut_right(width)];
         self.focus = self.focus.filter(|focus| focus.0 < watched.warriors.len());
@@ -277,15 +282,6 @@ impl View {
         marks::draw(canvas, &lens, &watched.playback, &session.markers);
         canvas.painter.set_clip_rect(whole);
 
-        if let Some(report) =
-            fresh_death(session).filter(|report| Some(report.death) != self.hidden)
-        {
-            let place = overlays::death_place(&lens, report);
-            overlays::death(canvas, place, watched, report);
-            if canvas.hovers(place) {
-                return;
-            }
-        }
         if let Some(position) = canvas.pointer.position
             && let Some(address) = lens.address(position)
         {

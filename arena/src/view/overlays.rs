@@ -1,9 +1,8 @@
-//! What floats over the battle: a death, a byte's details and notices.
+//! What comes and goes in a battle: a death's card, a byte's details and notices.
 
 use egui::{Align2, Pos2, Rect, vec2};
 use esilwars_battle::Address;
 
-use super::camera::Lens;
 use super::canvas::{Canvas, Cut};
 use super::theme::{DANGER, FAINT, GOLD, MUTED, TEXT, mono, sans};
 use super::{Action, words};
@@ -11,43 +10,16 @@ use crate::playback::DeathReport;
 use crate::session::{Command, Notice};
 use crate::watched_match::WatchedMatch;
 
-/// Clear of the fatal bytes and, if it can be, of the instruction that wrote them.
-pub fn death_place(lens: &Lens, report: &DeathReport) -> Rect {
-    let size = vec2(lens.view.width() - 36.0, 148.0);
-    let covers = |place: &Rect, address: Option<Address>, margin: f32| {
-        address
-            .and_then(|address| lens.rect(address))
-            .is_some_and(|cell| cell.expand(margin).intersects(*place))
-    };
-    let room = lens.view.shrink(18.0);
-    let mut places = [1.0, 0.0, 0.7, 0.3, 0.5].map(|share| {
-        Rect::from_min_size(room.min + vec2(0.0, (room.height() - size.y) * share), size)
-    });
-    let gun = report.blamed().author.and_then(|author| author.instruction);
-    places.sort_by_key(|place| {
-        (
-            covers(place, Some(report.blamed().instruction.address), 50.0),
-            covers(place, gun, 30.0),
-        )
-    });
-    places[0]
-}
-
 pub fn death(canvas: &mut Canvas, rect: Rect, watched: &WatchedMatch, report: &DeathReport) {
-    let victim = report.death.warrior;
+    let (victim, blamed) = (report.death.warrior, report.blamed());
     canvas.card(rect, DANGER);
     canvas.clickable(rect, Action::HideDeath);
-    let mut inner = rect.shrink2(vec2(18.0, 12.0));
-    let mut title = inner.cut_top(40.0);
-    canvas.badge(title.cut_left(34.0).shrink2(vec2(0.0, 3.0)), victim);
-    title.cut_left(10.0);
-    canvas.right(
-        &mut title,
-        &format!("tick {}", report.death.tick),
-        mono(16.0),
-        MUTED,
-    );
-    let writer = words::author_colour(report.blamed().author);
+    let mut inner = rect.shrink2(vec2(12.0, 3.0));
+    canvas.badge(inner.cut_left(32.0).shrink2(vec2(0.0, 5.0)), victim);
+    inner.cut_left(10.0);
+    let title = inner.cut_left(inner.width() * 0.28);
+    let (mut cause, origin) = (inner.cut_top(inner.height() / 2.0), inner);
+    let instruction = cause.cut_right(cause.width() / 2.0);
     for (row, text, font, colour) in [
         (
             title,
@@ -56,29 +28,30 @@ pub fn death(canvas: &mut Canvas, rect: Rect, watched: &WatchedMatch, report: &D
             TEXT,
         ),
         (
-            inner.cut_top(28.0),
+            cause,
             format!("It {}", words::cause(&report.death)),
-            sans(19.0),
+            sans(18.0),
             DANGER,
         ),
         (
-            inner.cut_top(28.0),
-            words::instruction(&report.blamed().instruction),
-            mono(19.0),
+            instruction,
+            words::instruction(&blamed.instruction),
+            mono(18.0),
             TEXT,
         ),
         (
-            inner.cut_top(28.0),
-            words::origin(
-                watched,
-                report.blamed().author,
-                report.blamed().instruction.address,
-            ),
-            sans(19.0),
-            writer,
+            origin,
+            words::origin(watched, blamed.author, blamed.instruction.address),
+            sans(18.0),
+            words::author_colour(blamed.author),
         ),
     ] {
-        canvas.label(row, &text, canvas.fitting(&text, font, row.width()), colour);
+        canvas.label(
+            row,
+            &text,
+            canvas.fitting(&text, font, row.width() - 12.0),
+            colour,
+        );
     }
 }
 

@@ -88,12 +88,16 @@ impl Desk {
     }
 
     pub fn start(&self, arguments: &[&str]) -> Running {
-        Running(
-            arena(&self.folder, arguments)
-                .env("DISPLAY", &self.display)
-                .spawn()
-                .unwrap(),
-        )
+        self.start_scaled(arguments, "1")
+    }
+
+    /// As on a HiDPI screen.
+    pub fn start_scaled(&self, arguments: &[&str], factor: &str) -> Running {
+        let mut command = arena(&self.folder, arguments);
+        command
+            .env("DISPLAY", &self.display)
+            .env("WINIT_X11_SCALE_FACTOR", factor);
+        Running(command.spawn().unwrap())
     }
 
     /// Waits for a window to close by itself, and gives its exit code.

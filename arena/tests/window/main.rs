@@ -243,3 +243,15 @@ fn bad_input_and_bad_usage_have_their_exit_codes() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn a_screenshot_has_the_size_that_was_asked_for_at_any_scale_factor() {
+    let desk = set_up("scale");
+    let arguments = [&DUEL[..], &["--screenshot=frame.png", "--size=640x360"]].concat();
+    assert_eq!(desk.finish(desk.start_scaled(&arguments, "2")), Some(0));
+    let decoder = png::Decoder::new(std::io::BufReader::new(
+        File::open(desk.folder.join("frame.png")).unwrap(),
+    ));
+    assert_eq!(decoder.read_info().unwrap().info().size(), (640, 360));
+}

@@ -1,5 +1,6 @@
 //! A tournament with its entrants loaded.
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use esilwars_battle::{Placer, Rules, Warrior};
@@ -326,6 +327,21 @@ impl Tournament {
             (_, Format::Melee) => formats::melee::play(&player, &mut outcome),
             _ => formats::round_robin::play(&player, &mut outcome),
         }?;
+        Ok(outcome)
+    }
+
+    /// Like [`play`](Self::play), but an exact round-robin shows `listen` its first matches each time
+    /// that more are finished. If `listen` breaks, the outcome has only those.
+    pub fn play_gradually(
+        &self,
+        workers: &Workers,
+        listen: impl FnMut(&Outcome) -> ControlFlow<()>,
+    ) -> Result<Outcome, Error> {
+        if self.format() != Format::Exact {
+            return self.play(workers, &());
+        }
+        let mut outcome = Outcome::new(self.format(), self.entrants().len());
+        formats::round_robin::play_gradually(&self.player(workers, &()), &mut outcome, listen)?;
         Ok(outcome)
     }
 

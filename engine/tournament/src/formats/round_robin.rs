@@ -1,5 +1,7 @@
 //! A match for each pair.
 
+use std::ops::ControlFlow;
+
 use crate::pairs::{Pair, PairPlayer};
 use crate::{EntrantId, Error, Outcome};
 
@@ -19,9 +21,34 @@ pub(crate) fn play(player: &PairPlayer<'_>, outcome: &mut Outcome) -> Result<(),
     let count = player.tournament.entrants().len();
     let pairs = schedule(count);
     player.watcher.begin("matches", pairs.len() as u64);
-    outcome.matches = player.play(&pairs, 0)?;
-    for (index, bout) in outcome.matches.iter_mut().enumerate() {
-        bout.stage = index / (count / 2);
+    append(player, &pairs, outcome)
+}
+
+/// In batches that grow, so that the first matches come soon and the rest share more work.
+pub(crate) fn play_gradually(
+    player: &PairPlayer<'_>,
+    outcome: &mut Outcome,
+    mut listen: impl FnMut(&Outcome) -> ControlFlow<()>,
+) -> Result<(), Error> {
+    const LARGEST_BATCH: usize = 200;
+    let pairs = schedule(player.tournament.entrants().len());
+    while let done = outcome.matches.len()
+        && done < pairs.len()
+    {
+        let end = pairs.len().min(done + done.clamp(1, LARGEST_BATCH));
+        append(player, &pairs[done..end], outcome)?;
+        if listen(outcome).is_break() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn append(player: &PairPlayer<'_>, pairs: &[Pair], outcome: &mut Outcome) -> Result<(), Error> {
+    let each_day = player.tournament.entrants().len() / 2;
+    for mut bout in player.play(pairs, 0)? {
+        bout.stage = outcome.matches.len() / each_day;
+        outcome.matches.push(bout);
     }
     Ok(())
 }
