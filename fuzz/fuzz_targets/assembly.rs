@@ -2,7 +2,8 @@
 
 #![no_main]
 
-use esilwars_asm::{Diagnostic, assemble};
+use esilwars_battle::Arch;
+use esilwars_text::Diagnostic;
 
 fn check_shown(diagnostic: &Diagnostic) {
     let shown = diagnostic.to_string();
@@ -11,9 +12,9 @@ fn check_shown(diagnostic: &Diagnostic) {
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let source = esilwars_text::decode(file);
-    for name in ["w.asm", "w.x86-64.asm"] {
-        match assemble(name, &source) {
-            Ok(assembly) => {
+    for arch in Arch::ALL.iter().copied().map(Some).chain([None]) {
+        match Arch::assemble(arch, "w.asm", &source) {
+            Ok((_, assembly)) => {
                 let end = assembly.lines.iter().fold(0, |offset, line| {
                     assert_eq!(line.offset, offset);
                     offset + line.length

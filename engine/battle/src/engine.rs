@@ -4,8 +4,8 @@ use esilwars_text::printable;
 
 use crate::code::CodeCaches;
 use crate::{
-    Address, Match, MatchResult, Observer, Placement, Round, RoundResult, Rules, RulesError, Tick,
-    Warrior, scheduler,
+    Address, Arch, Match, MatchResult, Observer, Placement, Round, RoundResult, Rules, RulesError,
+    Tick, Warrior, scheduler,
 };
 
 /// Why a round cannot start.
@@ -29,6 +29,16 @@ pub enum SetupError {
         "the warriors need {needed} bytes, and the arena has {arena_size}; a rules file can set a larger `arena_size`"
     )]
     Crowded { needed: usize, arena_size: usize },
+    #[error(
+        "{} is for {arch}, whose addresses reach only {reach} bytes, and the arena has {arena_size}",
+        printable(name)
+    )]
+    Unreachable {
+        name: String,
+        arch: Arch,
+        reach: u64,
+        arena_size: usize,
+    },
     #[error("{warriors} warriors need {warriors} addresses, not {addresses}")]
     AddressCount { warriors: usize, addresses: usize },
     #[error("warrior {0} cannot move first: warriors are numbered from 0, in the order named")]
@@ -131,10 +141,18 @@ impl Engine {
 }
 
 impl Rules {
-    /// Whether the warrior's size is allowed.
+    /// Whether the warrior's size is allowed, and its CPU can reach the whole arena.
     pub fn admit(&self, warrior: &Warrior) -> Result<(), SetupError> {
         let (size, limit) = (warrior.bytes.len(), self.max_warrior_size);
-        if (1..=limit).contains(&size) {
+        let reach = 1u64 << warrior.arch.profile().program_counter().bits().min(63);
+        if self.arena_size as u64 > reach {
+            Err(SetupError::Unreachable {
+                name: warrior.name.clone(),
+                arch: warrior.arch,
+                reach,
+                arena_size: self.arena_size,
+            })
+        } else if (1..=limit).contains(&size) {
             Ok(())
         } else {
             Err(SetupError::Size {

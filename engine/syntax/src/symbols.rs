@@ -177,5 +177,8 @@ fn unknown<'a>(
     if fault.help.is_none() && hex.chars().all(|c| c.is_ascii_hexdigit()) {
         return fault.help(format!("as a hex number it is written 0x{hex}"));
     }
-    fault
+    match fault.help {
+        Some(_) => fault,
+        None => fault.help(format!("define it with `{name}:`; for a file that relies on rasm2 taking it for 0, try `--assembler rasm2`")),
+    }
 }

@@ -122,3 +122,14 @@ fn random_bytes_end_every_round_the_same_stepped_or_not() {
         faults
     });
 }
+
+#[test]
+fn a_warrior_plays_only_in_an_arena_that_it_can_reach() {
+    let mut rules = Rules::default();
+    rules.arena_size = 1 << 17;
+    for_each(|arch| {
+        let is_narrow = arch.profile().program_counter().bits() <= 16;
+        let is_refused = rules.admit(&Warrior::new("w", arch, vec![0])).is_err();
+        Vec::from_iter((is_narrow != is_refused).then(|| format!("refused: {is_refused}")))
+    });
+}

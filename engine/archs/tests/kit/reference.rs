@@ -134,14 +134,7 @@ fn rounds_end_as_in_the_reference() {
                 result.instructions.to_string(),
             ];
             played += 1;
-            // The reference also runs the byte just past the arena, which few CPUs survive.
-            let is_at_end = result
-                .deaths
-                .iter()
-                .any(|death| death.address == Address(1024));
-            if is_at_end && found[0] == row[7] && found != row[7..10] {
-                println!("{arch}: ends sooner at the end of the arena: {row:?}: {found:?}");
-            } else if found != row[7..10] {
+            if found != row[7..10] {
                 wrong.push(format!("{row:?}: {found:?}"));
             }
         }

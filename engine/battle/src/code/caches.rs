@@ -12,7 +12,7 @@ use crate::{Arch, Costs, Cpu, Mode, Rules};
 
 /// A cache for each mode of each architecture, made when a warrior first needs it.
 pub(crate) struct CodeCaches {
-    cpu: Cpu,
+    pub cpu: Cpu,
     costs: Costs,
     by_arch: Vec<Box<[OnceCell<Box<CodeCache>>]>>,
     /// About how many bytes they take up. Past the share, all start afresh.

@@ -11,7 +11,7 @@ use super::access::{AccessListener, ReportingMemory};
 use crate::code::{Body, Code, CodeCache, CodeCaches};
 use crate::memory::Memory;
 use crate::round::WarriorState;
-use crate::{Address, Arch, Step, Tick, WarriorId};
+use crate::{Address, Arch, Cpu, Step, Tick, WarriorId};
 
 #[cfg(test)]
 thread_local!(pub(crate) static INSTRUCTIONS_RUN: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });
@@ -116,6 +116,16 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
     #[inline(always)]
     pub fn check_code(&mut self, active: &mut ActiveWarrior<'_>) -> Result<(), Break> {
         let Some(head) = self.memory.arena_word(active.ip) else {
+            cold_path();
+            // r2wars still runs the unmapped bytes that start just past the arena.
+            if active.ip == self.memory.arena().len() as u64 && self.cache.cpu == Cpu::R2wars {
+                let head = u64::from_le_bytes(self.memory.read(active.ip));
+                return active
+                    .expected
+                    .is_at(head, self.memory, active.ip)
+                    .then_some(())
+                    .ok_or(Break::Overwritten);
+            }
             self.instructions += 1;
             return Err(Break::Died(active.ip, None));
         };
@@ -168,7 +178,12 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
                 },
             ),
         };
-        ran.map_err(|stop| Break::Died(address, Some(stop)))?;
+        ran.map_err(|stop| {
+            Break::Died(
+                address,
+                Some(stop).filter(|_| self.memory.in_arena(address)),
+            )
+        })?;
         active.ip = *active.registers.whole(active.counter);
         active.expected = match code.successor(active.codes, self.memory, active.ip) {
             Some(next) => next,
