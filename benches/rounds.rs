@@ -1,5 +1,6 @@
 //! Instructions a second in plain rounds, with placement and reset counted.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
@@ -8,17 +9,17 @@ use esilwars_tournament::{Assembler, load_warrior};
 
 const ROUNDS_PER_PAIR: usize = 100;
 
-/// The warriors of one set of `warriors.tsv`.
-fn load_set(set: &str, folder: &Path) -> Vec<Warrior> {
-    let rows = include_str!("../tests/reference/warriors.tsv")
-        .lines()
-        .map(|row| row.split('\t').collect::<Vec<_>>());
-    let load = |row: Vec<&str>| {
-        load_warrior(&folder.join(row[1]), Assembler::Builtin, None)
-            .expect("a reference warrior")
+/// The warriors in a folder, in the order of their names.
+fn load_set(folder: &Path) -> Vec<Warrior> {
+    let entries = fs::read_dir(folder).expect("a folder of warriors");
+    let mut paths = Vec::from_iter(entries.map(|entry| entry.expect("it can be read").path()));
+    paths.sort();
+    let load = |path: &PathBuf| {
+        load_warrior(path, Assembler::Builtin, None)
+            .expect("a warrior")
             .warrior
     };
-    rows.filter(|row| row[0] == set).map(load).collect()
+    paths.iter().map(load).collect()
 }
 
 /// Gives the number of instructions run.
@@ -58,22 +59,13 @@ fn rounds(criterion: &mut Criterion) {
     let mut engine = Engine::new(Rules::default()).expect("the official rules");
     let mut group = criterion.benchmark_group("rounds");
     group.sample_size(10).sampling_mode(SamplingMode::Flat);
+    // `tools/benchmark.py` names each of its sets here.
     let sparring = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/reference/sparring");
-    for (set, folder) in [
-        ("sparring", Some(sparring)),
-        (
-            "r2con",
-            std::env::var_os("R2WARS_CORPUS").map(PathBuf::from),
-        ),
-    ] {
-        let Some(warriors) = folder.map(|folder| load_set(set, &folder)) else {
-            continue;
-        };
-        group.throughput(Throughput::Elements(play_all_pairs(&mut engine, &warriors)));
-        group.bench_function(set, |bencher| {
-            bencher.iter(|| play_all_pairs(&mut engine, &warriors))
-        });
-    }
+    let warriors = load_set(&std::env::var_os("ESILWARS_SET").map_or(sparring, PathBuf::from));
+    group.throughput(Throughput::Elements(play_all_pairs(&mut engine, &warriors)));
+    group.bench_function("set", |bencher| {
+        bencher.iter(|| play_all_pairs(&mut engine, &warriors))
+    });
     // The loop's three instructions take 7 ticks.
     const LAPS: u64 = 100_000;
     for (name, step) in [("same-code", 0), ("new-code", 1)] {

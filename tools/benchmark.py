@@ -3,20 +3,22 @@
 pip install -r tools/requirements.txt
 python tools/benchmark.py
 
-With R2WARS_CORPUS set, it also measures the r2con warriors.
+With R2WARS_CORPUS set, it also measures the r2con entries. Name parts to run only those: plain, exact,
+unicorn, costs, or contest, which is not run unless named.
 """
 
-import csv
 import json
 import os
 import random
 import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import exhaust_ma
@@ -26,6 +28,8 @@ from unicorn.unicorn_py3.unicorn import Uc, UcError
 ROOT = Path(__file__).resolve().parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 ESILWARS = TARGET / "release" / "esilwars"
+SPARRING = ROOT / "tests/reference/sparring"
+MIXED = ROOT / "tests/reference/mixed/sparring"
 BENCH = ["cargo", "bench", "-q", "--bench", "rounds"]
 REPEATS = 3
 ARENA, STACK, STACK_SIZE, STACK_MIDDLE = 1024, 0x100000, 0xF0000, 0x178000
@@ -80,78 +84,112 @@ def unicorn_rate(folder: Path) -> float:
     return steps / seconds
 
 
-def plain_rate(name: str) -> float:
+def plain_rate(name: str, folder: Path = SPARRING) -> float:
     """Runs one criterion benchmark, and reads its median."""
     with tempfile.TemporaryDirectory() as home:
-        command = [*BENCH, "--", "--warm-up-time", "1", "--exact", f"rounds/{name}"]
-        environment = os.environ | {"CRITERION_HOME": home}
-        subprocess.run(command, cwd=ROOT, env=environment, stdout=subprocess.DEVNULL, check=True)
+        times = ["--warm-up-time", "0.5", "--measurement-time", "2"]
+        command = [*BENCH, "--", *times, "--exact", f"rounds/{name}"]
+        environment = os.environ | {"CRITERION_HOME": home, "ESILWARS_SET": str(folder)}
+        subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, check=True)
         results = Path(home, "rounds", name, "new")
         count: int = json.loads((results / "benchmark.json").read_text())["throughput"]["Elements"]
         median = json.loads((results / "estimates.json").read_text())["median"]
         return count / float(median["point_estimate"]) * 1e9
 
 
-def exact_rate(folder: Path, threads: int = 1, processes: int = 1) -> float:
-    """Covered instructions a second of whole commands, from start to exit."""
-    command = [
-        str(ESILWARS),
-        "tournament",
-        str(folder),
-        "--exact",
-        "--json",
-        f"--threads={threads}",
-    ]
-    with tempfile.TemporaryDirectory() as caches:
-        # An empty cache for each, so that none resumes another's finished pairs.
-        homes = [os.environ | {"XDG_CACHE_HOME": f"{caches}/{n}"} for n in range(processes)]
+def exact(folder: Path, threads: int = 1, with_out: bool = False) -> tuple[float, int]:
+    """The seconds of a whole command from start to exit, and the instructions that it covers."""
+    with tempfile.TemporaryDirectory() as scratch:
+        command = [str(ESILWARS), "tournament", str(folder), "--exact", "--json"]
+        command += [f"--threads={threads}", *([f"--out={scratch}/out"] if with_out else [])]
+        # An empty cache, so that no finished pairs are resumed.
+        home = os.environ | {"XDG_CACHE_HOME": scratch}
         start = time.perf_counter()
-        running = [subprocess.Popen(command, stdout=subprocess.PIPE, env=home) for home in homes]
-        covered: int = sum(json.loads(each.communicate()[0])["instructions"] for each in running)
-        return covered / (time.perf_counter() - start)
+        output = subprocess.run(command, capture_output=True, env=home, check=True).stdout
+        return time.perf_counter() - start, json.loads(output)["instructions"]
 
 
-def gather(name: str, source: Path, folder: Path) -> Path:
-    """Copies one set of the reference's warriors into a folder of its own."""
+def exact_rate(folder: Path) -> float:
+    seconds, covered = exact(folder)
+    return covered / seconds
+
+
+def gather(paths: Iterable[Path], folder: Path) -> Path:
+    """Puts the warriors that assemble into a folder of their own, each program once."""
     folder.mkdir()
-    with (ROOT / "tests/reference/warriors.tsv").open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["set"] == name]
-    for number, row in enumerate(rows):
-        shutil.copy(source / row["path"], folder / f"{number}.x86-{row['bits']}.asm")
+    seen = set()
+    for number, path in enumerate(sorted(paths)):
+        assembled = subprocess.run(
+            [ESILWARS, "asm", path, "--json"], capture_output=True, check=False
+        )
+        warrior = json.loads(assembled.stdout) if assembled.returncode == 0 else None
+        if warrior and (warrior["arch"], warrior["bytes"]) not in seen:
+            seen.add((warrior["arch"], warrior["bytes"]))
+            shutil.copy(path, folder / f"{number}.{warrior['arch']}.asm")
     return folder
 
 
+def row(what: str, measure: Callable[[], float]) -> None:
+    rate, peer = beside_peer(measure)
+    print(f"| {what} | {rate / 1e6:.3g} | {peer / 1e6:.0f} | {rate / peer:.2g} |", flush=True)
+
+
+def rates(parts: list[str], scratch: Path) -> None:
+    sets = {"x86 sparring": SPARRING}
+    seven = {"seven x86 sparring": gather(sorted(SPARRING.iterdir())[::9], scratch / "seven")}
+    if corpus := os.environ.get("R2WARS_CORPUS"):
+        sets["r2con"] = gather(Path(corpus).glob("examples/r2con*/**/*.asm"), scratch / "r2con")
+        seven["r2con 2021, round 2"] = Path(corpus, "examples/r2con2021/round2")
+    print("Rates are in millions of instructions a second.\n")
+    print("| what | rate | exhaust-ma beside it | times that |\n|---|--:|--:|--:|")
+    if "unicorn" in parts:
+        row("Unicorn: x86 sparring", partial(unicorn_rate, SPARRING))
+    if "plain" in parts:
+        tags = sorted({path.suffixes[0][1:] for path in MIXED.iterdir()})
+        others = {
+            f"{tag} sparring": gather(MIXED.glob(f"*.{tag}.asm"), scratch / tag) for tag in tags
+        }
+        for name, folder in (sets | others).items():
+            if len(list(folder.iterdir())) > 1:
+                row(f"plain rounds: {name}", partial(plain_rate, "set", folder))
+    if "exact" in parts:
+        for name, folder in (sets | seven).items():
+            row(f"exact: {name}", partial(exact_rate, folder))
+
+
+def costs(scratch: Path) -> None:
+    """What threads save, and what a report and new code cost."""
+    folder = gather(sorted(SPARRING.iterdir())[::5], scratch / "twelve")
+    runs = [
+        [exact(folder)[0], exact(folder, threads=2)[0], exact(folder, with_out=True)[0]]
+        for _ in range(REPEATS)
+    ]
+    print(f"\nTwo threads: {statistics.median(one / two for one, two, _ in runs):.2f} times one.")
+    print(f"With --out: {statistics.median(out / one for one, _, out in runs):.2f} times as long.")
+    print(f"New code forever: {plain_rate('same-code') / plain_rate('new-code'):.1f} times slower.")
+
+
+def contest(scratch: Path, entrants: int = 200) -> None:
+    """The sparring warriors again and again, each with a last word of its own."""
+    folder = scratch / "contest"
+    folder.mkdir()
+    for number, source in zip(range(entrants), cycle(sorted(SPARRING.iterdir()))):
+        (folder / f"{number}-{source.name}").write_text(f"{source.read_text()}\ndw {number}\n")
+    print(f"\nAn exact contest of {entrants}: {exact(folder)[0] / 60:.1f} minutes on one thread.")
+
+
 def main() -> None:
+    parts = sys.argv[1:] or ["unicorn", "plain", "exact", "costs"]
+    if unknown := set(parts) - {"unicorn", "plain", "exact", "costs", "contest"}:
+        sys.exit(f"there is no part called {unknown.pop()}")
     subprocess.run(["cargo", "build", "-q", "--release"], cwd=ROOT, check=True)
     subprocess.run([*BENCH, "--no-run"], cwd=ROOT, check=True)
-    sources = {"sparring": ROOT / "tests/reference/sparring"}
-    if corpus := os.environ.get("R2WARS_CORPUS"):
-        sources["r2con"] = Path(corpus)
-    print("Rates are in millions of instructions a second.\n")
-    print("| what | rate | exhaust-ma beside it | times that | times Unicorn |")
-    print("|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
-        folders = {name: gather(name, at, Path(scratch, name)) for name, at in sources.items()}
-        for name, folder in folders.items():
-            stepped = unicorn_rate(folder)
-            print(f"| {name}: Unicorn | {stepped / 1e6:.2g} | | | 1 |")
-            for what, measure in (
-                ("plain rounds", partial(plain_rate, name)),
-                ("exact, covered", partial(exact_rate, folder)),
-            ):
-                rate, peer = beside_peer(measure)
-                cells = f"{rate / 1e6:.0f} | {peer / 1e6:.0f} | {rate / peer:.2f}"
-                print(f"| {name}: {what} | {cells} | {rate / stepped:,.0f} |")
-        # A third of the warriors is enough to show how it scales.
-        for index, path in enumerate(sorted(folders["sparring"].iterdir())):
-            if index % 3:
-                path.unlink()
-        alone = exact_rate(folders["sparring"])
-        threads = exact_rate(folders["sparring"], threads=2) / alone
-        processes = exact_rate(folders["sparring"], processes=2) / alone
-    print(f"\nTwo threads: {threads:.2f} times one. Two processes: {processes:.2f} times one.")
-    slowdown = plain_rate("same-code") / plain_rate("new-code")
-    print(f"New code forever: {slowdown:.0f} times slower.")
+        rates(parts, Path(scratch))
+        if "costs" in parts:
+            costs(Path(scratch))
+        if "contest" in parts:
+            contest(Path(scratch))
 
 
 if __name__ == "__main__":

@@ -26,7 +26,9 @@ FLAGS, THUMB, USER = 0xF80F_0000, 0x20, 0x10
 LEFT_OUT = re.compile(
     "v|f|ldc|stc|cdp|mcr|mrc|mrrc|setend|srs|rfe|smc|hvc|eret|cps|wf|yield|bxj|it|.*ns$|tt|sg|subs$|stl|lda|crc"
 )
-MAY_USE_PC = re.compile("(add|sub|mov|mvn|and|orr|eor|bic|rs[bc]|adc|sbc|cm[pn]|t(st|eq)|ls[lr])$|asr|ror|rrx")
+MAY_USE_PC = re.compile(
+    "(add|sub|mov|mvn|and|orr|eor|bic|rs[bc]|adc|sbc|cm[pn]|t(st|eq)|ls[lr])$|asr|ror|rrx"
+)
 SUPERVISOR_CALL, DATA_ABORT, BREAKPOINT = 2, 4, 7
 # The bits that pick out groups of instructions that random words seldom hit, and the free bits.
 RARE_ARM = [
@@ -55,13 +57,22 @@ def unpredictable(found: Any, is_thumb: bool) -> bool:
     is_list = name.startswith(("ldm", "stm", "push", "pop"))
     is_single = name.startswith(("ldr", "str"))
     moves_base = found.writeback or "], " in found.op_str
-    if "^" in found.op_str or (name in ("mrs", "msr") and "psr" not in found.op_str.replace("spsr", "")):
+    if "^" in found.op_str or (
+        name in ("mrs", "msr") and "psr" not in found.op_str.replace("spsr", "")
+    ):
         return True
     if (moves_base or name.startswith(("strex", "swp"))) and len(set(registers)) < len(registers):
         return True
-    if (name.endswith(("ll", "lal", "maal", "ldrd", "ldrexd")) or name.startswith(("smlal", "smlsld"))) and registers[0] == registers[1]:
+    if (
+        name.endswith(("ll", "lal", "maal", "ldrd", "ldrexd"))
+        or name.startswith(("smlal", "smlsld"))
+    ) and registers[0] == registers[1]:
         return True
-    if name in ("ldrd", "strd", "ldrexd", "strexd") and not is_thumb and found.bytes[0 if name == "strexd" else 1] >> (0 if name == "strexd" else 4) & 1:
+    if (
+        name in ("ldrd", "strd", "ldrexd", "strexd")
+        and not is_thumb
+        and found.bytes[0 if name == "strexd" else 1] >> (0 if name == "strexd" else 4) & 1
+    ):
         return True
     if is_thumb and name in ("rev", "rev16", "revsh", "rbit", "clz") and found.size == 4:
         return bool(found.bytes[0] & 15 != found.bytes[2] & 15)
@@ -70,15 +81,32 @@ def unpredictable(found: Any, is_thumb: bool) -> bool:
     if is_list:
         return registers[0] == "pc" and name not in ("push", "pop")
     if is_single:
-        as_base = "[pc" in found.op_str and not moves_base and not name.endswith("t") and "ex" not in name
+        as_base = (
+            "[pc" in found.op_str and not moves_base and not name.endswith("t") and "ex" not in name
+        )
         as_data = registers[0] == "pc" and name in ("ldr", "str")
         return registers.count("pc") != as_base + as_data
     if is_thumb:
-        is_address = name in ("add", "sub", "addw", "subw") and registers[0] != "pc" and "#" in found.op_str and len(registers) == 2 and ".w" not in found.mnemonic
-        return not (found.size == 2 or is_address or (name in ("tbb", "tbh") and registers[1] != "pc"))
-    by_register = re.search(r"(ls[lr]|asr|ror) [^#]", found.op_str) or (name in ("lsl", "lsr", "asr", "ror") and len(registers) == 3)
+        is_address = (
+            name in ("add", "sub", "addw", "subw")
+            and registers[0] != "pc"
+            and "#" in found.op_str
+            and len(registers) == 2
+            and ".w" not in found.mnemonic
+        )
+        return not (
+            found.size == 2 or is_address or (name in ("tbb", "tbh") and registers[1] != "pc")
+        )
+    by_register = re.search(r"(ls[lr]|asr|ror) [^#]", found.op_str) or (
+        name in ("lsl", "lsr", "asr", "ror") and len(registers) == 3
+    )
     returns = registers[0] == "pc" and found.mnemonic[len(name) :].startswith("s")
-    return not (MAY_USE_PC.match(name) or name in ("bx", "pld", "pli")) or bool(by_register) or returns or found.mnemonic.startswith("movw")
+    return (
+        not (MAY_USE_PC.match(name) or name in ("bx", "pld", "pli"))
+        or bool(by_register)
+        or returns
+        or found.mnemonic.startswith("movw")
+    )
 
 
 class Arm:
@@ -106,20 +134,34 @@ class Arm:
         word = fixed | rng.getrandbits(32) & free
         if self.is_thumb:
             return ((word << 16 | word >> 16) & 0xFFFF_FFFF).to_bytes(4, "little")
-        return (word | (14 if rng.random() < 0.7 else rng.randrange(14)) << 28).to_bytes(4, "little")
+        return (word | (14 if rng.random() < 0.7 else rng.randrange(14)) << 28).to_bytes(
+            4, "little"
+        )
 
     def draw(self, rng: Random, registers: dict[str, int]) -> Case | None:
         found = next(self.decoder.disasm(self.code(rng), 0, 1), None)
-        if found is None or LEFT_OUT.match(found.insn_name() or "v") or unpredictable(found, self.is_thumb):
+        if (
+            found is None
+            or LEFT_OUT.match(found.insn_name() or "v")
+            or unpredictable(found, self.is_thumb)
+        ):
             return None
         name: str = found.insn_name()
         status = rng.getrandbits(32) & FLAGS | THUMB * self.is_thumb
         case = Case(bytes(found.bytes), f"{name}/{found.size}", {"cpsr": status})
         if "rex" in name and (base := re.search(r"\[(r\d+|sp|lr)", found.op_str)):
-            case.before[base[1]] = registers[base[1]] & -8 if rng.random() < 0.9 else registers[base[1]]
+            case.before[base[1]] = (
+                registers[base[1]] & -8 if rng.random() < 0.9 else registers[base[1]]
+            )
         elif "rex" in name:
             return None
-        if self.is_thumb and rng.random() < 0.2 and not name.startswith(("b", "cb", "svc", "udf")) and found.mnemonic != "movs" and "rex" not in name:
+        if (
+            self.is_thumb
+            and rng.random() < 0.2
+            and not name.startswith(("b", "cb", "svc", "udf"))
+            and found.mnemonic != "movs"
+            and "rex" not in name
+        ):
             case.code, case.steps = bytes([rng.randrange(15) << 4 | 8, 0xBF]) + case.code, 2
         return case
 
@@ -141,7 +183,11 @@ class Arm:
             return None
         if interrupt in (SUPERVISOR_CALL, BREAKPOINT):
             return "interrupt"
-        return "fault" if case.kind.startswith("udf") or (interrupt == DATA_ABORT and "rex" in case.kind) else None
+        return (
+            "fault"
+            if case.kind.startswith("udf") or (interrupt == DATA_ABORT and "rex" in case.kind)
+            else None
+        )
 
 
 def target(name: str) -> Arm:

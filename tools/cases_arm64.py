@@ -24,7 +24,9 @@ from record_cases import Case
 NAMES = [*(f"x{number}" for number in range(31)), "sp"]
 IDS = {name: getattr(arm, f"UC_ARM64_REG_{name.upper()}") for name in [*NAMES, "pc", "nzcv"]}
 HALVES = [f"v{number}{half}" for number in range(32) for half in "lh"]
-LEFT_OUT = re.compile(r"crc|pac|aut|xpac|cas|ld(add|clr|eor|set|[su]m|ap|ra|g|la)|st(add|clr|eor|set|[su]m|z?2?g|lla|llr|lu)|swp|wf|yield|cpy|set")
+LEFT_OUT = re.compile(
+    r"crc|pac|aut|xpac|cas|ld(add|clr|eor|set|[su]m|ap|ra|g|la)|st(add|clr|eor|set|[su]m|z?2?g|lla|llr|lu)|swp|wf|yield|cpy|set"
+)
 ORDERED = re.compile(r"(ld|st)[al]?x|ldar|stlr")
 SUPERVISOR_CALL, BREAKPOINT = 2, 7
 # The bits that pick out each modelled group, and the free bits.
@@ -84,7 +86,11 @@ class Arm64:
         if not mnemonic or LEFT_OUT.match(mnemonic) or unpredictable(mnemonic, operands):
             return None
         shape = re.match(r"\{|[vq]|", operands)
-        case = Case(code, mnemonic.split(".")[0] + (shape[0] if shape else ""), {"nzcv": rng.getrandbits(4) << 28})
+        case = Case(
+            code,
+            mnemonic.split(".")[0] + (shape[0] if shape else ""),
+            {"nzcv": rng.getrandbits(4) << 28},
+        )
         # Unicorn has no memory at most 64-bit addresses.
         used = operands[operands.rfind("[") :] if re.search(r"\[[xs]", operands) else ""
         mask = 0xFFFF_FFF0 if ORDERED.match(mnemonic) else 0xFFFF_FFFF
@@ -99,7 +105,10 @@ class Arm64:
         for name in [*NAMES, "nzcv"]:
             uc.reg_write(IDS[name], registers[name])
         for number in range(32):
-            uc.reg_write(arm.UC_ARM64_REG_Q0 + number, registers[f"v{number}h"] << 64 | registers[f"v{number}l"])
+            uc.reg_write(
+                arm.UC_ARM64_REG_Q0 + number,
+                registers[f"v{number}h"] << 64 | registers[f"v{number}l"],
+            )
         return address
 
     def save(self, uc: Any, case: Case, before: dict[str, int]) -> dict[str, int] | None:

@@ -75,26 +75,50 @@ class Mips:
         self.bits = bits
         self.seeded = dict.fromkeys(IDS, bits)
         self.hidden = ["target", "linked"]
-        self.decoder = capstone.Cs(capstone.CS_ARCH_MIPS, capstone.CS_MODE_MIPS64 if bits == 64 else capstone.CS_MODE_MIPS32)
+        self.decoder = capstone.Cs(
+            capstone.CS_ARCH_MIPS,
+            capstone.CS_MODE_MIPS64 if bits == 64 else capstone.CS_MODE_MIPS32,
+        )
 
     def engine(self) -> Any:
-        uc = unicorn.Uc(unicorn.UC_ARCH_MIPS, unicorn.UC_MODE_MIPS64 if self.bits == 64 else unicorn.UC_MODE_MIPS32)
-        uc.ctl_set_cpu_model(mips.UC_CPU_MIPS64_MIPS64R2_GENERIC if self.bits == 64 else mips.UC_CPU_MIPS32_24KF)
+        uc = unicorn.Uc(
+            unicorn.UC_ARCH_MIPS,
+            unicorn.UC_MODE_MIPS64 if self.bits == 64 else unicorn.UC_MODE_MIPS32,
+        )
+        uc.ctl_set_cpu_model(
+            mips.UC_CPU_MIPS64_MIPS64R2_GENERIC if self.bits == 64 else mips.UC_CPU_MIPS32_24KF
+        )
         return uc
 
-    def instruction(self, rng: Random, choices: list[tuple[int, int]], registers: dict[str, int]) -> Case | None:
+    def instruction(
+        self, rng: Random, choices: list[tuple[int, int]], registers: dict[str, int]
+    ) -> Case | None:
         fixed, free = rng.choice(choices)
         word = fixed | rng.getrandbits(32) & free
-        _, _, name, operands = next(self.decoder.disasm_lite(word.to_bytes(4, "little"), 0, 1), (0, 0, "", ""))
+        _, _, name, operands = next(
+            self.decoder.disasm_lite(word.to_bytes(4, "little"), 0, 1), (0, 0, "", "")
+        )
         rs, rt, rd = (NAMES[word >> start & 31] for start in (21, 16, 11))
         links_source = rs == (rd if name.startswith("jalr") else "ra") and "al" in name
-        is_wide = (name.startswith("d") and not name.startswith("div")) or name in ("ld", "sd", "ldl", "ldr", "sdl", "sdr", "lld", "scd", "lwu")
+        is_wide = (name.startswith("d") and not name.startswith("div")) or name in (
+            "ld",
+            "sd",
+            "ldl",
+            "ldr",
+            "sdl",
+            "sdr",
+            "lld",
+            "scd",
+            "lwu",
+        )
         if not name or not field_fits(name, word) or links_source or (is_wide and self.bits == 32):
             return None
         case = Case(word.to_bytes(4, "little"), name)
         if name in NARROW and self.bits == 64:
             for source in {rs, rt, "hi", "lo"} - {"zero"}:
-                case.before[source] = ((registers[source] & 0xFFFF_FFFF ^ 1 << 31) - (1 << 31)) & state.MASK64
+                case.before[source] = (
+                    (registers[source] & 0xFFFF_FFFF ^ 1 << 31) - (1 << 31)
+                ) & state.MASK64
         # Unicorn has memory only at low addresses.
         if "(" in operands or name.startswith(("jr", "jalr")):
             if rs == "zero":
@@ -124,7 +148,9 @@ class Mips:
 
     def save(self, uc: Any, case: Case, before: dict[str, int]) -> dict[str, int] | None:
         numbers = {**IDS, "pc": mips.UC_MIPS_REG_PC}
-        after = {name: uc.reg_read(number) & state.mask(self.bits) for name, number in numbers.items()}
+        after = {
+            name: uc.reg_read(number) & state.mask(self.bits) for name, number in numbers.items()
+        }
         # A likely branch that is not taken skips its slot in its own step.
         if case.kind in LIKELY and after["pc"] == before["pc"] and case.code[:2] != b"\x01\x00":
             case.steps = 1

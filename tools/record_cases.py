@@ -127,7 +127,9 @@ class Recorder:
         # Unicorn loses stores to the last page of a 64-bit memory.
         if after is None or wraps or 1 << 64 in ends:
             return None
-        changed = [f"{name}={value:x}" for name, value in after.items() if value != before.get(name, 0)]
+        changed = [
+            f"{name}={value:x}" for name, value in after.items() if value != before.get(name, 0)
+        ]
         return [*changed, *self.stores()]
 
     def stores(self) -> Iterator[str]:
