@@ -17,6 +17,7 @@ from typing import Any
 import capstone
 import unicorn
 from unicorn import arm_const as arm
+from unicorn.unicorn_py3.unicorn import Uc
 
 from record_cases import Case
 
@@ -121,7 +122,7 @@ class Arm:
         self.decoder.detail = True
 
     def engine(self) -> Any:
-        uc = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_ARM)
+        uc = Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_ARM)
         uc.ctl_set_cpu_model(arm.UC_CPU_ARM_CORTEX_A15)
         uc.reg_write(arm.UC_ARM_REG_CPSR, USER)
         return uc

@@ -17,6 +17,7 @@ from typing import Any
 import capstone
 import unicorn
 from unicorn import arm64_const as arm
+from unicorn.unicorn_py3.unicorn import Uc
 
 import oracle_state as state
 from record_cases import Case
@@ -74,7 +75,7 @@ class Arm64:
         self.decoder = capstone.Cs(capstone.CS_ARCH_ARM64, 0)
 
     def engine(self) -> Any:
-        uc = unicorn.Uc(unicorn.UC_ARCH_ARM64, unicorn.UC_MODE_ARM)
+        uc = Uc(unicorn.UC_ARCH_ARM64, unicorn.UC_MODE_ARM)
         uc.ctl_set_cpu_model(arm.UC_CPU_ARM64_A72)
         uc.reg_write(arm.UC_ARM64_REG_CPACR_EL1, 3 << 20)
         return uc

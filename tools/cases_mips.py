@@ -15,11 +15,16 @@ from typing import Any
 import capstone
 import unicorn
 from unicorn import mips_const as mips
+from unicorn.unicorn_py3.unicorn import Uc
 
 import oracle_state as state
 from record_cases import Case
 
-NAMES = "zero at v0 v1 a0 a1 a2 a3 t0 t1 t2 t3 t4 t5 t6 t7 s0 s1 s2 s3 s4 s5 s6 s7 t8 t9 k0 k1 gp sp fp ra".split()
+NAMES = [
+    "zero", "at", "v0", "v1", "a0", "a1", "a2", "a3", "t0", "t1", "t2", "t3", "t4", "t5", "t6",
+    "t7", "s0", "s1", "s2", "s3", "s4", "s5", "s6", "s7", "t8", "t9", "k0", "k1", "gp", "sp",
+    "fp", "ra",
+]  # fmt: skip
 IDS = {name: mips.UC_MIPS_REG_0 + number for number, name in enumerate(NAMES) if number}
 IDS |= {"hi": mips.UC_MIPS_REG_HI, "lo": mips.UC_MIPS_REG_LO}
 RS, RT, RD, SHIFT, LOW = 31 << 21, 31 << 16, 31 << 11, 31 << 6, 0xFFFF
@@ -56,8 +61,14 @@ BRANCHES = [
     *group(RS, 8, 0x408),
     *group(RS | RD, 9, 0x409),
 ]  # fmt: skip
-NARROW = "move add addu addi addiu sub subu neg negu srl sra srlv srav rotr rotrv mul mult multu div divu madd maddu msub msubu clz clo ext ins wsbh".split()
-LIKELY = "beql bnel blezl bgtzl bltzl bgezl bltzall bgezall".split()
+NARROW = [
+    "move", "add", "addu", "addi", "addiu", "sub", "subu", "neg", "negu", "srl", "sra", "srlv",
+    "srav", "rotr", "rotrv", "mul", "mult", "multu", "div", "divu", "madd", "maddu", "msub",
+    "msubu", "clz", "clo", "ext", "ins", "wsbh",
+]  # fmt: skip
+LIKELY = [
+    "beql", "bnel", "blezl", "bgtzl", "bltzl", "bgezl", "bltzall", "bgezall",
+]  # fmt: skip
 
 
 def field_fits(name: str, word: int) -> bool:
@@ -81,7 +92,7 @@ class Mips:
         )
 
     def engine(self) -> Any:
-        uc = unicorn.Uc(
+        uc = Uc(
             unicorn.UC_ARCH_MIPS,
             unicorn.UC_MODE_MIPS64 if self.bits == 64 else unicorn.UC_MODE_MIPS32,
         )

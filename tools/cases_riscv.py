@@ -12,6 +12,7 @@ from typing import Any
 
 import unicorn
 from unicorn import riscv_const as riscv
+from unicorn.unicorn_py3.unicorn import Uc
 
 import oracle_state as state
 from record_cases import Case
@@ -35,7 +36,7 @@ class RiscV:
 
     def engine(self) -> Any:
         mode = unicorn.UC_MODE_RISCV64 if self.bits == 64 else unicorn.UC_MODE_RISCV32
-        return unicorn.Uc(unicorn.UC_ARCH_RISCV, mode)
+        return Uc(unicorn.UC_ARCH_RISCV, mode)
 
     def draw(self, rng: Random, registers: dict[str, int]) -> Case | None:
         case, base = self.compressed(rng) if rng.random() < 0.3 else self.full(rng)

@@ -24,6 +24,7 @@ from random import Random
 from typing import Any, Protocol
 
 import unicorn
+from unicorn.unicorn_py3.unicorn import UcError
 
 import oracle_state as state
 
@@ -115,7 +116,7 @@ class Recorder:
             start = self.target.load(self.uc, {**registers, **case.before}, address)
             self.uc.emu_start(start, CODE_PAGE - 4, count=case.unicorn_steps)
             died = self.interrupt is not None
-        except unicorn.UcError:
+        except UcError:
             died = True
         if died:
             death = self.target.death(self.interrupt, case)

@@ -125,3 +125,21 @@ fn no_architecture_depends_on_another_or_on_battles() {
         assert!(others.is_empty(), "{others:?} in {manifest}");
     }
 }
+
+#[test]
+fn every_crate_has_the_licence() {
+    let licence = crate::read("LICENSE");
+    let folders =
+        [".", "engine", "engine/arch"].map(|folder| fs::read_dir(root().join(folder)).unwrap());
+    let paths = folders
+        .into_iter()
+        .flatten()
+        .map(|entry| entry.unwrap().path());
+    for path in paths.filter(|path| path.join("Cargo.toml").exists() && !path.ends_with("fuzz")) {
+        assert_eq!(
+            fs::read_to_string(path.join("LICENSE")).ok().as_ref(),
+            Some(&licence),
+            "{path:?}"
+        );
+    }
+}
