@@ -66,7 +66,9 @@ pub(super) struct Mutator<'a> {
 impl Mutator<'_> {
     /// A loop that stores, with instructions that set or step the registers that the store uses.
     pub fn invent(&mut self) -> Vec<u8> {
-        let Some(store) = self.fresh(Role::Store, &[]) else {
+        // A CPU that cannot write to the arena can still outlive its enemy.
+        let store = self.fresh(Role::Store, &[]);
+        let Some(store) = store.or_else(|| self.fresh(Role::Step, &[])) else {
             return Vec::new();
         };
         let mut code = Vec::new();
