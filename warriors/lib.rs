@@ -9,6 +9,7 @@ pub const ALL: &[(&str, &str)] = sources![
     "avalanche.arm-32.asm",
     "bunker.x86-32.asm",
     "carpet.x86-32.asm",
+    "champion.arm-32.asm",
     "comb.arm-64.asm",
     "drizzle.8051.asm",
     "dwarf.x86-32.asm",

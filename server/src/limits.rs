@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use axum::http::StatusCode;
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::app::lock;
 use crate::contest::PlayerId;
@@ -24,6 +24,8 @@ pub const CONNECTIONS: usize = 4096;
 pub const PATIENCE: Duration = Duration::from_secs(15);
 /// After this long, a try plays no more rounds.
 pub const TRY_TIME: Duration = Duration::from_secs(2);
+/// In each queue.
+const JOBS_OF_A_PLAYER: usize = 20;
 /// Past this many askers, a rate forgets those that are back at their full allowance.
 const REMEMBERED: usize = 4096;
 
@@ -68,17 +70,43 @@ impl<K: Eq + Hash> Rate<K> {
     }
 }
 
+/// Room for so many jobs, of which only some run at once.
+#[derive(Clone)]
+struct Room {
+    places: Arc<Semaphore>,
+    turns: Arc<Semaphore>,
+}
+
+impl Room {
+    fn new(places: usize, turns: usize) -> Self {
+        let [places, turns] = [places, turns].map(|count| Arc::new(Semaphore::new(count)));
+        Room { places, turns }
+    }
+
+    /// Waits for a turn, which lasts until the result is dropped.
+    async fn enter(self) -> Answer<[OwnedSemaphorePermit; 2]> {
+        let place = self.places.try_acquire_owned().map_err(|_| {
+            let error = "the server is busy; try again in a moment";
+            Refusal::new(StatusCode::SERVICE_UNAVAILABLE, error).retry_after(2)
+        })?;
+        Ok([
+            place,
+            self.turns.acquire_owned().await.map_err(Refusal::failed)?,
+        ])
+    }
+}
+
 /// A queue for one kind of slow work, so that it delays no other kind.
 pub struct Queue {
-    places: Arc<Semaphore>,
-    threads: Arc<Semaphore>,
+    shared: Room,
+    players: Mutex<HashMap<PlayerId, Room>>,
 }
 
 impl Queue {
     fn new(places: usize, threads: usize) -> Self {
         Queue {
-            places: Arc::new(Semaphore::new(places)),
-            threads: Arc::new(Semaphore::new(threads)),
+            shared: Room::new(places, threads),
+            players: Mutex::default(),
         }
     }
 
@@ -87,19 +115,30 @@ impl Queue {
         &self,
         work: impl FnOnce() -> Answer<T> + Send + 'static,
     ) -> Answer<T> {
-        let place = self.places.clone().try_acquire_owned().map_err(|_| {
-            Refusal::new(
-                StatusCode::SERVICE_UNAVAILABLE,
-                "the server is busy; try again in a moment",
-            )
-            .retry_after(2)
-        })?;
-        let thread = self.threads.clone().acquire_owned().await;
+        let turn = self.shared.clone().enter().await?;
         let task = tokio::task::spawn_blocking(move || {
-            let _held = (place, thread);
+            let _turn = turn;
             work()
         });
         task.await.map_err(Refusal::failed)?
+    }
+
+    /// A player's jobs run one at a time, so that slow ones take only one of the threads.
+    pub async fn run_for<T: Send + 'static>(
+        &self,
+        player: PlayerId,
+        work: impl FnOnce() -> Answer<T> + Send + 'static,
+    ) -> Answer<T> {
+        let own = lock(&self.players)
+            .entry(player)
+            .or_insert_with(|| Room::new(JOBS_OF_A_PLAYER, 1))
+            .clone();
+        let turn = own.enter().await?;
+        self.run(move || {
+            let _turn = turn;
+            work()
+        })
+        .await
     }
 }
 
@@ -159,12 +198,34 @@ mod tests {
     }
 
     #[test]
+    fn one_player_s_endless_jobs_do_not_hold_up_another_s() {
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .build()
+            .unwrap();
+        let (queue, gate) = (Arc::new(Queue::new(8, 2)), Arc::new(Mutex::new(())));
+        let _closed = lock(&gate);
+        for _ in 0..12 {
+            let (queue, gate) = (queue.clone(), gate.clone());
+            runtime
+                .spawn(async move { queue.run_for(PlayerId(1), move || Ok(*lock(&gate))).await });
+        }
+        runtime.block_on(tokio::task::yield_now());
+        assert_eq!(queue.shared.turns.available_permits(), 1);
+        assert_eq!(
+            runtime
+                .block_on(queue.run_for(PlayerId(2), || Ok(7)))
+                .unwrap(),
+            7
+        );
+    }
+
+    #[test]
     fn a_full_queue_refuses_at_once() {
         let runtime = tokio::runtime::Builder::new_current_thread()
             .build()
             .unwrap();
         let queue = Queue::new(1, 1);
-        let place = queue.places.try_acquire().unwrap();
+        let place = queue.shared.places.try_acquire().unwrap();
         assert!(
             runtime
                 .block_on(queue.run(|| Ok(())))

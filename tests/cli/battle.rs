@@ -152,7 +152,8 @@ fn our_warriors_live_alone_and_each_can_win() {
     );
     assert!(warriors.len() >= 8);
     for warrior in &warriors {
-        for address in ["0", "0x104", "0x3a0"] {
+        let highest = 0x3a0.min((1024 - json(&["asm", warrior])["size"].as_u64().unwrap()) & !3);
+        for address in ["0", "0x104", &highest.to_string()] {
             assert_eq!(
                 json(&["run", warrior, "--at", address, "--steps", "1000"])["death"],
                 json!(null),

@@ -168,6 +168,19 @@ fn the_r2con_2021_final_ranks_all_nine() {
 }
 
 #[test]
+fn the_champion_beats_each_finalist_of_r2con_2021() {
+    let Some(corpus) = std::env::var_os("R2WARS_CORPUS") else {
+        return eprintln!("skipped: R2WARS_CORPUS is not set");
+    };
+    let desk = Desk::new();
+    let mut command = desk.command("score --json --samples 400");
+    command.arg(repository("warriors/champion.arm-32.asm"));
+    command.arg(Path::new(&corpus).join("examples/r2con2021/final"));
+    let score: Value = serde_json::from_slice(&command.output().unwrap().stdout).unwrap();
+    assert!(number(&score["points"]) > 8.8, "{score}");
+}
+
+#[test]
 fn the_log_has_the_layout_of_the_official_engine() {
     let desk = Desk::new();
     desk.write("l/sit.asm", "jmp $");

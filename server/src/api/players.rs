@@ -68,7 +68,7 @@ pub async fn assemble(State(app): Shared, player: PlayerId, Body(draft): Body<Dr
             json!({"size": made.warrior.bytes.len(), "lines": lines, "messages": made.warnings}),
         ))
     };
-    app.limits.checking.run(work).await
+    app.limits.checking.run_for(player, work).await
 }
 
 pub async fn enter(
@@ -81,7 +81,7 @@ pub async fn enter(
     let id = app
         .limits
         .storing
-        .run(move || own.enter(player, &asked.name, &asked.draft))
+        .run_for(player, move || own.enter(player, &asked.name, &asked.draft))
         .await?;
     Ok((StatusCode::ACCEPTED, Json(json!({"id": id}))))
 }

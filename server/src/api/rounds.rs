@@ -80,7 +80,7 @@ pub async fn try_draft(State(app): Shared, player: PlayerId, Body(draft): Body<D
             json!({"opponents": Vec::from_iter(own.house.iter().zip(seeds).map(line))}),
         ))
     };
-    app.limits.playing.run(work).await
+    app.limits.playing.run_for(player, work).await
 }
 
 pub async fn of_draft(
@@ -99,7 +99,7 @@ pub async fn of_draft(
         let warrior = asked.draft.assemble(DRAFT, &own.settings)?.warrior;
         log(&own.settings.rules, &[warrior, other.clone()], asked.seed)
     };
-    app.limits.playing.run(work).await
+    app.limits.playing.run_for(player, work).await
 }
 
 pub async fn of_pair(

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, PoisonError};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::Result;
 use esilwars_battle::{Engine, SetupError, Warrior};
@@ -54,17 +54,29 @@ fn rank(app: &App, mut engine: Engine) {
     }
 }
 
+/// The time that this thread has run for, so that a busy machine makes no warrior look slow.
+#[cfg(target_os = "linux")]
+fn work_time() -> Duration {
+    let time = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
+    time.try_into().unwrap_or_default()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn work_time() -> Duration {
+    std::time::UNIX_EPOCH.elapsed().unwrap_or_default()
+}
+
 fn play_turn(
     engine: &mut Engine,
     job: &mut Job,
     warriors: [&Warrior; 2],
 ) -> Result<Option<[Figures; 2]>, SetupError> {
-    let started = Instant::now();
+    let started = work_time();
     let pair = match &mut job.begun {
         Some(pair) => pair,
         none => none.insert(Box::new(ExactPair::new(engine.rules(), warriors)?)),
     };
-    while started.elapsed() < TURN {
+    while work_time().saturating_sub(started) < TURN {
         if let Some(seats) = pair.step(engine)? {
             return Ok(Some(
                 seats.map(|seat| Figures::new(seat.points, seat.rounds_won)),
