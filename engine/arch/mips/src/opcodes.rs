@@ -24,7 +24,7 @@ pub(crate) enum Field {
     /// A number for an exception's handler, with its first bit and its width. It may be left out.
     Code(u8, u8),
     /// The first bit and the size of a bit field.
-    BitField,
+    BitRange,
 }
 
 impl Field {
@@ -39,7 +39,7 @@ impl Field {
             Memory => Rs.mask() | 0xffff,
             Jump => (1 << 26) - 1,
             Code(start, width) => ((1 << width) - 1) << start,
-            BitField => Rd.mask() | Shift.mask(),
+            BitRange => Rd.mask() | Shift.mask(),
         }
     }
 }
@@ -76,7 +76,7 @@ const GROUPS: &[Group] = &[
     (&[Rd, Rs], &[("jalr", 9), ("jalr.hb", 0x409)]),
     (&[RdAndRt, Rs], &[("clz", 0x7000_0020), ("clo", 0x7000_0021), ("dclz", 0x7000_0024), ("dclo", 0x7000_0025)]),
     (&[Rd, Rt], &[("wsbh", 0x7c00_00a0), ("seb", 0x7c00_0420), ("seh", 0x7c00_0620), ("dsbh", 0x7c00_00a4), ("dshd", 0x7c00_0164)]),
-    (&[Rt, Rs, BitField], &[
+    (&[Rt, Rs, BitRange], &[
         ("ext", 0x7c00_0000), ("dextm", 0x7c00_0001), ("dextu", 0x7c00_0002), ("dext", 0x7c00_0003),
         ("ins", 0x7c00_0004), ("dinsm", 0x7c00_0005), ("dinsu", 0x7c00_0006), ("dins", 0x7c00_0007),
     ]),

@@ -133,7 +133,7 @@ impl Job<'_> {
             Field::Rs | Field::Rt | Field::Rd | Field::RdAndRt => "register",
             Field::Memory => "offset(register)",
             Field::Branch | Field::Jump => "label",
-            Field::BitField => "first bit, size",
+            Field::BitRange => "first bit, size",
             _ => "number",
         };
         match Opcode::named(name) {
@@ -186,7 +186,7 @@ impl Job<'_> {
                 (Field::Memory, Some(&Memory(offset, base))) => {
                     base << 21 | self.within(offset.value, -0x8000, 0x7fff, "the offset")? & 0xffff
                 }
-                (Field::BitField, Some(Number(start))) => match arguments.split_off_first() {
+                (Field::BitRange, Some(Number(start))) => match arguments.split_off_first() {
                     Some(Number(size)) => self.bit_field(name, start.value, size.value)?,
                     _ => return Err(self.misuse()),
                 },

@@ -25,7 +25,7 @@ fn fields(name: &str) -> &'static [Field] {
 /// Whether its target is also its first source, when it is written with one operand fewer than this.
 fn full_count(name: &str) -> usize {
     match fields(name) {
-        [Field::Rd | Field::Rt, Field::Rs | Field::Rt, last] if *last != Field::BitField => 3,
+        [Field::Rd | Field::Rt, Field::Rs | Field::Rt, last] if *last != Field::BitRange => 3,
         [Field::Rd, Field::Rt] => 2,
         _ if ["not", "neg", "negu", "dneg", "dnegu", "abs"].contains(&name) => 2,
         _ if [
