@@ -188,6 +188,14 @@ fn every_architecture_evolves_from_nothing() {
 }
 
 #[test]
+fn an_arena_beyond_the_cpu_s_reach_is_refused() {
+    let desk = desk();
+    desk.write("big.toml", "arena_size = 1048576");
+    let line = "evolve --arch gb --against w --rules big.toml --out o";
+    desk.refuses(line, "reach only 65536 bytes");
+}
+
+#[test]
 fn searches_of_version_1_are_resumed() {
     let desk = desk();
     let fixture =

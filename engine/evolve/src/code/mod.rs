@@ -173,9 +173,14 @@ fn address_in(text: &str, shifted: &str) -> Option<Reference> {
         .zip(words::numbers(shifted));
     let mut moving = pairs.filter(|(here, there)| here.1.wrapping_add(SHIFT) == there.1);
     let ((word, address), _) = moving.next()?;
+    // One below 0 has wrapped, at 32 or 64 bits.
+    let narrow = u32::try_from(address).map(u32::cast_signed);
+    let address = narrow
+        .or_else(|_| i32::try_from(address.cast_signed()))
+        .ok()?;
     Some(Reference {
         word,
-        target: i64::from(u32::try_from(address).ok()?) - BASE as i64,
+        target: i64::from(address) - BASE as i64,
         ahead: None,
     })
 }

@@ -144,6 +144,8 @@ impl Evolve {
         if self.opponents.training.is_empty() {
             return Err(refused(folder, "there is no opponent"));
         }
+        let smallest = Warrior::new("the warrior to evolve", self.arch, vec![0]);
+        workers.rules().admit(&smallest)?;
         for parent in &self.parents {
             workers.rules().admit(parent)?;
             if parent.arch != self.arch {

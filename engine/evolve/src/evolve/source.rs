@@ -73,7 +73,7 @@ fn labelled(language: Language, bytes: &[u8]) -> Vec<Line> {
             .filter(|to| to.ahead.is_none())
             .map(|to| to.target);
         let mut numbers = words::numbers(&listed.text).into_iter();
-        let word = numbers.rfind(|number| Some(number.1 as i64 - BASE as i64) == target);
+        let word = numbers.rfind(|number| Some(i64::from(number.1 as i32) - BASE as i64) == target);
         if let Some((target, (word, _))) = target.zip(word) {
             let line = offsets.partition_point(|&start| start as i64 <= target);
             jumps.push((index, word, line.saturating_sub(1), target));
