@@ -13,8 +13,8 @@ use crate::limits::{
 use crate::program::{Body, Datum, Fill, Program, Statement, Warnings};
 use crate::symbols::{Meaning, Symbol};
 use crate::{
-    Assembly, Encoded, Expression, Fault, Instruction, Label, Outcome, Site, Source, Value,
-    does_not_fit, fits, shown,
+    Assembly, Dialect, Encoded, Expression, Fault, Instruction, Label, Outcome, Site, Source,
+    Value, does_not_fit, fits, shown,
 };
 
 /// After this many passes an instruction may no longer shrink, which ends any oscillation.
@@ -134,13 +134,28 @@ impl Pass<'_> {
         offsets: &mut [usize],
     ) -> Outcome<()> {
         let origin = i128::from(self.program.origin);
+        let is_align = |&position: &usize| {
+            matches!(
+                self.program.statements[self.program.order[position]].body,
+                Body::Align { .. }
+            )
+        };
+        let alignments: Vec<usize> = match self.program.dialect {
+            Dialect::Gnu => (0..positions.len()).filter(is_align).collect(),
+            _ => Vec::new(),
+        };
         for (position, &index) in self.program.order.iter().enumerate() {
             let statement = &self.program.statements[index];
             let start = self.bytes.len();
             // What lies ahead has moved by about as much as this statement has.
             let drift = start as i128 - previous[position] as i128;
+            // GNU as hopes that the next alignment will absorb any growth.
+            let absorber = alignments.get(alignments.partition_point(|&other| other <= position));
             let addresses = |other: usize| match *positions.get(other)? {
                 other if other <= position => Some(origin + offsets[other] as i128),
+                other if drift > 0 && absorber.is_some_and(|&absorber| absorber < other) => {
+                    Some(origin + previous[other].max(start) as i128)
+                }
                 other => Some(origin + previous[other] as i128 + drift),
             };
             if let Err(fault) = self.statement(index, statement, &addresses) {

@@ -3,10 +3,11 @@
 use crate::held::Block;
 use crate::limits::MAX_WARNINGS;
 use crate::symbols::Symbol;
-use crate::{Conventions, Expression, Fault, Instruction, Padding};
+use crate::{Conventions, Dialect, Expression, Fault, Instruction, Padding};
 
 pub(crate) struct Program {
     pub conventions: &'static Conventions,
+    pub dialect: Dialect,
     pub bits: u32,
     /// The address that labels count from.
     pub origin: u32,

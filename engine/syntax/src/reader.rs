@@ -17,7 +17,6 @@ use crate::{Conventions, Cursor, Dialect, Expression, Fault, Outcome, Token, lay
 /// The front end's side of reading a statement: expressions, warnings and literal pools.
 pub struct Reader {
     pub(crate) conventions: &'static Conventions,
-    dialect: Dialect,
     pub(crate) program: Program,
     pub(crate) symbols: Symbols,
     pub(crate) sections: Sections,
@@ -36,6 +35,7 @@ impl Reader {
         let dialect = survey.dialect;
         let program = Program {
             conventions,
+            dialect,
             bits: 0,
             origin: 0,
             statements: Vec::new(),
@@ -49,7 +49,6 @@ impl Reader {
         };
         let mut reader = Self {
             conventions,
-            dialect,
             program,
             symbols: Symbols::default(),
             sections: Sections::default(),
@@ -67,13 +66,13 @@ impl Reader {
 
     /// The assembler that the source's directives show it to be written for.
     pub fn dialect(&self) -> Dialect {
-        self.dialect
+        self.program.dialect
     }
 
     /// The dialect that expressions follow.
     pub(crate) fn rules(&self) -> Dialect {
         if self.conventions.has_nasm {
-            self.dialect
+            self.program.dialect
         } else {
             Dialect::Gnu
         }
@@ -211,10 +210,9 @@ impl Reader {
 
     /// NASM writes a name that might be a keyword with a `$` before it.
     pub(crate) fn unescaped<'a>(&self, token: Token<'a>) -> Token<'a> {
-        let name = token
-            .text
-            .strip_prefix('$')
-            .filter(|name| self.dialect == Dialect::Nasm && name.starts_with(char::is_alphabetic));
+        let name = token.text.strip_prefix('$').filter(|name| {
+            self.program.dialect == Dialect::Nasm && name.starts_with(char::is_alphabetic)
+        });
         Token {
             text: name.unwrap_or(token.text),
             ..token

@@ -106,6 +106,13 @@ fn only_its_own_section_makes_a_distance_late() {
 }
 
 #[test]
+fn in_gnu_syntax_an_alignment_absorbs_the_growth_before_it() {
+    let source =
+        ".intel_syntax\n.space 13\njg a\njmp a\n.space 10\n.balign 16\n.space 113\na: nop\n";
+    assert_eq!(&assembled(32, source)[26..42], "0f8f7e000000eb7c");
+}
+
+#[test]
 fn what_will_surprise_in_battle_gets_a_caution_and_no_warning() {
     for (source, words) in [
         ("jmp 0x100", "offset 256 of the warrior"),
