@@ -202,7 +202,7 @@ mod tests {
         let runtime = tokio::runtime::Builder::new_current_thread()
             .build()
             .unwrap();
-        let (queue, gate) = (Arc::new(Queue::new(8, 2)), Arc::new(Mutex::new(())));
+        let (queue, gate) = (Arc::new(Queue::new(8, 2)), Arc::new(Mutex::new(0)));
         let _closed = lock(&gate);
         for _ in 0..12 {
             let (queue, gate) = (queue.clone(), gate.clone());

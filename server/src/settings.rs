@@ -92,7 +92,7 @@ impl Settings {
 
     fn parse(folder: &Path, name: &str, text: &str) -> Result<Self> {
         let at = |span: std::ops::Range<usize>, cause: &str| {
-            Diagnostic::at_offset(name, text, span.start, cause)
+            anyhow::Error::from(Diagnostic::at_offset(name, text, span.start, cause))
         };
         let syntax = |error: toml::de::Error| at(error.span().unwrap_or_default(), error.message());
         let version = toml::from_str::<Header>(text).map_err(syntax)?.version;
@@ -100,8 +100,7 @@ impl Settings {
             return Err(at(
                 version.span(),
                 "this server reads settings of version 1; a newer one may read these",
-            )
-            .into());
+            ));
         }
         let file: File = toml::from_str(text).map_err(syntax)?;
         let rules = match file
@@ -118,14 +117,14 @@ impl Settings {
                     other => at(span, &other.to_string()),
                 })?
             }
-            Some((span, _)) => return Err(at(span, "`rules` is a file's name or a table").into()),
+            Some((span, _)) => return Err(at(span, "`rules` is a file's name or a table")),
         };
         if let Some(none) = file
             .architectures
             .as_ref()
             .filter(|list| list.get_ref().is_empty())
         {
-            return Err(at(none.span(), "at least one architecture is needed").into());
+            return Err(at(none.span(), "at least one architecture is needed"));
         }
         let allowed = |arch: &Arch| {
             file.architectures
@@ -140,8 +139,7 @@ impl Settings {
             return Err(at(
                 each.span(),
                 &format!("this must be from 1 to {MOST_WARRIORS_PER_PLAYER}"),
-            )
-            .into());
+            ));
         }
         let deadline = file.deadline.map(|time| {
             read_deadline(time.get_ref()).ok_or_else(|| {

@@ -184,13 +184,14 @@ impl Ranking {
         if !self.is_wanted(codes) {
             return;
         }
-        for side in 0..2 - usize::from(codes[0] == codes[1]) {
+        let sides = if codes[0] == codes[1] { 1 } else { 2 };
+        for (side, gained) in figures.into_iter().enumerate().take(sides) {
             let [own, others] = [side, 1 - side].map(|side| &self.codes[&codes[side]].1);
             for id in own {
                 for _ in others.iter().filter(|&other| other != id) {
                     self.entries
                         .entry(*id)
-                        .and_modify(|entry| entry.1 += figures[side]);
+                        .and_modify(|entry| entry.1 += gained);
                 }
             }
         }
