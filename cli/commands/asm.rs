@@ -97,8 +97,11 @@ fn instructions(warrior: &Warrior, line: &Line, cpu: Cpu) -> impl Iterator<Item 
 }
 
 /// How an instruction will not do what its text says under this CPU model, if so.
-fn surprise(instruction: &Instruction, cpu: Cpu) -> Option<String> {
-    let name = instruction.departure?;
+fn surprise(instruction: &Instruction, on_hardware: &Instruction, cpu: Cpu) -> Option<String> {
+    // A `nop` is no less a `nop` for having no meaning.
+    let name = instruction
+        .departure
+        .filter(|_| instruction.esil != on_hardware.esil)?;
     Some(format!(
         "under the {cpu} CPU this does not do what the hardware does: its departure is `{name}`"
     ))
@@ -111,8 +114,9 @@ fn cautions(loaded: &Loaded, file: &str, cpu: Cpu) -> Vec<Diagnostic> {
     };
     let mut seen = HashSet::new();
     let surprises = assembly.lines.iter().filter_map(|line| {
-        let cause =
-            instructions(&loaded.warrior, line, cpu).find_map(|each| surprise(&each, cpu))?;
+        let under = |cpu| instructions(&loaded.warrior, line, cpu);
+        let mut pairs = under(cpu).zip(under(Cpu::Hardware));
+        let cause = pairs.find_map(|(each, on_hardware)| surprise(&each, &on_hardware, cpu))?;
         seen.insert(line.at).then_some((line.at, cause))
     });
     let warning = |(at, cause)| {

@@ -112,3 +112,13 @@ fn a_strict_script_ends_at_its_first_error() {
     holds(&ran.err, "line 3");
     assert_eq!(bench.debug("imp.x86-32.asm --strict", "print 1\n"), "0x1\n");
 }
+
+#[test]
+fn asm_names_only_departures_that_change_something() {
+    let bench = Bench::new();
+    bench.write("w.asm", "nop\nnop dword [eax]\npause\nud2\n");
+    let warnings = bench.run("asm w.asm").err;
+    assert_eq!(warnings.matches("warning").count(), 1, "{warnings}");
+    holds(&warnings, "w.asm:4:1: warning: under the r2wars CPU");
+    assert_eq!(bench.run("asm w.asm --cpu hardware").err, "");
+}
