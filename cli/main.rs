@@ -5,6 +5,7 @@ mod commands;
 mod deaths;
 mod debugger;
 mod field;
+mod model_difference;
 mod options;
 mod output;
 mod probe;

@@ -8,7 +8,7 @@ here:   pop esp
         inc esp
         mov ebx, 0x3e0                  ; keeps the stack pointer in the arena
         mov edi, 0x2140c483             ; add esp, 0x40 / and esp, ebx
-        mov esi, 0x20c483dc             ; add esp, 0x20
+        mov esi, 0x20c483dc             ; the bytes of `add esp, 0x20`
         mov ebp, 0xcce4ff60             ; pushad / jmp esp
         mov eax, 0xcccccccc             ; the rest of each copy is int3
         mov ecx, eax

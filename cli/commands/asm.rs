@@ -10,6 +10,7 @@ use esilwars_syntax::Line;
 use esilwars_text::{Diagnostic, printable};
 use serde_json::{Value, json};
 
+use crate::model_difference::Models;
 use crate::options::{AssemblerOption, CpuOption};
 use crate::output::{self, DIM, Out, count};
 
@@ -97,11 +98,8 @@ fn instructions(warrior: &Warrior, line: &Line, cpu: Cpu) -> impl Iterator<Item 
 }
 
 /// How an instruction will not do what its text says under this CPU model, if so.
-fn surprise(instruction: &Instruction, on_hardware: &Instruction, cpu: Cpu) -> Option<String> {
-    // A `nop` is no less a `nop` for having no meaning.
-    let name = instruction
-        .departure
-        .filter(|_| instruction.esil != on_hardware.esil)?;
+fn surprise(instruction: &Instruction, cpu: Cpu) -> Option<String> {
+    let name = instruction.departure?;
     Some(format!(
         "under the {cpu} CPU this does not do what the hardware does: its departure is `{name}`"
     ))
@@ -112,11 +110,19 @@ fn cautions(loaded: &Loaded, file: &str, cpu: Cpu) -> Vec<Diagnostic> {
     let (Some(source), Some(assembly)) = (&loaded.warrior.source, &loaded.assembly) else {
         return Vec::new();
     };
-    let mut seen = HashSet::new();
+    let (mut seen, mut models) = (HashSet::new(), Models::new());
     let surprises = assembly.lines.iter().filter_map(|line| {
-        let under = |cpu| instructions(&loaded.warrior, line, cpu);
-        let mut pairs = under(cpu).zip(under(Cpu::Hardware));
-        let cause = pairs.find_map(|(each, on_hardware)| surprise(&each, &on_hardware, cpu))?;
+        let arch = loaded
+            .warrior
+            .arch
+            .with_bits(line.bits)
+            .unwrap_or(loaded.warrior.arch);
+        let mut departing =
+            instructions(&loaded.warrior, line, cpu).filter(|each| each.departure.is_some());
+        let cause = surprise(
+            &departing.find(|each| models.differ_on(arch, &each.bytes))?,
+            cpu,
+        )?;
         seen.insert(line.at).then_some((line.at, cause))
     });
     let warning = |(at, cause)| {

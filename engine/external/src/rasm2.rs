@@ -5,7 +5,7 @@ use std::process::Command;
 use std::time::Instant;
 
 use esilwars_syntax::limits::{empty_warrior, too_much_output};
-use esilwars_syntax::{Assembly, Fault, MAX_OUTPUT_BYTES, Outcome, Source, Target, file_error};
+use esilwars_syntax::{Assembly, Checked, Fault, MAX_OUTPUT_BYTES, Source, Target, file_error};
 use esilwars_text::Diagnostic;
 
 use crate::process::{self, MEMORY_LIMIT_MIB, Reply, TIME_LIMIT};
@@ -69,7 +69,7 @@ fn limited() -> Command {
 
 /// Refuses what would make rasm2 read a file or run a program, and gives the width. rasm2 finds
 /// directives by rules of its own, so the first two checks look into comments too.
-fn check(target: &Target, text: &str) -> Outcome<u32> {
+fn check(target: &Target, text: &str) -> Checked<u32> {
     if let Some(at) = text.find(".incbin") {
         return Err(Fault::new(
             at,
@@ -130,7 +130,7 @@ fn check(target: &Target, text: &str) -> Outcome<u32> {
     Ok(bits.unwrap_or(target.widths[0]))
 }
 
-fn accept(reply: &Reply, bits: u32, source: &Source) -> Outcome<Assembly> {
+fn accept(reply: &Reply, bits: u32, source: &Source) -> Checked<Assembly> {
     let digits: Vec<u8> = reply
         .output
         .iter()

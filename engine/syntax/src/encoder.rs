@@ -2,7 +2,7 @@
 
 use crate::evaluate::{Addresses, Evaluator};
 use crate::{
-    Conventions, Cursor, Dialect, Expression, Fault, Outcome, Reader, Value, does_not_fit, fits,
+    Checked, Conventions, Cursor, Dialect, Expression, Fault, Reader, Value, does_not_fit, fits,
     shown,
 };
 
@@ -17,11 +17,11 @@ pub trait Encoder {
     fn bits(&self) -> u32;
 
     /// Reads one instruction, from its mnemonic on. Tokens that it leaves are an error.
-    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>>;
+    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>>;
 
     /// Sees each statement first. If it is a directive of this architecture, such as a change of
     /// mode, this reads and obeys it, and returns true.
-    fn directive(&mut self, _line: &mut Cursor, _reader: &mut Reader) -> Outcome<bool> {
+    fn directive(&mut self, _line: &mut Cursor, _reader: &mut Reader) -> Checked<bool> {
         Ok(false)
     }
 
@@ -31,7 +31,7 @@ pub trait Encoder {
     }
 
     /// Deals with whatever is still open at the end of the source.
-    fn finish(&mut self, _reader: &mut Reader) -> Outcome<()> {
+    fn finish(&mut self, _reader: &mut Reader) -> Checked<()> {
         Ok(())
     }
 }
@@ -42,7 +42,7 @@ pub trait Instruction {
     ///
     /// Early calls see provisional addresses, so a fault such as "too far" counts only if it is
     /// still there once the addresses have settled.
-    fn encode(&self, site: &mut Site) -> Outcome<Encoded>;
+    fn encode(&self, site: &mut Site) -> Checked<Encoded>;
 
     /// The room to leave while [`encode`](Self::encode) fails: that of the shortest form.
     fn least_length(&self) -> usize;
@@ -73,14 +73,14 @@ pub struct Site<'s, 'p> {
 }
 
 impl Site<'_, '_> {
-    pub fn value(&mut self, expression: &Expression) -> Outcome<Value> {
+    pub fn value(&mut self, expression: &Expression) -> Checked<Value> {
         let value = self.evaluator.value(expression, self.addresses)?;
         self.inputs.push((expression.clone(), value.clone()));
         Ok(value)
     }
 
     /// A signed 64-bit number.
-    pub fn number(&mut self, expression: &Expression) -> Outcome<i128> {
+    pub fn number(&mut self, expression: &Expression) -> Checked<i128> {
         Ok(self.value(expression)?.number)
     }
 
@@ -91,7 +91,7 @@ impl Site<'_, '_> {
         least: i128,
         most: i128,
         what: &str,
-    ) -> Outcome<i128> {
+    ) -> Checked<i128> {
         let number = self.number(expression)?;
         if !(least..=most).contains(&number) {
             let [number, least, most] = [number, least, most].map(shown);
@@ -102,7 +102,7 @@ impl Site<'_, '_> {
     }
 
     /// A number that [`fits`] in `size` bytes.
-    pub fn fitting(&mut self, expression: &Expression, size: usize) -> Outcome<i128> {
+    pub fn fitting(&mut self, expression: &Expression, size: usize) -> Checked<i128> {
         match self.number(expression)? {
             number if fits(number, size) => Ok(number),
             number => Err(Fault::new(expression.at, does_not_fit(number, size))),
@@ -111,7 +111,7 @@ impl Site<'_, '_> {
 
     /// The signed byte that leads to `target` from the end of an instruction of `length` bytes, on a
     /// CPU whose addresses wrap at 16 bits.
-    pub fn short_distance(&mut self, target: &Expression, length: usize) -> Outcome<i128> {
+    pub fn short_distance(&mut self, target: &Expression, length: usize) -> Checked<i128> {
         let distance = (self.fitting(target, 2)? - self.address - length as i128) as i16;
         i8::try_from(distance).map(i128::from).map_err(|_| {
             let cause = format!("the distance must be from -128 to 127, and this is {distance}");
@@ -120,7 +120,7 @@ impl Site<'_, '_> {
     }
 
     /// The caution for an absolute operand that is a label's address. `advice` says what to do instead.
-    pub fn absolute_label(&mut self, operand: &Expression, advice: &str) -> Outcome<Option<Fault>> {
+    pub fn absolute_label(&mut self, operand: &Expression, advice: &str) -> Checked<Option<Fault>> {
         let cause = "a label's value is its offset in the warrior, not an absolute address: warriors are loaded anywhere";
         let is_label = self.value(operand)?.is_address();
         Ok(is_label.then(|| Fault::new(operand.at, cause).help(advice)))

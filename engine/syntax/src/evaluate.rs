@@ -7,7 +7,7 @@ use crate::held::Image;
 use crate::limits::MAX_NESTING;
 use crate::program::Warnings;
 use crate::symbols::{Meaning, Symbol};
-use crate::{Dialect, Expression, Fault, Outcome};
+use crate::{Checked, Dialect, Expression, Fault};
 
 /// A number, perhaps plus multiples of registers.
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -86,7 +86,7 @@ pub(crate) type Addresses<'a> = &'a dyn Fn(usize) -> Option<i128>;
 /// Evaluates expressions, working out each named constant once.
 pub(crate) struct Evaluator<'a> {
     symbols: &'a [Symbol],
-    constants: HashMap<usize, Outcome<Value>>,
+    constants: HashMap<usize, Checked<Value>>,
     open: Vec<usize>,
     /// While the source is still being read: the statement that undefined names stand for.
     pub undefined: Option<usize>,
@@ -110,15 +110,15 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub fn number(&mut self, expression: &Expression, addresses: Addresses) -> Outcome<i128> {
+    pub fn number(&mut self, expression: &Expression, addresses: Addresses) -> Checked<i128> {
         Ok(self.value(expression, addresses)?.number)
     }
 
-    pub fn value(&mut self, expression: &Expression, addresses: Addresses) -> Outcome<Value> {
+    pub fn value(&mut self, expression: &Expression, addresses: Addresses) -> Checked<Value> {
         self.terms(&expression.terms, expression.at, addresses)
     }
 
-    fn terms(&mut self, terms: &[Term], at: usize, addresses: Addresses) -> Outcome<Value> {
+    fn terms(&mut self, terms: &[Term], at: usize, addresses: Addresses) -> Checked<Value> {
         self.steps += terms.len();
         let mut stack: Vec<Value> = Vec::new();
         for term in terms {
@@ -163,7 +163,7 @@ impl<'a> Evaluator<'a> {
         Ok(stack.pop().unwrap_or_default())
     }
 
-    pub fn symbol(&mut self, id: usize, at: usize, addresses: Addresses) -> Outcome<Value> {
+    pub fn symbol(&mut self, id: usize, at: usize, addresses: Addresses) -> Checked<Value> {
         let Symbol {
             name,
             meaning,
@@ -214,7 +214,7 @@ fn disagreement(at: usize, taken: i128, dialect: Dialect, other: i128) -> Fault 
         .help("add parentheses, or show the dialect with `bits` or `.intel_syntax`")
 }
 
-fn address(statement: usize, at: usize, addresses: Addresses) -> Outcome<Value> {
+fn address(statement: usize, at: usize, addresses: Addresses) -> Checked<Value> {
     let unknown = || Fault::new(at, "this must be a constant, not an address");
     Ok(Value {
         labels: 1,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::limits::MAX_NESTING;
-use crate::{Cursor, Dialect, Fault, Kind, Outcome, Reader, Token, float, literal};
+use crate::{Checked, Cursor, Dialect, Fault, Kind, Reader, Token, float, literal};
 
 /// An expression that gets its value from [`Site::value`](crate::Site::value). It is cheap to clone.
 #[derive(Clone)]
@@ -155,7 +155,7 @@ struct Reading {
 
 impl Reader {
     /// Reads an expression. It ends at the first token that cannot go on with it.
-    pub fn expression(&mut self, line: &mut Cursor) -> Outcome<Expression> {
+    pub fn expression(&mut self, line: &mut Cursor) -> Checked<Expression> {
         let start = *line;
         let expression = self.address_expression(line)?;
         let read = &start.rest[..start.rest.len() - line.rest.len()];
@@ -175,7 +175,7 @@ impl Reader {
     }
 
     /// Reads an expression that may add and scale registers: see [`Value::registers`](crate::Value::registers).
-    pub fn address_expression(&mut self, line: &mut Cursor) -> Outcome<Expression> {
+    pub fn address_expression(&mut self, line: &mut Cursor) -> Checked<Expression> {
         let start = *line;
         let dialect = self.rules();
         let mut terms = self.reading(line, dialect)?;
@@ -201,7 +201,7 @@ impl Reader {
         })
     }
 
-    fn reading(&mut self, line: &mut Cursor, dialect: Dialect) -> Outcome<Vec<Term>> {
+    fn reading(&mut self, line: &mut Cursor, dialect: Dialect) -> Checked<Vec<Term>> {
         let mut reading = Reading {
             dialect,
             terms: Vec::new(),
@@ -216,7 +216,7 @@ impl Reader {
         reading: &mut Reading,
         above: u8,
         depth: usize,
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         self.unary(line, reading, depth)?;
         while let Some((operator, binding)) = line
             .peek()
@@ -230,7 +230,7 @@ impl Reader {
         Ok(())
     }
 
-    fn unary(&mut self, line: &mut Cursor, reading: &mut Reading, depth: usize) -> Outcome<()> {
+    fn unary(&mut self, line: &mut Cursor, reading: &mut Reading, depth: usize) -> Checked<()> {
         if depth > MAX_NESTING {
             let cause = format!("the expression nests deeper than the limit of {MAX_NESTING}");
             return Err(Fault::new(line.at(), cause));
@@ -289,7 +289,7 @@ impl Reader {
         line.expect(")")
     }
 
-    fn atom(&mut self, token: Token, terms: &mut Vec<Term>) -> Outcome<()> {
+    fn atom(&mut self, token: Token, terms: &mut Vec<Term>) -> Checked<()> {
         let after_dollar = token.text.strip_prefix('$').filter(|rest| !rest.is_empty());
         let is_hex = after_dollar.is_some_and(|digits| match self.conventions.has_nasm {
             true => digits.starts_with(|c: char| c.is_ascii_digit()),
@@ -338,7 +338,7 @@ impl Reader {
         Ok(())
     }
 
-    fn character_constant(&mut self, token: Token) -> Outcome<i128> {
+    fn character_constant(&mut self, token: Token) -> Checked<i128> {
         let bytes = literal::string(token, self.rules())?;
         if !(1..=8).contains(&bytes.len()) {
             return Err(token.fault("a character constant holds 1 to 8 bytes"));

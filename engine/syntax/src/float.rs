@@ -3,7 +3,7 @@
 use rustc_apfloat::ieee::{Double, Half, Quad, Single, X87DoubleExtended};
 use rustc_apfloat::{Float, Round, Status};
 
-use crate::{Cursor, Kind, Outcome, Token};
+use crate::{Checked, Cursor, Kind, Token};
 
 const MAX_LITERAL_BYTES: usize = 128;
 
@@ -23,7 +23,7 @@ pub(crate) fn is_next(mut line: Cursor) -> bool {
 }
 
 /// Reads a float, and gives its bits in the IEEE format of `size` bytes.
-pub(crate) fn read(line: &mut Cursor, size: usize) -> Outcome<i128> {
+pub(crate) fn read(line: &mut Cursor, size: usize) -> Checked<i128> {
     let sign = if line.eat("-") { "-" } else { "" };
     line.eat("+");
     let token = line.take("a number", |token| {

@@ -7,7 +7,7 @@ use crate::expression::{Operator, Term};
 use crate::program::{Body, Program};
 use crate::section::Content;
 use crate::symbols::Meaning;
-use crate::{Expression, Fault, Outcome, Reader, Token, shown};
+use crate::{Checked, Expression, Fault, Reader, Token, shown};
 
 /// A block starts at a multiple of this, so that alignments inside it count from its start.
 const ALIGNMENT: i128 = 16;
@@ -28,7 +28,7 @@ pub(crate) struct OpenBlock {
 }
 
 impl Reader {
-    pub(crate) fn open_block(&mut self, name: Token) -> Outcome<()> {
+    pub(crate) fn open_block(&mut self, name: Token) -> Checked<()> {
         if self.block.is_some() || self.offset.is_some() {
             return Err(name.fault("a block cannot start inside a block or a structure"));
         }
@@ -55,7 +55,7 @@ impl Reader {
         Ok(())
     }
 
-    pub(crate) fn close_block(&mut self, word: Token) -> Outcome<()> {
+    pub(crate) fn close_block(&mut self, word: Token) -> Checked<()> {
         let open = self.block.take();
         let open = open.ok_or_else(|| word.fault("there is no `.block` to end"))?;
         self.emit_literals()?;
@@ -72,7 +72,7 @@ impl Reader {
     }
 
     /// Refuses an open block, and warns of labels that are used across a block's border.
-    pub(crate) fn check_blocks(&mut self) -> Outcome<()> {
+    pub(crate) fn check_blocks(&mut self) -> Checked<()> {
         if let Some(open) = &self.block {
             return Err(Fault::new(open.at, "this block has no `.endblock`"));
         }
@@ -91,7 +91,7 @@ impl Reader {
     }
 
     /// The terms for the start and the size of the block that `bytes(…)` names.
-    pub(crate) fn block_terms(&mut self, name: Token) -> Outcome<[Term; 2]> {
+    pub(crate) fn block_terms(&mut self, name: Token) -> Checked<[Term; 2]> {
         let text = &format!("{}{SIZE_SUFFIX}", name.text);
         let size = self.symbols.refer(Token { text, ..name })?;
         Ok([self.symbols.refer(name)?, size].map(Term::Symbol))

@@ -13,7 +13,7 @@ use crate::limits::{
 use crate::program::{Body, Datum, Fill, Program, Statement, Warnings};
 use crate::symbols::{Meaning, Symbol};
 use crate::{
-    Assembly, Dialect, Encoded, Expression, Fault, Instruction, Label, Outcome, Site, Source,
+    Assembly, Checked, Dialect, Encoded, Expression, Fault, Instruction, Label, Site, Source,
     Value, does_not_fit, fits, shown,
 };
 
@@ -52,7 +52,7 @@ struct Pass<'a> {
     end: usize,
 }
 
-pub(crate) fn lay_out(program: &Program, source: &Source) -> Outcome<Assembly> {
+pub(crate) fn lay_out(program: &Program, source: &Source) -> Checked<Assembly> {
     let mut pass = settle(program, &program.symbols, None)?;
     pass.first_fault
         .take()
@@ -63,7 +63,7 @@ pub(crate) fn lay_out(program: &Program, source: &Source) -> Outcome<Assembly> {
 pub(crate) fn provisional_addresses(
     program: &Program,
     symbols: &[Symbol],
-) -> Outcome<(Vec<i128>, usize)> {
+) -> Checked<(Vec<i128>, usize)> {
     let pass = settle(program, symbols, Some(program.statements.len() - 1))?;
     Ok((pass.addresses, pass.evaluator.steps))
 }
@@ -72,7 +72,7 @@ fn settle<'a>(
     program: &'a Program,
     symbols: &'a [Symbol],
     undefined: Option<usize>,
-) -> Outcome<Pass<'a>> {
+) -> Checked<Pass<'a>> {
     let mut positions = vec![0; program.order.len()];
     for (position, &statement) in program.order.iter().enumerate() {
         positions[statement] = position;
@@ -132,7 +132,7 @@ impl Pass<'_> {
         positions: &[usize],
         previous: &[usize],
         offsets: &mut [usize],
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         let origin = i128::from(self.program.origin);
         let is_align = |&position: &usize| {
             matches!(
@@ -179,7 +179,7 @@ impl Pass<'_> {
         Ok(())
     }
 
-    fn spend(&mut self, steps: usize, at: usize) -> Outcome<()> {
+    fn spend(&mut self, steps: usize, at: usize) -> Checked<()> {
         self.evaluator.steps += steps;
         if self.evaluator.steps > MAX_STEPS {
             let cause = format!("laying out this source passes the limit of {MAX_STEPS} steps");
@@ -188,7 +188,7 @@ impl Pass<'_> {
         Ok(())
     }
 
-    fn count(&mut self, count: &Expression, addresses: Addresses) -> Outcome<usize> {
+    fn count(&mut self, count: &Expression, addresses: Addresses) -> Checked<usize> {
         repeat_count(self.evaluator.number(count, addresses)?, count.at)
     }
 
@@ -197,7 +197,7 @@ impl Pass<'_> {
         index: usize,
         statement: &Statement,
         addresses: Addresses,
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         let at = statement.at;
         let count = statement
             .count
@@ -270,7 +270,7 @@ impl Pass<'_> {
         i128::from(self.program.origin) + self.bytes.len() as i128
     }
 
-    fn data(&mut self, data: &[Datum], at: usize, addresses: Addresses) -> Outcome<Vec<u8>> {
+    fn data(&mut self, data: &[Datum], at: usize, addresses: Addresses) -> Checked<Vec<u8>> {
         let mut bytes = Vec::new();
         for datum in data {
             match datum {
@@ -300,7 +300,7 @@ impl Pass<'_> {
         value: &Expression,
         size: usize,
         addresses: Addresses,
-    ) -> Outcome<Vec<u8>> {
+    ) -> Checked<Vec<u8>> {
         match self.evaluator.value(value, addresses)?.pointer() {
             number if fits(number, size) => Ok(self.program.conventions.bytes(number, size)),
             number => Err(Fault::new(value.at, does_not_fit(number, size))),
@@ -313,7 +313,7 @@ impl Pass<'_> {
         at: usize,
         instruction: &dyn Instruction,
         addresses: Addresses,
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         let address = self.address();
         let old = self.remembered[index].take();
         let is_current = old.as_ref().is_some_and(|old| {
@@ -365,7 +365,7 @@ impl Pass<'_> {
         bytes: &[u8],
         count: usize,
         code_bits: Option<u32>,
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         let (offset, length) = (self.bytes.len(), bytes.len().saturating_mul(count));
         if length > MAX_OUTPUT_BYTES - offset {
             return Err(too_much_output(at));
@@ -388,7 +388,7 @@ impl Pass<'_> {
         Ok(())
     }
 
-    fn finish(mut self, source: &Source) -> Outcome<Assembly> {
+    fn finish(mut self, source: &Source) -> Checked<Assembly> {
         let program = self.program;
         let addresses = |statement: usize| self.addresses.get(statement).copied();
         let mut labels = Vec::new();

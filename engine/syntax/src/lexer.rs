@@ -3,7 +3,7 @@
 use crate::dialect::Survey;
 use crate::parse::{is_directive, is_nasm_data};
 use crate::token::ends_value;
-use crate::{Conventions, Dialect, Fault, Kind, Outcome, Token};
+use crate::{Checked, Conventions, Dialect, Fault, Kind, Token};
 
 #[rustfmt::skip]
 const LONG_MARKS: &[&str] = &[
@@ -43,7 +43,7 @@ impl Lexer<'_> {
         &self,
         source: &'a str,
         judge: Judge,
-    ) -> Outcome<(Vec<Vec<Token<'a>>>, Vec<Fault>)> {
+    ) -> Checked<(Vec<Vec<Token<'a>>>, Vec<Fault>)> {
         let (mut lines, mut warnings) = (Vec::new(), Vec::new());
         let mut line: Vec<Token> = Vec::new();
         let (mut at, mut labels, mut is_spaced) = (0, 0, false);
@@ -151,7 +151,7 @@ impl Lexer<'_> {
     }
 
     /// The tokens of a text that a macro made, all pointing to `place`.
-    pub fn made<'a>(&self, text: &'a str, place: Token) -> Outcome<Vec<Vec<Token<'a>>>> {
+    pub fn made<'a>(&self, text: &'a str, place: Token) -> Checked<Vec<Vec<Token<'a>>>> {
         let relocate = |fault| Fault {
             at: place.at,
             ..fault

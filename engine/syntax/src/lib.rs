@@ -12,7 +12,7 @@
 //!
 //! ```
 //! use esilwars_syntax::{
-//!     Conventions, Cursor, Encoded, Encoder, Expression, Instruction, Outcome, Reader, Site,
+//!     Conventions, Cursor, Encoded, Encoder, Expression, Instruction, Checked, Reader, Site,
 //! };
 //!
 //! static CONVENTIONS: Conventions = Conventions {
@@ -31,7 +31,7 @@
 //!     fn bits(&self) -> u32 {
 //!         8
 //!     }
-//!     fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>> {
+//!     fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
 //!         if !line.eat("jump") {
 //!             return Err(reader.unknown_instruction(line));
 //!         }
@@ -40,7 +40,7 @@
 //! }
 //!
 //! impl Instruction for Jump {
-//!     fn encode(&self, site: &mut Site) -> Outcome<Encoded> {
+//!     fn encode(&self, site: &mut Site) -> Checked<Encoded> {
 //!         let distance = site.number(&self.0)? - site.address;
 //!         Ok(Encoded::new(match i8::try_from(distance) {
 //!             Ok(near) if site.min_length <= 2 => vec![1, near as u8],
@@ -89,7 +89,7 @@ pub use expression::Expression;
 pub use limits::{MAX_OUTPUT_BYTES, MAX_SOURCE_BYTES};
 pub use parse::no_includes;
 pub use reader::Reader;
-pub use source::{Fault, Outcome, Source, file_error};
+pub use source::{Checked, Fault, Source, file_error};
 pub use token::{Cursor, Kind, Token, joined, without_labels};
 
 use dialect::Survey;
@@ -112,7 +112,7 @@ pub fn assemble(
 pub fn statements<'a>(
     text: &'a str,
     conventions: &'static Conventions,
-) -> Outcome<(Vec<Vec<Token<'a>>>, Vec<Fault>)> {
+) -> Checked<(Vec<Vec<Token<'a>>>, Vec<Fault>)> {
     let survey = Survey::new(text, conventions);
     let lexer = Lexer {
         conventions,

@@ -1,6 +1,6 @@
 //! Bounds that keep any input quick to assemble or refuse. `docs/assembly.md` lists them.
 
-use crate::{Fault, Outcome, shown};
+use crate::{Checked, Fault, shown};
 
 /// The longest source text, in bytes of UTF-8.
 pub const MAX_SOURCE_BYTES: usize = 1 << 20;
@@ -22,7 +22,7 @@ pub(crate) const MAX_SHOWN: usize = 200;
 pub(crate) const MAX_SECTIONS: usize = 256;
 
 /// Refuses a count that is negative or too large.
-pub fn repeat_count(count: i128, at: usize) -> Outcome<usize> {
+pub fn repeat_count(count: i128, at: usize) -> Checked<usize> {
     let problem = match usize::try_from(count) {
         Ok(count) if count <= MAX_OUTPUT_BYTES => return Ok(count),
         _ if count < 0 => "is negative".to_owned(),

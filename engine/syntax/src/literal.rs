@@ -1,9 +1,9 @@
 //! Whole numbers, strings and runs of hex digits.
 
-use crate::{Dialect, Fault, Outcome, Token};
+use crate::{Checked, Dialect, Fault, Token};
 
 /// A number's value, and a warning if the dialect is unknown and assemblers disagree about it.
-pub(crate) fn number(token: Token, dialect: Dialect) -> Outcome<(u64, Option<Fault>)> {
+pub(crate) fn number(token: Token, dialect: Dialect) -> Checked<(u64, Option<Fault>)> {
     let text = token.lower().replace('_', "");
     let with_prefix = |prefix, radix| Some((text.strip_prefix(prefix)?, radix));
     let with_suffix = |suffix, radix| Some((text.strip_suffix(suffix)?, radix));
@@ -68,7 +68,7 @@ pub(crate) fn unquoted<'a>(token: Token<'a>) -> &'a str {
 }
 
 /// The UTF-8 bytes between a token's quotes, with C's escapes if it has them.
-pub(crate) fn string(token: Token, dialect: Dialect) -> Outcome<Vec<u8>> {
+pub(crate) fn string(token: Token, dialect: Dialect) -> Checked<Vec<u8>> {
     if token.text == r"'\'" && token.has_escapes && dialect == Dialect::Gnu {
         return Ok(vec![b'\'']);
     }
@@ -133,7 +133,7 @@ fn leading_digits(text: &[u8], radix: u32, most: usize) -> Option<(u32, usize)> 
 }
 
 /// Pairs of hex digits as bytes, in the order written.
-pub(crate) fn hex_bytes(token: Token) -> Outcome<Vec<u8>> {
+pub(crate) fn hex_bytes(token: Token) -> Checked<Vec<u8>> {
     let text = token.lower();
     let digits = text
         .trim_matches(['"', '\''])

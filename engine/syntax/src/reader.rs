@@ -12,7 +12,7 @@ use crate::limits::{MAX_EXPANDED_BYTES, MAX_STATEMENTS, too_many_statements};
 use crate::program::{Body, Program, Statement, Warnings};
 use crate::section::{Content, Sections, zeros_to};
 use crate::symbols::{Meaning, Symbols};
-use crate::{Conventions, Cursor, Dialect, Expression, Fault, Outcome, Token, layout, parse};
+use crate::{Checked, Conventions, Cursor, Dialect, Expression, Fault, Token, layout, parse};
 
 /// The front end's side of reading a statement: expressions, warnings and literal pools.
 pub struct Reader {
@@ -31,7 +31,7 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub(crate) fn new(conventions: &'static Conventions, survey: &Survey) -> Outcome<Self> {
+    pub(crate) fn new(conventions: &'static Conventions, survey: &Survey) -> Checked<Self> {
         let dialect = survey.dialect;
         let program = Program {
             conventions,
@@ -125,12 +125,12 @@ impl Reader {
     }
 
     /// Reads an expression whose value is needed at once. It may use earlier labels and constants.
-    pub fn constant(&mut self, line: &mut Cursor) -> Outcome<i128> {
+    pub fn constant(&mut self, line: &mut Cursor) -> Checked<i128> {
         let expression = self.expression(line)?;
         self.settle(expression)
     }
 
-    pub(crate) fn settle(&mut self, expression: Expression) -> Outcome<i128> {
+    pub(crate) fn settle(&mut self, expression: Expression) -> Checked<i128> {
         let at = expression.at;
         let known = self.known(&expression);
         self.count_expansion(0, at)?;
@@ -149,14 +149,14 @@ impl Reader {
     }
 
     /// Pads with zeros to a multiple of `boundary`, for a directive at `at`.
-    pub fn align(&mut self, boundary: usize, at: usize) -> Outcome<()> {
+    pub fn align(&mut self, boundary: usize, at: usize) -> Checked<()> {
         self.sections.note_inner_alignment(boundary as i128);
         self.push(at, None, zeros_to(boundary as i128, at))
     }
 
     /// Sets the lowest bit in pointers to the named label, or else to the next one, as some CPUs
     /// need for code in their second mode. See [`Value::pointer`](crate::Value::pointer).
-    pub fn tag_label(&mut self, name: Option<Token>) -> Outcome<()> {
+    pub fn tag_label(&mut self, name: Option<Token>) -> Checked<()> {
         match name {
             Some(name) => {
                 let id = self.symbols.refer(name)?;
@@ -168,7 +168,7 @@ impl Reader {
     }
 
     /// Reads a word that [`Conventions::is_mnemonic`] accepts.
-    pub fn mnemonic<'a>(&self, line: &mut Cursor<'_, 'a>) -> Outcome<Token<'a>> {
+    pub fn mnemonic<'a>(&self, line: &mut Cursor<'_, 'a>) -> Checked<Token<'a>> {
         let known = line
             .peek()
             .filter(|token| (self.conventions.is_mnemonic)(&token.lower()));
@@ -219,7 +219,7 @@ impl Reader {
         }
     }
 
-    fn check_name<'a>(&self, token: Token<'a>) -> Outcome<Token<'a>> {
+    fn check_name<'a>(&self, token: Token<'a>) -> Checked<Token<'a>> {
         let name = self.unescaped(token);
         if !name.is_name()
             || name.text.starts_with('$')
@@ -234,7 +234,7 @@ impl Reader {
         Ok(name)
     }
 
-    pub(crate) fn define_label(&mut self, token: Token) -> Outcome<()> {
+    pub(crate) fn define_label(&mut self, token: Token) -> Checked<()> {
         let is_numeric = token.text.parse::<u32>().is_ok();
         let name = if is_numeric {
             token
@@ -259,7 +259,7 @@ impl Reader {
         token: Token,
         value: Expression,
         may_replace: bool,
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         let name = self.check_name(token)?;
         // Worked out now, a counter that a loop raises does not become a long chain of constants.
         let value = self
@@ -270,7 +270,7 @@ impl Reader {
             .define(name, Meaning::Constant(value), may_replace)
     }
 
-    pub(crate) fn count_expansion(&mut self, bytes: usize, at: usize) -> Outcome<()> {
+    pub(crate) fn count_expansion(&mut self, bytes: usize, at: usize) -> Checked<()> {
         self.expanded_bytes = self.expanded_bytes.saturating_add(bytes);
         if self.expanded_bytes > MAX_EXPANDED_BYTES {
             let cause =
@@ -280,7 +280,7 @@ impl Reader {
         Ok(())
     }
 
-    pub(crate) fn push(&mut self, at: usize, count: Option<Expression>, body: Body) -> Outcome<()> {
+    pub(crate) fn push(&mut self, at: usize, count: Option<Expression>, body: Body) -> Checked<()> {
         let index = self.program.statements.len();
         // The marks of sections do not count.
         if index >= MAX_STATEMENTS + 4 {

@@ -7,7 +7,7 @@ use crate::expression::Term;
 use crate::limits::MAX_SECTIONS;
 use crate::program::{Body, Datum, Fill};
 use crate::symbols::Meaning;
-use crate::{Dialect, Expression, Fault, Outcome, Reader};
+use crate::{Checked, Dialect, Expression, Fault, Reader};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Content {
@@ -123,7 +123,7 @@ impl Sections {
 
 impl Reader {
     /// Goes on in the named section, which has this content if it is new.
-    pub(crate) fn enter_section(&mut self, name: &str, content: Content, at: usize) -> Outcome<()> {
+    pub(crate) fn enter_section(&mut self, name: &str, content: Content, at: usize) -> Checked<()> {
         let all = &mut self.sections.all;
         if let Some(known) = all.iter().position(|section| section.name == name) {
             return self.resume_section(known, at);
@@ -150,7 +150,7 @@ impl Reader {
         self.push(at, None, Body::Mark)
     }
 
-    pub(crate) fn resume_section(&mut self, index: usize, at: usize) -> Outcome<()> {
+    pub(crate) fn resume_section(&mut self, index: usize, at: usize) -> Checked<()> {
         let current = self.sections.current;
         if self.block.is_some() {
             return Err(Fault::new(at, "the section cannot change inside a block"));
@@ -181,7 +181,7 @@ impl Reader {
         Expression::of(value.at, Term::Symbol(label))
     }
 
-    pub(crate) fn emit_literals(&mut self) -> Outcome<()> {
+    pub(crate) fn emit_literals(&mut self) -> Checked<()> {
         let section = &mut self.sections.all[self.sections.current];
         section.literal_labels = HashMap::new();
         for (value, size, label) in std::mem::take(&mut section.literals) {
@@ -194,7 +194,7 @@ impl Reader {
     }
 
     /// Ends every section with its literal pool.
-    pub(crate) fn close_sections(&mut self, at: usize) -> Outcome<()> {
+    pub(crate) fn close_sections(&mut self, at: usize) -> Checked<()> {
         for index in 0..self.sections.all.len() {
             self.resume_section(index, at)?;
             self.emit_literals()?;

@@ -18,7 +18,7 @@ pub struct Fault {
 }
 
 /// A result whose error points into the source.
-pub type Outcome<T> = Result<T, Fault>;
+pub type Checked<T> = Result<T, Fault>;
 
 impl Fault {
     /// `at` is a byte offset, such as [`Token::at`](crate::Token::at).

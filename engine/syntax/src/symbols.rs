@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::expression::Term;
-use crate::{Conventions, Expression, Fault, Outcome, Token};
+use crate::{Checked, Conventions, Expression, Fault, Token};
 
 const MAX_NAME_BYTES: usize = 128;
 
@@ -54,7 +54,7 @@ impl Symbols {
     }
 
     /// The symbol that a name stands for here, whether or not it is defined yet.
-    pub fn refer(&mut self, token: Token) -> Outcome<usize> {
+    pub fn refer(&mut self, token: Token) -> Checked<usize> {
         if token.text.len() > MAX_NAME_BYTES {
             return Err(token.fault(format!("a name is limited to {MAX_NAME_BYTES} bytes")));
         }
@@ -93,7 +93,7 @@ impl Symbols {
         (serial > 0).then(|| self.id(format!("{digits}:{serial}"), token.at))
     }
 
-    pub fn define_label(&mut self, token: Token, statement: usize) -> Outcome<()> {
+    pub fn define_label(&mut self, token: Token, statement: usize) -> Checked<()> {
         if token.text.parse::<u32>().is_ok() {
             let serial = self.numeric.entry(token.text.to_owned()).or_default();
             *serial += 1;
@@ -108,7 +108,7 @@ impl Symbols {
     }
 
     /// With `may_replace`, later uses of a constant see the new value and earlier ones the old.
-    pub fn define(&mut self, token: Token, meaning: Meaning, may_replace: bool) -> Outcome<()> {
+    pub fn define(&mut self, token: Token, meaning: Meaning, may_replace: bool) -> Checked<()> {
         let mut id = self.refer(token)?;
         match self.all[id].meaning {
             Meaning::Undefined => {}
@@ -124,7 +124,7 @@ impl Symbols {
 
     /// Ties each undefined name to the one definition that differs from it only in case or, for a
     /// name with a dot, in the label it belongs to: GNU's `.L1` belongs to none.
-    pub fn resolve(mut self, conventions: &Conventions) -> Outcome<Vec<Symbol>> {
+    pub fn resolve(mut self, conventions: &Conventions) -> Checked<Vec<Symbol>> {
         let keys = |name: &str| {
             let lower = name.to_lowercase();
             let local = lower.find('.').map(|dot| format!("*{}", &lower[dot..]));

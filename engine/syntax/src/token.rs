@@ -1,6 +1,6 @@
 //! Tokens, and a cursor to read them with.
 
-use crate::source::{Fault, Outcome, clip};
+use crate::source::{Checked, Fault, clip};
 
 /// What sort of token it is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -110,7 +110,7 @@ impl<'t, 'a> Cursor<'t, 'a> {
     }
 
     /// Reads the next token if it is accepted, or else says what was `wanted`.
-    pub fn take(&mut self, wanted: &str, accept: fn(&Token<'a>) -> bool) -> Outcome<Token<'a>> {
+    pub fn take(&mut self, wanted: &str, accept: fn(&Token<'a>) -> bool) -> Checked<Token<'a>> {
         let token = self
             .peek()
             .filter(accept)
@@ -120,7 +120,7 @@ impl<'t, 'a> Cursor<'t, 'a> {
     }
 
     /// Reads the next token, which must be `text`.
-    pub fn expect(&mut self, text: &str) -> Outcome<()> {
+    pub fn expect(&mut self, text: &str) -> Checked<()> {
         self.eat(text)
             .then_some(())
             .ok_or_else(|| self.expected(&format!("`{text}`")))
@@ -136,7 +136,7 @@ impl<'t, 'a> Cursor<'t, 'a> {
     }
 
     /// Refuses any tokens that are left.
-    pub fn expect_end(&self) -> Outcome<()> {
+    pub fn expect_end(&self) -> Checked<()> {
         self.peek()
             .map_or(Ok(()), |_| Err(self.expected("the end of the line")))
     }

@@ -30,9 +30,9 @@ fn pick<T>(items: &[T], seed: u64, slot: u64) -> &T {
 fn hostile(arch: Arch, pool: &[Warrior], seed: u64) -> Warrior {
     let own: Vec<_> = pool.iter().filter(|warrior| warrior.arch == arch).collect();
     let mut bytes = pick(&own, seed, 0).bytes.clone();
-    let rarity = if seed % 2 == 0 { 1 } else { 16 };
+    let rarity = if seed.is_multiple_of(2) { 1 } else { 16 };
     for (byte, slot) in bytes.iter_mut().zip(1..) {
-        if noise(seed, slot) % rarity == 0 {
+        if noise(seed, slot).is_multiple_of(rarity) {
             *byte = (noise(seed, slot) >> 32) as u8;
         }
     }

@@ -13,7 +13,7 @@ pub use child::serve_if_child;
 
 use esilwars_syntax::limits::{empty_warrior, too_much_output};
 use esilwars_syntax::{
-    Assembly, Fault, Label, MAX_OUTPUT_BYTES, Outcome, Source, Target, file_error,
+    Assembly, Checked, Fault, Label, MAX_OUTPUT_BYTES, Source, Target, file_error,
 };
 use esilwars_text::Diagnostic;
 
@@ -76,7 +76,7 @@ fn collect(
     source: &Source,
     bytes: Vec<u8>,
     offsets: &[usize],
-) -> Outcome<Assembly> {
+) -> Checked<Assembly> {
     let (mut lines, mut labels) = (Vec::new(), Vec::new());
     for (unit, ends) in script.units.iter().zip(offsets.windows(2)) {
         let offset = ends[0];

@@ -2,7 +2,7 @@
 
 use esilwars_syntax::limits::{MAX_STATEMENTS, repeat_count, too_many_statements};
 use esilwars_syntax::{
-    Fault, Kind, Outcome, Target, Token, joined, no_includes, statements, without_labels,
+    Checked, Fault, Kind, Target, Token, joined, no_includes, statements, without_labels,
 };
 
 use super::child;
@@ -29,7 +29,7 @@ pub(super) struct Script {
 }
 
 impl Script {
-    pub fn new(source: &str, target: &Target) -> Outcome<Self> {
+    pub fn new(source: &str, target: &Target) -> Checked<Self> {
         let (lines, warnings) = statements(source, target.conventions)?;
         let (preamble, epilogue) = ((target.keystone_preamble)(&lines), target.keystone_epilogue);
         let mut script = Self {
@@ -91,7 +91,7 @@ impl Script {
         labels: &[Token],
         statement: &[Token],
         is_mnemonic: bool,
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         let at = statement
             .first()
             .or(labels.first())
@@ -133,7 +133,7 @@ impl Script {
     }
 }
 
-fn check(line: &[Token]) -> Outcome<()> {
+fn check(line: &[Token]) -> Checked<()> {
     let mut open = Vec::new();
     for token in line {
         match token.lower().trim_matches('"') {
@@ -170,7 +170,7 @@ fn check(line: &[Token]) -> Outcome<()> {
 }
 
 /// The width that a `.bits 32` or `.code32` gives.
-fn declared_width(target: &Target, name: &str, statement: &[Token]) -> Outcome<Option<u32>> {
+fn declared_width(target: &Target, name: &str, statement: &[Token]) -> Checked<Option<u32>> {
     let digits = match (name, statement) {
         (".bits", [_, width]) => Some(width.text),
         _ => name

@@ -3,7 +3,7 @@
 use super::names::{Block, Directive, find};
 use super::{Line, Parser, size_of};
 use crate::limits::{MAX_NESTING, repeat_count};
-use crate::{Cursor, Fault, Outcome, Token, without_labels};
+use crate::{Checked, Cursor, Fault, Token, without_labels};
 
 /// Where reading goes on after a line.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,7 +46,7 @@ fn body<'l, 'a>(
     lines: &mut &'l [Line<'a>],
     end: Block,
     at: usize,
-) -> Outcome<(&'l [Line<'a>], &'l Line<'a>)> {
+) -> Checked<(&'l [Line<'a>], &'l Line<'a>)> {
     let (openers, cause): (&[Block], _) = match end {
         Block::EndMacro => (&[Block::Macro], "this macro has no `.endm` or `%endmacro`"),
         _ => (
@@ -69,7 +69,7 @@ fn body<'l, 'a>(
 }
 
 impl<'a> Parser<'a> {
-    pub(super) fn block(&mut self, mut lines: &[Line<'a>], depth: usize) -> Outcome<Flow> {
+    pub(super) fn block(&mut self, mut lines: &[Line<'a>], depth: usize) -> Checked<Flow> {
         if let Some(token) = lines
             .iter()
             .flatten()
@@ -109,7 +109,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Defines the labels before a block directive, and gives its name and arguments.
-    fn head(&mut self, written: &[Token<'a>]) -> Outcome<(Token<'a>, Line<'a>)> {
+    fn head(&mut self, written: &[Token<'a>]) -> Checked<(Token<'a>, Line<'a>)> {
         let tokens = self.substitute_arguments(written)?;
         let mut line = Cursor::new(&tokens);
         while line.sees(1, ":") {
@@ -125,7 +125,7 @@ impl<'a> Parser<'a> {
         block: Block,
         written: &[Token<'a>],
         open: &mut Vec<Conditional>,
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         let at = written[0].at;
         let is_active = open.last().is_none_or(|innermost| innermost.is_active);
         if block == Block::If {
@@ -174,7 +174,7 @@ impl<'a> Parser<'a> {
         &mut self,
         name: Token,
         arguments: &[Token<'a>],
-    ) -> Outcome<i128> {
+    ) -> Checked<i128> {
         let tokens = self.expand(arguments)?;
         if tokens.is_empty() {
             return Err(name.fault("expected a value after this"));
@@ -191,7 +191,7 @@ impl<'a> Parser<'a> {
         written: &[Token<'a>],
         lines: &mut &[Line<'a>],
         depth: usize,
-    ) -> Outcome<Flow> {
+    ) -> Checked<Flow> {
         let (name, arguments) = self.head(written)?;
         match block {
             Block::Repeat | Block::EachArgument | Block::EachCharacter => {
@@ -249,7 +249,7 @@ impl<'a> Parser<'a> {
         arguments: &[Token<'a>],
         body: &[Line<'a>],
         depth: usize,
-    ) -> Outcome<Flow> {
+    ) -> Checked<Flow> {
         let count = repeat_count(self.constant_argument(name, arguments)?, name.at)?;
         let size = size_of(body);
         for _ in 0..count {

@@ -1,7 +1,7 @@
 //! The tests of `.if`, `%if` and their relatives.
 
 use super::{Parser, split_at_commas};
-use crate::{Cursor, Kind, Outcome, Token, joined};
+use crate::{Checked, Cursor, Kind, Token, joined};
 
 /// What may follow `.if`.
 pub(super) const GNU_TESTS: &[&str] = &[
@@ -10,7 +10,7 @@ pub(super) const GNU_TESTS: &[&str] = &[
 
 impl<'a> Parser<'a> {
     /// Whether the test that a directive's name stands for holds for its arguments.
-    pub(super) fn condition(&mut self, name: Token, arguments: &[Token<'a>]) -> Outcome<bool> {
+    pub(super) fn condition(&mut self, name: Token, arguments: &[Token<'a>]) -> Checked<bool> {
         let lower = name.lower();
         let is_gnu = lower.starts_with('.');
         let test = [".elseif", ".if", "elif", "if"]

@@ -6,14 +6,14 @@ use crate::expression::Operator;
 use crate::limits::MAX_NESTING;
 use crate::program::{Body, Datum, Fill};
 use crate::section::Content;
-use crate::{Cursor, Dialect, Expression, Fault, Kind, Outcome, Token, float, literal};
+use crate::{Checked, Cursor, Dialect, Expression, Fault, Kind, Token, float, literal};
 
 /// A repeat count, and what is repeated.
 type Emission = (Option<Expression>, Body);
 
 impl Parser<'_> {
     /// Adds a statement that makes bytes, or inside a structure only counts them.
-    pub(super) fn emit(&mut self, at: usize, count: Option<Expression>, body: Body) -> Outcome<()> {
+    pub(super) fn emit(&mut self, at: usize, count: Option<Expression>, body: Body) -> Checked<()> {
         let is_room = |datum: &Datum| matches!(datum, Datum::Bytes(bytes) if bytes.iter().all(|&byte| byte == 0));
         let Some(offset) = self.reader.offset else {
             if self.reader.sections.content() == Content::Reserved {
@@ -70,7 +70,7 @@ impl Parser<'_> {
         emit: Emit,
         name: Token,
         line: &mut Cursor,
-    ) -> Outcome<Emission> {
+    ) -> Checked<Emission> {
         let integer = |size, value| Body::Data(vec![Datum::Integer { size, value }]);
         let conventions = self.reader.conventions;
         Ok(match emit {
@@ -155,7 +155,7 @@ impl Parser<'_> {
         by_exponent: bool,
         size: usize,
         line: &mut Cursor,
-    ) -> Outcome<Body> {
+    ) -> Checked<Body> {
         let mut boundary = self.reader.expression(line)?;
         if by_exponent {
             boundary = Expression::number(boundary.at, 1).combined(Operator::ShiftLeft, &boundary);
@@ -217,7 +217,7 @@ impl Parser<'_> {
     }
 
     /// The instruction or data after `times`, `align` or `at`.
-    pub(super) fn repeated(&mut self, line: &mut Cursor) -> Outcome<Emission> {
+    pub(super) fn repeated(&mut self, line: &mut Cursor) -> Checked<Emission> {
         match find(line.rest) {
             None => Ok((None, self.instruction(line)?)),
             Some((Directive::Emit(emit), 1))
@@ -235,12 +235,12 @@ impl Parser<'_> {
     }
 
     /// The next argument, which may be left empty.
-    pub(super) fn optional(&mut self, line: &mut Cursor) -> Outcome<Option<Expression>> {
+    pub(super) fn optional(&mut self, line: &mut Cursor) -> Checked<Option<Expression>> {
         let is_given = line.eat(",") && !line.sees(0, ",") && !line.rest.is_empty();
         is_given.then(|| self.reader.expression(line)).transpose()
     }
 
-    pub(super) fn optional_or_zero(&mut self, line: &mut Cursor) -> Outcome<Expression> {
+    pub(super) fn optional_or_zero(&mut self, line: &mut Cursor) -> Checked<Expression> {
         Ok(self
             .optional(line)?
             .unwrap_or_else(|| Expression::number(line.at(), 0)))
@@ -252,7 +252,7 @@ impl Parser<'_> {
         is_float: bool,
         line: &mut Cursor,
         depth: usize,
-    ) -> Outcome<Vec<Datum>> {
+    ) -> Checked<Vec<Datum>> {
         let mut data = vec![self.datum(size, is_float, line, depth)?];
         while line.eat(",") && !line.rest.is_empty() {
             data.push(self.datum(size, is_float, line, depth)?);
@@ -266,7 +266,7 @@ impl Parser<'_> {
         is_float: bool,
         line: &mut Cursor,
         depth: usize,
-    ) -> Outcome<Datum> {
+    ) -> Checked<Datum> {
         if depth > MAX_NESTING {
             return Err(Fault::new(
                 line.at(),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::names::{Define, Directive, find};
 use super::{Line, Parser, split_at_commas};
 use crate::limits::MAX_NESTING;
-use crate::{Cursor, Kind, Outcome, Token, joined, literal, without_labels};
+use crate::{Checked, Cursor, Kind, Token, joined, literal, without_labels};
 
 #[derive(Clone)]
 pub(super) struct Text<'a> {
@@ -25,7 +25,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Obeys a directive whose arguments have not been expanded.
-    pub(super) fn define(&mut self, define: Define, line: &mut Cursor<'_, 'a>) -> Outcome<()> {
+    pub(super) fn define(&mut self, define: Define, line: &mut Cursor<'_, 'a>) -> Checked<()> {
         let name = line.take("a name", Token::is_name)?;
         let number = match define {
             Define::Forget => {
@@ -87,7 +87,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Expands a statement, but for a name that it defines.
-    pub(super) fn expand_statement(&mut self, line: &[Token<'a>]) -> Outcome<Line<'a>> {
+    pub(super) fn expand_statement(&mut self, line: &[Token<'a>]) -> Checked<Line<'a>> {
         let line = self.paste_bracketed(line)?;
         let statement = without_labels(&line);
         let kept = match find(statement) {
@@ -100,7 +100,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Replaces the names that stand for text.
-    pub(super) fn expand(&mut self, tokens: &[Token<'a>]) -> Outcome<Line<'a>> {
+    pub(super) fn expand(&mut self, tokens: &[Token<'a>]) -> Checked<Line<'a>> {
         self.expand_within(tokens, &mut Vec::new(), 0, true)
     }
 
@@ -112,7 +112,7 @@ impl<'a> Parser<'a> {
         open: &mut Vec<&'a str>,
         depth: usize,
         is_strict: bool,
-    ) -> Outcome<Line<'a>> {
+    ) -> Checked<Line<'a>> {
         let mut tokens = Vec::with_capacity(rest.len());
         while let Some(&token) = rest.split_off_first() {
             let may_expand = !self.texts.is_empty() && token.is_name();
@@ -190,7 +190,7 @@ impl<'a> Parser<'a> {
         tokens: Line<'a>,
         open: &mut Vec<&'a str>,
         depth: usize,
-    ) -> Outcome<Line<'a>> {
+    ) -> Checked<Line<'a>> {
         let mut pasted: Line = Vec::with_capacity(tokens.len());
         let mut is_changed = false;
         for token in tokens {
@@ -216,7 +216,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Expands each `%[…]`, and joins it to the words that touch it.
-    fn paste_bracketed(&mut self, line: &[Token<'a>]) -> Outcome<Line<'a>> {
+    fn paste_bracketed(&mut self, line: &[Token<'a>]) -> Checked<Line<'a>> {
         let opens = |pair: &[Token]| pair[0].is("%") && pair[1].is("[");
         if !line.windows(2).any(opens) {
             return Ok(line.to_vec());
@@ -239,7 +239,7 @@ impl<'a> Parser<'a> {
 }
 
 /// Reads the `(a, b)` that touches the name of a definition.
-fn parameters<'a>(line: &mut Cursor<'_, 'a>) -> Outcome<Option<Rc<[&'a str]>>> {
+fn parameters<'a>(line: &mut Cursor<'_, 'a>) -> Checked<Option<Rc<[&'a str]>>> {
     if line.peek().is_none_or(|next| next.is_spaced) || !line.eat("(") {
         return Ok(None);
     }

@@ -5,7 +5,7 @@ use super::{Parser, no_includes};
 use crate::expression::Term;
 use crate::program::{Body, Datum};
 use crate::section::Content;
-use crate::{Cursor, Dialect, Expression, Kind, Outcome, Token, joined, shown};
+use crate::{Checked, Cursor, Dialect, Expression, Kind, Token, joined, shown};
 
 impl<'a> Parser<'a> {
     /// Obeys a directive whose name, ending in `name`, has been read.
@@ -14,7 +14,7 @@ impl<'a> Parser<'a> {
         directive: Directive,
         name: Token<'a>,
         line: &mut Cursor<'_, 'a>,
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         match directive {
             Directive::Emit(emit) => {
                 let (count, body) = self.emission(emit, name, line)?;
@@ -125,7 +125,7 @@ impl<'a> Parser<'a> {
         name: Token<'a>,
         line: &mut Cursor<'_, 'a>,
         may_replace: bool,
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         if name.is(".") {
             return self.pad(name, line);
         }
@@ -146,7 +146,7 @@ impl<'a> Parser<'a> {
         self.reader.define_constant(name, value, may_replace)
     }
 
-    fn origin(&mut self, name: Token, line: &mut Cursor) -> Outcome<()> {
+    fn origin(&mut self, name: Token, line: &mut Cursor) -> Checked<()> {
         if self.reader.has_bytes() {
             let fault = name.fault("the origin can only be set before the first instruction");
             return Err(
@@ -159,7 +159,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn pad(&mut self, name: Token, line: &mut Cursor) -> Outcome<()> {
+    fn pad(&mut self, name: Token, line: &mut Cursor) -> Checked<()> {
         let (place, fill) = (self.reader.expression(line)?, self.optional_or_zero(line)?);
         let section = self.reader.sections.start();
         if self.reader.program.origin != 0 && self.reader.known(&place).is_some() {
@@ -186,7 +186,7 @@ impl<'a> Parser<'a> {
         )
     }
 
-    fn section(&mut self, directive: Token, line: &mut Cursor) -> Outcome<()> {
+    fn section(&mut self, directive: Token, line: &mut Cursor) -> Checked<()> {
         let first = line.take("the name of a section", |token| {
             token.kind != Kind::Punctuation
         })?;
@@ -229,7 +229,7 @@ impl<'a> Parser<'a> {
     }
 
     /// `.comm name, size, alignment` reserves room after the warrior.
-    fn common(&mut self, directive: Token, line: &mut Cursor) -> Outcome<()> {
+    fn common(&mut self, directive: Token, line: &mut Cursor) -> Checked<()> {
         let name = line.take("a name", Token::is_name)?;
         line.expect(",")?;
         let size = self.reader.expression(line)?;
@@ -253,7 +253,7 @@ impl<'a> Parser<'a> {
         directive: Directive,
         word: Token<'a>,
         line: &mut Cursor<'_, 'a>,
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         match (directive, self.structure.take()) {
             (Directive::Structure, None) => {
                 let name = line.take("a name", Token::is_name)?;
@@ -283,7 +283,7 @@ impl<'a> Parser<'a> {
         directive: Directive,
         word: Token<'a>,
         line: &mut Cursor<'_, 'a>,
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         if directive == Directive::Instance {
             let name = line.take("the name of a structure", Token::is_name)?;
             self.instance = Some((name, self.reader.program.statements.len()));
@@ -329,7 +329,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn repeated_or_times(&mut self, line: &mut Cursor) -> Outcome<(Option<Expression>, Body)> {
+    fn repeated_or_times(&mut self, line: &mut Cursor) -> Checked<(Option<Expression>, Body)> {
         match line.peek() {
             Some(name) if line.eat("times") => self.emission(super::names::Emit::Times, name, line),
             _ => self.repeated(line),

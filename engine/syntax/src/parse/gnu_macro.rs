@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::block::Flow;
 use super::{Line, Parser, size_of, split_at_commas};
 use crate::token::ends_value;
-use crate::{Cursor, Kind, Outcome, Token, joined, literal};
+use crate::{Checked, Cursor, Kind, Token, joined, literal};
 
 pub(super) struct Macro<'a> {
     parameters: Vec<Parameter<'a>>,
@@ -53,7 +53,7 @@ impl<'a> Parser<'a> {
         &mut self,
         head: &[Token<'a>],
         body: Vec<Line<'a>>,
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         let mut line = Cursor::new(head);
         let name = line.take("the macro's name", Token::is_name)?;
         line.eat(",");
@@ -93,7 +93,7 @@ impl<'a> Parser<'a> {
         &mut self,
         line: &mut Cursor<'_, 'a>,
         depth: usize,
-    ) -> Outcome<Option<Flow>> {
+    ) -> Checked<Option<Flow>> {
         let name = line.rest[0];
         let Some(called) = self.gnu_macros.get(&name.lower()).cloned() else {
             return Ok(None);
@@ -159,7 +159,7 @@ impl<'a> Parser<'a> {
         head: &[Token<'a>],
         body: &[Line<'a>],
         depth: usize,
-    ) -> Outcome<Flow> {
+    ) -> Checked<Flow> {
         let mut line = Cursor::new(head);
         let name = line
             .take("a name", Token::is_name)
@@ -190,7 +190,7 @@ impl<'a> Parser<'a> {
         body: &[Line<'a>],
         values: &HashMap<&str, String>,
         call: Token,
-    ) -> Outcome<Vec<Line<'a>>> {
+    ) -> Checked<Vec<Line<'a>>> {
         self.reader.count_expansion(size_of(body), call.at)?;
         let mut lines = Vec::new();
         for line in body {

@@ -19,7 +19,7 @@ use crate::dialect::Survey;
 use crate::lexer::{Lexer, Semicolon};
 use crate::program::{Body, Program, Warnings};
 use crate::symbols::Meaning;
-use crate::{Cursor, Encoder, Fault, Kind, Outcome, Reader, Token, semicolon};
+use crate::{Checked, Cursor, Encoder, Fault, Kind, Reader, Token, semicolon};
 use names::{Directive, find};
 
 type Line<'a> = Vec<Token<'a>>;
@@ -46,7 +46,7 @@ struct Parser<'a> {
     instance: Option<(Token<'a>, usize)>,
 }
 
-pub(crate) fn parse(source: &str, new_encoder: NewEncoder) -> Outcome<Program> {
+pub(crate) fn parse(source: &str, new_encoder: NewEncoder) -> Checked<Program> {
     let mut trials = semicolon::Trials::default();
     loop {
         match read(source, new_encoder, &mut trials) {
@@ -56,7 +56,7 @@ pub(crate) fn parse(source: &str, new_encoder: NewEncoder) -> Outcome<Program> {
     }
 }
 
-fn read(source: &str, new_encoder: NewEncoder, trials: &mut semicolon::Trials) -> Outcome<Program> {
+fn read(source: &str, new_encoder: NewEncoder, trials: &mut semicolon::Trials) -> Checked<Program> {
     let conventions = new_encoder().conventions();
     let (survey, arena) = (Survey::new(source, conventions), Bump::new());
     let lexer = Lexer {
@@ -78,7 +78,7 @@ fn read(source: &str, new_encoder: NewEncoder, trials: &mut semicolon::Trials) -
 }
 
 /// Whether a text starts with a statement that parses, and uses only names that the source defines.
-fn is_statement(lexer: Lexer, new_encoder: NewEncoder, text: &str) -> Outcome<bool> {
+fn is_statement(lexer: Lexer, new_encoder: NewEncoder, text: &str) -> Checked<bool> {
     let arena = Bump::new();
     let (lines, _) = lexer.split(text, &mut |_| false)?;
     let Some(line) = lines.first() else {
@@ -112,7 +112,7 @@ pub fn no_includes(token: Token) -> Fault {
 }
 
 impl<'a> Parser<'a> {
-    fn new(lexer: Lexer<'a>, arena: &'a Bump, encoder: Box<dyn Encoder>) -> Outcome<Self> {
+    fn new(lexer: Lexer<'a>, arena: &'a Bump, encoder: Box<dyn Encoder>) -> Checked<Self> {
         Ok(Self {
             lexer,
             arena,
@@ -128,7 +128,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn finish(mut self, end: usize) -> Outcome<Program> {
+    fn finish(mut self, end: usize) -> Checked<Program> {
         if let Some(name) = self
             .structure
             .map(|open| open.0)
@@ -149,7 +149,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads a line that opens no block.
-    fn statement(&mut self, written: &[Token<'a>], depth: usize) -> Outcome<block::Flow> {
+    fn statement(&mut self, written: &[Token<'a>], depth: usize) -> Checked<block::Flow> {
         let tokens = self.expand_statement(written)?;
         let mut line = Cursor::new(match tokens.as_slice() {
             // NASM's `[bits 32]`.
@@ -188,7 +188,7 @@ impl<'a> Parser<'a> {
         (self.lexer.conventions.is_mnemonic)(&token.lower())
     }
 
-    fn instruction(&mut self, line: &mut Cursor) -> Outcome<Body> {
+    fn instruction(&mut self, line: &mut Cursor) -> Checked<Body> {
         if let [percent, name, ..] = line.rest
             && percent.is("%")
         {
@@ -203,7 +203,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads the definitions that start a line: `name:`, `name equ 1` and the `name` of `name db 1`.
-    fn labels(&mut self, line: &mut Cursor<'_, 'a>) -> Outcome<()> {
+    fn labels(&mut self, line: &mut Cursor<'_, 'a>) -> Checked<()> {
         while let Some(name) = line.peek().filter(|token| token.kind == Kind::Word) {
             let colon = usize::from(line.sees(1, ":"));
             let may_replace = line.sees(1, "=") || line.sees(1, ".req");
@@ -238,7 +238,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Splits a text that a macro made into statements, which point to `place`.
-    fn lines_of(&mut self, text: &str, place: Token) -> Outcome<Vec<Line<'a>>> {
+    fn lines_of(&mut self, text: &str, place: Token) -> Checked<Vec<Line<'a>>> {
         self.reader.count_expansion(text.len(), place.at)?;
         self.lexer.made(self.arena.alloc_str(text), place)
     }

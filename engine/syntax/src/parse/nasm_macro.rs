@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::block::Flow;
 use super::{Line, Parser, size_of, split_at_commas};
-use crate::{Cursor, Kind, Outcome, Token, joined};
+use crate::{Checked, Cursor, Kind, Token, joined};
 
 const MAX_OVERLOADS: usize = 64;
 
@@ -45,7 +45,7 @@ impl<'a> Parser<'a> {
         head: &[Token<'a>],
         body: Vec<Line<'a>>,
         ignores_case: bool,
-    ) -> Outcome<()> {
+    ) -> Checked<()> {
         let mut line = Cursor::new(head);
         let name = line.take("the macro's name", Token::is_name)?;
         let count = |line: &mut Cursor| {
@@ -93,7 +93,7 @@ impl<'a> Parser<'a> {
         &mut self,
         line: &mut Cursor<'_, 'a>,
         depth: usize,
-    ) -> Outcome<Option<Flow>> {
+    ) -> Checked<Option<Flow>> {
         let name = line.rest[0];
         let Some(overloads) = self.nasm_macros.get(&name.lower()) else {
             return Ok(None);
@@ -143,7 +143,7 @@ impl<'a> Parser<'a> {
         Ok(Some(if flow == Flow::End { flow } else { Flow::Next }))
     }
 
-    pub(super) fn rotate_arguments(&mut self, directive: Token, by: i128) -> Outcome<()> {
+    pub(super) fn rotate_arguments(&mut self, directive: Token, by: i128) -> Checked<()> {
         let call = self
             .calls
             .last_mut()
@@ -154,7 +154,7 @@ impl<'a> Parser<'a> {
     }
 
     /// A line with the innermost macro's `%0`, `%1`, `%{1}` and `%%name` replaced.
-    pub(super) fn substitute_arguments(&mut self, line: &[Token<'a>]) -> Outcome<Line<'a>> {
+    pub(super) fn substitute_arguments(&mut self, line: &[Token<'a>]) -> Checked<Line<'a>> {
         let Some(call) = self.calls.last() else {
             return Ok(line.to_vec());
         };

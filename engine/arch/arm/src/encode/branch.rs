@@ -1,6 +1,6 @@
 //! Jumps and calls.
 
-use esilwars_syntax::{Expression, Fault, Outcome, shown};
+use esilwars_syntax::{Checked, Expression, Fault, shown};
 
 use super::job::{Code, Job, bit};
 use super::mnemonic::ALWAYS;
@@ -8,7 +8,7 @@ use super::mnemonic::Operation::{self, *};
 use super::operand::Operand::{self, Immediate, Memory, Register, ShiftBy};
 use super::operand::{PC, Shift};
 
-pub(super) fn encode(job: &mut Job, operation: Operation, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn encode(job: &mut Job, operation: Operation, operands: &[Operand]) -> Checked<Code> {
     let is_thumb = job.is_thumb;
     Ok(match (operation, operands) {
         (Branch | BranchLink | BranchLinkExchange, [Immediate(target)]) => {
@@ -107,7 +107,7 @@ fn too_far(job: &Job, target: &Expression, from_pc: i128) -> Fault {
     )
 }
 
-fn direct(job: &mut Job, mut operation: Operation, target: &Expression) -> Outcome<Code> {
+fn direct(job: &mut Job, mut operation: Operation, target: &Expression) -> Checked<Code> {
     let (place, is_thumb_function) = job.place(target)?;
     let condition = job.statement.mnemonic.condition;
     // A call to a Thumb function arrives in Thumb state, however it is written.

@@ -1,6 +1,6 @@
 //! Arithmetic, logic, moves and shifts: their operands, and their ARM encodings.
 
-use esilwars_syntax::{Expression, Fault, Outcome, shown};
+use esilwars_syntax::{Checked, Expression, Fault, shown};
 
 use super::job::{Code, Job, bit};
 use super::operand::Operand::{self, Half, Immediate, Register, Rrx, ShiftBy, ShiftByRegister};
@@ -65,7 +65,7 @@ pub(super) struct Data {
     pub source: Source,
 }
 
-fn source(job: &mut Job, operands: &[Operand]) -> Outcome<Option<Source>> {
+fn source(job: &mut Job, operands: &[Operand]) -> Checked<Option<Source>> {
     Ok(Some(match *operands {
         [Immediate(ref number)] => Source::Constant(job.word(&number.value)?, number.value.at),
         [Immediate(ref byte), Immediate(ref rotation)] if !job.is_thumb => {
@@ -91,7 +91,7 @@ pub(super) fn arithmetic(
     job: &mut Job,
     operation: Arithmetic,
     operands: &[Operand],
-) -> Outcome<Code> {
+) -> Checked<Code> {
     let is_binary = !(operation.compares() || operation.moves());
     let (target, first, rest) = match *operands {
         [Register(n), ref rest @ ..] if operation.compares() => (0, n, rest),
@@ -127,7 +127,7 @@ pub(super) fn arithmetic(
     )
 }
 
-pub(super) fn encode(job: &mut Job, data: Data) -> Outcome<Code> {
+pub(super) fn encode(job: &mut Job, data: Data) -> Checked<Code> {
     if matches!(data.operation, Orn | Rsc) {
         job.only_in(data.operation == Orn)?;
     }
@@ -184,7 +184,7 @@ pub(super) fn encode(job: &mut Job, data: Data) -> Outcome<Code> {
     ))
 }
 
-fn move_from(job: &mut Job, target: u32, source: Source) -> Outcome<Code> {
+fn move_from(job: &mut Job, target: u32, source: Source) -> Checked<Code> {
     encode(
         job,
         Data {
@@ -196,7 +196,7 @@ fn move_from(job: &mut Job, target: u32, source: Source) -> Outcome<Code> {
     )
 }
 
-pub(super) fn shift(job: &mut Job, shift: Shift, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn shift(job: &mut Job, shift: Shift, operands: &[Operand]) -> Checked<Code> {
     let (d, m, amount) = match *operands {
         [Register(d), Register(m), ref amount] => (d, m, Some(amount)),
         [Register(d), ref amount] => (d, d, Some(amount)),
@@ -213,14 +213,14 @@ pub(super) fn shift(job: &mut Job, shift: Shift, operands: &[Operand]) -> Outcom
     move_from(job, d, source)
 }
 
-pub(super) fn rotate_with_carry(job: &mut Job, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn rotate_with_carry(job: &mut Job, operands: &[Operand]) -> Checked<Code> {
     let [Register(d), Register(m)] = *operands else {
         return Err(job.wrong_operands("r0, r1"));
     };
     move_from(job, d, Source::Shifted(m, Shift::Ror as u32, 0))
 }
 
-pub(super) fn negate(job: &mut Job, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn negate(job: &mut Job, operands: &[Operand]) -> Checked<Code> {
     let [Register(target), Register(first)] = *operands else {
         return Err(job.wrong_operands("r0, r1"));
     };
@@ -247,7 +247,7 @@ pub(super) fn half(job: &Job, is_top: bool, d: u32, value: u32) -> Code {
     }
 }
 
-pub(super) fn move_half(job: &mut Job, is_top: bool, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn move_half(job: &mut Job, is_top: bool, operands: &[Operand]) -> Checked<Code> {
     let (d, value) = match *operands {
         [Register(d), Immediate(ref number)] => {
             job.word(&number.value)?;
@@ -269,7 +269,7 @@ pub(super) fn plain_immediate(
     job: &mut Job,
     operation: Arithmetic,
     operands: &[Operand],
-) -> Outcome<Code> {
+) -> Checked<Code> {
     job.only_in(true)?;
     let (d, n, number) = match *operands {
         [Register(d), Register(n), Immediate(ref number)] => (d, n, number),
@@ -289,7 +289,7 @@ pub(super) fn plain_immediate(
 }
 
 /// `adr`, and `adrl`, which takes two instructions to reach further.
-pub(super) fn address(job: &mut Job, is_long: bool, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn address(job: &mut Job, is_long: bool, operands: &[Operand]) -> Checked<Code> {
     let [Register(d), Immediate(ref label)] = *operands else {
         return Err(job.wrong_operands("r0, label"));
     };

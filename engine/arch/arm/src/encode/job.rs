@@ -1,7 +1,7 @@
 //! A parsed instruction, and what all of its encodings need.
 
 use esilwars_syntax::{
-    Encoded, Expression, Fault, Instruction, Outcome, Site, does_not_fit, fits, shown,
+    Checked, Encoded, Expression, Fault, Instruction, Site, does_not_fit, fits, shown,
 };
 
 use super::mnemonic::{ALWAYS, Mnemonic, Operation, Width};
@@ -42,7 +42,7 @@ pub(super) struct Job<'j, 's, 'p> {
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Outcome<Encoded> {
+    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
         let (is_thumb, sets_flags) = (self.is_thumb, self.mnemonic.sets_flags);
         let mut job = Job {
             statement: self,
@@ -74,7 +74,7 @@ impl Instruction for Statement {
 }
 
 impl Job<'_, '_, '_> {
-    fn code(&mut self, operands: &[Operand]) -> Outcome<Code> {
+    fn code(&mut self, operands: &[Operand]) -> Checked<Code> {
         use Operation::*;
         match self.statement.mnemonic.operation {
             Data(arithmetic) => data::arithmetic(self, arithmetic, operands),
@@ -129,7 +129,7 @@ impl Job<'_, '_, '_> {
         }
     }
 
-    fn append(&mut self, code: Code) -> Outcome<()> {
+    fn append(&mut self, code: Code) -> Checked<()> {
         let Mnemonic {
             condition, width, ..
         } = self.statement.mnemonic;
@@ -183,7 +183,7 @@ impl Job<'_, '_, '_> {
     }
 
     /// Refuses, with this cause, what the architecture leaves undefined or unpredictable.
-    pub fn require(&self, holds: bool, cause: &str) -> Outcome<()> {
+    pub fn require(&self, holds: bool, cause: &str) -> Checked<()> {
         let fault = || {
             self.fault(cause)
                 .help("to emit such an instruction anyway, give its encoding with `.inst`")
@@ -191,7 +191,7 @@ impl Job<'_, '_, '_> {
         holds.then_some(()).ok_or_else(fault)
     }
 
-    pub fn only_in(&self, is_thumb: bool) -> Outcome<()> {
+    pub fn only_in(&self, is_thumb: bool) -> Checked<()> {
         let state = if is_thumb { "Thumb" } else { "ARM" };
         let fault = || {
             self.fault(format!(
@@ -202,12 +202,12 @@ impl Job<'_, '_, '_> {
         (self.is_thumb == is_thumb).then_some(()).ok_or_else(fault)
     }
 
-    pub fn not_pc(&self, registers: &[u32]) -> Outcome<()> {
+    pub fn not_pc(&self, registers: &[u32]) -> Checked<()> {
         self.require(!registers.contains(&PC), "`pc` is not allowed here")
     }
 
     /// Refuses `pc`, and in Thumb code `sp` too.
-    pub fn general(&self, registers: &[u32]) -> Outcome<()> {
+    pub fn general(&self, registers: &[u32]) -> Checked<()> {
         self.not_pc(registers)?;
         self.require(
             !(self.is_thumb && registers.contains(&SP)),
@@ -236,12 +236,12 @@ impl Job<'_, '_, '_> {
         self.may_narrow() && self.sets_flags != self.statement.is_in_block && are_low(registers)
     }
 
-    pub fn field(&mut self, value: &Expression, most: u32, what: &str) -> Outcome<u32> {
+    pub fn field(&mut self, value: &Expression, most: u32, what: &str) -> Checked<u32> {
         Ok(self.site.within(value, 0, most.into(), what)? as u32)
     }
 
     /// A value of 32 bits. A label here is only a number, which gets a caution.
-    pub fn word(&mut self, expression: &Expression) -> Outcome<u32> {
+    pub fn word(&mut self, expression: &Expression) -> Checked<u32> {
         let value = self.site.value(expression)?;
         if !fits(value.number, 4) {
             return Err(Fault::new(expression.at, does_not_fit(value.number, 4)));
@@ -252,7 +252,7 @@ impl Job<'_, '_, '_> {
     }
 
     /// The `type` and `imm5` fields of a shift by a constant.
-    pub fn shift_fields(&mut self, shift: Shift, amount: &Expression) -> Outcome<(u32, u32)> {
+    pub fn shift_fields(&mut self, shift: Shift, amount: &Expression) -> Checked<(u32, u32)> {
         let most = if matches!(shift, Shift::Lsr | Shift::Asr) {
             32
         } else {
@@ -279,7 +279,7 @@ impl Job<'_, '_, '_> {
     }
 
     /// A place that is reached from `pc`, with the lowest bit set for a Thumb function.
-    pub fn place(&mut self, expression: &Expression) -> Outcome<(i128, bool)> {
+    pub fn place(&mut self, expression: &Expression) -> Checked<(i128, bool)> {
         let value = self.site.value(expression)?;
         if !fits(value.number, 4) {
             return Err(Fault::new(expression.at, does_not_fit(value.number, 4)));

@@ -1,6 +1,6 @@
 //! Loads and stores of one register or a pair, and their addressing modes.
 
-use esilwars_syntax::{Expression, Fault, Outcome, Reader, fits, shown};
+use esilwars_syntax::{Checked, Expression, Fault, Reader, fits, shown};
 
 use super::data::Arithmetic;
 use super::immediate;
@@ -73,7 +73,7 @@ impl Address {
     }
 
     /// The size of a constant offset, which must be a multiple of `step` up to `most`.
-    pub fn constant(self, job: &Job, most: u32, step: u32) -> Outcome<u32> {
+    pub fn constant(self, job: &Job, most: u32, step: u32) -> Checked<u32> {
         let Offset::Constant(size) = self.offset else {
             return Err(job.fault(format!(
                 "here `{}` cannot take a register as its offset",
@@ -157,7 +157,7 @@ pub(super) fn place_literal(statement: &mut Statement, reader: &mut Reader) {
 }
 
 /// Reads the operands that give an address.
-pub(super) fn address(job: &mut Job, operands: &[Operand]) -> Outcome<Option<Address>> {
+pub(super) fn address(job: &mut Job, operands: &[Operand]) -> Checked<Option<Address>> {
     let (base, written, indexing) = match operands {
         [Immediate(label)] => {
             let distance = job.place(&label.value)?.0 - job.base_pc();
@@ -229,7 +229,7 @@ pub(super) fn address(job: &mut Job, operands: &[Operand]) -> Outcome<Option<Add
     }))
 }
 
-pub(super) fn single(job: &mut Job, access: Access, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn single(job: &mut Job, access: Access, operands: &[Operand]) -> Checked<Code> {
     let (t, rest) = match *operands {
         [Register(t), Literal(ref value), ref place @ Immediate(_)] => {
             if job.site.value(value)?.is_address() {
@@ -245,7 +245,7 @@ pub(super) fn single(job: &mut Job, access: Access, operands: &[Operand]) -> Out
 }
 
 /// The base is both transferred and written back. Thumb refuses that, and ARM gets a warning.
-fn check_overlap(job: &mut Job, address: Address, registers: &[u32]) -> Outcome<()> {
+fn check_overlap(job: &mut Job, address: Address, registers: &[u32]) -> Checked<()> {
     let cause = "the base is written back and also transferred, so the result is unpredictable";
     if address.updates() && registers.contains(&address.base) {
         job.require(!job.is_thumb, cause)?;
@@ -259,7 +259,7 @@ pub(super) fn transfer(
     access: Access,
     t: u32,
     mut address: Address,
-) -> Outcome<Code> {
+) -> Checked<Code> {
     let Access {
         loads,
         size,
@@ -293,7 +293,7 @@ pub(super) fn transfer(
 }
 
 /// The offset of an ARM word or byte.
-fn whole_offset(job: &Job, address: Address) -> Outcome<u32> {
+fn whole_offset(job: &Job, address: Address) -> Checked<u32> {
     match address.offset {
         Offset::Register(m, shift) => {
             Ok(1 << 25 | shift.map_or(0, |(kind, amount)| amount << 7 | kind << 5) | m)
@@ -303,7 +303,7 @@ fn whole_offset(job: &Job, address: Address) -> Outcome<u32> {
 }
 
 /// The offset of an ARM halfword, signed byte or pair.
-fn split_offset(job: &Job, address: Address) -> Outcome<u32> {
+fn split_offset(job: &Job, address: Address) -> Checked<u32> {
     match address.offset {
         Offset::Register(m, None) => Ok(0x90 | m),
         Offset::Register(..) => Err(job.fault(format!(
@@ -349,7 +349,7 @@ fn narrow_transfer(access: Access, t: u32, address: Address) -> Option<u32> {
     })
 }
 
-fn thumb_transfer(job: &mut Job, access: Access, t: u32, address: Address) -> Outcome<Code> {
+fn thumb_transfer(job: &mut Job, access: Access, t: u32, address: Address) -> Checked<Code> {
     let Access {
         loads,
         size,
@@ -385,7 +385,7 @@ fn thumb_transfer(job: &mut Job, access: Access, t: u32, address: Address) -> Ou
 }
 
 /// The base and offset of a wide Thumb load or store.
-fn wide_offset(job: &Job, address: Address) -> Outcome<u32> {
+fn wide_offset(job: &Job, address: Address) -> Checked<u32> {
     let is_plain = address.adds && !address.updates();
     let offset = match address.offset {
         Offset::Register(m, shift) => {
@@ -411,7 +411,7 @@ fn wide_offset(job: &Job, address: Address) -> Outcome<u32> {
 }
 
 /// Refuses two registers that cannot be a pair.
-pub(super) fn check_pair(job: &Job, first: u32, second: u32) -> Outcome<()> {
+pub(super) fn check_pair(job: &Job, first: u32, second: u32) -> Checked<()> {
     if !job.is_thumb && (first % 2 == 1 || first == LR || second != first + 1) {
         return Err(Fault::new(
             job.statement.at,
@@ -421,7 +421,7 @@ pub(super) fn check_pair(job: &Job, first: u32, second: u32) -> Outcome<()> {
     job.general(&[first, second])
 }
 
-pub(super) fn pair(job: &mut Job, loads: bool, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn pair(job: &mut Job, loads: bool, operands: &[Operand]) -> Checked<Code> {
     let (t, u, rest) = match *operands {
         [Register(t), Register(u), ref rest @ ..] => (t, u, rest),
         [Register(t @ 0..PC), ref rest @ ..] => (t, t + 1, rest),
@@ -454,7 +454,7 @@ pub(super) fn pair(job: &mut Job, loads: bool, operands: &[Operand]) -> Outcome<
     ))
 }
 
-pub(super) fn preload(job: &mut Job, arm: u32, thumb: u32, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn preload(job: &mut Job, arm: u32, thumb: u32, operands: &[Operand]) -> Checked<Code> {
     let address = address(job, operands)?.filter(|address| !address.updates());
     let address = address.ok_or_else(|| job.wrong_operands("[r0, #4]"))?;
     Ok(match job.is_thumb {

@@ -15,7 +15,7 @@ mod thumb_data;
 use std::collections::VecDeque;
 
 use esilwars_syntax::{
-    Assembly, Conventions, Cursor, Dialect, Encoder, Fault, Instruction, Kind, Outcome, Padding,
+    Assembly, Checked, Conventions, Cursor, Dialect, Encoder, Fault, Instruction, Kind, Padding,
     Reader, Target, Token,
 };
 use esilwars_text::Diagnostic;
@@ -100,7 +100,7 @@ struct ArmEncoder {
 }
 
 impl ArmEncoder {
-    fn switch(&mut self, bits: i128, name: Token, reader: &mut Reader) -> Outcome<()> {
+    fn switch(&mut self, bits: i128, name: Token, reader: &mut Reader) -> Checked<()> {
         if bits != ARM.into() && bits != THUMB.into() {
             let fault = name.fault("ARM code is 32-bit, or 16-bit for Thumb");
             return Err(
@@ -116,7 +116,7 @@ impl ArmEncoder {
     }
 
     /// Checks an instruction against the open `it` block, and says whether it is in one.
-    fn follow_block(&mut self, statement: &Statement) -> Outcome<bool> {
+    fn follow_block(&mut self, statement: &Statement) -> Checked<bool> {
         let Mnemonic {
             operation,
             condition,
@@ -190,7 +190,7 @@ impl Encoder for ArmEncoder {
         self.start
     }
 
-    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>> {
+    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
         let named = line
             .peek()
             .and_then(|name| Some((name, Mnemonic::of(&name.lower())?)));
@@ -243,7 +243,7 @@ impl Encoder for ArmEncoder {
         Ok(Box::new(statement))
     }
 
-    fn directive(&mut self, written: &mut Cursor, reader: &mut Reader) -> Outcome<bool> {
+    fn directive(&mut self, written: &mut Cursor, reader: &mut Reader) -> Checked<bool> {
         let mut line = *written;
         let name = line.take("an instruction, directive or label", |_| true)?;
         match name.lower().as_str() {
@@ -295,7 +295,7 @@ impl Encoder for ArmEncoder {
         if self.is_thumb { thumb } else { arm }
     }
 
-    fn finish(&mut self, reader: &mut Reader) -> Outcome<()> {
+    fn finish(&mut self, reader: &mut Reader) -> Checked<()> {
         if !self.block.is_empty() {
             reader.warn(Fault::new(
                 self.block_at,

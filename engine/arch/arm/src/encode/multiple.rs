@@ -1,6 +1,6 @@
 //! Loads and stores of register lists, and the exclusive and swapping ones.
 
-use esilwars_syntax::Outcome;
+use esilwars_syntax::Checked;
 
 use super::job::{Code, Job, bit};
 use super::memory::{self, Access, Address, Indexing, Offset};
@@ -33,7 +33,7 @@ impl Block {
     }
 
     /// Thumb has only `ia` and `db`.
-    fn check_thumb(self, job: &Job) -> Outcome<()> {
+    fn check_thumb(self, job: &Job) -> Checked<()> {
         if self.ascends == self.steps_first {
             job.only_in(false)
         } else {
@@ -42,7 +42,7 @@ impl Block {
     }
 
     /// A list of one register as a plain load or store.
-    fn single(self, job: &mut Job, base: u32, updates: bool, mask: u32) -> Outcome<Code> {
+    fn single(self, job: &mut Job, base: u32, updates: bool, mask: u32) -> Checked<Code> {
         let (size, indexing) = match (self.steps_first, updates) {
             (true, true) => (4, Indexing::Before),
             (true, false) => (4, Indexing::Offset),
@@ -73,7 +73,7 @@ fn base(operand: &Operand) -> Option<(u32, bool)> {
     }
 }
 
-pub(super) fn stack(job: &mut Job, loads: bool, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn stack(job: &mut Job, loads: bool, operands: &[Operand]) -> Checked<Code> {
     let [List { mask, is_user }] = *operands else {
         return Err(job.wrong_operands("{r0, r4-r7}"));
     };
@@ -93,7 +93,7 @@ fn narrow_stack(loads: bool, mask: u32) -> Option<Code> {
         .then(|| Code::Narrow(0xb400 | bit(loads, 11) | bit(mask & extra != 0, 8) | mask & 0xff))
 }
 
-pub(super) fn block(job: &mut Job, block: Block, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn block(job: &mut Job, block: Block, operands: &[Operand]) -> Checked<Code> {
     if let [first, List { mask, is_user }] = operands
         && let Some((base, updates)) = base(first)
     {
@@ -109,7 +109,7 @@ fn list(
     updates: bool,
     mask: u32,
     is_user: bool,
-) -> Outcome<Code> {
+) -> Checked<Code> {
     job.not_pc(&[n])?;
     let has = |register: u32| mask >> register & 1 != 0;
     let loads = block.loads;
@@ -154,7 +154,7 @@ fn list(
 }
 
 /// `rfe` and `srs`.
-pub(super) fn exception_state(job: &mut Job, block: Block, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn exception_state(job: &mut Job, block: Block, operands: &[Operand]) -> Checked<Code> {
     let (n, updates, low) = match (operands.first().and_then(base), operands) {
         (Some((n, updates)), [_]) if block.loads => (n, updates, 0),
         (Some((SP, updates)), [_, Immediate(mode)]) if !block.loads => {
@@ -190,7 +190,7 @@ pub(super) fn exclusive(
     loads: bool,
     size: u32,
     operands: &[Operand],
-) -> Outcome<Code> {
+) -> Checked<Code> {
     let usual = match (loads, size) {
         (true, 8) | (false, 1..8) => "r0, r1, [r4]",
         (true, _) => "r0, [r4]",
@@ -246,7 +246,7 @@ pub(super) fn exclusive(
     })
 }
 
-pub(super) fn swap(job: &mut Job, is_byte: bool, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn swap(job: &mut Job, is_byte: bool, operands: &[Operand]) -> Checked<Code> {
     job.only_in(false)?;
     match *operands {
         [

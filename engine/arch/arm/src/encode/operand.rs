@@ -1,6 +1,6 @@
 //! Reads operands, whatever the instruction.
 
-use esilwars_syntax::{Cursor, Expression, Fault, Outcome, Reader, Token};
+use esilwars_syntax::{Checked, Cursor, Expression, Fault, Reader, Token};
 
 pub(super) const SP: u32 = 13;
 pub(super) const LR: u32 = 14;
@@ -103,7 +103,7 @@ pub(super) fn parse_all(
     line: &mut Cursor,
     reader: &mut Reader,
     takes_words: bool,
-) -> Outcome<Vec<Operand>> {
+) -> Checked<Vec<Operand>> {
     let mut operands = Vec::new();
     while !line.rest.is_empty() {
         if !operands.is_empty() && !line.eat(",") && !starts_shift(line) {
@@ -138,7 +138,7 @@ fn starts_shift(line: &Cursor) -> bool {
     matches!(line.rest, [name, next, ..] if Shift::named(name.text).is_some() && !next.is(","))
 }
 
-fn take_register(line: &mut Cursor, reader: &Reader) -> Outcome<u32> {
+fn take_register(line: &mut Cursor, reader: &Reader) -> Checked<u32> {
     let Some(number) = line.peek().and_then(|token| register_in(token, reader)) else {
         let written = line
             .peek()
@@ -153,7 +153,7 @@ fn take_register(line: &mut Cursor, reader: &Reader) -> Outcome<u32> {
 }
 
 /// A register, a shift or a number.
-fn plain(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand> {
+fn plain(line: &mut Cursor, reader: &mut Reader) -> Checked<Operand> {
     let register_at = |line: &Cursor, ahead: usize| {
         line.rest
             .get(ahead)
@@ -213,7 +213,7 @@ fn plain(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand> {
     Ok(Operand::Immediate(Number { value, is_minus }))
 }
 
-fn memory(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand> {
+fn memory(line: &mut Cursor, reader: &mut Reader) -> Checked<Operand> {
     let base = take_register(line, reader).map_err(|fault| match fault.help {
         Some(_) => fault,
         None => fault.help("ARM has no absolute addresses: put the address in a register, or load from a label with `ldr r0, label`"),
@@ -231,7 +231,7 @@ fn memory(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand> {
     })
 }
 
-fn list(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand> {
+fn list(line: &mut Cursor, reader: &mut Reader) -> Checked<Operand> {
     let mut mask = 0;
     while mask == 0 || line.eat(",") {
         let at = line.at();

@@ -1,7 +1,7 @@
 //! Multiplication, division, and the instructions on parts of registers. Each has one ARM form and
 //! one wide Thumb form, which differ only in where the fields are.
 
-use esilwars_syntax::Outcome;
+use esilwars_syntax::Checked;
 
 use super::job::{Code, Job, are_low, bit};
 use super::operand::Operand::{self, Immediate, Register, ShiftBy};
@@ -199,7 +199,7 @@ fn usual(shape: Shape) -> &'static str {
     }
 }
 
-pub(super) fn encode(job: &mut Job, form: Form, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn encode(job: &mut Job, form: Form, operands: &[Operand]) -> Checked<Code> {
     let (mut registers, mut numbers, mut shift) = (Vec::new(), Vec::new(), None);
     for (index, operand) in operands.iter().enumerate() {
         let number_is_due = if matches!(form.shape, Shape::Saturate(..)) {

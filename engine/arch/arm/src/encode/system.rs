@@ -1,6 +1,6 @@
 //! `it`, hints, barriers, exceptions, status registers and coprocessors.
 
-use esilwars_syntax::{Fault, Outcome};
+use esilwars_syntax::{Checked, Fault};
 
 use super::job::{Code, Job, Statement, bit};
 use super::mnemonic::Operation::{self, *};
@@ -35,7 +35,7 @@ const BARRIERS: &[(&str, u32)] = &[
 ];
 
 /// The condition of an `it`.
-pub(super) fn block_condition(statement: &Statement) -> Outcome<u32> {
+pub(super) fn block_condition(statement: &Statement) -> Checked<u32> {
     let has_else = matches!(statement.mnemonic.operation, IfThen { inverted: 1.., .. });
     let written = match &statement.operands[..] {
         [Word(name)] => condition(name).filter(|&first| first != ALWAYS || !has_else),
@@ -55,7 +55,7 @@ fn either(job: &Job, arm: Code, thumb: Code) -> Code {
 }
 
 /// A number that may be left out.
-fn optional(job: &mut Job, operands: &[Operand], most: u32) -> Outcome<u32> {
+fn optional(job: &mut Job, operands: &[Operand], most: u32) -> Checked<u32> {
     match operands {
         [] => Ok(0),
         [Immediate(number)] => job.field(&number.value, most, "the number"),
@@ -72,7 +72,7 @@ fn letter_bits(word: &str, letters: &str) -> Option<u32> {
     mask.filter(|&mask| mask != 0)
 }
 
-pub(super) fn encode(job: &mut Job, operation: Operation, operands: &[Operand]) -> Outcome<Code> {
+pub(super) fn encode(job: &mut Job, operation: Operation, operands: &[Operand]) -> Checked<Code> {
     let is_thumb = job.is_thumb;
     Ok(match (operation, operands) {
         (IfThen { count, inverted }, _) => {
@@ -181,13 +181,13 @@ pub(super) fn encode(job: &mut Job, operation: Operation, operands: &[Operand]) 
             operands
                 .iter()
                 .map(|operand| raw(job, operand))
-                .collect::<Outcome<_>>()?,
+                .collect::<Checked<_>>()?,
         ),
         _ => return Err(job.wrong_operands("#0")),
     })
 }
 
-fn raw(job: &mut Job, operand: &Operand) -> Outcome<Code> {
+fn raw(job: &mut Job, operand: &Operand) -> Checked<Code> {
     let Immediate(number) = operand else {
         return Err(job.wrong_operands("0xe1a00000"));
     };
@@ -199,7 +199,7 @@ fn raw(job: &mut Job, operand: &Operand) -> Outcome<Code> {
     })
 }
 
-fn write_status(job: &mut Job, operands: &[Operand]) -> Outcome<Code> {
+fn write_status(job: &mut Job, operands: &[Operand]) -> Checked<Code> {
     let usual = "cpsr_f, r0";
     let [Word(name), source] = operands else {
         return Err(job.wrong_operands(usual));
@@ -242,7 +242,7 @@ fn write_status(job: &mut Job, operands: &[Operand]) -> Outcome<Code> {
     }
 }
 
-fn change_state(job: &mut Job, change: u32, operands: &[Operand]) -> Outcome<Code> {
+fn change_state(job: &mut Job, change: u32, operands: &[Operand]) -> Checked<Code> {
     let (flags, mode) = match operands {
         [Word(flags), mode @ ..] if change != 0 => (letter_bits(flags, "fia"), mode),
         [_] if change == 0 => (Some(0), operands),
@@ -260,7 +260,7 @@ fn change_state(job: &mut Job, change: u32, operands: &[Operand]) -> Outcome<Cod
 }
 
 /// The low 28 bits, which are the same in ARM and Thumb.
-fn coprocessor(job: &mut Job, kind: CoprocessorOperation, operands: &[Operand]) -> Outcome<u32> {
+fn coprocessor(job: &mut Job, kind: CoprocessorOperation, operands: &[Operand]) -> Checked<u32> {
     // Each operand: `p` or `c` and a number, a register, or a number up to 7 or 15; then its position.
     let (code, usual, fields): (u32, _, &[(char, u32)]) = match kind {
         CoprocessorOperation::Process => (

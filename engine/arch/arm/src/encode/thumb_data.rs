@@ -1,6 +1,6 @@
 //! The Thumb encodings of arithmetic, logic, moves and shifts.
 
-use esilwars_syntax::Outcome;
+use esilwars_syntax::Checked;
 
 use super::data::Arithmetic::{self, *};
 use super::data::{Data, Source, half};
@@ -8,7 +8,7 @@ use super::immediate;
 use super::job::{Code, Job, are_low, bit};
 use super::operand::{LR, PC, SP, Shift};
 
-pub(super) fn encode(job: &mut Job, data: Data) -> Outcome<Code> {
+pub(super) fn encode(job: &mut Job, data: Data) -> Checked<Code> {
     let returns = match (data.operation, data.first, data.source) {
         (Sub, LR, Source::Constant(offset @ 0..256, _)) => Some(offset),
         (Mov, _, Source::Plain(LR)) => Some(0),
@@ -97,7 +97,7 @@ fn narrow(job: &Job, data: Data) -> Option<u32> {
 }
 
 /// The registers that may be added to or subtracted from.
-pub(super) fn check_sum(job: &Job, d: u32, n: u32) -> Outcome<()> {
+pub(super) fn check_sum(job: &Job, d: u32, n: u32) -> Checked<()> {
     job.not_pc(&[d])?;
     job.require(
         d != SP || n == SP,
@@ -134,7 +134,7 @@ fn fields(job: &Job, operation: Arithmetic, data: Data) -> u32 {
     code << 21 | bit(job.sets_flags || operation.compares(), 20) | n << 16 | d << 8
 }
 
-fn wide(job: &mut Job, data: Data) -> Outcome<Code> {
+fn wide(job: &mut Job, data: Data) -> Checked<Code> {
     let Data {
         operation,
         target: d,
@@ -182,7 +182,7 @@ fn wide(job: &mut Job, data: Data) -> Outcome<Code> {
     ))
 }
 
-fn constant(job: &mut Job, data: Data, value: u32, at: usize) -> Outcome<Code> {
+fn constant(job: &mut Job, data: Data, value: u32, at: usize) -> Checked<Code> {
     let Data {
         operation,
         target: d,

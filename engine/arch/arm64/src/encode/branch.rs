@@ -1,32 +1,32 @@
 //! Branches, addresses of labels, and instructions with a condition.
 
-use esilwars_syntax::Outcome;
+use esilwars_syntax::Checked;
 
 use super::job::Job;
 use super::operand::Operand::{self, Immediate, Register, Word};
 
-pub(super) fn direct(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn direct(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Immediate(target)] = operands else {
         return job.misuse();
     };
     Ok(bits | job.words_to(target, 26)?)
 }
 
-pub(super) fn conditional(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn conditional(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Immediate(target)] = operands else {
         return job.misuse();
     };
     Ok(bits | job.words_to(target, 19)? << 5)
 }
 
-pub(super) fn on_zero(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn on_zero(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(t), Immediate(target)] = operands else {
         return job.misuse();
     };
     Ok(bits | job.registers(&[*t])? | job.words_to(target, 19)? << 5)
 }
 
-pub(super) fn on_bit(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn on_bit(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(t), Immediate(bit), Immediate(target)] = operands else {
         return job.misuse();
     };
@@ -38,7 +38,7 @@ pub(super) fn on_bit(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<
         | job.plain(*t)?)
 }
 
-pub(super) fn indirect(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn indirect(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     match *operands {
         [] if job.statement.name == "ret" => Ok(bits | 30 << 5),
         [Register(n)] if n.is_wide => Ok(bits | job.plain(n)? << 5),
@@ -46,7 +46,7 @@ pub(super) fn indirect(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcom
     }
 }
 
-pub(super) fn address(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn address(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(d), Immediate(target)] = operands else {
         return job.misuse();
     };
@@ -61,7 +61,7 @@ pub(super) fn address(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome
     Ok(bits | (field % 4) << 29 | (field / 4) << 5 | job.plain(*d)?)
 }
 
-pub(super) fn select(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn select(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(d), Register(n), Register(m), Word(ref condition)] = *operands else {
         return job.misuse();
     };
@@ -69,7 +69,7 @@ pub(super) fn select(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<
 }
 
 /// The aliases that select between a register and the same one changed.
-pub(super) fn change_if(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn change_if(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let (d, n, condition) = match *operands {
         [Register(d), Register(n), Word(ref condition)] => (d, n, job.condition(condition)?),
         [Register(d), Word(ref condition)] => (d, d.zero(), job.condition(condition)?),
@@ -79,7 +79,7 @@ pub(super) fn change_if(job: &mut Job, bits: u32, operands: &[Operand]) -> Outco
     Ok(bits | job.registers(&[d, n, n])? | (condition ^ 1) << 12)
 }
 
-pub(super) fn compare_if(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn compare_if(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(n), other, Immediate(flags), Word(condition)] = operands else {
         return job.misuse();
     };

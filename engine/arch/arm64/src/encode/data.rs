@@ -1,6 +1,6 @@
 //! Arithmetic, logic, moves, shifts and bit fields.
 
-use esilwars_syntax::{Expression, Outcome, shown};
+use esilwars_syntax::{Checked, Expression, shown};
 
 use super::job::Job;
 use super::operand::Operand::{self, Immediate, Modified, Register, Whole};
@@ -20,7 +20,7 @@ fn shift_fields(
     register: General,
     rest: &[Operand],
     may_rotate: bool,
-) -> Outcome<u32> {
+) -> Checked<u32> {
     match rest {
         [] => Ok(0),
         [Modified(Modifier::Shift(kind), Some(count))] if may_rotate || *kind < 3 => {
@@ -30,7 +30,7 @@ fn shift_fields(
     }
 }
 
-pub(super) fn add(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn add(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     match *operands {
         [Register(d), Register(n), ref rest @ ..] => sum(job, bits, d, n, rest),
         [Whole(_), ..] if bits & SETS_FLAGS == 0 => {
@@ -40,14 +40,14 @@ pub(super) fn add(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32
     }
 }
 
-pub(super) fn compare(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn compare(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(n), ref rest @ ..] = *operands else {
         return job.misuse();
     };
     sum(job, bits, n.zero(), n, rest)
 }
 
-fn sum(job: &mut Job, bits: u32, d: General, n: General, rest: &[Operand]) -> Outcome<u32> {
+fn sum(job: &mut Job, bits: u32, d: General, n: General, rest: &[Operand]) -> Checked<u32> {
     let with_sp = |job: &Job| {
         let target = if bits & SETS_FLAGS == 0 {
             job.or_sp(d)?
@@ -83,7 +83,7 @@ fn sum(job: &mut Job, bits: u32, d: General, n: General, rest: &[Operand]) -> Ou
 }
 
 /// The fields of an immediate to add. For a negative one they turn the addition into a subtraction.
-fn summand(job: &mut Job, number: &Number, shift: &[Operand]) -> Outcome<u32> {
+fn summand(job: &mut Job, number: &Number, shift: &[Operand]) -> Checked<u32> {
     let value = job.number(number)?;
     let (size, turned) = (value.unsigned_abs(), if value < 0 { SUBTRACTS } else { 0 });
     let (size, is_shifted) = match shift {
@@ -104,7 +104,7 @@ fn summand(job: &mut Job, number: &Number, shift: &[Operand]) -> Outcome<u32> {
     Ok(turned | is_shifted << 22 | (size as u32) << 10)
 }
 
-pub(super) fn negate(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn negate(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let inverts = bits & INVERTS != 0;
     match *operands {
         [Register(d), Register(m), ref rest @ ..] => {
@@ -117,21 +117,21 @@ pub(super) fn negate(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<
     }
 }
 
-pub(super) fn logic(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn logic(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     match *operands {
         [Register(d), Register(n), ref rest @ ..] => combine(job, bits, d, n, rest),
         _ => vector::logic(job, operands),
     }
 }
 
-pub(super) fn test(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn test(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(n), ref rest @ ..] = *operands else {
         return job.misuse();
     };
     combine(job, bits, n.zero(), n, rest)
 }
 
-fn combine(job: &mut Job, bits: u32, d: General, n: General, rest: &[Operand]) -> Outcome<u32> {
+fn combine(job: &mut Job, bits: u32, d: General, n: General, rest: &[Operand]) -> Checked<u32> {
     match rest {
         [Register(m), rest @ ..] => Ok(0x0a00_0000
             | bits
@@ -165,7 +165,7 @@ fn combine(job: &mut Job, bits: u32, d: General, n: General, rest: &[Operand]) -
 }
 
 /// `mov`.
-pub(super) fn copy(job: &mut Job, _: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn copy(job: &mut Job, _: u32, operands: &[Operand]) -> Checked<u32> {
     match *operands {
         [Register(d), Register(n)] if d.is_sp || n.is_sp => {
             Ok(0x1100_0000 | job.width(&[d, n])? | job.or_sp(n)? << 5 | job.or_sp(d)?)
@@ -176,7 +176,7 @@ pub(super) fn copy(job: &mut Job, _: u32, operands: &[Operand]) -> Outcome<u32> 
     }
 }
 
-fn load_constant(job: &mut Job, d: General, number: &Number) -> Outcome<u32> {
+fn load_constant(job: &mut Job, d: General, number: &Number) -> Checked<u32> {
     let (value, common) = (job.sized(number, d.bits())?, job.width(&[d])? | d.number);
     let in_one_quarter = |(value, bits): (u64, u32)| {
         let quarter = (0..4).find(|quarter| value & !(0xffff << (16 * quarter)) == 0)?;
@@ -199,7 +199,7 @@ fn load_constant(job: &mut Job, d: General, number: &Number) -> Outcome<u32> {
     Ok(0x3200_03e0 | common | mask << 10 | job.or_sp(d)?)
 }
 
-pub(super) fn move_wide(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn move_wide(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(d), Immediate(ref number), ref shift @ ..] = *operands else {
         return job.misuse();
     };
@@ -225,12 +225,12 @@ fn bit_field(
     registers: &[General],
     rotation: u32,
     last: u32,
-) -> Outcome<u32> {
+) -> Checked<u32> {
     let fields = job.registers(registers)?;
     Ok(bits | fields | fields >> 31 << 22 | (rotation % registers[0].bits()) << 16 | last << 10)
 }
 
-pub(super) fn shift(job: &mut Job, kind: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn shift(job: &mut Job, kind: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(d), Register(n), Immediate(ref count)] = *operands else {
         return three(job, 0x1ac0_2000 | kind << 10, operands);
     };
@@ -244,7 +244,7 @@ pub(super) fn shift(job: &mut Job, kind: u32, operands: &[Operand]) -> Outcome<u
     }
 }
 
-pub(super) fn extract(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn extract(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(d), Register(n), Register(m), Immediate(ref start)] = *operands else {
         return job.misuse();
     };
@@ -252,7 +252,7 @@ pub(super) fn extract(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome
     bit_field(job, bits, &[d, n, m], 0, start)
 }
 
-pub(super) fn bit_move(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn bit_move(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [
         Register(d),
         Register(n),
@@ -267,7 +267,7 @@ pub(super) fn bit_move(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcom
     bit_field(job, bits, &[d, n], rotation, last)
 }
 
-fn span(job: &mut Job, d: General, start: &Expression, width: &Expression) -> Outcome<(u32, u32)> {
+fn span(job: &mut Job, d: General, start: &Expression, width: &Expression) -> Checked<(u32, u32)> {
     let start = job.up_to(start, d.bits() - 1, "the first bit")?;
     Ok((
         start,
@@ -276,7 +276,7 @@ fn span(job: &mut Job, d: General, start: &Expression, width: &Expression) -> Ou
     ))
 }
 
-pub(super) fn bit_extract(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn bit_extract(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [
         Register(d),
         Register(n),
@@ -290,7 +290,7 @@ pub(super) fn bit_extract(job: &mut Job, bits: u32, operands: &[Operand]) -> Out
     bit_field(job, bits, &[d, n], start, start + width - 1)
 }
 
-pub(super) fn bit_insert(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn bit_insert(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [
         Register(d),
         Register(n),
@@ -304,7 +304,7 @@ pub(super) fn bit_insert(job: &mut Job, bits: u32, operands: &[Operand]) -> Outc
     bit_field(job, bits, &[d, n], d.bits() - start, width - 1)
 }
 
-pub(super) fn bit_clear(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn bit_clear(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(d), ref rest @ ..] = *operands else {
         return job.misuse();
     };
@@ -315,7 +315,7 @@ pub(super) fn bit_clear(job: &mut Job, bits: u32, operands: &[Operand]) -> Outco
     )
 }
 
-pub(super) fn extend(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn extend(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(d), Register(n @ General { is_wide: false, .. })] = *operands else {
         return job.misuse();
     };
@@ -329,12 +329,12 @@ pub(super) fn extend(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<
 }
 
 /// For instructions of registers alone. Those whose bits say so are only 64-bit.
-fn of_registers(job: &Job, bits: u32, registers: &[General]) -> Outcome<u32> {
+fn of_registers(job: &Job, bits: u32, registers: &[General]) -> Checked<u32> {
     job.require(bits & WIDE == 0 || registers[0].is_wide)?;
     Ok(bits | job.registers(registers)?)
 }
 
-pub(super) fn two(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn two(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(d), Register(n)] = *operands else {
         return job.misuse();
     };
@@ -342,7 +342,7 @@ pub(super) fn two(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32
     of_registers(job, bits | u32::from(is_rev64) << 10, &[d, n])
 }
 
-pub(super) fn three(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn three(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     match *operands {
         [Register(d), Register(n), Register(m)] => of_registers(job, bits, &[d, n, m]),
         [Whole(d), ..] if job.statement.name == "mul" && d.size < 3 => {
@@ -352,14 +352,14 @@ pub(super) fn three(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u
     }
 }
 
-pub(super) fn four(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn four(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(d), Register(n), Register(m), Register(a)] = *operands else {
         return job.misuse();
     };
     of_registers(job, bits, &[d, n, m, a])
 }
 
-pub(super) fn negate_with_carry(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn negate_with_carry(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(d), Register(m)] = *operands else {
         return job.misuse();
     };
@@ -367,7 +367,7 @@ pub(super) fn negate_with_carry(job: &mut Job, bits: u32, operands: &[Operand]) 
 }
 
 /// Products of 32-bit registers in a 64-bit one.
-pub(super) fn long(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn long(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let (d, n, m, a) = match (operands, bits & 0x7c00) {
         (&[Register(d), Register(n), Register(m), Register(a)], 0) => (d, n, m, a),
         (&[Register(d), Register(n), Register(m)], 1..) => (d, n, m, d.zero()),

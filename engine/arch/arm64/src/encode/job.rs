@@ -1,7 +1,7 @@
 //! One instruction at one address, and the checks that many encodings share.
 
 use esilwars_syntax::{
-    Encoded, Expression, Fault, Instruction, Outcome, Site, does_not_fit, fits, shown,
+    Checked, Encoded, Expression, Fault, Instruction, Site, does_not_fit, fits, shown,
 };
 
 use super::mnemonic::Family;
@@ -22,7 +22,7 @@ pub(super) struct Statement {
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Outcome<Encoded> {
+    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
         let mut job = Job {
             statement: self,
             site,
@@ -61,18 +61,18 @@ impl Job<'_, '_, '_> {
     }
 
     /// The fault for operands of the wrong kinds.
-    pub fn misuse<T>(&self) -> Outcome<T> {
+    pub fn misuse<T>(&self) -> Checked<T> {
         let Statement { name, family, .. } = self.statement;
         let fault = self.fault(format!("`{name}` does not take these operands"));
         Err(fault.help(format!("it takes {}", family.usage)))
     }
 
-    pub fn require(&self, holds: bool) -> Outcome<()> {
+    pub fn require(&self, holds: bool) -> Checked<()> {
         if holds { Ok(()) } else { self.misuse() }
     }
 
     /// A register's number, in a field where the last is zero.
-    pub fn plain(&self, register: General) -> Outcome<u32> {
+    pub fn plain(&self, register: General) -> Checked<u32> {
         match register.is_sp {
             true => Err(self
                 .fault("the stack pointer is not allowed here")
@@ -82,7 +82,7 @@ impl Job<'_, '_, '_> {
     }
 
     /// A register's number, in a field where the last is the stack pointer.
-    pub fn or_sp(&self, register: General) -> Outcome<u32> {
+    pub fn or_sp(&self, register: General) -> Checked<u32> {
         match register.number == SP_OR_ZERO && !register.is_sp {
             true => {
                 Err(self
@@ -93,7 +93,7 @@ impl Job<'_, '_, '_> {
     }
 
     /// The bit that makes an instruction 64-bit, for registers that must be equally wide.
-    pub fn width(&self, registers: &[General]) -> Outcome<u32> {
+    pub fn width(&self, registers: &[General]) -> Checked<u32> {
         match registers
             .iter()
             .all(|register| register.is_wide == registers[0].is_wide)
@@ -104,7 +104,7 @@ impl Job<'_, '_, '_> {
     }
 
     /// The fields of a target and up to three sources, whatever their widths.
-    pub fn fields(&self, registers: &[General]) -> Outcome<u32> {
+    pub fn fields(&self, registers: &[General]) -> Checked<u32> {
         let placed = registers.iter().zip([0, 5, 16, 10]);
         placed
             .map(|(&register, start)| Ok(self.plain(register)? << start))
@@ -112,11 +112,11 @@ impl Job<'_, '_, '_> {
     }
 
     /// The width and the fields of equally wide registers.
-    pub fn registers(&self, registers: &[General]) -> Outcome<u32> {
+    pub fn registers(&self, registers: &[General]) -> Checked<u32> {
         Ok(self.width(registers)? | self.fields(registers)?)
     }
 
-    pub fn number(&mut self, number: &Number) -> Outcome<i128> {
+    pub fn number(&mut self, number: &Number) -> Checked<i128> {
         let value = self.site.value(&number.value)?;
         if value.is_address() {
             let cause = "a label's value is its offset in the warrior, not an absolute address: warriors are loaded anywhere";
@@ -130,7 +130,7 @@ impl Job<'_, '_, '_> {
     }
 
     /// A number as a register of `bits` bits holds it.
-    pub fn sized(&mut self, number: &Number, bits: u32) -> Outcome<u64> {
+    pub fn sized(&mut self, number: &Number, bits: u32) -> Checked<u64> {
         let (value, bytes) = (self.number(number)?, bits as usize / 8);
         match fits(value, bytes) {
             true => Ok(value as u64 & ones(bits)),
@@ -139,12 +139,12 @@ impl Job<'_, '_, '_> {
     }
 
     /// A number from 0 to `most`.
-    pub fn up_to(&mut self, value: &Expression, most: u32, what: &str) -> Outcome<u32> {
+    pub fn up_to(&mut self, value: &Expression, most: u32, what: &str) -> Checked<u32> {
         Ok(self.site.within(value, 0, most.into(), what)? as u32)
     }
 
     /// How many `step`s a number is, up to `most`.
-    pub fn steps(&mut self, value: &Expression, step: u32, most: u32, what: &str) -> Outcome<u32> {
+    pub fn steps(&mut self, value: &Expression, step: u32, most: u32, what: &str) -> Checked<u32> {
         let number = self.up_to(value, most, what)?;
         match number % step {
             0 => Ok(number / step),
@@ -156,7 +156,7 @@ impl Job<'_, '_, '_> {
     }
 
     /// A signed field of `width` bits that counts in `step`s.
-    pub fn scaled(&self, value: i128, step: i128, width: u32, what: &str) -> Outcome<u32> {
+    pub fn scaled(&self, value: i128, step: i128, width: u32, what: &str) -> Checked<u32> {
         let reach = step << (width - 1);
         let wanted = match () {
             () if value % step != 0 => format!("a multiple of {step}"),
@@ -173,7 +173,7 @@ impl Job<'_, '_, '_> {
 
     /// How far a target is from the instruction. GNU as takes a plain number for that distance, and
     /// rasm2 for an offset in the warrior.
-    pub fn distance(&mut self, target: &Number) -> Outcome<i128> {
+    pub fn distance(&mut self, target: &Number) -> Checked<i128> {
         let value = self.site.value(&target.value)?;
         if !value.is_address() && (target.has_hash || self.statement.is_gnu) {
             return Ok(value.number);
@@ -190,12 +190,12 @@ impl Job<'_, '_, '_> {
     }
 
     /// A target as a signed field of `width` bits that counts instructions.
-    pub fn words_to(&mut self, target: &Number, width: u32) -> Outcome<u32> {
+    pub fn words_to(&mut self, target: &Number, width: u32) -> Checked<u32> {
         let distance = self.distance(target)?;
         self.scaled(distance, LENGTH.into(), width, "the distance")
     }
 
-    pub fn condition(&self, name: &str) -> Outcome<u32> {
+    pub fn condition(&self, name: &str) -> Checked<u32> {
         super::mnemonic::condition(name).ok_or_else(|| {
             let fault = self.fault(format!("`{name}` is no condition"));
             fault.help("they are eq, ne, hs, lo, mi, pl, vs, vc, hi, ls, ge, lt, gt and le")

@@ -1,6 +1,6 @@
 //! Loads and stores of one register or a pair.
 
-use esilwars_syntax::{Expression, Outcome, shown};
+use esilwars_syntax::{Checked, Expression, shown};
 
 use super::job::Job;
 use super::operand::Operand::{self, Immediate, Literal, Memory, Modified, Register, Scalar, Word};
@@ -29,7 +29,7 @@ pub(super) fn literal_size(mnemonic: &str, register: &Operand) -> Option<usize> 
 }
 
 /// The field of a base register.
-pub(super) fn base(job: &Job, operand: &Operand) -> Outcome<u32> {
+pub(super) fn base(job: &Job, operand: &Operand) -> Checked<u32> {
     match *operand {
         Register(base) if base.is_wide => Ok(job.or_sp(base)? << 5),
         _ => Err(job.fault("an address starts with an `x` register or `sp`")),
@@ -37,7 +37,7 @@ pub(super) fn base(job: &Job, operand: &Operand) -> Outcome<u32> {
 }
 
 /// The base's field, the offset, and how it is written back or else 0.
-fn with_offset(job: &mut Job, operands: &[Operand]) -> Outcome<(u32, i128, u32)> {
+fn with_offset(job: &mut Job, operands: &[Operand]) -> Checked<(u32, i128, u32)> {
     let [Memory(parts, writes_back), after @ ..] = operands else {
         return job.misuse();
     };
@@ -51,7 +51,7 @@ fn with_offset(job: &mut Job, operands: &[Operand]) -> Outcome<(u32, i128, u32)>
     Ok((base(job, &parts[0])?, offset, writeback))
 }
 
-fn prefetch_kind(job: &mut Job, operand: &Operand) -> Outcome<u32> {
+fn prefetch_kind(job: &mut Job, operand: &Operand) -> Checked<u32> {
     let kinds = ["pld", "pli", "pst"];
     let spelled = |kind: u32| {
         format!(
@@ -71,7 +71,7 @@ fn prefetch_kind(job: &mut Job, operand: &Operand) -> Outcome<u32> {
 }
 
 /// The bits of an access with this register, and the exponent of its size.
-fn sized(job: &mut Job, bits: u32, register: &Operand) -> Outcome<(u32, u32)> {
+fn sized(job: &mut Job, bits: u32, register: &Operand) -> Checked<(u32, u32)> {
     let (size, kind) = (bits >> 30, bits >> 22 & 3);
     Ok(match (register, size, kind) {
         (_, 3, _) => (bits | prefetch_kind(job, register)?, 3),
@@ -95,7 +95,7 @@ fn sized(job: &mut Job, bits: u32, register: &Operand) -> Outcome<(u32, u32)> {
     })
 }
 
-pub(super) fn single(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn single(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [register, address @ ..] = operands else {
         return job.misuse();
     };
@@ -137,7 +137,7 @@ pub(super) fn single(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<
 }
 
 /// The bits of a load from a distance, given those of the same load from a base.
-fn literal(job: &Job, bits: u32, size: u32) -> Outcome<u32> {
+fn literal(job: &Job, bits: u32, size: u32) -> Checked<u32> {
     let kind = match job.statement.name.as_str() {
         "ldr" if size >= 2 => size - 2,
         "ldrsw" => 2,
@@ -147,7 +147,7 @@ fn literal(job: &Job, bits: u32, size: u32) -> Outcome<u32> {
     Ok(0x1800_0000 | kind << 30 | bits & (VECTOR | 31))
 }
 
-fn indexed(job: &mut Job, index: General, size: u32, rest: &[Operand]) -> Outcome<u32> {
+fn indexed(job: &mut Job, index: General, size: u32, rest: &[Operand]) -> Checked<u32> {
     let (option, count): (u32, Option<&Expression>) = match rest {
         [] => (3, None),
         [Modified(LSL, Some(count))] => (3, Some(count)),
@@ -167,7 +167,7 @@ fn indexed(job: &mut Job, index: General, size: u32, rest: &[Operand]) -> Outcom
     Ok(job.plain(index)? << 16 | option << 13 | u32::from(is_scaled) << 12)
 }
 
-pub(super) fn unscaled(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn unscaled(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [register, address @ ..] = operands else {
         return job.misuse();
     };
@@ -177,7 +177,7 @@ pub(super) fn unscaled(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcom
     Ok(sized(job, bits, register)?.0 | job.scaled(offset, 1, 9, "the offset")? << 12 | base)
 }
 
-pub(super) fn pair(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn pair(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [first, second, address @ ..] = operands else {
         return job.misuse();
     };
@@ -213,7 +213,7 @@ pub(super) fn pair(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u3
 }
 
 /// Exclusive accesses, and those that acquire or release.
-pub(super) fn ordered(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn ordered(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let (has_status, is_pair) = (bits & (1 << 23 | LOADS) == 0, bits >> 21 & 1 == 1);
     let (status, rest) = match *operands {
         [Register(s), ref rest @ ..] if has_status && !s.is_wide => (job.plain(s)? << 16, rest),

@@ -1,12 +1,12 @@
 //! Every mnemonic, with the function that encodes it and the bits that are its own.
 
-use esilwars_syntax::Outcome;
+use esilwars_syntax::Checked;
 
 use super::job::Job;
 use super::operand::Operand;
 use super::{branch, data, memory, system, vector};
 
-type Encode = fn(&mut Job, u32, &[Operand]) -> Outcome<u32>;
+type Encode = fn(&mut Job, u32, &[Operand]) -> Checked<u32>;
 
 /// Mnemonics that take the same operands.
 pub(super) struct Family {

@@ -11,7 +11,7 @@ mod system;
 mod vector;
 
 use esilwars_syntax::{
-    Conventions, Cursor, Dialect, Encoder, Instruction, Kind, Outcome, Padding, Reader, Target,
+    Checked, Conventions, Cursor, Dialect, Encoder, Instruction, Kind, Padding, Reader, Target,
     Token,
 };
 
@@ -82,7 +82,7 @@ impl Encoder for Arm64Encoder {
         64
     }
 
-    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>> {
+    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
         let named = line
             .peek()
             .and_then(|name| Some((name, mnemonic::find(&name.lower())?)));
@@ -112,7 +112,7 @@ impl Encoder for Arm64Encoder {
         }))
     }
 
-    fn directive(&mut self, line: &mut Cursor, _: &mut Reader) -> Outcome<bool> {
+    fn directive(&mut self, line: &mut Cursor, _: &mut Reader) -> Checked<bool> {
         let is_ignored = [".cpu", ".arch_extension", ".variant_pcs"]
             .iter()
             .any(|name| line.sees(0, name));

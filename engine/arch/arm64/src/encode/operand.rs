@@ -1,6 +1,6 @@
 //! Operands as they are written.
 
-use esilwars_syntax::{Cursor, Expression, Outcome, Reader, Token, joined};
+use esilwars_syntax::{Checked, Cursor, Expression, Reader, Token, joined};
 
 use crate::profile::SP_OR_ZERO;
 
@@ -168,7 +168,7 @@ pub(super) fn parse_all(
     reader: &mut Reader,
     mnemonic: &str,
     word_at: Option<usize>,
-) -> Outcome<Vec<Operand>> {
+) -> Checked<Vec<Operand>> {
     let mut operands = Vec::new();
     while !line.rest.is_empty() && (operands.is_empty() || line.eat(",")) {
         let word = line
@@ -191,7 +191,7 @@ pub(super) fn parse_all(
     Ok(operands)
 }
 
-fn plain(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand> {
+fn plain(line: &mut Cursor, reader: &mut Reader) -> Checked<Operand> {
     let name = line.peek().map(|token| token.lower()).unwrap_or_default();
     let scalar = SIZES
         .iter()
@@ -225,7 +225,7 @@ fn plain(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand> {
     Ok(operand)
 }
 
-fn number(line: &mut Cursor, reader: &mut Reader) -> Outcome<Number> {
+fn number(line: &mut Cursor, reader: &mut Reader) -> Checked<Number> {
     let (has_hash, mut part) = (line.eat("#"), None);
     if line.eat(":") {
         let name = line.take("`lo12` or `abs_g0`", Token::is_name)?;
@@ -251,7 +251,7 @@ fn number(line: &mut Cursor, reader: &mut Reader) -> Outcome<Number> {
     })
 }
 
-fn float(line: &mut Cursor) -> Outcome<Operand> {
+fn float(line: &mut Cursor) -> Checked<Operand> {
     line.eat("#");
     let value = joined(line.rest)
         .parse()
@@ -260,7 +260,7 @@ fn float(line: &mut Cursor) -> Outcome<Operand> {
     Ok(Operand::Float(value))
 }
 
-fn index(line: &mut Cursor, reader: &mut Reader) -> Outcome<Option<Expression>> {
+fn index(line: &mut Cursor, reader: &mut Reader) -> Checked<Option<Expression>> {
     if !line.eat("[") {
         return Ok(None);
     }
@@ -268,7 +268,7 @@ fn index(line: &mut Cursor, reader: &mut Reader) -> Outcome<Option<Expression>> 
     line.expect("]").map(|()| Some(index))
 }
 
-fn memory(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand> {
+fn memory(line: &mut Cursor, reader: &mut Reader) -> Checked<Operand> {
     let mut parts = vec![plain(line, reader)?];
     while line.eat(",") {
         parts.push(plain(line, reader)?);
@@ -277,7 +277,7 @@ fn memory(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand> {
     Ok(Operand::Memory(parts, line.eat("!")))
 }
 
-fn list(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand> {
+fn list(line: &mut Cursor, reader: &mut Reader) -> Checked<Operand> {
     let next = |line: &mut Cursor| {
         let vector = line.peek().and_then(|name| Vector::named(&name.lower()));
         vector

@@ -1,25 +1,25 @@
 //! Hints, exceptions, barriers and system registers.
 
-use esilwars_syntax::Outcome;
+use esilwars_syntax::Checked;
 
 use super::job::Job;
 use super::operand::Operand::{self, Immediate, Register, Word};
 
 pub(super) const NOP: u32 = 0xd503_201f;
 
-pub(super) fn alone(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn alone(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     job.require(operands.is_empty()).map(|()| bits)
 }
 
 /// `.inst`.
-pub(super) fn word(job: &mut Job, _: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn word(job: &mut Job, _: u32, operands: &[Operand]) -> Checked<u32> {
     let [Immediate(number)] = operands else {
         return job.misuse();
     };
     Ok(job.sized(number, 32)? as u32)
 }
 
-pub(super) fn with_number(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn with_number(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Immediate(number)] = operands else {
         return job.misuse();
     };
@@ -35,7 +35,7 @@ pub(super) fn with_number(job: &mut Job, bits: u32, operands: &[Operand]) -> Out
     })
 }
 
-pub(super) fn barrier(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn barrier(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     const OPTIONS: [&str; 16] = [
         "", "oshld", "oshst", "osh", "", "nshld", "nshst", "nsh", "", "ishld", "ishst", "ish", "",
         "ld", "st", "sy",
@@ -76,7 +76,7 @@ fn system_register(name: &str) -> Option<u32> {
     })
 }
 
-pub(super) fn transfer(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn transfer(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let ([Register(t), Word(name)] | [Word(name), Register(t)]) = operands else {
         return job.misuse();
     };

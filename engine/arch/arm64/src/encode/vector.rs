@@ -1,6 +1,6 @@
 //! Vector moves and lists, and the plainest vector arithmetic.
 
-use esilwars_syntax::{Expression, Outcome};
+use esilwars_syntax::{Checked, Expression};
 
 use super::job::Job;
 use super::memory::base;
@@ -12,14 +12,14 @@ use crate::immediate::{byte_mask, float};
 use crate::profile::SP_OR_ZERO;
 
 /// The bit that says that a vector has 16 bytes.
-fn fullness(job: &Job, vector: Vector) -> Outcome<u32> {
+fn fullness(job: &Job, vector: Vector) -> Checked<u32> {
     vector
         .is_full
         .map_or_else(|| job.misuse(), |is_full| Ok(u32::from(is_full) << 30))
 }
 
 /// The fullness and the fields of vectors that must have one shape.
-pub(super) fn registers(job: &Job, vectors: &[Vector]) -> Outcome<u32> {
+pub(super) fn registers(job: &Job, vectors: &[Vector]) -> Checked<u32> {
     let first = vectors[0];
     if vectors
         .iter()
@@ -36,19 +36,19 @@ pub(super) fn registers(job: &Job, vectors: &[Vector]) -> Outcome<u32> {
     Ok(fullness(job, first)? | fields)
 }
 
-pub(super) fn by_lanes(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn by_lanes(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Whole(d), Whole(n), Whole(m)] = *operands else {
         return job.misuse();
     };
     Ok(bits | d.size << 22 | registers(job, &[d, n, m])?)
 }
 
-pub(super) fn bitwise(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn bitwise(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     job.require(matches!(operands, [Whole(Vector { size: 0, .. }), ..]))?;
     by_lanes(job, bits, operands)
 }
 
-pub(super) fn logic(job: &mut Job, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn logic(job: &mut Job, operands: &[Operand]) -> Checked<u32> {
     let has_immediate = matches!(
         operands,
         [Whole(Vector { size: 1 | 2, .. }), Immediate(_)]
@@ -70,17 +70,17 @@ pub(super) fn logic(job: &mut Job, operands: &[Operand]) -> Outcome<u32> {
     }
 }
 
-fn lane(job: &mut Job, vector: Vector, index: &Expression) -> Outcome<u32> {
+fn lane(job: &mut Job, vector: Vector, index: &Expression) -> Checked<u32> {
     job.up_to(index, 15 >> vector.size, "the element's number")
 }
 
 /// The field that holds an element's size and number together.
-fn element(job: &mut Job, vector: Vector, index: &Expression) -> Outcome<u32> {
+fn element(job: &mut Job, vector: Vector, index: &Expression) -> Checked<u32> {
     Ok((2 * lane(job, vector, index)? + 1) << (16 + vector.size))
 }
 
 /// The vector forms of `mov`.
-pub(super) fn copy(job: &mut Job, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn copy(job: &mut Job, operands: &[Operand]) -> Checked<u32> {
     match *operands {
         [Whole(d), Whole(n)] => bitwise(job, 0x0ea0_1c00, &[Whole(d), Whole(n), Whole(n)]),
         [Element(..), _] => insert(job, 0, operands),
@@ -92,7 +92,7 @@ pub(super) fn copy(job: &mut Job, operands: &[Operand]) -> Outcome<u32> {
     }
 }
 
-pub(super) fn duplicate(job: &mut Job, _: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn duplicate(job: &mut Job, _: u32, operands: &[Operand]) -> Checked<u32> {
     match *operands {
         [Whole(d), Register(n)] if n.is_wide == (d.size == 3) => {
             Ok(0x0e00_0c00 | registers(job, &[d])? | 1 << (16 + d.size) | job.plain(n)? << 5)
@@ -107,7 +107,7 @@ pub(super) fn duplicate(job: &mut Job, _: u32, operands: &[Operand]) -> Outcome<
     }
 }
 
-pub(super) fn insert(job: &mut Job, _: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn insert(job: &mut Job, _: u32, operands: &[Operand]) -> Checked<u32> {
     let [Element(d, ref index), ref source] = *operands else {
         return job.misuse();
     };
@@ -121,7 +121,7 @@ pub(super) fn insert(job: &mut Job, _: u32, operands: &[Operand]) -> Outcome<u32
     Ok(source | element(job, d, index)? | d.number)
 }
 
-pub(super) fn to_general(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn to_general(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [Register(d), Element(n, ref index)] = *operands else {
         return job.misuse();
     };
@@ -141,7 +141,7 @@ fn of_byte(byte: u32) -> u32 {
     0x0f00_0400 | (byte >> 5) << 16 | (byte & 31) << 5
 }
 
-pub(super) fn fill(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn fill(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [target, Immediate(number), shift @ ..] = operands else {
         return job.misuse();
     };
@@ -175,7 +175,7 @@ pub(super) fn fill(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u3
     Ok(bits | fields | kind << 12 | of_byte(byte as u32 & 0xff))
 }
 
-pub(super) fn move_float(job: &mut Job, _: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn move_float(job: &mut Job, _: u32, operands: &[Operand]) -> Checked<u32> {
     let byte = |job: &Job, value: f64| {
         let found = (0..256).find(|&byte| float(byte, 64) == value.to_bits());
         found.ok_or_else(|| {
@@ -222,7 +222,7 @@ pub(super) fn move_float(job: &mut Job, _: u32, operands: &[Operand]) -> Outcome
 }
 
 /// `ld1` to `ld4` and their kin. The low bits of `bits` are the number in the mnemonic.
-pub(super) fn structure(job: &mut Job, bits: u32, operands: &[Operand]) -> Outcome<u32> {
+pub(super) fn structure(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
     let [
         List(first, count, ref index),
         Memory(ref parts, false),

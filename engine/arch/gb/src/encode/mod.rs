@@ -3,7 +3,7 @@
 mod operand;
 
 use esilwars_syntax::{
-    Conventions, Cursor, Encoded, Encoder, Expression, Fault, Instruction, Outcome, Reader, Site,
+    Checked, Conventions, Cursor, Encoded, Encoder, Expression, Fault, Instruction, Reader, Site,
     Token,
 };
 
@@ -39,7 +39,7 @@ impl Encoder for GameBoyEncoder {
         16
     }
 
-    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>> {
+    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
         let token = reader.mnemonic(line)?;
         let (written, mut operands) = (token.lower(), Vec::new());
         let is_transfer = ["jp", "jr", "call", "ret"].contains(&written.as_str());
@@ -178,7 +178,7 @@ struct Statement {
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Outcome<Encoded> {
+    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
         let mut encoded = Encoded::new(self.opcode.bytes.clone());
         let Some((field, written)) = &self.number else {
             // The hardware skips the byte after it.

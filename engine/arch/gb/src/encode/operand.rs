@@ -1,6 +1,6 @@
 //! Operands as rasm2, RGBDS and sdcc write them.
 
-use esilwars_syntax::{Cursor, Expression, Outcome, Reader};
+use esilwars_syntax::{Checked, Cursor, Expression, Reader};
 
 use crate::opcodes::HIGH_PAGE;
 
@@ -31,7 +31,7 @@ pub(super) fn parse(
     line: &mut Cursor,
     reader: &mut Reader,
     may_be_condition: bool,
-) -> Outcome<Operand> {
+) -> Checked<Operand> {
     let is_condition = may_be_condition
         && (line.sees(1, ",") || line.peek().is_some_and(|word| !reader.defines(word.text)));
     if let Some(condition) = named(
@@ -71,7 +71,7 @@ pub(super) fn parse(
 }
 
 /// What stands before the bracket `close`.
-fn inside(line: &mut Cursor, reader: &mut Reader, close: &str) -> Outcome<Operand> {
+fn inside(line: &mut Cursor, reader: &mut Reader, close: &str) -> Checked<Operand> {
     for (word, sign, mnemonic) in [("hli", "+", "ldi"), ("hld", "-", "ldd")] {
         if line.sees(0, "hl") && line.sees(1, sign) && line.sees(2, close) {
             line.skip(2);

@@ -3,7 +3,7 @@
 mod operand;
 
 use esilwars_syntax::{
-    Conventions, Cursor, Encoded, Encoder, Fault, Instruction, Outcome, Reader, Site, Token, shown,
+    Checked, Conventions, Cursor, Encoded, Encoder, Fault, Instruction, Reader, Site, Token, shown,
 };
 
 use crate::decode::PAGE;
@@ -39,7 +39,7 @@ impl Encoder for I8051Encoder {
         8
     }
 
-    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>> {
+    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
         let token = reader.mnemonic(line)?;
         let mut operands = Vec::new();
         while !line.rest.is_empty() && (operands.is_empty() || line.eat(",")) {
@@ -146,7 +146,7 @@ impl Statement {
         field: Field,
         Number { value, bit }: &Number,
         site: &mut Site,
-    ) -> Outcome<i128> {
+    ) -> Checked<i128> {
         match (field, bit) {
             (_, Some(bit)) => {
                 let byte = site.number(value)?;
@@ -174,7 +174,7 @@ impl Statement {
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Outcome<Encoded> {
+    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
         let mut encoded = Encoded::new(vec![self.opcode.byte; self.least_length()]);
         for (index, written) in &self.numbers {
             let (field, at) = (self.opcode.fields[*index], self.opcode.offset(*index));

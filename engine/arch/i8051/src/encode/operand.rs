@@ -1,6 +1,6 @@
 //! Operands as rasm2, sdcc and Intel's manual write them.
 
-use esilwars_syntax::{Cursor, Expression, Outcome, Reader, Token};
+use esilwars_syntax::{Checked, Cursor, Expression, Reader, Token};
 
 use crate::opcodes::BYTE_NAMES;
 
@@ -35,7 +35,7 @@ pub(super) enum Operand {
     Plain(Number),
 }
 
-pub(super) fn parse(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand> {
+pub(super) fn parse(line: &mut Cursor, reader: &mut Reader) -> Checked<Operand> {
     let named = |line: &mut Cursor, names: &[&'static str]| {
         names.iter().copied().find(|name| line.eat(name))
     };
@@ -84,7 +84,7 @@ fn predefined(name: &str) -> Option<u8> {
         .or_else(in_bank)
 }
 
-fn number(line: &mut Cursor, reader: &mut Reader) -> Outcome<Number> {
+fn number(line: &mut Cursor, reader: &mut Reader) -> Checked<Number> {
     let (mut tokens, mut bit) = (
         line.rest[..line
             .rest

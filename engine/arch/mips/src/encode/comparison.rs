@@ -1,6 +1,6 @@
 //! Pseudo-instructions that branch on a comparison, or set a register by one.
 
-use esilwars_syntax::Outcome;
+use esilwars_syntax::Checked;
 
 use super::job::{Argument, Constant, Job, number};
 use super::operand::Operand::{Number, Register};
@@ -18,7 +18,7 @@ pub(super) fn branch(
     s: Argument,
     t: Argument,
     target: Argument,
-) -> Outcome<()> {
+) -> Checked<()> {
     let (relation, is_unsigned) = (&name[1..3], name.ends_with('u'));
     let (relation, t) = match (relation, t) {
         ("gt" | "le", Number(_)) if is_unsigned && is_same(s, ZERO) => {
@@ -101,7 +101,7 @@ pub(super) fn set_if(
     d: Argument,
     s: Argument,
     t: Argument,
-) -> Outcome<()> {
+) -> Checked<()> {
     let relation = &name[1..3];
     if ["eq", "ne"].contains(&relation) {
         let add = if job.statement.bits == 64 {

@@ -1,12 +1,12 @@
 //! Putting a number in a register, in as few instructions as GNU as takes.
 
-use esilwars_syntax::{Outcome, does_not_fit, fits};
+use esilwars_syntax::{Checked, does_not_fit, fits};
 
 use super::job::{Job, number};
 use super::operand::Operand::Register;
 
 /// A 32-bit number as a signed one.
-pub(super) fn word(job: &Job, value: i64) -> Outcome<i64> {
+pub(super) fn word(job: &Job, value: i64) -> Checked<i64> {
     match fits(value.into(), 4) {
         true => Ok((value as i32).into()),
         false => Err(job
@@ -23,7 +23,7 @@ pub(super) fn split(value: i64) -> (i64, i64) {
     )
 }
 
-pub(super) fn load(job: &mut Job, register: u32, value: i64) -> Outcome<()> {
+pub(super) fn load(job: &mut Job, register: u32, value: i64) -> Checked<()> {
     let (target, zero) = (Register(register), Register(0));
     let or = |job: &mut Job, source, bits: i64| {
         job.emit("ori", &[target, source, number(bits & 0xffff)])

@@ -1,6 +1,6 @@
 //! One statement at one address, and the words of real instructions.
 
-use esilwars_syntax::{Encoded, Fault, Instruction, Outcome, Site, shown};
+use esilwars_syntax::{Checked, Encoded, Fault, Instruction, Site, shown};
 
 use super::operand::Operand::{Memory, Number, Register};
 use super::operand::{Operand, Written};
@@ -41,7 +41,7 @@ pub(super) struct Statement {
 }
 
 impl Statement {
-    fn arguments(&self, site: &mut Site) -> Outcome<Vec<Argument>> {
+    fn arguments(&self, site: &mut Site) -> Checked<Vec<Argument>> {
         let mut value = |(expression, part): &Written| {
             let value = site.value(expression)?;
             let whole = value.number as i64;
@@ -69,7 +69,7 @@ impl Statement {
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Outcome<Encoded> {
+    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
         let arguments = self.arguments(site)?;
         let mut job = Job {
             statement: self,
@@ -145,7 +145,7 @@ impl Job<'_> {
         }
     }
 
-    pub fn within(&self, value: i64, least: i64, most: i64, what: &str) -> Outcome<u32> {
+    pub fn within(&self, value: i64, least: i64, most: i64, what: &str) -> Checked<u32> {
         if !(least..=most).contains(&value) {
             let [value, least, most] = [value, least, most].map(|number| shown(number.into()));
             return Err(self.fault(format!(
@@ -156,7 +156,7 @@ impl Job<'_> {
     }
 
     /// A distance or an address, counted in instructions.
-    fn words(&self, bytes: i64, least: i64, most: i64, what: &str) -> Outcome<u32> {
+    fn words(&self, bytes: i64, least: i64, most: i64, what: &str) -> Checked<u32> {
         if bytes % 4 != 0 {
             return Err(self.fault(format!(
                 "{what} must be a multiple of 4, and this is {}",
@@ -167,7 +167,7 @@ impl Job<'_> {
     }
 
     /// Adds one real instruction.
-    pub fn emit(&mut self, name: &str, mut arguments: &[Argument]) -> Outcome<()> {
+    pub fn emit(&mut self, name: &str, mut arguments: &[Argument]) -> Checked<()> {
         let opcode = Opcode::named(name).ok_or_else(|| self.misuse())?;
         if opcode.is_wide() && self.statement.bits == 32 {
             let fault = self.fault(format!(
@@ -206,7 +206,7 @@ impl Job<'_> {
         &self,
         field: Field,
         Constant { value, is_part, .. }: Constant,
-    ) -> Outcome<u32> {
+    ) -> Checked<u32> {
         Ok(match field {
             Field::Signed | Field::Unsigned if is_part => value as u32 & 0xffff,
             // As in GNU as, the field's own 16 bits will do for a negative number.
@@ -230,7 +230,7 @@ impl Job<'_> {
         })
     }
 
-    fn bit_field(&self, name: &str, start: i64, size: i64) -> Outcome<u32> {
+    fn bit_field(&self, name: &str, start: i64, size: i64) -> Checked<u32> {
         let (is_long, is_upper) = (name.ends_with('m'), name.ends_with('u'));
         let first = if is_upper { 32 } else { 0 };
         self.within(start, first, first + 31, "the first bit")?;

@@ -7,7 +7,7 @@ mod job;
 mod operand;
 mod pseudo;
 
-use esilwars_syntax::{Conventions, Cursor, Encoder, Instruction, Outcome, Reader, Target, Token};
+use esilwars_syntax::{Checked, Conventions, Cursor, Encoder, Instruction, Reader, Target, Token};
 
 use crate::opcodes::{self, Opcode};
 use crate::profile::GENERAL;
@@ -71,7 +71,7 @@ impl Encoder for MipsEncoder {
         self.bits.into()
     }
 
-    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>> {
+    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
         let Some(token) = line.peek().filter(|token| is_mnemonic(&token.lower())) else {
             let fault = reader.unknown_instruction(line);
             let is_known = |token: Token| {
@@ -97,7 +97,7 @@ impl Encoder for MipsEncoder {
         }))
     }
 
-    fn directive(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<bool> {
+    fn directive(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<bool> {
         const IGNORED: [&str; 10] = [
             ".ent",
             ".frame",

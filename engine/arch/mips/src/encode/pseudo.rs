@@ -1,6 +1,6 @@
 //! Aliases, short forms, and pseudo-instructions that become several real ones.
 
-use esilwars_syntax::Outcome;
+use esilwars_syntax::Checked;
 
 use super::comparison::{branch, set_if};
 use super::constant::{load, split, word};
@@ -39,7 +39,7 @@ fn full_count(name: &str) -> usize {
     }
 }
 
-pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Outcome<()> {
+pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Checked<()> {
     if let [first, ..] = arguments
         && arguments.len() + 1 == full_count(name)
     {
@@ -124,7 +124,7 @@ pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Outco
 }
 
 /// A number as this CPU's registers hold it.
-pub(super) fn natural(job: &Job, value: i64) -> Outcome<i64> {
+pub(super) fn natural(job: &Job, value: i64) -> Checked<i64> {
     if job.statement.bits == 32 {
         word(job, value)
     } else {
@@ -133,7 +133,7 @@ pub(super) fn natural(job: &Job, value: i64) -> Outcome<i64> {
 }
 
 /// Loads a number into `at`.
-pub(super) fn through_at(job: &mut Job, value: i64) -> Outcome<Argument> {
+pub(super) fn through_at(job: &mut Job, value: i64) -> Checked<Argument> {
     let value = if job.statement.bits == 64 && u32::try_from(value).is_err() {
         value
     } else {
@@ -142,7 +142,7 @@ pub(super) fn through_at(job: &mut Job, value: i64) -> Outcome<Argument> {
     load(job, 1, value).map(|()| AT)
 }
 
-fn in_register(job: &mut Job, argument: Argument) -> Outcome<Argument> {
+fn in_register(job: &mut Job, argument: Argument) -> Checked<Argument> {
     match argument {
         Number(Constant { value: 0, .. }) => Ok(ZERO),
         Number(number) => through_at(job, number.value),
@@ -150,7 +150,7 @@ fn in_register(job: &mut Job, argument: Argument) -> Outcome<Argument> {
     }
 }
 
-fn load_immediate(job: &mut Job, name: &str, d: u32, value: Constant) -> Outcome<()> {
+fn load_immediate(job: &mut Job, name: &str, d: u32, value: Constant) -> Checked<()> {
     match name {
         "dli" | "dla" if job.statement.bits == 32 => job.emit("daddiu", &[]),
         "la" | "dla" => load_address(job, name, d, value, 0),
@@ -159,7 +159,7 @@ fn load_immediate(job: &mut Job, name: &str, d: u32, value: Constant) -> Outcome
     }
 }
 
-fn load_address(job: &mut Job, name: &str, d: u32, offset: Constant, base: u32) -> Outcome<()> {
+fn load_address(job: &mut Job, name: &str, d: u32, offset: Constant, base: u32) -> Checked<()> {
     let prefix = if name == "dla" { "d" } else { "" };
     let (add, add_immediate) = (format!("{prefix}addu"), format!("{prefix}addiu"));
     let value = if name == "dla" {
@@ -190,7 +190,7 @@ fn load_address(job: &mut Job, name: &str, d: u32, offset: Constant, base: u32) 
     }
 }
 
-fn access(job: &mut Job, name: &str, t: Argument, offset: Constant, base: u32) -> Outcome<()> {
+fn access(job: &mut Job, name: &str, t: Argument, offset: Constant, base: u32) -> Checked<()> {
     let value = word(job, offset.value)?;
     if i16::try_from(value).is_ok() && (offset.is_part || !offset.is_address) {
         return job.emit(name, &[t, Memory(constant(value), base)]);
@@ -216,7 +216,7 @@ fn with_immediate(
     d: Argument,
     s: Argument,
     written: Constant,
-) -> Outcome<()> {
+) -> Checked<()> {
     let value = natural(job, written.value)?;
     let (immediate_form, value_there) = match name.contains("sub") {
         true => (name.replace("sub", "add"), value.wrapping_neg()),
@@ -256,7 +256,7 @@ fn with_immediate(
     job.emit(name, &[d, s, AT])
 }
 
-fn shift(job: &mut Job, name: &str, d: Argument, t: Argument, count: Argument) -> Outcome<()> {
+fn shift(job: &mut Job, name: &str, d: Argument, t: Argument, count: Argument) -> Checked<()> {
     let (is_left, is_wide) = (name.ends_with("rol"), name.starts_with('d'));
     let (real, width) = (
         name.replace("ror", "rotr").replace("rol", "rotr"),
@@ -289,7 +289,7 @@ pub(super) fn is_same(a: Argument, b: Argument) -> bool {
     matches!((a, b), (Register(a), Register(b)) if a == b)
 }
 
-fn absolute(job: &mut Job, d: Argument, s: Argument) -> Outcome<()> {
+fn absolute(job: &mut Job, d: Argument, s: Argument) -> Checked<()> {
     job.emit("bgez", &[s, number(job.ahead(3))])?;
     if is_same(d, s) {
         expand(job, "nop", &[])?
@@ -300,7 +300,7 @@ fn absolute(job: &mut Job, d: Argument, s: Argument) -> Outcome<()> {
 }
 
 /// With a target, it checks for a divisor of zero and for overflow, and fetches the result.
-fn divide(job: &mut Job, name: &str, d: Argument, s: Argument, t: Argument) -> Outcome<()> {
+fn divide(job: &mut Job, name: &str, d: Argument, s: Argument, t: Argument) -> Checked<()> {
     let (real, fetch) = (
         name.replace("rem", "div"),
         if name.contains("rem") { "mfhi" } else { "mflo" },

@@ -1,6 +1,6 @@
 //! Encodes real instructions, and compresses them where the source asks.
 
-use esilwars_syntax::{Fault, Outcome, Site, shown};
+use esilwars_syntax::{Checked, Fault, Site, shown};
 
 use super::operand::Operand::{self, Memory, Number, Register};
 use super::statement::Statement;
@@ -73,7 +73,7 @@ impl<'j> Job<'j> {
         }
     }
 
-    fn register(&self, choice: Choice, number: u8) -> Outcome<u8> {
+    fn register(&self, choice: Choice, number: u8) -> Checked<u8> {
         let refusal = || {
             self.fault(format!(
                 "`{}` cannot stand here: it takes {}",
@@ -84,7 +84,7 @@ impl<'j> Job<'j> {
         choice.write(number).map(|_| number).ok_or_else(refusal)
     }
 
-    fn number(&self, layout: Layout, value: i64, what: &str) -> Outcome<i64> {
+    fn number(&self, layout: Layout, value: i64, what: &str) -> Checked<i64> {
         let (least, most, step) = layout.range();
         let wanted = match value {
             _ if layout.write(value).is_some() => return Ok(value),
@@ -101,7 +101,7 @@ impl<'j> Job<'j> {
         )))
     }
 
-    fn operands(&mut self, opcode: &Opcode, mut arguments: &[Argument]) -> Outcome<Operands> {
+    fn operands(&mut self, opcode: &Opcode, mut arguments: &[Argument]) -> Checked<Operands> {
         const SET: Layout = Layout::unsigned(&[(0, 0, 4)]);
         const SMALL: Layout = Layout::unsigned(&[(0, 0, 5)]);
         const UPPER: Layout = Layout::unsigned(&[(0, 0, 20)]);
@@ -152,7 +152,7 @@ impl<'j> Job<'j> {
     }
 
     /// Adds one real instruction.
-    pub fn emit(&mut self, name: &str, arguments: &[Argument]) -> Outcome<()> {
+    pub fn emit(&mut self, name: &str, arguments: &[Argument]) -> Checked<()> {
         let bits = self.statement.bits;
         let Some(opcode) = opcodes::named(bits, name) else {
             let other = if bits == 32 { 64 } else { 32 };

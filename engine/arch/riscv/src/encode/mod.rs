@@ -7,7 +7,7 @@ mod pseudo;
 mod statement;
 
 use esilwars_syntax::{
-    Conventions, Cursor, Dialect, Encoder, Expression, Instruction, Outcome, Padding, Reader,
+    Checked, Conventions, Cursor, Dialect, Encoder, Expression, Instruction, Padding, Reader,
     Target, Token,
 };
 
@@ -80,7 +80,7 @@ impl RiscVEncoder {
         }
     }
 
-    fn option(&mut self, line: &mut Cursor) -> Outcome<()> {
+    fn option(&mut self, line: &mut Cursor) -> Checked<()> {
         let option = line.take("an option", Token::is_name)?;
         match option.lower().as_str() {
             "rvc" | "norvc" => self.compresses = option.is("rvc"),
@@ -117,7 +117,7 @@ impl Encoder for RiscVEncoder {
         self.bits.into()
     }
 
-    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>> {
+    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
         let Some(token) = line.peek().filter(|token| is_mnemonic(&token.lower())) else {
             let fault = reader.unknown_instruction(line);
             return Err(
@@ -164,7 +164,7 @@ impl Encoder for RiscVEncoder {
         }))
     }
 
-    fn directive(&mut self, line: &mut Cursor, _: &mut Reader) -> Outcome<bool> {
+    fn directive(&mut self, line: &mut Cursor, _: &mut Reader) -> Checked<bool> {
         if line.eat(".option") {
             return self.option(line).map(|()| true);
         }

@@ -1,6 +1,6 @@
 //! Operands as they are written.
 
-use esilwars_syntax::{Cursor, Expression, Outcome, Reader, Token};
+use esilwars_syntax::{Checked, Cursor, Expression, Reader, Token};
 
 use crate::decode::ACCESSES;
 use crate::profile::GENERAL;
@@ -60,7 +60,7 @@ pub(super) fn parse_all(
     mnemonic: &str,
     line: &mut Cursor,
     reader: &mut Reader,
-) -> Outcome<Vec<Operand<Written>>> {
+) -> Checked<Vec<Operand<Written>>> {
     let mut operands = Vec::new();
     while !line.rest.is_empty() && (operands.is_empty() || line.eat(",")) {
         operands.push(
@@ -97,7 +97,7 @@ fn register_at(line: &Cursor, ahead: usize) -> Option<u8> {
     register(&line.rest.get(ahead)?.lower())
 }
 
-fn parse(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand<Written>> {
+fn parse(line: &mut Cursor, reader: &mut Reader) -> Checked<Operand<Written>> {
     if let Some(number) = register_at(line, 0) {
         line.skip(1);
         return Ok(Operand::Register(number));
@@ -114,7 +114,7 @@ fn parse(line: &mut Cursor, reader: &mut Reader) -> Outcome<Operand<Written>> {
     line.expect(")").map(|()| Operand::Memory(number, base))
 }
 
-fn number(line: &mut Cursor, reader: &mut Reader) -> Outcome<Written> {
+fn number(line: &mut Cursor, reader: &mut Reader) -> Checked<Written> {
     if !line.eat("%") {
         return Ok((reader.expression(line)?, Part::Whole));
     }

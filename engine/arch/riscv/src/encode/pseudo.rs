@@ -1,6 +1,6 @@
 //! Pseudo-instructions, and other spellings of real ones.
 
-use esilwars_syntax::{Outcome, does_not_fit};
+use esilwars_syntax::{Checked, does_not_fit};
 
 use super::job::{Argument, Job};
 use super::operand::CONTROL_REGISTERS;
@@ -21,7 +21,7 @@ pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {
 }
 
 /// Gives the instructions that a statement stands for.
-pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Outcome<()> {
+pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Checked<()> {
     let bits = i64::from(job.statement.bits);
     // GNU as compresses only the usual spellings.
     job.compresses &= !matches!(
@@ -132,13 +132,13 @@ pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Outco
     }
 }
 
-fn extend(job: &mut Job, [rd, rs]: [Argument; 2], shift_back: &str, count: i64) -> Outcome<()> {
+fn extend(job: &mut Job, [rd, rs]: [Argument; 2], shift_back: &str, count: i64) -> Checked<()> {
     job.emit("slli", &[rd, rs, Number(count)])?;
     job.emit(shift_back, &[rd, rd, Number(count)])
 }
 
 /// Gives the `auipc` that brings `base` near `target`, and says what is left to add.
-fn reach(job: &mut Job, base: u8, target: i64) -> Outcome<i64> {
+fn reach(job: &mut Job, base: u8, target: i64) -> Checked<i64> {
     let distance = job.distance(target);
     if i32::try_from(distance.saturating_add(0x800)).is_err() {
         return Err(job.fault("the address is more than 2 GiB away"));
@@ -149,13 +149,13 @@ fn reach(job: &mut Job, base: u8, target: i64) -> Outcome<i64> {
         .map(|()| low)
 }
 
-fn far_jump(job: &mut Job, link: Argument, base: u8, target: i64) -> Outcome<()> {
+fn far_jump(job: &mut Job, link: Argument, base: u8, target: i64) -> Checked<()> {
     let low = reach(job, base, target)?;
     job.emit("jalr", &[link, Memory(low, base)])
 }
 
 /// A branch that cannot reach becomes its opposite, over a jump.
-fn branch(job: &mut Job, name: &str, [left, right]: [Argument; 2], target: i64) -> Outcome<()> {
+fn branch(job: &mut Job, name: &str, [left, right]: [Argument; 2], target: i64) -> Checked<()> {
     if (-0x1000..0x1000).contains(&job.distance(target)) && job.min_length <= 4 {
         return job.emit(name, &[left, right, Number(target)]);
     }
@@ -177,7 +177,7 @@ fn branch(job: &mut Job, name: &str, [left, right]: [Argument; 2], target: i64) 
 
 /// Builds a number from its top down, 12 bits at a time after the first 32. A small one is added to 0
 /// with `add_first`.
-fn load_constant(job: &mut Job, rd: u8, value: i64, add_first: &str) -> Outcome<()> {
+fn load_constant(job: &mut Job, rd: u8, value: i64, add_first: &str) -> Checked<()> {
     let (target, (high, low)) = (Register(rd), split(value));
     if value == low {
         return job.emit(add_first, &[target, ZERO, Number(low)]);

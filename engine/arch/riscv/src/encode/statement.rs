@@ -1,6 +1,6 @@
 //! A parsed instruction, and the values of its operands.
 
-use esilwars_syntax::{Encoded, Expression, Fault, Instruction, Outcome, Site};
+use esilwars_syntax::{Checked, Encoded, Expression, Fault, Instruction, Site};
 
 use super::job::Job;
 use super::operand::Operand::{self, Memory, Number, Register};
@@ -26,7 +26,7 @@ pub(super) fn split(value: i64) -> (i64, i64) {
 }
 
 impl Statement {
-    fn value(&self, (expression, part): &Written, site: &mut Site) -> Outcome<i64> {
+    fn value(&self, (expression, part): &Written, site: &mut Site) -> Checked<i64> {
         let whole = site.number(expression)?;
         Ok(match part {
             // On RV32, 0xffffffff is -1.
@@ -51,7 +51,7 @@ impl Statement {
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Outcome<Encoded> {
+    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
         let (mut job, mut arguments) = (Job::new(self, site), Vec::new());
         for operand in &self.operands {
             arguments.push(match operand {

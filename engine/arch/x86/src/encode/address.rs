@@ -7,7 +7,7 @@ use super::choose::{Argument, Request};
 use super::operand::Anchor;
 use super::operand::Value;
 use super::rasm2;
-use esilwars_syntax::{Dialect, Fault, Outcome};
+use esilwars_syntax::{Checked, Dialect, Fault};
 use esilwars_syntax::{does_not_fit, fits, shown};
 
 pub(super) fn bind(
@@ -15,7 +15,7 @@ pub(super) fn bind(
     operand: &Argument,
     value: &Value,
     bound: &mut Bound,
-) -> Outcome<()> {
+) -> Checked<()> {
     let fault = |cause: String| Fault::new(operand.at, cause);
     let (mut base, mut index, mut scale) =
         registers(&value.registers).map_err(|cause| fault(cause.into()))?;

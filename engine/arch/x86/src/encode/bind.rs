@@ -7,7 +7,7 @@ use super::choose::{Argument, Request};
 use super::operand::Value;
 use super::operand::{Anchor, OperandKind, Reach};
 use super::slot::Slot;
-use esilwars_syntax::{Fault, Outcome};
+use esilwars_syntax::{Checked, Fault};
 use esilwars_syntax::{does_not_fit, fits};
 
 /// An instruction that is ready for iced-x86's encoder.
@@ -101,7 +101,7 @@ fn has_memory_size(code: Code, operand: &Argument) -> bool {
 }
 
 /// Fills in a form whose shape the operands have.
-pub(super) fn bind(request: &Request, code: Code, operands: &[Argument]) -> Outcome<Bound> {
+pub(super) fn bind(request: &Request, code: Code, operands: &[Argument]) -> Checked<Bound> {
     let head = request.head;
     let mut bound = Bound::default();
     bound.instruction.set_code(code);
@@ -142,7 +142,7 @@ pub(super) fn bind(request: &Request, code: Code, operands: &[Argument]) -> Outc
 }
 
 /// The low `size` bytes of a number that fits in them.
-fn checked(number: i128, size: usize, at: usize) -> Outcome<u64> {
+fn checked(number: i128, size: usize, at: usize) -> Checked<u64> {
     match fits(number, size) {
         true => Ok(number as u64 & (u64::MAX >> (64 - 8 * size))),
         false => Err(Fault::new(at, does_not_fit(number, size))),
@@ -155,7 +155,7 @@ fn immediate(
     at: usize,
     number: i128,
     bound: &mut Bound,
-) -> Outcome<OpKind> {
+) -> Checked<OpKind> {
     let (mut op_kind, field, size) = match Slot::of(kind) {
         Slot::Immediate { kind, field, size } => (kind, field, size),
         _ => (OpKind::Immediate8, 1, 1),
@@ -185,7 +185,7 @@ fn branch(
     at: usize,
     target: i128,
     bound: &mut Bound,
-) -> Outcome<OpKind> {
+) -> Checked<OpKind> {
     let (op_kind, size) = match (kind, request.site.bits) {
         (Kind::br16_1 | Kind::br16_2 | Kind::brdisp_2, _) => (OpKind::NearBranch16, 2),
         (Kind::brdisp_4, _) | (_, 32) => (OpKind::NearBranch32, 4),
@@ -204,7 +204,7 @@ fn memory(
     operand: &Argument,
     value: &Value,
     bound: &mut Bound,
-) -> Outcome<OpKind> {
+) -> Checked<OpKind> {
     let written_segment = operand.marks.segment;
     let instruction = &mut bound.instruction;
     let pointer = value

@@ -12,7 +12,7 @@ use super::operand::Value;
 use super::operand::{Anchor, Head, Marks, Operand, OperandKind, Reach};
 use super::slot::Slot;
 use super::{caution, implied, rasm2, refusal};
-use esilwars_syntax::{Dialect, Encoded, Fault, Outcome};
+use esilwars_syntax::{Checked, Dialect, Encoded, Fault};
 
 const MAX_INSTRUCTION_BYTES: usize = 15;
 const LOCK: u8 = 0xf0;
@@ -41,7 +41,7 @@ type Rank = ([bool; 7], usize, usize);
 /// A form, and the operands in its order.
 type Candidate = (Code, Vec<Argument>);
 
-pub(super) fn encode(head: &Head, operands: &[Argument], site: Site) -> Outcome<Encoded> {
+pub(super) fn encode(head: &Head, operands: &[Argument], site: Site) -> Checked<Encoded> {
     let request = Request::new(head, operands, site);
     refusal::check_registers(&request)?;
     let mut candidates = request.candidates();
@@ -197,7 +197,7 @@ impl<'a> Request<'a> {
     }
 
     /// Narrows the candidates to one size of memory operand, if they differ. It may warn.
-    fn settle_memory_size(&self, candidates: &mut Vec<Candidate>) -> Outcome<Option<Fault>> {
+    fn settle_memory_size(&self, candidates: &mut Vec<Candidate>) -> Checked<Option<Fault>> {
         let size = |(code, _): &Candidate| code.op_code().memory_size().size();
         let differ = |candidates: &[Candidate]| {
             candidates
@@ -281,7 +281,7 @@ impl<'a> Request<'a> {
             && self.operands.iter().any(is_full)
     }
 
-    fn bytes(&self, bound: &Bound, operands: &[Argument]) -> Outcome<Vec<u8>> {
+    fn bytes(&self, bound: &Bound, operands: &[Argument]) -> Checked<Vec<u8>> {
         let bits = self.site.bits;
         let mut instruction = bound.instruction;
         let address = self.site.address as u64 + self.head.prefixes.len() as u64;

@@ -16,7 +16,7 @@ mod refusal;
 mod slot;
 
 use esilwars_syntax::{
-    Assembly, Conventions, Cursor, Dialect, Encoded, Encoder, Expression, Instruction, Outcome,
+    Assembly, Checked, Conventions, Cursor, Dialect, Encoded, Encoder, Expression, Instruction,
     Padding, Reader, Site, Target, Token, shown,
 };
 use esilwars_text::Diagnostic;
@@ -87,7 +87,7 @@ struct X86Encoder {
 }
 
 impl X86Encoder {
-    fn declare_width(&mut self, number: i128, name: Token, reader: &mut Reader) -> Outcome<()> {
+    fn declare_width(&mut self, number: i128, name: Token, reader: &mut Reader) -> Checked<()> {
         let bits = u32::try_from(number)
             .ok()
             .filter(|bits| WIDTHS.contains(bits));
@@ -124,7 +124,7 @@ impl Encoder for X86Encoder {
         self.named_bits.or(self.declared_bits).unwrap_or(WIDTHS[0])
     }
 
-    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Outcome<Box<dyn Instruction>> {
+    fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
         if let Some(token) = att::first_token(line.rest, reader.dialect()) {
             return Err(att::refusal(token));
         }
@@ -135,7 +135,7 @@ impl Encoder for X86Encoder {
         Ok(Box::new(parser.instruction(line)?))
     }
 
-    fn directive(&mut self, written: &mut Cursor, reader: &mut Reader) -> Outcome<bool> {
+    fn directive(&mut self, written: &mut Cursor, reader: &mut Reader) -> Checked<bool> {
         let mut line = *written;
         let name = line.take("an instruction, directive or label", |_| true)?;
         match name.lower().as_str() {
@@ -172,7 +172,7 @@ enum Statement {
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Outcome<Encoded> {
+    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
         match self {
             Self::Prefixes(bytes) => {
                 let mut encoded = Encoded::new(bytes.clone());
@@ -181,7 +181,7 @@ impl Instruction for Statement {
             }
             Self::Whole(head, operands) => {
                 let operands = operands.iter().map(|operand| operand.evaluate(site));
-                let operands = operands.collect::<Outcome<Vec<_>>>()?;
+                let operands = operands.collect::<Checked<Vec<_>>>()?;
                 let (bits, address, min_length) = (site.bits, site.address, site.min_length);
                 choose::encode(
                     head,

@@ -1,6 +1,6 @@
 //! A parsed instruction.
 
-use esilwars_syntax::{Dialect, Expression, Outcome, Site};
+use esilwars_syntax::{Checked, Dialect, Expression, Site};
 use iced_x86::{Register, RoundingControl};
 
 use super::names::Spelling;
@@ -33,7 +33,7 @@ impl Value {
         self.is_address
     }
 
-    fn at(site: &mut Site, expression: &Expression) -> Outcome<Self> {
+    fn at(site: &mut Site, expression: &Expression) -> Checked<Self> {
         let value = site.value(expression)?;
         let register = |&(id, scale): &(u16, i128)| {
             (
@@ -50,7 +50,7 @@ impl Value {
 }
 
 impl Operand<Expression> {
-    pub fn evaluate(&self, site: &mut Site) -> Outcome<Operand<Value>> {
+    pub fn evaluate(&self, site: &mut Site) -> Checked<Operand<Value>> {
         let mut value = |expression| Value::at(site, expression);
         let kind = match &self.kind {
             OperandKind::Register(register) => OperandKind::Register(*register),

@@ -2,7 +2,7 @@
 
 use iced_x86::{EncodingKind, Register, RoundingControl};
 
-use esilwars_syntax::{Cursor, Dialect, Expression, Fault, Kind, Outcome, Reader, Token};
+use esilwars_syntax::{Checked, Cursor, Dialect, Expression, Fault, Kind, Reader, Token};
 
 use super::names::{Spelling, Wanted, register};
 use super::operand::{Anchor, Head, Marks, Operand, OperandKind, Reach};
@@ -47,7 +47,7 @@ fn size_keyword(word: &str) -> Option<usize> {
 }
 
 /// The text of a `{…}` group, in lower case, if the line goes on with one.
-fn braces(line: &mut Cursor) -> Outcome<Option<String>> {
+fn braces(line: &mut Cursor) -> Checked<Option<String>> {
     if !line.eat("{") {
         return Ok(None);
     }
@@ -74,7 +74,7 @@ pub(super) struct Parser<'r> {
 }
 
 impl Parser<'_> {
-    pub(super) fn instruction(&mut self, line: &mut Cursor) -> Outcome<Statement> {
+    pub(super) fn instruction(&mut self, line: &mut Cursor) -> Checked<Statement> {
         let mut prefixes = Vec::new();
         let mut wanted = Wanted::default();
         let (mnemonic, from_mnemonic) = loop {
@@ -151,7 +151,7 @@ impl Parser<'_> {
         Ok(Statement::Whole(head, operands))
     }
 
-    fn operand(&mut self, line: &mut Cursor) -> Outcome<Operand<Expression>> {
+    fn operand(&mut self, line: &mut Cursor) -> Checked<Operand<Expression>> {
         let at = line.at();
         let mut marks = Marks {
             label_is_memory: self.reader.dialect() == Dialect::Gnu,
@@ -177,7 +177,7 @@ impl Parser<'_> {
         line: &mut Cursor,
         marks: &mut Marks,
         has_ptr: bool,
-    ) -> Outcome<OperandKind<Expression>> {
+    ) -> Checked<OperandKind<Expression>> {
         // gcc writes an indirect jump as `jmp [DWORD PTR table[eax*4]]`.
         if !has_ptr && line.sees(0, "[") && line.sees(2, "ptr") {
             line.skip(1);
@@ -246,7 +246,7 @@ impl Parser<'_> {
 }
 
 /// Reads the keywords before an operand, and says whether `ptr` was among them.
-fn keywords(line: &mut Cursor, marks: &mut Marks) -> Outcome<bool> {
+fn keywords(line: &mut Cursor, marks: &mut Marks) -> Checked<bool> {
     let mut has_ptr = false;
     // A keyword with nothing after it is a label, as in `jmp far`.
     while let [token, next, ..] = line.rest
@@ -295,7 +295,7 @@ fn segment(line: &mut Cursor, marks: &mut Marks) {
 }
 
 /// A register that is a whole operand, `st(1)` included.
-fn lone_register(line: &mut Cursor) -> Outcome<Option<Register>> {
+fn lone_register(line: &mut Cursor) -> Checked<Option<Register>> {
     if line.sees(0, "st") && line.sees(1, "(") {
         line.skip(2);
         let index = line.take("a number from 0 to 7", |token| {
@@ -318,7 +318,7 @@ fn decorations(
     line: &mut Cursor,
     head: &mut Head,
     operands: &mut [Operand<Expression>],
-) -> Outcome<()> {
+) -> Checked<()> {
     loop {
         let at = line.at();
         let Some(text) = braces(line)? else {

@@ -6,14 +6,14 @@ use super::choose::{Argument, Request};
 use super::operand::OperandKind;
 use super::slot::Slot;
 use esilwars_syntax::shown;
-use esilwars_syntax::{Fault, Outcome};
+use esilwars_syntax::{Checked, Fault};
 
 const FOR_64_BITS: &str = "for 64-bit mode, name the file `NAME.x86-64.asm`";
 
 pub(super) const READING_IP: &str =
     "to learn where you are, write `call here` and then `here: pop eax`";
 
-pub(super) fn check_registers(request: &Request) -> Outcome<()> {
+pub(super) fn check_registers(request: &Request) -> Checked<()> {
     for operand in &request.operands {
         let mut registers = match &operand.kind {
             OperandKind::Register(register) => vec![*register],
