@@ -17,7 +17,7 @@ use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::render::render_resource::TextureFormat;
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
-use bevy::window::{MonitorSelection, WindowMode, WindowResolution};
+use bevy::window::{MonitorSelection, WindowMode, WindowResized, WindowResolution};
 use bevy::winit::{UpdateMode, WinitSettings};
 use bevy_egui::{
     EguiContexts, EguiInput, EguiPlugin, EguiPostUpdateSet, EguiPreUpdateSet,
@@ -194,6 +194,7 @@ fn frame(
     mut contexts: EguiContexts,
     mut stage: NonSendMut<Stage>,
     mut window: Single<&mut Window>,
+    entity: Single<Entity, With<Window>>,
     mut settings: ResMut<WinitSettings>,
     mut commands: Commands,
 ) {
@@ -207,6 +208,12 @@ fn frame(
         && window.physical_size() != UVec2::new(width, height)
     {
         window.resolution.set_physical_resolution(width, height);
+        // The real window has had this size all along, so nothing else tells the camera.
+        commands.write_message(WindowResized {
+            window: *entity,
+            width: width as f32,
+            height: height as f32,
+        });
     }
     context.set_zoom_factor(theme::scale(egui::vec2(window.width(), window.height())));
     if stage.frame == 1 {

@@ -162,7 +162,7 @@ fn any_name_count_and_arena_size_stays_on_the_screen() {
 
 #[test]
 fn texts_in_panels_and_cards_do_not_overlap() {
-    let folder = Folder::new("overlap").with_built_in(6);
+    let folder = Folder::new("overlap").with_built_in(11);
     folder.write(
         &format!("{}.asm", "현수W".repeat(25)),
         "again: jmp again ; 긴 주석\n",

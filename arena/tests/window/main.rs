@@ -248,10 +248,9 @@ fn bad_input_and_bad_usage_have_their_exit_codes() {
 #[ignore = "needs Xvfb"]
 fn a_screenshot_has_the_size_that_was_asked_for_at_any_scale_factor() {
     let desk = set_up("scale");
-    let arguments = [&DUEL[..], &["--screenshot=frame.png", "--size=640x360"]].concat();
+    let arguments = [&DUEL[..], &["--screenshot=frame.png", "--tick=1200"]].concat();
     assert_eq!(desk.finish(desk.start_scaled(&arguments, "2")), Some(0));
-    let decoder = png::Decoder::new(std::io::BufReader::new(
-        File::open(desk.folder.join("frame.png")).unwrap(),
-    ));
-    assert_eq!(decoder.read_info().unwrap().info().size(), (640, 360));
+    let picture = desk.picture("frame.png");
+    assert_eq!(picture.0.len(), 1280 * 720);
+    assert_shows(&picture, &desk, 1200);
 }

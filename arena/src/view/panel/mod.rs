@@ -143,6 +143,9 @@ impl<'a> Panel<'a> {
             self.registers(inner.cut_bottom(20.0 + rows as f32 * REGISTER_ROW));
         }
         if let Some(report) = self.report.filter(|_| !is_full) {
+            if inner.height() < 54.0 {
+                return self.summary(inner);
+            }
             self.death_summary(inner.cut_bottom(inner.height().min(62.0)), report);
             if inner.height() < 26.0 {
                 return;

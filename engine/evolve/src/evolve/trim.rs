@@ -12,6 +12,9 @@ const BLANK: u8 = 0xff;
 /// How many edits are raced at once.
 const BATCH: usize = 8;
 
+/// Changes the instruction of that number, if it can.
+type Edit<'a> = &'a dyn Fn(&[Instruction], usize) -> Option<Vec<Instruction>>;
+
 /// The warrior without the instructions that it can spare, and with blanks and plain encodings
 /// where they do as well.
 pub(super) fn trim(
@@ -23,7 +26,7 @@ pub(super) fn trim(
     let language = Language::new(warrior.arch, workers.rules().cpu);
     let least = marks.total() as f64 - TOLERANCE * f64::from(WIN) * trials.len() as f64;
     // Edits count from the end, so those that have failed keep their numbers after one succeeds.
-    let mut try_all = |edit: &dyn Fn(&[Instruction], usize) -> Option<Vec<Instruction>>| {
+    let mut try_all = |edit: Edit| {
         let (mut tried, size) = (0, warrior.bytes.len());
         loop {
             let code = language.read_all(&warrior.bytes);
