@@ -211,7 +211,7 @@ fn a_death_s_card_lies_below_the_arena_and_the_panels() {
             .unwrap()
             .1
     };
-    assert!(place("sitter dies").top() > place("3e0").bottom());
+    assert!(place("sitter dies").top() > place("3c0").bottom());
     assert!(place("sitter dies").top() > place("eip").bottom());
 }
 

@@ -42,7 +42,6 @@ enum Action {
     Window(Request),
     Help,
     Escape,
-    HideDeath,
     Focus(WarriorId),
     FocusNext,
     Zoom(f32),
@@ -70,7 +69,7 @@ pub struct View {
     grid: Option<grid::Grid>,
     focus: Option<WarriorId>,
     shows_help: bool,
-    /// The death whose card was put away to see the bytes under it.
+    /// The death whose card was put away to see the timeline.
     hidden: Option<Death>,
 }
 
@@ -186,7 +185,7 @@ impl View {
             Action::Escape if death.is_none() || death == self.hidden => {
                 return Some(Request::Windowed);
             }
-            Action::Escape | Action::HideDeath => self.hidden = death,
+            Action::Escape => self.hidden = death,
             Action::Focus(warrior) => self.focus = (self.focus != Some(warrior)).then_some(warrior),
             Action::FocusNext => {
                 let next = self.focus.map_or(0, |focus| focus.0 + 1);

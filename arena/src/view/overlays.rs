@@ -5,15 +5,14 @@ use esilwars_battle::Address;
 
 use super::canvas::{Canvas, Cut};
 use super::theme::{DANGER, FAINT, GOLD, MUTED, TEXT, mono, sans};
-use super::{Action, words};
+use super::words;
 use crate::playback::DeathReport;
 use crate::session::{Command, Notice};
 use crate::watched_match::WatchedMatch;
 
-pub fn death(canvas: &mut Canvas, rect: Rect, watched: &WatchedMatch, report: &DeathReport) {
+pub fn death(canvas: &Canvas, rect: Rect, watched: &WatchedMatch, report: &DeathReport) {
     let (victim, blamed) = (report.death.warrior, report.blamed());
     canvas.card(rect, DANGER);
-    canvas.clickable(rect, Action::HideDeath);
     let mut inner = rect.shrink2(vec2(12.0, 3.0));
     canvas.badge(inner.cut_left(32.0).shrink2(vec2(0.0, 5.0)), victim);
     inner.cut_left(10.0);
