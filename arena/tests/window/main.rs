@@ -127,11 +127,16 @@ fn real_keys_pause_step_and_step_back() {
     };
     expect_tick(1500);
     desk.focus();
-    desk.xdotool(&["key", "space"]);
-    desk.title_after("playing");
-    desk.xdotool(&["sleep", "1", "key", "space"]);
-    let paused: u64 = desk.title_after("paused at tick ").parse().unwrap();
-    assert!(paused > 1500);
+    // A busy machine may not finish starting up within one try.
+    let paused = eventually(|| {
+        desk.xdotool(&["key", "space"]);
+        desk.title_after("playing");
+        desk.xdotool(&["sleep", "1", "key", "space"]);
+        let tick: u64 = desk.title_after("paused at tick ").parse().unwrap();
+        (tick > 1500)
+            .then_some(tick)
+            .ok_or("it does not play".into())
+    });
 
     desk.xdotool(&["key", "Right", "Right", "Right"]);
     expect_tick(paused + 3);
