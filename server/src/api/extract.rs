@@ -89,28 +89,7 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
     type Rejection = Refusal;
 
     async fn from_request(request: Request, _: &Arc<App>) -> Answer<Self> {
-        let (mut body, mut bytes, mut length) = (request.into_body(), Vec::new(), 0);
-        let reading = tokio::time::timeout(PATIENCE, async {
-            while length <= DRAINED_BYTES
-                && let Some(Ok(frame)) = body.frame().await
-            {
-                let data = frame.into_data().unwrap_or_default();
-                length += data.len();
-                bytes.extend_from_slice(if length <= BODY_BYTES { &data } else { &[] });
-            }
-        });
-        let is_late = reading.await.is_err();
-        if length > BODY_BYTES {
-            return Err(Refusal::new(
-                StatusCode::PAYLOAD_TOO_LARGE,
-                format!("a request has at most {BODY_BYTES} bytes"),
-            ));
-        } else if is_late {
-            return Err(Refusal::new(
-                StatusCode::REQUEST_TIMEOUT,
-                "the request took too long to arrive",
-            ));
-        }
+        let bytes = read(request.into_body()).await?;
         serde_json::from_slice(&bytes)
             .map(Body)
             .map_err(|error| match error.is_data() {
@@ -123,4 +102,37 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
                 ),
             })
     }
+}
+
+async fn read(body: axum::body::Body) -> Answer<Vec<u8>> {
+    let (mut body, mut bytes, mut length) = (body, Vec::new(), 0);
+    let reading = tokio::time::timeout(PATIENCE, async {
+        while length <= DRAINED_BYTES
+            && let Some(Ok(frame)) = body.frame().await
+        {
+            let data = frame.into_data().unwrap_or_default();
+            length += data.len();
+            bytes.extend_from_slice(if length <= BODY_BYTES { &data } else { &[] });
+        }
+    });
+    let is_late = reading.await.is_err();
+    if length > BODY_BYTES {
+        return Err(Refusal::new(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            format!("a request has at most {BODY_BYTES} bytes"),
+        ));
+    } else if is_late {
+        return Err(Refusal::new(
+            StatusCode::REQUEST_TIMEOUT,
+            "the request took too long to arrive",
+        ));
+    }
+    Ok(bytes)
+}
+
+/// The request once its body has arrived. To answer sooner would close the connection, and a client
+/// could then lose the answer, or its next request.
+pub(super) async fn arrived(request: Request) -> Answer<Request> {
+    let (head, body) = request.into_parts();
+    Ok(Request::from_parts(head, read(body).await?.into()))
 }

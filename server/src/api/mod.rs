@@ -64,7 +64,10 @@ async fn around(
     next: Next,
 ) -> Response {
     let mut response = match app.limits.requests.take(peer) {
-        Ok(()) => next.run(request).await,
+        Ok(()) => match extract::arrived(request).await {
+            Ok(request) => next.run(request).await,
+            Err(refusal) => refusal.into_response(),
+        },
         Err(refusal) => refusal.into_response(),
     };
     for (name, value) in [
