@@ -162,7 +162,7 @@ fn check(line: &[Token]) -> Checked<()> {
         && [".fill", ".rept", ".rep", ".space", ".skip", ".zero"]
             .iter()
             .any(|each| name.is(each))
-        && let Some(number) = esilwars_text::number(count.text)
+        && let Ok(number) = esilwars_text::number::<u64>(count.text)
     {
         repeat_count(number.into(), count.at)?;
     }
