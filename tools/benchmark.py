@@ -60,7 +60,9 @@ def unicorn_rate(folder: Path) -> float:
     """Steps each warrior alone. It leaves out the turns and checks that an engine would add."""
     steps, seconds, places = 0, 0.0, random.Random(1)
     for path in sorted(folder.iterdir()):
-        warrior = json.loads(subprocess.check_output([ESILWARS, "asm", path, "--json"]))
+        warrior = json.loads(
+            subprocess.check_output([ESILWARS, "asm", path, "--json"], stderr=subprocess.DEVNULL)
+        )
         code, wide = bytes.fromhex(warrior["bytes"]), warrior["arch"] == "x86-64"
         names = ("RIP", "RSP", "RBP") if wide else ("EIP", "ESP", "EBP")
         ip, sp, bp = (getattr(x86_const, f"UC_X86_REG_{name}") for name in names)
