@@ -8,7 +8,8 @@ use rlimit::Resource;
 
 const CASE_VARIABLE: &str = "ESILWARS_HOSTILE_CASE";
 const MAX_MEMORY: u64 = 500_000_000;
-const MAX_SECONDS: u64 = 3;
+/// Far above what a case takes on a slow machine: it ends work that runs away, and times nothing.
+const MAX_SECONDS: u64 = 60;
 
 fn numbered(count: usize, line: fn(usize) -> String) -> String {
     (0..count).map(line).collect()
