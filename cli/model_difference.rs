@@ -3,6 +3,8 @@
 //! A departure covers a whole kind of instruction, most of which are not affected: `pop-then-add` is
 //! every `pop`, and changes only `pop esp`. So both models run it from many states.
 
+use std::collections::HashMap;
+
 use esilwars_battle::esil::{Register, Registers};
 use esilwars_battle::{Address, Arch, Cpu, Engine, Placement, Rules, Warrior, WarriorId};
 use esilwars_tournament::derive_seed;
@@ -14,7 +16,11 @@ const FLAGS: [&str; 7] = ["zf", "cf", "sf", "nf", "of", "vf", "pf"];
 /// Narrower registers hold a model's own state, unless they are among the main ones.
 const LEAST_DATA_BITS: u8 = 16;
 
-pub struct Models([Engine; 2]);
+#[derive(Default)]
+pub struct Models {
+    engines: Option<[Engine; 2]>,
+    answers: HashMap<(Arch, Vec<u8>), bool>,
+}
 
 /// Addresses in the arena, or in the later trials also small, large and negative numbers.
 fn value(trial: u64, slot: u64) -> u64 {
@@ -27,66 +33,72 @@ fn value(trial: u64, slot: u64) -> u64 {
     }
 }
 
-impl Models {
-    pub fn new() -> Self {
-        Models([Cpu::R2wars, Cpu::Hardware].map(|cpu| {
-            let mut rules = Rules::default();
-            rules.cpu = cpu;
-            Engine::new(rules).expect("the official rules are valid")
-        }))
-    }
+fn engine(cpu: Cpu) -> Engine {
+    let mut rules = Rules::default();
+    rules.cpu = cpu;
+    Engine::new(rules).expect("the official rules are valid")
+}
 
+impl Models {
     pub fn differ_on(&mut self, arch: Arch, bytes: &[u8]) -> bool {
-        let (warrior, id, profile) = (
-            Warrior::new("", arch, bytes.to_vec()),
-            WarriorId(0),
-            arch.profile(),
+        let engines = self
+            .engines
+            .get_or_insert_with(|| [Cpu::R2wars, Cpu::Hardware].map(engine));
+        *self
+            .answers
+            .entry((arch, bytes.to_vec()))
+            .or_insert_with(|| differ(engines, arch, bytes))
+    }
+}
+
+fn differ(engines: &mut [Engine; 2], arch: Arch, bytes: &[u8]) -> bool {
+    let (warrior, id, profile) = (
+        Warrior::new("", arch, bytes.to_vec()),
+        WarriorId(0),
+        arch.profile(),
+    );
+    let flags = Vec::from_iter(FLAGS.iter().filter_map(|name| profile.register(name)));
+    let mut with_flags = Registers::default();
+    flags.iter().for_each(|&flag| with_flags.set(flag, 1));
+    let is_data = |register: &&Register| {
+        register.bits() >= LEAST_DATA_BITS || arch.main_registers().contains(register)
+    };
+    let data = Vec::from_iter(profile.whole_registers().iter().filter(is_data).copied());
+    let mut run = |model: usize, trial: u64| {
+        let mut round = engines[model]
+            .start(&[&warrior], &Placement::at(vec![START]))
+            .ok()?;
+        round.poke(
+            Address(0),
+            &Vec::from_iter((0..128).flat_map(|slot| derive_seed(&[trial, !slot]).to_le_bytes())),
         );
-        let flags = Vec::from_iter(FLAGS.iter().filter_map(|name| profile.register(name)));
-        let mut with_flags = Registers::default();
-        flags.iter().for_each(|&flag| with_flags.set(flag, 1));
-        let is_data = |register: &&Register| {
-            register.bits() >= LEAST_DATA_BITS || arch.main_registers().contains(register)
-        };
-        let data = Vec::from_iter(profile.whole_registers().iter().filter(is_data).copied());
-        let mut run = |model: usize, trial: u64| {
-            let mut round = self.0[model]
-                .start(&[&warrior], &Placement::at(vec![START]))
-                .ok()?;
-            round.poke(
-                Address(0),
-                &Vec::from_iter(
-                    (0..128).flat_map(|slot| derive_seed(&[trial, !slot]).to_le_bytes()),
-                ),
-            );
-            round.poke(START, bytes);
-            for (slot, &register) in (0..).zip(&data) {
-                if register != profile.program_counter() && with_flags.get(register) == 0 {
-                    let is_stack = Some(register) == profile.stack_pointer();
-                    round
-                        .registers_mut(id)
-                        .set(register, value(if is_stack { 0 } else { trial }, slot));
-                }
-            }
-            for (bit, &flag) in flags.iter().enumerate() {
+        round.poke(START, bytes);
+        for (slot, &register) in (0..).zip(&data) {
+            if register != profile.program_counter() && with_flags.get(register) == 0 {
+                let is_stack = Some(register) == profile.stack_pointer();
                 round
                     .registers_mut(id)
-                    .set(flag, derive_seed(&[trial]) >> bit & 1);
+                    .set(register, value(if is_stack { 0 } else { trial }, slot));
             }
-            let mode = round.mode(id, START);
-            self.0[model].step(&mut round, &mut ());
-            let registers = data
-                .iter()
-                .map(|&register| round.registers(id).get(register));
-            let state = round
-                .death(id)
-                .is_none()
-                .then(|| (Vec::from_iter(registers), round.arena().to_vec()));
-            // What follows in another mode cannot be judged from here.
-            (state.is_none() || round.mode(id, round.ip(id)) == mode).then_some(state)
-        };
-        (0..TRIALS).any(|trial| run(0, trial).is_none_or(|first| Some(first) != run(1, trial)))
-    }
+        }
+        for (bit, &flag) in flags.iter().enumerate() {
+            round
+                .registers_mut(id)
+                .set(flag, derive_seed(&[trial]) >> bit & 1);
+        }
+        let mode = round.mode(id, START);
+        engines[model].step(&mut round, &mut ());
+        let registers = data
+            .iter()
+            .map(|&register| round.registers(id).get(register));
+        let state = round
+            .death(id)
+            .is_none()
+            .then(|| (Vec::from_iter(registers), round.arena().to_vec()));
+        // What follows in another mode cannot be judged from here.
+        (state.is_none() || round.mode(id, round.ip(id)) == mode).then_some(state)
+    };
+    (0..TRIALS).any(|trial| run(0, trial).is_none_or(|first| Some(first) != run(1, trial)))
 }
 
 #[cfg(test)]
@@ -95,7 +107,7 @@ mod tests {
 
     #[test]
     fn only_instructions_that_a_departure_changes_differ() {
-        let mut models = Models::new();
+        let mut models = Models::default();
         for (tag, text, differs) in [
             ("x86-32", "nop", false),
             ("x86-32", "pop edi", false),

@@ -110,7 +110,7 @@ fn cautions(loaded: &Loaded, file: &str, cpu: Cpu) -> Vec<Diagnostic> {
     let (Some(source), Some(assembly)) = (&loaded.warrior.source, &loaded.assembly) else {
         return Vec::new();
     };
-    let (mut seen, mut models) = (HashSet::new(), Models::new());
+    let (mut seen, mut models) = (HashSet::new(), Models::default());
     let surprises = assembly.lines.iter().filter_map(|line| {
         let arch = loaded
             .warrior

@@ -7,6 +7,7 @@
 
 mod address;
 mod decoder;
+mod departure;
 mod description;
 mod instruction_set;
 #[cfg(feature = "kit")]
@@ -14,5 +15,6 @@ pub mod kit;
 
 pub use address::Address;
 pub use decoder::{Cpu, Decoder, Window};
+pub use departure::Departure;
 pub use description::{Description, Flow, MemoryOperand, Operand};
 pub use instruction_set::{InstructionSet, Mode, STACK_MIDDLE};

@@ -89,8 +89,8 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
     type Rejection = Refusal;
 
     async fn from_request(request: Request, _: &Arc<App>) -> Answer<Self> {
-        let bytes = read(request.into_body()).await?;
-        serde_json::from_slice(&bytes)
+        let body = request.extensions().get::<ArrivedBody>();
+        serde_json::from_slice(body.map_or(&[], |body| &body.0))
             .map(Body)
             .map_err(|error| match error.is_data() {
                 true => Refusal::invalid(format!(
@@ -104,8 +104,12 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
     }
 }
 
-async fn read(body: axum::body::Body) -> Answer<Vec<u8>> {
-    let (mut body, mut bytes, mut length) = (body, Vec::new(), 0);
+/// What [`arrived`] has read.
+#[derive(Clone)]
+struct ArrivedBody(Vec<u8>);
+
+async fn read(mut body: axum::body::Body) -> Answer<Vec<u8>> {
+    let (mut bytes, mut length) = (Vec::new(), 0);
     let reading = tokio::time::timeout(PATIENCE, async {
         while length <= DRAINED_BYTES
             && let Some(Ok(frame)) = body.frame().await
@@ -133,6 +137,7 @@ async fn read(body: axum::body::Body) -> Answer<Vec<u8>> {
 /// The request once its body has arrived. To answer sooner would close the connection, and a client
 /// could then lose the answer, or its next request.
 pub(super) async fn arrived(request: Request) -> Answer<Request> {
-    let (head, body) = request.into_parts();
-    Ok(Request::from_parts(head, read(body).await?.into()))
+    let (mut head, body) = request.into_parts();
+    head.extensions.insert(ArrivedBody(read(body).await?));
+    Ok(Request::from_parts(head, axum::body::Body::empty()))
 }

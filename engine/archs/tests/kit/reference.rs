@@ -89,6 +89,9 @@ fn warriors_have_the_reference_s_bytes() {
     });
 }
 
+/// Only its winner is the reference's: its 8051 runs a chain of jumps that `docs/8051.md` lists as not copied.
+const DELAYED: [&str; 3] = ["r2con", "200", "arm-32"];
+
 #[test]
 fn rounds_end_as_in_the_reference() {
     if std::env::var_os("R2WARS_CORPUS").is_none() {
@@ -102,7 +105,7 @@ fn rounds_end_as_in_the_reference() {
     let table = read("tests/reference/mixed/rounds.tsv");
     for_each(|arch| {
         let (mut engine, mut warriors) = (Engine::new(Rules::default()).unwrap(), BTreeMap::new());
-        let (mut played, mut wrong, mut has_winners) = (0, Vec::new(), true);
+        let mut wrong = Vec::new();
         for row in rows(&table).into_iter().filter(|row| row[2] == arch.name()) {
             let pair = [row[3], row[5]].map(|name| {
                 warriors
@@ -133,21 +136,11 @@ fn rounds_end_as_in_the_reference() {
                 result.ticks.to_string(),
                 result.instructions.to_string(),
             ];
-            played += 1;
-            has_winners &= found[0] == row[7];
-            if found != row[7..10] {
+            let compared = if row[..3] == DELAYED { 1 } else { 3 };
+            if found[..compared] != row[7..7 + compared] {
                 wrong.push(format!("{row:?}: {found:?}"));
             }
         }
-        println!(
-            "{arch}: {} of {played} rounds differ: {wrong:#?}",
-            wrong.len()
-        );
-        // The manual lists what is not copied from the reference, and counts the rounds that it delays.
-        if has_winners && wrong.len() * 400 <= played {
-            Vec::new()
-        } else {
-            wrong
-        }
+        wrong
     });
 }

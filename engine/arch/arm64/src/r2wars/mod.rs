@@ -14,24 +14,8 @@ use crate::lift::{Conventions, Lifter};
 use crate::profile::{self, LR, PC};
 pub(crate) use known::as_decoded;
 
-pub(crate) struct Departure {
-    pub name: &'static str,
-    applies: fn(&Instruction) -> bool,
-    /// The first entry that applies lifts the instruction. `None` gives it up.
-    lift: fn(&mut Lifter<'_>) -> Option<()>,
-}
-
-const fn entry(
-    name: &'static str,
-    applies: fn(&Instruction) -> bool,
-    lift: fn(&mut Lifter<'_>) -> Option<()>,
-) -> Departure {
-    Departure {
-        name,
-        applies,
-        lift,
-    }
-}
+/// Lifting gives `None` for an instruction that the reference gives up.
+type Departure = esilwars_isa::Departure<Instruction, fn(&mut Lifter<'_>) -> Option<()>>;
 
 /// For the departures that are [`Conventions`], which hold in every instruction.
 fn plainly(l: &mut Lifter) -> Option<()> {
@@ -39,10 +23,10 @@ fn plainly(l: &mut Lifter) -> Option<()> {
 }
 
 pub(crate) const DEPARTURES: &[Departure] = &[
-    entry("no-meaning", |i| !known::has_meaning(i), |_| Some(())),
-    entry("scalable-given-up", known::is_scalable, |_| None),
-    entry("loose-floats", float::computes, float::lift),
-    entry(
+    Departure::new("no-meaning", |i| !known::has_meaning(i), |_| Some(())),
+    Departure::new("scalable-given-up", known::is_scalable, |_| None),
+    Departure::new("loose-floats", float::computes, float::lift),
+    Departure::new(
         "whole-vector-move",
         |i| {
             i.is(&["mov", "mvn"])
@@ -53,74 +37,74 @@ pub(crate) const DEPARTURES: &[Departure] = &[
         },
         move_vector,
     ),
-    entry(
+    Departure::new(
         "compare-subtracts",
         |i| i.is(&["cmn", "tst"]),
         arithmetic::compare,
     ),
-    entry("compare-overflow", |i| i.is(&["cmp"]), arithmetic::compare),
-    entry(
+    Departure::new("compare-overflow", |i| i.is(&["cmp"]), arithmetic::compare),
+    Departure::new(
         "ccmp-after",
         |i| i.is(&["ccmp", "ccmn"]),
         arithmetic::compare_if,
     ),
-    entry("negs-keeps-flags", |i| i.is(&["negs"]), arithmetic::negate),
-    entry(
+    Departure::new("negs-keeps-flags", |i| i.is(&["negs"]), arithmetic::negate),
+    Departure::new(
         "odd-carry",
         |i| i.is(&["adc", "sbc"]),
         arithmetic::with_carry,
     ),
-    entry(
+    Departure::new(
         "bic-unshifted",
         |i| i.is(&["bic"]) && (i.bit(26) || i.field(10, 6) != 0),
         arithmetic::clear_bits,
     ),
-    entry(
+    Departure::new(
         "unsigned-smulh",
         |i| i.is(&["smulh"]),
         arithmetic::multiply_high,
     ),
-    entry(
+    Departure::new(
         "unsigned-division",
         |i| i.is(&["sdiv", "udiv"]),
         arithmetic::divide,
     ),
-    entry(
+    Departure::new(
         "extr-shifts-alike",
         |i| i.is(&["extr"]),
         arithmetic::extract,
     ),
-    entry("bfxil-inserts", |i| i.is(&["bfxil"]), arithmetic::insert),
-    entry(
+    Departure::new("bfxil-inserts", |i| i.is(&["bfxil"]), arithmetic::insert),
+    Departure::new(
         "ret-uses-lr",
         |i| i.is(&["eret"]) || (i.is(&["ret"]) && i.first() != 30),
         jump,
     ),
-    entry("jump-aligned", |i| i.is(&["br", "blr", "ret"]), jump),
-    entry("literal-below-zero", memory::looks_back, memory::literal),
-    entry("no-q-registers", memory::is_quadword, memory::quadword),
-    entry(
+    Departure::new("jump-aligned", |i| i.is(&["br", "blr", "ret"]), jump),
+    Departure::new("literal-below-zero", memory::looks_back, memory::literal),
+    Departure::new("no-q-registers", memory::is_quadword, memory::quadword),
+    Departure::new(
         "stp-negative-offset",
         memory::subtracts_base,
         memory::store_pair,
     ),
-    entry(
+    Departure::new(
         "ldp-loses-base",
         |i| i.is(&["ldp"]) && !i.bit(26) && i.target() == i.first(),
         memory::load_pair,
     ),
-    entry(
+    Departure::new(
         "stxr-address",
         |i| i.name().starts_with("stxr"),
         memory::store_exclusive,
     ),
-    entry(
+    Departure::new(
         "plain-ordered-load",
         |i| i.name().starts_with("ld") && i.field(27, 3) == 1,
         memory::load_plainly,
     ),
-    entry("late-extension", arithmetic::extends_otherwise, plainly),
-    entry("rest-kept", writes_part, plainly),
+    Departure::new("late-extension", arithmetic::extends_otherwise, plainly),
+    Departure::new("rest-kept", writes_part, plainly),
 ];
 
 fn writes_part(i: &Instruction) -> bool {
@@ -132,9 +116,7 @@ fn writes_part(i: &Instruction) -> bool {
 }
 
 fn find(instruction: &Instruction) -> Option<&'static Departure> {
-    DEPARTURES
-        .iter()
-        .find(|departure| (departure.applies)(instruction))
+    Departure::all_for(DEPARTURES, instruction).next()
 }
 
 /// The name of the departure that a warrior's author should hear of.

@@ -14,34 +14,21 @@ use crate::profile::{KEPT_ADDRESSES, KEPT_VALUES, SPECIAL};
 /// How many writes to external memory are kept.
 const KEPT_WRITES: u8 = 4;
 
-pub(crate) struct Departure {
-    pub name: &'static str,
-    applies: fn(&Instruction) -> bool,
-    /// The first entry that applies lifts the instruction.
-    lift: fn(&mut Lifter, &Instruction),
-}
+type Departure = esilwars_isa::Departure<Instruction, fn(&mut Lifter, &Instruction)>;
 
 pub(crate) const DEPARTURES: &[Departure] = &[
-    Departure {
-        name: "private-external",
-        applies: |i| i.opcode.name == "movx",
-        lift: move_external,
-    },
-    Departure {
-        name: "movc-address",
-        applies: |i| i.opcode.name == "movc",
-        lift: move_code,
-    },
-    Departure {
-        name: "carry-joins-source",
-        applies: |i| ["add", "addc", "subb"].contains(&i.opcode.name),
-        lift: arithmetic,
-    },
-    Departure {
-        name: "unmapped-registers",
-        applies: addresses_register,
-        lift: Lifter::lift,
-    },
+    Departure::new(
+        "private-external",
+        |i| i.opcode.name == "movx",
+        move_external,
+    ),
+    Departure::new("movc-address", |i| i.opcode.name == "movc", move_code),
+    Departure::new(
+        "carry-joins-source",
+        |i| ["add", "addc", "subb"].contains(&i.opcode.name),
+        arithmetic,
+    ),
+    Departure::new("unmapped-registers", addresses_register, Lifter::lift),
 ];
 
 /// Whether it names a register by its address. One that does so through a pointer cannot be told.
@@ -59,9 +46,7 @@ fn addresses_register(instruction: &Instruction) -> bool {
 }
 
 fn find(instruction: &Instruction) -> Option<&'static Departure> {
-    DEPARTURES
-        .iter()
-        .find(|departure| (departure.applies)(instruction))
+    Departure::all_for(DEPARTURES, instruction).next()
 }
 
 /// The name of the departure that a warrior's author should hear of.
@@ -69,11 +54,8 @@ pub(crate) fn departure(instruction: &Instruction) -> Option<&'static str> {
     // A loop of plain jumps only gains by being taken early, and the flags differ in rare cases.
     let loses_effect =
         ["djnz", "cjne", "jnb", "acall", "lcall", "ret", "reti"].contains(&instruction.opcode.name);
-    let mut noted = DEPARTURES
-        .iter()
-        .filter(|departure| departure.name != "carry-joins-source");
-    let found = noted.find(|departure| (departure.applies)(instruction));
-    found
+    Departure::all_for(DEPARTURES, instruction)
+        .find(|departure| departure.name != "carry-joins-source")
         .map(|departure| departure.name)
         .or(loses_effect.then_some(early_jump::NAME))
 }

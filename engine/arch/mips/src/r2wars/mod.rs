@@ -12,24 +12,7 @@ use crate::decode::{self, Instruction, LENGTH};
 use crate::lift::Lifter;
 use crate::opcodes::Field;
 
-pub(crate) struct Departure {
-    pub name: &'static str,
-    applies: fn(&Instruction) -> bool,
-    /// The first entry that applies lifts the instruction.
-    lift: fn(&mut Lifter<'_>),
-}
-
-const fn entry(
-    name: &'static str,
-    applies: fn(&Instruction) -> bool,
-    lift: fn(&mut Lifter<'_>),
-) -> Departure {
-    Departure {
-        name,
-        applies,
-        lift,
-    }
-}
+type Departure = esilwars_isa::Departure<Instruction, fn(&mut Lifter<'_>)>;
 
 /// Those for which the reference has ESIL, as they are shown.
 const WITH_MEANING: &str = "add addi addiu addu and andi b bal beq beql beqz bgez bgezal bgezl bgtz bgtzl blez blezl \
@@ -57,65 +40,65 @@ fn is_access(i: &Instruction) -> bool {
 }
 
 pub(crate) const DEPARTURES: &[Departure] = &[
-    entry("no-meaning", |i| !has_meaning(i), |_| {}),
-    entry(
+    Departure::new("no-meaning", |i| !has_meaning(i), |_| {}),
+    Departure::new(
         "zero-skips",
         |i| is(i, SPARING_ZERO) && i.operands().next() == Some("$zero") && i.text.contains(','),
         |_| {},
     ),
-    entry(
+    Departure::new(
         "coprocessor-access",
         |i| is(i, "lwc1 lwc2 ldc1 ldc2 swc1 swc2"),
         plain::coprocessor,
     ),
-    entry(
+    Departure::new(
         "unknown-register",
         |i| i.opcode.is_none(),
         |l| l.end_early(),
     ),
-    entry("slot-in-same-turn", branch::has_slot, |l| {
+    Departure::new("slot-in-same-turn", branch::has_slot, |l| {
         branch::jump(l, None)
     }),
-    entry(
+    Departure::new(
         "break-faults",
         |i| is(i, "break"),
         |l| l.raise_if(1.into(), 9),
     ),
-    entry(
+    Departure::new(
         "whole-access",
         |i| is(i, "lwl lwr swl swr ldl"),
         plain::access,
     ),
-    entry("unsigned-load", |i| is(i, "lb lh"), plain::access),
-    entry("any-alignment", is_access, plain::access),
-    entry(
+    Departure::new("unsigned-load", |i| is(i, "lb lh"), plain::access),
+    Departure::new("any-alignment", is_access, plain::access),
+    Departure::new(
         "odd-overflow",
         |i| is(i, "add addi dadd daddi"),
         plain::add_checked,
     ),
-    entry(
+    Departure::new(
         "sub-never-traps",
         |i| is(i, "sub dsub neg"),
         plain::subtract,
     ),
-    entry(
+    Departure::new(
         "unmasked-shift",
         |i| is(i, "sllv srlv"),
         plain::shift_by_register,
     ),
-    entry(
+    Departure::new(
         "word-compare",
         |i| is(i, "sltu sltiu"),
         plain::compare_words,
     ),
-    entry(
+    Departure::new(
         "whole-product",
         |i| is(i, "mul mult multu mthi mtlo"),
         plain::multiply,
     ),
-    entry("word-sign", |i| is(i, "sra dsra"), plain::shift_signed),
-    entry("word-nor", |i| is(i, "nor"), plain::nor),
-    entry(
+    Departure::new("word-sign", |i| is(i, "sra dsra"), plain::shift_signed),
+    Departure::new("word-nor", |i| is(i, "nor"), plain::nor),
+    Departure::new(
         "no-sign-extension",
         |i| is(i, "addu addiu subu negu lui sll srl"),
         plain::unextended,
@@ -123,9 +106,7 @@ pub(crate) const DEPARTURES: &[Departure] = &[
 ];
 
 fn find(instruction: &Instruction) -> Option<&'static Departure> {
-    DEPARTURES
-        .iter()
-        .find(|departure| (departure.applies)(instruction))
+    Departure::all_for(DEPARTURES, instruction).next()
 }
 
 /// The name of the departure that a warrior's author should hear of.

@@ -15,24 +15,7 @@ use decoding::{FLOAT, UNKNOWN};
 /// The departure for a word that is no instruction to the reference: it traps.
 pub(crate) const UNDECODED: &str = "undecoded-faults";
 
-pub(crate) struct Departure {
-    pub name: &'static str,
-    applies: fn(&Instruction) -> bool,
-    /// The first entry that applies lifts the instruction.
-    lift: fn(&mut Lifter),
-}
-
-const fn entry(
-    name: &'static str,
-    applies: fn(&Instruction) -> bool,
-    lift: fn(&mut Lifter),
-) -> Departure {
-    Departure {
-        name,
-        applies,
-        lift,
-    }
-}
+type Departure = esilwars_isa::Departure<Instruction, fn(&mut Lifter)>;
 
 fn is(instruction: &Instruction, meanings: &str) -> bool {
     meanings
@@ -45,8 +28,8 @@ fn is_atomic(instruction: &Instruction) -> bool {
 }
 
 pub(crate) const DEPARTURES: &[Departure] = &[
-    entry("zeros-skipped", |i| is(i, "unimp"), |_| {}),
-    entry(
+    Departure::new("zeros-skipped", |i| is(i, "unimp"), |_| {}),
+    Departure::new(
         "no-meaning",
         |i| {
             is_atomic(i)
@@ -55,54 +38,54 @@ pub(crate) const DEPARTURES: &[Departure] = &[
         },
         |_| {},
     ),
-    entry(
+    Departure::new(
         "trap-survived",
         |i| is(i, "ecall ebreak") || i.meaning().starts_with("csr"),
         |l| l.end_early(),
     ),
-    entry(
+    Departure::new(
         "float-access",
         |i| is(i, "flw fld flq fsw fsd fsq"),
         effects::float_access,
     ),
-    entry(
+    Departure::new(
         "jalr-to-zero",
         |i| i.opcode.name == "c.jalr",
         effects::short_jalr,
     ),
-    entry(
+    Departure::new(
         "unsigned-auipc",
         |i| is(i, "auipc") && i.bits == 64 && i.operands.number < 0,
         effects::add_upper,
     ),
-    entry("odd-target", |i| is(i, "jalr"), effects::jump_register),
-    entry(
+    Departure::new("odd-target", |i| is(i, "jalr"), effects::jump_register),
+    Departure::new(
         "signed-compare",
         |i| is(i, "bltu bgeu sltu sltiu"),
         effects::compare,
     ),
-    entry("signed-lhu", |i| is(i, "lhu"), effects::access),
-    entry(
+    Departure::new("signed-lhu", |i| is(i, "lhu"), effects::access),
+    Departure::new(
         "unwrapped-address",
         |i| i.bits == 32 && is(i, "lb lbu lh lw sb sh sw"),
         effects::access,
     ),
-    entry(
+    Departure::new(
         "low-product",
         |i| is(i, "mulh mulhsu mulhu"),
         |l| l.set_rd(l.rs1() * l.rs2()),
     ),
-    entry(
+    Departure::new(
         "plain-division",
         |i| is(i, "div divu divw divuw rem remu remw remuw"),
         effects::divide,
     ),
-    entry(
+    Departure::new(
         "whole-shift",
         |i| is(i, "sraw sraiw srlw srliw"),
         effects::shift,
     ),
-    entry(
+    Departure::new(
         "unmasked-shift",
         |i| {
             is(i, "sll sllw srl sra")
@@ -113,9 +96,7 @@ pub(crate) const DEPARTURES: &[Departure] = &[
 ];
 
 fn find(instruction: &Instruction) -> Option<&'static Departure> {
-    DEPARTURES
-        .iter()
-        .find(|departure| (departure.applies)(instruction))
+    Departure::all_for(DEPARTURES, instruction).next()
 }
 
 /// The name of the departure that a warrior's author should hear of.
