@@ -57,9 +57,14 @@ impl Drop for Folder {
     }
 }
 
+/// It is seeded, unless the arguments place the warriors.
 fn session(arguments: &[&str]) -> Session {
+    let is_placed = arguments
+        .iter()
+        .any(|word| word.starts_with("--seed") || word.starts_with("--at"));
+    let seed: &[&str] = if is_placed { &[] } else { &["--seed=1"] };
     Session::new(&Options::parse_from(
-        [&["esilwars-arena"], arguments].concat(),
+        [&["esilwars-arena"], arguments, seed].concat(),
     ))
     .unwrap()
 }
