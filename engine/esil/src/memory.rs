@@ -33,8 +33,9 @@ pub trait Memory {
         false
     }
 
-    /// A shortcut for little-endian stores that fill `bytes` from `address` up. As above, it may decline.
-    fn store_run(&mut self, _address: u64, _bytes: &[u8]) -> bool {
+    /// A shortcut for little-endian stores of `length` bytes from `address` up, which `fill` makes in
+    /// place. As above, it may decline.
+    fn store_run(&mut self, _address: u64, _length: usize, _fill: &dyn Fn(&mut [u8])) -> bool {
         false
     }
 }

@@ -112,7 +112,7 @@ impl InstructionSet for ArmSet {
     fn mode(&self, registers: &Registers) -> Mode {
         let [pc, is_thumb, if_then] = DECIDERS.map(|register| registers.get(register));
         let state = match () {
-            () if pc % (4 >> is_thumb) != 0 => State::Misaligned,
+            () if pc & (3 >> is_thumb) != 0 => State::Misaligned,
             () if is_thumb == 0 => State::Arm,
             () if if_then & 0xf == 0 => State::Thumb,
             () => State::ThumbIf(if_then as u8 >> 4),

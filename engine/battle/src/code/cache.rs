@@ -31,7 +31,9 @@ struct Family {
 }
 
 pub(crate) struct CodeCache {
-    semantics: Semantics,
+    pub(super) semantics: Semantics,
+    /// Stands for an instruction that is not compiled, or is outside the arena. It only stops.
+    pub unknown: Code,
     /// Never empty, so that a stale id has something to be wrong about.
     codes: Vec<Code>,
     by_key: FxHashMap<Key, CodeId>,
@@ -73,6 +75,7 @@ impl CodeCache {
         let key = Key::new(&zeros, semantics.decoder.length(&zeros), None);
         Box::new(CodeCache {
             codes: vec![Code::compile(&semantics, key, &semantics.lift(&zeros, None), None).0],
+            unknown: Code::unknown(&semantics, key),
             semantics,
             by_key: FxHashMap::default(),
             by_address: std::array::from_fn(|_| Cell::default()),

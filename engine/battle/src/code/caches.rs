@@ -57,10 +57,22 @@ impl CodeCaches {
     /// The cache for the instruction that a warrior with these registers runs next.
     #[inline(always)]
     pub fn of(&self, arch: Arch, registers: &Registers) -> &CodeCache {
-        let mode = self.mode(arch, registers);
+        self.in_mode(arch, self.mode(arch, registers))
+    }
+
+    /// The same, for a warrior that has been running code of `cache`.
+    #[inline(always)]
+    pub fn in_mode_of(&self, cache: &CodeCache, registers: &Registers) -> &CodeCache {
+        let Semantics { arch, set, .. } = cache.semantics;
+        self.in_mode(arch, set.mode(registers))
+    }
+
+    #[inline(always)]
+    fn in_mode(&self, arch: Arch, mode: Mode) -> &CodeCache {
         self.by_arch[arch as usize][usize::from(mode.0)].get_or_init(|| {
             CodeCache::new(Semantics {
                 arch,
+                set: arch.set(),
                 decoder: arch.decoder(self.cpu, mode),
                 costs: self.costs.clone(),
             })
@@ -76,8 +88,8 @@ impl CodeCaches {
         memory: &Memory,
         address: u64,
     ) -> &Code {
-        if self.of(arch, registers).guess(memory, address).is_none() {
-            let mode = self.mode(arch, registers);
+        let mode = self.mode(arch, registers);
+        if self.in_mode(arch, mode).guess(memory, address).is_none() {
             if self.size > self.share.bytes() {
                 self.made().for_each(|cache| cache.clear());
                 self.size = 0;
@@ -88,7 +100,7 @@ impl CodeCaches {
                 self.size += cache.size;
             }
         }
-        self.of(arch, registers).last_at(address)
+        self.in_mode(arch, mode).last_at(address)
     }
 }
 

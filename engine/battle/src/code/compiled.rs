@@ -6,7 +6,7 @@ use esilwars_esil::{
     Expression, Immediate, Lifted, Lookahead, Memory as EsilMemory, Program, Registers, Stop,
     StraightProgram,
 };
-use esilwars_isa::Decoder;
+use esilwars_isa::{Decoder, InstructionSet};
 
 use super::Window;
 use super::cache::CodeId;
@@ -48,41 +48,24 @@ pub(crate) struct Code {
     pub changes_mode: bool,
     /// What last ran after it. It stays unset if it may change the mode.
     pub(super) next: Cell<CodeId>,
-    pub body: Body,
-    /// Boxed, since the hot path seldom needs it.
-    identity: Box<(Key, Option<Lookahead>)>,
+    /// It only stops if there is a `general` program, so that the hot path need not ask.
+    pub straight: StraightProgram,
+    seldom: Box<Seldom>,
 }
 
-pub(crate) enum Body {
-    Straight(StraightProgram),
-    /// With an immediate, it serves any value of it, which it takes from `$$`.
-    General(Box<(Program, Option<Immediate>)>),
-}
-
-impl Body {
-    /// `window` is the bytes at its address. It is not generic, so that each observer adds little to a build.
-    pub fn run(
-        &self,
-        window: &Window,
-        registers: &mut Registers,
-        memory: &mut dyn EsilMemory,
-    ) -> Result<(), Stop> {
-        match self {
-            Body::Straight(program) => program.run(registers, memory),
-            Body::General(general) => {
-                let (program, immediate) = &**general;
-                if let Some(immediate) = immediate {
-                    registers.set_instruction_address(immediate.value(window));
-                }
-                program.run(registers, memory)
-            }
-        }
-    }
+/// What the hot path seldom needs of an instruction.
+struct Seldom {
+    key: Key,
+    lookahead: Option<Lookahead>,
+    general: Option<Program>,
+    /// With one, the general program serves any value of it, which it takes from `$$`.
+    immediate: Option<Immediate>,
 }
 
 /// What gives bytes their meaning and cost, in one mode of one architecture.
 pub(super) struct Semantics {
     pub arch: Arch,
+    pub set: &'static dyn InstructionSet,
     pub decoder: &'static dyn Decoder,
     pub costs: Costs,
 }
@@ -108,6 +91,12 @@ impl Semantics {
         });
         program.expect("`TODO` compiles in any profile")
     }
+
+    fn only_stop(&self) -> StraightProgram {
+        self.compile("TODO")
+            .into_straight()
+            .expect("`TODO` has no jump")
+    }
 }
 
 impl Code {
@@ -123,12 +112,13 @@ impl Code {
         let size = 2 * (size_of::<Code>() + size_of::<(Key, CodeId)>())
             + 96
             + 72 * program.operation_count();
-        let body = match immediate {
-            Some(_) => Body::General(Box::new((program, immediate))),
-            None => program.into_straight().map_or_else(
-                |program| Body::General(Box::new((program, None))),
-                Body::Straight,
-            ),
+        let straight = match immediate {
+            Some(_) => Err(program),
+            None => program.into_straight(),
+        };
+        let (straight, general) = match straight {
+            Ok(straight) => (straight, None),
+            Err(general) => (semantics.only_stop(), Some(general)),
         };
         let is_next_word = |ahead: Lookahead| (ahead.offset, ahead.mask) == (key.length.into(), 0);
         let checked = match (lifted.lookahead, key.ahead) {
@@ -149,14 +139,53 @@ impl Code {
             cost: lifted.cost,
             changes_mode: lifted.changes_mode,
             next: Cell::new(CodeId::NONE),
-            body,
-            identity: Box::new((key, lifted.lookahead)),
+            straight,
+            seldom: Box::new(Seldom {
+                key,
+                lookahead: lifted.lookahead,
+                general,
+                immediate,
+            }),
         };
         (code, size)
     }
 
+    /// It has no length, and is never [at](Self::is_at) any address.
+    pub(super) fn unknown(semantics: &Semantics, key: Key) -> Code {
+        let stop = Code::compile(semantics, key, &Lifted::new(0, 0, "TODO".into()), None).0;
+        Code {
+            head: !1,
+            head_mask: 1,
+            length: 0,
+            ..stop
+        }
+    }
+
+    pub fn is_unknown(&self) -> bool {
+        self.length == 0
+    }
+
     pub(super) fn lookahead(&self) -> Option<Lookahead> {
-        self.identity.1
+        self.seldom.lookahead
+    }
+
+    pub fn is_general(&self) -> bool {
+        self.seldom.general.is_some()
+    }
+
+    /// Gives a template the value that stands in it at `address`.
+    pub fn load_immediate(&self, registers: &mut Registers, memory: &Memory, address: u64) {
+        if let Some(immediate) = self.seldom.immediate {
+            registers.set_instruction_address(immediate.value(&memory.read(address)));
+        }
+    }
+
+    /// Runs either kind of program. It is not generic, so that each observer adds little to a build.
+    pub fn run(&self, registers: &mut Registers, memory: &mut dyn EsilMemory) -> Result<(), Stop> {
+        match &self.seldom.general {
+            Some(program) => program.run(registers, memory),
+            None => self.straight.run(registers, memory),
+        }
     }
 
     /// `head` is the eight bytes at `address`.
@@ -169,7 +198,7 @@ impl Code {
     #[cold]
     #[inline(never)]
     fn is_wholly_at(&self, memory: &Memory, address: u64) -> bool {
-        let (key, lookahead) = *self.identity;
+        let Seldom { key, lookahead, .. } = *self.seldom;
         key == Key::new(
             &memory.read(address),
             key.length,
@@ -182,7 +211,7 @@ impl Code {
     pub fn each_source(&self, address: u64, mut visit: impl FnMut(u64, usize)) {
         visit(address, self.span.into());
         if self.head_mask == 0
-            && let Some(lookahead) = self.identity.1
+            && let Some(lookahead) = self.seldom.lookahead
         {
             visit(lookahead.address(address), size_of::<u32>());
         }

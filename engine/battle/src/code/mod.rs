@@ -9,6 +9,6 @@ mod template;
 
 pub(crate) use cache::CodeCache;
 pub(crate) use caches::CodeCaches;
-pub(crate) use compiled::{Body, Code, look_ahead};
+pub(crate) use compiled::{Code, look_ahead};
 
 type Window = [u8; esilwars_esil::MAX_INSTRUCTION_LENGTH];

@@ -46,6 +46,7 @@ mod tests {
             let (decoder, profile) = (arch.decoder(cpu, arch.start_mode()), arch.profile());
             let semantics = Semantics {
                 arch,
+                set: arch.set(),
                 decoder,
                 costs: Costs::default(),
             };

@@ -3,7 +3,7 @@
 //! The warrior that is disturbed first plays live against the [`RecordedOpponent`] of the other, for as long as
 //! that one's run holds. After that, both play.
 
-use super::ending::{Ending, opponent};
+use super::ending::{Ending, LiveEnding, opponent};
 use super::recorded_opponent::RecordedOpponent;
 use super::region::{Patches, overlap};
 use super::solo::SoloRun;
@@ -13,7 +13,7 @@ use crate::code::CodeCaches;
 use crate::memory::Memory;
 use crate::round::WarriorState;
 use crate::scheduler::{self, AccessListener};
-use crate::{Death, Engine, Tick, WarriorId};
+use crate::{Engine, Tick, WarriorId};
 
 pub(super) struct AfterContact<'a, R> {
     engine: &'a mut Engine,
@@ -27,19 +27,15 @@ pub(super) struct AfterContact<'a, R> {
     cursor: WriteCursor<'a>,
     /// The recorded opponent's run holds before this turn, if the live warrior does it no more harm.
     recorded_until: Turn,
-    /// Hears of what is read beyond the runs that hold.
-    reader: &'a mut R,
+    /// Hears of what is read and written beyond the runs that hold.
+    listener: &'a mut R,
 }
 
-/// How the live warrior fared, in a round that ended while the recorded opponent's run held.
-struct LiveEnding {
-    /// Its tick is a turn.
-    death: Option<Death>,
-    instructions: u64,
-    /// That of its last instruction.
-    last_turn: Turn,
-    /// Whether it might fare otherwise if the other moved first.
-    is_contested: bool,
+/// The live warrior, and the checkpoint before the contact.
+#[inline]
+pub(super) fn first_disturbed(until: [Turn; 2]) -> (WarriorId, Turn) {
+    let live = usize::from(until[1] < until[0]);
+    (WarriorId(live), checkpoint_before(until[live]))
 }
 
 impl<'a, R: AccessListener> AfterContact<'a, R> {
@@ -50,42 +46,38 @@ impl<'a, R: AccessListener> AfterContact<'a, R> {
         memory: &'a mut Memory,
         solos: [&'a SoloRun; 2],
         until: [Turn; 2],
-        reader: &'a mut R,
+        listener: &'a mut R,
     ) -> Self {
-        let live = usize::from(until[1] < until[0]);
+        let (WarriorId(live), start) = first_disturbed(until);
         AfterContact {
             engine,
             live: WarriorId(live),
             own_run: solos[live],
             recorded_run: solos[1 - live],
-            start: checkpoint_before(until[live]),
+            start,
             memory,
             cursor: solos[1 - live].log.cursor(),
             recorded_until: until[1 - live],
-            reader,
+            listener,
         }
     }
 
-    /// The endings when each warrior moves first.
+    /// The endings when each warrior moves first; and the live warrior's, if only it had to play.
     #[inline]
-    pub fn play(mut self) -> [Ending; 2] {
+    pub fn play(mut self) -> ([Ending; 2], Option<[LiveEnding; 2]>) {
         let (live, recorded) = (self.live, opponent(self.live));
         // The recorded opponent moves first to begin with, since only then does it see whether that matters.
         let is_start_contested = self.rebuild(recorded);
-        let mut live_ending = self.resume(recorded);
-        let mut endings = [self.ending(recorded, live_ending.as_ref()); 2];
+        let mut own = [self.resume(recorded); 2];
+        let mut endings = [self.ending(recorded, own[0]); 2];
         if is_start_contested {
             self.rebuild(live);
         }
-        if is_start_contested
-            || live_ending
-                .as_ref()
-                .is_none_or(|live_ending| live_ending.is_contested)
-        {
-            live_ending = self.resume(live);
+        if is_start_contested || own[0].is_none_or(|ending| ending.is_contested) {
+            own[live.0] = self.resume(live);
         }
-        endings[live.0] = self.ending(live, live_ending.as_ref());
-        endings
+        endings[live.0] = self.ending(live, own[live.0]);
+        (endings, own[0].zip(own[1]).map(Into::into))
     }
 
     /// Sets the memory at the start. Tells whether the other order might leave other bytes.
@@ -151,7 +143,7 @@ impl<'a, R: AccessListener> AfterContact<'a, R> {
                 first != self.live,
                 self.recorded_until,
                 end,
-                self.reader,
+                self.listener,
             );
             memory.copy_from(self.memory);
             restore_at(
@@ -205,30 +197,25 @@ impl<'a, R: AccessListener> AfterContact<'a, R> {
             checkpoint,
             cache,
             &round.memory,
-            self.reader,
+            self.listener,
         );
         for (index, state) in round.states.iter_mut().enumerate() {
             state.due = tick(state.due.0 as Turn, WarriorId(index) == first);
         }
-        scheduler::play_until(cache, round, Tick::NEVER, self.reader);
+        scheduler::play_until(cache, round, Tick::NEVER, self.listener);
     }
 
     #[inline(always)]
-    fn ending(&self, first: WarriorId, live_ending: Option<&LiveEnding>) -> Ending {
-        let Some(live_ending) = live_ending else {
-            return Ending::of(&self.engine.scratch.result);
-        };
-        let mut deaths = [self.recorded_run.death.as_ref(); 2];
-        deaths[self.live.0] = live_ending.death.as_ref();
-        Ending::of_courses(
-            first,
-            self.engine.rules.max_ticks,
-            deaths,
-            |warrior, turn| match warrior == self.live {
-                true => live_ending.instructions - u64::from(live_ending.last_turn > turn),
-                false => self.recorded_run.instructions(turn),
-            },
-        )
+    fn ending(&self, first: WarriorId, live_ending: Option<LiveEnding>) -> Ending {
+        match live_ending {
+            Some(own) => own.beside(
+                self.live,
+                self.recorded_run,
+                first,
+                self.engine.rules.max_ticks,
+            ),
+            None => Ending::of(&self.engine.scratch.result),
+        }
     }
 }
 

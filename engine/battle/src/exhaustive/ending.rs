@@ -1,5 +1,6 @@
 //! How a round of a duel ends, apart from its placement.
 
+use super::solo::SoloRun;
 use super::turn::{Turn, tick, turns};
 use crate::{Death, RoundResult, Tick, WarriorId};
 
@@ -58,6 +59,38 @@ impl Ending {
             result.winner = Some(opponent(death.warrior));
             result.deaths.push(death);
         }
+    }
+}
+
+/// How the live warrior fared, in a round that ended while the recorded opponent's run held.
+#[derive(Clone, Copy)]
+pub(super) struct LiveEnding {
+    /// Its tick is a turn.
+    pub death: Option<Death>,
+    pub instructions: u64,
+    /// That of its last instruction.
+    pub last_turn: Turn,
+    /// Whether it might fare otherwise if the other moved first.
+    pub is_contested: bool,
+}
+
+impl LiveEnding {
+    #[inline(always)]
+    pub fn beside(
+        &self,
+        live: WarriorId,
+        recorded: &SoloRun,
+        first: WarriorId,
+        max_ticks: Tick,
+    ) -> Ending {
+        let mut deaths = [recorded.death.as_ref(); 2];
+        deaths[live.0] = self.death.as_ref();
+        Ending::of_courses(first, max_ticks, deaths, |warrior, turn| {
+            match warrior == live {
+                true => self.instructions - u64::from(self.last_turn > turn),
+                false => recorded.instructions(turn),
+            }
+        })
     }
 }
 

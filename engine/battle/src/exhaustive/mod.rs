@@ -3,9 +3,10 @@
 mod after_contact;
 mod contact;
 mod ending;
+mod footprint;
 mod needs;
+mod neighbours;
 mod placement_player;
-mod reads;
 mod recorded_opponent;
 mod region;
 mod solo;
@@ -171,21 +172,20 @@ impl Engine {
         let addresses = self.rules.arena_size / self.rules.alignment;
         let can_share = self.rules.arena_size <= LARGEST_ARENA && addresses <= MOST_ADDRESSES;
         let loan = can_share.then(|| Loan::new(self, warriors)).flatten();
-        let (runs, alignment) = (loan.as_ref().map(Loan::runs), self.rules.alignment);
-        let mut player = PlacementPlayer::new(warriors, self.rules.arena_size);
+        let alignment = self.rules.alignment;
+        let mut player = loan
+            .as_ref()
+            .map(|loan| PlacementPlayer::new(warriors, loan.runs(), self.rules.arena_size));
         let mut result = RoundResult {
             placement: Placement::at(vec![Address(0); 2]),
             ..RoundResult::default()
         };
         placements.try_for_each(|([first, second], label)| {
             result.placement.addresses.copy_from_slice(&[first, second]);
-            let endings = runs.map(|[a, b]| {
-                let runs = [
-                    &a[first.index() / alignment],
-                    &b[second.index() / alignment],
-                ];
-                player.play(self, &result.placement, runs)
-            });
+            let places = [first, second].map(|address| address.index() / alignment);
+            let endings = player
+                .as_mut()
+                .map(|player| player.play(self, &result.placement, places));
             for mover in [0, 1] {
                 result.placement.first = WarriorId(mover);
                 match &endings {

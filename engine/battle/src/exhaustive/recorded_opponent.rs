@@ -33,8 +33,8 @@ pub(super) struct RecordedOpponent<'a, R> {
     fresh: Range<u64>,
     /// Whether the live warrior touched such bytes. If not, it does not matter who moves first.
     pub is_contested: bool,
-    /// Hears of the live warrior's reads.
-    reader: &'a mut R,
+    /// Hears of the live warrior's accesses.
+    listener: &'a mut R,
 }
 
 impl<'a, R> RecordedOpponent<'a, R> {
@@ -45,7 +45,7 @@ impl<'a, R> RecordedOpponent<'a, R> {
         moves_first: bool,
         until: Turn,
         end: Turn,
-        reader: &'a mut R,
+        listener: &'a mut R,
     ) -> Self {
         let mut recorded = RecordedOpponent {
             run,
@@ -59,7 +59,7 @@ impl<'a, R> RecordedOpponent<'a, R> {
             fresh: NOWHERE,
             fresh_on: Tick(0),
             is_contested: false,
-            reader,
+            listener,
         };
         recorded.hold_until(until);
         recorded
@@ -94,7 +94,7 @@ impl<'a, R> RecordedOpponent<'a, R> {
 impl<R: AccessListener> AccessListener for RecordedOpponent<'_, R> {
     #[inline(always)]
     fn read(&mut self, step: &Step, address: Address, length: usize) {
-        self.reader.read(step, address, length);
+        self.listener.read(step, address, length);
         if self.has_just_written() {
             self.touch(address.0, length);
         }
@@ -103,11 +103,12 @@ impl<R: AccessListener> AccessListener for RecordedOpponent<'_, R> {
     #[inline(always)]
     fn write(
         &mut self,
-        _: &Step,
+        step: &Step,
         Address(address): Address,
         bytes: &[u8],
         replaced: Option<&[u8]>,
     ) {
+        self.listener.write(step, Address(address), bytes, replaced);
         if self.has_just_written() {
             self.touch(address, bytes.len());
         }
@@ -122,7 +123,7 @@ impl<R: AccessListener> AccessListener for RecordedOpponent<'_, R> {
 
     #[inline(always)]
     fn fetch(&mut self, ip: u64, code: &Code) {
-        self.reader.fetch(ip, code);
+        self.listener.fetch(ip, code);
         if self.has_just_written() {
             code.each_source(ip, |address, length| self.touch(address, length));
         }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::needs::Needs;
 use super::region::Patches;
-use super::turn::{NEVER, STRIDE, Turn, turns};
+use super::turn::{NEVER, STRIDE, Turn, stride_of, turns};
 use super::writes::WriteLog;
 use crate::round::WarriorState;
 use crate::{Death, Tick};
@@ -59,6 +59,21 @@ impl SoloRun {
             NEVER - 1
         };
         last.min(turns(max_ticks, true))
+    }
+
+    /// Whether it may need any of these patches after one turn, up to and including another.
+    #[inline]
+    pub fn may_need(&self, patches: Patches, turns: Range<Turn>) -> bool {
+        let (stack, during) = (
+            &self.needs.stack,
+            stride_of(turns.start + 1)..=stride_of(turns.end),
+        );
+        let in_stack = || Patches::of(stack.start, (stack.end - stack.start) as usize);
+        !patches.is_empty()
+            && ((!stack.is_empty() && in_stack().meets(patches))
+                || during
+                    .into_iter()
+                    .any(|stride| self.strides[stride].needed.meets(patches)))
     }
 
     /// After `turn`, which ends a stride: the turn that is due, and the registers' words.

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
+use super::neighbours::Differences;
 use super::solo::SoloRun;
 use super::solo_recorder::record;
 use super::twins::{self, Membership};
@@ -16,6 +17,8 @@ const LONGEST_WAIT: Duration = Duration::from_secs(10);
 pub(super) struct Run {
     pub solo: SoloRun,
     pub membership: Membership,
+    /// From the run at the address before.
+    pub from_previous: Differences,
 }
 
 /// One warrior's runs, by address.
@@ -53,8 +56,11 @@ impl Loan {
         for (runs, warrior) in loan.0.iter().zip(warriors) {
             runs.get_or_init(|| {
                 let all = record_all(engine, warrior);
-                let size =
-                    size_of_val(&*all) + all.iter().map(|run| run.solo.heap_bytes()).sum::<usize>();
+                let size = size_of_val(&*all)
+                    + all
+                        .iter()
+                        .map(|run| run.solo.heap_bytes() + run.from_previous.heap_bytes())
+                        .sum::<usize>();
                 let mut entries = entries();
                 let own = entries
                     .iter_mut()
@@ -131,9 +137,16 @@ fn record_all(engine: &mut Engine, warrior: &Warrior) -> Box<[Run]> {
         .map(|address| record(engine, warrior, Address(address)))
         .collect();
     let memberships = twins::memberships(&solos);
-    solos
-        .into_iter()
-        .zip(memberships)
-        .map(|(solo, membership)| Run { solo, membership })
+    let differences = Vec::from_iter(
+        (0..solos.len())
+            .map(|place| Differences::between(&solos[place.saturating_sub(1)], &solos[place])),
+    );
+    let parts = solos.into_iter().zip(memberships).zip(differences);
+    parts
+        .map(|((solo, membership), from_previous)| Run {
+            solo,
+            membership,
+            from_previous,
+        })
         .collect()
 }

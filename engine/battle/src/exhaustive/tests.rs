@@ -51,6 +51,19 @@ fn twins_share_their_rounds() {
 }
 
 #[test]
+fn neighbouring_addresses_share_a_course() {
+    const VICTIM: &str = "poll: cmp byte [0x3fc], 0\njz poll\nmov ecx, 50\nloop $\nint3";
+    let share = |bomb: &str| {
+        share_run([
+            VICTIM,
+            &format!("mov eax, {bomb}\nor al, 1\nmov [0x3fc], eax\njmp $"),
+        ])
+    };
+    let (alike, others) = (share("ebp"), share("esp"));
+    assert!(3 * alike < others, "{alike}, {others}");
+}
+
+#[test]
 fn another_thread_records_no_solo_run_again() {
     let play = || {
         let pair = ["jmp $", "nop\njmp $"].map(warrior);

@@ -41,6 +41,7 @@ pub(super) struct ReportingMemory<'a, W> {
     pub memory: &'a mut Memory,
     pub listener: &'a mut W,
     pub step: Step,
+    pub has_written: bool,
 }
 
 impl<W: AccessListener> ReportingMemory<'_, W> {
@@ -74,6 +75,7 @@ impl<W: AccessListener> ReportingMemory<'_, W> {
             return false;
         };
         let replaced = std::mem::replace(place, bytes);
+        self.has_written = true;
         self.listener
             .write(&self.step, Address(address), place, Some(&replaced));
         true
@@ -82,6 +84,7 @@ impl<W: AccessListener> ReportingMemory<'_, W> {
     #[inline(always)]
     fn write_anywhere(&mut self, address: u64, bytes: &[u8]) -> Option<()> {
         self.memory.write_anywhere(address, bytes)?;
+        self.has_written = true;
         let written = &bytes[..self.memory.mapped_length(address, bytes.len())];
         self.listener
             .write(&self.step, Address(address), written, None);
@@ -141,14 +144,15 @@ impl<W: AccessListener> EsilMemory for ReportingMemory<'_, W> {
     }
 
     #[inline(always)]
-    fn store_run(&mut self, address: u64, bytes: &[u8]) -> bool {
-        let place = self.memory.place(address, bytes.len());
+    fn store_run(&mut self, address: u64, length: usize, fill: &dyn Fn(&mut [u8])) -> bool {
+        let place = self.memory.place(address, length);
         let Some(place) = place.filter(|_| W::IS_UNWATCHED) else {
             return false;
         };
+        fill(place);
+        self.has_written = true;
         self.listener
-            .write(&self.step, Address(address), bytes, Some(place));
-        place.copy_from_slice(bytes);
+            .write(&self.step, Address(address), place, None);
         true
     }
 }

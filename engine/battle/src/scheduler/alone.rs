@@ -67,7 +67,7 @@ fn take_turns(
     state: &mut WarriorState,
     surroundings: &mut impl Surroundings,
 ) -> (Break, u64) {
-    let mut runner = TurnRunner::new(cache, memory, surroundings, 1, Tick::NEVER);
+    let mut runner = TurnRunner::new(cache, memory, surroundings, 1);
     let mut active = runner.activate(warrior.0, state);
     let mut is_code_current = false;
     let reason = loop {
@@ -80,11 +80,7 @@ fn take_turns(
         ) {
             Wait::Stop => break Break::Late,
             Wait::Quiet if is_code_current => {}
-            _ => {
-                if let Err(reason) = runner.check_code(&mut active) {
-                    break reason;
-                }
-            }
+            _ => runner.check_code(&mut active),
         }
         if let Err(reason) = runner.run(&mut active) {
             break reason;

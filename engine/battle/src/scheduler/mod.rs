@@ -148,14 +148,16 @@ fn duel<W: AccessListener>(
     first: &mut WarriorState,
     second: &mut WarriorState,
 ) -> Handover {
-    let mut runner = TurnRunner::new(cache, memory, listener, 2, limit);
+    let mut runner = TurnRunner::new(cache, memory, listener, 2);
     let (mut a, mut b) = (runner.activate(0, first), runner.activate(1, second));
+    runner.check_code(&mut a);
+    runner.check_code(&mut b);
     let (warrior, reason) = loop {
         if a.due < b.due {
-            if let Err(reason) = runner.turn(&mut a) {
+            if let Err(reason) = runner.turn_against(&mut a, &mut b, limit) {
                 break (a.warrior, reason);
             }
-        } else if let Err(reason) = runner.turn(&mut b) {
+        } else if let Err(reason) = runner.turn_against(&mut b, &mut a, limit) {
             break (b.warrior, reason);
         }
     };
@@ -172,20 +174,24 @@ fn melee<W: AccessListener>(
     states: &mut [WarriorState],
     alive: u64,
 ) -> Handover {
-    let mut runner = TurnRunner::new(cache, memory, listener, alive, limit);
+    let mut runner = TurnRunner::new(cache, memory, listener, alive);
     while let Some((index, state)) = states
         .iter_mut()
         .enumerate()
         .min_by_key(|(_, state)| state.due)
     {
+        if state.due > limit {
+            break;
+        }
         let mut active = runner.activate(index, state);
-        let turn = runner.turn(&mut active);
+        runner.check_code(&mut active);
+        let turn = runner.run(&mut active);
         state.due = active.due;
         if let Err(reason) = turn {
             return (WarriorId(index), reason, runner.instructions);
         }
     }
-    (WarriorId(0), Break::Late, 0)
+    (WarriorId(0), Break::Late, runner.instructions)
 }
 
 fn death(warrior: WarriorId, tick: Tick, address: Address, stop: Option<Stop>) -> Death {

@@ -8,10 +8,10 @@ use std::hint::cold_path;
 use esilwars_esil::{Memory as EsilMemory, Register, Registers, Stop};
 
 use super::access::{AccessListener, ReportingMemory};
-use crate::code::{Body, Code, CodeCache, CodeCaches};
+use crate::code::{Code, CodeCache, CodeCaches};
 use crate::memory::Memory;
 use crate::round::WarriorState;
-use crate::{Address, Arch, Cpu, Step, Tick, WarriorId};
+use crate::{Address, Cpu, Step, Tick, WarriorId};
 
 #[cfg(test)]
 thread_local!(pub(crate) static INSTRUCTIONS_RUN: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });
@@ -33,11 +33,10 @@ pub(super) struct ActiveWarrior<'a> {
     pub warrior: WarriorId,
     pub due: Tick,
     pub ip: u64,
-    /// What was at `ip` when last seen.
+    /// What was at `ip` when last seen, or [`CodeCache::unknown`].
     pub expected: &'a Code,
     pub registers: &'a mut Registers,
     counter: Register,
-    arch: Arch,
     cache: &'a CodeCache,
     /// Those of `cache`, kept at hand.
     codes: &'a [Code],
@@ -49,7 +48,6 @@ pub(super) struct TurnRunner<'a, W> {
     pub instructions: u64,
     cache: &'a CodeCaches,
     alive: u64,
-    limit: Tick,
 }
 
 impl<'a, W: AccessListener> TurnRunner<'a, W> {
@@ -59,7 +57,6 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
         memory: &'a mut Memory,
         listener: &'a mut W,
         alive: u64,
-        limit: Tick,
     ) -> Self {
         TurnRunner {
             memory,
@@ -67,129 +64,98 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
             instructions: 0,
             cache,
             alive,
-            limit,
         }
     }
 
+    /// Its code is yet to be [checked](Self::check_code).
     #[inline(always)]
     pub fn activate<'f>(&mut self, warrior: usize, state: &'f mut WarriorState) -> ActiveWarrior<'f>
     where
         'a: 'f,
     {
-        let WarriorState {
-            due,
-            counter,
-            arch,
-            ref mut registers,
-            ..
-        } = *state;
-        let (ip, cache) = (*registers.whole(counter), self.cache.of(arch, registers));
+        let (ip, cache) = (
+            *state.registers.whole(state.counter),
+            self.cache.of(state.arch, &state.registers),
+        );
         let expected = cache.last_at(ip);
         self.listener.fetch(ip, expected);
         ActiveWarrior {
             warrior: WarriorId(warrior),
-            due,
+            due: state.due,
             ip,
             expected,
-            registers,
-            counter,
-            arch,
+            registers: &mut state.registers,
+            counter: state.counter,
             cache,
             codes: cache.codes(),
         }
     }
 
-    /// Runs the warrior's instruction on the tick that it is due, and sets its next wait.
+    /// Finds what the warrior would run now. That holds until anyone else writes.
     #[inline(always)]
-    pub fn turn<'f>(&mut self, active: &mut ActiveWarrior<'f>) -> Result<(), Break>
+    pub fn check_code(&mut self, active: &mut ActiveWarrior<'_>) {
+        let head = self.memory.arena_word(active.ip);
+        if !head.is_some_and(|head| active.expected.is_at(head, self.memory, active.ip)) {
+            cold_path();
+            let found = find_again(
+                active.cache,
+                self.cache.cpu,
+                self.memory,
+                active.ip,
+                active.expected,
+            );
+            active.expected = found.unwrap_or(&active.cache.unknown);
+            found.inspect(|code| self.listener.fetch(active.ip, code));
+        }
+    }
+
+    /// One turn of a duel. Both warriors' code is checked before it, and after it.
+    #[inline(always)]
+    pub fn turn_against<'f>(
+        &mut self,
+        own: &mut ActiveWarrior<'f>,
+        other: &mut ActiveWarrior<'f>,
+        limit: Tick,
+    ) -> Result<(), Break>
     where
         'a: 'f,
     {
-        if active.due > self.limit {
+        if own.due > limit {
             return Err(Break::Late);
         }
-        self.check_code(active)?;
-        self.run(active)
-    }
-
-    /// The first half of a turn: the instruction may have changed during the wait.
-    #[inline(always)]
-    pub fn check_code(&mut self, active: &mut ActiveWarrior<'_>) -> Result<(), Break> {
-        let Some(head) = self.memory.arena_word(active.ip) else {
-            cold_path();
-            // r2wars still runs the unmapped bytes that start just past the arena.
-            if active.ip == self.memory.arena().len() as u64 && self.cache.cpu == Cpu::R2wars {
-                let head = u64::from_le_bytes(self.memory.read(active.ip));
-                return active
-                    .expected
-                    .is_at(head, self.memory, active.ip)
-                    .then_some(())
-                    .ok_or(Break::Overwritten);
-            }
-            self.instructions += 1;
-            return Err(Break::Died(active.ip, None));
-        };
-        if !active.expected.is_at(head, self.memory, active.ip) {
-            cold_path();
-            active.expected = active
-                .cache
-                .guess(self.memory, active.ip)
-                .ok_or(Break::Overwritten)?;
-            self.listener.fetch(active.ip, active.expected);
+        if self.run(own)? {
+            self.check_code(other);
         }
         Ok(())
     }
 
-    /// The second half.
+    /// Runs the checked instruction on the tick that it is due, finds the next, and sets the wait for
+    /// that. Tells whether it has written.
     #[inline(always)]
-    pub fn run<'f>(&mut self, active: &mut ActiveWarrior<'f>) -> Result<(), Break>
+    pub fn run<'f>(&mut self, active: &mut ActiveWarrior<'f>) -> Result<bool, Break>
     where
         'a: 'f,
     {
-        let (address, code) = (active.ip, active.expected);
+        let code = active.expected;
+        *active.registers.whole(active.counter) = active.ip.wrapping_add(code.length.into());
+        let ran = self.execute(active);
+        if ran.is_err() && code.is_unknown() && may_run(self.cache.cpu, self.memory, active.ip) {
+            return Err(Break::Overwritten);
+        }
         self.instructions += 1;
         #[cfg(test)]
         INSTRUCTIONS_RUN.set(INSTRUCTIONS_RUN.get() + 1);
-        *active.registers.whole(active.counter) = address + u64::from(code.length);
-        let step = Step {
-            tick: active.due,
-            warrior: active.warrior,
-            address: Address(address),
-            length: code.length,
-            cost: code.cost,
-        };
-        let (memory, listener) = (&mut *self.memory, &mut *self.listener);
-        let ran = match &code.body {
-            Body::Straight(program) if W::IS_UNWATCHED => program.run(
-                active.registers,
-                &mut ReportingMemory {
-                    memory,
-                    listener,
-                    step,
-                },
-            ),
-            body => run_slowly(
-                body,
-                active.registers,
-                ReportingMemory {
-                    memory,
-                    listener,
-                    step,
-                },
-            ),
-        };
-        ran.map_err(|stop| {
+        let has_written = ran.map_err(|stop| {
             Break::Died(
-                address,
-                Some(stop).filter(|_| self.memory.in_arena(address)),
+                active.ip,
+                Some(stop).filter(|_| self.memory.in_arena(active.ip)),
             )
         })?;
         active.ip = *active.registers.whole(active.counter);
         active.expected = match code.successor(active.codes, self.memory, active.ip) {
             Some(next) => next,
             None if code.changes_mode => {
-                cold_path();
-                active.cache = self.cache.of(active.arch, active.registers);
+                active.cache = self.cache.in_mode_of(active.cache, active.registers);
                 active.codes = active.cache.codes();
                 active
                     .cache
@@ -203,17 +169,71 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
         };
         self.listener.fetch(active.ip, active.expected);
         active.due.0 += self.alive * (1 + u64::from(active.expected.cost));
-        Ok(())
+        Ok(has_written)
     }
+
+    #[inline(always)]
+    fn execute(&mut self, active: &mut ActiveWarrior<'_>) -> Result<bool, Stop> {
+        let code = active.expected;
+        if W::IS_UNWATCHED {
+            let mut memory = self.reporting(active);
+            match code.straight.run(active.registers, &mut memory) {
+                Ok(()) => return Ok(memory.has_written),
+                Err(stop) if !code.is_general() => return Err(stop),
+                Err(_) => cold_path(),
+            }
+        }
+        let memory = self.reporting(active);
+        run_slowly(code, active.registers, memory).map(|()| true)
+    }
+
+    #[inline(always)]
+    fn reporting(&mut self, active: &ActiveWarrior<'_>) -> ReportingMemory<'_, W> {
+        let step = Step {
+            tick: active.due,
+            warrior: active.warrior,
+            address: Address(active.ip),
+            length: active.expected.length,
+            cost: active.expected.cost,
+        };
+        ReportingMemory {
+            memory: self.memory,
+            listener: self.listener,
+            step,
+            has_written: false,
+        }
+    }
+}
+
+/// r2wars still runs the unmapped bytes that start just past the arena.
+#[inline(always)]
+fn may_run(cpu: Cpu, memory: &Memory, ip: u64) -> bool {
+    memory.in_arena(ip) || (ip == memory.arena().len() as u64 && cpu == Cpu::R2wars)
+}
+
+/// Just past the arena only `expected` is tried: the cache's guess for there serves address 0 too.
+#[inline(never)]
+fn find_again<'c>(
+    cache: &'c CodeCache,
+    cpu: Cpu,
+    memory: &Memory,
+    ip: u64,
+    expected: &'c Code,
+) -> Option<&'c Code> {
+    if memory.in_arena(ip) {
+        return cache.guess(memory, ip);
+    }
+    let head = may_run(cpu, memory, ip).then(|| u64::from_le_bytes(memory.read(ip)))?;
+    expected.is_at(head, memory, ip).then_some(expected)
 }
 
 #[cold]
 #[inline(never)]
 fn run_slowly<W: AccessListener>(
-    body: &Body,
+    code: &Code,
     registers: &mut Registers,
     mut memory: ReportingMemory<'_, W>,
 ) -> Result<(), Stop> {
-    let window = memory.memory.read(memory.step.address.0);
-    body.run(&window, registers, &mut memory as &mut dyn EsilMemory)
+    code.load_immediate(registers, memory.memory, memory.step.address.0);
+    code.run(registers, &mut memory as &mut dyn EsilMemory)
 }

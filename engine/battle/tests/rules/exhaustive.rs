@@ -246,6 +246,45 @@ fn warriors_that_move_to_a_fixed_address_share_only_the_rounds_that_are_alike() 
 }
 
 #[test]
+fn a_course_carries_over_to_the_next_address_only_where_it_is_alike() {
+    let own_address = "call here | here: pop eax";
+    let bomb = "mov ecx, 6 | loop $ | mov byte [0x3fc], 1";
+    let bombers = [
+        format!("{bomb} | jmp $"),
+        // What they write, when they write it or how long they live hangs on their address.
+        format!("{own_address} | {bomb} | mov [0x3fd], ah | jmp $"),
+        format!("{own_address} | movzx ecx, ah | inc ecx | loop $ | {bomb} | jmp $"),
+        format!("{own_address} | {bomb} | shr eax, 5 | lea ecx, [eax+1] | loop $ | int3"),
+        // They need a byte that the other may write: in the stack, or by their address.
+        format!("{bomb} | poll: cmp byte [esp+0x40], 0 | jz poll | int3"),
+        format!(
+            "{own_address} | {bomb} | xor eax, 0x200 | poll: cmp byte [eax], 0 | jz poll | int3"
+        ),
+    ];
+    let (woken, idle) = (
+        "poll: cmp byte [0x3fc], 0 | jz poll",
+        "mov ecx, 12 | loop $",
+    );
+    let victims = [
+        format!("{woken} | {idle} | int3"),
+        format!("{woken} | jmp $"),
+        format!("{woken} | {idle} | cmp byte [0x3fd], 2 | jz $ | int3"),
+        format!("{woken} | cmp dword [0x204], 0 | jz $ | int3"),
+        format!("{woken} | mov dword [0x205], -1 | mov dword [0x211], -1 | {idle} | int3"),
+        format!("{woken} | mov byte [0x178240], 1 | {idle} | int3"),
+        format!("mov byte [0x205], 1 | {woken} | {idle} | int3"),
+    ];
+    let [bombers, victims] =
+        [&bombers[..], &victims].map(|all| Vec::from_iter(all.iter().map(|text| source(text))));
+    let mut rules = sparse(Cpu::R2wars);
+    (rules.alignment, rules.max_ticks) = (32, Tick(400));
+    check_whole(
+        &rules,
+        every_pair(&bombers, &victims).chain(every_pair(&victims, &bombers)),
+    );
+}
+
+#[test]
 fn shared_work_equals_plain_rounds_under_other_costs() {
     for costs in ["default = 0", "default = 255", "jmp = 0\npushad = 40"] {
         let rules = Rules::parse("", &format!("[costs]\n{costs}")).unwrap();

@@ -1,4 +1,4 @@
-use esilwars_battle::{Address, Cause, Engine, Rules, Tick, WarriorId};
+use esilwars_battle::{Address, Cause, Engine, Placement, Rules, Tick, WarriorId};
 
 use crate::{play, warrior};
 
@@ -117,4 +117,16 @@ fn a_match_ends_at_two_wins_or_three_timeouts_and_the_first_move_alternates() {
     assert_eq!(outcome(SIT, "cc"), (Some(0), vec![0, 1]));
     assert_eq!(outcome(SIT, SIT), (None, vec![0, 1, 0]));
     assert_eq!(outcome("cc", "cc"), (Some(1), vec![0, 1, 0]));
+}
+
+#[test]
+fn a_warrior_just_past_the_arena_dies_beside_one_at_its_start() {
+    let pair = [warrior(SIT), warrior("e9 fb020000")];
+    let placement = Placement::at(vec![Address(0), Address(0x100)]);
+    let mut engine = Engine::new(Rules::default()).unwrap();
+    let death = engine.play(&pair.each_ref(), &placement).unwrap().deaths[0];
+    assert_eq!(
+        (death.cause, death.address),
+        (Cause::LeftArena, Address(0x400))
+    );
 }

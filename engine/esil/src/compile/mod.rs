@@ -37,12 +37,10 @@ enum Form {
 
 /// A [`Program`] of common operations and no jumps. Its `run` is small enough for a hot loop.
 #[derive(Clone, Debug)]
-pub struct StraightProgram(Line);
-
-#[derive(Clone, Debug)]
-enum Line {
-    One(Quick),
-    Many(Box<[Quick]>),
+pub struct StraightProgram {
+    first: Quick,
+    /// A chain, since most programs have one operation, which then costs no loop.
+    rest: Option<Box<StraightProgram>>,
 }
 
 impl Program {
@@ -52,22 +50,19 @@ impl Program {
     /// jump targets, stack depths, register counts and flag bits that are not constants.
     pub fn compile(expression: &Expression, profile: &Profile) -> Result<Program, Error> {
         let ops = translate::translate(expression, profile)?;
-        let line = narrow::narrow(&ops).map(|mut quick| match quick.len() {
-            0 | 1 => Line::One(quick.pop().unwrap_or(Quick::Nothing)),
-            _ => Line::Many(quick.into()),
-        });
-        Ok(Program(match line {
-            Some(line) => Form::Straight(StraightProgram(line)),
-            None => Form::General(ops.into()),
-        }))
+        let straight = narrow::narrow(&ops).map(StraightProgram::new);
+        Ok(Program(
+            straight.map_or_else(|| Form::General(ops.into()), Form::Straight),
+        ))
     }
 
     /// How many register operations it has.
     pub fn operation_count(&self) -> usize {
         match &self.0 {
-            Form::Straight(StraightProgram(Line::One(Quick::Nothing))) => 0,
-            Form::Straight(StraightProgram(Line::One(_))) => 1,
-            Form::Straight(StraightProgram(Line::Many(ops))) => ops.len(),
+            Form::Straight(straight) => {
+                let chain = std::iter::successors(Some(straight), |link| link.rest.as_deref());
+                chain.map(|link| link.first.operation_count()).sum()
+            }
             Form::General(ops) => ops.len(),
         }
     }
@@ -94,6 +89,17 @@ impl Program {
 }
 
 impl StraightProgram {
+    fn new(mut ops: Vec<Quick>) -> Self {
+        let last = StraightProgram {
+            first: ops.pop().unwrap_or(Quick::Nothing),
+            rest: None,
+        };
+        ops.into_iter().rfold(last, |rest, first| StraightProgram {
+            first,
+            rest: Some(Box::new(rest)),
+        })
+    }
+
     /// As [`Program::run`].
     #[inline(always)]
     pub fn run<M: Memory + ?Sized>(
@@ -101,15 +107,11 @@ impl StraightProgram {
         registers: &mut Registers,
         memory: &mut M,
     ) -> Result<(), Stop> {
-        match &self.0 {
-            Line::One(op) => _ = op.run(registers, memory)?,
-            Line::Many(ops) => {
-                for op in ops {
-                    if !op.run(registers, memory)? {
-                        break;
-                    }
-                }
-            }
+        let mut link = self;
+        while link.first.run(registers, memory)?
+            && let Some(rest) = &link.rest
+        {
+            link = rest;
         }
         Ok(())
     }

@@ -10,8 +10,14 @@ use super::quick::{
 use crate::operator::Binary;
 use crate::registers::Slot;
 
-/// `None` if the program jumps, halts, or reaches memory in a rare way.
+/// A chain of more operations would take too deep a recursion to drop.
+const LONGEST: usize = 200;
+
+/// `None` if the program jumps, is very long, or reaches memory in a rare way.
 pub(super) fn narrow(mut ops: &[Op]) -> Option<Vec<Quick>> {
+    if ops.len() > LONGEST {
+        return None;
+    }
     let mut narrowed = Vec::with_capacity(ops.len());
     while let [op, rest @ ..] = ops {
         let (quick, rest) = match store_run(ops) {
@@ -76,7 +82,7 @@ fn single(op: &Op, before: &mut Vec<Quick>) -> Option<Quick> {
             address: simplified(address),
         },
         Op::Peek { .. } | Op::LoadWide { .. } | Op::StoreWide { .. } => return None,
-        Op::JumpUnless { .. } | Op::Jump { .. } | Op::Halt { .. } => return None,
+        Op::JumpUnless { .. } | Op::Jump { .. } => return None,
         _ => on_registers(op).unwrap_or_else(|| Quick::Compute(Box::new(op.clone()))),
     })
 }
@@ -87,6 +93,15 @@ fn on_registers(op: &Op) -> Option<Quick> {
             without_index(sum).map_or(Quick::Sum { to, sum }, |value| Quick::Copy { to, value })
         }
         Op::Select(select) => adjustment(select).unwrap_or(Quick::Select(select)),
+        Op::Unary {
+            to,
+            operator,
+            operand,
+        } => Quick::Unary {
+            to,
+            operator,
+            operand,
+        },
         Op::Insert(insert) => Quick::Insert(insert),
         Op::Condition(condition) => Quick::Condition(condition),
         Op::Binary {
@@ -230,16 +245,18 @@ fn flagged(
     place: &FlagPlace,
     table: &[u16],
 ) -> Option<Quick> {
+    let is_copy = operator == Binary::Or && operands[1] == Operand::constant(0);
+    let operator = if is_copy { Binary::Add } else { operator };
     let flagged = Flagged {
         combination: combination(to, operator, operands, u64::MAX >> place.spare_bits)?,
         flags_to: place.to,
         flags: in_place(place, table)?,
     };
     let (odd, even) = table.split_at(1 << fact::PARITY);
-    Some(if odd == even {
-        Quick::WithSign(flagged)
-    } else {
-        Quick::WithParity(flagged)
+    Some(match operator {
+        _ if odd != even => Quick::WithParity(flagged),
+        Binary::Add => Quick::SumWithSign(flagged),
+        _ => Quick::WithSign(flagged),
     })
 }
 

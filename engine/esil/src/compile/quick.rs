@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::op::{Condition, Insert, Op, Operand, Select, Sum, Test};
+use crate::operator::Unary;
 use crate::registers::Slot;
 
 /// The most bytes in one [`StoreRun`].
@@ -91,6 +92,11 @@ pub(super) enum Quick {
         sum: Sum,
     },
     Combine(Combination),
+    Unary {
+        to: Slot,
+        operator: Unary,
+        operand: Slot,
+    },
     Shift {
         to: Slot,
         slot: Slot,
@@ -136,6 +142,14 @@ pub(super) enum Quick {
     WithParity(Flagged),
     /// Its flags go by the first two alone.
     WithSign(Flagged),
-    /// Any other operation on registers alone.
+    /// The commonest of those.
+    SumWithSign(Flagged),
+    /// Any other operation that neither jumps nor reaches memory.
     Compute(Box<Op>),
+}
+
+impl Quick {
+    pub fn operation_count(&self) -> usize {
+        (!matches!(self, Quick::Nothing)).into()
+    }
 }

@@ -21,6 +21,11 @@ impl Quick {
             Quick::Copy { to, value } => r[*to] = value.get(r),
             Quick::Sum { to, sum } => r[*to] = sum.value(r),
             Quick::Combine(combination) => r[combination.to] = combination.value(r),
+            Quick::Unary {
+                to,
+                operator,
+                operand,
+            } => r[*to] = operator.apply(r[*operand]),
             Quick::Shift {
                 to,
                 slot,
@@ -64,18 +69,20 @@ impl Quick {
             Quick::Subtract8(difference) => difference.run(r, 8, u64::overflowing_sub),
             Quick::Subtract32(difference) => difference.run(r, 32, u64::overflowing_sub),
             Quick::Subtract64(difference) => difference.run(r, 64, u64::overflowing_sub),
-            Quick::WithParity(flagged) => flagged.run(r, parity_fact),
-            Quick::WithSign(flagged) => flagged.run(r, |_| 0),
-            Quick::Compute(op) => compute(op, r).ok_or(Stop::DIVISION)?,
+            Quick::WithParity(flagged) => {
+                flagged.finish(r, flagged.combination.value(r), parity_fact)
+            }
+            Quick::WithSign(flagged) => flagged.finish(r, flagged.combination.value(r), |_| 0),
+            Quick::SumWithSign(flagged) => flagged.finish(r, flagged.combination.sum(r), |_| 0),
+            Quick::Compute(op) => compute(op, r)?,
         }
         Ok(true)
     }
 }
 
-/// Only a division can stop it.
 #[inline(never)]
-fn compute(op: &Op, registers: &mut Registers) -> Option<()> {
-    op.execute::<[u8]>(registers, &mut []).ok().map(drop)
+fn compute(op: &Op, registers: &mut Registers) -> Result<(), Stop> {
+    op.execute::<[u8]>(registers, &mut []).map(drop)
 }
 
 /// `result` has no bits beyond `width`.
@@ -97,6 +104,12 @@ impl Flags {
 }
 
 impl Combination {
+    /// Its value, if it is an addition.
+    #[inline(always)]
+    fn sum(&self, registers: &Registers) -> u64 {
+        registers[self.left].wrapping_add(self.right.value(registers)) & self.mask
+    }
+
     #[inline(always)]
     fn value(&self, registers: &Registers) -> u64 {
         let (left, right) = (registers[self.left], self.right.value(registers));
@@ -107,8 +120,7 @@ impl Combination {
 
 impl Flagged {
     #[inline(always)]
-    fn run(&self, registers: &mut Registers, more_facts: impl Fn(u64) -> usize) {
-        let result = self.combination.value(registers);
+    fn finish(&self, registers: &mut Registers, result: u64, more_facts: impl Fn(u64) -> usize) {
         let facts = sign_facts(result, self.combination.mask) | more_facts(result);
         self.flags.set(&mut registers[self.flags_to], facts);
         registers[self.combination.to] = result;
@@ -160,18 +172,15 @@ impl StoreRun {
         registers: &Registers,
         memory: &mut M,
     ) -> Result<(), Stop> {
-        let (first, mask, mut buffer) =
-            (self.first.get(registers), self.first.mask, [0; LONGEST_RUN]);
-        for (place, value) in buffer
-            .as_chunks_mut::<SIZE>()
-            .0
-            .iter_mut()
-            .zip(&self.values)
+        let (first, mask) = (self.first.get(registers), self.first.mask);
+        let fill = |bytes: &mut [u8]| {
+            for (place, value) in bytes.as_chunks_mut::<SIZE>().0.iter_mut().zip(&self.values) {
+                place.copy_from_slice(&value.value(registers).to_le_bytes()[..SIZE]);
+            }
+        };
+        if mask - first < LONGEST_RUN as u64
+            || !memory.store_run(first, SIZE * self.values.len(), &fill)
         {
-            place.copy_from_slice(&value.value(registers).to_le_bytes()[..SIZE]);
-        }
-        let bytes = &buffer[..(SIZE * self.values.len()).min(LONGEST_RUN)];
-        if mask - first < LONGEST_RUN as u64 || !memory.store_run(first, bytes) {
             std::hint::cold_path();
             for (place, value) in self.values.iter().enumerate() {
                 let address = first.wrapping_add((SIZE * place) as u64) & mask;
