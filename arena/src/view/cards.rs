@@ -56,7 +56,7 @@ fn rejected(canvas: &Canvas, area: &mut Rect, entries: &[String]) {
     );
     if shown < entries.len() {
         lines.push(format!(
-            "{} more were rejected; the terminal lists them",
+            "{} more were rejected; `esilwars tournament` lists them all",
             entries.len() - shown
         ));
     }

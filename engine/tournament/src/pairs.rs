@@ -1,14 +1,13 @@
 //! Plays the duels of a tournament on all threads.
 
-use esilwars_battle::{DuelPlacements, Placer, Warrior};
+use esilwars_battle::{DuelPlacements, Engine, Placer, SetupError, Warrior};
 
 use crate::both_seatings::{split_arena, weigh_both_seatings};
-use crate::odds::{Details, PairNotes};
+use crate::odds::{Details, PairDetail, PairNotes, PartNotes};
 use crate::progress::{Key, PairSums, PairTally, Progress};
 use crate::tally::{split, weigh_rows};
 use crate::{
-    BothSeatings, Bout, Deaths, EntrantId, Error, Format, Seating, Tally, Tournament, Watcher,
-    Workers,
+    BothSeatings, Bout, EntrantId, Error, Format, Seating, Tally, Tournament, Watcher, Workers,
 };
 
 /// How many entrants meet one opponent after another, so that an engine still has their work cached.
@@ -33,18 +32,6 @@ pub(crate) fn tiled(pairs: &[Pair]) -> Vec<usize> {
         (a.min(b).0 / TILE, a.max(b), a.min(b))
     });
     order
-}
-
-fn with_detail<S>(
-    sums: PairSums,
-    notes: Option<&PairNotes>,
-    parts: Vec<(S, Option<[Deaths; 2]>)>,
-) -> PairTally {
-    let deaths = parts.into_iter().filter_map(|part| part.1);
-    PairTally {
-        sums,
-        detail: notes.map(|notes| notes.finish(deaths).into()),
-    }
 }
 
 impl PairPlayer<'_> {
@@ -147,76 +134,88 @@ impl PairPlayer<'_> {
         } else {
             let notes = self.details.as_ref().map(|details| details.begin(pair));
             match seating {
-                Seating::Names => self.exhaust([a, b], given.rows(), parts, notes.as_ref())?,
-                Seating::Fair => self.exhaust_both([a, b], parts, notes.as_ref())?,
+                Seating::Names => self.one_seating([a, b], given.rows(), parts, notes.as_ref())?,
+                Seating::Fair => self.both_seatings([a, b], parts, notes.as_ref())?,
             }
         };
         self.progress.keep(key, &tally, self.watcher);
         Ok((key, tally))
     }
 
-    fn exhaust_both(
+    fn both_seatings(
         &self,
         warriors: [&Warrior; 2],
         parts: usize,
         notes: Option<&PairNotes>,
     ) -> Result<PairTally, Error> {
         let parts = split_arena(self.workers.rules(), parts);
-        let played = self.workers.map(parts.len(), |part| {
-            let (addresses, mut sum, mut notes) = (
-                parts[part].clone(),
-                BothSeatings::default(),
-                notes.map(PairNotes::part),
-            );
-            self.workers.with_engine(|engine| {
-                weigh_both_seatings(engine, warriors, addresses, |round, weights| {
-                    sum.add(round, weights);
-                    if let Some(notes) = &mut notes {
-                        notes.add(
-                            round,
-                            (weights[0].unwrap_or(0) + weights[1].unwrap_or(0)) / 2,
-                        );
-                    }
-                })
+        let (sums, detail) = self.in_parts(&parts, notes, |engine, addresses, mut notes| {
+            let mut sum = BothSeatings::default();
+            weigh_both_seatings(engine, warriors, addresses.clone(), |round, weights| {
+                sum.add(round, weights);
+                if let Some(notes) = &mut notes {
+                    notes.add(
+                        round,
+                        (weights[0].unwrap_or(0) + weights[1].unwrap_or(0)) / 2,
+                    );
+                }
             })?;
-            Ok((sum, notes.map(|notes| notes.finish())))
+            Ok(sum)
         })?;
-        let sums = played
-            .iter()
-            .map(|part| part.0)
-            .fold(BothSeatings::default(), BothSeatings::merged);
-        Ok(with_detail(PairSums::Both(sums), notes, played))
+        let sums = PairSums::Both(
+            sums.into_iter()
+                .fold(BothSeatings::default(), BothSeatings::merged),
+        );
+        Ok(PairTally {
+            sums,
+            detail: detail.map(Into::into),
+        })
     }
 
-    fn exhaust(
+    fn one_seating(
         &self,
         warriors: [&Warrior; 2],
         rows: usize,
         parts: usize,
         notes: Option<&PairNotes>,
     ) -> Result<PairTally, Error> {
-        let parts = split(rows, parts);
-        let played = self.workers.map(parts.len(), |part| {
-            let (rows, mut tally, mut notes) = (
-                parts[part].clone(),
-                Tally::default(),
-                notes.map(PairNotes::part),
-            );
-            self.workers.with_engine(|engine| {
-                weigh_rows(engine, warriors, rows, |round, weight| {
-                    tally.add(round, weight);
+        let (sums, detail) =
+            self.in_parts(&split(rows, parts), notes, |engine, rows, mut notes| {
+                let mut sum = Tally::default();
+                weigh_rows(engine, warriors, rows.clone(), |round, weight| {
+                    sum.add(round, weight);
                     if let Some(notes) = &mut notes {
                         notes.add(round, weight);
                     }
-                })
+                })?;
+                Ok(sum)
             })?;
-            Ok((tally, notes.map(|notes| notes.finish())))
+        let sums = PairSums::OneSeating(sums.into_iter().fold(Tally::default(), Tally::merged));
+        Ok(PairTally {
+            sums,
+            detail: detail.map(Into::into),
+        })
+    }
+
+    /// Shares the parts of one pair among the threads. Gives each one's sum, and the pair's detail.
+    fn in_parts<P: Sync, S: Send>(
+        &self,
+        parts: &[P],
+        notes: Option<&PairNotes>,
+        play: impl Fn(&mut Engine, &P, Option<&mut PartNotes>) -> Result<S, SetupError> + Sync,
+    ) -> Result<(Vec<S>, Option<PairDetail>), Error> {
+        let played = self.workers.map(parts.len(), |part| {
+            let mut notes = notes.map(PairNotes::part);
+            let sum = self
+                .workers
+                .with_engine(|engine| play(engine, &parts[part], notes.as_mut()))?;
+            Ok((sum, notes.map(PartNotes::finish)))
         })?;
-        let sums = played
-            .iter()
-            .map(|part| part.0)
-            .fold(Tally::default(), Tally::merged);
-        Ok(with_detail(PairSums::OneSeating(sums), notes, played))
+        let (sums, deaths): (Vec<_>, Vec<_>) = played.into_iter().unzip();
+        Ok((
+            sums,
+            notes.map(|notes| notes.finish(deaths.into_iter().flatten())),
+        ))
     }
 
     fn sample(&self, warriors: [&Warrior; 2], seed: u64, samples: u64) -> Result<Tally, Error> {

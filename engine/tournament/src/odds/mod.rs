@@ -17,7 +17,7 @@ pub(crate) use counter::sketch;
 use counter::{Examples, OddsCounter};
 pub(crate) use deaths::{DeathCounter, split_comment};
 pub use deaths::{Deaths, Site};
-pub(crate) use detail::{Details, MAX_IN_MATRIX, PairDetail, PairNotes};
+pub(crate) use detail::{Details, MAX_IN_MATRIX, PairDetail, PairNotes, PartNotes};
 pub use map::PlacementMap;
 pub(crate) use moved_code::{MovedCode, MovedInRun};
 

@@ -276,7 +276,8 @@ fn span(job: &mut Job, d: General, start: &Expression, width: &Expression) -> Ch
     ))
 }
 
-pub(super) fn bit_extract(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
+/// The two registers, and the start and width of the field.
+fn field_operands(job: &mut Job, operands: &[Operand]) -> Checked<([General; 2], u32, u32)> {
     let [
         Register(d),
         Register(n),
@@ -287,21 +288,23 @@ pub(super) fn bit_extract(job: &mut Job, bits: u32, operands: &[Operand]) -> Che
         return job.misuse();
     };
     let (start, width) = span(job, d, &start.value, &width.value)?;
-    bit_field(job, bits, &[d, n], start, start + width - 1)
+    Ok(([d, n], start, width))
+}
+
+pub(super) fn bit_extract(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
+    let (registers, start, width) = field_operands(job, operands)?;
+    bit_field(job, bits, &registers, start, start + width - 1)
 }
 
 pub(super) fn bit_insert(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
-    let [
-        Register(d),
-        Register(n),
-        Immediate(ref start),
-        Immediate(ref width),
-    ] = *operands
-    else {
-        return job.misuse();
-    };
-    let (start, width) = span(job, d, &start.value, &width.value)?;
-    bit_field(job, bits, &[d, n], d.bits() - start, width - 1)
+    let (registers, start, width) = field_operands(job, operands)?;
+    bit_field(
+        job,
+        bits,
+        &registers,
+        registers[0].bits() - start,
+        width - 1,
+    )
 }
 
 pub(super) fn bit_clear(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u32> {
