@@ -1,6 +1,6 @@
 //! Reads operands, whatever the instruction.
 
-use esilwars_syntax::{Checked, Cursor, Expression, Fault, Reader, Token};
+use esilwars_syntax::{Checked, Cursor, Dialect, Expression, Fault, Reader, Token, rasm2_differs};
 
 pub(super) const SP: u32 = 13;
 pub(super) const LR: u32 = 14;
@@ -235,6 +235,9 @@ fn list(line: &mut Cursor, reader: &mut Reader) -> Checked<Operand> {
     let mut mask = 0;
     while mask == 0 || line.eat(",") {
         let at = line.at();
+        if line.sees(0, "sb") && reader.dialect() == Dialect::Unknown {
+            reader.caution(rasm2_differs(at, "it drops `sb` from a list of registers"));
+        }
         let first = take_register(line, reader)?;
         let last = if line.eat("-") {
             take_register(line, reader)?

@@ -173,6 +173,8 @@ fn surprises_are_pointed_out() {
             "{source}"
         );
     }
+    assert!(shown("push {r0, sb}")[1].contains("drops `sb`"));
+    assert_eq!(shown(".syntax unified\npush {r0, sb}"), ["", ""]);
     assert_eq!(shown("a: adr r0, a\nldr r1, a\nb a"), ["", ""]);
 }
 

@@ -12,7 +12,7 @@ mod vector;
 
 use esilwars_syntax::{
     Checked, Conventions, Cursor, Dialect, Encoder, Instruction, Kind, Padding, Reader, Target,
-    Token,
+    Token, rasm2_differs,
 };
 
 use job::Statement;
@@ -70,6 +70,14 @@ fn is_comment(statement: &[Token], rest: &str) -> bool {
     }
 }
 
+fn rasm2_slip(mnemonic: &str) -> Option<&'static str> {
+    match mnemonic {
+        "adr" => Some("it makes the address of `adr` one too high"),
+        "ldp" | "stp" => Some("it scrambles the registers of `ldp` and `stp`"),
+        _ => None,
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Arm64Encoder;
 
@@ -102,6 +110,9 @@ impl Encoder for Arm64Encoder {
             operands[1] = Operand::Literal(reader.literal(value, bytes));
         }
         let is_gnu = reader.dialect() == Dialect::Gnu;
+        if let Some(slip) = rasm2_slip(&name.lower()).filter(|_| !is_gnu) {
+            reader.caution(rasm2_differs(name.at, slip));
+        }
         Ok(Box::new(Statement {
             at: name.at,
             name: name.lower(),

@@ -79,3 +79,13 @@ fn errors_say_what_would_do() {
         );
     }
 }
+
+#[test]
+fn rasm2_s_slips_get_a_caution_unless_the_source_is_for_gnu_as() {
+    let cautions = |source: &str| ARM_64.assemble(true, "w.asm", source).unwrap().cautions;
+    for line in ["a: adr x0, a", "ldp x1, x2, [x0], 16", "stp x1, x2, [x0]"] {
+        assert!(cautions(line)[0].cause.contains("rasm2"), "{line}");
+        assert!(cautions(&format!(".text\n{line}")).is_empty(), "{line}");
+    }
+    assert!(cautions("str x1, [x0]").is_empty());
+}
