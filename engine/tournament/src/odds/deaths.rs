@@ -74,7 +74,7 @@ impl Site {
                 }
             },
             ELSEWHERE => "elsewhere in the arena, away from its own code".into(),
-            Site::Arena(address) => format!("{address}, away from where it was loaded"),
+            Site::Arena(address) => format!("{address}, in bytes that trace to none of its lines"),
             Site::Outside => "outside the arena".into(),
         }
     }
