@@ -17,6 +17,9 @@ use super::twins::TwinGroupId;
 use crate::memory::Memory;
 use crate::{Engine, Placement, Warrior, WarriorId};
 
+#[cfg(test)]
+thread_local!(pub(super) static CONTACTS: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });
+
 pub(super) struct PlacementPlayer<'w> {
     warriors: [&'w Warrior; 2],
     runs: [&'w [Run]; 2],
@@ -103,6 +106,8 @@ impl<'w> PlacementPlayer<'w> {
             [0, 1].map(|side| &self.runs[side][places[side]]),
             engine.rules.max_ticks,
         );
+        #[cfg(test)]
+        CONTACTS.set(CONTACTS.get() + 1);
         let (live, start) = first_disturbed(until);
         let (WarriorId(other), solos) = (opponent(live), runs.map(|run| &run.solo));
         let latest = &mut self.courses[live.0][places[live.0]];

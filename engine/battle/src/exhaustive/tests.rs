@@ -1,5 +1,6 @@
 //! That work is shared, by counting it. `tests/rules/exhaustive.rs` checks the results.
 
+use super::placement_player::CONTACTS;
 use crate::scheduler::INSTRUCTIONS_RUN;
 use crate::{Address, Arch, Engine, Rules, Warrior};
 
@@ -40,13 +41,14 @@ fn most_instructions_are_looked_up() {
 
 #[test]
 fn twins_share_their_rounds() {
-    let share = |start: &str| {
+    let contacts = |start: &str| {
         let sources =
             [MOVER, &MOVER.replace("0x400", "0x380")].map(|source| [start, source].concat());
-        share_run(sources.each_ref().map(|source| &**source))
+        share_run(sources.each_ref().map(|source| &**source));
+        CONTACTS.take()
     };
     // The first stack pointer differs with the address, so runs that keep it are never twins.
-    let (twins, others) = (share("mov esi, ebp\n"), share("mov esi, esp\n"));
+    let (twins, others) = (contacts("mov esi, ebp\n"), contacts("mov esi, esp\n"));
     assert!(3 * twins < others, "{twins}, {others}");
 }
 
