@@ -272,7 +272,8 @@ fn a_course_carries_over_to_the_next_address_only_where_it_is_alike() {
         format!("{woken} | cmp dword [0x204], 0 | jz $ | int3"),
         format!("{woken} | mov dword [0x205], -1 | mov dword [0x211], -1 | {idle} | int3"),
         format!("{woken} | mov byte [0x178240], 1 | {idle} | int3"),
-        format!("mov byte [0x205], 1 | {woken} | {idle} | int3"),
+        format!("mov byte [0x2a5], 1 | {woken} | {idle} | int3"),
+        format!("cmp dword [0x2a0], 0 | jnz $ | {woken} | {idle} | int3"),
     ];
     let [bombers, victims] =
         [&bombers[..], &victims].map(|all| Vec::from_iter(all.iter().map(|text| source(text))));
