@@ -45,8 +45,10 @@ pub fn for_file(name: &str) -> String {
         .next()
         .unwrap_or_default()
         .to_ascii_lowercase();
-    let is_device = ["con", "prn", "aux", "nul", "com", "lpt"]
-        .contains(&stem.trim_end_matches(|c: char| c.is_ascii_digit()));
+    let is_device = match stem.strip_suffix(|c: char| c.is_ascii_digit()) {
+        Some(port) => ["com", "lpt"].contains(&port),
+        None => ["con", "prn", "aux", "nul"].contains(&&*stem),
+    };
     // Searches for entrants pass over folders such as `__MACOSX`.
     if is_device || safe.starts_with('_') {
         format!("-{safe}")
@@ -78,5 +80,9 @@ mod tests {
     fn a_file_s_name_cannot_leave_its_folder() {
         let names = ["../x", "..", "a.b", "C:\\x", "NUL", "현수"].map(for_file);
         assert_eq!(names, ["-_._x", "-__", "a.b", "C__x", "-NUL", "현수"]);
+        assert_eq!(
+            ["com", "COM1", "aux2"].map(for_file),
+            ["com", "-COM1", "aux2"]
+        );
     }
 }
