@@ -57,12 +57,12 @@ impl Drop for Folder {
     }
 }
 
-/// It is seeded, unless the arguments place the warriors.
+/// It has the seed that a folder has by default, unless the arguments place the warriors.
 fn session(arguments: &[&str]) -> Session {
     let is_placed = arguments
         .iter()
         .any(|word| word.starts_with("--seed") || word.starts_with("--at"));
-    let seed: &[&str] = if is_placed { &[] } else { &["--seed=1"] };
+    let seed: &[&str] = if is_placed { &[] } else { &["--seed=0"] };
     Session::new(&Options::parse_from(
         [&["esilwars-arena"], arguments, seed].concat(),
     ))

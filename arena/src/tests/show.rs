@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use esilwars_battle::Tick;
-use esilwars_tournament::{Assembler, Plan, Tournament, Workers};
+use esilwars_tournament::{Assembler, Bout, Plan, Tournament, Workers};
 
 use super::session::{notice, wait_until};
 use super::{Folder, SITTER, session, tick};
@@ -74,14 +74,25 @@ fn a_cut_show_keeps_to_its_minutes_with_close_matches_and_the_whole_result() {
     let folder = Folder::new("minutes").with_built_in(8);
     let path = folder.0.to_str().unwrap();
     let (mut cut, mut time) = (session(&[path, "--minutes=4"]), Duration::ZERO);
-    while cut.scene() != Scene::Podium {
+    let lead = |bout: &Bout| (bout.seats[0].rounds_won - bout.seats[1].rounds_won).abs() as u32;
+    let (mut shown, mut scene) = (Vec::new(), cut.scene());
+    while scene != Scene::Podium {
         cut.pass(FRAME);
         time += FRAME;
-        if cut.scene() == Scene::Standings {
-            let seats = &cut.show().unwrap().result().unwrap().seats;
-            assert!((seats[0].rounds_won - seats[1].rounds_won).abs() <= 1.0);
+        if std::mem::replace(&mut scene, cut.scene()) != scene && scene == Scene::Standings {
+            shown.push(lead(cut.show().unwrap().result().unwrap()));
         }
     }
+    let tournament = Tournament::new(Plan::read(&folder.0).unwrap(), Assembler::default()).unwrap();
+    let outcome = tournament
+        .play(&Workers::new(tournament.rules(), None).unwrap(), &())
+        .unwrap();
+    let is_decided = |bout: &&Bout| bout.seats.iter().any(|seat| seat.rounds_won > 0.0);
+    let mut leads = Vec::from_iter(outcome.matches().iter().filter(is_decided).map(lead));
+    leads.sort_unstable();
+    shown.sort_unstable();
+    assert!(shown.len() > 2 && leads[0] < leads[leads.len() - 1]);
+    assert_eq!(shown, leads[..shown.len()]);
     assert!((170..245).contains(&time.as_secs()), "{time:?}");
     let points = |session: &Session| {
         Vec::from_iter(
