@@ -2,7 +2,7 @@
 
 use esilwars_text::printable;
 
-use crate::code::CodeCaches;
+use crate::code::{CodeCaches, Native};
 use crate::{
     Address, Arch, Match, MatchResult, Observer, Placement, Round, RoundResult, Rules, RulesError,
     Tick, Warrior, scheduler,
@@ -75,6 +75,13 @@ impl Engine {
             scratch: Round::empty(&rules),
             rules,
         })
+    }
+
+    /// The same engine, with only the interpreter that hosts without native code use.
+    #[doc(hidden)]
+    pub fn without_native_code(mut self) -> Self {
+        self.cache.native = Native::Off;
+        self
     }
 
     pub fn rules(&self) -> &Rules {

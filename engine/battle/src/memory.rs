@@ -70,6 +70,12 @@ impl Memory {
         &mut self.bytes[..size]
     }
 
+    /// The arena, and the unmapped bytes after it, which must stay as they are.
+    #[inline(always)]
+    pub fn padded_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes
+    }
+
     #[inline(always)]
     pub fn in_arena(&self, address: u64) -> bool {
         address < self.size() as u64

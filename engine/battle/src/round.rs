@@ -30,6 +30,11 @@ impl WarriorState {
             registers: Registers::default(),
         }
     }
+
+    #[inline]
+    pub fn ip(&self) -> Address {
+        Address(self.registers.get(self.counter))
+    }
 }
 
 /// A round at some tick. An [`Engine`](crate::Engine) starts and advances it; a clone is a snapshot.
@@ -175,8 +180,7 @@ impl Round {
 
     /// A warrior's instruction pointer. A dead one's stays at the fatal instruction.
     pub fn ip(&self, warrior: WarriorId) -> Address {
-        let state = &self.states[warrior.0];
-        Address(state.registers.get(state.counter))
+        self.states[warrior.0].ip()
     }
 
     /// A warrior's stack pointer.

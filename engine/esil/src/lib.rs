@@ -58,6 +58,8 @@ mod word;
 
 pub use analysis::{Access, Analysis, Kind, Target};
 pub use architecture::{Architecture, Immediate, Lifted, Lookahead, MAX_INSTRUCTION_LENGTH};
+#[doc(hidden)]
+pub use compile::operations;
 pub use compile::{Program, StraightProgram};
 pub use error::{Error, Problem, Stop};
 pub use expression::Expression;

@@ -21,7 +21,7 @@ pub(crate) fn sign_extend(value: u64, bits: u64) -> u64 {
 
 /// An operator on `left`, the top of the stack, and `right`, the value under it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Binary {
+pub enum Binary {
     Add,
     Subtract,
     Multiply,
@@ -152,7 +152,7 @@ fn rotate_left(value: u64, count: u64, bits: u8) -> u64 {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Unary {
+pub enum Unary {
     Not,
     /// 1 if the low byte has an even number of set bits.
     Parity,

@@ -8,7 +8,7 @@ use crate::{Profile, Register};
 ///
 /// A profile's registers count up from 0; compiled code keeps its temporaries above them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Slot(pub u8);
+pub struct Slot(pub u8);
 
 impl Slot {
     /// Never written, so that a constant is this slot plus an offset.
@@ -31,6 +31,7 @@ impl Slot {
 
 /// The values of a profile's registers, all zero at first.
 #[derive(Clone, Debug)]
+#[repr(transparent)]
 pub struct Registers([u64; 256]);
 
 impl Default for Registers {

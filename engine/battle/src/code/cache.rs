@@ -5,6 +5,7 @@ use std::cell::Cell;
 use rustc_hash::FxHashMap;
 
 use super::compiled::{Code, Key, Semantics, look_ahead};
+use super::native::NativeForm;
 use super::{Window, template};
 use crate::memory::Memory;
 
@@ -88,6 +89,7 @@ impl CodeCache {
 
     pub(super) fn clear(&mut self) {
         self.codes.truncate(1);
+        self.codes[0].native_form().set(NativeForm::Missed(0));
         self.codes.shrink_to_fit();
         (self.by_key, self.families, self.size) = Default::default();
     }

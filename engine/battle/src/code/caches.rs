@@ -5,17 +5,18 @@ use std::cell::OnceCell;
 use esilwars_esil::Registers;
 
 use super::compiled::Semantics;
-use super::{Code, CodeCache};
+use super::{Code, CodeCache, Native};
 use crate::budget::CodeShare;
 use crate::memory::Memory;
-use crate::{Arch, Costs, Cpu, Mode, Rules};
+use crate::{Address, Arch, Costs, Cpu, Mode, Rules};
 
 /// A cache for each mode of each architecture, made when a warrior first needs it.
 pub(crate) struct CodeCaches {
     pub cpu: Cpu,
+    pub native: Native,
     costs: Costs,
     by_arch: Vec<Box<[OnceCell<Box<CodeCache>>]>>,
-    /// About how many bytes they take up. Past the share, all start afresh.
+    /// About how many bytes they take up, less native code. Past the share, all start afresh.
     size: usize,
     share: CodeShare,
     /// How many rounds have begun.
@@ -27,6 +28,7 @@ impl CodeCaches {
         let modes = |arch: &Arch| (0..arch.set().modes()).map(|_| OnceCell::new()).collect();
         CodeCaches {
             cpu: rules.cpu,
+            native: Native::NotYet,
             costs: rules.costs.clone(),
             by_arch: Arch::ALL.iter().map(modes).collect(),
             share: CodeShare::new(),
@@ -63,8 +65,8 @@ impl CodeCaches {
     /// The same, for a warrior that has been running code of `cache`.
     #[inline(always)]
     pub fn in_mode_of(&self, cache: &CodeCache, registers: &Registers) -> &CodeCache {
-        let Semantics { arch, set, .. } = cache.semantics;
-        self.in_mode(arch, set.mode(registers))
+        let arch = cache.semantics.arch;
+        self.in_mode(arch, arch.set().mode(registers))
     }
 
     #[inline(always)]
@@ -72,7 +74,6 @@ impl CodeCaches {
         self.by_arch[arch as usize][usize::from(mode.0)].get_or_init(|| {
             CodeCache::new(Semantics {
                 arch,
-                set: arch.set(),
                 decoder: arch.decoder(self.cpu, mode),
                 costs: self.costs.clone(),
             })
@@ -90,8 +91,9 @@ impl CodeCaches {
     ) -> &Code {
         let mode = self.mode(arch, registers);
         if self.in_mode(arch, mode).guess(memory, address).is_none() {
-            if self.size > self.share.bytes() {
+            if self.size + self.native.size() > self.share.bytes() {
                 self.made().for_each(|cache| cache.clear());
+                self.native.clear();
                 self.size = 0;
             }
             if let Some(cache) = self.by_arch[arch as usize][usize::from(mode.0)].get_mut() {
@@ -101,6 +103,26 @@ impl CodeCaches {
             }
         }
         self.in_mode(arch, mode).last_at(address)
+    }
+
+    /// Counts that native code has missed that instruction. Tells whether it has a fragment for it now.
+    pub fn missed(
+        &mut self,
+        arch: Arch,
+        registers: &Registers,
+        memory: &Memory,
+        Address(address): Address,
+    ) -> bool {
+        let Some(head) = memory.arena_word(address) else {
+            return false;
+        };
+        self.find(arch, registers, memory, address);
+        let mode = self.mode(arch, registers);
+        let cache = self.by_arch[arch as usize][usize::from(mode.0)].get();
+        cache.is_some_and(|cache| {
+            let (code, arena_size) = (cache.last_at(address), memory.arena().len());
+            self.native.missed(code, (arch, mode), head, arena_size)
+        })
     }
 }
 

@@ -4,12 +4,13 @@ use std::cell::Cell;
 
 use esilwars_esil::{
     Expression, Immediate, Lifted, Lookahead, Memory as EsilMemory, Program, Registers, Stop,
-    StraightProgram,
+    StraightProgram, operations,
 };
-use esilwars_isa::{Decoder, InstructionSet};
+use esilwars_isa::Decoder;
 
 use super::Window;
 use super::cache::CodeId;
+use super::native::NativeForm;
 use crate::memory::Memory;
 use crate::{Address, Arch, Costs};
 
@@ -48,7 +49,7 @@ pub(crate) struct Code {
     pub changes_mode: bool,
     /// What last ran after it. It stays unset if it may change the mode.
     pub(super) next: Cell<CodeId>,
-    /// It only stops if there is a `general` program, so that the hot path need not ask.
+    /// If there is a `general` program, this one only stops, so that the hot path need not ask.
     pub straight: StraightProgram,
     seldom: Box<Seldom>,
 }
@@ -60,12 +61,12 @@ struct Seldom {
     general: Option<Program>,
     /// With one, the general program serves any value of it, which it takes from `$$`.
     immediate: Option<Immediate>,
+    native: Cell<NativeForm>,
 }
 
 /// What gives bytes their meaning and cost, in one mode of one architecture.
 pub(super) struct Semantics {
     pub arch: Arch,
-    pub set: &'static dyn InstructionSet,
     pub decoder: &'static dyn Decoder,
     pub costs: Costs,
 }
@@ -91,12 +92,6 @@ impl Semantics {
         });
         program.expect("`TODO` compiles in any profile")
     }
-
-    fn only_stop(&self) -> StraightProgram {
-        self.compile("TODO")
-            .into_straight()
-            .expect("`TODO` has no jump")
-    }
 }
 
 impl Code {
@@ -110,15 +105,15 @@ impl Code {
         let program = semantics.compile(&lifted.esil);
         // Tables that have just doubled are half empty.
         let size = 2 * (size_of::<Code>() + size_of::<(Key, CodeId)>())
-            + 96
-            + 72 * program.operation_count();
+            + size_of::<Seldom>()
+            + program.heap_bytes();
         let straight = match immediate {
             Some(_) => Err(program),
             None => program.into_straight(),
         };
         let (straight, general) = match straight {
             Ok(straight) => (straight, None),
-            Err(general) => (semantics.only_stop(), Some(general)),
+            Err(general) => (operations::only_stop(), Some(general)),
         };
         let is_next_word = |ahead: Lookahead| (ahead.offset, ahead.mask) == (key.length.into(), 0);
         let checked = match (lifted.lookahead, key.ahead) {
@@ -145,6 +140,8 @@ impl Code {
                 lookahead: lifted.lookahead,
                 general,
                 immediate,
+                // A template's bytes do not say all that it does.
+                native: Cell::new(immediate.map_or(NativeForm::Missed(0), |_| NativeForm::Never)),
             }),
         };
         (code, size)
@@ -167,6 +164,23 @@ impl Code {
 
     pub(super) fn lookahead(&self) -> Option<Lookahead> {
         self.seldom.lookahead
+    }
+
+    pub(super) fn native_form(&self) -> &Cell<NativeForm> {
+        &self.seldom.native
+    }
+
+    pub(super) fn for_native(&self) -> esilwars_native::Instruction {
+        let Seldom { key, lookahead, .. } = *self.seldom;
+        let general = self.seldom.general.clone();
+        esilwars_native::Instruction {
+            bytes: key.bytes.to_le_bytes()[..key.length.into()].into(),
+            ahead: lookahead.map(|lookahead| (lookahead, key.ahead)),
+            length: self.length,
+            cost: self.cost,
+            changes_mode: self.changes_mode,
+            program: general.unwrap_or_else(|| operations::to_program(&self.straight)),
+        }
     }
 
     pub fn is_general(&self) -> bool {

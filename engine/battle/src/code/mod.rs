@@ -5,10 +5,12 @@
 mod cache;
 mod caches;
 mod compiled;
+mod native;
 mod template;
 
 pub(crate) use cache::CodeCache;
 pub(crate) use caches::CodeCaches;
 pub(crate) use compiled::{Code, look_ahead};
+pub(crate) use native::{Fragments, Native};
 
 type Window = [u8; esilwars_esil::MAX_INSTRUCTION_LENGTH];

@@ -46,7 +46,6 @@ mod tests {
             let (decoder, profile) = (arch.decoder(cpu, arch.start_mode()), arch.profile());
             let semantics = Semantics {
                 arch,
-                set: arch.set(),
                 decoder,
                 costs: Costs::default(),
             };

@@ -4,7 +4,7 @@ use esilwars_esil::Memory as EsilMemory;
 
 use crate::code::Code;
 use crate::memory::Memory;
-use crate::{Address, Observer, Step};
+use crate::{Address, Observer, Step, Tick, WarriorId};
 
 /// Hears more than an [`Observer`] does. Each access lies all in the arena or all in the stack.
 pub(crate) trait AccessListener {
@@ -42,6 +42,32 @@ pub(super) struct ReportingMemory<'a, W> {
     pub listener: &'a mut W,
     pub step: Step,
     pub has_written: bool,
+}
+
+impl<'a> ReportingMemory<'a, ()> {
+    #[inline(always)]
+    pub fn unwatched(memory: &'a mut Memory, listener: &'a mut ()) -> Self {
+        let step = Step {
+            tick: Tick(0),
+            warrior: WarriorId(0),
+            address: Address(0),
+            length: 0,
+            cost: 0,
+        };
+        ReportingMemory {
+            memory,
+            listener,
+            step,
+            has_written: false,
+        }
+    }
+}
+
+impl esilwars_native::Arena for ReportingMemory<'_, ()> {
+    #[inline(always)]
+    fn padded(&mut self) -> &mut [u8] {
+        self.memory.padded_mut()
+    }
 }
 
 impl<W: AccessListener> ReportingMemory<'_, W> {

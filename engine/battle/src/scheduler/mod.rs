@@ -2,6 +2,7 @@
 
 mod access;
 mod alone;
+mod native;
 mod turns;
 
 use esilwars_esil::Stop;
@@ -12,6 +13,7 @@ use crate::round::WarriorState;
 use crate::{Address, Cause, Death, Flow, Observer, Round, Step, Tick, WarriorId};
 pub(crate) use access::AccessListener;
 pub(crate) use alone::{Surroundings, Wait, play_alone};
+pub(crate) use native::play;
 #[cfg(test)]
 pub(crate) use turns::INSTRUCTIONS_RUN;
 use turns::{Break, TurnRunner};
@@ -29,11 +31,6 @@ pub(crate) fn begin(cache: &mut CodeCaches, round: &mut Round) {
         let cost = state.fetch(cache, &round.memory).cost;
         state.due = Tick(position as u64 + 1 + count as u64 * u64::from(cost));
     }
-}
-
-/// Plays to the end, unwatched. It is not generic, so that it is compiled once, with this crate.
-pub(crate) fn play(cache: &mut CodeCaches, round: &mut Round) {
-    advance(cache, round, Tick::NEVER, &mut ());
 }
 
 /// Plays up to and including tick `until`, unless the round ends or the observer pauses it first.
@@ -54,7 +51,7 @@ pub(crate) fn advance<O: Observer>(
             Step {
                 tick,
                 warrior,
-                address: Address(state.registers.get(state.counter)),
+                address: state.ip(),
                 length: code.length,
                 cost: code.cost,
             }

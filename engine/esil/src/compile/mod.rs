@@ -21,6 +21,48 @@ use crate::{Error, Expression, Memory, Profile, Registers, Stop};
 use op::Op;
 use quick::Quick;
 
+/// What a program is made of, for `esilwars-native`. It may change in any release.
+pub mod operations {
+    pub use super::op::*;
+    pub use super::quick::*;
+    use super::{Program, StraightProgram};
+    use crate::Register;
+    pub use crate::operator::{Binary, Unary};
+    pub use crate::registers::Slot;
+
+    pub fn slot_of(register: Register) -> Slot {
+        register.slot
+    }
+
+    /// Each operation, with the program that is left from it on.
+    pub fn of(program: &StraightProgram) -> impl Iterator<Item = (&Quick, &StraightProgram)> {
+        std::iter::successors(Some(program), |link| link.rest.as_deref())
+            .map(|link| (&link.first, link))
+    }
+
+    pub fn as_straight(program: &Program) -> Option<&StraightProgram> {
+        match &program.0 {
+            super::Form::Straight(straight) => Some(straight),
+            super::Form::General(_) => None,
+        }
+    }
+
+    /// What `TODO` compiles to.
+    pub fn only_stop() -> StraightProgram {
+        let (halt, none) = (Halt::Todo, Operand::constant(0));
+        let stop = Op::Halt {
+            halt,
+            first: none,
+            second: none,
+        };
+        StraightProgram::new(vec![Quick::Compute(Box::new(stop))])
+    }
+
+    pub fn to_program(straight: &StraightProgram) -> Program {
+        Program(super::Form::Straight(straight.clone()))
+    }
+}
+
 /// A compiled expression.
 ///
 /// It does what a fresh [`Interpreter`](crate::Interpreter) without hooks would, except that
@@ -59,12 +101,18 @@ impl Program {
     /// How many register operations it has.
     pub fn operation_count(&self) -> usize {
         match &self.0 {
-            Form::Straight(straight) => {
-                let chain = std::iter::successors(Some(straight), |link| link.rest.as_deref());
-                chain.map(|link| link.first.operation_count()).sum()
-            }
+            Form::Straight(straight) => operations::of(straight)
+                .map(|(operation, _)| operation.operation_count())
+                .sum(),
             Form::General(ops) => ops.len(),
         }
+    }
+
+    /// About how many bytes it takes up beyond its own.
+    #[doc(hidden)]
+    pub fn heap_bytes(&self) -> usize {
+        // An allocator adds to each link of a chain.
+        self.operation_count() * (size_of::<StraightProgram>().max(size_of::<Op>()) + 16)
     }
 
     /// Gives it back if it is not straight.

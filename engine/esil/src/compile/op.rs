@@ -6,7 +6,7 @@ use crate::registers::Slot;
 /// `slot + offset`; a constant is an offset from [`Slot::ZERO`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(Rust, packed)]
-pub(super) struct Operand {
+pub struct Operand {
     pub slot: Slot,
     pub offset: u64,
 }
@@ -23,7 +23,7 @@ impl Operand {
 /// `(base + (index << scale) + offset) & mask`
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(Rust, packed)]
-pub(super) struct Sum {
+pub struct Sum {
     pub base: Slot,
     pub index: Slot,
     pub scale: u8,
@@ -46,7 +46,7 @@ impl Sum {
 /// Whether any bit of `mask` is set in a slot is `expected`.
 #[derive(Clone, Copy, Debug)]
 #[repr(Rust, packed)]
-pub(super) struct Test {
+pub struct Test {
     pub slot: Slot,
     pub expected: bool,
     pub mask: u64,
@@ -55,7 +55,7 @@ pub(super) struct Test {
 /// Any condition on three fields of a slot: which of them are not zero picks a bit of `table`.
 #[derive(Clone, Copy, Debug)]
 #[repr(Rust, packed)]
-pub(super) struct Condition {
+pub struct Condition {
     pub to: Slot,
     pub operand: Slot,
     pub table: u8,
@@ -64,7 +64,7 @@ pub(super) struct Condition {
 
 #[derive(Clone, Copy, Debug)]
 #[repr(Rust, packed)]
-pub(super) struct Insert {
+pub struct Insert {
     pub to: Slot,
     pub base: Slot,
     pub field: Operand,
@@ -74,7 +74,7 @@ pub(super) struct Insert {
 
 #[derive(Clone, Copy, Debug)]
 #[repr(Rust, packed)]
-pub(super) struct Select {
+pub struct Select {
     pub to: Slot,
     pub test: Test,
     pub then: Operand,
@@ -85,7 +85,7 @@ pub(super) struct Select {
 /// Sets several one-bit registers of a slot at once, from facts about a result.
 #[derive(Clone, Debug)]
 #[repr(Rust, packed)]
-pub(super) struct FlagPlace {
+pub struct FlagPlace {
     pub to: Slot,
     pub base: Slot,
     /// Where bit 0 of a table entry goes.
@@ -97,7 +97,7 @@ pub(super) struct FlagPlace {
 }
 
 /// The facts that index a flag table, by bit.
-pub(super) mod fact {
+pub mod fact {
     pub const ZERO: usize = 0;
     pub const SIGN: usize = 1;
     pub const PARITY: usize = 2;
@@ -107,7 +107,7 @@ pub(super) mod fact {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Halt {
+pub enum Halt {
     Trap,
     Interrupt,
     Syscall,
@@ -116,7 +116,7 @@ pub(super) enum Halt {
 
 #[derive(Clone, Debug)]
 #[repr(u8)]
-pub(super) enum Op {
+pub enum Op {
     Sum {
         to: Slot,
         sum: Sum,

@@ -7,26 +7,26 @@ use crate::operator::Unary;
 use crate::registers::Slot;
 
 /// The most bytes in one [`StoreRun`].
-pub(super) const LONGEST_RUN: usize = 64;
+pub const LONGEST_RUN: usize = 64;
 
 /// `operand & mask`
 #[derive(Clone, Copy, Debug)]
 #[repr(Rust, packed)]
-pub(super) struct Masked {
+pub struct Masked {
     pub operand: Operand,
     pub mask: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
 #[repr(Rust, packed)]
-pub(super) struct Load {
+pub struct Load {
     pub to: Slot,
     pub address: Masked,
 }
 
 #[derive(Clone, Copy, Debug)]
 #[repr(Rust, packed)]
-pub(super) struct Store {
+pub struct Store {
     pub to: Slot,
     pub address: Masked,
     pub value: Operand,
@@ -34,21 +34,21 @@ pub(super) struct Store {
 
 /// Stores of one size, each just above the one before.
 #[derive(Clone, Debug)]
-pub(super) struct StoreRun {
+pub struct StoreRun {
     pub first: Masked,
     pub values: Box<[Operand]>,
 }
 
 /// Bits of a slot that a table sets, from facts about a result.
 #[derive(Clone, Debug)]
-pub(super) struct Flags {
+pub struct Flags {
     pub kept: u64,
     pub table: Arc<[u32; 64]>,
 }
 
 /// An addition or subtraction whose flags come from its own operands.
 #[derive(Clone, Debug)]
-pub(super) struct Arithmetic {
+pub struct Arithmetic {
     pub to: Slot,
     pub left: Slot,
     pub right: Operand,
@@ -62,7 +62,7 @@ pub(super) struct Arithmetic {
 /// So it is an `and`, an `or`, an `xor` or an addition.
 #[derive(Clone, Copy, Debug)]
 #[repr(Rust, packed)]
-pub(super) struct Combination {
+pub struct Combination {
     pub to: Slot,
     pub left: Slot,
     pub right: Operand,
@@ -73,7 +73,7 @@ pub(super) struct Combination {
 
 /// A [`Combination`] whose flags need no carries. Its mask is its width.
 #[derive(Clone, Debug)]
-pub(super) struct Flagged {
+pub struct Flagged {
     pub combination: Combination,
     pub flags_to: Slot,
     pub flags: Flags,
@@ -81,7 +81,7 @@ pub(super) struct Flagged {
 
 #[derive(Clone, Debug)]
 #[repr(u8)]
-pub(super) enum Quick {
+pub enum Quick {
     Nothing,
     Copy {
         to: Slot,

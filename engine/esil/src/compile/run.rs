@@ -11,11 +11,7 @@ use crate::{Memory, Registers, Stop};
 impl Quick {
     /// Tells whether the program goes on.
     #[inline(always)]
-    pub(super) fn run<M: Memory + ?Sized>(
-        &self,
-        r: &mut Registers,
-        memory: &mut M,
-    ) -> Result<bool, Stop> {
+    pub fn run<M: Memory + ?Sized>(&self, r: &mut Registers, memory: &mut M) -> Result<bool, Stop> {
         match self {
             Quick::Nothing => {}
             Quick::Copy { to, value } => r[*to] = value.get(r),

@@ -1,0 +1,102 @@
+//! Native code for the instructions that duels run often.
+
+use esilwars_native::{CpuId, FragmentId, NativeCode};
+
+use super::Code;
+use crate::{Arch, Mode};
+
+/// An instruction is given a fragment once it has been missed so often. Debug builds hardly wait,
+/// so that tests run fragments for nearly all that they play.
+const MISSES: u8 = if cfg!(debug_assertions) { 1 } else { 24 };
+
+/// How far an instruction is on its way to native code.
+#[derive(Clone, Copy)]
+pub(super) enum NativeForm {
+    Missed(u8),
+    Fragment(FragmentId),
+    Never,
+}
+
+pub(crate) enum Native {
+    /// No instruction has been missed often enough.
+    NotYet,
+    On(Box<Fragments>),
+    /// The host cannot run it, or it is not wanted.
+    Off,
+}
+
+pub(crate) struct Fragments {
+    pub code: NativeCode,
+    cpus: Vec<CpuId>,
+}
+
+impl Fragments {
+    fn new(arena_size: usize) -> Option<Self> {
+        let mut code = NativeCode::new(arena_size)?;
+        let add_cpu = |arch: &Arch| {
+            let (set, counter) = (arch.set(), arch.profile().program_counter());
+            let mode_of = |registers: &_| set.mode(registers).0.into();
+            code.add_cpu(counter, set.modes().into(), mode_of)
+        };
+        let cpus = Arch::ALL.iter().map(add_cpu).collect();
+        Some(Fragments { code, cpus })
+    }
+
+    #[inline]
+    pub fn cpu(&self, arch: Arch) -> CpuId {
+        self.cpus[arch as usize]
+    }
+}
+
+impl Native {
+    /// Counts that `code` had no fragment where the eight bytes `head` stand. Tells whether it has one there now.
+    pub(super) fn missed(
+        &mut self,
+        code: &Code,
+        (arch, mode): (Arch, Mode),
+        head: u64,
+        arena_size: usize,
+    ) -> bool {
+        let form = code.native_form();
+        match form.get() {
+            NativeForm::Missed(MISSES) => {
+                let added = self.add(code, arch, arena_size);
+                form.set(added.map_or(NativeForm::Never, NativeForm::Fragment));
+            }
+            NativeForm::Missed(count) => form.set(NativeForm::Missed(count + 1)),
+            _ => {}
+        }
+        let (Native::On(fragments), NativeForm::Fragment(id)) = (self, form.get()) else {
+            return false;
+        };
+        fragments.code.install(id, mode.0.into(), head);
+        true
+    }
+
+    #[cold]
+    fn add(&mut self, code: &Code, arch: Arch, arena_size: usize) -> Option<FragmentId> {
+        let fragments = match std::mem::replace(self, Native::Off) {
+            Native::NotYet => Fragments::new(arena_size)?,
+            Native::On(fragments) => *fragments,
+            Native::Off => return None,
+        };
+        let cpu = fragments.cpu(arch);
+        let (code, id) = fragments.code.add(cpu, code.for_native())?;
+        *self = Native::On(Box::new(Fragments { code, ..fragments }));
+        Some(id)
+    }
+
+    /// Drops all fragments. No [`Code`] may be kept that has one.
+    pub(super) fn clear(&mut self) {
+        if let Native::On(_) = self {
+            *self = Native::NotYet;
+        }
+    }
+
+    pub(super) fn size(&self) -> usize {
+        match self {
+            Native::On(fragments) => fragments.code.size(),
+            _ => 0,
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Loads and stores. Each makes sure of the arena's bounds first, and leaves all else to Rust.
+
+use dynasmrt::DynamicLabel;
+use esilwars_esil::operations::{LONGEST_RUN, Load, Masked, Operand, Slot, Store, StoreRun};
+
+use crate::fragment::FragmentWriter;
+use crate::values::{RAX, RCX};
+
+impl FragmentWriter<'_> {
+    /// Puts an address into `rax`, or jumps to `exit` unless `length` bytes from there are in the arena.
+    fn address(&mut self, address: Masked, length: usize, exit: DynamicLabel) {
+        self.masked(RAX, address);
+        let length = i32::try_from(length).unwrap_or(i32::MAX);
+        let starts = (self.arena_size - length).saturating_add(1).max(0);
+        x64!(self.code; cmp rax, starts; jae =>exit);
+    }
+
+    /// Only its first byte need be in the arena: the padding follows.
+    pub fn load_memory(&mut self, load: Load, size: u8, exit: DynamicLabel) {
+        self.address(load.address, 1, exit);
+        match size {
+            1 => x64!(self.code; movzx eax, BYTE [arena + rax]),
+            2 => x64!(self.code; movzx eax, WORD [arena + rax]),
+            4 => x64!(self.code; mov eax, [arena + rax]),
+            8 => x64!(self.code; mov rax, [arena + rax]),
+            _ => x64!(self.code; jmp =>exit),
+        }
+        self.store(load.to, RAX);
+    }
+
+    pub fn store_memory(&mut self, store: Store, size: u8, exit: DynamicLabel) {
+        self.store_values(store.address, size, &[store.value], exit);
+        self.keep_address(store.to);
+    }
+
+    pub fn store_block(&mut self, to: Slot, values: [Slot; 8], at: Masked, exit: DynamicLabel) {
+        self.store_values(at, 4, &values.map(|slot| Operand { slot, offset: 0 }), exit);
+        self.keep_address(to);
+    }
+
+    pub fn store_run(&mut self, run: &StoreRun, size: u8, exit: DynamicLabel) {
+        self.store_values(run.first, size, &run.values, exit);
+    }
+
+    /// It leaves the first address in `rax`.
+    fn store_values(&mut self, first: Masked, size: u8, values: &[Operand], exit: DynamicLabel) {
+        let may_wrap = values.len() > 1 && first.mask < self.arena_size as u64 + LONGEST_RUN as u64;
+        if may_wrap || !matches!(size, 1 | 2 | 4 | 8) {
+            return x64!(self.code; jmp =>exit);
+        }
+        self.address(first, usize::from(size) * values.len(), exit);
+        for (&value, at) in values.iter().zip((0..).step_by(size.into())) {
+            self.operand(RCX, value);
+            match size {
+                1 => x64!(self.code; mov [arena + rax + at], cl),
+                2 => x64!(self.code; mov [arena + rax + at], cx),
+                4 => x64!(self.code; mov [arena + rax + at], ecx),
+                _ => x64!(self.code; mov [arena + rax + at], rcx),
+            }
+        }
+    }
+
+    fn keep_address(&mut self, to: Slot) {
+        if to != Slot::DISCARD {
+            self.store(to, RAX);
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Runs the duels of esilwars as the host's own machine code. It serves `esilwars-battle`, and may
+//! change in any release.
+//!
+//! Each instruction becomes a *fragment* of x86-64 code, which serves wherever its bytes stand. A
+//! fragment checks those bytes, waits out its cost while the opponent runs, checks them again, does
+//! what its ESIL says, and jumps to the fragment that the next bytes hash to. All that is rare goes
+//! back to the caller. On other hosts [`NativeCode::new`] gives `None`.
+#![doc(hidden)]
+
+#[macro_use]
+mod frame;
+mod access;
+mod cpu;
+mod duel;
+mod executable;
+mod flags;
+mod fragment;
+mod operations;
+mod routines;
+mod values;
+
+use std::sync::Arc;
+
+use esilwars_esil::{Lookahead, MAX_INSTRUCTION_LENGTH, Program, Register, Registers};
+
+use cpu::Cpu;
+pub use duel::{Arena, Duellist, Exit, Reason};
+use executable::Executable;
+use flags::FlagTables;
+use fragment::FragmentWriter;
+use routines::Routines;
+
+/// How many bytes must follow the arena, so that any fetch or read may start inside it.
+pub const PADDING: usize = MAX_INSTRUCTION_LENGTH;
+
+#[derive(Clone, Copy, Debug)]
+pub struct CpuId(usize);
+
+#[derive(Clone, Copy, Debug)]
+pub struct FragmentId(u32);
+
+/// What a fragment is made from.
+pub struct Instruction {
+    /// What must stand at its address: at most [`PADDING`] bytes.
+    pub bytes: Vec<u8>,
+    /// A word elsewhere that it depends on: the one that must stand there, or `None` for any that does not match.
+    pub ahead: Option<(Lookahead, Option<u32>)>,
+    pub length: u8,
+    pub cost: u8,
+    pub changes_mode: bool,
+    pub program: Program,
+}
+
+struct Fragment {
+    /// The address of its code.
+    entry: usize,
+    cpu: CpuId,
+    /// Its code points into this, so it must not move.
+    instruction: Arc<Instruction>,
+}
+
+/// The fragments for one size of arena.
+pub struct NativeCode {
+    arena_size: i32,
+    executable: Executable,
+    routines: Routines,
+    flag_tables: FlagTables,
+    /// Code points at them, so they must not move.
+    cpus: Vec<Arc<Cpu>>,
+    fragments: Vec<Fragment>,
+    size: usize,
+}
+
+impl NativeCode {
+    /// `None` if the host is no x86-64 Unix, or lets no program make code.
+    pub fn new(arena_size: usize) -> Option<Self> {
+        let arena_size = i32::try_from(arena_size).ok().filter(|_| is_supported())?;
+        let mut executable = Executable::default();
+        Some(NativeCode {
+            arena_size,
+            routines: Routines::new(&mut executable, arena_size)?,
+            executable,
+            flag_tables: FlagTables::default(),
+            cpus: Vec::new(),
+            fragments: Vec::new(),
+            size: 0,
+        })
+    }
+
+    /// `mode_of` gives a number below `modes`: that of the way in which the next bytes are read.
+    pub fn add_cpu(
+        &mut self,
+        counter: Register,
+        modes: usize,
+        mode_of: impl Fn(&Registers) -> usize + Send + Sync + 'static,
+    ) -> CpuId {
+        let cpu = Cpu::new(counter, modes, Box::new(mode_of), self.routines.no_fragment);
+        self.cpus.push(Arc::new(cpu));
+        CpuId(self.cpus.len() - 1)
+    }
+
+    /// Writes a fragment, which is not run until it is [installed](Self::install). If the host
+    /// refuses the memory, older fragments may be gone too, so nothing is given back.
+    pub fn add(mut self, cpu: CpuId, instruction: Instruction) -> Option<(Self, FragmentId)> {
+        let id = FragmentId(self.fragments.len().try_into().ok()?);
+        let instruction = Arc::new(instruction);
+        let code = FragmentWriter::new(id, &self.cpus[cpu.0], self.arena_size, self.routines)
+            .write(&instruction, &mut self.flag_tables);
+        let entry = self.executable.append(&code)? + fragment::FETCH_ENTRY;
+        self.size +=
+            code.len() + size_of::<(Fragment, Instruction)>() + instruction.program.heap_bytes();
+        self.fragments.push(Fragment {
+            entry,
+            cpu,
+            instruction,
+        });
+        Some((self, id))
+    }
+
+    /// Makes it the fragment to try where the eight bytes `head` stand, in its `mode`.
+    #[inline]
+    pub fn install(&self, id: FragmentId, mode: usize, head: u64) {
+        let fragment = &self.fragments[id.0 as usize];
+        self.cpus[fragment.cpu.0]
+            .table(mode)
+            .set(head, fragment.entry);
+    }
+
+    /// About how many bytes its fragments take up.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+}
+
+#[cfg(all(unix, target_arch = "x86_64", target_pointer_width = "64"))]
+fn is_supported() -> bool {
+    // Every processor that has this also has `lahf`.
+    is_x86_feature_detected!("sse4.2")
+}
+
+#[cfg(not(all(unix, target_arch = "x86_64", target_pointer_width = "64")))]
+fn is_supported() -> bool {
+    false
+}

@@ -1,0 +1,97 @@
+//! Moves values between a warrior's slots and the host's `rax` and `rcx`. Wide constants go through `rdx`.
+
+use esilwars_esil::operations::{Masked, Operand, Slot, Test};
+
+use crate::fragment::FragmentWriter;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Scratch(u8);
+
+pub(crate) const RAX: Scratch = Scratch(0);
+pub(crate) const RCX: Scratch = Scratch(1);
+
+/// Where a slot is among the registers.
+pub(crate) fn offset(slot: Slot) -> i32 {
+    8 * i32::from(slot.0)
+}
+
+/// The immediate that the host extends to `value`.
+fn immediate(value: u64) -> Option<i32> {
+    i32::try_from(value as i64).ok()
+}
+
+impl FragmentWriter<'_> {
+    pub fn load(&mut self, to: Scratch, slot: Slot) {
+        match slot {
+            Slot::ZERO => self.constant(to, 0),
+            _ if slot == self.counter => x64!(self.code; mov Rq(to.0), counter),
+            _ => x64!(self.code; mov Rq(to.0), [registers + offset(slot)]),
+        }
+    }
+
+    pub fn store(&mut self, slot: Slot, from: Scratch) {
+        match slot == self.counter {
+            true => x64!(self.code; mov counter, Rq(from.0)),
+            false => x64!(self.code; mov [registers + offset(slot)], Rq(from.0)),
+        }
+    }
+
+    fn constant(&mut self, to: Scratch, value: u64) {
+        match u32::try_from(value) {
+            Ok(narrow) => x64!(self.code; mov Rd(to.0), narrow as i32),
+            Err(_) => x64!(self.code; mov Rq(to.0), QWORD value as i64),
+        }
+    }
+
+    pub fn operand(&mut self, to: Scratch, operand: Operand) {
+        let mask = u64::MAX;
+        self.masked(to, Masked { operand, mask });
+    }
+
+    pub fn masked(&mut self, to: Scratch, Masked { operand, mask }: Masked) {
+        let Operand { slot, offset } = operand;
+        if slot == Slot::ZERO {
+            return self.constant(to, offset & mask);
+        }
+        self.load(to, slot);
+        self.add(to, offset);
+        self.and(to, mask);
+    }
+
+    pub fn add(&mut self, to: Scratch, value: u64) {
+        match immediate(value) {
+            Some(0) => {}
+            Some(value) => x64!(self.code; add Rq(to.0), value),
+            None => x64!(self.code; mov rdx, QWORD value as i64; add Rq(to.0), rdx),
+        }
+    }
+
+    pub fn and(&mut self, to: Scratch, mask: u64) {
+        match immediate(mask) {
+            Some(-1) => {}
+            Some(mask) => x64!(self.code; and Rq(to.0), mask),
+            None if mask == u32::MAX.into() => x64!(self.code; mov Rd(to.0), Rd(to.0)),
+            None => x64!(self.code; mov rdx, QWORD mask as i64; and Rq(to.0), rdx),
+        }
+    }
+
+    /// Clears the host's zero flag if the slot has any bit of `mask`. It changes only `rdx`.
+    pub fn test_bits(&mut self, slot: Slot, mask: u64) {
+        x64!(self.code; mov rdx, QWORD mask as i64);
+        match slot == self.counter {
+            true => x64!(self.code; test counter, rdx),
+            false => x64!(self.code; test [registers + offset(slot)], rdx),
+        }
+    }
+
+    /// Gives a label that is jumped to unless the test holds.
+    pub fn jump_unless(&mut self, test: Test) -> dynasmrt::DynamicLabel {
+        let label = self.code.new_dynamic_label();
+        self.test_bits(test.slot, test.mask);
+        match test.expected {
+            true => x64!(self.code; jz =>label),
+            false => x64!(self.code; jnz =>label),
+        }
+        label
+    }
+}
