@@ -28,6 +28,7 @@ pub(crate) struct FragmentWriter<'a> {
     pub arena_size: i32,
     /// The slot that the host's `counter` stands in for.
     pub counter: Slot,
+    pub flag_tables: &'a mut FlagTables,
     id: FragmentId,
     cpu: &'a Cpu,
     routines: Routines,
@@ -37,11 +38,18 @@ pub(crate) struct FragmentWriter<'a> {
 }
 
 impl<'a> FragmentWriter<'a> {
-    pub fn new(id: FragmentId, cpu: &'a Cpu, arena_size: i32, routines: Routines) -> Self {
+    pub fn new(
+        id: FragmentId,
+        cpu: &'a Cpu,
+        arena_size: i32,
+        routines: Routines,
+        flag_tables: &'a mut FlagTables,
+    ) -> Self {
         FragmentWriter {
             code: Assembler::new(0),
             arena_size,
             counter: cpu.counter_slot(),
+            flag_tables,
             id,
             cpu,
             routines,
@@ -50,8 +58,8 @@ impl<'a> FragmentWriter<'a> {
         }
     }
 
-    /// The code points into the instruction, the CPU and `flag_tables`.
-    pub fn write(mut self, instruction: &Instruction, flag_tables: &mut FlagTables) -> Vec<u8> {
+    /// The code points into the instruction, the CPU and the flag tables.
+    pub fn write(mut self, instruction: &Instruction) -> Vec<u8> {
         self.changes_mode = instruction.changes_mode;
         let [wrong_fetch, wrong_run] = [(); 2].map(|()| self.code.new_dynamic_label());
         x64!(self.code; jmp ->check; .align FETCH_ENTRY; ->fetch:);
@@ -76,7 +84,7 @@ impl<'a> FragmentWriter<'a> {
         match operations::as_straight(&instruction.program) {
             Some(straight) => {
                 let all = operations::of(straight).map(|(operation, _)| operation);
-                self.operations(&Vec::from_iter(all.enumerate()), flag_tables);
+                self.operations(&Vec::from_iter(all.enumerate()));
             }
             None => self.leave_to_rust(0),
         }

@@ -16,6 +16,7 @@ mod executable;
 mod flags;
 mod fragment;
 mod operations;
+mod operators;
 mod routines;
 mod values;
 
@@ -104,8 +105,14 @@ impl NativeCode {
     pub fn add(mut self, cpu: CpuId, instruction: Instruction) -> Option<(Self, FragmentId)> {
         let id = FragmentId(self.fragments.len().try_into().ok()?);
         let instruction = Arc::new(instruction);
-        let code = FragmentWriter::new(id, &self.cpus[cpu.0], self.arena_size, self.routines)
-            .write(&instruction, &mut self.flag_tables);
+        let code = FragmentWriter::new(
+            id,
+            &self.cpus[cpu.0],
+            self.arena_size,
+            self.routines,
+            &mut self.flag_tables,
+        )
+        .write(&instruction);
         let entry = self.executable.append(&code)? + fragment::FETCH_ENTRY;
         self.size +=
             code.len() + size_of::<(Fragment, Instruction)>() + instruction.program.heap_bytes();

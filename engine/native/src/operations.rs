@@ -2,10 +2,10 @@
 
 use esilwars_esil::Registers;
 use esilwars_esil::operations::{
-    Binary, Combination, Condition, Insert, Masked, Op, Operand, Quick, Select, Sum, Test,
+    Combination, Condition, Flagged, Insert, Masked, Op, Operand, Quick, Select, Sum, Test,
 };
 
-use crate::flags::{FlagTables, PARITY_FACTS, SIGN_FACTS, has_host_form, has_host_width};
+use crate::flags::{PARITY_FACTS, SIGN_FACTS, is_host_width};
 use crate::fragment::FragmentWriter;
 use crate::values::{RAX, RCX};
 
@@ -48,26 +48,27 @@ fn as_select(operation: &Quick) -> Option<Select> {
 
 impl FragmentWriter<'_> {
     /// Writes the rest of a program, each operation with its place in it, and goes on.
-    pub fn operations(&mut self, mut rest: &[(usize, &Quick)], tables: &mut FlagTables) {
+    pub fn operations(&mut self, mut rest: &[(usize, &Quick)]) {
         while let [(place, operation), later @ ..] = rest {
             match as_select(operation) {
                 // A branch is predicted, where a chosen address would have to be waited for.
                 Some(select) if select.to == self.counter && later.len() <= LONGEST_TAIL => {
                     let otherwise = self.jump_unless(select.test);
                     self.copy(select, select.then);
-                    self.operations(later, tables);
+                    self.operations(later);
                     x64!(self.code; =>otherwise);
                     self.copy(select, select.otherwise);
                 }
                 Some(select) => self.select(select),
-                None => self.operation(*place, operation, tables),
+                None => self.operation(*place, operation),
             }
             rest = later;
         }
         self.go_on();
     }
 
-    fn operation(&mut self, place: usize, operation: &Quick, tables: &mut FlagTables) {
+    fn operation(&mut self, place: usize, operation: &Quick) {
+        let fits = |flagged: &Flagged| is_host_width(flagged.combination.mask.count_ones());
         match operation {
             Quick::Nothing => {}
             &Quick::Copy { to, value } => {
@@ -102,20 +103,23 @@ impl FragmentWriter<'_> {
                 self.go_on();
                 x64!(self.code; =>holds);
             }
-            Quick::Add8(sum) if has_host_form(sum) => self.arithmetic(sum, 8, false, tables),
-            Quick::Add32(sum) if has_host_form(sum) => self.arithmetic(sum, 32, false, tables),
-            Quick::Add64(sum) if has_host_form(sum) => self.arithmetic(sum, 64, false, tables),
-            Quick::Subtract8(sum) if has_host_form(sum) => self.arithmetic(sum, 8, true, tables),
-            Quick::Subtract32(sum) if has_host_form(sum) => self.arithmetic(sum, 32, true, tables),
-            Quick::Subtract64(sum) if has_host_form(sum) => self.arithmetic(sum, 64, true, tables),
-            Quick::WithParity(flagged) if has_host_width(flagged) => {
-                self.flagged(flagged, PARITY_FACTS, tables);
+            Quick::Add8(sum) => self.arithmetic(sum, 8, false),
+            Quick::Add32(sum) => self.arithmetic(sum, 32, false),
+            Quick::Add64(sum) => self.arithmetic(sum, 64, false),
+            Quick::Subtract8(difference) => self.arithmetic(difference, 8, true),
+            Quick::Subtract32(difference) => self.arithmetic(difference, 32, true),
+            Quick::Subtract64(difference) => self.arithmetic(difference, 64, true),
+            Quick::WithParity(flagged) if fits(flagged) => self.flagged(flagged, PARITY_FACTS),
+            Quick::WithSign(flagged) | Quick::SumWithSign(flagged) if fits(flagged) => {
+                self.flagged(flagged, SIGN_FACTS);
             }
-            Quick::WithSign(flagged) | Quick::SumWithSign(flagged) if has_host_width(flagged) => {
-                self.flagged(flagged, SIGN_FACTS, tables);
-            }
+            &Quick::Unary {
+                to,
+                operator,
+                operand,
+            } if self.try_unary(to, operator, operand) => {}
             Quick::Compute(op) if matches!(**op, Op::Halt { .. }) => self.leave_to_rust(place),
-            Quick::Compute(op) if self.try_binary(op) => {}
+            Quick::Compute(op) if self.try_binary(op) || self.try_with_flags(op) => {}
             _ => self.fallible(place, operation),
         }
     }
@@ -203,39 +207,5 @@ impl FragmentWriter<'_> {
         }
         x64!(self.code; mov eax, condition.table.into(); shr eax, cl; and eax, 1);
         self.store(condition.to, RAX);
-    }
-
-    /// Writes it if one or two of the host's instructions do the same.
-    fn try_binary(&mut self, op: &Op) -> bool {
-        let &Op::Binary {
-            to,
-            operator,
-            left,
-            right,
-            mask,
-        } = op
-        else {
-            return false;
-        };
-        let write: fn(&mut crate::frame::Assembler) = match operator {
-            Binary::Add => |code| x64!(code; add rax, rcx),
-            Binary::Subtract => |code| x64!(code; sub rax, rcx),
-            Binary::Multiply => |code| x64!(code; imul rax, rcx),
-            Binary::And => |code| x64!(code; and rax, rcx),
-            Binary::Or => |code| x64!(code; or rax, rcx),
-            Binary::Xor => |code| x64!(code; xor rax, rcx),
-            Binary::Below => |code| x64!(code; cmp rax, rcx; setb al; movzx eax, al),
-            Binary::RotateLeft(32) => |code| x64!(code; mov eax, eax; rol eax, cl),
-            Binary::RotateRight(32) => |code| x64!(code; mov eax, eax; ror eax, cl),
-            Binary::RotateLeft(64) => |code| x64!(code; rol rax, cl),
-            Binary::RotateRight(64) => |code| x64!(code; ror rax, cl),
-            _ => return false,
-        };
-        self.operand(RAX, left);
-        self.operand(RCX, right);
-        write(&mut self.code);
-        self.and(RAX, mask);
-        self.store(to, RAX);
-        true
     }
 }
