@@ -68,32 +68,23 @@ impl Round {
 
     /// Loads warriors that are known to fit, keeping allocations. Their waits are yet to be set.
     pub(crate) fn load(&mut self, rules: &Rules, warriors: &[&Warrior], placement: &Placement) {
-        self.reset(rules, warriors, placement);
+        self.seat(warriors);
+        let addresses = &mut self.result.placement.addresses;
+        addresses.clone_from(&placement.addresses);
+        self.reopen(rules, placement.first);
         self.memory.load(warriors, placement);
         for (state, address) in self.states.iter_mut().zip(&placement.addresses) {
             state.arch.start(&mut state.registers, *address);
         }
     }
 
-    /// All of loading but memory and registers.
+    /// Gives it a state for each warrior, whose registers are yet to be set.
     #[inline]
-    pub(crate) fn reset(&mut self, rules: &Rules, warriors: &[&Warrior], placement: &Placement) {
-        if !self
-            .states
-            .iter()
-            .map(|state| state.arch)
-            .eq(warriors.iter().map(|warrior| warrior.arch))
-        {
-            self.states = warriors
-                .iter()
-                .map(|warrior| WarriorState::new(warrior.arch))
-                .collect();
+    pub(crate) fn seat(&mut self, warriors: &[&Warrior]) {
+        let archs = warriors.iter().map(|warrior| warrior.arch);
+        if !self.states.iter().map(|state| state.arch).eq(archs.clone()) {
+            self.states = archs.map(WarriorState::new).collect();
         }
-        self.result
-            .placement
-            .addresses
-            .clone_from(&placement.addresses);
-        self.reopen(rules, placement.first);
     }
 
     /// Back to tick 0 with all alive, leaving the warriors and memory as they are.

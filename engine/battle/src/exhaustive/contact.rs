@@ -1,89 +1,127 @@
-//! Lays two solo runs over each other, to find how long each holds beside the other.
+//! Finds, for all placements at once, how long two solo runs hold beside each other.
+//!
+//! A contact is a read of a cell that the opponent may have written last. One run is compared with up
+//! to 256 of the opponent's at a time, as the bits of a [`Set`].
 
-use super::region::overlap;
-use super::solo::{SoloRun, Stride};
-use super::turn::{NEVER, Turn, stride_of};
+use super::sets::{Grid, Set};
+use super::solo::SoloRun;
+use super::turn::Stride;
 
-/// Compares two runs stride by stride.
-pub(super) struct Overlay<'s> {
-    solos: [&'s SoloRun; 2],
-    /// How many strides have been compared.
-    strides: usize,
-    /// For each run, a turn before which it holds.
-    ///
-    /// The earlier is the contact. What its warrior does from that stride on is unknown, so the later
-    /// counts only the writes of earlier strides.
-    pub until: [Turn; 2],
-    /// Whether either has written anything that the other needs, however much later.
-    pub is_harmed: bool,
+/// Which of up to 256 runs write each cell in each stride.
+pub(super) struct Writers {
+    /// By cell, then stride.
+    by_cell: Box<[Set]>,
+    /// By stride, those that have not ended before it.
+    running: Box<[Set]>,
 }
 
-impl<'s> Overlay<'s> {
-    #[inline(always)]
-    pub fn new(solos: [&'s SoloRun; 2]) -> Self {
-        let [a, b] = solos;
-        let until = [(a, b), (b, a)].map(|(reader, writer)| match reader.death {
-            _ if overlap(&reader.needs.stack, &writer.stack_written) => 0,
-            Some(_) => NEVER,
-            None => reader.last_turn + 1,
-        });
-        Overlay {
-            solos,
-            strides: 0,
-            until,
-            is_harmed: until.contains(&0),
-        }
-    }
-
-    /// Goes on up to the stride of `turn`, or of the contact if that is sooner.
-    #[inline(always)]
-    pub fn extend(&mut self, turn: Turn) {
-        let ([a, b], mut until) = (self.solos, self.until);
-        let end = |until: [Turn; 2]| stride_of(until[0].min(until[1]).min(turn)) + 1;
-        let (mut number, mut last) = (
-            self.strides,
-            end(until).min(a.strides.len()).min(b.strides.len()),
-        );
-        while number < last {
-            let (of_a, of_b) = (&a.strides[number], &b.strides[number]);
-            if of_a.needed.meets(of_b.written) | of_b.needed.meets(of_a.written) {
-                let harms = [
-                    harm(a, of_a, b, of_b, until[0]),
-                    harm(b, of_b, a, of_a, until[1]),
-                ];
-                self.is_harmed |= harms != until;
-                let earlier = usize::from(harms[1] < harms[0]);
-                if number > 0 && stride_of(harms[earlier]) <= number {
-                    until[earlier] = harms[earlier];
-                } else {
-                    until = harms;
+impl Writers {
+    pub fn of(runs: &[SoloRun], grid: Grid) -> Self {
+        let strides = runs
+            .iter()
+            .map(|run| run.end.index() + 1)
+            .max()
+            .unwrap_or(0);
+        let mut by_cell = vec![Set::default(); Set::CAPACITY * strides];
+        let mut running = vec![Set::default(); strides];
+        for (number, run) in runs.iter().enumerate() {
+            for write in run.log.writes().filter(|write| write.is_in_arena()) {
+                let stride = Stride::of(write.turn).index();
+                for cell in grid.cells(write.range()) {
+                    by_cell[cell * strides + stride].insert(number);
                 }
-                last = last.min(end(until));
             }
-            number += 1;
+            running[..=run.end.index()]
+                .iter_mut()
+                .for_each(|set| set.insert(number));
         }
-        (self.strides, self.until) = (number, until);
+        Writers {
+            by_cell: by_cell.into(),
+            running: running.into(),
+        }
+    }
+
+    /// Lowers each of the `open` runs' place in `contacts` to the stride in which `reader` first
+    /// meets its writes, unless that is after the run's end.
+    fn disturb(&self, reader: &SoloRun, mut open: Set, contacts: &mut [Stride]) {
+        let strides = self.running.len();
+        for reads in reader.reads.chunk_by(|a, b| a.stride == b.stride) {
+            let stride = reads[0].stride;
+            open = open
+                & self
+                    .running
+                    .get(stride.index())
+                    .copied()
+                    .unwrap_or_default();
+            if open.is_empty() {
+                return;
+            }
+            let mut met = Set::default();
+            for read in reads {
+                let of_cell = &self.by_cell[usize::from(read.cell) * strides..];
+                for &writers in &of_cell[read.since.index()..=stride.index()] {
+                    met = met | writers;
+                }
+            }
+            (met & open).for_each(|number| contacts[number] = contacts[number].min(stride));
+            open = open & !met;
+        }
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        size_of_val(&*self.by_cell) + size_of_val(&*self.running)
     }
 }
 
-/// The first turn of `reader` that the writes of one stride may change, or `until` if that is sooner.
-#[inline(always)]
-fn harm(
-    reader: &SoloRun,
-    reading: &Stride,
-    writer: &SoloRun,
-    writing: &Stride,
-    mut until: Turn,
-) -> Turn {
-    if reading.needed.meets(writing.written) {
-        for write in &writer.log.writes[writing.first_write.into()..=writing.last_write.into()] {
-            if write.turn >= until {
-                break;
+/// For each run of one warrior beside each of the other's, the first stride in which it may not hold.
+pub(super) struct Contacts {
+    /// By the reader's run, then the writer's.
+    strides: Box<[Stride]>,
+    width: usize,
+}
+
+impl Contacts {
+    /// `writers` are those of each 256 of `opponents`. Only the pairs of runs whose numbers are in
+    /// `wanted` are compared.
+    pub fn find(
+        readers: &[SoloRun],
+        opponents: &[SoloRun],
+        writers: &[Writers],
+        wanted: [std::ops::Range<usize>; 2],
+    ) -> Self {
+        let width = opponents.len();
+        let mut strides = vec![Stride(0); readers.len() * width];
+        let stacks = Vec::from_iter(opponents.iter().map(|run| run.stack_written));
+        let open = |block: usize| {
+            let is_wanted = |number: &usize| wanted[1].contains(&(block * Set::CAPACITY + number));
+            Set::from_iter((0..Set::CAPACITY).filter(is_wanted))
+        };
+        let open = Vec::from_iter((0..writers.len()).map(open));
+        let rows = readers.iter().zip(strides.chunks_mut(width));
+        for (reader, row) in rows.take(wanted[0].end).skip(wanted[0].start) {
+            let end = reader.death.map_or(reader.end, |_| Stride::NEVER);
+            // The stack is seldom shared, so it is not followed in time.
+            for (contact, &written) in row.iter_mut().zip(&stacks) {
+                *contact = if reader.stack_read.meets(written) {
+                    Stride(0)
+                } else {
+                    end
+                };
             }
-            if write.patches().meets(reading.needed) {
-                until = reader.needs.harm(write.turn, write.range(), until);
+            for ((contacts, writers), &open) in
+                row.chunks_mut(Set::CAPACITY).zip(writers).zip(&open)
+            {
+                writers.disturb(reader, open, contacts);
             }
         }
+        Contacts {
+            strides: strides.into(),
+            width,
+        }
     }
-    until
+
+    #[inline(always)]
+    pub fn of(&self, reader: usize, writer: usize) -> Stride {
+        self.strides[reader * self.width + writer]
+    }
 }

@@ -13,6 +13,7 @@ pub(super) struct Ending {
 }
 
 impl Ending {
+    #[inline]
     pub fn of(result: &RoundResult) -> Self {
         Ending {
             ticks: result.ticks,
@@ -21,14 +22,10 @@ impl Ending {
         }
     }
 
-    /// From each warrior's own course: its death, whose tick is a turn, and its instructions by a turn.
+    /// Of a round in which both runs hold to the end.
     #[inline(always)]
-    pub fn of_courses(
-        first: WarriorId,
-        max_ticks: Tick,
-        deaths: [Option<&Death>; 2],
-        instructions: impl Fn(WarriorId, Turn) -> u64,
-    ) -> Self {
+    pub fn apart(solos: [&SoloRun; 2], first: WarriorId, max_ticks: Tick) -> Self {
+        let deaths = solos.map(|solo| solo.death.as_ref());
         let end = |warrior: WarriorId| {
             deaths[warrior.0].map_or(Tick::NEVER, |death| {
                 tick(death.tick.0 as Turn, warrior == first)
@@ -36,7 +33,8 @@ impl Ending {
         };
         let loser = WarriorId((end(WarriorId(1)) < end(WarriorId(0))).into());
         let ticks = end(loser).min(max_ticks);
-        let count = |warrior| instructions(warrior, turns(ticks, warrior == first));
+        let count =
+            |warrior: WarriorId| solos[warrior.0].instructions(turns(ticks, warrior == first));
         Ending {
             ticks,
             instructions: count(WarriorId(0)) + count(WarriorId(1)),
@@ -56,44 +54,8 @@ impl Ending {
         (result.ticks, result.instructions, result.winner) = (self.ticks, self.instructions, None);
         result.deaths.clear();
         if let Some(death) = self.death {
-            result.winner = Some(opponent(death.warrior));
+            result.winner = Some(WarriorId(1 - death.warrior.0));
             result.deaths.push(death);
         }
     }
-}
-
-/// How the live warrior fared, in a round that ended while the recorded opponent's run held.
-#[derive(Clone, Copy)]
-pub(super) struct LiveEnding {
-    /// Its tick is a turn.
-    pub death: Option<Death>,
-    pub instructions: u64,
-    /// That of its last instruction.
-    pub last_turn: Turn,
-    /// Whether it might fare otherwise if the other moved first.
-    pub is_contested: bool,
-}
-
-impl LiveEnding {
-    #[inline(always)]
-    pub fn beside(
-        &self,
-        live: WarriorId,
-        recorded: &SoloRun,
-        first: WarriorId,
-        max_ticks: Tick,
-    ) -> Ending {
-        let mut deaths = [recorded.death.as_ref(); 2];
-        deaths[live.0] = self.death.as_ref();
-        Ending::of_courses(first, max_ticks, deaths, |warrior, turn| {
-            match warrior == live {
-                true => self.instructions - u64::from(self.last_turn > turn),
-                false => recorded.instructions(turn),
-            }
-        })
-    }
-}
-
-pub(super) fn opponent(warrior: WarriorId) -> WarriorId {
-    WarriorId(1 - warrior.0)
 }

@@ -3,12 +3,10 @@
 mod after_contact;
 mod contact;
 mod ending;
-mod footprint;
-mod needs;
-mod neighbours;
+mod first_reads;
 mod placement_player;
-mod recorded_opponent;
-mod region;
+mod sets;
+mod shared_rounds;
 mod solo;
 mod solo_cache;
 mod solo_recorder;
@@ -126,7 +124,12 @@ impl Engine {
             let seconds = placements.rule.second(first).iter();
             seconds.map(move |second| ([first, second], row))
         });
-        self.play_placements(warriors, all, &mut visit)
+        let last = rows.end.min(placements.rows()).checked_sub(1);
+        let Some(last) = last.filter(|&last| last >= rows.start) else {
+            return Ok(());
+        };
+        let firsts = placements.address(rows.start)..placements.address(last).plus(1);
+        self.play_placements(warriors, firsts, all, &mut visit)
     }
 
     /// Like [`play_every_placement`](Self::play_every_placement), for the placements of both seatings
@@ -158,14 +161,16 @@ impl Engine {
                 (rows != [None; 2]).then_some(([first.address, second.address], rows))
             })
         });
-        self.play_placements([a, b], all, &mut visit)
+        self.play_placements([a, b], addresses, all, &mut visit)
     }
 
-    /// Plays each pair of addresses with each first mover, and hands its label on to `visit`.
+    /// Plays each pair of addresses with each first mover, and hands its label on to `visit`. The first
+    /// warrior's addresses are all in `firsts`.
     #[inline]
     fn play_placements<L: Copy>(
         &mut self,
         warriors: [&Warrior; 2],
+        firsts: Range<Address>,
         mut placements: impl Iterator<Item = ([Address; 2], L)>,
         visit: &mut impl FnMut(L, &RoundResult),
     ) -> Result<(), SetupError> {
@@ -173,19 +178,19 @@ impl Engine {
         let can_share = self.rules.arena_size <= LARGEST_ARENA && addresses <= MOST_ADDRESSES;
         let loan = can_share.then(|| Loan::new(self, warriors)).flatten();
         let alignment = self.rules.alignment;
+        let [start, end] =
+            [firsts.start, firsts.end].map(|address| address.index().div_ceil(alignment));
         let mut player = loan
             .as_ref()
-            .map(|loan| PlacementPlayer::new(warriors, loan.runs(), self.rules.arena_size));
+            .map(|loan| PlacementPlayer::new(self, warriors, loan.runs(), start..end));
         let mut result = RoundResult {
             placement: Placement::at(vec![Address(0); 2]),
             ..RoundResult::default()
         };
         placements.try_for_each(|([first, second], label)| {
             result.placement.addresses.copy_from_slice(&[first, second]);
-            let places = [first, second].map(|address| address.index() / alignment);
-            let endings = player
-                .as_mut()
-                .map(|player| player.play(self, &result.placement, places));
+            let numbers = [first, second].map(|address| address.index() / alignment);
+            let endings = player.as_mut().map(|player| player.play(self, numbers));
             for mover in [0, 1] {
                 result.placement.first = WarriorId(mover);
                 match &endings {

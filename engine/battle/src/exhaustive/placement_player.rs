@@ -1,155 +1,72 @@
 //! Both rounds of a placement, from its two solo runs.
 //!
 //! Until a warrior reads a byte that the other has written, it runs just as it would alone. A round
-//! that ends before such a contact is looked up, as is one that twins or neighbours of its runs have played.
+//! that ends before such a contact is looked up, as is one that twins of its runs have played.
 
-use rustc_hash::FxHashMap;
+use std::ops::Range;
 
-use super::after_contact::{AfterContact, first_disturbed};
-use super::contact::Overlay;
-use super::ending::{Ending, opponent};
-use super::footprint::Footprint;
-use super::neighbours::KnownCourse;
-use super::region::Patches;
-use super::solo_cache::Run;
-use super::turn::{Turn, stride_of};
-use super::twins::TwinGroupId;
+use super::after_contact;
+use super::contact::Contacts;
+use super::ending::Ending;
+use super::sets::Grid;
+use super::shared_rounds::SharedRounds;
+use super::solo::SoloRun;
+use super::solo_cache::SoloRuns;
+use super::turn::{Stride, turns};
 use crate::memory::Memory;
-use crate::{Engine, Placement, Warrior, WarriorId};
+use crate::{Engine, Warrior, WarriorId};
 
-#[cfg(test)]
-thread_local!(pub(super) static CONTACTS: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });
-
-pub(super) struct PlacementPlayer<'w> {
-    warriors: [&'w Warrior; 2],
-    runs: [&'w [Run]; 2],
-    /// Lent to each [`AfterContact`].
-    memory: Memory,
-    shared: FxHashMap<[(TwinGroupId, Turn); 2], SharedEndings>,
-    /// The latest of each run.
-    courses: [Vec<Option<KnownCourse>>; 2],
+pub(super) struct PlacementPlayer<'a> {
+    runs: [&'a [SoloRun]; 2],
+    /// With each warrior as the reader.
+    contacts: [Contacts; 2],
+    /// The stride in which time is up.
+    last: Stride,
+    shared: Option<SharedRounds<'a>>,
+    spare: Memory,
 }
 
-/// Two rounds that hold for all twins that leave nothing behind in `reads`.
-struct SharedEndings {
-    endings: [Ending; 2],
-    reads: Patches,
-}
-
-impl<'w> PlacementPlayer<'w> {
-    pub fn new(warriors: [&'w Warrior; 2], runs: [&'w [Run]; 2], arena_size: usize) -> Self {
+impl<'a> PlacementPlayer<'a> {
+    /// It serves the first warrior's runs with the numbers in `firsts`, and has the engine's round
+    /// to itself from now on.
+    pub fn new(
+        engine: &mut Engine,
+        warriors: [&Warrior; 2],
+        [a, b]: [&'a SoloRuns; 2],
+        firsts: Range<usize>,
+    ) -> Self {
+        let (rules, runs) = (&engine.rules, [&*a.runs, &*b.runs]);
+        engine.scratch.seat(&warriors);
+        let (grid, seconds) = (Grid::new(rules.arena_size), 0..b.runs.len());
         PlacementPlayer {
-            warriors,
             runs,
-            memory: Memory::new(arena_size),
-            shared: FxHashMap::default(),
-            courses: runs.map(|runs| vec![None; runs.len()]),
+            contacts: [
+                Contacts::find(
+                    &a.runs,
+                    &b.runs,
+                    &b.writers,
+                    [firsts.clone(), seconds.clone()],
+                ),
+                Contacts::find(&b.runs, &a.runs, &a.writers, [seconds, firsts]),
+            ],
+            last: Stride::of(turns(rules.max_ticks, true)),
+            shared: (a.merge.max(b.merge)).map(|merge| SharedRounds::new(runs, merge, grid)),
+            spare: Memory::new(rules.arena_size),
         }
     }
 
-    /// The endings when each warrior moves first. `places` are those of the placement's runs.
+    /// The endings when each warrior moves first, for the runs with these numbers.
     #[inline]
-    pub fn play(
-        &mut self,
-        engine: &mut Engine,
-        placement: &Placement,
-        places: [usize; 2],
-    ) -> [Ending; 2] {
-        let runs = [0, 1].map(|side| &self.runs[side][places[side]]);
-        let (solos, [a, b]) = (runs.map(|run| &run.solo), runs.map(|run| run.membership));
-        let (merge_turn, left_behind) = (
-            a.merge_turn.max(b.merge_turn),
-            a.left_behind | b.left_behind,
-        );
-        let mut overlay = Overlay::new(solos);
-        // Twins are alike only from their merge turn on, so both runs must hold until then.
-        let recorded = solos[0].last_turn.min(solos[1].last_turn);
-        let groups = (1..recorded).contains(&merge_turn).then(|| {
-            overlay.extend(merge_turn);
-            [(a.group, a.merge_turn), (b.group, b.merge_turn)]
-        });
-        let groups = groups.filter(|_| !overlay.is_harmed);
-        let known = groups.and_then(|groups| self.shared.get(&groups));
-        if let Some(known) = known.filter(|known| !known.reads.meets(left_behind)) {
-            return known.endings;
+    pub fn play(&mut self, engine: &mut Engine, [a, b]: [usize; 2]) -> [Ending; 2] {
+        let contact = self.contacts[0].of(a, b).min(self.contacts[1].of(b, a));
+        let solos = [&self.runs[0][a], &self.runs[1][b]];
+        if contact > self.last.min(solos[0].end).min(solos[1].end) {
+            let look_up = |first| Ending::apart(solos, WarriorId(first), engine.rules.max_ticks);
+            return [look_up(0), look_up(1)];
         }
-        let max_ticks = engine.rules.max_ticks;
-        let end = solos[0].end(max_ticks).min(solos[1].end(max_ticks));
-        overlay.extend(end);
-        let (endings, reads) = if overlay.until[0].min(overlay.until[1]) > end {
-            let deaths = solos.map(|solo| solo.death.as_ref());
-            let look_up = |first| {
-                Ending::of_courses(WarriorId(first), max_ticks, deaths, |warrior, turn| {
-                    solos[warrior.0].instructions(turn)
-                })
-            };
-            ([look_up(0), look_up(1)], Patches::default())
-        } else {
-            self.after_contact(engine, placement, places, overlay.until, groups.is_some())
-        };
-        if let Some(groups) = groups.filter(|_| !reads.meets(left_behind)) {
-            self.shared.insert(groups, SharedEndings { endings, reads });
-        }
-        endings
-    }
-
-    /// Also gives what was read from the contact on, at least if `wants_reads`.
-    fn after_contact(
-        &mut self,
-        engine: &mut Engine,
-        placement: &Placement,
-        places: [usize; 2],
-        until: [Turn; 2],
-        wants_reads: bool,
-    ) -> ([Ending; 2], Patches) {
-        let (runs, max_ticks) = (
-            [0, 1].map(|side| &self.runs[side][places[side]]),
-            engine.rules.max_ticks,
-        );
-        #[cfg(test)]
-        CONTACTS.set(CONTACTS.get() + 1);
-        let (live, start) = first_disturbed(until);
-        let (WarriorId(other), solos) = (opponent(live), runs.map(|run| &run.solo));
-        let latest = &mut self.courses[live.0][places[live.0]];
-        if let Some(course) = latest
-            && course.start == start
-            && course.carries_over(self.runs[other], places[other], until[other], max_ticks)
-        {
-            let ending = |first: usize| {
-                course.endings[first].beside(live, solos[other], WarriorId(first), max_ticks)
-            };
-            return ([0, 1].map(ending), course.footprint.reads);
-        }
-        engine
-            .scratch
-            .reset(&engine.rules, &self.warriors, placement);
-        // A footprint takes time, which is lost if the next address of the opponent disturbs otherwise.
-        let needed = solos[live.0]
-            .strides
-            .get(stride_of(start + 1))
-            .map(|stride| stride.needed);
-        let may_carry_over =
-            needed.is_none_or(|needed| !runs[other].from_previous.by(start + 1).meets(needed));
-        if !(may_carry_over || wants_reads) {
-            return (
-                AfterContact::new(engine, &mut self.memory, solos, until, &mut ())
-                    .play()
-                    .0,
-                Patches::default(),
-            );
-        }
-        let mut footprint = Footprint::default();
-        let (endings, own) =
-            AfterContact::new(engine, &mut self.memory, solos, until, &mut footprint).play();
-        if let Some(endings) = own {
-            *latest = Some(KnownCourse {
-                start,
-                endings,
-                footprint,
-                opponent: places[other],
-                opponent_end: solos[other].end(max_ticks),
-            });
-        }
-        (endings, footprint.reads)
+        let shared = self.shared.as_mut();
+        shared
+            .and_then(|shared| shared.endings(engine, [a, b], contact))
+            .unwrap_or_else(|| after_contact::play(engine, &mut self.spare, solos, contact))
     }
 }

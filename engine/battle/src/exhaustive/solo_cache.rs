@@ -3,26 +3,53 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
-use super::neighbours::Differences;
+use super::contact::Writers;
+use super::sets::{Grid, Set};
 use super::solo::SoloRun;
-use super::solo_recorder::record;
-use super::twins::{self, Membership};
-use crate::{Address, Arch, Engine, Rules, Warrior, budget};
+use super::solo_recorder::record_all;
+use super::turn::Stride;
+use super::twins::merge_stride;
+use crate::{Arch, Engine, Rules, Warrior, budget};
 
 /// What a warrior's runs are taken to need until they are recorded.
 const EXPECTED_BYTES: usize = 8 << 20;
 
 const LONGEST_WAIT: Duration = Duration::from_secs(10);
 
-pub(super) struct Run {
-    pub solo: SoloRun,
-    pub membership: Membership,
-    /// From the run at the address before.
-    pub from_previous: Differences,
+/// All that is kept of one warrior.
+pub(super) struct SoloRuns {
+    /// Numbered by their address over the alignment.
+    pub runs: Box<[SoloRun]>,
+    /// For each 256 of them.
+    pub writers: Box<[Writers]>,
+    /// After this, many of them are twins.
+    pub merge: Option<Stride>,
 }
 
-/// One warrior's runs, by address.
-type Runs = Arc<OnceLock<Box<[Run]>>>;
+impl SoloRuns {
+    fn record(engine: &mut Engine, warrior: &Warrior) -> Self {
+        let (runs, grid) = (
+            record_all(engine, warrior),
+            Grid::new(engine.rules.arena_size),
+        );
+        SoloRuns {
+            writers: runs
+                .chunks(Set::CAPACITY)
+                .map(|runs| Writers::of(runs, grid))
+                .collect(),
+            merge: merge_stride(&runs),
+            runs,
+        }
+    }
+
+    fn heap_bytes(&self) -> usize {
+        let runs = self.runs.iter().map(SoloRun::heap_bytes);
+        let writers = self.writers.iter().map(Writers::heap_bytes);
+        size_of_val(&*self.runs) + runs.chain(writers).sum::<usize>()
+    }
+}
+
+type Runs = Arc<OnceLock<SoloRuns>>;
 
 struct Entry {
     rules: Rules,
@@ -55,12 +82,8 @@ impl Loan {
         let loan = Self::reserve(&engine.rules, warriors)?;
         for (runs, warrior) in loan.0.iter().zip(warriors) {
             runs.get_or_init(|| {
-                let all = record_all(engine, warrior);
-                let size = size_of_val(&*all)
-                    + all
-                        .iter()
-                        .map(|run| run.solo.heap_bytes() + run.from_previous.heap_bytes())
-                        .sum::<usize>();
+                let all = SoloRuns::record(engine, warrior);
+                let size = all.heap_bytes();
                 let mut entries = entries();
                 let own = entries
                     .iter_mut()
@@ -116,9 +139,8 @@ impl Loan {
         Some(loan)
     }
 
-    /// Each warrior's runs, by address over the alignment.
-    pub fn runs(&self) -> [&[Run]; 2] {
-        [0, 1].map(|side| self.0[side].get().map_or(&[][..], |runs| runs))
+    pub fn runs(&self) -> [&SoloRuns; 2] {
+        [0, 1].map(|side| self.0[side].get().expect("`new` has recorded them"))
     }
 }
 
@@ -128,25 +150,4 @@ impl Drop for Loan {
         self.0.clear();
         RETURNED.notify_all();
     }
-}
-
-fn record_all(engine: &mut Engine, warrior: &Warrior) -> Box<[Run]> {
-    let last = (engine.rules.arena_size - warrior.bytes.len()) as u64;
-    let addresses = (0..=last).step_by(engine.rules.alignment);
-    let solos: Vec<_> = addresses
-        .map(|address| record(engine, warrior, Address(address)))
-        .collect();
-    let memberships = twins::memberships(&solos);
-    let differences = Vec::from_iter(
-        (0..solos.len())
-            .map(|place| Differences::between(&solos[place.saturating_sub(1)], &solos[place])),
-    );
-    let parts = solos.into_iter().zip(memberships).zip(differences);
-    parts
-        .map(|((solo, membership), from_previous)| Run {
-            solo,
-            membership,
-            from_previous,
-        })
-        .collect()
 }

@@ -1,58 +1,43 @@
-//! Records a solo run from the scheduler.
+//! Records solo runs from the scheduler.
+
+use std::ops::ControlFlow;
 
 use esilwars_esil::{Profile, Registers};
 
-use super::needs::NeedsBuilder;
-use super::region::{NOWHERE, widen};
-use super::solo::{Checkpoint, SoloRun, Stride};
-use super::turn::{Turn, stride_of, turns};
+use super::sets::{Grid, StackSpan};
+use super::solo::{Checkpoint, Read, SoloRun};
+use super::turn::{Stride, Turn, turns};
 use super::writes::WriteLog;
 use crate::code::Code;
-use crate::memory::Memory;
-use crate::scheduler::{self, AccessListener, Surroundings, Wait};
-use crate::{Address, Death, Engine, Placement, Step, Tick, Warrior, WarriorId};
+use crate::scheduler::{self, AccessListener, SoloListener};
+use crate::{Address, Engine, Placement, Step, Tick, Warrior, WarriorId};
 
-/// A recording ends at this turn, or when its writes take this many bytes.
-const MOST_TURNS: Turn = 1024;
+/// A recording ends when its writes take this many bytes.
 const LARGEST_LOG: usize = 32 * 1024;
 
-pub(super) fn record(engine: &mut Engine, warrior: &Warrior, address: Address) -> SoloRun {
-    let Engine {
-        rules,
-        cache,
-        scratch: round,
-        ..
-    } = engine;
-    round.load(rules, &[warrior], &Placement::at(vec![address]));
-    scheduler::begin(cache, round);
-    let mut recorder = SoloRecorder {
-        profile: warrior.arch.profile(),
-        now: 0,
-        last_turn: turns(rules.max_ticks, true).min(MOST_TURNS),
-        count: 0,
-        needs: NeedsBuilder::new(rules.arena_size),
-        log: WriteLog::new(),
-        instructions: Vec::with_capacity(2048),
-        checkpoints: Vec::with_capacity(256),
-        words: Vec::with_capacity(4096),
-    };
-    recorder.note_write(address, &warrior.bytes);
-    let (memory, state) = (&mut round.memory, &mut round.states[0]);
-    let (_, death) = scheduler::play_alone(cache, memory, WarriorId(0), state, &mut recorder);
-    if death.is_some() {
-        recorder.last_turn = recorder.now;
-        recorder.instructions.push(recorder.count);
-    }
-    recorder.finish(death)
+/// A run for each aligned address at which the warrior fits.
+pub(super) fn record_all(engine: &mut Engine, warrior: &Warrior) -> Box<[SoloRun]> {
+    let last = (engine.rules.arena_size - warrior.bytes.len()) as u64;
+    let mut recorder = SoloRecorder::new(warrior.arch.profile(), engine.rules.arena_size);
+    let addresses = (0..=last).step_by(engine.rules.alignment);
+    addresses
+        .map(|address| recorder.record(engine, warrior, Address(address)))
+        .collect()
 }
 
+/// Its buffers serve one run after another.
 struct SoloRecorder {
     profile: &'static Profile,
+    grid: Grid,
     now: Turn,
     last_turn: Turn,
     /// Of instructions run, with the one waited for.
     count: u16,
-    needs: NeedsBuilder,
+    /// For each byte, the first stride in which another's write would be news to a read.
+    since: Vec<Stride>,
+    reads: Vec<Read>,
+    stack_read: StackSpan,
+    stack_written: StackSpan,
     log: WriteLog,
     instructions: Vec<u16>,
     checkpoints: Vec<Checkpoint>,
@@ -60,96 +45,125 @@ struct SoloRecorder {
 }
 
 impl SoloRecorder {
-    fn note_write(&mut self, address: Address, bytes: &[u8]) {
-        self.needs.write(self.now, address.0, bytes.len());
-        self.log.push(self.now, address.0, bytes);
+    fn new(profile: &'static Profile, arena_size: usize) -> Self {
+        SoloRecorder {
+            profile,
+            grid: Grid::new(arena_size),
+            now: 0,
+            last_turn: 0,
+            count: 0,
+            since: vec![Stride(0); arena_size],
+            reads: Vec::new(),
+            stack_read: StackSpan::EMPTY,
+            stack_written: StackSpan::EMPTY,
+            log: WriteLog::default(),
+            instructions: Vec::new(),
+            checkpoints: Vec::new(),
+            words: Vec::new(),
+        }
     }
 
-    /// The state is the same at the end of every stride before `due`.
+    fn record(&mut self, engine: &mut Engine, warrior: &Warrior, address: Address) -> SoloRun {
+        let (cache, round) = (&mut engine.cache, &mut engine.scratch);
+        round.load(&engine.rules, &[warrior], &Placement::at(vec![address]));
+        scheduler::begin(cache, round);
+        let last = Stride::of(turns(engine.rules.max_ticks, true)).min(Stride::LAST);
+        (self.now, self.last_turn, self.count) = (0, last.last_turn(), 0);
+        self.since.fill(Stride(0));
+        self.note_write(address, &warrior.bytes);
+        let (memory, state) = (&mut round.memory, &mut round.states[0]);
+        let death = scheduler::play_alone(cache, memory, WarriorId(0), state, self);
+        if death.is_some() {
+            self.instructions.push(self.count);
+        }
+        // Copies are no larger than they need be.
+        SoloRun {
+            death,
+            end: Stride::of(death.map_or(self.last_turn + 1, |_| self.now)),
+            reads: self.reads.drain(..).collect(),
+            stack_read: std::mem::replace(&mut self.stack_read, StackSpan::EMPTY),
+            stack_written: std::mem::replace(&mut self.stack_written, StackSpan::EMPTY),
+            log: self.log.take(),
+            instructions: self.instructions.drain(..).collect(),
+            checkpoints: self.checkpoints.drain(..).collect(),
+            words: self.words.drain(..).collect(),
+        }
+    }
+
+    #[inline]
+    fn note_read(&mut self, stride: Stride, address: u64, length: usize) {
+        self.stack_read.include(address, length);
+        let bytes = self.grid.clip(address, length);
+        for (byte, since) in bytes.clone().zip(&mut self.since[bytes]) {
+            if *since <= stride {
+                let cell = self.grid.cell(byte) as u8;
+                match self.reads.last_mut() {
+                    Some(last) if (last.stride, last.cell) == (stride, cell) => {
+                        last.since = last.since.min(*since);
+                    }
+                    _ => self.reads.push(Read {
+                        stride,
+                        since: *since,
+                        cell,
+                    }),
+                }
+                *since = Stride(stride.0 + 1);
+            }
+        }
+    }
+
+    #[inline]
+    fn note_write(&mut self, Address(address): Address, bytes: &[u8]) {
+        self.stack_written.include(address, bytes.len());
+        self.since[self.grid.clip(address, bytes.len())].fill(Stride::of(self.now));
+        self.log.push(self.now, address, bytes);
+    }
+
+    /// The state is the same at the end of every stride before that of `due`.
     fn save(&mut self, due: Turn, registers: &Registers) {
         let (all, start) = (registers.words(self.profile), self.words.len() as u32);
-        let used = all
-            .iter()
-            .rposition(|&word| word != 0)
-            .map_or(0, |last| last + 1);
-        self.words.extend_from_slice(&all[..used]);
-        let words = start..self.words.len() as u32;
-        self.checkpoints.resize_with(stride_of(due), || Checkpoint {
+        let used = all.iter().rposition(|&word| word != 0);
+        self.words
+            .extend_from_slice(&all[..used.map_or(0, |last| last + 1)]);
+        let checkpoint = Checkpoint {
             due,
-            words: words.clone(),
-        });
-    }
-
-    fn finish(self, death: Option<Death>) -> SoloRun {
-        let needs = self.needs.finish();
-        let mut strides = vec![Stride::default(); stride_of(self.last_turn) + 1];
-        needs.each_patch(|patches, during| {
-            let during = strides.iter_mut().take(during.end).skip(during.start);
-            during.for_each(|stride| stride.needed |= patches);
-        });
-        let mut stack_written = NOWHERE;
-        for (place, write) in (0..).zip(&self.log.writes) {
-            let stride = &mut strides[stride_of(write.turn)];
-            if !write.is_in_arena() {
-                widen(&mut stack_written, &write.range());
-                continue;
-            }
-            if stride.written.is_empty() {
-                stride.first_write = place;
-            }
-            stride.last_write = place;
-            stride.written |= write.patches();
-        }
-        // Copies, since shrinking in place leaves the heap full of holes.
-        SoloRun {
-            last_turn: self.last_turn,
-            death,
-            strides: strides.into(),
-            needs,
-            stack_written,
-            log: self.log.clone(),
-            instructions: self.instructions[..].into(),
-            checkpoints: self.checkpoints[..].into(),
-            words: self.words[..].into(),
-        }
+            instructions: self.count,
+            words: start..self.words.len() as u32,
+        };
+        self.checkpoints.resize(Stride::of(due).index(), checkpoint);
     }
 }
 
 impl AccessListener for SoloRecorder {
     fn read(&mut self, _: &Step, address: Address, length: usize) {
-        self.needs.read(self.now, self.now, address.0, length);
+        self.note_read(Stride::of(self.now), address.0, length);
     }
 
-    fn write(&mut self, _: &Step, address: Address, bytes: &[u8], _: Option<&[u8]>) {
+    fn write(&mut self, _: &Step, address: Address, bytes: &[u8]) {
         self.note_write(address, bytes);
     }
 }
 
-impl Surroundings for SoloRecorder {
-    fn wait(
-        &mut self,
-        due: Tick,
-        ip: u64,
-        code: &Code,
-        registers: &Registers,
-        _: &mut Memory,
-    ) -> Wait {
+impl SoloListener for SoloRecorder {
+    fn wait(&mut self, due: Tick, ip: u64, code: &Code, registers: &Registers) -> ControlFlow<()> {
         let due = due.0 as Turn;
-        code.each_source(ip, |address, length| {
-            self.needs.read(self.now, due, address, length)
-        });
-        self.instructions.resize(due.into(), self.count);
-        if self.checkpoints.len() < stride_of(due) {
-            self.save(due, registers);
-        }
         if self.log.size() > LARGEST_LOG {
             self.last_turn = self.now;
         }
+        // Its bytes are read now for the cost, and again when it runs.
+        let [first, last] = [self.now, due].map(Stride::of);
+        code.each_source(ip, |address, length| self.note_read(first, address, length));
+        if last > first && due <= self.last_turn {
+            code.each_source(ip, |address, length| self.note_read(last, address, length));
+        }
+        self.instructions.resize(due.into(), self.count);
+        if self.checkpoints.len() < last.index() {
+            self.save(due, registers);
+        }
         (self.now, self.count) = (due, self.count + 1);
-        if due > self.last_turn {
-            Wait::Stop
-        } else {
-            Wait::Quiet
+        match due > self.last_turn {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
         }
     }
 }

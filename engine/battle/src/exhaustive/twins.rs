@@ -1,118 +1,125 @@
-//! Solo runs that become the same, and the results that they can share.
+//! Solo runs that become the same.
 //!
-//! A warrior that moves to a fixed address soon runs alike wherever it was loaded. Such twins differ
-//! only in the bytes that they leave behind, so a round that reads none of those ends the same for all.
+//! A warrior that moves to a fixed address soon has the same registers wherever it was loaded. Such
+//! twins differ only in the bytes that they leave behind.
 
 use rustc_hash::FxHashMap;
 
-use super::region::Patches;
-use super::solo::SoloRun;
-use super::turn::{STRIDE, Turn, stride_of};
+use super::sets::{Grid, Set};
+use super::solo::{SoloRun, State};
+use super::turn::{Stride, Turn};
 
-/// A later merge turn is not looked for: few rounds would be undisturbed for so long.
-const LATEST_MERGE_TURN: Turn = 128;
+/// A later merge is not looked for: few rounds would be undisturbed for so long.
+const LATEST_MERGE: Stride = Stride((128 / Stride::TURNS) as u8);
 
-/// The same for one warrior's runs only if they are twins.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct TwinGroupId(usize);
-
-#[derive(Clone, Copy)]
-pub(super) struct Membership {
-    pub group: TwinGroupId,
-    /// From the end of this turn, the group runs as one.
-    pub merge_turn: Turn,
-    /// What this run wrote by then, and the others may not have.
-    pub left_behind: Patches,
-}
-
-/// All that decides a run after its merge turn.
-#[derive(PartialEq, Eq, Hash)]
-struct MergeState {
-    merge_turn: Turn,
-    /// Twins must know of the same needs, so their records must be as long.
-    last_turn: Turn,
-    due: Turn,
-    instructions: u64,
-    registers: Vec<u64>,
-    needed: Patches,
-    /// Its writes to those patches: turn, address and bytes.
-    writes: Vec<(Turn, u64, Vec<u8>)>,
-}
-
-/// Sorts one warrior's runs into groups of twins.
-pub(super) fn memberships(solos: &[SoloRun]) -> Vec<Membership> {
-    let (mut by_state, mut sizes) = (FxHashMap::default(), vec![0; solos.len()]);
-    let join = |(index, solo)| {
-        let Some(merge_turn) = merge_turn(solo) else {
-            return Membership::without_twins(TwinGroupId(index));
-        };
-        let (state, left_behind) = split_at_merge(solo, merge_turn);
-        let group = *by_state.entry(state).or_insert(TwinGroupId(index));
-        sizes[group.0] += 1;
-        Membership {
-            group,
-            merge_turn,
-            left_behind,
-        }
-    };
-    let all: Vec<_> = solos.iter().enumerate().map(join).collect();
-    let unless_alone = |member: Membership| match sizes[member.group.0] {
-        0 | 1 => Membership::without_twins(member.group),
-        _ => member,
-    };
-    all.into_iter().map(unless_alone).collect()
-}
-
-impl Membership {
-    fn without_twins(group: TwinGroupId) -> Self {
-        Membership {
-            group,
-            merge_turn: 0,
-            left_behind: Patches::default(),
-        }
+/// The runs that are in each state after `stride`, by their numbers.
+fn by_state(runs: &[SoloRun], stride: Stride) -> FxHashMap<State<'_>, Vec<usize>> {
+    let mut groups = FxHashMap::<_, Vec<_>>::default();
+    for (number, run) in runs.iter().enumerate().filter(|(_, run)| run.end > stride) {
+        groups
+            .entry(run.state_after(stride))
+            .or_default()
+            .push(number);
     }
+    groups
 }
 
-/// The first checkpoint after which it needs nothing where it was loaded, nor in the stack.
-fn merge_turn(solo: &SoloRun) -> Option<Turn> {
-    let home = solo.log.writes[0].patches();
-    (STRIDE..solo.last_turn.min(LATEST_MERGE_TURN + 1))
-        .step_by(STRIDE.into())
-        .find(|&turn| turn >= solo.needs.last_in_stack && !needed_after(solo, turn).meets(home))
-}
-
-fn needed_after(solo: &SoloRun, checkpoint: Turn) -> Patches {
-    solo.strides[stride_of(checkpoint + 1)].needed
-}
-
-/// Splits what a run has done by `merge_turn` into what it still needs and what it leaves behind.
-fn split_at_merge(solo: &SoloRun, merge_turn: Turn) -> (MergeState, Patches) {
-    let ((due, registers), needed) = (solo.state(merge_turn), needed_after(solo, merge_turn));
-    let mut state = MergeState {
-        merge_turn,
-        last_turn: solo.last_turn,
-        due,
-        instructions: solo.instructions(merge_turn),
-        registers: registers.to_vec(),
-        needed,
-        writes: Vec::new(),
-    };
-    let mut left_behind = Patches::default();
-    for write in solo
-        .log
-        .writes
+/// The first stride after which its runs are nearly as alike as they get, if they get alike.
+pub(super) fn merge_stride(runs: &[SoloRun]) -> Option<Stride> {
+    let strides = (1..=LATEST_MERGE.0).map(Stride);
+    let saved = Vec::from_iter(strides.clone().map(|stride| {
+        let groups = by_state(runs, stride);
+        groups.values().map(|group| group.len() - 1).sum::<usize>()
+    }));
+    let most = saved
         .iter()
-        .take_while(|write| write.turn <= merge_turn)
-    {
-        if write.is_in_arena() && write.patches().meets(needed) {
-            state.writes.push((
-                write.turn,
-                write.range().start,
-                solo.log.bytes(write).to_vec(),
-            ));
-        } else {
-            left_behind |= write.patches();
+        .copied()
+        .max()
+        .filter(|&most| 2 * most > runs.len())?;
+    let is_near = |saved: usize| 16 * saved >= 15 * most;
+    strides
+        .zip(saved)
+        .find_map(|(stride, saved)| is_near(saved).then_some(stride))
+}
+
+/// What has been written in the arena, and when.
+pub(super) struct Image {
+    pub bytes: Vec<u8>,
+    /// For each byte, one more than the turn of its last write; or 0, and then the byte is 0 too.
+    pub ages: Vec<Turn>,
+}
+
+impl Image {
+    pub fn of(run: &SoloRun, stride: Stride, arena_size: usize) -> Self {
+        let (mut bytes, mut ages) = (vec![0; arena_size], vec![0; arena_size]);
+        let writes = run
+            .log
+            .writes()
+            .take_while(|write| write.turn <= stride.last_turn());
+        for write in writes.filter(|write| write.is_in_arena()) {
+            bytes[write.range()].copy_from_slice(run.log.bytes(write));
+            ages[write.range()].fill(write.turn + 1);
+        }
+        Image { bytes, ages }
+    }
+
+    /// Forgets the writes that `other` does not have.
+    fn keep_common(&mut self, other: &Image) {
+        let theirs = other.bytes.iter().zip(&other.ages);
+        for ((byte, age), theirs) in self.bytes.iter_mut().zip(&mut self.ages).zip(theirs) {
+            let is_common = (*byte == *theirs.0) & (*age == *theirs.1);
+            (*byte, *age) = if is_common { (*byte, *age) } else { (0, 0) };
         }
     }
-    (state, left_behind)
+}
+
+pub(super) struct Group {
+    pub size: usize,
+    /// What all of its runs have written alike.
+    pub common: Image,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Member {
+    /// The cells in which it has written more than its group has.
+    pub left_behind: Set,
+    pub group: Option<usize>,
+}
+
+/// One warrior's runs, in groups that are in one state after some stride.
+pub(super) struct Twins {
+    pub groups: Vec<Group>,
+    /// For each run.
+    pub members: Vec<Member>,
+}
+
+impl Twins {
+    pub fn after(stride: Stride, runs: &[SoloRun], grid: Grid) -> Self {
+        let (mut groups, mut members) = (Vec::new(), vec![Member::default(); runs.len()]);
+        let image = |number: usize| Image::of(&runs[number], stride, grid.arena_size);
+        for numbers in by_state(runs, stride)
+            .into_values()
+            .filter(|all| all.len() > 1)
+        {
+            let mut common = image(numbers[0]);
+            numbers[1..]
+                .iter()
+                .for_each(|&number| common.keep_common(&image(number)));
+            for &number in &numbers {
+                let writes = runs[number].log.writes();
+                let writes = writes.take_while(|write| write.turn <= stride.last_turn());
+                let bytes = writes
+                    .filter(|write| write.is_in_arena())
+                    .flat_map(|write| write.range());
+                let own = bytes.filter(|&byte| common.ages[byte] == 0);
+                members[number] = Member {
+                    left_behind: own.map(|byte| grid.cell(byte)).collect(),
+                    group: Some(groups.len()),
+                };
+            }
+            let size = numbers.len();
+            groups.push(Group { size, common });
+        }
+        Twins { groups, members }
+    }
 }

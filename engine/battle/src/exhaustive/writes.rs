@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::region::{NOWHERE, Patches, overlap, widen};
-use super::turn::{NEVER, Turn};
+use super::turn::Turn;
 use crate::memory::{Memory, STACK};
 
 #[derive(Clone, Copy)]
@@ -11,8 +10,8 @@ pub(super) struct Write {
     pub turn: Turn,
     length: u16,
     address: u32,
-    /// Its bytes if they fit, or else where they start among the log's long ones.
-    data: [u8; 8],
+    /// Where its bytes start among the log's.
+    start: u32,
 }
 
 impl Write {
@@ -21,130 +20,88 @@ impl Write {
     }
 
     #[inline(always)]
-    pub fn patches(&self) -> Patches {
-        Patches::of(self.address.into(), self.length.into())
+    pub fn range(&self) -> Range<usize> {
+        self.address as usize..self.address as usize + usize::from(self.length)
     }
 
     #[inline(always)]
-    pub fn range(&self) -> Range<u64> {
-        self.address.into()..u64::from(self.address) + u64::from(self.length)
+    fn overlaps(&self, other: &Write) -> bool {
+        let (own, other) = (self.range(), other.range());
+        own.start < other.end && other.start < own.end
     }
 }
 
 /// Writes in order of turn.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct WriteLog {
-    pub writes: Vec<Write>,
-    long_ones: Vec<u8>,
+    writes: Vec<Write>,
+    bytes: Vec<u8>,
 }
 
 impl WriteLog {
-    pub fn new() -> Self {
-        WriteLog {
-            writes: Vec::with_capacity(1024),
-            long_ones: Vec::with_capacity(16 * 1024),
-        }
-    }
-
     #[inline]
     pub fn push(&mut self, turn: Turn, address: u64, bytes: &[u8]) {
-        let mut data = (self.long_ones.len() as u64).to_le_bytes();
-        match data.get_mut(..bytes.len()) {
-            Some(place) => place.copy_from_slice(bytes),
-            None => self.long_ones.extend_from_slice(bytes),
-        }
         self.writes.push(Write {
             turn,
             length: bytes.len() as u16,
             address: address as u32,
-            data,
+            start: self.bytes.len() as u32,
         });
+        self.bytes.extend_from_slice(bytes);
+    }
+
+    /// Gives a copy, and is left empty.
+    pub fn take(&mut self) -> WriteLog {
+        let copy = self.clone();
+        self.writes.clear();
+        self.bytes.clear();
+        copy
+    }
+
+    pub fn writes(&self) -> impl Iterator<Item = &Write> {
+        self.writes.iter()
     }
 
     #[inline(always)]
-    pub fn bytes<'a>(&'a self, write: &'a Write) -> &'a [u8] {
-        let length = usize::from(write.length);
-        write
-            .data
-            .get(..length)
-            .unwrap_or_else(|| &self.long_ones[u64::from_le_bytes(write.data) as usize..][..length])
+    pub fn bytes(&self, write: &Write) -> &[u8] {
+        &self.bytes[write.start as usize..][..write.length.into()]
     }
 
-    pub fn cursor(&self) -> WriteCursor<'_> {
-        WriteCursor {
-            log: self,
-            writes: self.writes.iter(),
-        }
+    #[inline(always)]
+    fn make(&self, write: &Write, memory: &mut Memory) {
+        let (address, bytes) = (write.address.into(), self.bytes(write));
+        // Copies of a constant length are single moves.
+        match bytes.len() {
+            32 => memory.write(address, &bytes[..32]),
+            4 => memory.write(address, &bytes[..4]),
+            1 => memory.write(address, &bytes[..1]),
+            8 => memory.write(address, &bytes[..8]),
+            _ => memory.write(address, bytes),
+        };
     }
 
     pub fn size(&self) -> usize {
-        size_of_val(&self.writes[..]) + self.long_ones.len()
-    }
-}
-
-/// The writes of a log that are still to be made.
-#[derive(Clone)]
-pub(super) struct WriteCursor<'a> {
-    log: &'a WriteLog,
-    writes: std::slice::Iter<'a, Write>,
-}
-
-impl WriteCursor<'_> {
-    /// The turn of the next write.
-    #[inline(always)]
-    pub fn next_turn(&self) -> Turn {
-        self.writes
-            .as_slice()
-            .first()
-            .map_or(NEVER, |write| write.turn)
-    }
-
-    /// Makes the writes of turns before `turn`, and gives a range that holds those of turn `noted`.
-    #[inline(always)]
-    pub fn write_before(&mut self, turn: Turn, noted: Turn, memory: &mut Memory) -> Range<u64> {
-        let (mut range, mut writes) = (NOWHERE, self.writes.as_slice());
-        while let [write, later @ ..] = writes
-            && write.turn < turn
-        {
-            let address = write.address.into();
-            // Copies of a constant length are single moves.
-            match write.length {
-                4 => memory.write(address, &write.data[..4]),
-                1 => memory.write(address, &write.data[..1]),
-                8 => memory.write(address, &write.data),
-                32 => memory.write(address, &self.log.bytes(write)[..32]),
-                _ => memory.write(address, self.log.bytes(write)),
-            };
-            if write.turn == noted {
-                widen(&mut range, &write.range());
-            }
-            writes = later;
-        }
-        self.writes = writes.iter();
-        range
-    }
-
-    /// Makes the writes up to and including turn `last`.
-    #[inline(always)]
-    pub fn write_through(&mut self, last: Turn, memory: &mut Memory) {
-        self.write_before(last + 1, NEVER, memory);
+        size_of_val(&self.writes[..]) + self.bytes.len()
     }
 }
 
 /// Makes the writes of two runs up to turn `last`, in order of turn; on the same turn, the first
 /// run's first. Tells whether the other order might leave other bytes.
-pub(super) fn write_both(runs: [&mut WriteCursor<'_>; 2], last: Turn, memory: &mut Memory) -> bool {
-    let [first, second] = runs;
-    let mut is_contested = false;
-    while let turn = second.next_turn()
-        && turn <= last
-    {
-        let [ours, theirs] = [
-            first.write_before(turn + 1, turn, memory),
-            second.write_before(turn + 1, turn, memory),
-        ];
-        is_contested |= overlap(&ours, &theirs);
+pub(super) fn write_both([first, second]: [&WriteLog; 2], last: Turn, memory: &mut Memory) -> bool {
+    let (mut made, mut is_contested) = (0, false);
+    let mut catch_up = |turn: Turn, memory: &mut Memory| {
+        while let Some(write) = first.writes.get(made).filter(|write| write.turn <= turn) {
+            first.make(write, memory);
+            made += 1;
+        }
+        &first.writes[..made]
+    };
+    for write in second.writes().take_while(|write| write.turn <= last) {
+        let earlier = catch_up(write.turn, memory).iter().rev();
+        let mut same_turn = earlier.take_while(|other| other.turn == write.turn);
+        is_contested |= same_turn.any(|other| other.overlaps(write));
+        second.make(write, memory);
     }
-    first.write_through(last, memory);
+    catch_up(last, memory);
     is_contested
 }

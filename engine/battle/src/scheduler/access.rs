@@ -14,8 +14,7 @@ pub(crate) trait AccessListener {
 
     fn read(&mut self, step: &Step, address: Address, length: usize);
 
-    /// `replaced` is what stood there, if that is at hand.
-    fn write(&mut self, step: &Step, address: Address, bytes: &[u8], replaced: Option<&[u8]>);
+    fn write(&mut self, step: &Step, address: Address, bytes: &[u8]);
 
     /// `code` is taken to be at `ip`. Whatever sets a wait or is run has been told here.
     #[inline(always)]
@@ -31,7 +30,7 @@ impl<O: Observer> AccessListener for O {
     }
 
     #[inline(always)]
-    fn write(&mut self, step: &Step, address: Address, bytes: &[u8], _: Option<&[u8]>) {
+    fn write(&mut self, step: &Step, address: Address, bytes: &[u8]) {
         Observer::write(self, step, address, bytes);
     }
 }
@@ -100,10 +99,9 @@ impl<W: AccessListener> ReportingMemory<'_, W> {
         else {
             return false;
         };
-        let replaced = std::mem::replace(place, bytes);
+        *place = bytes;
         self.has_written = true;
-        self.listener
-            .write(&self.step, Address(address), place, Some(&replaced));
+        self.listener.write(&self.step, Address(address), place);
         true
     }
 
@@ -112,8 +110,7 @@ impl<W: AccessListener> ReportingMemory<'_, W> {
         self.memory.write_anywhere(address, bytes)?;
         self.has_written = true;
         let written = &bytes[..self.memory.mapped_length(address, bytes.len())];
-        self.listener
-            .write(&self.step, Address(address), written, None);
+        self.listener.write(&self.step, Address(address), written);
         Some(())
     }
 }
@@ -177,8 +174,7 @@ impl<W: AccessListener> EsilMemory for ReportingMemory<'_, W> {
         };
         fill(place);
         self.has_written = true;
-        self.listener
-            .write(&self.step, Address(address), place, None);
+        self.listener.write(&self.step, Address(address), place);
         true
     }
 }

@@ -1,5 +1,7 @@
 //! One warrior's turns, with no opponent. It has every tick.
 
+use std::ops::ControlFlow;
+
 use esilwars_esil::Registers;
 
 use super::turns::{Break, TurnRunner};
@@ -9,51 +11,27 @@ use crate::memory::Memory;
 use crate::round::WarriorState;
 use crate::{Address, Death, Tick, WarriorId};
 
-/// What came of a wait.
-pub(crate) enum Wait {
-    Quiet,
-    /// Memory was written meanwhile.
-    Disturbed,
-    /// The instruction is not to be run.
-    Stop,
+/// Hears of a lone warrior's accesses and waits, and ends its run.
+pub(crate) trait SoloListener: AccessListener {
+    /// The warrior waits until `due`, by the cost of `code` at `ip`.
+    fn wait(&mut self, due: Tick, ip: u64, code: &Code, registers: &Registers) -> ControlFlow<()>;
 }
 
-/// What a lone warrior plays in: it sees each access, may write between turns, and ends the run.
-pub(crate) trait Surroundings: AccessListener {
-    /// The warrior waits until `due`, by the cost of `code` at `ip`. A wait may be told twice,
-    /// and then `code` is whatever stands there now.
-    fn wait(
-        &mut self,
-        due: Tick,
-        ip: u64,
-        code: &Code,
-        registers: &Registers,
-        memory: &mut Memory,
-    ) -> Wait;
-}
-
-/// Plays until the warrior is stopped or dies. Gives the number of instructions run, and the death.
-#[inline]
+/// Plays until the listener stops the warrior, or it dies.
 pub(crate) fn play_alone(
     cache: &mut CodeCaches,
     memory: &mut Memory,
     warrior: WarriorId,
     state: &mut WarriorState,
-    surroundings: &mut impl Surroundings,
-) -> (u64, Option<Death>) {
-    let mut total = 0;
+    listener: &mut impl SoloListener,
+) -> Option<Death> {
     loop {
-        let (reason, instructions) = take_turns(cache, memory, warrior, state, surroundings);
-        total += instructions;
-        match reason {
-            Break::Late => return (total, None),
+        match take_turns(cache, memory, warrior, state, listener) {
+            Break::Late => return None,
             Break::Overwritten => _ = state.fetch(cache, memory),
-            Break::Uncached => state.wait(cache, memory, 1, surroundings),
+            Break::Uncached => state.wait(cache, memory, 1, listener),
             Break::Died(address, stop) => {
-                return (
-                    total,
-                    Some(death(warrior, state.due, Address(address), stop)),
-                );
+                return Some(death(warrior, state.due, Address(address), stop));
             }
         }
     }
@@ -65,28 +43,28 @@ fn take_turns(
     memory: &mut Memory,
     warrior: WarriorId,
     state: &mut WarriorState,
-    surroundings: &mut impl Surroundings,
-) -> (Break, u64) {
-    let mut runner = TurnRunner::new(cache, memory, surroundings, 1);
+    listener: &mut impl SoloListener,
+) -> Break {
+    let mut runner = TurnRunner::new(cache, memory, listener, 1);
     let mut active = runner.activate(warrior.0, state);
-    let mut is_code_current = false;
+    let mut is_checked = false;
     let reason = loop {
-        match runner.listener.wait(
-            active.due,
-            active.ip,
-            active.expected,
-            active.registers,
-            runner.memory,
-        ) {
-            Wait::Stop => break Break::Late,
-            Wait::Quiet if is_code_current => {}
-            _ => runner.check_code(&mut active),
+        let (due, ip, code) = (active.due, active.ip, active.expected);
+        if runner
+            .listener
+            .wait(due, ip, code, active.registers)
+            .is_break()
+        {
+            break Break::Late;
+        }
+        // Nobody else writes, so only the first instruction needs it.
+        if !std::mem::replace(&mut is_checked, true) {
+            runner.check_code(&mut active);
         }
         if let Err(reason) = runner.run(&mut active) {
             break reason;
         }
-        is_code_current = true;
     };
     state.due = active.due;
-    (reason, runner.instructions)
+    reason
 }

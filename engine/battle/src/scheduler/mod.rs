@@ -12,7 +12,7 @@ use crate::memory::Memory;
 use crate::round::WarriorState;
 use crate::{Address, Cause, Death, Flow, Observer, Round, Step, Tick, WarriorId};
 pub(crate) use access::AccessListener;
-pub(crate) use alone::{Surroundings, Wait, play_alone};
+pub(crate) use alone::{SoloListener, play_alone};
 pub(crate) use native::play;
 #[cfg(test)]
 pub(crate) use turns::INSTRUCTIONS_RUN;

@@ -1,0 +1,131 @@
+//! Rounds that are played once for many placements of twins.
+//!
+//! A shared round starts after the merge stride, with only the bytes that a group has in common. It
+//! stands for each placement that has had no contact by then, and has left nothing behind where it reads.
+
+use rustc_hash::FxHashMap;
+
+use super::after_contact::restore;
+use super::ending::Ending;
+use super::first_reads::{FirstReadListener, FirstReads};
+use super::sets::Grid;
+use super::solo::SoloRun;
+use super::turn::Stride;
+use super::twins::{Image, Twins};
+use crate::{Engine, Tick, WarriorId, scheduler};
+
+/// A shared round is watched, which is slow, so it must be able to stand for so many placements.
+const FEWEST_PLACEMENTS: usize = 24;
+
+/// Which runs of one warrior a shared round stands for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Side {
+    Group(u16),
+    Run(u16),
+}
+
+struct SharedRound {
+    endings: [Ending; 2],
+    reads: FirstReads,
+}
+
+pub(super) struct SharedRounds<'a> {
+    runs: [&'a [SoloRun]; 2],
+    merge: Stride,
+    grid: Grid,
+    twins: [Twins; 2],
+    played: FxHashMap<[Side; 2], SharedRound>,
+}
+
+impl<'a> SharedRounds<'a> {
+    pub fn new(runs: [&'a [SoloRun]; 2], merge: Stride, grid: Grid) -> Self {
+        SharedRounds {
+            runs,
+            merge,
+            grid,
+            twins: runs.map(|runs| Twins::after(merge, runs, grid)),
+            played: FxHashMap::default(),
+        }
+    }
+
+    /// The endings of the placement with these runs, if a shared round has them.
+    #[inline]
+    pub fn endings(
+        &mut self,
+        engine: &mut Engine,
+        numbers: [usize; 2],
+        contact: Stride,
+    ) -> Option<[Ending; 2]> {
+        if contact <= self.merge {
+            return None;
+        }
+        let members = [0, 1].map(|side| self.twins[side].members[numbers[side]]);
+        let mut groups = members.map(|member| member.group);
+        // A run that has left something in the way is taken as it is, and the other may still be a group.
+        loop {
+            let size =
+                |side: usize| groups[side].map_or(1, |group| self.twins[side].groups[group].size);
+            if size(0) * size(1) < FEWEST_PLACEMENTS {
+                return None;
+            }
+            let sides = [0, 1].map(|side| match groups[side] {
+                Some(group) => Side::Group(group as u16),
+                None => Side::Run(numbers[side] as u16),
+            });
+            let round = match self.played.get(&sides) {
+                Some(round) => round,
+                None => self.play(engine, sides, numbers),
+            };
+            let FirstReads { cells, stack } = round.reads;
+            let is_in_way =
+                [0, 1].map(|side| groups[side].is_some() && members[side].left_behind.meets(cells));
+            if is_in_way == [false; 2] {
+                let endings = round.endings;
+                let is_clear =
+                    |side: usize| !self.runs[side][numbers[side]].stack_written.meets(stack);
+                return (is_clear(0) && is_clear(1)).then_some(endings);
+            }
+            groups = [0, 1].map(|side| groups[side].filter(|_| !is_in_way[side]));
+        }
+    }
+
+    #[cold]
+    fn play(&mut self, engine: &mut Engine, sides: [Side; 2], numbers: [usize; 2]) -> &SharedRound {
+        let runs = [0, 1].map(|side| &self.runs[side][numbers[side]]);
+        let own_images = runs.map(|run| Image::of(run, self.merge, self.grid.arena_size));
+        let images = [0, 1].map(|side| match sides[side] {
+            Side::Group(group) => &self.twins[side].groups[usize::from(group)].common,
+            Side::Run(_) => &own_images[side],
+        });
+        let mut listener = FirstReadListener::new(self.grid);
+        let endings = [0, 1].map(|first| {
+            restore(
+                engine,
+                runs.map(|run| run.state_after(self.merge)),
+                WarriorId(first),
+            );
+            let round = &mut engine.scratch;
+            round.memory.clear();
+            overlay([images[first], images[1 - first]], round.memory.arena_mut());
+            listener.start_again();
+            scheduler::play_until(&mut engine.cache, round, Tick::NEVER, &mut listener);
+            Ending::of(&round.result)
+        });
+        let reads = listener.reads;
+        self.played
+            .entry(sides)
+            .or_insert(SharedRound { endings, reads })
+    }
+}
+
+/// Each byte is that of the later write; on the same turn, the second's.
+fn overlay([first, second]: [&Image; 2], arena: &mut [u8]) {
+    let [first, second] = [first, second].map(|image| image.bytes.iter().zip(&image.ages));
+    for (byte, (first, second)) in arena.iter_mut().zip(first.zip(second)) {
+        *byte = if first.1 > second.1 {
+            *first.0
+        } else {
+            *second.0
+        };
+    }
+}
