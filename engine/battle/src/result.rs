@@ -118,6 +118,12 @@ impl RoundResult {
         ) = (first, None, Tick(0), 0);
         self.deaths.clear();
     }
+
+    #[inline]
+    pub(crate) fn end_duel(&mut self, death: Death) {
+        (self.ticks, self.winner) = (death.tick, Some(death.warrior.opponent()));
+        self.deaths.push(death);
+    }
 }
 
 /// A match that has been played.

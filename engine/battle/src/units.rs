@@ -27,6 +27,14 @@ impl fmt::Display for Tick {
 )]
 pub struct WarriorId(pub usize);
 
+impl WarriorId {
+    /// In a duel.
+    #[inline(always)]
+    pub(crate) fn opponent(self) -> WarriorId {
+        WarriorId(usize::from(self.0 == 0))
+    }
+}
+
 impl fmt::Display for WarriorId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)

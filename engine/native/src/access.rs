@@ -18,6 +18,7 @@ impl FragmentWriter<'_> {
     /// Only its first byte need be in the arena: the padding follows.
     pub fn load_memory(&mut self, load: Load, size: u8, exit: DynamicLabel) {
         self.address(load.address, 1, exit);
+        self.order.read(&mut self.code, size.into());
         match size {
             1 => x64!(self.code; movzx eax, BYTE [arena + rax]),
             2 => x64!(self.code; movzx eax, WORD [arena + rax]),
@@ -48,7 +49,9 @@ impl FragmentWriter<'_> {
         if may_wrap || !matches!(size, 1 | 2 | 4 | 8) {
             return x64!(self.code; jmp =>exit);
         }
-        self.address(first, usize::from(size) * values.len(), exit);
+        let length = usize::from(size) * values.len();
+        self.address(first, length, exit);
+        self.order.write(&mut self.code, length as i32);
         for (&value, at) in values.iter().zip((0..).step_by(size.into())) {
             self.operand(RCX, value);
             match size {

@@ -1,4 +1,4 @@
-//! For each mode of a CPU, the tables that lead from bytes to a fragment.
+//! For each mode of a CPU on one side, the tables that lead from bytes to a fragment.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};

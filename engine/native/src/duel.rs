@@ -3,8 +3,12 @@
 
 use esilwars_esil::{Memory, Registers, Stop, operations};
 
-use crate::frame::{Frame, Return, Side};
+use crate::frame::{Frame, Return, Side, SideState, TICK};
+use crate::move_order::SAME_TURN;
 use crate::{CpuId, NativeCode, PADDING};
+
+/// One call plays at most so many ticks, so that a clock has room to count its instructions.
+const MOST_TICKS: u64 = TICK as u64 / 2;
 
 /// Memory that has an arena at address 0.
 pub trait Arena: Memory {
@@ -15,20 +19,54 @@ pub trait Arena: Memory {
 pub struct Duellist<'a> {
     pub cpu: CpuId,
     pub registers: &'a mut Registers,
-    /// The tick of its next instruction. One past the limit may stand for a later one.
+    /// The tick of its next instruction.
     pub due: &'a mut u64,
+}
+
+/// What lasts from one call of [`NativeCode::play`] to the next in a round.
+pub struct Duel {
+    frame: Frame,
+    /// The tick at which the frame's clocks are 0.
+    origin: i64,
+}
+
+impl Default for Duel {
+    #[inline]
+    fn default() -> Self {
+        let mut frame = Frame::default();
+        (frame.last_run, frame.read_at) = (i64::MIN / 2, u64::MAX / 2);
+        Duel { frame, origin: 0 }
+    }
+}
+
+impl Duel {
+    /// Whether the instructions run so far might have gone otherwise if the other had moved first.
+    #[inline]
+    pub fn is_contested(&self) -> bool {
+        self.frame.contests != 0
+    }
+
+    /// Whether the other side has, or had, an instruction on the turn of this side's.
+    #[inline]
+    fn is_turn_shared(&self, side: Side) -> bool {
+        let [first, second] = self.frame.sides.each_ref().map(|side| side.clock);
+        let earlier = [first, self.frame.last_run][side as usize];
+        second - earlier < SAME_TURN
+    }
 }
 
 pub struct Exit {
     /// The duellist that the reason tells of. Its program counter is at the instruction in question.
     pub side: usize,
     pub reason: Reason,
+    /// Whether the other has, or had, an instruction on the turn that it is due on.
+    pub is_turn_shared: bool,
     /// How many were run, a fatal one included.
     pub instructions: u64,
 }
 
 pub enum Reason {
-    /// Both are due after the limit.
+    /// Both are due after the limit, or after very many ticks.
     Late,
     /// It has run an instruction on the tick that it is still due on, and the next has no fragment.
     Unfetched,
@@ -37,103 +75,124 @@ pub enum Reason {
     Stopped(Stop),
 }
 
+#[repr(C)]
+struct Returned(Return, u64);
+
 impl NativeCode {
-    /// Plays in turn, up to and including tick `limit`. Each has every second tick.
-    #[inline]
-    pub fn duel(
+    /// Plays in turn, up to and including tick `limit`. The first duellist has the odd ticks.
+    #[inline(always)]
+    pub fn play(
         &self,
+        duel: &mut Duel,
         memory: &mut impl Arena,
         mut duellists: [Duellist<'_>; 2],
-        limit: u32,
+        limit: u64,
     ) -> Exit {
-        let (limit, first) = (u64::from(limit), *duellists[1].due < *duellists[0].due);
-        let side = |duellist: &mut Duellist<'_>| {
-            let (cpu, is_late) = (&self.cpus[duellist.cpu.0], *duellist.due > limit);
-            Side {
+        let dues = [*duellists[0].due, *duellists[1].due];
+        let origin = limit.min(dues[0].min(dues[1]) + MOST_TICKS) as i64 + 1;
+        duel.frame.last_run += (duel.origin - origin) * TICK;
+        duel.origin = origin;
+        for side in [0, 1] {
+            let (duellist, due) = (&mut duellists[side], dues[side] as i64);
+            let cpu = &self.cpus[duellist.cpu.0][side];
+            duel.frame.sides[side] = SideState {
                 ip: *duellist.registers.whole(cpu.counter),
-                due: (*duellist.due).min(limit + 1),
-                table: cpu.table_for(duellist.registers),
-                resume: if is_late {
-                    self.routines.end
-                } else {
-                    self.routines.run
-                },
-                registers: duellist.registers,
-            }
-        };
-        let mut frame = Frame {
-            own: side(&mut duellists[usize::from(first)]),
-            other: side(&mut duellists[usize::from(!first)]),
-            arena: std::ptr::null_mut(),
-            limit,
-            instructions: 0,
-            counter: 0,
-            fragment: 0,
-            operation: 0,
-        };
+                clock: (due - origin) * TICK,
+                table: std::ptr::from_ref(cpu.table_for(duellist.registers)).expose_provenance(),
+                resume: self.routines[side].run,
+                registers: std::ptr::from_mut(duellist.registers).expose_provenance(),
+            };
+        }
+        let mut side = Side::BOTH[usize::from(dues[1] < dues[0])];
         let reason = loop {
-            match self.enter(&mut frame, memory.padded()) {
+            if duel.frame.sides[side as usize].clock >= 0 {
+                break Reason::Late;
+            }
+            let Returned(why, running) = self.enter(side, &mut duel.frame, memory.padded());
+            side = Side::BOTH[running as usize % 2];
+            match why {
                 Return::Late => break Reason::Late,
                 Return::Unfetched => break Reason::Unfetched,
                 Return::Unknown => break Reason::Unknown,
                 Return::Unfinished => {
-                    if let Err(stop) = self.finish(&mut frame, memory) {
+                    if let Err(stop) = self.finish(duel, side, memory) {
+                        duel.frame.sides[side as usize].ip = duel.frame.started_at[side as usize];
                         break Reason::Stopped(stop);
                     }
                 }
             }
         };
-        let own = usize::from(std::ptr::eq(frame.own.registers, duellists[1].registers));
-        for (index, side) in [(own, &frame.own), (1 - own, &frame.other)] {
-            let duellist = &mut duellists[index];
-            *duellist.registers.whole(self.cpus[duellist.cpu.0].counter) = side.ip;
-            *duellist.due = side.due;
+        // An instruction is counted by the fetch that follows it.
+        let mut instructions = matches!(reason, Reason::Unfetched | Reason::Stopped(_)).into();
+        for (duellist, state) in duellists.iter_mut().zip(&duel.frame.sides) {
+            *duellist
+                .registers
+                .whole(self.cpus[duellist.cpu.0][0].counter) = state.ip;
+            *duellist.due = (state.clock.div_euclid(TICK) + origin) as u64;
+            instructions += state.clock.rem_euclid(TICK) as u64;
         }
         Exit {
-            side: own,
+            side: side as usize,
             reason,
-            instructions: frame.instructions,
+            is_turn_shared: duel.is_turn_shared(side),
+            instructions,
         }
     }
 
-    #[inline]
-    fn enter(&self, frame: &mut Frame, arena: &mut [u8]) -> Return {
+    #[inline(always)]
+    fn enter(&self, side: Side, frame: &mut Frame, arena: &mut [u8]) -> Returned {
+        type Enter = extern "C" fn(&mut Frame) -> Returned;
         assert!(arena.len() >= self.arena_size as usize + PADDING);
-        frame.arena = arena.as_mut_ptr();
-        let address = std::ptr::with_exposed_provenance::<()>(self.routines.enter);
+        frame.arena = arena.as_mut_ptr().expose_provenance();
+        let address = std::ptr::with_exposed_provenance::<()>(self.routines[side as usize].enter);
         // SAFETY: `address` is the routine `enter`, written for this host and signature, and `self`
         // keeps it mapped. Every jump leads to a routine or a fragment of `self`, since nothing else
-        // is put into a table or a `resume`. Those touch only:
+        // is put into a table or a `resume`, and `play` has set both anew. Those touch only:
         // - the frame, and tables and programs that `self` keeps in place;
-        // - the two register files that `duel` has borrowed, where any slot is in range;
+        // - the two register files that `play` has borrowed, where any slot is in range;
         // - the arena, after comparing the address with its size. A write ends within that size,
         //   and a read within the padding, which the assertion above vouches for.
-        unsafe {
-            std::mem::transmute::<*const (), extern "C" fn(&mut Frame) -> Return>(address)(frame)
-        }
+        unsafe { std::mem::transmute::<*const (), Enter>(address)(frame) }
     }
 
     /// Runs the rest of the instruction that the frame tells of.
-    #[inline]
-    fn finish(&self, frame: &mut Frame, memory: &mut impl Arena) -> Result<(), Stop> {
-        let fragment = &self.fragments[frame.fragment as usize];
-        let cpu = &self.cpus[fragment.cpu.0];
-        // SAFETY: it is one of the two pointers that `duel` made from its borrows. It does not use
-        // those before it is done with the frame, and no native code is running.
-        let registers = unsafe { &mut *frame.own.registers };
-        *registers.whole(cpu.counter) = frame.counter;
-        let rest = operations::as_straight(&fragment.instruction.program)
-            .and_then(|straight| operations::of(straight).nth(frame.operation as usize));
-        match rest {
-            Some((_, rest)) => rest.run(registers, memory)?,
-            None => fragment
-                .instruction
-                .program
-                .run(registers, memory as &mut dyn Memory)?,
+    #[inline(always)]
+    fn finish(&self, duel: &mut Duel, side: Side, memory: &mut impl Arena) -> Result<(), Stop> {
+        let (is_turn_shared, frame) = (duel.is_turn_shared(side), &mut duel.frame);
+        let instruction = &*self.fragments[frame.fragment as usize].instruction;
+        let (cpu, state) = (
+            &self.cpus[instruction.cpu.0][side as usize],
+            &mut frame.sides[side as usize],
+        );
+        // SAFETY: `play` has exposed this pointer from a borrow that it does not use before it is
+        // done with the frame, and no native code is running.
+        let registers =
+            unsafe { &mut *std::ptr::with_exposed_provenance_mut::<Registers>(state.registers) };
+        *registers.whole(cpu.counter) = state.ip;
+        // An access that is made here is compared with nothing. One that fails has no effect.
+        match operations::as_straight(&instruction.program) {
+            Some(straight) => {
+                for (operation, _) in operations::of(straight).skip(frame.operation as usize) {
+                    let goes_on = operation.run(registers, memory)?;
+                    frame.contests |= u32::from(is_turn_shared);
+                    if !goes_on {
+                        break;
+                    }
+                }
+            }
+            None => {
+                frame.contests |= u32::from(is_turn_shared);
+                instruction
+                    .program
+                    .run(registers, memory as &mut dyn Memory)?;
+            }
         }
-        (frame.own.ip, frame.own.resume) = (*registers.whole(cpu.counter), self.routines.fetch);
-        if fragment.instruction.changes_mode {
-            frame.own.table = cpu.table_for(registers);
+        (state.ip, state.resume) = (
+            *registers.whole(cpu.counter),
+            self.routines[side as usize].fetch,
+        );
+        if instruction.changes_mode {
+            state.table = std::ptr::from_ref(cpu.table_for(registers)).expose_provenance();
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
 
 const CHUNK: usize = 64 << 10;
-const ALIGNMENT: usize = 64;
+pub(crate) const ALIGNMENT: usize = 64;
 
 #[derive(Default)]
 pub(crate) struct Executable {

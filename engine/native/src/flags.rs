@@ -5,14 +5,14 @@ use std::sync::Arc;
 use esilwars_esil::operations::{Arithmetic, FlagPlace, Flagged, Flags, Op, Slot, fact};
 
 use crate::fragment::FragmentWriter;
-use crate::values::{RAX, RCX, offset};
+use crate::values::{RAX, RCX, immediate, offset};
 
 /// The bits of an index: those of `lahf`, and two more where it leaves zeros.
 const CARRY: usize = 0;
 const PARITY: usize = 2;
-const OVERFLOW: usize = 3;
+const OTHER_LOW_CARRY: usize = 3;
 const HALF_CARRY: usize = 4;
-const OTHER_LOW_CARRY: usize = 5;
+const OVERFLOW: usize = 5;
 const ZERO: usize = 6;
 const SIGN: usize = 7;
 
@@ -178,22 +178,13 @@ impl FragmentWriter<'_> {
         }
         x64!(self.code; lahf; seto al; shl al, OVERFLOW as i8; or al, ah; movzx eax, al);
         if is_other {
-            x64!(self.code
-                ; xor edx, ecx
-                ; and edx, low_carry.into()
-                ; shl edx, OTHER_LOW_CARRY as i8
-                ; shr edx, low_carry.trailing_zeros() as i8
-                ; or eax, edx
-            );
+            x64!(self.code; xor edx, ecx; and edx, low_carry.into());
+            if let turn @ 1.. = (32 + OTHER_LOW_CARRY as u32 - low_carry.trailing_zeros()) % 32 {
+                x64!(self.code; rol edx, turn as i8);
+            }
+            x64!(self.code; or eax, edx);
         }
-        self.set_flags(
-            update,
-            if is_other {
-                OTHER_LOW_CARRY
-            } else {
-                HALF_CARRY
-            },
-        );
+        self.set_flags(update, [HALF_CARRY, OTHER_LOW_CARRY][usize::from(is_other)]);
     }
 
     /// From the result in `rcx`.
@@ -211,14 +202,16 @@ impl FragmentWriter<'_> {
     /// From the index in `rax`. It keeps `rcx`.
     fn set_flags(&mut self, update: &FlagUpdate, low_carry: usize) {
         let table = self.flag_tables.address_of(update.by_host_flags(low_carry));
-        x64!(self.code
-            ; mov rdx, QWORD table as i64
-            ; mov rax, [rdx + rax * 8]
-            ; mov rdx, QWORD update.kept as i64
-        );
-        match update.base == self.counter {
-            true => x64!(self.code; and rdx, counter),
-            false => x64!(self.code; and rdx, [registers + offset(update.base)]),
+        x64!(self.code; mov rdx, QWORD table as i64; mov rax, [rdx + rax * 8]);
+        match (update.base == self.counter, immediate(update.kept)) {
+            (false, Some(kept)) => {
+                x64!(self.code; mov rdx, [registers + offset(update.base)]; and rdx, kept)
+            }
+            (false, None) => x64!(self.code
+                ; mov rdx, QWORD update.kept as i64
+                ; and rdx, [registers + offset(update.base)]
+            ),
+            (true, _) => x64!(self.code; mov rdx, QWORD update.kept as i64; and rdx, ip),
         }
         x64!(self.code; or rax, rdx);
         self.store(update.to, RAX);

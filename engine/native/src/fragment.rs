@@ -1,9 +1,9 @@
-//! Writes the code for one instruction: its checks, its wait, and the way on to the next.
+//! Writes one side's code for an instruction: its checks, its wait, and the way on to the next.
 //!
 //! ```text
 //! run entry:    jump to `check`
 //! fetch entry:  if these are not its bytes, guess again
-//!               add its cost to `due`
+//!               add its cost to the clock
 //!               if the opponent is due sooner, go on with the opponent, which comes back to `check`
 //! check:        if these are no longer its bytes, guess again
 //! body:         its operations
@@ -16,9 +16,10 @@ use esilwars_esil::operations::{self, Slot};
 
 use crate::cpu::{Cpu, Table};
 use crate::flags::FlagTables;
-use crate::frame::{Assembler, change_sides};
+use crate::frame::{Assembler, Side, TICK, started_at};
+use crate::move_order::OrderWatch;
 use crate::routines::Routines;
-use crate::{FragmentId, Instruction, PADDING};
+use crate::{FragmentId, Instruction, NativeCode, PADDING};
 
 /// How far its fetch entry is from its run entry, which is its start.
 pub(crate) const FETCH_ENTRY: usize = 16;
@@ -26,61 +27,64 @@ pub(crate) const FETCH_ENTRY: usize = 16;
 pub(crate) struct FragmentWriter<'a> {
     pub code: Assembler,
     pub arena_size: i32,
-    /// The slot that the host's `counter` stands in for.
+    /// The slot that the host's `ip` stands in for.
     pub counter: Slot,
     pub flag_tables: &'a mut FlagTables,
+    pub order: OrderWatch,
     id: FragmentId,
+    instruction: &'a Instruction,
     cpu: &'a Cpu,
     routines: Routines,
-    changes_mode: bool,
     /// The ways out to Rust, each with the operation that it leaves undone.
     exits: Vec<(DynamicLabel, usize)>,
 }
 
-impl<'a> FragmentWriter<'a> {
-    pub fn new(
+impl NativeCode {
+    /// The code points into the instruction, its CPU and the flag tables.
+    pub(crate) fn write(
+        &mut self,
         id: FragmentId,
-        cpu: &'a Cpu,
-        arena_size: i32,
-        routines: Routines,
-        flag_tables: &'a mut FlagTables,
-    ) -> Self {
-        FragmentWriter {
-            code: Assembler::new(0),
-            arena_size,
+        instruction: &Instruction,
+        side: Side,
+    ) -> Vec<u8> {
+        let cpu = &self.cpus[instruction.cpu.0][side as usize];
+        let writer = FragmentWriter {
+            code: Assembler::new(side),
+            arena_size: self.arena_size,
             counter: cpu.counter_slot(),
-            flag_tables,
+            flag_tables: &mut self.flag_tables,
+            order: OrderWatch::default(),
             id,
+            instruction,
             cpu,
-            routines,
-            changes_mode: false,
+            routines: self.routines[side as usize],
             exits: Vec::new(),
-        }
+        };
+        writer.write()
     }
+}
 
-    /// The code points into the instruction, the CPU and the flag tables.
-    pub fn write(mut self, instruction: &Instruction) -> Vec<u8> {
-        self.changes_mode = instruction.changes_mode;
-        let [wrong_fetch, wrong_run] = [(); 2].map(|()| self.code.new_dynamic_label());
+impl FragmentWriter<'_> {
+    fn write(mut self) -> Vec<u8> {
+        let instruction = self.instruction;
+        let [wrong_fetch, wrong_run] = [(); 2].map(|()| self.code.bytes.new_dynamic_label());
         x64!(self.code; jmp ->check; .align FETCH_ENTRY; ->fetch:);
-        self.check(instruction, wrong_fetch);
+        self.check(wrong_fetch);
+        self.order.fetch(&mut self.code, instruction);
         x64!(self.code
-            ; add due, 2 * (1 + i32::from(instruction.cost))
-            ; cmp due, other_due
-            ; jb ->body
-            ; cmp due, [rsp]
-            ; ja ->retire
-            ; mov rax, other_resume
-            ; lea other_resume, [->check]
+            ; add clock, 2 * (1 + i32::from(instruction.cost)) * TICK as i32 + 1
+            ; jns ->retire
+            ; cmp clock, other_clock
+            ; jl BYTE ->body
+            ; lea resume, [->check]
+            ; jmp other_resume
+            ; ->check:
         );
-        change_sides(&mut self.code);
-        x64!(self.code; ->check:);
-        self.check(instruction, wrong_run);
-        x64!(self.code
-            ; ->body:
-            ; inc instructions
-            ; lea counter, [ip + i32::from(instruction.length)]
-        );
+        self.check(wrong_run);
+        let started_at = started_at(self.code.side);
+        x64!(self.code; ->body: ; mov [BYTE frame + started_at], ip);
+        self.order.run(&mut self.code, instruction);
+        x64!(self.code; add ip, instruction.length.into());
         match operations::as_straight(&instruction.program) {
             Some(straight) => {
                 let all = operations::of(straight).map(|(operation, _)| operation);
@@ -89,28 +93,26 @@ impl<'a> FragmentWriter<'a> {
             None => self.leave_to_rust(0),
         }
         self.rare_paths(wrong_fetch, wrong_run);
-        self.code.finalize().expect("every label is defined")
+        self.code.bytes.finalize().expect("every label is in reach")
     }
 
-    fn check(&mut self, instruction: &Instruction, wrong: DynamicLabel) {
-        let bytes = &instruction.bytes;
+    fn check(&mut self, wrong: DynamicLabel) {
+        let bytes = &self.instruction.bytes;
         assert!((1..=PADDING).contains(&bytes.len()));
         // Pieces of one size, of which the last may overlap the one before.
         let size = 1 << bytes.len().ilog2().min(2);
         for start in (0..bytes.len()).step_by(size) {
             let start = start.min(bytes.len() - size);
-            let (at, piece) = (start as i32, &bytes[start..][..size]);
-            let value = piece
-                .iter()
-                .rfold(0, |value, &byte| value << 8 | i32::from(byte));
+            let (at, piece) = (start as i8, bytes[start..][..size].iter());
+            let value = piece.rfold(0, |value, &byte| value << 8 | i32::from(byte));
             match size {
-                1 => x64!(self.code; cmp BYTE [arena + ip + at], value as i8),
-                2 => x64!(self.code; movzx eax, WORD [arena + ip + at]; cmp eax, value),
-                _ => x64!(self.code; cmp DWORD [arena + ip + at], value),
+                1 => x64!(self.code; cmp BYTE [BYTE arena + ip + at], value as i8),
+                2 => x64!(self.code; movzx eax, WORD [BYTE arena + ip + at]; cmp eax, value),
+                _ => x64!(self.code; cmp DWORD [BYTE arena + ip + at], value),
             }
             x64!(self.code; jne =>wrong);
         }
-        if let Some((lookahead, word)) = instruction.ahead {
+        if let Some((lookahead, word)) = self.instruction.ahead {
             self.check_ahead(lookahead, word, wrong);
         }
     }
@@ -136,8 +138,7 @@ impl<'a> FragmentWriter<'a> {
 
     /// Ends the instruction. Each end has its own jump, which the processor predicts apart.
     pub fn go_on(&mut self) {
-        x64!(self.code; mov ip, counter);
-        if self.changes_mode {
+        if self.instruction.changes_mode {
             self.call(Cpu::table_for as *const (), self.cpu);
             x64!(self.code; mov table, rax);
         }
@@ -150,18 +151,18 @@ impl<'a> FragmentWriter<'a> {
     pub fn call<T>(&mut self, function: *const (), argument: &T) {
         let counter_at = crate::values::offset(self.counter);
         x64!(self.code
-            ; mov [registers + counter_at], counter
+            ; mov [registers + counter_at], ip
             ; mov rax, QWORD function.expose_provenance() as i64
             ; mov rdx, QWORD std::ptr::from_ref(argument).expose_provenance() as i64
             ; mov rcx, QWORD self.routines.call as i64
             ; call rcx
-            ; mov counter, [registers + counter_at]
+            ; mov ip, [registers + counter_at]
         );
     }
 
     /// Where to jump, before an operation has changed anything, to have Rust do it and the rest.
     pub fn exit_before(&mut self, operation: usize) -> DynamicLabel {
-        let label = self.code.new_dynamic_label();
+        let label = self.code.bytes.new_dynamic_label();
         self.exits.push((label, operation));
         label
     }
@@ -172,6 +173,7 @@ impl<'a> FragmentWriter<'a> {
     }
 
     fn rare_paths(&mut self, wrong_fetch: DynamicLabel, wrong_run: DynamicLabel) {
+        self.order.finish(&mut self.code);
         x64!(self.code; =>wrong_fetch; ->outside:);
         self.jump(self.routines.fetch_again);
         x64!(self.code; =>wrong_run; lea rdx, [->fetch]);

@@ -1,84 +1,112 @@
-//! What fragments keep in the host's registers, and how Rust hands that over and gets it back.
+//! What fragments keep in the host's registers and in memory, and how Rust hands that over.
+
+use std::mem::offset_of;
 
 use dynasmrt::VecAssembler;
 use dynasmrt::x64::X64Relocation;
-use esilwars_esil::Registers;
 
-use crate::cpu::Table;
+/// Who has the odd ticks. An instruction has code for each side, so that a change of sides moves nothing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Side {
+    First,
+    Second,
+}
 
-pub(crate) type Assembler = VecAssembler<X64Relocation>;
+impl Side {
+    pub const BOTH: [Side; 2] = [Side::First, Side::Second];
+}
+
+/// Code in the making, for one side.
+pub(crate) struct Assembler {
+    pub bytes: VecAssembler<X64Relocation>,
+    pub side: Side,
+}
+
+impl Assembler {
+    pub fn new(side: Side) -> Self {
+        let bytes = VecAssembler::new(0);
+        Assembler { bytes, side }
+    }
+}
 
 /// Writes x86-64, with a name for each register that has one use. `rax`, `rcx` and `rdx` are free.
+/// Calls to Rust keep only `arena`, `frame`, and each side's `registers` and `ip`.
 macro_rules! x64 {
     ($code:expr; $($text:tt)*) => {{
         #[allow(unused_imports)]
         use dynasmrt::{DynasmApi, DynasmLabelApi};
-        dynasmrt::dynasm!($code
-            ; .arch x64
-            ; .alias arena, rbp
-            ; .alias instructions, r15
-            // The running warrior
-            ; .alias registers, rbx
-            ; .alias ip, r12
-            ; .alias due, r13
-            ; .alias table, r14
-            // Its program counter, while an instruction runs
-            ; .alias counter, rdi
-            // The waiting one. Calls to Rust do not keep these, nor `counter`.
-            ; .alias other_registers, r8
-            ; .alias other_ip, r9
-            ; .alias other_due, r10
-            ; .alias other_table, r11
-            ; .alias other_resume, rsi
-            ; $($text)*
-        )
+        match $code.side {
+            crate::frame::Side::First => dynasmrt::dynasm!($code.bytes
+                ; .arch x64; .alias arena, rbx; .alias frame, rbp
+                ; .alias registers, r12; .alias ip, r14; .alias clock, r8; .alias table, r10; .alias resume, rsi
+                ; .alias other_ip, r15; .alias other_clock, r9; .alias other_resume, rdi
+                ; $($text)*
+            ),
+            crate::frame::Side::Second => dynasmrt::dynasm!($code.bytes
+                ; .arch x64; .alias arena, rbx; .alias frame, rbp
+                ; .alias registers, r13; .alias ip, r15; .alias clock, r9; .alias table, r11; .alias resume, rdi
+                ; .alias other_ip, r14; .alias other_clock, r8; .alias other_resume, rsi
+                ; $($text)*
+            ),
+        }
     }};
 }
 
-/// The last tick to play is at `[rsp]`, and the frame's address above it.
-pub(crate) const FRAME_ON_STACK: i32 = 8;
+/// A clock is `(due - limit - 1) * TICK + fetches`. So one addition sets a wait, counts an
+/// instruction, and tells by its sign whether the wait ends after the limit.
+pub(crate) const TICK: i64 = 1 << 20;
 
+/// One side's part of the host's registers. Addresses are those of exposed pointers.
+#[derive(Default)]
 #[repr(C)]
-pub(crate) struct Side {
-    pub registers: *mut Registers,
+pub(crate) struct SideState {
+    pub registers: usize,
     pub ip: u64,
-    pub due: u64,
-    pub table: *const Table,
+    pub clock: i64,
+    pub table: usize,
     /// The code that goes on with it.
     pub resume: usize,
 }
 
+#[derive(Default)]
 #[repr(C)]
 pub(crate) struct Frame {
-    pub own: Side,
-    pub other: Side,
-    pub arena: *mut u8,
-    pub limit: u64,
-    pub instructions: u64,
-    /// These three tell of an instruction that was left unfinished.
-    pub counter: u64,
+    /// The address of each side's latest instruction.
+    pub started_at: [u64; 2],
+    /// The first side's clock then.
+    pub last_run: i64,
+    /// Its latest read and write.
+    pub read_at: u64,
+    pub written_at: u64,
+    pub written_length: u64,
+    /// Not 0 from that write to the other's next fetch, if both are on one turn.
+    pub is_write_fresh: u32,
+    /// How many accesses might have gone otherwise, had the second side moved first.
+    pub contests: u32,
+    /// These two tell of an instruction that was left unfinished.
     pub fragment: u32,
     pub operation: u32,
+    pub arena: usize,
+    pub sides: [SideState; 2],
 }
 
-/// Why native code has returned.
+pub(crate) const LAST_RUN: i8 = offset_of!(Frame, last_run) as i8;
+pub(crate) const READ_AT: i8 = offset_of!(Frame, read_at) as i8;
+pub(crate) const WRITTEN_AT: i8 = offset_of!(Frame, written_at) as i8;
+pub(crate) const WRITTEN_LENGTH: i8 = offset_of!(Frame, written_length) as i8;
+pub(crate) const IS_WRITE_FRESH: i8 = offset_of!(Frame, is_write_fresh) as i8;
+pub(crate) const CONTESTS: i8 = offset_of!(Frame, contests) as i8;
+
+pub(crate) fn started_at(side: Side) -> i8 {
+    (offset_of!(Frame, started_at) + size_of::<u64>() * side as usize) as i8
+}
+
+/// Why native code has returned. It gives this in `rax`, and the running side in `rdx`.
 #[derive(Clone, Copy)]
-#[repr(u32)]
+#[repr(u64)]
 pub(crate) enum Return {
     Late,
     Unfetched,
     Unknown,
     Unfinished,
-}
-
-/// The running warrior begins to wait, and the other goes on. `other_resume` must be set already,
-/// and its old value be in `rax`.
-pub(crate) fn change_sides(code: &mut Assembler) {
-    x64!(code
-        ; xchg registers, other_registers
-        ; xchg ip, other_ip
-        ; xchg due, other_due
-        ; xchg table, other_table
-        ; jmp rax
-    );
 }

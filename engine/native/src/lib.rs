@@ -15,6 +15,7 @@ mod duel;
 mod executable;
 mod flags;
 mod fragment;
+mod move_order;
 mod operations;
 mod operators;
 mod routines;
@@ -25,10 +26,10 @@ use std::sync::Arc;
 use esilwars_esil::{Lookahead, MAX_INSTRUCTION_LENGTH, Program, Register, Registers};
 
 use cpu::Cpu;
-pub use duel::{Arena, Duellist, Exit, Reason};
+pub use duel::{Arena, Duel, Duellist, Exit, Reason};
 use executable::Executable;
 use flags::FlagTables;
-use fragment::FragmentWriter;
+use frame::Side;
 use routines::Routines;
 
 /// How many bytes must follow the arena, so that any fetch or read may start inside it.
@@ -42,6 +43,7 @@ pub struct FragmentId(u32);
 
 /// What a fragment is made from.
 pub struct Instruction {
+    pub cpu: CpuId,
     /// What must stand at its address: at most [`PADDING`] bytes.
     pub bytes: Vec<u8>,
     /// A word elsewhere that it depends on: the one that must stand there, or `None` for any that does not match.
@@ -53,9 +55,8 @@ pub struct Instruction {
 }
 
 struct Fragment {
-    /// The address of its code.
-    entry: usize,
-    cpu: CpuId,
+    /// Each side's fetch entry.
+    entries: [usize; 2],
     /// Its code points into this, so it must not move.
     instruction: Arc<Instruction>,
 }
@@ -64,10 +65,10 @@ struct Fragment {
 pub struct NativeCode {
     arena_size: i32,
     executable: Executable,
-    routines: Routines,
+    routines: [Routines; 2],
     flag_tables: FlagTables,
-    /// Code points at them, so they must not move.
-    cpus: Vec<Arc<Cpu>>,
+    /// For each side. Code points at them, so they must not move.
+    cpus: Vec<Arc<[Cpu; 2]>>,
     fragments: Vec<Fragment>,
     size: usize,
 }
@@ -77,9 +78,11 @@ impl NativeCode {
     pub fn new(arena_size: usize) -> Option<Self> {
         let arena_size = i32::try_from(arena_size).ok().filter(|_| is_supported())?;
         let mut executable = Executable::default();
+        let [first, second] =
+            Side::BOTH.map(|side| Routines::new(side, &mut executable, arena_size));
         Some(NativeCode {
             arena_size,
-            routines: Routines::new(&mut executable, arena_size)?,
+            routines: [first?, second?],
             executable,
             flag_tables: FlagTables::default(),
             cpus: Vec::new(),
@@ -93,32 +96,29 @@ impl NativeCode {
         &mut self,
         counter: Register,
         modes: usize,
-        mode_of: impl Fn(&Registers) -> usize + Send + Sync + 'static,
+        mode_of: impl Fn(&Registers) -> usize + Copy + Send + Sync + 'static,
     ) -> CpuId {
-        let cpu = Cpu::new(counter, modes, Box::new(mode_of), self.routines.no_fragment);
+        let cpu = self
+            .routines
+            .map(|side| Cpu::new(counter, modes, Box::new(mode_of), side.no_fragment));
         self.cpus.push(Arc::new(cpu));
         CpuId(self.cpus.len() - 1)
     }
 
     /// Writes a fragment, which is not run until it is [installed](Self::install). If the host
     /// refuses the memory, older fragments may be gone too, so nothing is given back.
-    pub fn add(mut self, cpu: CpuId, instruction: Instruction) -> Option<(Self, FragmentId)> {
+    pub fn add(mut self, instruction: Instruction) -> Option<(Self, FragmentId)> {
         let id = FragmentId(self.fragments.len().try_into().ok()?);
         let instruction = Arc::new(instruction);
-        let code = FragmentWriter::new(
-            id,
-            &self.cpus[cpu.0],
-            self.arena_size,
-            self.routines,
-            &mut self.flag_tables,
-        )
-        .write(&instruction);
-        let entry = self.executable.append(&code)? + fragment::FETCH_ENTRY;
+        let [mut code, second] = Side::BOTH.map(|side| self.write(id, &instruction, side));
+        code.resize(code.len().next_multiple_of(executable::ALIGNMENT), 0);
+        let starts = [0, code.len()];
+        code.extend(second);
+        let base = self.executable.append(&code)?;
         self.size +=
             code.len() + size_of::<(Fragment, Instruction)>() + instruction.program.heap_bytes();
         self.fragments.push(Fragment {
-            entry,
-            cpu,
+            entries: starts.map(|start| base + start + fragment::FETCH_ENTRY),
             instruction,
         });
         Some((self, id))
@@ -128,9 +128,12 @@ impl NativeCode {
     #[inline]
     pub fn install(&self, id: FragmentId, mode: usize, head: u64) {
         let fragment = &self.fragments[id.0 as usize];
-        self.cpus[fragment.cpu.0]
-            .table(mode)
-            .set(head, fragment.entry);
+        for (cpu, entry) in self.cpus[fragment.instruction.cpu.0]
+            .iter()
+            .zip(fragment.entries)
+        {
+            cpu.table(mode).set(head, entry);
+        }
     }
 
     /// About how many bytes its fragments take up.

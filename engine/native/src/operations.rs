@@ -91,7 +91,12 @@ impl FragmentWriter<'_> {
                 mask,
             } => {
                 self.load(RAX, slot);
-                x64!(self.code; shl rax, up as i8; shr rax, down as i8);
+                if up != 0 {
+                    x64!(self.code; shl rax, up as i8);
+                }
+                if down != 0 {
+                    x64!(self.code; shr rax, down as i8);
+                }
                 self.and(RAX, mask);
                 self.store(to, RAX);
             }

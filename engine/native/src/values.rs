@@ -1,5 +1,6 @@
 //! Moves values between a warrior's slots and the host's `rax` and `rcx`. Wide constants go through `rdx`.
 
+use dynasmrt::DynamicLabel;
 use esilwars_esil::operations::{Masked, Operand, Slot, Test};
 
 use crate::fragment::FragmentWriter;
@@ -16,7 +17,7 @@ pub(crate) fn offset(slot: Slot) -> i32 {
 }
 
 /// The immediate that the host extends to `value`.
-fn immediate(value: u64) -> Option<i32> {
+pub(crate) fn immediate(value: u64) -> Option<i32> {
     i32::try_from(value as i64).ok()
 }
 
@@ -24,14 +25,14 @@ impl FragmentWriter<'_> {
     pub fn load(&mut self, to: Scratch, slot: Slot) {
         match slot {
             Slot::ZERO => self.constant(to, 0),
-            _ if slot == self.counter => x64!(self.code; mov Rq(to.0), counter),
+            _ if slot == self.counter => x64!(self.code; mov Rq(to.0), ip),
             _ => x64!(self.code; mov Rq(to.0), [registers + offset(slot)]),
         }
     }
 
     pub fn store(&mut self, slot: Slot, from: Scratch) {
         match slot == self.counter {
-            true => x64!(self.code; mov counter, Rq(from.0)),
+            true => x64!(self.code; mov ip, Rq(from.0)),
             false => x64!(self.code; mov [registers + offset(slot)], Rq(from.0)),
         }
     }
@@ -49,13 +50,31 @@ impl FragmentWriter<'_> {
     }
 
     pub fn masked(&mut self, to: Scratch, Masked { operand, mask }: Masked) {
-        let Operand { slot, offset } = operand;
-        if slot == Slot::ZERO {
-            return self.constant(to, offset & mask);
+        let Operand {
+            slot,
+            offset: added,
+        } = operand;
+        match u32::try_from(mask) {
+            _ if slot == Slot::ZERO => self.constant(to, added & mask),
+            Ok(mask) => {
+                if slot == self.counter {
+                    x64!(self.code; lea Rd(to.0), [ip + added as i32]);
+                } else {
+                    x64!(self.code; mov Rd(to.0), [registers + offset(slot)]);
+                    if added as i32 != 0 {
+                        x64!(self.code; add Rd(to.0), added as i32);
+                    }
+                }
+                if mask != u32::MAX {
+                    x64!(self.code; and Rd(to.0), mask as i32);
+                }
+            }
+            Err(_) => {
+                self.load(to, slot);
+                self.add(to, added);
+                self.and(to, mask);
+            }
         }
-        self.load(to, slot);
-        self.add(to, offset);
-        self.and(to, mask);
     }
 
     pub fn add(&mut self, to: Scratch, value: u64) {
@@ -77,16 +96,16 @@ impl FragmentWriter<'_> {
 
     /// Clears the host's zero flag if the slot has any bit of `mask`. It changes only `rdx`.
     pub fn test_bits(&mut self, slot: Slot, mask: u64) {
-        x64!(self.code; mov rdx, QWORD mask as i64);
-        match slot == self.counter {
-            true => x64!(self.code; test counter, rdx),
-            false => x64!(self.code; test [registers + offset(slot)], rdx),
+        match (slot == self.counter, immediate(mask)) {
+            (true, _) => x64!(self.code; mov rdx, QWORD mask as i64; test ip, rdx),
+            (_, Some(mask)) => x64!(self.code; test QWORD [registers + offset(slot)], mask),
+            _ => x64!(self.code; mov rdx, QWORD mask as i64; test [registers + offset(slot)], rdx),
         }
     }
 
     /// Gives a label that is jumped to unless the test holds.
-    pub fn jump_unless(&mut self, test: Test) -> dynasmrt::DynamicLabel {
-        let label = self.code.new_dynamic_label();
+    pub fn jump_unless(&mut self, test: Test) -> DynamicLabel {
+        let label = self.code.bytes.new_dynamic_label();
         self.test_bits(test.slot, test.mask);
         match test.expected {
             true => x64!(self.code; jz =>label),

@@ -105,24 +105,23 @@ impl CodeCaches {
         self.in_mode(arch, mode).last_at(address)
     }
 
-    /// Counts that native code has missed that instruction. Tells whether it has a fragment for it now.
+    /// Counts that native code has missed that instruction.
     pub fn missed(
         &mut self,
         arch: Arch,
         registers: &Registers,
         memory: &Memory,
         Address(address): Address,
-    ) -> bool {
+    ) {
         let Some(head) = memory.arena_word(address) else {
-            return false;
+            return;
         };
         self.find(arch, registers, memory, address);
         let mode = self.mode(arch, registers);
-        let cache = self.by_arch[arch as usize][usize::from(mode.0)].get();
-        cache.is_some_and(|cache| {
+        if let Some(cache) = self.by_arch[arch as usize][usize::from(mode.0)].get() {
             let (code, arena_size) = (cache.last_at(address), memory.arena().len());
-            self.native.missed(code, (arch, mode), head, arena_size)
-        })
+            self.native.missed(code, (arch, mode), head, arena_size);
+        }
     }
 }
 

@@ -170,10 +170,11 @@ impl Code {
         &self.seldom.native
     }
 
-    pub(super) fn for_native(&self) -> esilwars_native::Instruction {
+    pub(super) fn for_native(&self, cpu: esilwars_native::CpuId) -> esilwars_native::Instruction {
         let Seldom { key, lookahead, .. } = *self.seldom;
         let general = self.seldom.general.clone();
         esilwars_native::Instruction {
+            cpu,
             bytes: key.bytes.to_le_bytes()[..key.length.into()].into(),
             ahead: lookahead.map(|lookahead| (lookahead, key.ahead)),
             length: self.length,

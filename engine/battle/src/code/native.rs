@@ -1,8 +1,9 @@
 //! Native code for the instructions that duels run often.
 
-use esilwars_native::{CpuId, FragmentId, NativeCode};
+use esilwars_native::{CpuId, Duellist, FragmentId, NativeCode};
 
 use super::Code;
+use crate::round::WarriorState;
 use crate::{Arch, Mode};
 
 /// An instruction is given a fragment once it has been missed so often. Debug builds hardly wait,
@@ -42,21 +43,25 @@ impl Fragments {
         Some(Fragments { code, cpus })
     }
 
-    #[inline]
-    pub fn cpu(&self, arch: Arch) -> CpuId {
-        self.cpus[arch as usize]
+    #[inline(always)]
+    pub fn duellist<'s>(&self, state: &'s mut WarriorState) -> Duellist<'s> {
+        Duellist {
+            cpu: self.cpus[state.arch as usize],
+            registers: &mut state.registers,
+            due: &mut state.due.0,
+        }
     }
 }
 
 impl Native {
-    /// Counts that `code` had no fragment where the eight bytes `head` stand. Tells whether it has one there now.
+    /// Counts that `code` had no fragment where the eight bytes `head` stand.
     pub(super) fn missed(
         &mut self,
         code: &Code,
         (arch, mode): (Arch, Mode),
         head: u64,
         arena_size: usize,
-    ) -> bool {
+    ) {
         let form = code.native_form();
         match form.get() {
             NativeForm::Missed(MISSES) => {
@@ -66,11 +71,9 @@ impl Native {
             NativeForm::Missed(count) => form.set(NativeForm::Missed(count + 1)),
             _ => {}
         }
-        let (Native::On(fragments), NativeForm::Fragment(id)) = (self, form.get()) else {
-            return false;
-        };
-        fragments.code.install(id, mode.0.into(), head);
-        true
+        if let (Native::On(fragments), NativeForm::Fragment(id)) = (self, form.get()) {
+            fragments.code.install(id, mode.0.into(), head);
+        }
     }
 
     #[cold]
@@ -80,8 +83,8 @@ impl Native {
             Native::On(fragments) => *fragments,
             Native::Off => return None,
         };
-        let cpu = fragments.cpu(arch);
-        let (code, id) = fragments.code.add(cpu, code.for_native())?;
+        let cpu = fragments.cpus[arch as usize];
+        let (code, id) = fragments.code.add(code.for_native(cpu))?;
         *self = Native::On(Box::new(Fragments { code, ..fragments }));
         Some(id)
     }

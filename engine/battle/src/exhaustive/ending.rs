@@ -2,6 +2,7 @@
 
 use super::solo::SoloRun;
 use super::turn::{Turn, tick, turns};
+use crate::scheduler::OtherOrder;
 use crate::{Death, RoundResult, Tick, WarriorId};
 
 #[derive(Clone, Copy)]
@@ -48,14 +49,29 @@ impl Ending {
         }
     }
 
+    /// The ending with the other warrior moving first, if it follows from this one.
+    #[inline(always)]
+    pub fn in_other_order(mut self, other_order: OtherOrder) -> Option<Self> {
+        self.instructions -= match other_order {
+            OtherOrder::Same => 0,
+            OtherOrder::OneInstructionFewer => 1,
+            OtherOrder::Unknown => return None,
+        };
+        if let Some(death) = &mut self.death {
+            let moved_first = !death.tick.0.is_multiple_of(2);
+            death.tick.0 = death.tick.0 + 2 * u64::from(moved_first) - 1;
+            self.ticks = death.tick;
+        }
+        Some(self)
+    }
+
     /// Sets all of `result` but its placement.
     #[inline(always)]
     pub fn fill_in(&self, result: &mut RoundResult) {
         (result.ticks, result.instructions, result.winner) = (self.ticks, self.instructions, None);
         result.deaths.clear();
         if let Some(death) = self.death {
-            result.winner = Some(WarriorId(1 - death.warrior.0));
-            result.deaths.push(death);
+            result.end_duel(death);
         }
     }
 }

@@ -119,17 +119,20 @@ impl Engine {
         mut visit: impl FnMut(usize, &RoundResult),
     ) -> Result<(), SetupError> {
         let placements = DuelPlacements::new(&self.rules, warriors)?;
-        let all = (rows.start..rows.end.min(placements.rows())).flat_map(|row| {
-            let first = placements.address(row);
-            let seconds = placements.rule.second(first).iter();
-            seconds.map(move |second| ([first, second], row))
-        });
-        let last = rows.end.min(placements.rows()).checked_sub(1);
-        let Some(last) = last.filter(|&last| last >= rows.start) else {
+        let rows = rows.start..rows.end.min(placements.rows());
+        if rows.is_empty() {
             return Ok(());
-        };
-        let firsts = placements.address(rows.start)..placements.address(last).plus(1);
-        self.play_placements(warriors, firsts, all, &mut visit)
+        }
+        let firsts = placements.address(rows.start)..placements.address(rows.end - 1).plus(1);
+        let loan = self.borrow_runs(warriors);
+        let mut rounds = Rounds::new(self, warriors, loan.as_ref(), firsts);
+        for row in rows {
+            let first = placements.address(row);
+            for second in placements.rule.second(first).iter() {
+                rounds.play([first, second], |result| visit(row, result))?;
+            }
+        }
+        Ok(())
     }
 
     /// Like [`play_every_placement`](Self::play_every_placement), for the placements of both seatings
@@ -148,60 +151,84 @@ impl Engine {
         let given = DuelPlacements::new(&self.rules, [a, b])?.rows_by_address();
         let swapped = DuelPlacements::new(&self.rules, [b, a])?.rows_by_address();
         let firsts = Vec::from_iter(given.iter().filter(|row| addresses.contains(&row.address)));
+        let loan = self.borrow_runs([a, b]);
+        let mut rounds = Rounds::new(self, [a, b], loan.as_ref(), addresses);
         // A few runs of the second warrior at a time stay in the processor's cache.
-        let tiles = swapped
-            .chunks(TILE)
-            .flat_map(|tile| firsts.iter().map(move |&first| (first, tile)));
-        let all = tiles.flat_map(|(first, tile)| {
-            tile.iter().filter_map(move |second| {
-                let rows = [
-                    first.row_with(second.address),
-                    second.row_with(first.address),
-                ];
-                (rows != [None; 2]).then_some(([first.address, second.address], rows))
-            })
-        });
-        self.play_placements([a, b], addresses, all, &mut visit)
-    }
-
-    /// Plays each pair of addresses with each first mover, and hands its label on to `visit`. The first
-    /// warrior's addresses are all in `firsts`.
-    #[inline]
-    fn play_placements<L: Copy>(
-        &mut self,
-        warriors: [&Warrior; 2],
-        firsts: Range<Address>,
-        mut placements: impl Iterator<Item = ([Address; 2], L)>,
-        visit: &mut impl FnMut(L, &RoundResult),
-    ) -> Result<(), SetupError> {
-        let addresses = self.rules.arena_size / self.rules.alignment;
-        let can_share = self.rules.arena_size <= LARGEST_ARENA && addresses <= MOST_ADDRESSES;
-        let loan = can_share.then(|| Loan::new(self, warriors)).flatten();
-        let alignment = self.rules.alignment;
-        let [start, end] =
-            [firsts.start, firsts.end].map(|address| address.index().div_ceil(alignment));
-        let mut player = loan
-            .as_ref()
-            .map(|loan| PlacementPlayer::new(self, warriors, loan.runs(), start..end));
-        let mut result = RoundResult {
-            placement: Placement::at(vec![Address(0); 2]),
-            ..RoundResult::default()
-        };
-        placements.try_for_each(|([first, second], label)| {
-            result.placement.addresses.copy_from_slice(&[first, second]);
-            let numbers = [first, second].map(|address| address.index() / alignment);
-            let endings = player.as_mut().map(|player| player.play(self, numbers));
-            for mover in [0, 1] {
-                result.placement.first = WarriorId(mover);
-                match &endings {
-                    Some(endings) => {
-                        endings[mover].fill_in(&mut result);
-                        visit(label, &result);
+        for tile in swapped.chunks(TILE) {
+            for first in &firsts {
+                for second in tile {
+                    let rows = [
+                        first.row_with(second.address),
+                        second.row_with(first.address),
+                    ];
+                    if rows != [None; 2] {
+                        rounds.play([first.address, second.address], |result| {
+                            visit(rows, result)
+                        })?;
                     }
-                    None => visit(label, self.play(&warriors, &result.placement)?),
                 }
             }
-            Ok(())
-        })
+        }
+        Ok(())
+    }
+
+    fn borrow_runs(&mut self, warriors: [&Warrior; 2]) -> Option<Loan> {
+        let addresses = self.rules.arena_size / self.rules.alignment;
+        let can_share = self.rules.arena_size <= LARGEST_ARENA && addresses <= MOST_ADDRESSES;
+        can_share.then(|| Loan::new(self, warriors)).flatten()
+    }
+}
+
+/// Gives the results of a duel's placements, from solo runs if there are any.
+struct Rounds<'a> {
+    engine: &'a mut Engine,
+    warriors: [&'a Warrior; 2],
+    player: Option<PlacementPlayer<'a>>,
+    result: RoundResult,
+}
+
+impl<'a> Rounds<'a> {
+    /// The first warrior's addresses will all be in `firsts`.
+    fn new(
+        engine: &'a mut Engine,
+        warriors: [&'a Warrior; 2],
+        loan: Option<&'a Loan>,
+        firsts: Range<Address>,
+    ) -> Self {
+        Rounds {
+            player: loan.map(|loan| PlacementPlayer::new(engine, warriors, loan.runs(), firsts)),
+            engine,
+            warriors,
+            result: RoundResult {
+                placement: Placement::at(vec![Address(0); 2]),
+                ..RoundResult::default()
+            },
+        }
+    }
+
+    /// Shows `visit` the round with each first mover.
+    #[inline]
+    fn play(
+        &mut self,
+        addresses: [Address; 2],
+        mut visit: impl FnMut(&RoundResult),
+    ) -> Result<(), SetupError> {
+        let result = &mut self.result;
+        result.placement.addresses[..2].copy_from_slice(&addresses);
+        let endings = self
+            .player
+            .as_mut()
+            .map(|player| player.play(self.engine, addresses));
+        for mover in [0, 1] {
+            result.placement.first = WarriorId(mover);
+            visit(match &endings {
+                Some(endings) => {
+                    endings[mover].fill_in(result);
+                    result
+                }
+                None => self.engine.play(&self.warriors, &result.placement)?,
+            });
+        }
+        Ok(())
     }
 }

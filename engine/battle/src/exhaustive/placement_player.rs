@@ -14,10 +14,12 @@ use super::solo::SoloRun;
 use super::solo_cache::SoloRuns;
 use super::turn::{Stride, turns};
 use crate::memory::Memory;
-use crate::{Engine, Warrior, WarriorId};
+use crate::{Address, Engine, Warrior, WarriorId};
 
 pub(super) struct PlacementPlayer<'a> {
     runs: [&'a [SoloRun]; 2],
+    /// By address, the number of its run.
+    numbers: Box<[u16]>,
     /// With each warrior as the reader.
     contacts: [Contacts; 2],
     /// The stride in which time is up.
@@ -27,19 +29,25 @@ pub(super) struct PlacementPlayer<'a> {
 }
 
 impl<'a> PlacementPlayer<'a> {
-    /// It serves the first warrior's runs with the numbers in `firsts`, and has the engine's round
+    /// It serves the first warrior's addresses in `firsts`, and has the engine's round
     /// to itself from now on.
     pub fn new(
         engine: &mut Engine,
         warriors: [&Warrior; 2],
         [a, b]: [&'a SoloRuns; 2],
-        firsts: Range<usize>,
+        firsts: Range<Address>,
     ) -> Self {
         let (rules, runs) = (&engine.rules, [&*a.runs, &*b.runs]);
         engine.scratch.seat(&warriors);
         let (grid, seconds) = (Grid::new(rules.arena_size), 0..b.runs.len());
+        let [start, end] =
+            [firsts.start, firsts.end].map(|address| address.index().div_ceil(rules.alignment));
+        let firsts = start..end;
         PlacementPlayer {
             runs,
+            numbers: (0..rules.arena_size)
+                .map(|address| (address / rules.alignment) as u16)
+                .collect(),
             contacts: [
                 Contacts::find(
                     &a.runs,
@@ -55,18 +63,25 @@ impl<'a> PlacementPlayer<'a> {
         }
     }
 
-    /// The endings when each warrior moves first, for the runs with these numbers.
-    #[inline]
-    pub fn play(&mut self, engine: &mut Engine, [a, b]: [usize; 2]) -> [Ending; 2] {
-        let contact = self.contacts[0].of(a, b).min(self.contacts[1].of(b, a));
+    /// The endings when each warrior moves first.
+    pub fn play(&mut self, engine: &mut Engine, [a, b]: [Address; 2]) -> [Ending; 2] {
+        let (a, b) = (
+            self.numbers[a.index()].into(),
+            self.numbers[b.index()].into(),
+        );
+        let contacts = [self.contacts[0].of(a, b), self.contacts[1].of(b, a)];
+        let contact = contacts[0].min(contacts[1]);
         let solos = [&self.runs[0][a], &self.runs[1][b]];
         if contact > self.last.min(solos[0].end).min(solos[1].end) {
             let look_up = |first| Ending::apart(solos, WarriorId(first), engine.rules.max_ticks);
             return [look_up(0), look_up(1)];
         }
-        let shared = self.shared.as_mut();
-        shared
-            .and_then(|shared| shared.endings(engine, [a, b], contact))
-            .unwrap_or_else(|| after_contact::play(engine, &mut self.spare, solos, contact))
+        if let Some(shared) = &mut self.shared
+            && let Some(endings) = shared.endings(engine, [a, b], contact)
+        {
+            return endings;
+        }
+        let undisturbed = WarriorId((contacts[0] < contacts[1]).into());
+        after_contact::play(engine, &mut self.spare, solos, contact, undisturbed)
     }
 }

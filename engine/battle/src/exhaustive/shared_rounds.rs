@@ -101,7 +101,7 @@ impl<'a> SharedRounds<'a> {
         let endings = [0, 1].map(|first| {
             restore(
                 engine,
-                runs.map(|run| run.state_after(self.merge)),
+                &runs.map(|run| run.state_after(self.merge)),
                 WarriorId(first),
             );
             let round = &mut engine.scratch;

@@ -70,14 +70,18 @@ impl WriteLog {
     #[inline(always)]
     fn make(&self, write: &Write, memory: &mut Memory) {
         let (address, bytes) = (write.address.into(), self.bytes(write));
+        let Some(place) = memory.place(address, bytes.len()) else {
+            memory.write_anywhere(address, bytes);
+            return;
+        };
         // Copies of a constant length are single moves.
         match bytes.len() {
-            32 => memory.write(address, &bytes[..32]),
-            4 => memory.write(address, &bytes[..4]),
-            1 => memory.write(address, &bytes[..1]),
-            8 => memory.write(address, &bytes[..8]),
-            _ => memory.write(address, bytes),
-        };
+            32 => place[..32].copy_from_slice(&bytes[..32]),
+            4 => place[..4].copy_from_slice(&bytes[..4]),
+            1 => place[0] = bytes[0],
+            8 => place[..8].copy_from_slice(&bytes[..8]),
+            _ => place.copy_from_slice(bytes),
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -89,19 +93,24 @@ impl WriteLog {
 /// run's first. Tells whether the other order might leave other bytes.
 pub(super) fn write_both([first, second]: [&WriteLog; 2], last: Turn, memory: &mut Memory) -> bool {
     let (mut made, mut is_contested) = (0, false);
-    let mut catch_up = |turn: Turn, memory: &mut Memory| {
+    let mut later = second.writes.iter();
+    loop {
+        let next = later.next().filter(|write| write.turn <= last);
+        let turn = next.map_or(last, |write| write.turn);
         while let Some(write) = first.writes.get(made).filter(|write| write.turn <= turn) {
             first.make(write, memory);
             made += 1;
         }
-        &first.writes[..made]
-    };
-    for write in second.writes().take_while(|write| write.turn <= last) {
-        let earlier = catch_up(write.turn, memory).iter().rev();
-        let mut same_turn = earlier.take_while(|other| other.turn == write.turn);
-        is_contested |= same_turn.any(|other| other.overlaps(write));
+        let Some(write) = next else {
+            return is_contested;
+        };
+        for other in first.writes[..made]
+            .iter()
+            .rev()
+            .take_while(|other| other.turn == turn)
+        {
+            is_contested |= other.overlaps(write);
+        }
         second.make(write, memory);
     }
-    catch_up(last, memory);
-    is_contested
 }

@@ -13,7 +13,7 @@ use crate::round::WarriorState;
 use crate::{Address, Cause, Death, Flow, Observer, Round, Step, Tick, WarriorId};
 pub(crate) use access::AccessListener;
 pub(crate) use alone::{SoloListener, play_alone};
-pub(crate) use native::play;
+pub(crate) use native::{OtherOrder, play, play_duel};
 #[cfg(test)]
 pub(crate) use turns::INSTRUCTIONS_RUN;
 use turns::{Break, TurnRunner};

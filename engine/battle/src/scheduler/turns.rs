@@ -207,7 +207,7 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
 
 /// r2wars still runs the unmapped bytes that start just past the arena.
 #[inline(always)]
-fn may_run(cpu: Cpu, memory: &Memory, ip: u64) -> bool {
+pub(super) fn may_run(cpu: Cpu, memory: &Memory, ip: u64) -> bool {
     memory.in_arena(ip) || (ip == memory.arena().len() as u64 && cpu == Cpu::R2wars)
 }
 
