@@ -61,6 +61,23 @@ impl Memory {
         }
     }
 
+    /// Appends words that are equal only for memories that are.
+    pub fn append_to(&self, words: &mut Vec<u64>) {
+        let of = |bytes| {
+            <[u8]>::as_chunks(bytes)
+                .0
+                .iter()
+                .copied()
+                .map(u64::from_le_bytes)
+        };
+        // The padding fills the arena's last word.
+        words.extend(of(&self.bytes));
+        for (number, page) in &self.stack.pages {
+            words.push(*number as u64);
+            words.extend(of(page));
+        }
+    }
+
     pub fn arena(&self) -> &[u8] {
         &self.bytes[..self.size()]
     }
@@ -178,6 +195,15 @@ impl Memory {
         self.bytes
             .get_mut(start..start + length + MAX_INSTRUCTION_LENGTH)?
             .get_mut(..length)
+    }
+
+    /// `length` bytes, if they are all in the arena or in one page of the stack.
+    #[inline(always)]
+    pub fn place_anywhere(&mut self, address: u64, length: usize) -> Option<&mut [u8]> {
+        match index(address) {
+            Some(_) => self.place(address, length),
+            None => self.stack.place(address, length),
+        }
     }
 
     /// The slow way of [`write`](Self::write).

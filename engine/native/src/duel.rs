@@ -4,7 +4,6 @@
 use esilwars_esil::{Memory, Registers, Stop, operations};
 
 use crate::frame::{Frame, Return, Side, SideState, TICK};
-use crate::move_order::SAME_TURN;
 use crate::{CpuId, NativeCode, PADDING};
 
 /// One call plays at most so many ticks, so that a clock has room to count its instructions.
@@ -30,20 +29,29 @@ pub struct Duel {
     origin: i64,
 }
 
-impl Default for Duel {
+impl Duel {
+    /// If it is not `watched` for contests, it is quicker, and counts as contested.
     #[inline]
-    fn default() -> Self {
-        let mut frame = Frame::default();
-        (frame.last_run, frame.read_at) = (i64::MIN / 2, u64::MAX / 2);
+    pub fn new(is_watched: bool) -> Self {
+        let frame = Frame {
+            last_run: i64::MIN / 2,
+            read_at: u64::MAX / 2,
+            same_turn: if is_watched { 2 * TICK } else { 0 },
+            ..Frame::default()
+        };
         Duel { frame, origin: 0 }
     }
-}
 
-impl Duel {
+    /// Something has happened that was compared with nothing.
+    #[inline]
+    pub fn contest(&mut self) {
+        self.frame.same_turn = 0;
+    }
+
     /// Whether the instructions run so far might have gone otherwise if the other had moved first.
     #[inline]
     pub fn is_contested(&self) -> bool {
-        self.frame.contests != 0
+        self.frame.same_turn == 0
     }
 
     /// Whether the other side has, or had, an instruction on the turn of this side's.
@@ -51,7 +59,7 @@ impl Duel {
     fn is_turn_shared(&self, side: Side) -> bool {
         let [first, second] = self.frame.sides.each_ref().map(|side| side.clock);
         let earlier = [first, self.frame.last_run][side as usize];
-        second - earlier < SAME_TURN
+        second - earlier < self.frame.same_turn
     }
 }
 
@@ -59,7 +67,7 @@ pub struct Exit {
     /// The duellist that the reason tells of. Its program counter is at the instruction in question.
     pub side: usize,
     pub reason: Reason,
-    /// Whether the other has, or had, an instruction on the turn that it is due on.
+    /// Unless the duel is contested: whether the other has, or had, an instruction on the turn that it is due on.
     pub is_turn_shared: bool,
     /// How many were run, a fatal one included.
     pub instructions: u64,
@@ -158,7 +166,12 @@ impl NativeCode {
     /// Runs the rest of the instruction that the frame tells of.
     #[inline(always)]
     fn finish(&self, duel: &mut Duel, side: Side, memory: &mut impl Arena) -> Result<(), Stop> {
-        let (is_turn_shared, frame) = (duel.is_turn_shared(side), &mut duel.frame);
+        let same_turn_after = if duel.is_turn_shared(side) {
+            0
+        } else {
+            duel.frame.same_turn
+        };
+        let frame = &mut duel.frame;
         let instruction = &*self.fragments[frame.fragment as usize].instruction;
         let (cpu, state) = (
             &self.cpus[instruction.cpu.0][side as usize],
@@ -174,14 +187,14 @@ impl NativeCode {
             Some(straight) => {
                 for (operation, _) in operations::of(straight).skip(frame.operation as usize) {
                     let goes_on = operation.run(registers, memory)?;
-                    frame.contests |= u32::from(is_turn_shared);
+                    frame.same_turn = same_turn_after;
                     if !goes_on {
                         break;
                     }
                 }
             }
             None => {
-                frame.contests |= u32::from(is_turn_shared);
+                frame.same_turn = same_turn_after;
                 instruction
                     .program
                     .run(registers, memory as &mut dyn Memory)?;

@@ -80,9 +80,10 @@ pub(crate) struct Frame {
     pub written_at: u64,
     pub written_length: u64,
     /// Not 0 from that write to the other's next fetch, if both are on one turn.
-    pub is_write_fresh: u32,
-    /// How many accesses might have gone otherwise, had the second side moved first.
-    pub contests: u32,
+    pub is_write_fresh: u64,
+    /// Clocks that are closer than this are on the same turn. It becomes 0 once the round is
+    /// contested, so that nothing more is compared.
+    pub same_turn: i64,
     /// These two tell of an instruction that was left unfinished.
     pub fragment: u32,
     pub operation: u32,
@@ -95,7 +96,7 @@ pub(crate) const READ_AT: i8 = offset_of!(Frame, read_at) as i8;
 pub(crate) const WRITTEN_AT: i8 = offset_of!(Frame, written_at) as i8;
 pub(crate) const WRITTEN_LENGTH: i8 = offset_of!(Frame, written_length) as i8;
 pub(crate) const IS_WRITE_FRESH: i8 = offset_of!(Frame, is_write_fresh) as i8;
-pub(crate) const CONTESTS: i8 = offset_of!(Frame, contests) as i8;
+pub(crate) const SAME_TURN: i8 = offset_of!(Frame, same_turn) as i8;
 
 pub(crate) fn started_at(side: Side) -> i8 {
     (offset_of!(Frame, started_at) + size_of::<u64>() * side as usize) as i8

@@ -2,38 +2,38 @@
 //!
 //! It can only matter when both sides run an instruction on the same turn, and one writes what the
 //! other reads, writes, runs or fetches next. The first side notes its accesses in the frame, and the
-//! second compares its own with them. In doubt, a contest is counted.
+//! second compares its own with them. In doubt, the round is taken to be contested.
 
 use dynasmrt::DynamicLabel;
 
 use crate::frame::{
-    Assembler, CONTESTS, IS_WRITE_FRESH, LAST_RUN, READ_AT, Side, TICK, WRITTEN_AT, WRITTEN_LENGTH,
+    Assembler, IS_WRITE_FRESH, LAST_RUN, READ_AT, SAME_TURN, Side, WRITTEN_AT, WRITTEN_LENGTH,
     started_at,
 };
 use crate::{Instruction, PADDING};
 
-/// Clocks that are closer than this are on the same turn.
-pub(crate) const SAME_TURN: i64 = 2 * TICK;
 /// How many bytes the first side is taken to need at an instruction's address, and at a read's.
 const CODE_REACH: i32 = PADDING as i32;
 const READ_REACH: i32 = 8;
 
-/// Bytes that the second side touches.
+/// Code that is kept out of line, since it seldom runs.
 #[derive(Clone, Copy)]
-enum Touch {
+enum Aside {
+    Contest,
+    /// These compare what the second side touches with a fresh write: an instruction of some
+    /// [`span`], or so many bytes from `rax`.
     Run(Option<i32>),
     Fetch(Option<i32>),
-    /// From `rax`.
     Data(i32),
 }
 
-/// It changes only `rcx` and `rdx`.
+/// Its code changes only `rcx` and `rdx`.
 #[derive(Default)]
 pub(crate) struct OrderWatch {
     reads: usize,
     writes: usize,
-    /// Comparisons with a fresh write, kept out of line: where each starts, and where it goes on.
-    comparisons: Vec<(DynamicLabel, DynamicLabel, Touch)>,
+    /// Each with where it starts, and where it goes on.
+    asides: Vec<(Aside, [DynamicLabel; 2])>,
 }
 
 /// How many bytes from its address make it what it is. `None` if some are far off.
@@ -51,23 +51,7 @@ fn test_same_turn(code: &mut Assembler) {
         Side::First => x64!(code; mov rdx, other_clock; sub rdx, clock),
         Side::Second => x64!(code; mov rdx, clock; sub rdx, [BYTE frame + LAST_RUN]),
     }
-    x64!(code; cmp rdx, SAME_TURN as i32);
-}
-
-fn count_if_carry(code: &mut Assembler) {
-    x64!(code; adc DWORD [BYTE frame + CONTESTS], 0);
-}
-
-/// For an access that the frame has no room for.
-fn count_if_same_turn(code: &mut Assembler) {
-    test_same_turn(code);
-    count_if_carry(code);
-}
-
-/// Counts a contest if `reach` bytes from `rdx` meet `length` bytes from `rax`.
-fn count_if_overlap(code: &mut Assembler, reach: i32, length: i32) {
-    x64!(code; sub rdx, rax; add rdx, reach - 1; cmp rdx, length + reach - 1);
-    count_if_carry(code);
+    x64!(code; cmp rdx, [BYTE frame + SAME_TURN]);
 }
 
 impl OrderWatch {
@@ -75,14 +59,14 @@ impl OrderWatch {
     pub fn fetch(&mut self, code: &mut Assembler, instruction: &Instruction) {
         match (code.side, span(instruction)) {
             (Side::First, Some(_)) => {}
-            (Side::First, None) => count_if_same_turn(code),
-            (Side::Second, span) => self.compare_with_write(code, Touch::Fetch(span)),
+            (Side::First, None) => self.contest_if_same_turn(code),
+            (Side::Second, span) => self.if_write_is_fresh(code, Aside::Fetch(span)),
         }
     }
 
     pub fn run(&mut self, code: &mut Assembler, instruction: &Instruction) {
         if code.side == Side::Second {
-            return self.compare_with_write(code, Touch::Run(span(instruction)));
+            return self.if_write_is_fresh(code, Aside::Run(span(instruction)));
         }
         x64!(code; mov [BYTE frame + LAST_RUN], clock);
         self.fetch(code, instruction);
@@ -93,8 +77,9 @@ impl OrderWatch {
         self.reads += 1;
         match (code.side, self.reads) {
             (Side::First, 1) => x64!(code; mov [BYTE frame + READ_AT], rax),
-            (Side::First, _) => count_if_same_turn(code),
-            (Side::Second, _) => self.compare_with_write(code, Touch::Data(length)),
+            // The frame has room for one.
+            (Side::First, _) => self.contest_if_same_turn(code),
+            (Side::Second, _) => self.if_write_is_fresh(code, Aside::Data(length)),
         }
     }
 
@@ -108,52 +93,71 @@ impl OrderWatch {
                 ; mov [BYTE frame + WRITTEN_AT], rax
                 ; mov QWORD [BYTE frame + WRITTEN_LENGTH], length
             ),
-            (Side::First, _) => count_if_carry(code),
+            (Side::First, _) => self.contest_if_carry(code),
             (Side::Second, _) => {
-                x64!(code; jae >apart; mov rdx, [BYTE frame + started_at(Side::First)]);
-                count_if_overlap(code, CODE_REACH, length);
-                x64!(code; mov rdx, other_ip);
-                count_if_overlap(code, CODE_REACH, length);
-                x64!(code; mov rdx, [BYTE frame + READ_AT]);
-                count_if_overlap(code, READ_REACH, length);
-                self.compare_with_write(code, Touch::Data(length));
+                // With `rcx` as the last byte written, `rcx - start` is small if the two meet.
+                x64!(code; jae >apart; lea rcx, [rax + length - 1]);
+                x64!(code; mov rdx, rcx; sub rdx, other_ip; cmp rdx, length + CODE_REACH - 1);
+                self.contest_if_carry(code);
+                x64!(code; mov rdx, rcx; sub rdx, [BYTE frame + started_at(Side::First)]);
+                x64!(code; cmp rdx, length + CODE_REACH - 1);
+                self.contest_if_carry(code);
+                x64!(code; sub rcx, [BYTE frame + READ_AT]; cmp rcx, length + READ_REACH - 1);
+                self.contest_if_carry(code);
+                self.if_write_is_fresh(code, Aside::Data(length));
                 x64!(code; apart:);
             }
         }
     }
 
-    fn compare_with_write(&mut self, code: &mut Assembler, touch: Touch) {
-        let [start, back] = [(); 2].map(|()| code.bytes.new_dynamic_label());
+    fn contest_if_same_turn(&mut self, code: &mut Assembler) {
+        test_same_turn(code);
+        self.contest_if_carry(code);
+    }
+
+    fn contest_if_carry(&mut self, code: &mut Assembler) {
+        let [start, back] = self.aside(code, Aside::Contest);
+        x64!(code; jb =>start; =>back);
+    }
+
+    fn if_write_is_fresh(&mut self, code: &mut Assembler, aside: Aside) {
+        let [start, back] = self.aside(code, aside);
         x64!(code; cmp BYTE [BYTE frame + IS_WRITE_FRESH], 0; jne =>start; =>back);
-        self.comparisons.push((start, back, touch));
+    }
+
+    fn aside(&mut self, code: &mut Assembler, aside: Aside) -> [DynamicLabel; 2] {
+        let labels = [(); 2].map(|()| code.bytes.new_dynamic_label());
+        self.asides.push((aside, labels));
+        labels
     }
 
     /// Writes what was kept out of line.
     pub fn finish(&mut self, code: &mut Assembler) {
-        for (start, back, touch) in self.comparisons.drain(..) {
+        for (aside, [start, back]) in self.asides.drain(..) {
             x64!(code; =>start);
-            let length = match touch {
-                Touch::Run(span) | Touch::Fetch(span) => {
+            if let Aside::Fetch(_) = aside {
+                x64!(code; mov BYTE [BYTE frame + IS_WRITE_FRESH], 0);
+            }
+            let touched = match aside {
+                Aside::Contest => None,
+                Aside::Run(span) | Aside::Fetch(span) => {
                     span.inspect(|span| x64!(code; lea rdx, [ip + span - 1]))
                 }
-                Touch::Data(length) => {
-                    Some(length).inspect(|length| x64!(code; lea rdx, [rax + length - 1]))
+                Aside::Data(length) => {
+                    x64!(code; lea rdx, [rax + length - 1]);
+                    Some(length)
                 }
             };
-            match length {
-                Some(length) => x64!(code
+            if let Some(length) = touched {
+                x64!(code
                     ; sub rdx, [BYTE frame + WRITTEN_AT]
                     ; mov ecx, length - 1
                     ; add rcx, [BYTE frame + WRITTEN_LENGTH]
                     ; cmp rdx, rcx
-                ),
-                None => x64!(code; stc),
+                    ; jae =>back
+                );
             }
-            count_if_carry(code);
-            if let Touch::Fetch(_) = touch {
-                x64!(code; mov BYTE [BYTE frame + IS_WRITE_FRESH], 0);
-            }
-            x64!(code; jmp =>back);
+            x64!(code; mov QWORD [BYTE frame + SAME_TURN], 0; jmp =>back);
         }
     }
 }

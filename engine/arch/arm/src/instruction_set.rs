@@ -110,7 +110,12 @@ impl InstructionSet for ArmSet {
     }
 
     fn mode(&self, registers: &Registers) -> Mode {
-        let [pc, is_thumb, if_then] = DECIDERS.map(|register| registers.get(register));
+        let [pc, is_thumb, if_then] = *DECIDERS;
+        let (pc, is_thumb, if_then) = (
+            registers.get(pc),
+            registers.get(is_thumb),
+            registers.get(if_then),
+        );
         let state = match () {
             () if pc & (3 >> is_thumb) != 0 => State::Misaligned,
             () if is_thumb == 0 => State::Arm,

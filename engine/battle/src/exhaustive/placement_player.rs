@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::after_contact;
+use super::after_contact::AfterContact;
 use super::contact::Contacts;
 use super::ending::Ending;
 use super::sets::Grid;
@@ -13,7 +13,6 @@ use super::shared_rounds::SharedRounds;
 use super::solo::SoloRun;
 use super::solo_cache::SoloRuns;
 use super::turn::{Stride, turns};
-use crate::memory::Memory;
 use crate::{Address, Engine, Warrior, WarriorId};
 
 pub(super) struct PlacementPlayer<'a> {
@@ -25,7 +24,7 @@ pub(super) struct PlacementPlayer<'a> {
     /// The stride in which time is up.
     last: Stride,
     shared: Option<SharedRounds<'a>>,
-    spare: Memory,
+    after_contact: AfterContact,
 }
 
 impl<'a> PlacementPlayer<'a> {
@@ -59,7 +58,7 @@ impl<'a> PlacementPlayer<'a> {
             ],
             last: Stride::of(turns(rules.max_ticks, true)),
             shared: (a.merge.max(b.merge)).map(|merge| SharedRounds::new(runs, merge, grid)),
-            spare: Memory::new(rules.arena_size),
+            after_contact: AfterContact::new(rules.arena_size),
         }
     }
 
@@ -82,6 +81,6 @@ impl<'a> PlacementPlayer<'a> {
             return endings;
         }
         let undisturbed = WarriorId((contacts[0] < contacts[1]).into());
-        after_contact::play(engine, &mut self.spare, solos, contact, undisturbed)
+        self.after_contact.play(engine, solos, contact, undisturbed)
     }
 }

@@ -33,7 +33,16 @@ pub(super) struct State<'a> {
     words: &'a [u64],
 }
 
-impl State<'_> {
+impl<'a> State<'a> {
+    /// With no instructions counted.
+    pub fn new(due: Turn, words: &'a [u64]) -> Self {
+        State {
+            due,
+            instructions: 0,
+            words,
+        }
+    }
+
     #[inline]
     pub fn restore_registers(&self, warrior: &mut WarriorState) {
         let all = warrior.registers.words_mut(warrior.profile);

@@ -164,12 +164,13 @@ impl<W: AccessListener> EsilMemory for ReportingMemory<'_, W> {
         let mut bytes = [0; 32];
         bytes.copy_from_slice(values.map(u32::to_le_bytes).as_flattened());
         self.write_in_arena(address, bytes)
+            || self.store_run(address, 32, &|place| place.copy_from_slice(&bytes))
     }
 
     #[inline(always)]
     fn store_run(&mut self, address: u64, length: usize, fill: &dyn Fn(&mut [u8])) -> bool {
-        let place = self.memory.place(address, length);
-        let Some(place) = place.filter(|_| W::IS_UNWATCHED) else {
+        let place = W::IS_UNWATCHED.then(|| self.memory.place_anywhere(address, length));
+        let Some(place) = place.flatten() else {
             return false;
         };
         fill(place);

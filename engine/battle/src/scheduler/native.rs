@@ -21,92 +21,95 @@ pub(crate) enum OtherOrder {
 /// Plays to the end, unwatched. It is not generic, so that it is compiled once, with this crate.
 pub(crate) fn play(cache: &mut CodeCaches, round: &mut Round) {
     match round.states.len() {
-        2 => _ = play_duel(cache, round, Tick::NEVER),
+        2 => _ = play_duel(cache, round, Tick::NEVER, false),
         _ => play_until(cache, round, Tick::NEVER, &mut ()),
     }
 }
 
 /// Plays up to and including tick `until`. After a death, only the round's result is kept right.
-pub(crate) fn play_duel(cache: &mut CodeCaches, round: &mut Round, until: Tick) -> OtherOrder {
+/// The other order is always unknown unless it `is_wanted`.
+pub(crate) fn play_duel(
+    cache: &mut CodeCaches,
+    round: &mut Round,
+    until: Tick,
+    is_wanted: bool,
+) -> OtherOrder {
     let limit = until.min(round.last_tick);
     // A last turn that only one of them has is no turn of the other order.
-    let (mut duel, mut is_followed) = (Duel::default(), limit.0.is_multiple_of(2));
-    let first = round.result.placement.first.0;
-    loop {
+    let mut duel = Duel::new(is_wanted && limit.0.is_multiple_of(2));
+    let first = round.result.placement.first;
+    while let Some(warrior) = next_to_run(round, limit) {
         let exit = match &cache.native {
             Native::On(fragments) => run(fragments, &mut duel, round, limit),
-            native => {
-                let next = round
-                    .next_turn()
-                    .filter(|_| matches!(native, Native::NotYet));
-                match next.filter(|(_, due)| *due <= limit) {
-                    Some((warrior, _)) => interpret_turn(cache, round, warrior),
-                    None => break,
-                }
-                is_followed = false;
+            Native::NotYet => {
+                interpret_turn(cache, round, &mut duel, warrior);
                 continue;
             }
+            Native::Off => {
+                play_until(cache, round, limit, &mut ());
+                return OtherOrder::Unknown;
+            }
         };
-        let (warrior, is_cut_short) = (
-            WarriorId(exit.side ^ first),
-            round.states[0].due.min(round.states[1].due) <= limit,
-        );
-        let state = &mut round.states[warrior.0];
-        let ip = state.ip();
+        let warrior = WarriorId(exit.side ^ first.0);
+        let state = &round.states[warrior.0];
         let stop = match exit.reason {
             Reason::Stopped(stop) => Some(stop),
-            Reason::Unknown if !may_run(cache.cpu, &round.memory, ip.0) => {
+            Reason::Unknown if !may_run(cache.cpu, &round.memory, state.ip().0) => {
                 round.result.instructions += 1;
                 None
             }
-            Reason::Late if is_cut_short => continue,
-            Reason::Late => {
-                round.result.ticks = limit;
-                return other_order(is_followed && !duel.is_contested(), OtherOrder::Same);
-            }
-            Reason::Unfetched => {
-                let (code, mut is_far_off) = (state.fetch(cache, &round.memory), true);
-                code.each_source(ip.0, |address, _| {
-                    is_far_off &= round.memory.is_far_off(address)
-                });
-                state.due.0 += 2 * (1 + u64::from(code.cost));
-                if !is_far_off {
-                    cache.missed(state.arch, &state.registers, &round.memory, ip);
-                    is_followed = false;
+            reason => {
+                match reason {
+                    Reason::Unfetched => fetch(cache, round, &mut duel, warrior),
+                    Reason::Unknown => interpret_turn(cache, round, &mut duel, warrior),
+                    _ => {}
                 }
                 continue;
             }
-            Reason::Unknown => {
-                interpret_turn(cache, round, warrior);
-                is_followed = false;
-                match round.is_over() {
-                    true => break,
-                    false => continue,
-                }
-            }
         };
-        let death = death(warrior, state.due, ip, stop);
-        round.result.end_duel(death);
-        round.last_tick = death.tick;
-        is_followed &= !duel.is_contested();
-        return match (exit.is_turn_shared, warrior.0 == first) {
-            (false, _) => other_order(is_followed, OtherOrder::Same),
-            (true, false) => other_order(is_followed, OtherOrder::OneInstructionFewer),
-            // The winner's instruction would come first, and has not been run.
-            (true, true) => OtherOrder::Unknown,
+        round.last_tick = state.due;
+        round
+            .result
+            .end_duel(death(warrior, state.due, state.ip(), stop));
+        return match (duel.is_contested(), exit.is_turn_shared, warrior == first) {
+            (false, false, _) => OtherOrder::Same,
+            (false, true, false) => OtherOrder::OneInstructionFewer,
+            // If the first mover has died, the other's instruction would have come before that.
+            _ => OtherOrder::Unknown,
         };
     }
-    play_until(cache, round, limit, &mut ());
-    OtherOrder::Unknown
+    round.result.ticks = limit.min(round.last_tick);
+    match duel.is_contested() {
+        false => OtherOrder::Same,
+        true => OtherOrder::Unknown,
+    }
 }
 
-fn other_order(is_known: bool, known: OtherOrder) -> OtherOrder {
-    if is_known { known } else { OtherOrder::Unknown }
+#[inline(always)]
+fn next_to_run(round: &Round, limit: Tick) -> Option<WarriorId> {
+    let [a, b] = [0, 1].map(|side| round.states[side].due);
+    (a.min(b) <= limit.min(round.last_tick)).then_some(WarriorId((b < a).into()))
+}
+
+/// Sets the wait for an instruction that has no fragment.
+#[cold]
+fn fetch(cache: &mut CodeCaches, round: &mut Round, duel: &mut Duel, warrior: WarriorId) {
+    let (state, memory) = (&mut round.states[warrior.0], &round.memory);
+    let (code, mut is_far_off) = (state.fetch(cache, memory), true);
+    code.each_source(state.ip().0, |address, _| {
+        is_far_off &= memory.is_far_off(address)
+    });
+    state.due.0 += 2 * (1 + u64::from(code.cost));
+    if !is_far_off {
+        cache.missed(state.arch, &state.registers, memory, state.ip());
+        duel.contest();
+    }
 }
 
 /// Even a fragment that is made now is not tried at once, so that the round always gets further.
 #[cold]
-fn interpret_turn(cache: &mut CodeCaches, round: &mut Round, warrior: WarriorId) {
+fn interpret_turn(cache: &mut CodeCaches, round: &mut Round, duel: &mut Duel, warrior: WarriorId) {
+    duel.contest();
     let state = &round.states[warrior.0];
     cache.missed(state.arch, &state.registers, &round.memory, state.ip());
     play_until(cache, round, state.due, &mut ());
