@@ -4,7 +4,7 @@ use dynasmrt::DynamicLabel;
 use esilwars_esil::operations::{LONGEST_RUN, Load, Masked, Operand, Slot, Store, StoreRun};
 
 use crate::fragment::FragmentWriter;
-use crate::values::{RAX, RCX};
+use crate::values::{RAX, RCX, offset};
 
 impl FragmentWriter<'_> {
     /// Puts an address into `rax`, or jumps to `exit` unless `length` bytes from there are in the arena.
@@ -52,13 +52,41 @@ impl FragmentWriter<'_> {
         let length = usize::from(size) * values.len();
         self.address(first, length, exit);
         self.order.write(&mut self.code, length as i32);
-        for (&value, at) in values.iter().zip((0..).step_by(size.into())) {
+        let (quads, rest) = match size {
+            4 => values.as_chunks(),
+            _ => (&[][..], values),
+        };
+        for (quad, at) in quads.iter().zip((0..).step_by(16)) {
+            self.gather(quad);
+            x64!(self.code; movups [arena + rax + at], xmm0);
+        }
+        for (&value, at) in rest
+            .iter()
+            .zip((16 * quads.len() as i32..).step_by(size.into()))
+        {
             self.operand(RCX, value);
             match size {
                 1 => x64!(self.code; mov [arena + rax + at], cl),
                 2 => x64!(self.code; mov [arena + rax + at], cx),
                 4 => x64!(self.code; mov [arena + rax + at], ecx),
                 _ => x64!(self.code; mov [arena + rax + at], rcx),
+            }
+        }
+    }
+
+    /// Puts the low halves of four values into `xmm0`.
+    fn gather(&mut self, values: &[Operand; 4]) {
+        for (lane, &value) in (0..).zip(values) {
+            let at = offset(value.slot);
+            let is_as_stored = value.offset == 0 && value.slot != self.counter;
+            if !is_as_stored {
+                self.operand(RCX, value);
+            }
+            match (lane, is_as_stored) {
+                (0, true) => x64!(self.code; movd xmm0, [registers + at]),
+                (0, false) => x64!(self.code; movd xmm0, ecx),
+                (_, true) => x64!(self.code; pinsrd xmm0, [registers + at], lane),
+                (_, false) => x64!(self.code; pinsrd xmm0, ecx, lane),
             }
         }
     }

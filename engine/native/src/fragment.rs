@@ -107,7 +107,7 @@ impl FragmentWriter<'_> {
             let value = piece.rfold(0, |value, &byte| value << 8 | i32::from(byte));
             match size {
                 1 => x64!(self.code; cmp BYTE [BYTE arena + ip + at], value as i8),
-                2 => x64!(self.code; movzx eax, WORD [BYTE arena + ip + at]; cmp eax, value),
+                2 => x64!(self.code; cmp WORD [BYTE arena + ip + at], value as i16),
                 _ => x64!(self.code; cmp DWORD [BYTE arena + ip + at], value),
             }
             x64!(self.code; jne =>wrong);

@@ -29,7 +29,7 @@ impl Assembler {
     }
 }
 
-/// Writes x86-64, with a name for each register that has one use. `rax`, `rcx` and `rdx` are free.
+/// Writes x86-64, with a name for each register that has one use. `rax`, `rcx`, `rdx` and `xmm0` are free.
 /// Calls to Rust keep only `arena`, `frame`, and each side's `registers` and `ip`.
 macro_rules! x64 {
     ($code:expr; $($text:tt)*) => {{

@@ -7,7 +7,7 @@ use super::ending::Ending;
 use super::known_tails::KnownTails;
 use super::solo::{SoloRun, State};
 use super::turn::{Stride, Turn, tick, turns};
-use super::writes::write_both;
+use super::writes::{copy, write_both};
 use crate::memory::Memory;
 use crate::scheduler::{self, OtherOrder};
 use crate::{Engine, Round, Tick, WarriorId};
@@ -50,14 +50,9 @@ impl AfterContact {
         first: WarriorId,
     ) -> [Ending; 2] {
         let (start, second) = (Stride(contact.0.saturating_sub(1)), first.opponent());
-        let rebuild = |first: WarriorId, memory: &mut Memory| {
-            memory.clear();
-            let logs = [&solos[first.0].log, &solos[first.opponent().0].log];
-            write_both(logs, start.last_turn(), memory)
-        };
-        let is_start_contested = rebuild(first, &mut engine.scratch.memory);
+        let is_start_contested = rebuild(solos, start, first, &mut engine.scratch.memory);
         if is_start_contested {
-            rebuild(second, &mut self.memory);
+            rebuild(solos, start, second, &mut self.memory);
         } else {
             self.memory.copy_from(&engine.scratch.memory);
         }
@@ -110,6 +105,33 @@ impl AfterContact {
         });
         endings
     }
+}
+
+/// Sets `memory` as it is after a stride. Tells whether the other order might leave other bytes.
+fn rebuild(solos: [&SoloRun; 2], stride: Stride, first: WarriorId, memory: &mut Memory) -> bool {
+    let (first, second, last) = (
+        solos[first.0],
+        solos[first.opponent().0],
+        stride.last_turn(),
+    );
+    memory.clear();
+    let arena = memory.arena_mut();
+    let in_arena = write_both(
+        [&first.writes, &second.writes],
+        last,
+        #[inline(always)]
+        |address, bytes| {
+            copy(&mut arena[address..], bytes);
+        },
+    );
+    let in_stack = write_both(
+        [&first.stack_writes, &second.stack_writes],
+        last,
+        |address, bytes| {
+            memory.write_anywhere(address as u64, bytes);
+        },
+    );
+    in_arena || in_stack
 }
 
 /// Plays the engine's round from the end of turn `from` to its end. `keep` sees it at each pause up to

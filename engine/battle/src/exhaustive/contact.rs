@@ -5,7 +5,7 @@
 
 use super::sets::{Grid, Set};
 use super::solo::SoloRun;
-use super::turn::Stride;
+use super::turn::{NEVER, Stride};
 
 /// Which of up to 256 runs write each cell in each stride.
 pub(super) struct Writers {
@@ -25,7 +25,7 @@ impl Writers {
         let mut by_cell = vec![Set::default(); Set::CAPACITY * strides];
         let mut running = vec![Set::default(); strides];
         for (number, run) in runs.iter().enumerate() {
-            for write in run.log.writes().filter(|write| write.is_in_arena()) {
+            for (write, _) in run.writes.until(NEVER) {
                 let stride = Stride::of(write.turn).index();
                 for cell in grid.cells(write.range()) {
                     by_cell[cell * strides + stride].insert(number);

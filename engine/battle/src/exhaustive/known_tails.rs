@@ -3,9 +3,9 @@
 //! Warriors that sweep the arena wipe out all trace of where they were loaded, so long rounds of
 //! different placements often reach the very same state on the same tick.
 
-use std::hash::BuildHasher;
+use std::hash::Hasher;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxHashMap, FxHasher};
 
 use super::ending::Ending;
 use crate::Round;
@@ -50,17 +50,13 @@ impl KnownTails {
         for passed in &mut self.passed {
             passed.is_contested |= stretch != OtherOrder::Same;
         }
-        let registers = [0, 1]
-            .map(|side| &round.states[side])
-            .map(|state| (state.due, state.registers.words(state.profile)));
-        if self.is_new(FxBuildHasher.hash_one((round.tick(), registers))) {
+        let [a, b] = [0, 1].map(|side| &round.states[side]);
+        let registers = [a, b].map(|state| hash(state.due.0, state.registers.words(state.profile)));
+        if self.is_new(hash(0, &registers)) {
             return None;
         }
         write_snapshot(round, &mut self.buffer);
-        let (hash, instructions) = (
-            FxBuildHasher.hash_one(&self.buffer),
-            round.result.instructions,
-        );
+        let (hash, instructions) = (hash(0, &self.buffer), round.result.instructions);
         if let Some(tail) = self.by_hash.get(&hash) {
             let ending = tail.ending.counting(|count| count + instructions);
             return (*tail.snapshot == *self.buffer).then_some((ending, tail.other_order));
@@ -110,4 +106,21 @@ fn write_snapshot(round: &Round, words: &mut Vec<u64>) {
         words.extend_from_slice(state.registers.words(state.profile));
     }
     round.memory.append_to(words);
+}
+
+/// Running sums, as in Fletcher's checksum, which the compiler can do several words at a time. A
+/// collision costs only time.
+fn hash(seed: u64, words: &[u64]) -> u64 {
+    let (blocks, rest) = words.as_chunks::<4>();
+    let [mut sums, mut sums_of_sums] = [[0u64; 4]; 2];
+    for block in blocks {
+        for lane in 0..4 {
+            sums[lane] = sums[lane].wrapping_add(block[lane]);
+            sums_of_sums[lane] = sums_of_sums[lane].wrapping_add(sums[lane]);
+        }
+    }
+    let mut hasher = FxHasher::with_seed(seed as usize);
+    let all = sums.iter().chain(&sums_of_sums).chain(rest);
+    all.for_each(|&word| hasher.write_u64(word));
+    hasher.finish()
 }

@@ -21,7 +21,7 @@ pub(super) struct Read {
 pub(super) struct Checkpoint {
     pub due: Turn,
     pub instructions: u16,
-    /// Its registers' words, less the zeros at their end.
+    /// Its registers' words, less most zeros at their end.
     pub words: Range<u32>,
 }
 
@@ -61,8 +61,9 @@ pub(super) struct SoloRun {
     pub reads: Box<[Read]>,
     pub stack_read: StackSpan,
     pub stack_written: StackSpan,
-    /// Its first write is the loading.
-    pub log: WriteLog,
+    /// In the arena. The first is the loading.
+    pub writes: WriteLog,
+    pub stack_writes: WriteLog,
     /// By the end of each turn.
     pub instructions: Box<[u16]>,
     /// For each stride before `end`.
@@ -93,7 +94,8 @@ impl SoloRun {
 
     pub fn heap_bytes(&self) -> usize {
         size_of_val(&*self.reads)
-            + self.log.size()
+            + self.writes.size()
+            + self.stack_writes.size()
             + size_of_val(&*self.instructions)
             + size_of_val(&*self.checkpoints)
             + size_of_val(&*self.words)

@@ -38,7 +38,8 @@ struct SoloRecorder {
     reads: Vec<Read>,
     stack_read: StackSpan,
     stack_written: StackSpan,
-    log: WriteLog,
+    writes: WriteLog,
+    stack_writes: WriteLog,
     instructions: Vec<u16>,
     checkpoints: Vec<Checkpoint>,
     words: Vec<u64>,
@@ -56,7 +57,8 @@ impl SoloRecorder {
             reads: Vec::new(),
             stack_read: StackSpan::EMPTY,
             stack_written: StackSpan::EMPTY,
-            log: WriteLog::default(),
+            writes: WriteLog::default(),
+            stack_writes: WriteLog::default(),
             instructions: Vec::new(),
             checkpoints: Vec::new(),
             words: Vec::new(),
@@ -83,7 +85,8 @@ impl SoloRecorder {
             reads: self.reads.drain(..).collect(),
             stack_read: std::mem::replace(&mut self.stack_read, StackSpan::EMPTY),
             stack_written: std::mem::replace(&mut self.stack_written, StackSpan::EMPTY),
-            log: self.log.take(),
+            writes: self.writes.take(),
+            stack_writes: self.stack_writes.take(),
             instructions: self.instructions.drain(..).collect(),
             checkpoints: self.checkpoints.drain(..).collect(),
             words: self.words.drain(..).collect(),
@@ -114,17 +117,28 @@ impl SoloRecorder {
 
     #[inline]
     fn note_write(&mut self, Address(address): Address, bytes: &[u8]) {
-        self.stack_written.include(address, bytes.len());
-        self.since[self.grid.clip(address, bytes.len())].fill(Stride::of(self.now));
-        self.log.push(self.now, address, bytes);
+        match self
+            .since
+            .get_mut(address as usize..address as usize + bytes.len())
+        {
+            Some(since) => {
+                since.fill(Stride::of(self.now));
+                self.writes.push(self.now, address, bytes);
+            }
+            None => {
+                self.stack_written.include(address, bytes.len());
+                self.stack_writes.push(self.now, address, bytes);
+            }
+        }
     }
 
     /// The state is the same at the end of every stride before that of `due`.
     fn save(&mut self, due: Turn, registers: &Registers) {
         let (all, start) = (registers.words(self.profile), self.words.len() as u32);
-        let used = all.iter().rposition(|&word| word != 0);
-        self.words
-            .extend_from_slice(&all[..used.map_or(0, |last| last + 1)]);
+        let (_, blocks) = all.as_rchunks::<4>();
+        let is_zero = |block: &&[u64; 4]| block.iter().fold(0, |all, word| all | word) == 0;
+        let zeros = 4 * blocks.iter().rev().take_while(is_zero).count();
+        self.words.extend_from_slice(&all[..all.len() - zeros]);
         let checkpoint = Checkpoint {
             due,
             instructions: self.count,
@@ -147,7 +161,7 @@ impl AccessListener for SoloRecorder {
 impl SoloListener for SoloRecorder {
     fn wait(&mut self, due: Tick, ip: u64, code: &Code, registers: &Registers) -> ControlFlow<()> {
         let due = due.0 as Turn;
-        if self.log.size() > LARGEST_LOG {
+        if self.writes.size() + self.stack_writes.size() > LARGEST_LOG {
             self.last_turn = self.now;
         }
         // Its bytes are read now for the cost, and again when it runs.

@@ -52,12 +52,8 @@ pub(super) struct Image {
 impl Image {
     pub fn of(run: &SoloRun, stride: Stride, arena_size: usize) -> Self {
         let (mut bytes, mut ages) = (vec![0; arena_size], vec![0; arena_size]);
-        let writes = run
-            .log
-            .writes()
-            .take_while(|write| write.turn <= stride.last_turn());
-        for write in writes.filter(|write| write.is_in_arena()) {
-            bytes[write.range()].copy_from_slice(run.log.bytes(write));
+        for (write, written) in run.writes.until(stride.last_turn()) {
+            bytes[write.range()].copy_from_slice(written);
             ages[write.range()].fill(write.turn + 1);
         }
         Image { bytes, ages }
@@ -106,11 +102,8 @@ impl Twins {
                 .iter()
                 .for_each(|&number| common.keep_common(&image(number)));
             for &number in &numbers {
-                let writes = runs[number].log.writes();
-                let writes = writes.take_while(|write| write.turn <= stride.last_turn());
-                let bytes = writes
-                    .filter(|write| write.is_in_arena())
-                    .flat_map(|write| write.range());
+                let writes = runs[number].writes.until(stride.last_turn());
+                let bytes = writes.flat_map(|(write, _)| write.range());
                 let own = bytes.filter(|&byte| common.ages[byte] == 0);
                 members[number] = Member {
                     left_behind: own.map(|byte| grid.cell(byte)).collect(),

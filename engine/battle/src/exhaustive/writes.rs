@@ -3,22 +3,15 @@
 use std::ops::Range;
 
 use super::turn::Turn;
-use crate::memory::{Memory, STACK};
 
 #[derive(Clone, Copy)]
 pub(super) struct Write {
     pub turn: Turn,
     length: u16,
     address: u32,
-    /// Where its bytes start among the log's.
-    start: u32,
 }
 
 impl Write {
-    pub fn is_in_arena(&self) -> bool {
-        u64::from(self.address) < STACK.start
-    }
-
     #[inline(always)]
     pub fn range(&self) -> Range<usize> {
         self.address as usize..self.address as usize + usize::from(self.length)
@@ -35,6 +28,7 @@ impl Write {
 #[derive(Clone, Default)]
 pub(super) struct WriteLog {
     writes: Vec<Write>,
+    /// Theirs, one after another.
     bytes: Vec<u8>,
 }
 
@@ -45,7 +39,6 @@ impl WriteLog {
             turn,
             length: bytes.len() as u16,
             address: address as u32,
-            start: self.bytes.len() as u32,
         });
         self.bytes.extend_from_slice(bytes);
     }
@@ -58,30 +51,18 @@ impl WriteLog {
         copy
     }
 
-    pub fn writes(&self) -> impl Iterator<Item = &Write> {
-        self.writes.iter()
-    }
-
     #[inline(always)]
-    pub fn bytes(&self, write: &Write) -> &[u8] {
-        &self.bytes[write.start as usize..][..write.length.into()]
-    }
-
-    #[inline(always)]
-    fn make(&self, write: &Write, memory: &mut Memory) {
-        let (address, bytes) = (write.address.into(), self.bytes(write));
-        let Some(place) = memory.place(address, bytes.len()) else {
-            memory.write_anywhere(address, bytes);
-            return;
-        };
-        // Copies of a constant length are single moves.
-        match bytes.len() {
-            32 => place[..32].copy_from_slice(&bytes[..32]),
-            4 => place[..4].copy_from_slice(&bytes[..4]),
-            1 => place[0] = bytes[0],
-            8 => place[..8].copy_from_slice(&bytes[..8]),
-            _ => place.copy_from_slice(bytes),
+    pub fn cursor(&self) -> Cursor<'_> {
+        Cursor {
+            writes: &self.writes,
+            bytes: &self.bytes,
         }
+    }
+
+    /// Each write up to and including a turn, with its bytes.
+    pub fn until(&self, last: Turn) -> impl Iterator<Item = (&Write, &[u8])> {
+        let mut cursor = self.cursor();
+        std::iter::from_fn(move || cursor.next_until(last))
     }
 
     pub fn size(&self) -> usize {
@@ -89,28 +70,69 @@ impl WriteLog {
     }
 }
 
+/// The writes of a log that are still to be made.
+pub(super) struct Cursor<'a> {
+    writes: &'a [Write],
+    bytes: &'a [u8],
+}
+
+impl<'a> Cursor<'a> {
+    #[inline(always)]
+    fn next_until(&mut self, last: Turn) -> Option<(&'a Write, &'a [u8])> {
+        let (write, later) = self
+            .writes
+            .split_first()
+            .filter(|split| split.0.turn <= last)?;
+        let bytes;
+        (bytes, self.bytes) = self.bytes.split_at(write.length.into());
+        self.writes = later;
+        Some((write, bytes))
+    }
+}
+
 /// Makes the writes of two runs up to turn `last`, in order of turn; on the same turn, the first
 /// run's first. Tells whether the other order might leave other bytes.
-pub(super) fn write_both([first, second]: [&WriteLog; 2], last: Turn, memory: &mut Memory) -> bool {
-    let (mut made, mut is_contested) = (0, false);
-    let mut later = second.writes.iter();
+#[inline(always)]
+pub(super) fn write_both(
+    [first, second]: [&WriteLog; 2],
+    last: Turn,
+    mut make: impl FnMut(usize, &[u8]),
+) -> bool {
+    let (mut firsts, mut seconds) = (first.cursor(), second.cursor());
+    let (mut latest_turn, mut is_contested) = (None, false);
     loop {
-        let next = later.next().filter(|write| write.turn <= last);
-        let turn = next.map_or(last, |write| write.turn);
-        while let Some(write) = first.writes.get(made).filter(|write| write.turn <= turn) {
-            first.make(write, memory);
-            made += 1;
+        let next = seconds.next_until(last);
+        let turn = next.map_or(last, |(write, _)| write.turn);
+        while let Some((write, bytes)) = firsts.next_until(turn) {
+            make(write.address as usize, bytes);
+            latest_turn = Some(write.turn);
         }
-        let Some(write) = next else {
+        let Some((write, bytes)) = next else {
             return is_contested;
         };
-        for other in first.writes[..made]
-            .iter()
-            .rev()
-            .take_while(|other| other.turn == turn)
-        {
-            is_contested |= other.overlaps(write);
+        if latest_turn == Some(turn) {
+            let made = first.writes[..first.writes.len() - firsts.writes.len()].iter();
+            for other in made.rev().take_while(|other| other.turn == turn) {
+                is_contested |= other.overlaps(write);
+            }
         }
-        second.make(write, memory);
+        make(write.address as usize, bytes);
+    }
+}
+
+/// Copies of a constant length are single moves.
+#[inline(always)]
+pub(super) fn copy(to: &mut [u8], from: &[u8]) {
+    let length = from.len();
+    if length == 32 {
+        to[..32].copy_from_slice(&from[..32]);
+    } else if length == 4 {
+        to[..4].copy_from_slice(&from[..4]);
+    } else if length == 1 {
+        to[0] = from[0];
+    } else if length == 8 {
+        to[..8].copy_from_slice(&from[..8]);
+    } else {
+        to[..length].copy_from_slice(from);
     }
 }
