@@ -1,4 +1,4 @@
-//! Any bytes fight to an end, and shared work gives what plain rounds give.
+//! Any bytes fight to an end, and shared work and native code give what the interpreter's rounds give.
 
 #![no_main]
 
@@ -15,7 +15,7 @@ fn engine(cpu: Cpu) -> Engine {
 }
 
 thread_local! {
-    static ENGINES: RefCell<[[Engine; 2]; 2]> = RefCell::new([Cpu::R2wars, Cpu::Hardware].map(|cpu| [engine(cpu), engine(cpu)]));
+    static ENGINES: RefCell<[[Engine; 2]; 2]> = RefCell::new([Cpu::R2wars, Cpu::Hardware].map(|cpu| [engine(cpu), engine(cpu).without_native_code()]));
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {

@@ -1,5 +1,6 @@
 //! For each mode of a CPU on one side, the tables that lead from bytes to a fragment.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -47,7 +48,8 @@ impl Table {
     }
 }
 
-type ModeOf = Box<dyn Fn(&Registers) -> usize + Send + Sync>;
+/// Its bounds keep those of `Engine`.
+type ModeOf = Box<dyn Fn(&Registers) -> usize + Send + Sync + RefUnwindSafe + UnwindSafe>;
 
 pub(crate) struct Cpu {
     pub counter: Register,

@@ -21,6 +21,7 @@ mod operators;
 mod routines;
 mod values;
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use esilwars_esil::{Lookahead, MAX_INSTRUCTION_LENGTH, Program, Register, Registers};
@@ -96,7 +97,13 @@ impl NativeCode {
         &mut self,
         counter: Register,
         modes: usize,
-        mode_of: impl Fn(&Registers) -> usize + Copy + Send + Sync + 'static,
+        mode_of: impl Fn(&Registers) -> usize
+        + Copy
+        + Send
+        + Sync
+        + RefUnwindSafe
+        + UnwindSafe
+        + 'static,
     ) -> CpuId {
         let cpu = self
             .routines

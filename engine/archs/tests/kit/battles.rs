@@ -56,7 +56,7 @@ fn exact_odds_equal_plain_rounds() {
             Vec::new(),
         );
         for cpu in [Cpu::R2wars, Cpu::Hardware] {
-            let (mut shared, mut plain) = (engine(cpu), engine(cpu));
+            let (mut shared, mut plain) = (engine(cpu), engine(cpu).without_native_code());
             for seed in 0..24 {
                 let changed = hostile(arch, &pool, seed);
                 let mut pair = [

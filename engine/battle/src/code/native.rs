@@ -34,10 +34,10 @@ pub(crate) struct Fragments {
 impl Fragments {
     fn new(arena_size: usize) -> Option<Self> {
         let mut code = NativeCode::new(arena_size)?;
-        let add_cpu = |arch: &Arch| {
-            let (set, counter) = (arch.set(), arch.profile().program_counter());
-            let mode_of = |registers: &_| set.mode(registers).0.into();
-            code.add_cpu(counter, set.modes().into(), mode_of)
+        let add_cpu = |&arch: &Arch| {
+            let (counter, modes) = (arch.profile().program_counter(), arch.set().modes());
+            let mode_of = move |registers: &_| arch.set().mode(registers).0.into();
+            code.add_cpu(counter, modes.into(), mode_of)
         };
         let cpus = Arch::ALL.iter().map(add_cpu).collect();
         Some(Fragments { code, cpus })

@@ -1,6 +1,5 @@
 //! That work is shared, by counting it. `tests/rules/exhaustive.rs` checks the results.
 
-use super::placement_player::CONTACTS;
 use crate::scheduler::INSTRUCTIONS_RUN;
 use crate::{Address, Arch, Engine, Rules, Warrior};
 
@@ -41,28 +40,25 @@ fn most_instructions_are_looked_up() {
 
 #[test]
 fn twins_share_their_rounds() {
-    let contacts = |start: &str| {
+    let share = |start: &str| {
         let sources =
             [MOVER, &MOVER.replace("0x400", "0x380")].map(|source| [start, source].concat());
-        share_run(sources.each_ref().map(|source| &**source));
-        CONTACTS.take()
+        share_run(sources.each_ref().map(|source| &**source))
     };
     // The first stack pointer differs with the address, so runs that keep it are never twins.
-    let (twins, others) = (contacts("mov esi, ebp\n"), contacts("mov esi, esp\n"));
+    let (twins, others) = (share("mov esi, ebp\n"), share("mov esi, esp\n"));
     assert!(3 * twins < others, "{twins}, {others}");
 }
 
 #[test]
-fn neighbouring_addresses_share_a_course() {
-    const VICTIM: &str = "poll: cmp byte [0x3fc], 0\njz poll\nmov ecx, 50\nloop $\nint3";
-    let share = |bomb: &str| {
-        share_run([
-            VICTIM,
-            &format!("mov eax, {bomb}\nor al, 1\nmov [0x3fc], eax\njmp $"),
-        ])
-    };
-    let (alike, others) = (share("ebp"), share("esp"));
-    assert!(3 * alike < others, "{alike}, {others}");
+#[cfg(all(unix, target_arch = "x86_64"))]
+fn one_round_serves_both_first_movers() {
+    // The second is disturbed at once, and they are never twins.
+    let share = share_run([
+        "mov [0x3fc], esp\nagain: inc eax\njmp again",
+        "nop\nnop\nnop\nagain: add eax, [0x3fc]\njmp again",
+    ]);
+    assert!((400..550).contains(&share), "{share}");
 }
 
 #[test]

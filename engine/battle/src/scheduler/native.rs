@@ -8,6 +8,9 @@ use super::{death, play_until};
 use crate::code::{CodeCaches, Fragments, Native};
 use crate::{Round, Tick, WarriorId};
 
+#[cfg(test)]
+thread_local!(static NATIVE_INSTRUCTIONS: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });
+
 /// What a stretch of a duel says of the same stretch with the other warrior moving first.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum OtherOrder {
@@ -128,6 +131,27 @@ fn run(fragments: &Fragments, duel: &mut Duel, round: &mut Round, limit: Tick) -
     let exit = fragments.code.play(duel, &mut memory, duellists, limit.0);
     round.result.instructions += exit.instructions;
     #[cfg(test)]
-    super::INSTRUCTIONS_RUN.with(|run| run.set(run.get() + exit.instructions));
+    for count in [&super::INSTRUCTIONS_RUN, &NATIVE_INSTRUCTIONS] {
+        count.set(count.get() + exit.instructions);
+    }
     exit
+}
+
+#[cfg(all(test, unix, target_arch = "x86_64"))]
+mod tests {
+    use super::super::INSTRUCTIONS_RUN;
+    use super::NATIVE_INSTRUCTIONS;
+    use crate::{Address, Arch, Engine, Placement, Rules, Warrior};
+
+    #[test]
+    fn a_duel_soon_runs_in_native_code() {
+        let (arch, imp) = Arch::assemble(Some(Arch::X86_32), "w.asm", "inc eax\njmp $-1").unwrap();
+        let (imp, addresses) = (Warrior::new("w", arch, imp.bytes), [0, 512].map(Address));
+        let mut engine = Engine::new(Rules::default()).unwrap();
+        engine
+            .play(&[&imp, &imp], &Placement::at(addresses.into()))
+            .unwrap();
+        let (native, all) = (NATIVE_INSTRUCTIONS.get(), INSTRUCTIONS_RUN.get());
+        assert!(10 * native > 9 * all, "{native} of {all}");
+    }
 }

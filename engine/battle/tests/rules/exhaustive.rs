@@ -58,8 +58,10 @@ fn compare([shared, plain]: &mut [Engine; 2], pair: [&Warrior; 2], rows: Range<u
     assert!(visited >= least);
 }
 
+/// The second only interprets, so that it shares no fault with the first.
 fn engines(rules: &Rules) -> [Engine; 2] {
-    [(); 2].map(|()| Engine::new(rules.clone()).unwrap())
+    let new = || Engine::new(rules.clone()).unwrap();
+    [new(), new().without_native_code()]
 }
 
 /// Compares two random rows of each pair.
@@ -246,7 +248,7 @@ fn warriors_that_move_to_a_fixed_address_share_only_the_rounds_that_are_alike() 
 }
 
 #[test]
-fn a_course_carries_over_to_the_next_address_only_where_it_is_alike() {
+fn a_bomb_or_its_victim_may_hang_on_either_address() {
     let own_address = "call here | here: pop eax";
     let bomb = "mov ecx, 6 | loop $ | mov byte [0x3fc], 1";
     let bombers = [
@@ -283,6 +285,58 @@ fn a_course_carries_over_to_the_next_address_only_where_it_is_alike() {
         &rules,
         every_pair(&bombers, &victims).chain(every_pair(&victims, &bombers)),
     );
+}
+
+/// Loops that read, write and run the same few bytes, so that many turns hang on who moves first.
+fn quarreller(random: &mut Xoshiro256PlusPlus) -> Warrior {
+    const LINES: [&str; 16] = [
+        "mov [@], al",
+        "mov [@], eax",
+        "add eax, [@]",
+        "add al, [@]",
+        "add [@], ax",
+        "xchg eax, [@]",
+        "inc eax",
+        "nop",
+        "mov esi, @ | mov edi, @ | movsd",
+        "mov esi, @ | mov edi, @ | cmpsd | adc eax, 0",
+        "mov esp, @ | pushad",
+        "mov esp, @ | popad",
+        "add [0x180000], eax | add eax, [0x180000]",
+        // These rewrite whatever runs there into an instruction of another cost.
+        "mov word [#], 0x9090",
+        "mov word [#], 0x00eb",
+        "call $+5",
+    ];
+    let mut text = String::from("mov eax, esp | again:");
+    for _ in 0..random.random_range(1..4) {
+        for character in LINES[random.random_range(0..LINES.len())].chars() {
+            match character {
+                '@' => text += &random.random_range(244..252).to_string(),
+                '#' => text += &random.random_range(0..128).to_string(),
+                _ => text.push(character),
+            }
+        }
+        text += " | ";
+    }
+    // When and where it dies tells what it has read.
+    source(&format!("{text} test al, 0x1f | jnz again | int3"))
+}
+
+#[test]
+fn the_first_mover_may_decide_a_turn_that_both_have() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(9);
+    let pool = Vec::from_iter((0..400).map(|_| quarreller(&mut random)));
+    for (seed, costs, max_ticks) in [
+        (1, "", 200),
+        (2, "default = 0", 120),
+        (3, "default = 1", 61),
+    ] {
+        let mut rules = Rules::parse("", &format!("[costs]\n{costs}")).unwrap();
+        (rules.arena_size, rules.max_warrior_size) = (256, 100);
+        (rules.alignment, rules.max_ticks) = (16, Tick(max_ticks));
+        check_whole(&rules, random_pairs(&pool, 500, seed));
+    }
 }
 
 #[test]

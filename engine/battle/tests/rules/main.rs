@@ -1,4 +1,5 @@
 mod exhaustive;
+mod native;
 mod placement;
 mod random;
 mod scheduler;

@@ -1,0 +1,146 @@
+//! Runs a program both ways from the same random state.
+
+use esilwars_esil::{Expression, Memory, Profile, Program, Registers, Stop};
+use esilwars_isa::kit::seeded::{noise, value};
+use esilwars_native::{Arena, CpuId, Duel, Duellist, Instruction, NativeCode, PADDING, Reason};
+
+const STATES: u64 = 6;
+const LENGTH: u8 = 4;
+/// Bytes before the arena and after its padding, where a stray write would show.
+const MARGIN: usize = 256;
+
+/// As in a round, only an access's first byte must exist, and the rest of a write is dropped.
+#[derive(Clone, PartialEq, Debug)]
+struct GuardedArena {
+    bytes: Vec<u8>,
+    size: usize,
+}
+
+impl Memory for GuardedArena {
+    fn peek(&mut self, address: u64, size: u8) -> Option<u64> {
+        (address < self.size as u64).then(|| self.padded().peek(address, size))?
+    }
+
+    fn store(&mut self, address: u64, size: u8, value: u64) -> Option<()> {
+        let room = (self.size as u64)
+            .checked_sub(address)
+            .filter(|&room| room > 0)?;
+        self.padded()
+            .store(address, room.min(size.into()) as u8, value)
+    }
+}
+
+impl Arena for GuardedArena {
+    fn padded(&mut self) -> &mut [u8] {
+        &mut self.bytes[MARGIN..][..self.size + PADDING]
+    }
+}
+
+pub struct Comparison<'p> {
+    profile: &'p Profile,
+    arena_size: usize,
+    code: Option<NativeCode>,
+    cpu: CpuId,
+    programs: u64,
+    finished_runs: u64,
+}
+
+impl<'p> Comparison<'p> {
+    pub fn new(profile: &'p Profile, arena_size: usize) -> Self {
+        let mut code = NativeCode::new(arena_size).unwrap();
+        Comparison {
+            profile,
+            arena_size,
+            cpu: code.add_cpu(profile.program_counter(), 1, |_| 0),
+            code: Some(code),
+            programs: 0,
+            finished_runs: 0,
+        }
+    }
+
+    /// Makes `esil` an instruction at address 0, and runs it on each side.
+    pub fn check(&mut self, esil: &str) {
+        self.programs += 1;
+        let (profile, counter) = (self.profile, self.profile.program_counter());
+        let program =
+            Program::compile(&Expression::parse(esil, profile).unwrap(), profile).unwrap();
+        let head = noise(self.programs, 0);
+        let instruction = Instruction {
+            cpu: self.cpu,
+            bytes: head.to_le_bytes()[..LENGTH.into()].into(),
+            ahead: None,
+            length: LENGTH,
+            cost: 1,
+            changes_mode: false,
+            program: program.clone(),
+        };
+        let (code, id) = self.code.take().unwrap().add(instruction).unwrap();
+        code.install(id, 0, head);
+        for seed in STATES * self.programs..STATES * (self.programs + 1) {
+            let (mut registers, mut memory) = self.state(seed, head);
+            let (mut expected, mut expected_memory) = (registers.clone(), memory.clone());
+            expected.set(counter, LENGTH.into());
+            let stop = program.run(&mut expected, &mut expected_memory).err();
+            let side = seed as usize % 2;
+            assert_eq!(
+                self.run(&code, side, &mut registers, &mut memory),
+                stop,
+                "{esil}"
+            );
+            assert_eq!(memory, expected_memory, "{esil}");
+            if stop.is_none() {
+                assert_eq!(registers.words(profile), expected.words(profile), "{esil}");
+                self.finished_runs += 1;
+            }
+        }
+        self.code = Some(code);
+    }
+
+    /// Some states have small numbers in most registers, so that accesses land in the arena or near it.
+    fn state(&self, seed: u64, head: u64) -> (Registers, GuardedArena) {
+        let (mut registers, size) = (Registers::default(), self.arena_size);
+        for (&register, slot) in self.profile.whole_registers().iter().zip(0..) {
+            let is_small = noise(!seed, slot) % 8 < [0, 4, 7][seed as usize % 3];
+            let small = noise(seed, slot) % (size as u64 + 8);
+            registers.set(register, if is_small { small } else { value(seed, slot) });
+        }
+        *registers.whole(self.profile.program_counter()) = 0;
+        let words = (0..(2 * MARGIN + size + PADDING) as u64 / 8).map(|at| value(!seed, at));
+        let bytes = words.flat_map(u64::to_le_bytes).collect();
+        let mut memory = GuardedArena { bytes, size };
+        memory.store(0, 8, head);
+        (registers, memory)
+    }
+
+    /// Plays one turn of `side`, whose opponent is due later.
+    fn run(
+        &self,
+        code: &NativeCode,
+        side: usize,
+        registers: &mut Registers,
+        memory: &mut GuardedArena,
+    ) -> Option<Stop> {
+        let (tick, mut other) = (1 + side as u64, Registers::default());
+        let (mut due, mut other_due) = (tick, tick + 1);
+        let mut duellists =
+            [(registers, &mut due), (&mut other, &mut other_due)].map(|(registers, due)| {
+                Duellist {
+                    cpu: self.cpu,
+                    registers,
+                    due,
+                }
+            });
+        duellists.rotate_left(side);
+        let exit = code.play(&mut Duel::new(true), memory, duellists, tick);
+        assert_eq!(exit.instructions, 1);
+        match exit.reason {
+            Reason::Stopped(stop) => Some(stop),
+            _ => None,
+        }
+    }
+
+    pub fn assert_many_ran_to_their_end(&self) {
+        let (finished, all) = (self.finished_runs, STATES * self.programs);
+        assert!(20 * finished > all, "{finished} of {all}");
+    }
+}

@@ -1,0 +1,75 @@
+//! Fragments against the programs that they are written from, one instruction at a time.
+#![cfg(all(unix, target_arch = "x86_64"))]
+
+mod comparison;
+#[path = "../../../esil/tests/support/profile.rs"]
+mod profile;
+#[path = "../../../esil/tests/support/writer.rs"]
+mod writer;
+
+use esilwars_archs::{Arch, Cpu, Mode};
+use esilwars_isa::kit::seeded::noise;
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+
+use comparison::Comparison;
+use profile::profile;
+use writer::Writer;
+
+#[test]
+fn random_esil_does_the_same() {
+    let mut writer = Writer(Xoshiro256PlusPlus::seed_from_u64(5));
+    for profile in [profile(32), profile(64)] {
+        // The second arena ends among the addresses that the programs use.
+        for arena_size in [64, 24] {
+            let mut comparison = Comparison::new(&profile, arena_size);
+            for case in 0..2000 {
+                let statements = (0..1 + case % 3).map(|_| writer.statement(case % 4));
+                comparison.check(&Vec::from_iter(statements).join(","));
+            }
+            comparison.assert_many_ran_to_their_end();
+        }
+    }
+}
+
+#[test]
+fn random_instructions_of_each_architecture_do_the_same() {
+    for &arch in Arch::ALL {
+        let mut comparison = Comparison::new(arch.profile(), 256);
+        for seed in 0..3000 {
+            let cpu = [Cpu::R2wars, Cpu::Hardware][seed as usize % 2];
+            let mode = match seed % 4 {
+                3 => Mode((noise(seed, 2) % u64::from(arch.set().modes())) as u8),
+                _ => arch.start_mode(),
+            };
+            let bytes = u128::from(noise(seed, 0)) << 64 | u128::from(noise(seed, 1));
+            comparison.check(
+                &arch
+                    .decoder(cpu, mode)
+                    .lift(&bytes.to_le_bytes(), None)
+                    .esil,
+            );
+        }
+        comparison.assert_many_ran_to_their_end();
+    }
+}
+
+#[test]
+fn no_access_passes_the_arenas_end() {
+    let profile = profile(64);
+    let mut comparison = Comparison::new(&profile, 64);
+    let run = |count: u64, size: u64| {
+        let store = |index| format!("rbx,{},rax,+,=[{size}]", index * size);
+        Vec::from_iter((0..count).rev().map(store)).join(",")
+    };
+    let mut accesses = Vec::from([1, 2, 4, 8].map(|size| format!("rax,[{size}],rbx,=")));
+    for size in [1, 2, 4, 8] {
+        accesses.extend([1, 2, 5, 8, 13].map(|count| run(count, size)));
+    }
+    for access in accesses {
+        for address in -70..70 {
+            comparison.check(&format!("{address},rax,=,{access}"));
+        }
+    }
+    comparison.assert_many_ran_to_their_end();
+}
