@@ -61,23 +61,6 @@ impl Memory {
         }
     }
 
-    /// Appends words that are equal only for memories that are.
-    pub fn append_to(&self, words: &mut Vec<u64>) {
-        let of = |bytes| {
-            <[u8]>::as_chunks(bytes)
-                .0
-                .iter()
-                .copied()
-                .map(u64::from_le_bytes)
-        };
-        // The padding fills the arena's last word.
-        words.extend(of(&self.bytes));
-        for (number, page) in &self.stack.pages {
-            words.push(*number as u64);
-            words.extend(of(page));
-        }
-    }
-
     pub fn arena(&self) -> &[u8] {
         &self.bytes[..self.size()]
     }

@@ -1,42 +1,23 @@
 //! Plays both rounds of a placement from the last checkpoint before its contact.
 //!
-//! One round is played, with a pause now and then. It tells how the other ends, unless the order of
-//! moves has mattered. Then the other is played from the last pause before that.
+//! One round tells how the other ends, unless the order of moves has mattered in it.
 
 use super::ending::Ending;
-use super::known_tails::KnownTails;
 use super::solo::{SoloRun, State};
-use super::turn::{Stride, Turn, tick, turns};
+use super::turn::{Stride, Turn, tick};
 use super::writes::{copy, write_both};
 use crate::memory::Memory;
-use crate::scheduler::{self, OtherOrder};
-use crate::{Engine, Round, Tick, WarriorId};
-
-/// Rounds pause after these turns, but not in their first few after the contact.
-const PAUSES: [Turn; 4] = [96, 192, 384, 704];
-const LEAST_STRETCH: Turn = 24;
+use crate::{Engine, Tick, WarriorId, scheduler};
 
 pub(super) struct AfterContact {
     /// Where the second round starts.
     memory: Memory,
-    paused: [Paused; 2],
-    tails: KnownTails,
-}
-
-/// A warrior at a pause.
-#[derive(Default)]
-struct Paused {
-    due: Turn,
-    words: Vec<u64>,
 }
 
 impl AfterContact {
     pub fn new(arena_size: usize) -> Self {
-        AfterContact {
-            memory: Memory::new(arena_size),
-            paused: Default::default(),
-            tails: KnownTails::default(),
-        }
+        let memory = Memory::new(arena_size);
+        AfterContact { memory }
     }
 
     /// The endings when each warrior moves first. The engine's round must have the two warriors.
@@ -67,41 +48,14 @@ impl AfterContact {
             }
         }
         restore(engine, &states, first);
-        let (mut from, mut paused_after) = (start.last_turn(), None);
-        let keep = |round: &Round, turn: Turn| {
-            self.memory.copy_from(&round.memory);
-            for (index, (paused, state)) in self.paused.iter_mut().zip(&round.states).enumerate() {
-                paused.due = turns(state.due, WarriorId(index) == first);
-                state
-                    .registers
-                    .words(state.profile)
-                    .clone_into(&mut paused.words);
-            }
-            (from, paused_after) = (turn, Some(round.result.instructions));
-        };
-        let (ending, other_order) = play_on(
-            engine,
-            &mut self.tails,
-            start.last_turn(),
-            !is_start_contested,
-            keep,
-        );
+        let other_order = scheduler::play_duel(&mut engine.cache, &mut engine.scratch, !is_start_contested);
+        let ending = Ending::of(&engine.scratch.result);
         let mut endings = [ending; 2];
-        let known = ending.in_other_order(other_order);
-        endings[second.0] = known.unwrap_or_else(|| {
+        endings[second.0] = ending.in_other_order(other_order).unwrap_or_else(|| {
             std::mem::swap(&mut engine.scratch.memory, &mut self.memory);
-            match paused_after {
-                None => restore(engine, &states, second),
-                Some(instructions) => {
-                    let states = self
-                        .paused
-                        .each_ref()
-                        .map(|paused| State::new(paused.due, &paused.words));
-                    restore(engine, &states, second);
-                    engine.scratch.result.instructions = instructions;
-                }
-            }
-            play_on(engine, &mut self.tails, from, false, |_, _| ()).0
+            restore(engine, &states, second);
+            scheduler::play(&mut engine.cache, &mut engine.scratch);
+            Ending::of(&engine.scratch.result)
         });
         endings
     }
@@ -132,40 +86,6 @@ fn rebuild(solos: [&SoloRun; 2], stride: Stride, first: WarriorId, memory: &mut 
         },
     );
     in_arena || in_stack
-}
-
-/// Plays the engine's round from the end of turn `from` to its end. `keep` sees it at each pause up to
-/// which the order of moves has not mattered.
-#[inline(always)]
-fn play_on(
-    engine: &mut Engine,
-    tails: &mut KnownTails,
-    from: Turn,
-    is_wanted: bool,
-    mut keep: impl FnMut(&Round, Turn),
-) -> (Ending, OtherOrder) {
-    let (cache, round) = (&mut engine.cache, &mut engine.scratch);
-    let mut pauses = PAUSES
-        .into_iter()
-        .filter(|&pause| pause >= from + LEAST_STRETCH);
-    let mut is_same = is_wanted;
-    let (ending, last) = loop {
-        let pause = pauses.next();
-        let until = pause.map_or(Tick::NEVER, |pause| tick(pause, false));
-        let stretch = scheduler::play_duel(cache, round, until, is_same);
-        let Some(pause) = pause.filter(|_| !round.is_over()) else {
-            break (Ending::of(&round.result), stretch);
-        };
-        is_same &= stretch == OtherOrder::Same;
-        if is_same {
-            keep(round, pause);
-        }
-        if let Some(known) = tails.pause(round, stretch) {
-            break known;
-        }
-    };
-    tails.end(ending, last);
-    (ending, if is_same { last } else { OtherOrder::Unknown })
 }
 
 /// Sets all of the engine's round but its memory.

@@ -49,15 +49,6 @@ impl Ending {
         }
     }
 
-    #[inline]
-    pub fn counting(self, change: impl FnOnce(u64) -> u64) -> Self {
-        let instructions = change(self.instructions);
-        Ending {
-            instructions,
-            ..self
-        }
-    }
-
     /// The ending with the other warrior moving first, if it follows from this one.
     #[inline(always)]
     pub fn in_other_order(mut self, other_order: OtherOrder) -> Option<Self> {

@@ -4,7 +4,6 @@ mod after_contact;
 mod contact;
 mod ending;
 mod first_reads;
-mod known_tails;
 mod placement_player;
 mod sets;
 mod shared_rounds;

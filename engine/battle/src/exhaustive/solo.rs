@@ -33,16 +33,7 @@ pub(super) struct State<'a> {
     words: &'a [u64],
 }
 
-impl<'a> State<'a> {
-    /// With no instructions counted.
-    pub fn new(due: Turn, words: &'a [u64]) -> Self {
-        State {
-            due,
-            instructions: 0,
-            words,
-        }
-    }
-
+impl State<'_> {
     #[inline]
     pub fn restore_registers(&self, warrior: &mut WarriorState) {
         let all = warrior.registers.words_mut(warrior.profile);

@@ -11,7 +11,7 @@ use crate::{Round, Tick, WarriorId};
 #[cfg(test)]
 thread_local!(static NATIVE_INSTRUCTIONS: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });
 
-/// What a stretch of a duel says of the same stretch with the other warrior moving first.
+/// What a duel says of the same duel with the other warrior moving first.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum OtherOrder {
     /// Each warrior does the same on each of its turns.
@@ -24,32 +24,30 @@ pub(crate) enum OtherOrder {
 /// Plays to the end, unwatched. It is not generic, so that it is compiled once, with this crate.
 pub(crate) fn play(cache: &mut CodeCaches, round: &mut Round) {
     match round.states.len() {
-        2 => _ = play_duel(cache, round, Tick::NEVER, false),
+        2 => _ = play_duel(cache, round, false),
         _ => play_until(cache, round, Tick::NEVER, &mut ()),
     }
 }
 
-/// Plays up to and including tick `until`. After a death, only the round's result is kept right.
+/// Plays to the end. After a death, only the round's result is kept right.
 /// The other order is always unknown unless it `is_wanted`.
 pub(crate) fn play_duel(
     cache: &mut CodeCaches,
     round: &mut Round,
-    until: Tick,
     is_wanted: bool,
 ) -> OtherOrder {
-    let limit = until.min(round.last_tick);
     // A last turn that only one of them has is no turn of the other order.
-    let mut duel = Duel::new(is_wanted && limit.0.is_multiple_of(2));
+    let mut duel = Duel::new(is_wanted && round.last_tick.0.is_multiple_of(2));
     let first = round.result.placement.first;
-    while let Some(warrior) = next_to_run(round, limit) {
+    while let Some(warrior) = next_to_run(round) {
         let exit = match &cache.native {
-            Native::On(fragments) => run(fragments, &mut duel, round, limit),
+            Native::On(fragments) => run(fragments, &mut duel, round),
             Native::NotYet => {
                 interpret_turn(cache, round, &mut duel, warrior);
                 continue;
             }
             Native::Off => {
-                play_until(cache, round, limit, &mut ());
+                play_until(cache, round, Tick::NEVER, &mut ());
                 return OtherOrder::Unknown;
             }
         };
@@ -81,7 +79,7 @@ pub(crate) fn play_duel(
             _ => OtherOrder::Unknown,
         };
     }
-    round.result.ticks = limit.min(round.last_tick);
+    round.result.ticks = round.last_tick;
     match duel.is_contested() {
         false => OtherOrder::Same,
         true => OtherOrder::Unknown,
@@ -89,9 +87,9 @@ pub(crate) fn play_duel(
 }
 
 #[inline(always)]
-fn next_to_run(round: &Round, limit: Tick) -> Option<WarriorId> {
+fn next_to_run(round: &Round) -> Option<WarriorId> {
     let [a, b] = [0, 1].map(|side| round.states[side].due);
-    (a.min(b) <= limit.min(round.last_tick)).then_some(WarriorId((b < a).into()))
+    (a.min(b) <= round.last_tick).then_some(WarriorId((b < a).into()))
 }
 
 /// Sets the wait for an instruction that has no fragment.
@@ -119,7 +117,7 @@ fn interpret_turn(cache: &mut CodeCaches, round: &mut Round, duel: &mut Duel, wa
 }
 
 #[inline(always)]
-fn run(fragments: &Fragments, duel: &mut Duel, round: &mut Round, limit: Tick) -> Exit {
+fn run(fragments: &Fragments, duel: &mut Duel, round: &mut Round) -> Exit {
     let [a, b] = round.states.first_chunk_mut().expect("it is a duel");
     let (first, second) = match round.result.placement.first {
         WarriorId(0) => (a, b),
@@ -128,7 +126,7 @@ fn run(fragments: &Fragments, duel: &mut Duel, round: &mut Round, limit: Tick) -
     let duellists = [fragments.duellist(first), fragments.duellist(second)];
     let listener = &mut ();
     let mut memory = ReportingMemory::unwatched(&mut round.memory, listener);
-    let exit = fragments.code.play(duel, &mut memory, duellists, limit.0);
+    let exit = fragments.code.play(duel, &mut memory, duellists, round.last_tick.0);
     round.result.instructions += exit.instructions;
     #[cfg(test)]
     for count in [&super::INSTRUCTIONS_RUN, &NATIVE_INSTRUCTIONS] {
