@@ -185,7 +185,7 @@ impl NativeCode {
         // An access that is made here is compared with nothing. One that fails has no effect.
         match operations::as_straight(&instruction.program) {
             Some(straight) => {
-                for (operation, _) in operations::of(straight).skip(frame.operation as usize) {
+                for operation in operations::of(straight).skip(frame.operation as usize) {
                     let goes_on = operation.run(registers, memory)?;
                     frame.same_turn = same_turn_after;
                     if !goes_on {

@@ -87,8 +87,7 @@ impl FragmentWriter<'_> {
         x64!(self.code; add ip, instruction.length.into());
         match operations::as_straight(&instruction.program) {
             Some(straight) => {
-                let all = operations::of(straight).map(|(operation, _)| operation);
-                self.operations(&Vec::from_iter(all.enumerate()));
+                self.operations(&Vec::from_iter(operations::of(straight).enumerate()));
             }
             None => self.leave_to_rust(0),
         }

@@ -34,10 +34,9 @@ pub mod operations {
         register.slot
     }
 
-    /// Each operation, with the program that is left from it on.
-    pub fn of(program: &StraightProgram) -> impl Iterator<Item = (&Quick, &StraightProgram)> {
+    pub fn of(program: &StraightProgram) -> impl Iterator<Item = &Quick> {
         std::iter::successors(Some(program), |link| link.rest.as_deref())
-            .map(|link| (&link.first, link))
+            .map(|link| &link.first)
     }
 
     pub fn as_straight(program: &Program) -> Option<&StraightProgram> {
@@ -102,7 +101,7 @@ impl Program {
     pub fn operation_count(&self) -> usize {
         match &self.0 {
             Form::Straight(straight) => operations::of(straight)
-                .map(|(operation, _)| operation.operation_count())
+                .map(Quick::operation_count)
                 .sum(),
             Form::General(ops) => ops.len(),
         }
