@@ -55,8 +55,12 @@ fn rewriter(step: u8) -> Warrior {
     )
 }
 
+fn new_engine(rules: Rules) -> Engine {
+    Engine::new(rules).expect("the rules are sound")
+}
+
 fn rounds(criterion: &mut Criterion) {
-    let mut engine = Engine::new(Rules::default()).expect("the official rules");
+    let mut engine = new_engine(Rules::default());
     let mut group = criterion.benchmark_group("rounds");
     group.sample_size(10).sampling_mode(SamplingMode::Flat);
     // `tools/benchmark.py` names each of its sets here.
@@ -66,20 +70,26 @@ fn rounds(criterion: &mut Criterion) {
     group.bench_function("set", |bencher| {
         bencher.iter(|| play_all_pairs(&mut engine, &warriors))
     });
-    // The loop's three instructions take 7 ticks.
-    const LAPS: u64 = 100_000;
+    let mut interpreter = new_engine(Rules::default()).without_native_code();
+    group.bench_function("interpreted-set", |bencher| {
+        bencher.iter(|| play_all_pairs(&mut interpreter, &warriors))
+    });
+    let mut long = Rules::default();
+    long.max_ticks = Tick(1_000_000);
+    let mut engine = new_engine(long);
+    let idler = Warrior::new("idler", Arch::X86_32, vec![0xeb, 0xfe]);
+    let placement = Placement::at(vec![Address(0), Address(512)]);
     for (name, step) in [("same-code", 0), ("new-code", 1)] {
-        let mut round = engine
-            .start(&[&rewriter(step)], &Placement::at(vec![Address(0)]))
-            .expect("it fits");
-        group.throughput(Throughput::Elements(3 * LAPS));
-        group.bench_function(name, |bencher| {
-            bencher.iter(|| {
-                let until = Tick(round.tick().0 + 7 * LAPS);
-                engine.advance(&mut round, until, &mut ());
-            });
-        });
-        assert!(!round.is_over());
+        let rewriter = rewriter(step);
+        let mut play = || {
+            let result = engine
+                .play(&[&rewriter, &idler], &placement)
+                .expect("they fit");
+            assert!(result.deaths.is_empty());
+            result.instructions
+        };
+        group.throughput(Throughput::Elements(play()));
+        group.bench_function(name, |bencher| bencher.iter(&mut play));
     }
 }
 

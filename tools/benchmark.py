@@ -154,6 +154,8 @@ def rates(parts: list[str], scratch: Path) -> None:
         for name, folder in (sets | others).items():
             if len(list(folder.iterdir())) > 1:
                 row(f"plain rounds: {name}", partial(plain_rate, "set", folder))
+        for name, folder in sets.items():
+            row(f"without native code: {name}", partial(plain_rate, "interpreted-set", folder))
     if "exact" in parts:
         for name, folder in (sets | seven).items():
             row(f"exact: {name}", partial(exact_rate, folder))

@@ -48,7 +48,8 @@ impl AfterContact {
             }
         }
         restore(engine, &states, first);
-        let other_order = scheduler::play_duel(&mut engine.cache, &mut engine.scratch, !is_start_contested);
+        let other_order =
+            scheduler::play_duel(&mut engine.cache, &mut engine.scratch, !is_start_contested);
         let ending = Ending::of(&engine.scratch.result);
         let mut endings = [ending; 2];
         endings[second.0] = ending.in_other_order(other_order).unwrap_or_else(|| {

@@ -31,11 +31,7 @@ pub(crate) fn play(cache: &mut CodeCaches, round: &mut Round) {
 
 /// Plays to the end. After a death, only the round's result is kept right.
 /// The other order is always unknown unless it `is_wanted`.
-pub(crate) fn play_duel(
-    cache: &mut CodeCaches,
-    round: &mut Round,
-    is_wanted: bool,
-) -> OtherOrder {
+pub(crate) fn play_duel(cache: &mut CodeCaches, round: &mut Round, is_wanted: bool) -> OtherOrder {
     // A last turn that only one of them has is no turn of the other order.
     let mut duel = Duel::new(is_wanted && round.last_tick.0.is_multiple_of(2));
     let first = round.result.placement.first;
@@ -126,7 +122,9 @@ fn run(fragments: &Fragments, duel: &mut Duel, round: &mut Round) -> Exit {
     let duellists = [fragments.duellist(first), fragments.duellist(second)];
     let listener = &mut ();
     let mut memory = ReportingMemory::unwatched(&mut round.memory, listener);
-    let exit = fragments.code.play(duel, &mut memory, duellists, round.last_tick.0);
+    let exit = fragments
+        .code
+        .play(duel, &mut memory, duellists, round.last_tick.0);
     round.result.instructions += exit.instructions;
     #[cfg(test)]
     for count in [&super::INSTRUCTIONS_RUN, &NATIVE_INSTRUCTIONS] {

@@ -35,8 +35,7 @@ pub mod operations {
     }
 
     pub fn of(program: &StraightProgram) -> impl Iterator<Item = &Quick> {
-        std::iter::successors(Some(program), |link| link.rest.as_deref())
-            .map(|link| &link.first)
+        std::iter::successors(Some(program), |link| link.rest.as_deref()).map(|link| &link.first)
     }
 
     pub fn as_straight(program: &Program) -> Option<&StraightProgram> {
@@ -100,9 +99,7 @@ impl Program {
     /// How many register operations it has.
     pub fn operation_count(&self) -> usize {
         match &self.0 {
-            Form::Straight(straight) => operations::of(straight)
-                .map(Quick::operation_count)
-                .sum(),
+            Form::Straight(straight) => operations::of(straight).map(Quick::operation_count).sum(),
             Form::General(ops) => ops.len(),
         }
     }
