@@ -10,7 +10,7 @@ const CODE_PARTS: usize = 4;
 /// More compiled code than this saves an engine no time.
 const MOST_CODE: usize = 32 << 20;
 /// An engine needs room for the warriors in play.
-const LEAST_CODE: usize = 128 << 10;
+const LEAST_CODE: usize = 512 << 10;
 
 /// Sets how many bytes the caches of all engines in this process may take together. It starts at
 /// 512 MB. Results never depend on it.

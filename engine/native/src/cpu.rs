@@ -73,6 +73,10 @@ impl Cpu {
         slot_of(self.counter)
     }
 
+    pub fn table_bytes(&self) -> usize {
+        self.tables.iter().filter_map(OnceLock::get).count() * size_of::<Table>()
+    }
+
     #[inline]
     pub fn table(&self, mode: usize) -> &Table {
         self.tables[mode].get_or_init(|| self.empty_table())

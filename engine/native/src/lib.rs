@@ -71,7 +71,9 @@ pub struct NativeCode {
     /// For each side. Code points at them, so they must not move.
     cpus: Vec<Arc<[Cpu; 2]>>,
     fragments: Vec<Fragment>,
-    size: usize,
+    fragment_bytes: usize,
+    /// As of the latest fragment.
+    table_bytes: usize,
 }
 
 impl NativeCode {
@@ -88,7 +90,8 @@ impl NativeCode {
             flag_tables: FlagTables::default(),
             cpus: Vec::new(),
             fragments: Vec::new(),
-            size: 0,
+            fragment_bytes: 0,
+            table_bytes: 0,
         })
     }
 
@@ -114,7 +117,7 @@ impl NativeCode {
 
     /// Writes a fragment, which is not run until it is [installed](Self::install). If the host
     /// refuses the memory, older fragments may be gone too, so nothing is given back.
-    pub fn add(mut self, instruction: Instruction) -> Option<(Self, FragmentId)> {
+    pub fn with_fragment(mut self, instruction: Instruction) -> Option<(Self, FragmentId)> {
         let id = FragmentId(self.fragments.len().try_into().ok()?);
         let instruction = Arc::new(instruction);
         let [mut code, second] = Side::BOTH.map(|side| self.write(id, &instruction, side));
@@ -122,7 +125,9 @@ impl NativeCode {
         let starts = [0, code.len()];
         code.extend(second);
         let base = self.executable.append(&code)?;
-        self.size +=
+        let cpus = self.cpus.iter().flat_map(|sides| sides.iter());
+        self.table_bytes = cpus.map(Cpu::table_bytes).sum();
+        self.fragment_bytes +=
             code.len() + size_of::<(Fragment, Instruction)>() + instruction.program.heap_bytes();
         self.fragments.push(Fragment {
             entries: starts.map(|start| base + start + fragment::FETCH_ENTRY),
@@ -143,9 +148,9 @@ impl NativeCode {
         }
     }
 
-    /// About how many bytes its fragments take up.
+    /// About how many bytes its fragments and tables take up.
     pub fn size(&self) -> usize {
-        self.size
+        self.fragment_bytes + self.table_bytes
     }
 }
 

@@ -8,6 +8,12 @@ use crate::fragment::FragmentWriter;
 #[derive(Clone, Copy)]
 pub(crate) struct Scratch(u8);
 
+impl From<Scratch> for u8 {
+    fn from(Scratch(number): Scratch) -> u8 {
+        number
+    }
+}
+
 pub(crate) const RAX: Scratch = Scratch(0);
 pub(crate) const RCX: Scratch = Scratch(1);
 
@@ -25,22 +31,22 @@ impl FragmentWriter<'_> {
     pub fn load(&mut self, to: Scratch, slot: Slot) {
         match slot {
             Slot::ZERO => self.constant(to, 0),
-            _ if slot == self.counter => x64!(self.code; mov Rq(to.0), ip),
-            _ => x64!(self.code; mov Rq(to.0), [registers + offset(slot)]),
+            _ if slot == self.counter => x64!(self.code; mov Rq(to), ip),
+            _ => x64!(self.code; mov Rq(to), [registers + offset(slot)]),
         }
     }
 
     pub fn store(&mut self, slot: Slot, from: Scratch) {
         match slot == self.counter {
-            true => x64!(self.code; mov ip, Rq(from.0)),
-            false => x64!(self.code; mov [registers + offset(slot)], Rq(from.0)),
+            true => x64!(self.code; mov ip, Rq(from)),
+            false => x64!(self.code; mov [registers + offset(slot)], Rq(from)),
         }
     }
 
     fn constant(&mut self, to: Scratch, value: u64) {
         match u32::try_from(value) {
-            Ok(narrow) => x64!(self.code; mov Rd(to.0), narrow as i32),
-            Err(_) => x64!(self.code; mov Rq(to.0), QWORD value as i64),
+            Ok(narrow) => x64!(self.code; mov Rd(to), narrow as i32),
+            Err(_) => x64!(self.code; mov Rq(to), QWORD value as i64),
         }
     }
 
@@ -58,15 +64,15 @@ impl FragmentWriter<'_> {
             _ if slot == Slot::ZERO => self.constant(to, added & mask),
             Ok(mask) => {
                 if slot == self.counter {
-                    x64!(self.code; lea Rd(to.0), [ip + added as i32]);
+                    x64!(self.code; lea Rd(to), [ip + added as i32]);
                 } else {
-                    x64!(self.code; mov Rd(to.0), [registers + offset(slot)]);
+                    x64!(self.code; mov Rd(to), [registers + offset(slot)]);
                     if added as i32 != 0 {
-                        x64!(self.code; add Rd(to.0), added as i32);
+                        x64!(self.code; add Rd(to), added as i32);
                     }
                 }
                 if mask != u32::MAX {
-                    x64!(self.code; and Rd(to.0), mask as i32);
+                    x64!(self.code; and Rd(to), mask as i32);
                 }
             }
             Err(_) => {
@@ -80,17 +86,17 @@ impl FragmentWriter<'_> {
     pub fn add(&mut self, to: Scratch, value: u64) {
         match immediate(value) {
             Some(0) => {}
-            Some(value) => x64!(self.code; add Rq(to.0), value),
-            None => x64!(self.code; mov rdx, QWORD value as i64; add Rq(to.0), rdx),
+            Some(value) => x64!(self.code; add Rq(to), value),
+            None => x64!(self.code; mov rdx, QWORD value as i64; add Rq(to), rdx),
         }
     }
 
     pub fn and(&mut self, to: Scratch, mask: u64) {
         match immediate(mask) {
             Some(-1) => {}
-            Some(mask) => x64!(self.code; and Rq(to.0), mask),
-            None if mask == u32::MAX.into() => x64!(self.code; mov Rd(to.0), Rd(to.0)),
-            None => x64!(self.code; mov rdx, QWORD mask as i64; and Rq(to.0), rdx),
+            Some(mask) => x64!(self.code; and Rq(to), mask),
+            None if mask == u32::MAX.into() => x64!(self.code; mov Rd(to), Rd(to)),
+            None => x64!(self.code; mov rdx, QWORD mask as i64; and Rq(to), rdx),
         }
     }
 

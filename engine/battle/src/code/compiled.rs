@@ -188,6 +188,10 @@ impl Code {
         self.seldom.general.is_some()
     }
 
+    pub fn is_template(&self) -> bool {
+        self.seldom.immediate.is_some()
+    }
+
     /// Gives a template the value that stands in it at `address`.
     pub fn load_immediate(&self, registers: &mut Registers, memory: &Memory, address: u64) {
         if let Some(immediate) = self.seldom.immediate {

@@ -84,7 +84,7 @@ impl Native {
             Native::Off => return None,
         };
         let cpu = fragments.cpus[arch as usize];
-        let (code, id) = fragments.code.add(code.for_native(cpu))?;
+        let (code, id) = fragments.code.with_fragment(code.for_native(cpu))?;
         *self = Native::On(Box::new(Fragments { code, ..fragments }));
         Some(id)
     }

@@ -11,6 +11,9 @@ use crate::{Round, Tick, WarriorId};
 #[cfg(test)]
 thread_local!(static NATIVE_INSTRUCTIONS: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });
 
+/// A template is never native, and is usually in a loop, so the interpreter keeps so many more ticks.
+const TEMPLATE_STRETCH: u64 = 256;
+
 /// What a duel says of the same duel with the other warrior moving first.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum OtherOrder {
@@ -109,7 +112,11 @@ fn interpret_turn(cache: &mut CodeCaches, round: &mut Round, duel: &mut Duel, wa
     duel.contest();
     let state = &round.states[warrior.0];
     cache.missed(state.arch, &state.registers, &round.memory, state.ip());
-    play_until(cache, round, state.due, &mut ());
+    let stretch = match state.fetch(cache, &round.memory).is_template() {
+        true => TEMPLATE_STRETCH,
+        false => 0,
+    };
+    play_until(cache, round, Tick(state.due.0 + stretch), &mut ());
 }
 
 #[inline(always)]

@@ -74,7 +74,12 @@ impl<'p> Comparison<'p> {
             changes_mode: false,
             program: program.clone(),
         };
-        let (code, id) = self.code.take().unwrap().add(instruction).unwrap();
+        let (code, id) = self
+            .code
+            .take()
+            .unwrap()
+            .with_fragment(instruction)
+            .unwrap();
         code.install(id, 0, head);
         for seed in STATES * self.programs..STATES * (self.programs + 1) {
             let (mut registers, mut memory) = self.state(seed, head);
