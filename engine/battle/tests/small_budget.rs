@@ -8,10 +8,11 @@ fn caches_that_start_afresh_within_a_round_change_no_result() {
     let source = "again: inc ebx\nmov [patch+2], bl\nmov [patch+1], byte 0xc0\nadd [patch+1], bh\n\
         mov edx, 40\npatch: add eax, 0\ndec edx\njnz patch\ncmp bh, 2\njb again\n\
         movzx ecx, al\ninc ecx\nloop $\nint3";
-    let [rewriter, idler] = [source, "jmp $"].map(|source| {
-        let (arch, assembly) = Arch::assemble(Some(Arch::X86_32), "w.asm", source).unwrap();
-        Warrior::new("w", arch, assembly.bytes)
-    });
+    let [rewriter, idler] =
+        [source, "mov ecx, 900\nloop $\nagain: db 0, 0\njmp again"].map(|source| {
+            let (arch, assembly) = Arch::assemble(Some(Arch::X86_32), "w.asm", source).unwrap();
+            Warrior::new("w", arch, assembly.bytes)
+        });
     let mut rules = Rules::default();
     rules.max_ticks = Tick(1_000_000);
     let play = |mut engine: Engine| {

@@ -190,6 +190,17 @@ fn a_disturbed_warrior_may_strike_back_through_the_stack() {
     check_whole(&sparse(Cpu::R2wars), every_pair(&pool, &pool));
 }
 
+#[test]
+fn the_first_mover_may_decide_what_was_left_in_the_stack_before_the_contact() {
+    let leave = |value: u8| format!("mov byte [0x180000], {value} | mov ecx, 12 | loop $");
+    let look = "poll: cmp byte [0x3ff], 0 | jz poll | cmp byte [0x180000], 1 | jz $ | int3";
+    let pool = [
+        source(&format!("{} | mov byte [0x3ff], 1 | jmp $", leave(1))),
+        source(&format!("{} | {look}", leave(2))),
+    ];
+    check_whole(&sparse(Cpu::R2wars), every_pair(&pool, &pool));
+}
+
 /// Runs `at_home` with its own address in eax, then moves to 0x3d0 and forgets that address.
 /// There it idles, and then runs `away`.
 fn traveller(at_home: &str, away: &str) -> Warrior {
@@ -227,10 +238,16 @@ fn warriors_that_move_to_a_fixed_address_share_only_the_rounds_that_are_alike() 
             "and eax, 0x1c0 | push eax",
             "pop ebx | mov byte [ebx], 0xcc",
         ),
+        // It looks at the stack only once it has been woken.
+        traveller(
+            "and eax, 0x1c0 | push eax",
+            "poll: cmp byte [0x3ff], 0 | jz poll | pop ecx | inc ecx | loop $ | int3",
+        ),
     ];
     let idle = "mov ecx, 40 | loop $";
     let mut opponents = vec![
         source("jmp $"),
+        source(&format!("{idle} | mov byte [0x3ff], 1 | jmp $")),
         // They look where a traveller may have been loaded: unprompted, or once it has signalled.
         source(&format!("{idle} | cmp dword [0x200], 0 | jz $ | int3")),
         source(&format!(
@@ -244,7 +261,10 @@ fn warriors_that_move_to_a_fixed_address_share_only_the_rounds_that_are_alike() 
     opponents.extend((0..16).map(|nops| source(&format!("{} int3", "nop | ".repeat(nops)))));
     opponents.extend(travellers.clone());
     let pairs = every_pair(&travellers, &opponents).chain(every_pair(&opponents, &travellers));
-    check_whole(&sparse(Cpu::R2wars), pairs);
+    // A round is shared only among many twins.
+    let mut rules = rules(Cpu::R2wars);
+    (rules.alignment, rules.max_ticks) = (16, Tick(500));
+    check_whole(&rules, pairs);
 }
 
 #[test]

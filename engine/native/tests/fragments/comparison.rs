@@ -2,39 +2,12 @@
 
 use esilwars_esil::{Expression, Memory, Profile, Program, Registers, Stop};
 use esilwars_isa::kit::seeded::{noise, value};
-use esilwars_native::{Arena, CpuId, Duel, Duellist, Instruction, NativeCode, PADDING, Reason};
+use esilwars_native::{CpuId, Duel, Duellist, Instruction, NativeCode, Reason};
+
+use crate::guarded_arena::GuardedArena;
 
 const STATES: u64 = 6;
 const LENGTH: u8 = 4;
-/// Bytes before the arena and after its padding, where a stray write would show.
-const MARGIN: usize = 256;
-
-/// As in a round, only an access's first byte must exist, and the rest of a write is dropped.
-#[derive(Clone, PartialEq, Debug)]
-struct GuardedArena {
-    bytes: Vec<u8>,
-    size: usize,
-}
-
-impl Memory for GuardedArena {
-    fn peek(&mut self, address: u64, size: u8) -> Option<u64> {
-        (address < self.size as u64).then(|| self.padded().peek(address, size))?
-    }
-
-    fn store(&mut self, address: u64, size: u8, value: u64) -> Option<()> {
-        let room = (self.size as u64)
-            .checked_sub(address)
-            .filter(|&room| room > 0)?;
-        self.padded()
-            .store(address, room.min(size.into()) as u8, value)
-    }
-}
-
-impl Arena for GuardedArena {
-    fn padded(&mut self) -> &mut [u8] {
-        &mut self.bytes[MARGIN..][..self.size + PADDING]
-    }
-}
 
 pub struct Comparison<'p> {
     profile: &'p Profile,
@@ -110,9 +83,7 @@ impl<'p> Comparison<'p> {
             registers.set(register, if is_small { small } else { value(seed, slot) });
         }
         *registers.whole(self.profile.program_counter()) = 0;
-        let words = (0..(2 * MARGIN + size + PADDING) as u64 / 8).map(|at| value(!seed, at));
-        let bytes = words.flat_map(u64::to_le_bytes).collect();
-        let mut memory = GuardedArena { bytes, size };
+        let mut memory = GuardedArena::new(size, |at| value(!seed, at));
         memory.store(0, 8, head);
         (registers, memory)
     }

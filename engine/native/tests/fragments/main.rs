@@ -2,6 +2,8 @@
 #![cfg(all(unix, target_arch = "x86_64"))]
 
 mod comparison;
+mod guarded_arena;
+mod move_order;
 #[path = "../../../esil/tests/support/profile.rs"]
 mod profile;
 #[path = "../../../esil/tests/support/writer.rs"]
