@@ -140,7 +140,8 @@ fn run(fragments: &Fragments, duel: &mut Duel, round: &mut Round) -> Exit {
     exit
 }
 
-#[cfg(all(test, unix, target_arch = "x86_64"))]
+#[cfg(all(unix, target_arch = "x86_64"))]
+#[cfg(test)]
 mod tests {
     use super::super::INSTRUCTIONS_RUN;
     use super::NATIVE_INSTRUCTIONS;
