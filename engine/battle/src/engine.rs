@@ -204,7 +204,8 @@ pub(crate) fn check_placement(
             });
         }
         let overlaps = |&(other, &start): &(&&Warrior, &Address)| {
-            start < address.plus(size) && address < start.plus(other.bytes.len())
+            // One comparison, since who lies lower cannot be predicted.
+            start.max(address) < start.plus(other.bytes.len()).min(address.plus(size))
         };
         if let Some((other, _)) = warriors[..index].iter().zip(addresses).find(overlaps) {
             return Err(SetupError::Overlap {

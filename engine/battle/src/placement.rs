@@ -1,5 +1,7 @@
 //! Where warriors start.
 
+use std::hint::select_unpredictable;
+
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 use serde::{Deserialize, Serialize};
@@ -74,14 +76,11 @@ impl DuelRule {
 
     pub fn second(self, first: Address) -> Choices {
         let first = first.index();
-        match first < self.arena_size / 2 {
-            true => Choices::between(
-                first + self.sizes[0],
-                self.arena_size - self.sizes[1],
-                self.alignment,
-            ),
-            false => Choices::between(0, first - self.sizes[1], self.alignment),
-        }
+        let after = (first + self.sizes[0], self.arena_size - self.sizes[1]);
+        let before = (0, first.saturating_sub(self.sizes[1]));
+        // Either is as likely, so a branch would often be mispredicted.
+        let (start, end) = select_unpredictable(first < self.arena_size / 2, after, before);
+        Choices::between(start, end, self.alignment)
     }
 }
 
@@ -93,6 +92,8 @@ pub struct Placer {
     arena_size: usize,
     alignment: usize,
     sizes: Vec<usize>,
+    /// For two warriors: their rule, and its choices for the first, which take divisions to find.
+    duel: Option<(DuelRule, [Choices; 2])>,
     first: usize,
 }
 
@@ -113,7 +114,13 @@ impl Placer {
             });
         }
         let random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let duel = sizes[..].try_into().ok().map(|sizes| DuelRule {
+            arena_size: rules.arena_size,
+            alignment: rules.alignment,
+            sizes,
+        });
         Ok(Placer {
+            duel: duel.map(|rule| (rule, rule.first())),
             random,
             arena_size: rules.arena_size,
             alignment: rules.alignment,
@@ -124,9 +131,13 @@ impl Placer {
 
     /// The next round's placement.
     pub fn draw(&mut self) -> Placement {
-        let addresses = match self.sizes[..] {
-            [first, second] => self.duel([first, second]),
-            _ => self.melee(),
+        let addresses = match self.duel {
+            Some((rule, halves)) => {
+                let half = halves[self.below(2)];
+                let first = self.pick(half);
+                vec![first, self.pick(rule.second(first))]
+            }
+            None => self.melee(),
         };
         let first = WarriorId(self.first);
         self.first = if self.first + 1 == self.sizes.len() {
@@ -140,15 +151,10 @@ impl Placer {
     /// Whether it could draw these addresses, which must be aligned, for a duel.
     #[doc(hidden)]
     pub fn allows(&self, addresses: &[Address]) -> bool {
-        let (&[a, b], &[first, second]) = (&self.sizes[..], addresses) else {
+        let (Some((rule, halves)), &[first, second]) = (self.duel, addresses) else {
             return false;
         };
-        let rule = DuelRule {
-            arena_size: self.arena_size,
-            alignment: self.alignment,
-            sizes: [a, b],
-        };
-        rule.first().iter().any(|half| half.contains(first)) && rule.second(first).contains(second)
+        halves.iter().any(|half| half.contains(first)) && rule.second(first).contains(second)
     }
 
     /// rand's own ranges may change between its releases; its generators' output does not.
@@ -158,17 +164,6 @@ impl Placer {
 
     fn pick(&mut self, choices: Choices) -> Address {
         choices.nth(self.below(choices.count))
-    }
-
-    fn duel(&mut self, sizes: [usize; 2]) -> Vec<Address> {
-        let rule = DuelRule {
-            arena_size: self.arena_size,
-            alignment: self.alignment,
-            sizes,
-        };
-        let half = rule.first()[self.below(2)];
-        let first = self.pick(half);
-        vec![first, self.pick(rule.second(first))]
     }
 
     /// Each warrior draws how much of the free space lies below it. Equal draws go by a second one.

@@ -3,6 +3,7 @@
 
 use esilwars_esil::{Memory, Registers, Stop, operations};
 
+use crate::cpu::Cpu;
 use crate::frame::{Frame, Return, Side, SideState, TICK};
 use crate::{CpuId, NativeCode, PADDING};
 
@@ -96,6 +97,9 @@ impl NativeCode {
         mut duellists: [Duellist<'_>; 2],
         limit: u64,
     ) -> Exit {
+        if !self.watches_order {
+            duel.contest();
+        }
         let dues = [*duellists[0].due, *duellists[1].due];
         let origin = limit.min(dues[0].min(dues[1]) + MOST_TICKS) as i64 + 1;
         duel.frame.last_run += (duel.origin - origin) * TICK;
@@ -123,7 +127,8 @@ impl NativeCode {
                 Return::Unfetched => break Reason::Unfetched,
                 Return::Unknown => break Reason::Unknown,
                 Return::Unfinished => {
-                    if let Err(stop) = self.finish(duel, side, memory) {
+                    let cpu = &self.cpus[duellists[side as usize].cpu.0][side as usize];
+                    if let Err(stop) = self.finish(duel, side, cpu, memory) {
                         duel.frame.sides[side as usize].ip = duel.frame.started_at[side as usize];
                         break Reason::Stopped(stop);
                     }
@@ -165,7 +170,13 @@ impl NativeCode {
 
     /// Runs the rest of the instruction that the frame tells of.
     #[inline(always)]
-    fn finish(&self, duel: &mut Duel, side: Side, memory: &mut impl Arena) -> Result<(), Stop> {
+    fn finish(
+        &self,
+        duel: &mut Duel,
+        side: Side,
+        cpu: &Cpu,
+        memory: &mut impl Arena,
+    ) -> Result<(), Stop> {
         let same_turn_after = if duel.is_turn_shared(side) {
             0
         } else {
@@ -173,10 +184,7 @@ impl NativeCode {
         };
         let frame = &mut duel.frame;
         let instruction = &*self.fragments[frame.fragment as usize].instruction;
-        let (cpu, state) = (
-            &self.cpus[instruction.cpu.0][side as usize],
-            &mut frame.sides[side as usize],
-        );
+        let state = &mut frame.sides[side as usize];
         // SAFETY: `play` has exposed this pointer from a borrow that it does not use before it is
         // done with the frame, and no native code is running.
         let registers =

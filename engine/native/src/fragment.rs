@@ -53,7 +53,7 @@ impl NativeCode {
             arena_size: self.arena_size,
             counter: cpu.counter_slot(),
             flag_tables: &mut self.flag_tables,
-            order: OrderWatch::default(),
+            order: OrderWatch::new(self.watches_order),
             id,
             instruction,
             cpu,

@@ -65,6 +65,7 @@ struct Fragment {
 /// The fragments for one size of arena.
 pub struct NativeCode {
     arena_size: i32,
+    watches_order: bool,
     executable: Executable,
     routines: [Routines; 2],
     flag_tables: FlagTables,
@@ -77,14 +78,16 @@ pub struct NativeCode {
 }
 
 impl NativeCode {
-    /// `None` if the host is no x86-64 Unix, or lets no program make code.
-    pub fn new(arena_size: usize) -> Option<Self> {
+    /// `None` if the host is no x86-64 Unix, or lets no program make code. Unless it `watches_order`,
+    /// it is quicker, and each duel counts as [contested](Duel::is_contested).
+    pub fn new(arena_size: usize, watches_order: bool) -> Option<Self> {
         let arena_size = i32::try_from(arena_size).ok().filter(|_| is_supported())?;
         let mut executable = Executable::default();
         let [first, second] =
             Side::BOTH.map(|side| Routines::new(side, &mut executable, arena_size));
         Some(NativeCode {
             arena_size,
+            watches_order,
             routines: [first?, second?],
             executable,
             flag_tables: FlagTables::default(),

@@ -30,6 +30,8 @@ enum Aside {
 /// Its code changes only `rcx` and `rdx`.
 #[derive(Default)]
 pub(crate) struct OrderWatch {
+    /// If not, it writes nothing.
+    is_on: bool,
     reads: usize,
     writes: usize,
     /// Each with where it starts, and where it goes on.
@@ -55,9 +57,17 @@ fn test_same_turn(code: &mut Assembler) {
 }
 
 impl OrderWatch {
+    pub fn new(is_on: bool) -> Self {
+        OrderWatch {
+            is_on,
+            ..Self::default()
+        }
+    }
+
     /// Before the clock is moved on.
     pub fn fetch(&mut self, code: &mut Assembler, instruction: &Instruction) {
         match (code.side, span(instruction)) {
+            _ if !self.is_on => {}
             (Side::First, Some(_)) => {}
             (Side::First, None) => self.contest_if_same_turn(code),
             (Side::Second, span) => self.if_write_is_fresh(code, Aside::Fetch(span)),
@@ -65,17 +75,21 @@ impl OrderWatch {
     }
 
     pub fn run(&mut self, code: &mut Assembler, instruction: &Instruction) {
-        if code.side == Side::Second {
-            return self.if_write_is_fresh(code, Aside::Run(span(instruction)));
+        match code.side {
+            _ if !self.is_on => {}
+            Side::First => {
+                x64!(code; mov [BYTE frame + LAST_RUN], clock);
+                self.fetch(code, instruction);
+            }
+            Side::Second => self.if_write_is_fresh(code, Aside::Run(span(instruction))),
         }
-        x64!(code; mov [BYTE frame + LAST_RUN], clock);
-        self.fetch(code, instruction);
     }
 
     /// Of `length` bytes from `rax`.
     pub fn read(&mut self, code: &mut Assembler, length: i32) {
         self.reads += 1;
         match (code.side, self.reads) {
+            _ if !self.is_on => {}
             (Side::First, 1) => x64!(code; mov [BYTE frame + READ_AT], rax),
             // The frame has room for one.
             (Side::First, _) => self.contest_if_same_turn(code),
@@ -85,6 +99,9 @@ impl OrderWatch {
 
     /// Of `length` bytes from `rax`.
     pub fn write(&mut self, code: &mut Assembler, length: i32) {
+        if !self.is_on {
+            return;
+        }
         self.writes += 1;
         test_same_turn(code);
         match (code.side, self.writes) {

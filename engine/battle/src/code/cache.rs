@@ -112,8 +112,16 @@ impl CodeCache {
         if let Some(code) = self.check(last_here.get(), head, memory, address) {
             return Some(code);
         }
-        last_here.set(self.by_window[bucket(head)]);
-        self.check(last_here.get(), head, memory, address)
+        self.guess_by_bytes(memory, address)
+    }
+
+    /// The same, without trying what last ran there.
+    #[inline(always)]
+    pub fn guess_by_bytes(&self, memory: &Memory, address: u64) -> Option<&Code> {
+        let head = memory.arena_word(address)?;
+        let guess = self.by_window[bucket(head)];
+        self.by_address[address as usize % ADDRESSES].set(guess);
+        self.check(guess, head, memory, address)
     }
 
     /// [`guess`](Self::guess), remembered as the successor of `previous`.

@@ -14,6 +14,7 @@ use crate::{Address, Arch, Costs, Cpu, Mode, Rules};
 pub(crate) struct CodeCaches {
     pub cpu: Cpu,
     pub native: Native,
+    watches_order: bool,
     costs: Costs,
     by_arch: Vec<Box<[OnceCell<Box<CodeCache>>]>>,
     /// About how many bytes they take up, less native code. Past the share, all start afresh.
@@ -29,6 +30,7 @@ impl CodeCaches {
         CodeCaches {
             cpu: rules.cpu,
             native: Native::NotYet,
+            watches_order: false,
             costs: rules.costs.clone(),
             by_arch: Arch::ALL.iter().map(modes).collect(),
             share: CodeShare::new(),
@@ -41,11 +43,27 @@ impl CodeCaches {
         self.round += 1;
     }
 
-    fn made(&mut self) -> impl Iterator<Item = &mut Box<CodeCache>> {
-        self.by_arch
+    /// From now on, native code notices whether it matters who moves first, which slows it a little.
+    #[inline]
+    pub fn watch_move_order(&mut self) {
+        if !self.watches_order {
+            self.watches_order = true;
+            if let Native::On(_) = self.native {
+                self.clear();
+            }
+        }
+    }
+
+    #[cold]
+    fn clear(&mut self) {
+        let made = self
+            .by_arch
             .iter_mut()
             .flatten()
-            .filter_map(OnceCell::get_mut)
+            .filter_map(OnceCell::get_mut);
+        made.for_each(|cache| cache.clear());
+        self.native.clear();
+        self.size = 0;
     }
 
     #[inline(always)]
@@ -92,9 +110,7 @@ impl CodeCaches {
         let mode = self.mode(arch, registers);
         if self.in_mode(arch, mode).guess(memory, address).is_none() {
             if self.size + self.native.size() > self.share.bytes() {
-                self.made().for_each(|cache| cache.clear());
-                self.native.clear();
-                self.size = 0;
+                self.clear();
             }
             if let Some(cache) = self.by_arch[arch as usize][usize::from(mode.0)].get_mut() {
                 self.size -= cache.size;
@@ -103,6 +119,21 @@ impl CodeCaches {
             }
         }
         self.in_mode(arch, mode).last_at(address)
+    }
+
+    /// The cost of that instruction, where the address says little: it is the first of a round.
+    #[inline]
+    pub fn first_cost(
+        &mut self,
+        arch: Arch,
+        registers: &Registers,
+        memory: &Memory,
+        Address(address): Address,
+    ) -> u8 {
+        match self.of(arch, registers).guess_by_bytes(memory, address) {
+            Some(code) => code.cost,
+            None => self.find(arch, registers, memory, address).cost,
+        }
     }
 
     /// Counts that native code has missed that instruction.
@@ -119,8 +150,9 @@ impl CodeCaches {
         self.find(arch, registers, memory, address);
         let mode = self.mode(arch, registers);
         if let Some(cache) = self.by_arch[arch as usize][usize::from(mode.0)].get() {
-            let (code, arena_size) = (cache.last_at(address), memory.arena().len());
-            self.native.missed(code, (arch, mode), head, arena_size);
+            let purpose = (memory.arena().len(), self.watches_order);
+            self.native
+                .missed(cache.last_at(address), (arch, mode), head, purpose);
         }
     }
 }

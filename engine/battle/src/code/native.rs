@@ -18,6 +18,9 @@ pub(super) enum NativeForm {
     Never,
 }
 
+/// The arena's size, and whether fragments watch the move order.
+type Purpose = (usize, bool);
+
 pub(crate) enum Native {
     /// No instruction has been missed often enough.
     NotYet,
@@ -32,8 +35,8 @@ pub(crate) struct Fragments {
 }
 
 impl Fragments {
-    fn new(arena_size: usize) -> Option<Self> {
-        let mut code = NativeCode::new(arena_size)?;
+    fn new((arena_size, watches_order): Purpose) -> Option<Self> {
+        let mut code = NativeCode::new(arena_size, watches_order)?;
         let add_cpu = |&arch: &Arch| {
             let (counter, modes) = (arch.profile().program_counter(), arch.set().modes());
             let mode_of = move |registers: &_| arch.set().mode(registers).0.into();
@@ -60,12 +63,12 @@ impl Native {
         code: &Code,
         (arch, mode): (Arch, Mode),
         head: u64,
-        arena_size: usize,
+        purpose: Purpose,
     ) {
         let form = code.native_form();
         match form.get() {
             NativeForm::Missed(MISSES) => {
-                let added = self.add(code, arch, arena_size);
+                let added = self.add(code, arch, purpose);
                 form.set(added.map_or(NativeForm::Never, NativeForm::Fragment));
             }
             NativeForm::Missed(count) => form.set(NativeForm::Missed(count + 1)),
@@ -77,9 +80,9 @@ impl Native {
     }
 
     #[cold]
-    fn add(&mut self, code: &Code, arch: Arch, arena_size: usize) -> Option<FragmentId> {
+    fn add(&mut self, code: &Code, arch: Arch, purpose: Purpose) -> Option<FragmentId> {
         let fragments = match std::mem::replace(self, Native::Off) {
-            Native::NotYet => Fragments::new(arena_size)?,
+            Native::NotYet => Fragments::new(purpose)?,
             Native::On(fragments) => *fragments,
             Native::Off => return None,
         };

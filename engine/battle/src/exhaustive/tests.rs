@@ -1,7 +1,7 @@
 //! That work is shared, by counting it. `tests/rules/exhaustive.rs` checks the results.
 
 use crate::scheduler::INSTRUCTIONS_RUN;
-use crate::{Address, Arch, Engine, Rules, Warrior};
+use crate::{Address, Arch, Engine, Placement, Rules, Warrior};
 
 const BOMBER: &str = "call here\nhere: pop edi\nadd edi, 32\nagain: add edi, 224\nand edi, 0x3fc\n\
     mov dword [edi], -1\njmp again";
@@ -16,6 +16,9 @@ fn warrior(source: &str) -> Warrior {
 /// The instructions that are run for all placements, in thousandths of those that they cover.
 fn share_run(sources: [&str; 2]) -> u64 {
     let (pair, mut engine) = (sources.map(warrior), Engine::new(Rules::default()).unwrap());
+    // The native code of a plain round must not stay: it cannot share between move orders.
+    let placement = Placement::at(vec![Address(0), Address(512)]);
+    engine.play(&pair.each_ref(), &placement).unwrap();
     let mut play = |last| {
         let mut covered = 0;
         engine

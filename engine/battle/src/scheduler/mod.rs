@@ -28,7 +28,7 @@ pub(crate) fn begin(cache: &mut CodeCaches, round: &mut Round) {
         } else {
             index - first
         };
-        let cost = state.fetch(cache, &round.memory).cost;
+        let cost = cache.first_cost(state.arch, &state.registers, &round.memory, state.ip());
         state.due = Tick(position as u64 + 1 + count as u64 * u64::from(cost));
     }
 }

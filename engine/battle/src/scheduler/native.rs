@@ -35,6 +35,9 @@ pub(crate) fn play(cache: &mut CodeCaches, round: &mut Round) {
 /// Plays to the end. After a death, only the round's result is kept right.
 /// The other order is always unknown unless it `is_wanted`.
 pub(crate) fn play_duel(cache: &mut CodeCaches, round: &mut Round, is_wanted: bool) -> OtherOrder {
+    if is_wanted {
+        cache.watch_move_order();
+    }
     // A last turn that only one of them has is no turn of the other order.
     let mut duel = Duel::new(is_wanted && round.last_tick.0.is_multiple_of(2));
     let first = round.result.placement.first;

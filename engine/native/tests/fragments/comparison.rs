@@ -19,8 +19,8 @@ pub struct Comparison<'p> {
 }
 
 impl<'p> Comparison<'p> {
-    pub fn new(profile: &'p Profile, arena_size: usize) -> Self {
-        let mut code = NativeCode::new(arena_size).unwrap();
+    pub fn new(profile: &'p Profile, arena_size: usize, watches_order: bool) -> Self {
+        let mut code = NativeCode::new(arena_size, watches_order).unwrap();
         Comparison {
             profile,
             arena_size,

@@ -23,8 +23,8 @@ fn random_esil_does_the_same() {
     let mut writer = Writer(Xoshiro256PlusPlus::seed_from_u64(5));
     for profile in [profile(32), profile(64)] {
         // The second arena ends among the addresses that the programs use.
-        for arena_size in [64, 24] {
-            let mut comparison = Comparison::new(&profile, arena_size);
+        for (arena_size, watches_order) in [(64, false), (64, true), (24, false), (24, true)] {
+            let mut comparison = Comparison::new(&profile, arena_size, watches_order);
             for case in 0..2000 {
                 let statements = (0..1 + case % 3).map(|_| writer.statement(case % 4));
                 comparison.check(&Vec::from_iter(statements).join(","));
@@ -36,8 +36,11 @@ fn random_esil_does_the_same() {
 
 #[test]
 fn random_instructions_of_each_architecture_do_the_same() {
-    for &arch in Arch::ALL {
-        let mut comparison = Comparison::new(arch.profile(), 256);
+    for (arch, watches_order) in Arch::ALL
+        .iter()
+        .flat_map(|arch| [(arch, false), (arch, true)])
+    {
+        let mut comparison = Comparison::new(arch.profile(), 256, watches_order);
         for seed in 0..3000 {
             let cpu = [Cpu::R2wars, Cpu::Hardware][seed as usize % 2];
             let mode = match seed % 4 {
@@ -59,7 +62,8 @@ fn random_instructions_of_each_architecture_do_the_same() {
 #[test]
 fn no_access_passes_the_arenas_end() {
     let profile = profile(64);
-    let mut comparison = Comparison::new(&profile, 64);
+    let mut comparisons =
+        [false, true].map(|watches_order| Comparison::new(&profile, 64, watches_order));
     let run = |count: u64, size: u64| {
         let store = |index| format!("rbx,{},rax,+,=[{size}]", index * size);
         Vec::from_iter((0..count).rev().map(store)).join(",")
@@ -68,10 +72,12 @@ fn no_access_passes_the_arenas_end() {
     for size in [1, 2, 4, 8] {
         accesses.extend([1, 2, 5, 8, 13].map(|count| run(count, size)));
     }
-    for access in accesses {
-        for address in -70..70 {
-            comparison.check(&format!("{address},rax,=,{access}"));
+    for comparison in &mut comparisons {
+        for access in &accesses {
+            for address in -70..70 {
+                comparison.check(&format!("{address},rax,=,{access}"));
+            }
         }
+        comparison.assert_many_ran_to_their_end();
     }
-    comparison.assert_many_ran_to_their_end();
 }

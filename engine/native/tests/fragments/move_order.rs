@@ -12,8 +12,8 @@ const STARTS: [u64; 2] = [0x40, 0x80];
 const WORDS: [u32; 3] = [1, 2, 0];
 
 /// An instruction with a lookahead also depends on the word that far from it.
-fn is_contested(esil: [&str; 2], lookaheads: [Option<i64>; 2]) -> bool {
-    let (profile, mut code) = (profile(64), NativeCode::new(SIZE).unwrap());
+fn is_contested(esil: [&str; 2], lookaheads: [Option<i64>; 2], watches_order: bool) -> bool {
+    let (profile, mut code) = (profile(64), NativeCode::new(SIZE, watches_order).unwrap());
     let (counter, mut memory) = (profile.program_counter(), GuardedArena::new(SIZE, |_| 0));
     let cpu = code.add_cpu(counter, 1, |_| 0);
     for (index, (word, esil)) in WORDS.into_iter().zip([esil[0], esil[1], ""]).enumerate() {
@@ -79,7 +79,7 @@ fn a_write_contests_the_turn_only_where_the_other_needs_the_bytes() {
                 let (mut esil, mut lookaheads) = ([esil, &write], [lookahead, None]);
                 esil.rotate_left(side);
                 lookaheads.rotate_left(side);
-                is_contested(esil, lookaheads)
+                is_contested(esil, lookaheads, true)
             };
             assert!(against_write(needed[side] + 3), "{esil} on side {side}");
             // The first side notes one access of each kind. In doubt, the turn is contested.
@@ -90,4 +90,11 @@ fn a_write_contests_the_turn_only_where_the_other_needs_the_bytes() {
             );
         }
     }
+}
+
+#[test]
+fn code_that_does_not_watch_takes_every_turn_to_be_contested() {
+    let verdicts =
+        [true, false].map(|watches_order| is_contested(["", ""], [None; 2], watches_order));
+    assert_eq!(verdicts, [false, true]);
 }
