@@ -136,7 +136,7 @@ impl CodeCaches {
         }
     }
 
-    /// Counts that native code has missed that instruction.
+    /// Counts that native code has missed the instruction that [`find`](Self::find) has just given.
     pub fn missed(
         &mut self,
         arch: Arch,
@@ -147,7 +147,6 @@ impl CodeCaches {
         let Some(head) = memory.arena_word(address) else {
             return;
         };
-        self.find(arch, registers, memory, address);
         let mode = self.mode(arch, registers);
         if let Some(cache) = self.by_arch[arch as usize][usize::from(mode.0)].get() {
             let purpose = (memory.arena().len(), self.watches_order);

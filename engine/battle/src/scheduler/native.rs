@@ -114,11 +114,11 @@ fn fetch(cache: &mut CodeCaches, round: &mut Round, duel: &mut Duel, warrior: Wa
 fn interpret_turn(cache: &mut CodeCaches, round: &mut Round, duel: &mut Duel, warrior: WarriorId) {
     duel.contest();
     let state = &round.states[warrior.0];
-    cache.missed(state.arch, &state.registers, &round.memory, state.ip());
     let stretch = match state.fetch(cache, &round.memory).is_template() {
         true => TEMPLATE_STRETCH,
         false => 0,
     };
+    cache.missed(state.arch, &state.registers, &round.memory, state.ip());
     play_until(cache, round, Tick(state.due.0 + stretch), &mut ());
 }
 
