@@ -1,10 +1,12 @@
 //! Enters the fragments, and finishes the instructions that they leave to Rust.
 #![allow(unsafe_code)]
 
-use esilwars_esil::{Memory, Registers, Stop, operations};
+use esilwars_esil::operations::Quick;
+use esilwars_esil::{Memory, Program, Registers, Stop, operations};
 
 use crate::cpu::Cpu;
-use crate::frame::{Frame, Return, Side, SideState, TICK};
+use crate::frame::{Frame, Return, Side, SideState, Span, TICK};
+use crate::rust_accesses::{Accesses, NotingMemory};
 use crate::{CpuId, NativeCode, PADDING};
 
 /// One call plays at most so many ticks, so that a clock has room to count its instructions.
@@ -36,7 +38,7 @@ impl Duel {
     pub fn new(is_watched: bool) -> Self {
         let frame = Frame {
             last_run: i64::MIN / 2,
-            read_at: u64::MAX / 2,
+            read: Span::new(u64::MAX / 2, 0),
             same_turn: if is_watched { 2 * TICK } else { 0 },
             ..Frame::default()
         };
@@ -177,37 +179,26 @@ impl NativeCode {
         cpu: &Cpu,
         memory: &mut impl Arena,
     ) -> Result<(), Stop> {
-        let same_turn_after = if duel.is_turn_shared(side) {
-            0
-        } else {
-            duel.frame.same_turn
-        };
+        let is_turn_shared = duel.is_turn_shared(side);
         let frame = &mut duel.frame;
         let instruction = &*self.fragments[frame.fragment as usize].instruction;
-        let state = &mut frame.sides[side as usize];
+        let state = &frame.sides[side as usize];
         // SAFETY: `play` has exposed this pointer from a borrow that it does not use before it is
         // done with the frame, and no native code is running.
         let registers =
             unsafe { &mut *std::ptr::with_exposed_provenance_mut::<Registers>(state.registers) };
         *registers.whole(cpu.counter) = state.ip;
-        // An access that is made here is compared with nothing. One that fails has no effect.
-        match operations::as_straight(&instruction.program) {
-            Some(straight) => {
-                for operation in operations::of(straight).skip(frame.operation as usize) {
-                    let goes_on = operation.run(registers, memory)?;
-                    frame.same_turn = same_turn_after;
-                    if !goes_on {
-                        break;
-                    }
-                }
-            }
-            None => {
-                frame.same_turn = same_turn_after;
-                instruction
-                    .program
-                    .run(registers, memory as &mut dyn Memory)?;
-            }
+        let (program, done) = (&instruction.program, frame.operation as usize);
+        let accesses = Accesses::default();
+        let mut memory = NotingMemory { memory, accesses };
+        let ran = run_rest(program, done, registers, &mut memory);
+        if is_turn_shared {
+            memory
+                .accesses
+                .note(frame, side, || has_read(program, done));
         }
+        ran?;
+        let state = &mut frame.sides[side as usize];
         (state.ip, state.resume) = (
             *registers.whole(cpu.counter),
             self.routines[side as usize].fetch,
@@ -217,4 +208,32 @@ impl NativeCode {
         }
         Ok(())
     }
+}
+
+/// Only a straight program can have any operations `done`.
+#[inline(always)]
+fn run_rest(
+    program: &Program,
+    done: usize,
+    registers: &mut Registers,
+    memory: &mut impl Memory,
+) -> Result<(), Stop> {
+    let Some(straight) = operations::as_straight(program) else {
+        return program.run(registers, memory as &mut dyn Memory);
+    };
+    for operation in operations::of(straight).skip(done) {
+        if !operation.run(registers, memory)? {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn has_read(program: &Program, done: usize) -> bool {
+    use Quick::{Load1, Load4, Load8, LoadOfSize};
+    let all = operations::as_straight(program)
+        .into_iter()
+        .flat_map(operations::of);
+    all.take(done)
+        .any(|operation| matches!(operation, Load1(_) | Load4(_) | Load8(_) | LoadOfSize(..)))
 }

@@ -68,6 +68,38 @@ pub(crate) struct SideState {
     pub resume: usize,
 }
 
+/// Neighbouring addresses.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub(crate) struct Span {
+    start: u64,
+    length: u64,
+}
+
+impl Span {
+    #[inline(always)]
+    pub fn new(start: u64, length: usize) -> Self {
+        let length = length as u64;
+        Span { start, length }
+    }
+
+    /// The least that has both.
+    #[inline(always)]
+    pub fn around(self, other: Option<Span>) -> Span {
+        let other = other.unwrap_or(self);
+        let start = self.start.min(other.start);
+        let length = (self.start + self.length).max(other.start + other.length) - start;
+        Span { start, length }
+    }
+
+    /// `other` may wrap past the last address.
+    #[inline(always)]
+    pub fn meets(self, other: Span) -> bool {
+        let last = self.start + self.length - 1;
+        last.wrapping_sub(other.start) < self.length + other.length - 1
+    }
+}
+
 #[derive(Default)]
 #[repr(C)]
 pub(crate) struct Frame {
@@ -75,10 +107,9 @@ pub(crate) struct Frame {
     pub started_at: [u64; 2],
     /// The first side's clock then.
     pub last_run: i64,
-    /// Its latest read and write.
-    pub read_at: u64,
-    pub written_at: u64,
-    pub written_length: u64,
+    /// All that it has read in its latest instruction that reads, and the same for writes.
+    pub read: Span,
+    pub written: Span,
     /// Not 0 from that write to the other's next fetch, if both are on one turn.
     pub is_write_fresh: u64,
     /// Clocks that are closer than this are on the same turn. It becomes 0 once the round is
@@ -91,10 +122,18 @@ pub(crate) struct Frame {
     pub sides: [SideState; 2],
 }
 
+impl Frame {
+    #[inline(always)]
+    pub fn fresh_write(&self) -> Option<Span> {
+        (self.is_write_fresh != 0).then_some(self.written)
+    }
+}
+
 pub(crate) const LAST_RUN: i8 = offset_of!(Frame, last_run) as i8;
-pub(crate) const READ_AT: i8 = offset_of!(Frame, read_at) as i8;
-pub(crate) const WRITTEN_AT: i8 = offset_of!(Frame, written_at) as i8;
-pub(crate) const WRITTEN_LENGTH: i8 = offset_of!(Frame, written_length) as i8;
+pub(crate) const READ: i8 = offset_of!(Frame, read) as i8;
+pub(crate) const WRITTEN: i8 = offset_of!(Frame, written) as i8;
+/// Of a span, from its place in the frame.
+pub(crate) const LENGTH: i8 = offset_of!(Span, length) as i8;
 pub(crate) const IS_WRITE_FRESH: i8 = offset_of!(Frame, is_write_fresh) as i8;
 pub(crate) const SAME_TURN: i8 = offset_of!(Frame, same_turn) as i8;
 

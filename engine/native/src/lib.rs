@@ -19,6 +19,7 @@ mod move_order;
 mod operations;
 mod operators;
 mod routines;
+mod rust_accesses;
 mod values;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};

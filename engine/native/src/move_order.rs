@@ -7,14 +7,12 @@
 use dynasmrt::DynamicLabel;
 
 use crate::frame::{
-    Assembler, IS_WRITE_FRESH, LAST_RUN, READ_AT, SAME_TURN, Side, WRITTEN_AT, WRITTEN_LENGTH,
-    started_at,
+    Assembler, IS_WRITE_FRESH, LAST_RUN, LENGTH, READ, SAME_TURN, Side, WRITTEN, started_at,
 };
 use crate::{Instruction, PADDING};
 
-/// How many bytes the first side is taken to need at an instruction's address, and at a read's.
-const CODE_REACH: i32 = PADDING as i32;
-const READ_REACH: i32 = 8;
+/// How many bytes the first side is taken to need at an instruction's address.
+pub(crate) const CODE_REACH: i32 = PADDING as i32;
 
 /// Code that is kept out of line, since it seldom runs.
 #[derive(Clone, Copy)]
@@ -25,6 +23,8 @@ enum Aside {
     Run(Option<i32>),
     Fetch(Option<i32>),
     Data(i32),
+    /// Widens the span at a place in the frame by so many bytes from `rax`.
+    Widen(i8, i32),
 }
 
 /// Its code changes only `rcx` and `rdx`.
@@ -54,6 +54,34 @@ fn test_same_turn(code: &mut Assembler) {
         Side::Second => x64!(code; mov rdx, clock; sub rdx, [BYTE frame + LAST_RUN]),
     }
     x64!(code; cmp rdx, [BYTE frame + SAME_TURN]);
+}
+
+/// Makes the span at a `place` in the frame `length` bytes from `rax`.
+fn set_span(code: &mut Assembler, place: i8, length: i32) {
+    x64!(code; mov [BYTE frame + place], rax; mov QWORD [BYTE frame + place + LENGTH], length);
+}
+
+fn widen_span(code: &mut Assembler, place: i8, length: i32) {
+    x64!(code
+        ; mov rcx, [BYTE frame + place]; add rcx, [BYTE frame + place + LENGTH]
+        ; lea rdx, [rax + length]; cmp rdx, rcx; cmova rcx, rdx
+        ; mov rdx, [BYTE frame + place]; cmp rax, rdx; cmovb rdx, rax
+        ; sub rcx, rdx
+        ; mov [BYTE frame + place], rdx; mov [BYTE frame + place + LENGTH], rcx
+    );
+    // An operation that is written for each way of a choice may be the first that runs.
+    if place == WRITTEN {
+        x64!(code; mov BYTE [BYTE frame + IS_WRITE_FRESH], 1);
+    }
+}
+
+/// Sets the host's carry flag if that span meets `length` bytes of which `rcx` is the last.
+fn test_span(code: &mut Assembler, place: i8, length: i32) {
+    x64!(code
+        ; sub rcx, [BYTE frame + place]
+        ; mov edx, length - 1; add rdx, [BYTE frame + place + LENGTH]
+        ; cmp rcx, rdx
+    );
 }
 
 impl OrderWatch {
@@ -90,9 +118,11 @@ impl OrderWatch {
         self.reads += 1;
         match (code.side, self.reads) {
             _ if !self.is_on => {}
-            (Side::First, 1) => x64!(code; mov [BYTE frame + READ_AT], rax),
-            // The frame has room for one.
-            (Side::First, _) => self.contest_if_same_turn(code),
+            (Side::First, 1) => set_span(code, READ, length),
+            (Side::First, _) => {
+                test_same_turn(code);
+                self.if_carry(code, Aside::Widen(READ, length));
+            }
             (Side::Second, _) => self.if_write_is_fresh(code, Aside::Data(length)),
         }
     }
@@ -105,12 +135,11 @@ impl OrderWatch {
         self.writes += 1;
         test_same_turn(code);
         match (code.side, self.writes) {
-            (Side::First, 1) => x64!(code
-                ; setb BYTE [BYTE frame + IS_WRITE_FRESH]
-                ; mov [BYTE frame + WRITTEN_AT], rax
-                ; mov QWORD [BYTE frame + WRITTEN_LENGTH], length
-            ),
-            (Side::First, _) => self.contest_if_carry(code),
+            (Side::First, 1) => {
+                x64!(code; setb BYTE [BYTE frame + IS_WRITE_FRESH]);
+                set_span(code, WRITTEN, length);
+            }
+            (Side::First, _) => self.if_carry(code, Aside::Widen(WRITTEN, length)),
             (Side::Second, _) => {
                 // With `rcx` as the last byte written, `rcx - start` is small if the two meet.
                 x64!(code; jae >apart; lea rcx, [rax + length - 1]);
@@ -119,7 +148,7 @@ impl OrderWatch {
                 x64!(code; mov rdx, rcx; sub rdx, [BYTE frame + started_at(Side::First)]);
                 x64!(code; cmp rdx, length + CODE_REACH - 1);
                 self.contest_if_carry(code);
-                x64!(code; sub rcx, [BYTE frame + READ_AT]; cmp rcx, length + READ_REACH - 1);
+                test_span(code, READ, length);
                 self.contest_if_carry(code);
                 self.if_write_is_fresh(code, Aside::Data(length));
                 x64!(code; apart:);
@@ -133,7 +162,11 @@ impl OrderWatch {
     }
 
     fn contest_if_carry(&mut self, code: &mut Assembler) {
-        let [start, back] = self.aside(code, Aside::Contest);
+        self.if_carry(code, Aside::Contest);
+    }
+
+    fn if_carry(&mut self, code: &mut Assembler, aside: Aside) {
+        let [start, back] = self.aside(code, aside);
         x64!(code; jb =>start; =>back);
     }
 
@@ -156,23 +189,23 @@ impl OrderWatch {
                 x64!(code; mov BYTE [BYTE frame + IS_WRITE_FRESH], 0);
             }
             let touched = match aside {
+                Aside::Widen(place, length) => {
+                    widen_span(code, place, length);
+                    x64!(code; jmp =>back);
+                    continue;
+                }
                 Aside::Contest => None,
                 Aside::Run(span) | Aside::Fetch(span) => {
-                    span.inspect(|span| x64!(code; lea rdx, [ip + span - 1]))
+                    span.inspect(|span| x64!(code; lea rcx, [ip + span - 1]))
                 }
                 Aside::Data(length) => {
-                    x64!(code; lea rdx, [rax + length - 1]);
+                    x64!(code; lea rcx, [rax + length - 1]);
                     Some(length)
                 }
             };
             if let Some(length) = touched {
-                x64!(code
-                    ; sub rdx, [BYTE frame + WRITTEN_AT]
-                    ; mov ecx, length - 1
-                    ; add rcx, [BYTE frame + WRITTEN_LENGTH]
-                    ; cmp rdx, rcx
-                    ; jae =>back
-                );
+                test_span(code, WRITTEN, length);
+                x64!(code; jae =>back);
             }
             x64!(code; mov QWORD [BYTE frame + SAME_TURN], 0; jmp =>back);
         }

@@ -39,7 +39,7 @@ fn assemble(name: &str, source: &str) -> Warrior {
 }
 
 /// 32-bit source, with `|` between lines.
-fn source(lines: &str) -> Warrior {
+pub fn source(lines: &str) -> Warrior {
     assemble("test.x86-32.asm", &lines.replace('|', "\n"))
 }
 
@@ -82,14 +82,14 @@ fn sparse(cpu: Cpu) -> Rules {
     rules
 }
 
-fn every_pair(firsts: &[Warrior], seconds: &[Warrior]) -> impl Iterator<Item = [Warrior; 2]> {
+pub fn every_pair(firsts: &[Warrior], seconds: &[Warrior]) -> impl Iterator<Item = [Warrior; 2]> {
     firsts
         .iter()
         .flat_map(move |first| seconds.iter().map(|second| [first.clone(), second.clone()]))
 }
 
 /// Compares all rows of each pair.
-fn check_whole(rules: &Rules, pairs: impl Iterator<Item = [Warrior; 2]>) {
+pub fn check_whole(rules: &Rules, pairs: impl Iterator<Item = [Warrior; 2]>) {
     let mut engines = engines(rules);
     for pair in pairs {
         let rows = DuelPlacements::new(rules, pair.each_ref()).unwrap().rows();
@@ -97,7 +97,11 @@ fn check_whole(rules: &Rules, pairs: impl Iterator<Item = [Warrior; 2]>) {
     }
 }
 
-fn random_pairs(pool: &[Warrior], count: usize, seed: u64) -> impl Iterator<Item = [Warrior; 2]> {
+pub fn random_pairs(
+    pool: &[Warrior],
+    count: usize,
+    seed: u64,
+) -> impl Iterator<Item = [Warrior; 2]> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     (0..count).map(move |_| [(); 2].map(|()| pool[random.random_range(0..pool.len())].clone()))
 }
@@ -305,58 +309,6 @@ fn a_bomb_or_its_victim_may_hang_on_either_address() {
         &rules,
         every_pair(&bombers, &victims).chain(every_pair(&victims, &bombers)),
     );
-}
-
-/// Loops that read, write and run the same few bytes, so that many turns hang on who moves first.
-fn quarreller(random: &mut Xoshiro256PlusPlus) -> Warrior {
-    const LINES: [&str; 16] = [
-        "mov [@], al",
-        "mov [@], eax",
-        "add eax, [@]",
-        "add al, [@]",
-        "add [@], ax",
-        "xchg eax, [@]",
-        "inc eax",
-        "nop",
-        "mov esi, @ | mov edi, @ | movsd",
-        "mov esi, @ | mov edi, @ | cmpsd | adc eax, 0",
-        "mov esp, @ | pushad",
-        "mov esp, @ | popad",
-        "add [0x180000], eax | add eax, [0x180000]",
-        // These rewrite whatever runs there into an instruction of another cost.
-        "mov word [#], 0x9090",
-        "mov word [#], 0x00eb",
-        "call $+5",
-    ];
-    let mut text = String::from("mov eax, esp | again:");
-    for _ in 0..random.random_range(1..4) {
-        for character in LINES[random.random_range(0..LINES.len())].chars() {
-            match character {
-                '@' => text += &random.random_range(244..252).to_string(),
-                '#' => text += &random.random_range(0..128).to_string(),
-                _ => text.push(character),
-            }
-        }
-        text += " | ";
-    }
-    // When and where it dies tells what it has read.
-    source(&format!("{text} test al, 0x1f | jnz again | int3"))
-}
-
-#[test]
-fn the_first_mover_may_decide_a_turn_that_both_have() {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(9);
-    let pool = Vec::from_iter((0..400).map(|_| quarreller(&mut random)));
-    for (seed, costs, max_ticks) in [
-        (1, "", 200),
-        (2, "default = 0", 120),
-        (3, "default = 1", 61),
-    ] {
-        let mut rules = Rules::parse("", &format!("[costs]\n{costs}")).unwrap();
-        (rules.arena_size, rules.max_warrior_size) = (256, 100);
-        (rules.alignment, rules.max_ticks) = (16, Tick(max_ticks));
-        check_whole(&rules, random_pairs(&pool, 500, seed));
-    }
 }
 
 #[test]

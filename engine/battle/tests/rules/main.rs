@@ -1,4 +1,5 @@
 mod exhaustive;
+mod move_order;
 mod native;
 mod placement;
 mod random;
