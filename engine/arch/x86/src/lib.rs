@@ -15,14 +15,14 @@ mod cost;
 mod describe;
 pub mod encode;
 mod instruction_set;
+mod last_number;
 mod lift;
 mod profile;
 mod r2wars;
 
 use esilwars_esil::{Architecture, Immediate, Lifted, MAX_INSTRUCTION_LENGTH, Profile};
 use iced_x86::{
-    Decoder, DecoderOptions, Formatter, Instruction, IntelFormatter, MemorySizeOptions, Mnemonic,
-    OpKind,
+    Decoder, DecoderOptions, Formatter, Instruction, IntelFormatter, MemorySizeOptions,
 };
 
 pub use instruction_set::{X86_32, X86_64, X86Set};
@@ -127,21 +127,7 @@ impl Architecture for X86 {
 
     fn immediate(&self, bytes: &Bytes) -> Option<Immediate> {
         let (instruction, length) = self.decode(bytes, 0);
-        let (size, is_signed) = instruction.op_kinds().find_map(|kind| match kind {
-            OpKind::Immediate16 => Some((2, false)),
-            OpKind::Immediate32 => Some((4, false)),
-            OpKind::Immediate32to64 => Some((4, true)),
-            OpKind::Immediate64 => Some((8, false)),
-            _ => None,
-        })?;
-        use Mnemonic::{Adc, Add, And, Cmp, Imul, Mov, Or, Push, Sbb, Sub, Test, Xor};
-        let is_plain = [Adc, Add, And, Cmp, Imul, Mov, Or, Push, Sbb, Sub, Test, Xor]
-            .contains(&instruction.mnemonic());
-        is_plain.then(|| Immediate {
-            offset: length - size,
-            size,
-            is_signed,
-        })
+        last_number::of(&instruction, length)
     }
 
     fn text(&self, bytes: &Bytes, address: u64) -> String {

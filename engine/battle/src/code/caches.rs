@@ -180,14 +180,25 @@ mod tests {
     }
 
     #[test]
-    fn a_round_that_keeps_changing_an_immediate_compiles_little() {
-        let (mut caches, mut memory) = (CodeCaches::new(&Rules::default()), Memory::new(64));
-        let (arch, registers) = (Arch::default(), Registers::default());
-        for number in 0..5000u64 {
-            memory.write(0, &(number << 8 | 0xb8).to_le_bytes());
-            caches.find(arch, &registers, &memory, 0);
+    fn a_round_that_keeps_changing_a_number_compiles_little() {
+        // mov eax, N; lea ebx, [eax + N]; add [eax + ecx + N], ebx; jz N
+        for start in [
+            &[0xb8][..],
+            &[0x8d, 0x98],
+            &[0x01, 0x9c, 0x08],
+            &[0x0f, 0x84],
+        ] {
+            for arch in [Arch::X86_32, Arch::X86_64] {
+                let (mut caches, mut memory) =
+                    (CodeCaches::new(&Rules::default()), Memory::new(64));
+                let registers = Registers::default();
+                for number in -2000..2000i32 {
+                    memory.write(0, &[start, &number.to_le_bytes()].concat());
+                    caches.find(arch, &registers, &memory, 0);
+                }
+                assert!(caches.of(arch, &registers).codes().len() < 50, "{start:x?}");
+            }
         }
-        assert!(caches.of(arch, &registers).codes().len() < 50);
     }
 
     #[test]
