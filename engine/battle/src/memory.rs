@@ -52,13 +52,11 @@ impl Memory {
         }
     }
 
-    /// Becomes a copy of a memory of the same size.
-    pub fn copy_from(&mut self, other: &Memory) {
-        self.bytes.copy_from_slice(&other.bytes);
+    /// Clears the stack, and gives the arena these bytes.
+    #[inline]
+    pub fn reset_to(&mut self, arena: &[u8]) {
+        self.arena_mut().copy_from_slice(arena);
         self.stack.clear();
-        for (number, page) in &other.stack.pages {
-            *self.stack.page(*number) = *page;
-        }
     }
 
     pub fn arena(&self) -> &[u8] {

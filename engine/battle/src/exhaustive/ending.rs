@@ -5,7 +5,7 @@ use super::turn::{Turn, tick, turns};
 use crate::scheduler::OtherOrder;
 use crate::{Death, RoundResult, Tick, WarriorId};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Ending {
     ticks: Tick,
     instructions: u64,

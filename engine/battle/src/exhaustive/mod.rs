@@ -4,7 +4,9 @@ mod after_contact;
 mod contact;
 mod ending;
 mod first_reads;
+mod image;
 mod placement_player;
+mod rounds;
 mod sets;
 mod shared_rounds;
 mod solo;
@@ -20,14 +22,15 @@ use std::ops::Range;
 
 use crate::engine::check_warriors;
 use crate::placement::{Choices, DuelRule};
-use crate::{Address, Engine, Placement, RoundResult, Rules, SetupError, Warrior, WarriorId};
-use placement_player::PlacementPlayer;
+use crate::{Address, Engine, RoundResult, Rules, SetupError, Warrior, WarriorId};
+use rounds::Rounds;
 use solo_cache::Loan;
 
 /// Past either of these, one warrior's solo runs would take too much memory.
 const LARGEST_ARENA: usize = 4096;
 const MOST_ADDRESSES: usize = 512;
-const TILE: usize = 16;
+/// So many solo runs of one warrior stay in the processor's cache.
+const TILE: usize = 64;
 
 /// The placements that the rules can draw for two warriors, as a row for each address of the first.
 #[derive(Clone, Debug)]
@@ -128,9 +131,9 @@ impl Engine {
         let mut rounds = Rounds::new(self, warriors, loan.as_ref(), firsts);
         for row in rows {
             let first = placements.address(row);
-            for second in placements.rule.second(first).iter() {
-                rounds.play([first, second], |result| visit(row, result))?;
-            }
+            let seconds = placements.rule.second(first).iter();
+            let all = Vec::from_iter(seconds.map(|second| [first, second]));
+            rounds.play(WarriorId(0), &all, |_, result| visit(row, result))?;
         }
         Ok(())
     }
@@ -140,8 +143,7 @@ impl Engine {
     /// is played once, and always numbers the warriors as given.
     ///
     /// It plays those where the first warrior's address is in `addresses`, in no promised order.
-    /// `visit` gets a round's row
-    /// in the [`DuelPlacements`] of each seating that has it.
+    /// `visit` gets a round's row in the [`DuelPlacements`] of each seating that has it.
     pub fn play_both_seatings(
         &mut self,
         [a, b]: [&Warrior; 2],
@@ -153,20 +155,28 @@ impl Engine {
         let firsts = Vec::from_iter(given.iter().filter(|row| addresses.contains(&row.address)));
         let loan = self.borrow_runs([a, b]);
         let mut rounds = Rounds::new(self, [a, b], loan.as_ref(), addresses);
-        // A few runs of the second warrior at a time stay in the processor's cache.
-        for tile in swapped.chunks(TILE) {
-            for first in &firsts {
-                for second in tile {
-                    let rows = [
+        let (fixed, sides) = (rounds.quickest_to_fix(), [firsts, Vec::from_iter(&swapped)]);
+        let (mut placements, mut rows) = (Vec::new(), Vec::new());
+        for tile in sides[fixed.opponent().0].chunks(TILE) {
+            for &own in &sides[fixed.0] {
+                placements.clear();
+                rows.clear();
+                for &other in tile {
+                    let mut pair = [other; 2];
+                    pair[fixed.0] = own;
+                    let [first, second] = pair;
+                    let both = [
                         first.row_with(second.address),
                         second.row_with(first.address),
                     ];
-                    if rows != [None; 2] {
-                        rounds.play([first.address, second.address], |result| {
-                            visit(rows, result)
-                        })?;
+                    if both != [None; 2] {
+                        placements.push([first.address, second.address]);
+                        rows.push(both);
                     }
                 }
+                rounds.play(fixed, &placements, |place, result| {
+                    visit(rows[place], result)
+                })?;
             }
         }
         Ok(())
@@ -176,59 +186,5 @@ impl Engine {
         let addresses = self.rules.arena_size / self.rules.alignment;
         let can_share = self.rules.arena_size <= LARGEST_ARENA && addresses <= MOST_ADDRESSES;
         can_share.then(|| Loan::new(self, warriors)).flatten()
-    }
-}
-
-/// Gives the results of a duel's placements, from solo runs if there are any.
-struct Rounds<'a> {
-    engine: &'a mut Engine,
-    warriors: [&'a Warrior; 2],
-    player: Option<PlacementPlayer<'a>>,
-    result: RoundResult,
-}
-
-impl<'a> Rounds<'a> {
-    /// The first warrior's addresses will all be in `firsts`.
-    fn new(
-        engine: &'a mut Engine,
-        warriors: [&'a Warrior; 2],
-        loan: Option<&'a Loan>,
-        firsts: Range<Address>,
-    ) -> Self {
-        Rounds {
-            player: loan.map(|loan| PlacementPlayer::new(engine, warriors, loan.runs(), firsts)),
-            engine,
-            warriors,
-            result: RoundResult {
-                placement: Placement::at(vec![Address(0); 2]),
-                ..RoundResult::default()
-            },
-        }
-    }
-
-    /// Shows `visit` the round with each first mover.
-    #[inline]
-    fn play(
-        &mut self,
-        addresses: [Address; 2],
-        mut visit: impl FnMut(&RoundResult),
-    ) -> Result<(), SetupError> {
-        let result = &mut self.result;
-        result.placement.addresses[..2].copy_from_slice(&addresses);
-        let endings = self
-            .player
-            .as_mut()
-            .map(|player| player.play(self.engine, addresses));
-        for mover in [0, 1] {
-            result.placement.first = WarriorId(mover);
-            visit(match &endings {
-                Some(endings) => {
-                    endings[mover].fill_in(result);
-                    result
-                }
-                None => self.engine.play(&self.warriors, &result.placement)?,
-            });
-        }
-        Ok(())
     }
 }

@@ -8,12 +8,16 @@ use std::ops::Range;
 use super::after_contact::AfterContact;
 use super::contact::Contacts;
 use super::ending::Ending;
+use super::image::Image;
 use super::sets::Grid;
 use super::shared_rounds::SharedRounds;
 use super::solo::SoloRun;
 use super::solo_cache::SoloRuns;
-use super::turn::{Stride, turns};
+use super::turn::{Stride, Turn, turns};
 use crate::{Address, Engine, Warrior, WarriorId};
+
+/// Most contacts come before this.
+const EARLY: Turn = 128;
 
 pub(super) struct PlacementPlayer<'a> {
     runs: [&'a [SoloRun]; 2],
@@ -24,7 +28,18 @@ pub(super) struct PlacementPlayer<'a> {
     /// The stride in which time is up.
     last: Stride,
     shared: Option<SharedRounds<'a>>,
-    after_contact: AfterContact,
+    /// These serve one row after another.
+    image: Image,
+    unplayed: Vec<Unplayed>,
+    endings: Vec<[Ending; 2]>,
+}
+
+/// A placement that must be played on from its contact.
+struct Unplayed {
+    contact: Stride,
+    undisturbed: WarriorId,
+    /// In its row.
+    place: usize,
 }
 
 impl<'a> PlacementPlayer<'a> {
@@ -58,29 +73,72 @@ impl<'a> PlacementPlayer<'a> {
             ],
             last: Stride::of(turns(rules.max_ticks, true)),
             shared: (a.merge.max(b.merge)).map(|merge| SharedRounds::new(runs, merge, grid)),
-            after_contact: AfterContact::new(rules.arena_size),
+            image: Image::empty(rules.arena_size),
+            unplayed: Vec::new(),
+            endings: Vec::new(),
         }
     }
 
-    /// The endings when each warrior moves first.
-    pub fn play(&mut self, engine: &mut Engine, [a, b]: [Address; 2]) -> [Ending; 2] {
-        let (a, b) = (
-            self.numbers[a.index()].into(),
-            self.numbers[b.index()].into(),
-        );
+    /// The warrior that writes more before most contacts. Rows in which it is fixed are the quickest.
+    pub fn busier_writer(&self) -> WarriorId {
+        let count = |runs: &[SoloRun]| runs[runs.len() / 2].writes.until(EARLY).count();
+        WarriorId((count(self.runs[1]) > count(self.runs[0])).into())
+    }
+
+    /// For each placement of a `row`, the endings when each warrior moves first. The `fixed` warrior
+    /// must have one address in all of them.
+    pub fn play(
+        &mut self,
+        engine: &mut Engine,
+        fixed: WarriorId,
+        row: &[[Address; 2]],
+    ) -> &[[Ending; 2]] {
+        self.endings.resize(row.len(), Default::default());
+        for (place, &addresses) in row.iter().enumerate() {
+            self.look_up(engine, place, addresses);
+        }
+        if self.unplayed.is_empty() {
+            return &self.endings;
+        }
+        self.unplayed
+            .sort_unstable_by_key(|placement| placement.contact);
+        let solos = |place: usize| {
+            let [a, b] = run_numbers(&self.numbers, row[place]);
+            [&self.runs[0][a], &self.runs[1][b]]
+        };
+        let mut after_contact = AfterContact::new(fixed, solos(0)[fixed.0], &mut self.image);
+        for next in self.unplayed.drain(..) {
+            self.endings[next.place] =
+                after_contact.play(engine, solos(next.place), next.contact, next.undisturbed);
+        }
+        &self.endings
+    }
+
+    /// Sets the endings at `place` in the row, or else notes it as unplayed.
+    #[inline(always)]
+    fn look_up(&mut self, engine: &mut Engine, place: usize, addresses: [Address; 2]) {
+        let [a, b] = run_numbers(&self.numbers, addresses);
         let contacts = [self.contacts[0].of(a, b), self.contacts[1].of(b, a)];
         let contact = contacts[0].min(contacts[1]);
         let solos = [&self.runs[0][a], &self.runs[1][b]];
         if contact > self.last.min(solos[0].end).min(solos[1].end) {
-            let look_up = |first| Ending::apart(solos, WarriorId(first), engine.rules.max_ticks);
-            return [look_up(0), look_up(1)];
-        }
-        if let Some(shared) = &mut self.shared
+            let apart = |first| Ending::apart(solos, WarriorId(first), engine.rules.max_ticks);
+            self.endings[place] = [apart(0), apart(1)];
+        } else if let Some(shared) = &mut self.shared
             && let Some(endings) = shared.endings(engine, [a, b], contact)
         {
-            return endings;
+            self.endings[place] = endings;
+        } else {
+            self.unplayed.push(Unplayed {
+                contact,
+                undisturbed: WarriorId((contacts[0] < contacts[1]).into()),
+                place,
+            });
         }
-        let undisturbed = WarriorId((contacts[0] < contacts[1]).into());
-        self.after_contact.play(engine, solos, contact, undisturbed)
     }
+}
+
+#[inline(always)]
+fn run_numbers(by_address: &[u16], [a, b]: [Address; 2]) -> [usize; 2] {
+    [by_address[a.index()].into(), by_address[b.index()].into()]
 }

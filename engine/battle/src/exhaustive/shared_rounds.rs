@@ -8,10 +8,11 @@ use rustc_hash::FxHashMap;
 use super::after_contact::restore;
 use super::ending::Ending;
 use super::first_reads::{FirstReadListener, FirstReads};
+use super::image::Image;
 use super::sets::Grid;
 use super::solo::SoloRun;
 use super::turn::Stride;
-use super::twins::{Image, Twins};
+use super::twins::Twins;
 use crate::{Engine, Tick, WarriorId, scheduler};
 
 /// A shared round is watched, which is slow, so it must be able to stand for so many placements.

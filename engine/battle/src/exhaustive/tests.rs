@@ -57,11 +57,36 @@ fn twins_share_their_rounds() {
 #[cfg(all(unix, target_arch = "x86_64"))]
 fn one_round_serves_both_first_movers() {
     // The second is disturbed at once, and they are never twins.
-    let share = share_run([
-        "mov [0x3fc], esp\nagain: inc eax\njmp again",
-        "nop\nnop\nnop\nagain: add eax, [0x3fc]\njmp again",
-    ]);
-    assert!((400..550).contains(&share), "{share}");
+    for (work, other_work) in [
+        ("inc eax", "nop"),
+        // They reach the stack, and read several words, on the same turns.
+        ("mov [esp], eax", "mov [esp], eax"),
+        (
+            "mov esp, 0x3fc\npop eax\nmov esi, 0x3f8\nmov edi, esi\ncmpsd",
+            "nop",
+        ),
+    ] {
+        let share = share_run([
+            &format!("mov [0x3fc], esp\nagain: {work}\njmp again"),
+            &format!("nop\nnop\nnop\nagain: {other_work}\nadd eax, [0x3fc]\njmp again"),
+        ]);
+        assert!((400..550).contains(&share), "{work}: {share}");
+    }
+}
+
+#[test]
+fn what_is_new_in_many_rounds_becomes_no_template() {
+    // The first leaves `mov eax, N` where the second jumps, with another N from each address.
+    let pair = [
+        "mov byte [0x3f0], 0xb8\nmov [0x3f1], esp\nmov word [0x3f5], 0xf9eb\njmp $",
+        "mov ecx, 30\nloop $\nmov eax, 0x3f0\njmp eax",
+    ];
+    let (pair, mut engine) = (pair.map(warrior), Engine::new(Rules::default()).unwrap());
+    engine
+        .play_every_placement(pair.each_ref(), 0..64, |_, _| ())
+        .unwrap();
+    let codes = engine.cache.of(Arch::X86_32, &Default::default()).codes();
+    assert!(codes.len() > 64 && !codes.iter().any(|code| code.is_template()));
 }
 
 #[test]

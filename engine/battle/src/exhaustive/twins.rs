@@ -5,9 +5,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::image::Image;
 use super::sets::{Grid, Set};
 use super::solo::{SoloRun, State};
-use super::turn::{Stride, Turn};
+use super::turn::Stride;
 
 /// A later merge is not looked for: few rounds would be undisturbed for so long.
 const LATEST_MERGE: Stride = Stride((128 / Stride::TURNS) as u8);
@@ -40,33 +41,6 @@ pub(super) fn merge_stride(runs: &[SoloRun]) -> Option<Stride> {
     strides
         .zip(saved)
         .find_map(|(stride, saved)| is_near(saved).then_some(stride))
-}
-
-/// What has been written in the arena, and when.
-pub(super) struct Image {
-    pub bytes: Vec<u8>,
-    /// For each byte, one more than the turn of its last write; or 0, and then the byte is 0 too.
-    pub ages: Vec<Turn>,
-}
-
-impl Image {
-    pub fn of(run: &SoloRun, stride: Stride, arena_size: usize) -> Self {
-        let (mut bytes, mut ages) = (vec![0; arena_size], vec![0; arena_size]);
-        for (write, written) in run.writes.until(stride.last_turn()) {
-            bytes[write.range()].copy_from_slice(written);
-            ages[write.range()].fill(write.turn + 1);
-        }
-        Image { bytes, ages }
-    }
-
-    /// Forgets the writes that `other` does not have.
-    fn keep_common(&mut self, other: &Image) {
-        let theirs = other.bytes.iter().zip(&other.ages);
-        for ((byte, age), theirs) in self.bytes.iter_mut().zip(&mut self.ages).zip(theirs) {
-            let is_common = (*byte == *theirs.0) & (*age == *theirs.1);
-            (*byte, *age) = if is_common { (*byte, *age) } else { (0, 0) };
-        }
-    }
 }
 
 pub(super) struct Group {

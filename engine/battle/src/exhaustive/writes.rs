@@ -78,7 +78,7 @@ pub(super) struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     #[inline(always)]
-    fn next_until(&mut self, last: Turn) -> Option<(&'a Write, &'a [u8])> {
+    pub fn next_until(&mut self, last: Turn) -> Option<(&'a Write, &'a [u8])> {
         let (write, later) = self
             .writes
             .split_first()
