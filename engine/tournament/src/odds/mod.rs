@@ -1,10 +1,12 @@
 //! The chances of a duel, and how it is lost.
 
+mod copies;
 mod counter;
 mod deaths;
 mod detail;
 mod map;
 mod moved_code;
+mod moved_index;
 
 use std::sync::OnceLock;
 

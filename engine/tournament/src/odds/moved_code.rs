@@ -2,42 +2,47 @@
 //!
 //! A warrior runs as it would alone until it is hit, so its solo runs say what it had at each address.
 
-use esilwars_battle::esil::MAX_INSTRUCTION_LENGTH;
 use esilwars_battle::{
     Address, Cause, Death, Engine, Flow, Observer, Placement, Round, Rules, Step, Tick, Warrior,
 };
+
+use super::copies::CopyFinder;
+use super::moved_index::{Moved, MovedIndex};
 
 /// With more load addresses than this, following all of them would take longer than the rounds.
 const MOST_ADDRESSES: usize = 4096;
 /// Solo runs are followed for so many ticks.
 const MOST_TICKS: Tick = Tick(10_000);
-/// So many equal bytes in a row show a copy, even if they hold only part of an instruction.
-const TELLING_RUN: usize = 4;
-/// Bytes further than this from an instruction are not compared.
-const CONTEXT: usize = 16;
 
-/// An instruction that the warrior wrote and ran.
-#[derive(Clone, Copy, Debug)]
-struct Moved {
-    address: Address,
-    length: u8,
-    written: Tick,
-    /// Where its source line starts in the warrior.
-    offset: usize,
-}
-
-/// The moved instructions of one solo run, by address.
+/// The moved instructions of one solo run.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct MovedInRun(Vec<Moved>);
+pub(crate) struct MovedInRun(MovedIndex);
 
 impl MovedInRun {
     /// Follows `warrior` alone from `start` for `ticks`.
     pub fn trace(engine: &mut Engine, warrior: &Warrior, start: Address, ticks: Tick) -> Self {
+        Self::trace_with(
+            &mut CopyFinder::new(&warrior.bytes),
+            engine,
+            warrior,
+            start,
+            ticks,
+        )
+    }
+
+    fn trace_with(
+        copies: &mut CopyFinder<'_>,
+        engine: &mut Engine,
+        warrior: &Warrior,
+        start: Address,
+        ticks: Tick,
+    ) -> Self {
         let Ok(mut round) = engine.start(&[warrior], &Placement::at(vec![start])) else {
             return Self::default();
         };
         let mut tracer = Tracer {
             warrior,
+            copies,
             start,
             bytes: vec![Byte::default(); round.arena().len()],
             running: None,
@@ -45,22 +50,17 @@ impl MovedInRun {
             moved: Vec::new(),
         };
         engine.advance(&mut round, ticks.min(MOST_TICKS), &mut tracer);
-        tracer.moved.sort_by_key(|moved| moved.address);
-        MovedInRun(tracer.moved)
+        MovedInRun(MovedIndex::new(tracer.moved))
     }
 
     /// The offset in the warrior of the line that it had moved to `address`, after so many of its own ticks.
     #[inline]
     pub fn offset(&self, address: Address, ticks: Tick) -> Option<usize> {
-        let end = self.0.partition_point(|moved| moved.address <= address);
-        let near = self.0[..end]
-            .iter()
-            .rev()
-            .take_while(|moved| address < moved.address.plus(MAX_INSTRUCTION_LENGTH));
-        near.filter(|moved| address < moved.address.plus(moved.length.into()))
-            .filter(|moved| moved.written <= ticks && ticks <= MOST_TICKS)
-            .max_by_key(|moved| moved.written)
-            .map(|moved| moved.offset)
+        let latest = self
+            .0
+            .latest(address, ticks)
+            .filter(|_| ticks <= MOST_TICKS);
+        latest.map(|moved| moved.offset)
     }
 }
 
@@ -80,7 +80,9 @@ impl MovedCode {
         };
         let ticks = Tick(rules.max_ticks.0.div_ceil(2));
         let starts = (0..addresses).map(|index| Address((index * alignment) as u64));
-        let runs = starts.map(|start| MovedInRun::trace(&mut engine, warrior, start, ticks));
+        let mut copies = CopyFinder::new(&warrior.bytes);
+        let runs = starts
+            .map(|start| MovedInRun::trace_with(&mut copies, &mut engine, warrior, start, ticks));
         let mut runs = Vec::from_iter(runs);
         if runs.iter().all(|run| run.0.is_empty()) {
             runs.clear();
@@ -109,8 +111,9 @@ struct Byte {
     traced: (Tick, Option<u32>),
 }
 
-struct Tracer<'a> {
+struct Tracer<'a, 'w> {
     warrior: &'a Warrior,
+    copies: &'a mut CopyFinder<'w>,
     start: Address,
     bytes: Vec<Byte>,
     /// The offset of the line that the running instruction came from.
@@ -119,25 +122,10 @@ struct Tracer<'a> {
     moved: Vec<Moved>,
 }
 
-impl Tracer<'_> {
+impl Tracer<'_, '_> {
     fn loaded_offset(&self, address: usize) -> Option<u32> {
         let offset = address.checked_sub(self.start.index())?;
         (offset < self.warrior.bytes.len()).then_some(offset as u32)
-    }
-
-    /// The place in the warrior whose bytes agree longest with those around `address`.
-    fn copied_from(&self, arena: &[u8], address: usize, length: usize) -> Option<u32> {
-        let own = &self.warrior.bytes;
-        let places = (0..own.len()).filter(|&offset| own[offset] == arena[address]);
-        let runs = places.rev().filter_map(|offset| {
-            let after = own[offset..].iter().zip(&arena[address..]).take(CONTEXT);
-            let before = own[..offset].iter().rev();
-            let before = before.zip(arena[..address].iter().rev()).take(CONTEXT);
-            let forward = after.take_while(|(a, b)| a == b).count();
-            let run = forward + before.take_while(|(a, b)| a == b).count();
-            (run >= TELLING_RUN || (run >= 2 && forward >= length)).then_some((run, offset))
-        });
-        runs.max_by_key(|run| run.0).map(|run| run.1 as u32)
     }
 
     fn line_start(&self, offset: usize) -> usize {
@@ -148,7 +136,7 @@ impl Tracer<'_> {
     }
 }
 
-impl Observer for Tracer<'_> {
+impl Observer for Tracer<'_, '_> {
     fn before(&mut self, step: &Step, round: &mut Round) {
         let address = step.address.index();
         let byte = self.bytes.get(address).copied().unwrap_or_default();
@@ -160,7 +148,7 @@ impl Observer for Tracer<'_> {
             return;
         }
         // Code that is no copy counts for the line that it replaced, or else the one that wrote it.
-        let origin = self.copied_from(round.arena(), address, step.length.into());
+        let origin = self.copies.origin(round.arena(), address, step.length);
         let in_place = self.loaded_offset(address).filter(|_| origin.is_none());
         self.running = origin.or(in_place).or(byte.writer);
         self.bytes[address].traced = (byte.written, self.running);
