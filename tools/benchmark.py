@@ -32,6 +32,8 @@ SPARRING = ROOT / "tests/reference/sparring"
 MIXED = ROOT / "tests/reference/mixed/sparring"
 BENCH = ["cargo", "bench", "-q", "--bench", "rounds"]
 REPEATS = 3
+# The ratio of two short runs needs more.
+RATIO_REPEATS = 9
 ARENA, STACK, STACK_SIZE, STACK_MIDDLE = 1024, 0x100000, 0xF0000, 0x178000
 
 
@@ -166,7 +168,7 @@ def costs(scratch: Path) -> None:
     folder = gather(sorted(SPARRING.iterdir())[::5], scratch / "twelve")
     runs = [
         [exact(folder)[0], exact(folder, threads=2)[0], exact(folder, with_out=True)[0]]
-        for _ in range(REPEATS)
+        for _ in range(RATIO_REPEATS)
     ]
     print(f"\nTwo threads: {statistics.median(one / two for one, two, _ in runs):.2f} times one.")
     print(f"With --out: {statistics.median(out / one for one, _, out in runs):.2f} times as long.")
