@@ -30,6 +30,39 @@ pub trait Architecture: Send + Sync {
     fn immediate(&self, _bytes: &[u8; MAX_INSTRUCTION_LENGTH]) -> Option<Immediate> {
         None
     }
+
+    /// The same for numbers that are not whole bytes at the end. The first form that fits counts.
+    #[doc(hidden)]
+    fn number_forms(&self) -> &'static [NumberForm] {
+        &[]
+    }
+}
+
+/// Instructions that have a number in some bits of their first four bytes, read as a little-endian word.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct NumberForm {
+    /// Their word has `opcode` in the bits of `opcode_mask`.
+    pub opcode_mask: u32,
+    pub opcode: u32,
+    pub number_mask: u32,
+    /// From the word to the number as it stands in the ESIL.
+    pub value: fn(u32) -> u64,
+}
+
+impl NumberForm {
+    pub const fn new(
+        (opcode_mask, opcode): (u32, u32),
+        number_mask: u32,
+        value: fn(u32) -> u64,
+    ) -> Self {
+        NumberForm {
+            opcode_mask,
+            opcode,
+            number_mask,
+            value,
+        }
+    }
 }
 
 /// A little-endian number in an instruction's bytes.

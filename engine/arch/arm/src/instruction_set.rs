@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use esilwars_esil::{Architecture, Lifted, Profile, Register, Registers};
+use esilwars_esil::{Architecture, Lifted, NumberForm, Profile, Register, Registers};
 use esilwars_isa::{Address, Cpu, Decoder, Description, InstructionSet, Mode, Window};
 
 use esilwars_syntax::{Assembly, Target};
@@ -10,6 +10,7 @@ use esilwars_text::Diagnostic;
 
 use crate::decode::{self, ALWAYS};
 use crate::lift::Lifter;
+use crate::number_forms;
 use crate::profile::{IF_THEN, PC, THUMB, profile};
 use crate::{cost, describe, encode, r2wars};
 
@@ -197,6 +198,14 @@ impl Architecture for Arm {
         );
         lifted.changes_mode = lifter.code.writes(THUMB) || lifter.code.writes(IF_THEN);
         lifted
+    }
+
+    fn number_forms(&self) -> &'static [NumberForm] {
+        match self.state {
+            State::Arm => number_forms::ARM,
+            State::Thumb | State::ThumbIf(_) => number_forms::THUMB,
+            State::Misaligned => &[],
+        }
     }
 
     fn text(&self, bytes: &Window, address: u64) -> String {

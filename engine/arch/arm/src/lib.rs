@@ -18,6 +18,7 @@ mod describe;
 pub mod encode;
 mod instruction_set;
 mod lift;
+mod number_forms;
 mod profile;
 mod r2wars;
 

@@ -1,12 +1,13 @@
 //! ARM64 as the engine sees it.
 
-use esilwars_esil::{Architecture, Lifted, Profile, Register, Registers};
+use esilwars_esil::{Architecture, Lifted, NumberForm, Profile, Register, Registers};
 use esilwars_isa::{Address, Cpu, Decoder, Description, InstructionSet, Mode, Window};
 use esilwars_syntax::{Assembly, Target};
 use esilwars_text::Diagnostic;
 
 use crate::decode::{self, Instruction, LENGTH};
 use crate::lift::Lifter;
+use crate::number_forms;
 use crate::profile::{PC, profile};
 use crate::{cost, describe, encode, r2wars};
 
@@ -131,6 +132,10 @@ impl Architecture for Arm64 {
         lifted.changes_mode =
             self.cpu == Cpu::Hardware && lifter.code.writes(PC) && !instruction.has_target();
         lifted
+    }
+
+    fn number_forms(&self) -> &'static [NumberForm] {
+        number_forms::ALL
     }
 
     fn text(&self, bytes: &Window, address: u64) -> String {

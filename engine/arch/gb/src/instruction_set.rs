@@ -1,6 +1,6 @@
 //! The Game Boy as the engine sees it.
 
-use esilwars_esil::{Architecture, Lifted, Profile, Register, Registers};
+use esilwars_esil::{Architecture, Immediate, Lifted, Profile, Register, Registers};
 use esilwars_isa::{Address, Cpu, Decoder, Description, InstructionSet, Mode, Window};
 use esilwars_syntax::{Assembly, Target};
 use esilwars_text::Diagnostic;
@@ -87,6 +87,18 @@ impl Architecture for GameBoy {
             .departure(bytes)
             .map_or_else(|| lift::lift(&instruction), |_| String::new());
         Lifted::new(instruction.opcode.length(), instruction.opcode.cost, esil)
+    }
+
+    fn immediate(&self, bytes: &Window) -> Option<Immediate> {
+        let fields = &Instruction::of(bytes)?.opcode.fields;
+        fields
+            .iter()
+            .any(|field| field.size() == 2)
+            .then_some(Immediate {
+                offset: 1,
+                size: 2,
+                is_signed: false,
+            })
     }
 
     fn text(&self, bytes: &Window, address: u64) -> String {

@@ -2,12 +2,13 @@
 
 use std::sync::LazyLock;
 
-use esilwars_esil::{Architecture, Lifted, Profile, Register, Registers};
+use esilwars_esil::{Architecture, Lifted, NumberForm, Profile, Register, Registers};
 use esilwars_isa::{Address, Cpu, Decoder, Description, InstructionSet, Mode, Window};
 use esilwars_syntax::{Assembly, Target};
 use esilwars_text::Diagnostic;
 
 use crate::decode::{self, Instruction, LENGTH};
+use crate::number_forms;
 use crate::profile::{IN_SLOT, profile};
 use crate::{describe, encode, lift, opcodes, r2wars};
 
@@ -142,6 +143,13 @@ impl Architecture for Mips {
                 lift::lift(&instruction, self.position == Position::DelaySlot)
             }
             Some(instruction) => r2wars::lift(&instruction, ahead),
+        }
+    }
+
+    fn number_forms(&self) -> &'static [NumberForm] {
+        match (self.bits, self.cpu) {
+            (64, Cpu::Hardware) => number_forms::WIDE,
+            _ => number_forms::NARROW,
         }
     }
 

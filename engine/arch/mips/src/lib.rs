@@ -16,6 +16,7 @@ mod describe;
 mod encode;
 mod instruction_set;
 mod lift;
+mod number_forms;
 mod opcodes;
 mod profile;
 mod r2wars;

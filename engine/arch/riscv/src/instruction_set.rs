@@ -1,13 +1,14 @@
 //! RISC-V as the engine sees it.
 
 use esilwars_esil::build::{Builder, Emit};
-use esilwars_esil::{Architecture, Lifted, Profile, Register};
+use esilwars_esil::{Architecture, Lifted, NumberForm, Profile, Register};
 use esilwars_isa::{Address, Cpu, Decoder, Description, InstructionSet, Mode, Window};
 use esilwars_syntax::{Assembly, Target};
 use esilwars_text::Diagnostic;
 
 use crate::decode::{self, Instruction, SHOWN_ALIASES};
 use crate::lift::{EXCEPTION, ILLEGAL_INSTRUCTION, Lifter};
+use crate::number_forms;
 use crate::profile::profile;
 use crate::r2wars::decoding;
 use crate::{describe, encode, opcodes, r2wars};
@@ -141,6 +142,10 @@ impl Architecture for RiscV {
             }
         };
         Lifted::new(self.length(bytes), 0, code.finish())
+    }
+
+    fn number_forms(&self) -> &'static [NumberForm] {
+        number_forms::of(self.bits, self.cpu)
     }
 
     fn text(&self, bytes: &Window, address: u64) -> String {

@@ -17,6 +17,7 @@ mod encode;
 mod field;
 mod instruction_set;
 mod lift;
+mod number_forms;
 mod opcodes;
 mod profile;
 mod r2wars;

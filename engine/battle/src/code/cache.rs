@@ -6,12 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::compiled::{Code, Key, Semantics, look_ahead};
 use super::native::NativeForm;
+use super::number::Number;
 use super::{Window, template};
 use crate::memory::Memory;
 
 const ADDRESSES: usize = 1024;
 const WINDOW_BITS: u32 = 13;
-/// An instruction gets a template once a round has given it so many new immediates.
+/// An instruction gets a template once a round has given it so many new numbers.
 const REWRITES: u32 = 32;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,7 +22,7 @@ impl CodeId {
     pub const NONE: CodeId = CodeId(u32::MAX);
 }
 
-/// What is known of the instructions that differ only in their immediate.
+/// What is known of the instructions that differ only in their number.
 #[derive(Default)]
 struct Family {
     /// How many were new in this round.
@@ -197,8 +198,8 @@ impl CodeCache {
     /// The template for an instruction that is new, if this round keeps writing such.
     fn template(&mut self, window: &Window, key: Key, round: u64) -> Option<CodeId> {
         let is_new = !self.by_key.contains_key(&key);
-        let immediate = is_new.then(|| self.semantics.decoder.immediate(window))??;
-        let key = Key::new(window, immediate.offset, None);
+        let number = is_new.then(|| Number::of(self.semantics.decoder, window))??;
+        let key = key.without(Some(number));
         let family = self.families.entry(key).or_default();
         family.rewrites = if family.round == round {
             family.rewrites.saturating_add(1)
@@ -210,15 +211,9 @@ impl CodeCache {
             return None;
         }
         family.template.unwrap_or_else(|| {
-            let lifted = template::lift(&self.semantics, window, immediate);
-            let id = lifted.map(|lifted| {
-                self.add(Code::compile(
-                    &self.semantics,
-                    key,
-                    &lifted,
-                    Some(immediate),
-                ))
-            });
+            let lifted = template::lift(&self.semantics, window, number);
+            let id = lifted
+                .map(|lifted| self.add(Code::compile(&self.semantics, key, &lifted, Some(number))));
             self.families.entry(key).or_default().template = Some(id);
             id
         })

@@ -202,6 +202,32 @@ mod tests {
     }
 
     #[test]
+    fn so_does_one_that_changes_a_number_within_a_word() {
+        for &arch in Arch::ALL {
+            let decoder = arch.decoder(Cpu::default(), arch.start_mode());
+            for form in decoder.number_forms() {
+                let (mut caches, mut memory) =
+                    (CodeCaches::new(&Rules::default()), Memory::new(64));
+                let mut registers = Registers::default();
+                arch.start(&mut registers, Address(0));
+                for count in 0..2000u32 {
+                    let word = form.opcode | count.wrapping_mul(0x9e37_79b1) & form.number_mask;
+                    memory.write(0, &word.to_le_bytes());
+                    caches.find(arch, &registers, &memory, 0);
+                }
+                let codes = caches.of(arch, &registers).codes();
+                assert!(codes.len() < 50, "{arch} {:#x}", form.opcode);
+                let is_other_at = |code: &Code| code.is_at((!form.opcode).into(), &memory, 0);
+                assert!(
+                    !codes
+                        .iter()
+                        .any(|code| code.is_template() && is_other_at(code))
+                );
+            }
+        }
+    }
+
+    #[test]
     fn only_architectures_in_play_have_a_cache() {
         let caches = CodeCaches::new(&Rules::default());
         caches.of(Arch::default(), &Registers::default());

@@ -3,14 +3,15 @@
 use std::cell::Cell;
 
 use esilwars_esil::{
-    Expression, Immediate, Lifted, Lookahead, Memory as EsilMemory, Program, Registers, Stop,
-    StraightProgram, operations,
+    Expression, Lifted, Lookahead, Memory as EsilMemory, Program, Registers, Stop, StraightProgram,
+    operations,
 };
 use esilwars_isa::Decoder;
 
 use super::Window;
 use super::cache::CodeId;
 use super::native::NativeForm;
+use super::number::Number;
 use crate::memory::Memory;
 use crate::{Address, Arch, Costs};
 
@@ -30,6 +31,12 @@ impl Key {
             length,
             ahead,
         }
+    }
+
+    /// With zeros for a template's number.
+    pub fn without(self, number: Option<Number>) -> Key {
+        let bytes = self.bytes & !number.map_or(0, Number::mask);
+        Key { bytes, ..self }
     }
 
     fn mask(length: u8) -> u128 {
@@ -60,7 +67,7 @@ struct Seldom {
     lookahead: Option<Lookahead>,
     general: Option<Program>,
     /// With one, the general program serves any value of it, which it takes from `$$`.
-    immediate: Option<Immediate>,
+    number: Option<Number>,
     native: Cell<NativeForm>,
 }
 
@@ -95,19 +102,19 @@ impl Semantics {
 }
 
 impl Code {
-    /// Also gives about how many bytes it takes up. A template's key ends before its `immediate`.
+    /// Also gives about how many bytes it takes up. A template's key is [without](Key::without) its `number`.
     pub(super) fn compile(
         semantics: &Semantics,
         key: Key,
         lifted: &Lifted,
-        immediate: Option<Immediate>,
+        number: Option<Number>,
     ) -> (Code, usize) {
         let program = semantics.compile(&lifted.esil);
         // Tables that have just doubled are half empty.
         let size = 2 * (size_of::<Code>() + size_of::<(Key, CodeId)>())
             + size_of::<Seldom>()
             + program.heap_bytes();
-        let straight = match immediate {
+        let straight = match number {
             Some(_) => Err(program),
             None => program.into_straight(),
         };
@@ -124,13 +131,14 @@ impl Code {
             )),
             _ => None,
         };
-        let checked = checked.filter(|(_, length)| *length <= 8);
-        let length = key.length + immediate.map_or(0, |immediate| immediate.size);
+        let mask = |length| u64::try_from(Key::mask(length) & !number.map_or(0, Number::mask)).ok();
+        let checked = checked.and_then(|(bytes, span)| Some((bytes as u64, mask(span)?, span)));
+        let (head, head_mask, span) = checked.unwrap_or((1, 0, key.length));
         let code = Code {
-            head: checked.map_or(1, |(bytes, _)| bytes as u64),
-            head_mask: checked.map_or(0, |(_, length)| Key::mask(length) as u64),
-            length,
-            span: checked.map_or(length, |checked| checked.1.max(length)),
+            head,
+            head_mask,
+            length: key.length,
+            span,
             cost: lifted.cost,
             changes_mode: lifted.changes_mode,
             next: Cell::new(CodeId::NONE),
@@ -139,9 +147,9 @@ impl Code {
                 key,
                 lookahead: lifted.lookahead,
                 general,
-                immediate,
+                number,
                 // A template's bytes do not say all that it does.
-                native: Cell::new(immediate.map_or(NativeForm::Missed(0), |_| NativeForm::Never)),
+                native: Cell::new(number.map_or(NativeForm::Missed(0), |_| NativeForm::Never)),
             }),
         };
         (code, size)
@@ -189,13 +197,13 @@ impl Code {
     }
 
     pub fn is_template(&self) -> bool {
-        self.seldom.immediate.is_some()
+        self.seldom.number.is_some()
     }
 
     /// Gives a template the value that stands in it at `address`.
-    pub fn load_immediate(&self, registers: &mut Registers, memory: &Memory, address: u64) {
-        if let Some(immediate) = self.seldom.immediate {
-            registers.set_instruction_address(immediate.value(&memory.read(address)));
+    pub fn load_number(&self, registers: &mut Registers, memory: &Memory, address: u64) {
+        if let Some(number) = self.seldom.number {
+            registers.set_instruction_address(number.value(&memory.read(address)));
         }
     }
 
@@ -223,6 +231,7 @@ impl Code {
             key.length,
             look_ahead(lookahead, memory, address),
         )
+        .without(self.seldom.number)
     }
 
     /// Shows `visit` the start and length of the bytes that make it what it is, were it at `address`.

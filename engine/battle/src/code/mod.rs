@@ -6,6 +6,7 @@ mod cache;
 mod caches;
 mod compiled;
 mod native;
+mod number;
 mod template;
 
 pub(crate) use cache::CodeCache;

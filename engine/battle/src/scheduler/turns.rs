@@ -234,6 +234,6 @@ fn run_slowly<W: AccessListener>(
     registers: &mut Registers,
     mut memory: ReportingMemory<'_, W>,
 ) -> Result<(), Stop> {
-    code.load_immediate(registers, memory.memory, memory.step.address.0);
+    code.load_number(registers, memory.memory, memory.step.address.0);
     code.run(registers, &mut memory as &mut dyn EsilMemory)
 }

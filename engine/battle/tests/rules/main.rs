@@ -5,6 +5,7 @@ mod placement;
 mod random;
 mod scheduler;
 mod settings;
+mod templates;
 
 use esilwars_battle::{Address, Arch, Engine, Placement, Round, Rules, Tick, Warrior};
 
