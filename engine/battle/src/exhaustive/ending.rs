@@ -52,9 +52,10 @@ impl Ending {
     /// The ending with the other warrior moving first, if it follows from this one.
     #[inline(always)]
     pub fn in_other_order(mut self, other_order: OtherOrder) -> Option<Self> {
-        self.instructions -= match other_order {
-            OtherOrder::Same => 0,
-            OtherOrder::OneInstructionFewer => 1,
+        self.instructions = match other_order {
+            OtherOrder::Same => self.instructions,
+            OtherOrder::OneInstructionFewer => self.instructions - 1,
+            OtherOrder::OneInstructionMore => self.instructions + 1,
             OtherOrder::Unknown => return None,
         };
         if let Some(death) = &mut self.death {

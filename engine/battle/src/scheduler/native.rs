@@ -21,6 +21,8 @@ pub(crate) enum OtherOrder {
     Same,
     /// So it does, but the loser dies before the winner's last instruction.
     OneInstructionFewer,
+    /// So it does, but the winner has one more before the loser dies.
+    OneInstructionMore,
     Unknown,
 }
 
@@ -78,6 +80,9 @@ pub(crate) fn play_duel(cache: &mut CodeCaches, round: &mut Round, is_wanted: bo
             (false, false, _) => OtherOrder::Same,
             (false, true, false) => OtherOrder::OneInstructionFewer,
             // If the first mover has died, the other's instruction would have come before that.
+            (false, true, true) if is_winner_unaffected(cache, round, &mut duel, warrior) => {
+                OtherOrder::OneInstructionMore
+            }
             _ => OtherOrder::Unknown,
         };
     }
@@ -86,6 +91,26 @@ pub(crate) fn play_duel(cache: &mut CodeCaches, round: &mut Round, is_wanted: bo
         false => OtherOrder::Same,
         true => OtherOrder::Unknown,
     }
+}
+
+/// Runs the winner's instruction on the turn that the `loser` has just died on. `false` if it might
+/// have changed that death, or is fatal too. The round's result stays as it is.
+#[cold]
+fn is_winner_unaffected(
+    cache: &CodeCaches,
+    round: &mut Round,
+    duel: &mut Duel,
+    loser: WarriorId,
+) -> bool {
+    let Native::On(fragments) = &cache.native else {
+        return false;
+    };
+    let instructions = round.result.instructions;
+    round.last_tick = round.states[loser.opponent().0].due;
+    round.states[loser.0].due = Tick(round.last_tick.0 + 1);
+    let exit = run(fragments, duel, round);
+    round.result.instructions = instructions;
+    matches!(exit.reason, Reason::Late | Reason::Unfetched) && !duel.is_contested()
 }
 
 #[inline(always)]
