@@ -30,7 +30,7 @@ use solo_cache::Loan;
 const LARGEST_ARENA: usize = 4096;
 const MOST_ADDRESSES: usize = 512;
 /// So many solo runs of one warrior stay in the processor's cache.
-const TILE: usize = 64;
+const TILE: usize = 32;
 
 /// The placements that the rules can draw for two warriors, as a row for each address of the first.
 #[derive(Clone, Debug)]
