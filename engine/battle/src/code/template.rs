@@ -153,12 +153,12 @@ mod tests {
 
     #[test]
     fn a_template_for_last_bytes_does_what_each_of_its_instructions_does() {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        let (mut random, mut count) = (Xoshiro256PlusPlus::seed_from_u64(1), 0);
         for (semantics, cpu, _) in
             all_semantics().filter(|all| all.0.decoder.number_forms().is_empty())
         {
             let (mut numbers, mut templates) = (0, 0);
-            for _ in 0..6000 {
+            for _ in 0..9000 {
                 let mut window = random_window(&mut random);
                 // Prefixes that change an operand's or an address's size, and what begins a branch.
                 let starts = [window[0], window[0], 0x66, 0x67, 0x48, 0x0f];
@@ -171,7 +171,9 @@ mod tests {
                 "{} {cpu}: {templates} of {numbers}",
                 semantics.arch
             );
+            count += templates;
         }
+        assert!(count > 500, "{count}");
     }
 
     #[test]
