@@ -6,24 +6,37 @@ use crate::Tick;
 pub(super) type Turn = u16;
 pub(super) const NEVER: Turn = Turn::MAX;
 
-/// The turns between two saved states. Stride `n` ends with turn `n * TURNS`, so stride 0 is the loading.
+/// The turns between two saved states. Stride 0 is the loading.
+///
+/// Most contacts come early, so the first strides are short. Their length doubles whenever the time does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Stride(pub u8);
 
+const SHORTEST: Turn = 2;
+/// There are so many strides of each length, and twice as many of the shortest.
+const EACH: Turn = 8;
+
 impl Stride {
-    pub const TURNS: Turn = 8;
     /// The last that is recorded.
-    pub const LAST: Stride = Stride(128);
+    pub const LAST: Stride = Stride::of(1024);
     pub const NEVER: Stride = Stride(u8::MAX);
 
     #[inline(always)]
-    pub fn of(turn: Turn) -> Stride {
-        Stride(turn.div_ceil(Self::TURNS).min(u8::MAX.into()) as u8)
+    pub const fn of(turn: Turn) -> Stride {
+        if turn == 0 {
+            return Stride(0);
+        }
+        let before = (turn - 1) / SHORTEST;
+        let doublings = ((before / EACH) | 1).ilog2() as Turn;
+        Stride((doublings * EACH + (before >> doublings) + 1) as u8)
     }
 
     #[inline(always)]
     pub fn last_turn(self) -> Turn {
-        Turn::from(self.0) * Self::TURNS
+        let number = Turn::from(self.0);
+        let doublings = (number / EACH).saturating_sub(1);
+        let shortest = u64::from(number - doublings * EACH) << doublings;
+        Turn::try_from(shortest * u64::from(SHORTEST)).unwrap_or(NEVER)
     }
 
     #[inline(always)]
@@ -42,4 +55,18 @@ pub(super) fn tick(turn: Turn, moves_first: bool) -> Tick {
 #[inline(always)]
 pub(super) fn turns(tick: Tick, moves_first: bool) -> Turn {
     Turn::try_from(tick.0.saturating_add(moves_first.into()) / 2).unwrap_or(NEVER)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_turn_is_in_the_first_stride_that_reaches_it() {
+        for turn in 0..=NEVER {
+            let mut strides = (0..u8::MAX).map(Stride);
+            let first = strides.find(|stride| stride.last_turn() >= turn);
+            assert_eq!(Some(Stride::of(turn)), first, "{turn}");
+        }
+    }
 }

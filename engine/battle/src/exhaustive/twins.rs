@@ -11,7 +11,7 @@ use super::solo::{SoloRun, State};
 use super::turn::Stride;
 
 /// A later merge is not looked for: few rounds would be undisturbed for so long.
-const LATEST_MERGE: Stride = Stride((128 / Stride::TURNS) as u8);
+const LATEST_MERGE: Stride = Stride::of(128);
 
 /// The runs that are in each state after `stride`, by their numbers.
 fn by_state(runs: &[SoloRun], stride: Stride) -> FxHashMap<State<'_>, Vec<usize>> {
