@@ -84,13 +84,6 @@ impl Memory {
         self.in_arena(address) || self.stack.contains(address)
     }
 
-    /// Whether an instruction at `address` has no byte that exists.
-    #[inline]
-    pub fn is_far_off(&self, address: u64) -> bool {
-        let last = address.wrapping_add(MAX_INSTRUCTION_LENGTH as u64 - 1);
-        !self.is_mapped(address) && !self.is_mapped(last)
-    }
-
     /// How many of `length` bytes from `address` exist.
     #[inline]
     pub fn mapped_length(&self, address: u64, length: usize) -> usize {

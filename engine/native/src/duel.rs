@@ -6,7 +6,7 @@ use esilwars_esil::{Memory, Program, Registers, Stop, operations};
 
 use crate::cpu::Cpu;
 use crate::frame::{Frame, Return, Side, SideState, Span, TICK};
-use crate::rust_accesses::{Accesses, NotingMemory};
+use crate::rust_accesses::{Accesses, NotingMemory, note_fetch};
 use crate::{CpuId, NativeCode, PADDING};
 
 /// One call plays at most so many ticks, so that a clock has room to count its instructions.
@@ -49,6 +49,12 @@ impl Duel {
     #[inline]
     pub fn contest(&mut self) {
         self.frame.same_turn = 0;
+    }
+
+    /// After [`Reason::Unfetched`]: the wait was set by no bytes but the [`PADDING`] at the side's address.
+    #[inline]
+    pub fn note_fetch(&mut self, side: usize) {
+        note_fetch(&mut self.frame, Side::BOTH[side]);
     }
 
     /// Whether the instructions run so far might have gone otherwise if the other had moved first.

@@ -34,16 +34,35 @@ impl Accesses {
     }
 
     fn are_contested(&self, frame: &Frame) -> bool {
-        let code = |start| Some(Span::new(start, CODE_REACH as usize));
         let needed = [
             code(frame.started_at[Side::First as usize]),
             code(frame.sides[Side::First as usize].ip),
             Some(frame.read),
             frame.fresh_write(),
         ];
-        let meet = |a: Option<Span>, b: Option<Span>| a.zip(b).is_some_and(|(a, b)| a.meets(b));
-        meet(self.read, frame.fresh_write()) || needed.iter().any(|&span| meet(self.written, span))
+        meet(frame.fresh_write(), self.read) || needed.iter().any(|&span| meet(self.written, span))
     }
+}
+
+/// The first side's fetch needs no note: the second compares its writes with that side's address.
+#[inline]
+pub(crate) fn note_fetch(frame: &mut Frame, side: Side) {
+    if side == Side::Second {
+        if meet(frame.fresh_write(), code(frame.sides[side as usize].ip)) {
+            frame.same_turn = 0;
+        }
+        frame.is_write_fresh = 0;
+    }
+}
+
+#[inline]
+fn code(start: u64) -> Option<Span> {
+    Some(Span::new(start, CODE_REACH as usize))
+}
+
+#[inline]
+fn meet(written: Option<Span>, other: Option<Span>) -> bool {
+    written.zip(other).is_some_and(|(a, b)| a.meets(b))
 }
 
 /// Memory that notes the accesses that succeed. One that fails has no effect.

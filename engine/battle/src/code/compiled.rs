@@ -196,6 +196,11 @@ impl Code {
         self.seldom.general.is_some()
     }
 
+    /// Whether it is fatal before it touches anything.
+    pub fn stops_at_once(&self) -> bool {
+        !self.is_general() && operations::stops_at_once(&self.straight)
+    }
+
     pub fn is_template(&self) -> bool {
         self.seldom.number.is_some()
     }

@@ -1,6 +1,6 @@
 //! An unwatched duel in native code. The turns that this cannot take go to the interpreter.
 
-use esilwars_native::{Duel, Exit, Reason};
+use esilwars_native::{Duel, Exit, PADDING, Reason};
 
 use super::access::ReportingMemory;
 use super::turns::may_run;
@@ -47,7 +47,7 @@ pub(crate) fn play_duel(cache: &mut CodeCaches, round: &mut Round, is_wanted: bo
         let exit = match &cache.native {
             Native::On(fragments) => run(fragments, &mut duel, round),
             Native::NotYet => {
-                interpret_turn(cache, round, &mut duel, warrior);
+                interpret_turn(cache, round, &mut duel, warrior, true);
                 continue;
             }
             Native::Off => {
@@ -56,22 +56,26 @@ pub(crate) fn play_duel(cache: &mut CodeCaches, round: &mut Round, is_wanted: bo
             }
         };
         let warrior = WarriorId(exit.side ^ first.0);
-        let state = &round.states[warrior.0];
         let stop = match exit.reason {
             Reason::Stopped(stop) => Some(stop),
-            Reason::Unknown if !may_run(cache.cpu, &round.memory, state.ip().0) => {
+            Reason::Unknown if dies_outside(cache, round, warrior) => {
                 round.result.instructions += 1;
                 None
             }
-            reason => {
-                match reason {
-                    Reason::Unfetched => fetch(cache, round, &mut duel, warrior),
-                    Reason::Unknown => interpret_turn(cache, round, &mut duel, warrior),
-                    _ => {}
+            Reason::Unknown => {
+                interpret_turn(cache, round, &mut duel, warrior, exit.is_turn_shared);
+                continue;
+            }
+            Reason::Unfetched => {
+                match fetch(cache, round, warrior) {
+                    Sources::AtAddress => duel.note_fetch(exit.side),
+                    Sources::AlsoElsewhere => duel.contest(),
                 }
                 continue;
             }
+            Reason::Late => continue,
         };
+        let state = &round.states[warrior.0];
         round.last_tick = state.due;
         round
             .result
@@ -119,30 +123,52 @@ fn next_to_run(round: &Round) -> Option<WarriorId> {
     (a.min(b) <= round.last_tick).then_some(WarriorId((b < a).into()))
 }
 
+/// Whether the warrior's turn has come outside the arena, and kills it before it touches anything.
+#[inline]
+fn dies_outside(cache: &mut CodeCaches, round: &Round, warrior: WarriorId) -> bool {
+    let (state, memory) = (&round.states[warrior.0], &round.memory);
+    !may_run(cache.cpu, memory, state.ip().0)
+        || (!memory.in_arena(state.ip().0) && state.fetch(cache, memory).stops_at_once())
+}
+
+/// Where the bytes are that make an instruction what it is.
+enum Sources {
+    AtAddress,
+    AlsoElsewhere,
+}
+
 /// Sets the wait for an instruction that has no fragment.
 #[cold]
-fn fetch(cache: &mut CodeCaches, round: &mut Round, duel: &mut Duel, warrior: WarriorId) {
+fn fetch(cache: &mut CodeCaches, round: &mut Round, warrior: WarriorId) -> Sources {
     let (state, memory) = (&mut round.states[warrior.0], &round.memory);
-    let (code, mut is_far_off) = (state.fetch(cache, memory), true);
-    code.each_source(state.ip().0, |address, _| {
-        is_far_off &= memory.is_far_off(address)
+    let (code, ip, mut sources) = (state.fetch(cache, memory), state.ip(), Sources::AtAddress);
+    code.each_source(ip.0, |address, length| {
+        if address.wrapping_sub(ip.0) > (PADDING - length) as u64 {
+            sources = Sources::AlsoElsewhere;
+        }
     });
     state.due.0 += 2 * (1 + u64::from(code.cost));
-    if !is_far_off {
-        cache.missed(state.arch, &state.registers, memory, state.ip());
-        duel.contest();
-    }
+    cache.missed(state.arch, &state.registers, memory, ip);
+    sources
 }
 
 /// Even a fragment that is made now is not tried at once, so that the round always gets further.
 #[cold]
-fn interpret_turn(cache: &mut CodeCaches, round: &mut Round, duel: &mut Duel, warrior: WarriorId) {
-    duel.contest();
+fn interpret_turn(
+    cache: &mut CodeCaches,
+    round: &mut Round,
+    duel: &mut Duel,
+    warrior: WarriorId,
+    may_share_turn: bool,
+) {
     let state = &round.states[warrior.0];
     let stretch = match state.fetch(cache, &round.memory).is_template() {
         true => TEMPLATE_STRETCH,
         false => 0,
     };
+    if may_share_turn || stretch > 0 {
+        duel.contest();
+    }
     cache.missed(state.arch, &state.registers, &round.memory, state.ip());
     play_until(cache, round, Tick(state.due.0 + stretch), &mut ());
 }

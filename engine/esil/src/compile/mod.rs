@@ -56,6 +56,10 @@ pub mod operations {
         StraightProgram::new(vec![Quick::Compute(Box::new(stop))])
     }
 
+    pub fn stops_at_once(straight: &StraightProgram) -> bool {
+        matches!(&straight.first, Quick::Compute(op) if matches!(**op, Op::Halt { .. }))
+    }
+
     pub fn to_program(straight: &StraightProgram) -> Program {
         Program(super::Form::Straight(straight.clone()))
     }
