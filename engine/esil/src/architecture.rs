@@ -31,6 +31,13 @@ pub trait Architecture: Send + Sync {
         None
     }
 
+    /// The same for the offset of an address. It may stand right before an [`immediate`](Self::immediate)
+    /// of up to four bytes, or be that number.
+    #[doc(hidden)]
+    fn address_offset(&self, _bytes: &[u8; MAX_INSTRUCTION_LENGTH]) -> Option<Immediate> {
+        None
+    }
+
     /// The same for numbers that are not whole bytes at the end. The first form that fits counts.
     #[doc(hidden)]
     fn number_forms(&self) -> &'static [NumberForm] {

@@ -15,10 +15,10 @@ mod cost;
 mod describe;
 pub mod encode;
 mod instruction_set;
-mod last_number;
 mod lift;
 mod profile;
 mod r2wars;
+mod wide_numbers;
 
 use esilwars_esil::{Architecture, Immediate, Lifted, MAX_INSTRUCTION_LENGTH, Profile};
 use iced_x86::{
@@ -127,7 +127,12 @@ impl Architecture for X86 {
 
     fn immediate(&self, bytes: &Bytes) -> Option<Immediate> {
         let (instruction, length) = self.decode(bytes, 0);
-        last_number::of(&instruction, length)
+        wide_numbers::last(&instruction, length)
+    }
+
+    fn address_offset(&self, bytes: &Bytes) -> Option<Immediate> {
+        let (instruction, length) = self.decode(bytes, 0);
+        wide_numbers::address_offset(&instruction, length)
     }
 
     fn text(&self, bytes: &Bytes, address: u64) -> String {

@@ -202,6 +202,21 @@ mod tests {
     }
 
     #[test]
+    fn so_does_one_that_changes_an_offset_and_an_immediate() {
+        // mov dword [ebx + N], M; add byte [ebx + N], 5
+        for (start, last) in [([0xc7, 0x83], None), ([0x80, 0x83], Some(5))] {
+            let (mut caches, mut memory) = (CodeCaches::new(&Rules::default()), Memory::new(64));
+            let (arch, registers) = (Arch::X86_32, Registers::default());
+            for number in -2000..2000i32 {
+                let [offset, last] = [number, last.unwrap_or(7 * number)].map(i32::to_le_bytes);
+                memory.write(0, &[&start[..], &offset, &last].concat());
+                caches.find(arch, &registers, &memory, 0);
+            }
+            assert!(caches.of(arch, &registers).codes().len() < 50, "{start:x?}");
+        }
+    }
+
+    #[test]
     fn so_does_one_that_changes_a_number_within_a_word() {
         for &arch in Arch::ALL {
             let decoder = arch.decoder(Cpu::default(), arch.start_mode());

@@ -1,4 +1,4 @@
-//! The wide number in an instruction, for all values of which one template can serve.
+//! The wide numbers in an instruction, for all values of which one template can serve.
 
 use esilwars_esil::{Immediate, NumberForm};
 use esilwars_isa::Decoder;
@@ -7,8 +7,10 @@ use super::Window;
 
 #[derive(Clone, Copy)]
 pub(super) enum Number {
-    LastBytes(Immediate),
+    Bytes(Immediate),
     Bits(&'static NumberForm),
+    /// Two that fit in eight bytes together, the first right before the second.
+    Pair([Immediate; 2]),
 }
 
 fn first_word(window: &Window) -> u32 {
@@ -18,26 +20,48 @@ fn first_word(window: &Window) -> u32 {
 impl Number {
     pub fn of(decoder: &dyn Decoder, window: &Window) -> Option<Number> {
         let fits = |form: &&NumberForm| first_word(window) & form.opcode_mask == form.opcode;
-        let form = decoder.number_forms().iter().find(fits);
-        (form.map(Number::Bits)).or_else(|| decoder.immediate(window).map(Number::LastBytes))
+        if let Some(form) = decoder.number_forms().iter().find(fits) {
+            return Some(Number::Bits(form));
+        }
+        match (decoder.address_offset(window), decoder.immediate(window)) {
+            (Some(first), Some(last)) if first != last => Some(Number::Pair([first, last])),
+            (first, last) => first.or(last).map(Number::Bytes),
+        }
+    }
+
+    /// Each single number in it, with the ESIL that gets that from its [`value`](Self::value) in `$$`.
+    pub fn parts(self) -> Vec<(Number, String)> {
+        let Number::Pair(pair) = self else {
+            return vec![(self, "$$".into())];
+        };
+        let part = |part: Immediate| {
+            let (below, bits) = (8 * (part.offset - pair[0].offset), 8 * part.size);
+            let esil = match part.is_signed {
+                true => format!("{bits},{below},$$,>>,~"),
+                false => format!("{:#x},{below},$$,>>,&", u64::MAX >> (64 - bits)),
+            };
+            (Number::Bytes(part), esil)
+        };
+        pair.map(part).into()
     }
 
     /// Its bits in the little-endian window.
     pub fn mask(self) -> u128 {
+        let of = |part: Immediate| ((1 << (8 * part.size)) - 1) << (8 * part.offset);
         match self {
-            Number::LastBytes(Immediate { offset, size, .. }) => {
-                ((1 << (8 * size)) - 1) << (8 * offset)
-            }
+            Number::Bytes(immediate) => of(immediate),
             Number::Bits(form) => form.number_mask.into(),
+            Number::Pair([first, last]) => of(first) | of(last),
         }
     }
 
-    /// As it stands in the instruction's ESIL.
+    /// As it stands in the instruction's ESIL. That of a pair is the eight bytes at its start.
     #[inline]
     pub fn value(self, window: &Window) -> u64 {
         match self {
-            Number::LastBytes(immediate) => immediate.value(window),
+            Number::Bytes(immediate) => immediate.value(window),
             Number::Bits(form) => (form.value)(first_word(window)),
+            Number::Pair([first, _]) => (u128::from_le_bytes(*window) >> (8 * first.offset)) as u64,
         }
     }
 

@@ -10,25 +10,28 @@ use super::number::Number;
 /// Only one is aligned, since a lifter may decide on a fault from that.
 const MARKER: u128 = 0x5eed_7a61_1c3b_4d97_d1ce_b0a7_e59f_c2d0;
 
-/// What stands for the number in a template, and for its negation until that is ruled out.
-const NUMBER: &str = "$$";
-const NEGATED: &str = "-$$";
+/// A word of ESIL. A number has its place among the instruction's [parts](Number::parts).
+#[derive(Clone, Copy, PartialEq)]
+enum Word<'a> {
+    Number(usize),
+    Negated(usize),
+    Other(&'a str),
+}
 
-/// The instruction with `$$` in place of its number. `None` if the number is not in its ESIL as it is.
+/// The instruction, taking its number from `$$`. `None` if the number is not in its ESIL as it is.
 pub(super) fn lift(semantics: &Semantics, window: &Window, number: Number) -> Option<Lifted> {
-    let mut marked = [MARKER, !MARKER].map(|bits| number.set(window, bits));
-    marked.sort_by_key(|window| number.value(window));
-    let [positive, negative] = marked.map(|window| {
-        let (mut lifted, value) = (semantics.lift(&window, None), number.value(&window));
-        let [plain, negated] = [value, value.wrapping_neg()].map(|value| format!("{value:#x}"));
-        let words = lifted.esil.split(',').map(|word| match word {
-            _ if word == plain => NUMBER,
-            _ if word == negated => NEGATED,
-            _ => word,
+    let (parts, mut marked) = (number.parts(), [*window; 2]);
+    for (part, _) in &parts {
+        let mut markers = [MARKER, !MARKER];
+        markers.sort_by_key(|&bits| part.value(&part.set(window, bits)));
+        marked = [0, 1].map(|sign| part.set(&marked[sign], markers[sign]));
+    }
+    let [mut positive, negative] = marked.map(|window| semantics.lift(&window, None));
+    let [words, negative_words] =
+        [(&positive, marked[0]), (&negative, marked[1])].map(|(lifted, window)| {
+            let values = parts.iter().map(|(part, _)| part.value(&window));
+            find_numbers(&lifted.esil, &Vec::from_iter(values))
         });
-        lifted.esil = words.collect::<Vec<_>>().join(",");
-        lifted
-    });
     // With one of these it may have another mnemonic, to which the rules may give another cost.
     let [zeros, ones] = [0, u128::MAX].map(|bits| semantics.lift(&number.set(window, bits), None));
     let outline = |lifted: &Lifted| {
@@ -41,19 +44,40 @@ pub(super) fn lift(semantics: &Semantics, window: &Window, number: Number) -> Op
     };
     let is_sound = [&negative, &zeros, &ones].map(outline) == [outline(&positive); 3]
         && positive.lookahead.is_none()
-        && do_the_same(&positive.esil, &negative.esil);
+        && do_the_same(&words, &negative_words);
+    let texts = words.into_iter().map(|word| match word {
+        Word::Number(place) => Some(&*parts[place].1),
+        Word::Negated(_) => None,
+        Word::Other(text) => Some(text),
+    });
+    positive.esil = texts.collect::<Option<Vec<_>>>()?.join(",");
     is_sound.then_some(positive)
 }
 
-/// They may differ only where the first adds the number, and the second takes away its negation.
-fn do_the_same(positive: &str, negative: &str) -> bool {
-    let [first, second] = [positive, negative].map(|esil| esil.split(','));
-    let differences = Vec::from_iter(first.clone().zip(second.clone()).filter(|(a, b)| a != b));
-    first.count() == second.count()
-        && !positive.contains(NEGATED)
-        && differences
-            .chunks(2)
-            .all(|pair| matches!(pair, [(NUMBER, NEGATED), ("+", "-") | ("+=", "-=")]))
+fn find_numbers<'a>(esil: &'a str, values: &[u64]) -> Vec<Word<'a>> {
+    let word = |text: &'a str| {
+        let place = |sign: fn(u64) -> u64| {
+            let is_text = |&value: &u64| format!("{:#x}", sign(value)) == text;
+            values.iter().position(is_text)
+        };
+        (place(|value| value).map(Word::Number))
+            .or_else(|| place(u64::wrapping_neg).map(Word::Negated))
+            .unwrap_or(Word::Other(text))
+    };
+    esil.split(',').map(word).collect()
+}
+
+/// They may differ only where the first adds a number, and the second takes away its negation.
+fn do_the_same(positive: &[Word<'_>], negative: &[Word<'_>]) -> bool {
+    use Word::{Negated, Number, Other};
+    let differences = Vec::from_iter(positive.iter().zip(negative).filter(|(a, b)| a != b));
+    positive.len() == negative.len()
+        && differences.chunks(2).all(|pair| match pair {
+            [(Number(a), Negated(b)), (Other(plus), Other(minus))] => {
+                a == b && matches!((*plus, *minus), ("+", "-") | ("+=", "-="))
+            }
+            _ => false,
+        })
 }
 
 #[cfg(test)]
@@ -126,6 +150,9 @@ mod tests {
             !low,
             !(0x40 * low),
             random.random(),
+            random.random(),
+            // Offsets that make addresses which exist.
+            random.random::<u128>() & !(0xffff_ff00u128.wrapping_mul(low)),
         ];
         for bits in ends.into_iter().chain(others) {
             let window = number.set(window, bits);
@@ -163,7 +190,7 @@ mod tests {
                 // Prefixes that change an operand's or an address's size, and what begins a branch.
                 let starts = [window[0], window[0], 0x66, 0x67, 0x48, 0x0f];
                 window[0] = starts[random.random_range(0..starts.len())];
-                numbers += usize::from(semantics.decoder.immediate(&window).is_some());
+                numbers += usize::from(Number::of(semantics.decoder, &window).is_some());
                 templates += usize::from(check(&semantics, &window, &mut random));
             }
             assert!(
@@ -174,6 +201,30 @@ mod tests {
             count += templates;
         }
         assert!(count > 500, "{count}");
+    }
+
+    #[test]
+    fn a_template_for_an_offset_and_an_immediate_does_what_each_of_its_instructions_does() {
+        let (mut random, mut pairs) = (Xoshiro256PlusPlus::seed_from_u64(3), 0);
+        for (semantics, ..) in all_semantics() {
+            for _ in 0..600 {
+                let prefix = [&[][..], &[0x66], &[0x67], &[0x48]][random.random_range(0..4)];
+                let opcode = [0x81, 0xc7, 0xf7, 0x69][random.random_range(0..4)];
+                let operation = 8 * random.random_range(0..8) * u8::from(opcode == 0x81);
+                // With no register, with one, and with an index.
+                let operand = operation | [0x05, 0x83, 0x84][random.random_range(0..3)];
+                let bytes = [prefix, &[opcode, operand], &random_window(&mut random)].concat();
+                let window = bytes.first_chunk().unwrap();
+                if let Some(Number::Pair(_)) = Number::of(semantics.decoder, window) {
+                    let text = semantics.decoder.text(window, 0);
+                    let is_served = check(&semantics, window, &mut random);
+                    // A product of 64 bits is lifted in halves.
+                    assert!(is_served || text.starts_with("imul r"), "{text}");
+                    pairs += usize::from(is_served);
+                }
+            }
+        }
+        assert!(pairs > 1000, "{pairs}");
     }
 
     #[test]

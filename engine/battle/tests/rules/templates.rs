@@ -5,7 +5,15 @@ use esilwars_battle::{Address, Arch, Cpu, Engine, Placement, Rules, Tick, Warrio
 use crate::warrior;
 
 /// Each raises its number by 199 on each of 300 laps, and adds up what the instruction gives.
-const LOOPS: [(&str, &str, u64, &str); 5] = [
+const LOOPS: [(&str, &str, u64, &str); 6] = [
+    // Two numbers of one instruction change. ebp makes up for the offset.
+    (
+        "x86-32",
+        "ebx",
+        1,
+        "mov ecx, 300; mov ebp, -0x1000; lap: mov dword [ebp + 0x1100], 0; add ebx, [0x100]; \
+        add dword [lap + 6], 199; add dword [lap + 2], 77; sub ebp, 77; dec ecx; jnz lap",
+    ),
     (
         "x86-32",
         "ebx",
