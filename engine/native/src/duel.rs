@@ -118,7 +118,7 @@ impl NativeCode {
             duel.frame.sides[side] = SideState {
                 ip: *duellist.registers.whole(cpu.counter),
                 clock: (due - origin) * TICK,
-                table: std::ptr::from_ref(cpu.table_for(duellist.registers)).expose_provenance(),
+                table: cpu.table_for(duellist.registers),
                 resume: self.routines[side].run,
                 registers: std::ptr::from_mut(duellist.registers).expose_provenance(),
             };
@@ -210,7 +210,7 @@ impl NativeCode {
             self.routines[side as usize].fetch,
         );
         if instruction.changes_mode {
-            state.table = std::ptr::from_ref(cpu.table_for(registers)).expose_provenance();
+            state.table = cpu.table_for(registers);
         }
         Ok(())
     }

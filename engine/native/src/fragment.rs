@@ -14,9 +14,10 @@ use dynasmrt::DynamicLabel;
 use esilwars_esil::Lookahead;
 use esilwars_esil::operations::{self, Slot};
 
-use crate::cpu::{Cpu, Table};
+use crate::cpu::Cpu;
 use crate::flags::FlagTables;
 use crate::frame::{Assembler, Side, TICK, started_at};
+use crate::guesses::TableSize;
 use crate::move_order::OrderWatch;
 use crate::routines::Routines;
 use crate::{FragmentId, Instruction, NativeCode, PADDING};
@@ -34,6 +35,7 @@ pub(crate) struct FragmentWriter<'a> {
     id: FragmentId,
     instruction: &'a Instruction,
     cpu: &'a Cpu,
+    table_size: TableSize,
     routines: Routines,
     /// The ways out to Rust, each with the operation that it leaves undone.
     exits: Vec<(DynamicLabel, usize)>,
@@ -57,6 +59,7 @@ impl NativeCode {
             id,
             instruction,
             cpu,
+            table_size: self.table_size,
             routines: self.routines[side as usize],
             exits: Vec::new(),
         };
@@ -142,7 +145,7 @@ impl FragmentWriter<'_> {
             x64!(self.code; mov table, rax);
         }
         x64!(self.code; cmp ip, self.arena_size; jae ->outside);
-        Table::write_first_guess(&mut self.code);
+        self.table_size.write_first_guess(&mut self.code);
         x64!(self.code; jmp QWORD [table + rcx * 8]);
     }
 

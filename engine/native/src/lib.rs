@@ -15,6 +15,7 @@ mod duel;
 mod executable;
 mod flags;
 mod fragment;
+mod guesses;
 mod move_order;
 mod operations;
 mod operators;
@@ -32,6 +33,7 @@ pub use duel::{Arena, Duel, Duellist, Exit, Reason};
 use executable::Executable;
 use flags::FlagTables;
 use frame::Side;
+pub use guesses::TableSize;
 use routines::Routines;
 
 /// How many bytes must follow the arena, so that any fetch or read may start inside it.
@@ -67,6 +69,7 @@ struct Fragment {
 pub struct NativeCode {
     arena_size: i32,
     watches_order: bool,
+    table_size: TableSize,
     executable: Executable,
     routines: [Routines; 2],
     flag_tables: FlagTables,
@@ -81,14 +84,15 @@ pub struct NativeCode {
 impl NativeCode {
     /// `None` if the host is no x86-64 Unix, or lets no program make code. Unless it `watches_order`,
     /// it is quicker, and each duel counts as [contested](Duel::is_contested).
-    pub fn new(arena_size: usize, watches_order: bool) -> Option<Self> {
+    pub fn new(arena_size: usize, watches_order: bool, table_size: TableSize) -> Option<Self> {
         let arena_size = i32::try_from(arena_size).ok().filter(|_| is_supported())?;
         let mut executable = Executable::default();
         let [first, second] =
-            Side::BOTH.map(|side| Routines::new(side, &mut executable, arena_size));
+            Side::BOTH.map(|side| Routines::new(side, &mut executable, arena_size, table_size));
         Some(NativeCode {
             arena_size,
             watches_order,
+            table_size,
             routines: [first?, second?],
             executable,
             flag_tables: FlagTables::default(),
@@ -112,9 +116,15 @@ impl NativeCode {
         + UnwindSafe
         + 'static,
     ) -> CpuId {
-        let cpu = self
-            .routines
-            .map(|side| Cpu::new(counter, modes, Box::new(mode_of), side.no_fragment));
+        let cpu = self.routines.map(|side| {
+            Cpu::new(
+                counter,
+                modes,
+                Box::new(mode_of),
+                side.no_fragment,
+                self.table_size,
+            )
+        });
         self.cpus.push(Arc::new(cpu));
         CpuId(self.cpus.len() - 1)
     }

@@ -4,10 +4,10 @@ use std::mem::offset_of;
 
 use dynasmrt::DynasmApi;
 
-use crate::cpu::Table;
 use crate::executable::Executable;
 use crate::fragment::FETCH_ENTRY;
 use crate::frame::{Assembler, Frame, Return, Side, SideState};
+use crate::guesses::TableSize;
 
 /// Their addresses.
 #[derive(Clone, Copy)]
@@ -33,16 +33,21 @@ pub(crate) struct Routines {
 }
 
 impl Routines {
-    pub fn new(side: Side, executable: &mut Executable, arena_size: i32) -> Option<Self> {
+    pub fn new(
+        side: Side,
+        executable: &mut Executable,
+        arena_size: i32,
+        tables: TableSize,
+    ) -> Option<Self> {
         let mut code = Assembler::new(side);
         let parts: [&dyn Fn(&mut Assembler); _] = [
             &no_fragment,
             &enter,
-            &|code| fetch(code, arena_size),
-            &|code| fetch_again(code, arena_size),
+            &|code| fetch(code, arena_size, tables),
+            &|code| fetch_again(code, arena_size, tables),
             // It has tried no fragment, and runs into the next part.
             &|code| x64!(code; xor edx, edx),
-            &|code| run_another(code, arena_size),
+            &|code| run_another(code, arena_size, tables),
             &retire,
             &unfinished,
             &call,
@@ -131,17 +136,17 @@ fn leave(code: &mut Assembler) {
     x64!(code; mov edx, side; pop r15; pop r14; pop r13; pop r12; pop rbp; pop rbx; ret);
 }
 
-fn fetch(code: &mut Assembler, arena_size: i32) {
+fn fetch(code: &mut Assembler, arena_size: i32, tables: TableSize) {
     x64!(code; cmp ip, arena_size; jae ->unfetched);
-    Table::write_first_guess(code);
+    tables.write_first_guess(code);
     x64!(code; jmp QWORD [table + rcx * 8]);
 }
 
 /// The second guess takes the place of the first, so there is no third.
-fn fetch_again(code: &mut Assembler, arena_size: i32) {
+fn fetch_again(code: &mut Assembler, arena_size: i32, tables: TableSize) {
     x64!(code; ->fetch_again: ; cmp ip, arena_size; jae ->unfetched);
-    Table::write_first_guess(code);
-    Table::write_second_guess(code);
+    tables.write_first_guess(code);
+    tables.write_second_guess(code);
     x64!(code
         ; cmp rax, [table + rcx * 8]
         ; je ->unfetched
@@ -153,11 +158,11 @@ fn fetch_again(code: &mut Assembler, arena_size: i32) {
     );
 }
 
-fn run_another(code: &mut Assembler, arena_size: i32) {
+fn run_another(code: &mut Assembler, arena_size: i32, tables: TableSize) {
     x64!(code; ->run_another: ; cmp ip, arena_size; jae >unknown);
-    Table::write_first_guess(code);
+    tables.write_first_guess(code);
     x64!(code; mov rax, [table + rcx * 8]; cmp rax, rdx; jne >untried);
-    Table::write_second_guess(code);
+    tables.write_second_guess(code);
     x64!(code
         ; cmp rax, rdx
         ; je >unknown

@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use esilwars_esil::Registers;
 
 use super::compiled::Semantics;
+use super::native::Purpose;
 use super::{Code, CodeCache, Native};
 use crate::budget::CodeShare;
 use crate::memory::Memory;
@@ -149,7 +150,11 @@ impl CodeCaches {
         };
         let mode = self.mode(arch, registers);
         if let Some(cache) = self.by_arch[arch as usize][usize::from(mode.0)].get() {
-            let purpose = (memory.arena().len(), self.watches_order);
+            let purpose = || Purpose {
+                arena_size: memory.arena().len(),
+                watches_order: self.watches_order,
+                bytes: self.share.bytes(),
+            };
             self.native
                 .missed(cache.last_at(address), (arch, mode), head, purpose);
         }

@@ -1,6 +1,6 @@
 //! Native code for the instructions that duels run often.
 
-use esilwars_native::{CpuId, Duellist, FragmentId, NativeCode};
+use esilwars_native::{CpuId, Duellist, FragmentId, NativeCode, TableSize};
 
 use super::Code;
 use crate::round::WarriorState;
@@ -18,8 +18,17 @@ pub(super) enum NativeForm {
     Never,
 }
 
-/// The arena's size, and whether fragments watch the move order.
-type Purpose = (usize, bool);
+/// With fewer bytes for compiled code than this, an engine has small tables.
+const ROOM_FOR_LARGE_TABLES: usize = 16 << 20;
+
+/// What native code is made for.
+#[derive(Clone, Copy)]
+pub(super) struct Purpose {
+    pub arena_size: usize,
+    pub watches_order: bool,
+    /// The engine's share of the budget.
+    pub bytes: usize,
+}
 
 pub(crate) enum Native {
     /// No instruction has been missed often enough.
@@ -35,8 +44,12 @@ pub(crate) struct Fragments {
 }
 
 impl Fragments {
-    fn new((arena_size, watches_order): Purpose) -> Option<Self> {
-        let mut code = NativeCode::new(arena_size, watches_order)?;
+    fn new(purpose: Purpose) -> Option<Self> {
+        let table_size = match purpose.bytes {
+            ..ROOM_FOR_LARGE_TABLES => TableSize::Small,
+            _ => TableSize::Large,
+        };
+        let mut code = NativeCode::new(purpose.arena_size, purpose.watches_order, table_size)?;
         let add_cpu = |&arch: &Arch| {
             let (counter, modes) = (arch.profile().program_counter(), arch.set().modes());
             let mode_of = move |registers: &_| arch.set().mode(registers).0.into();
@@ -63,12 +76,12 @@ impl Native {
         code: &Code,
         (arch, mode): (Arch, Mode),
         head: u64,
-        purpose: Purpose,
+        purpose: impl FnOnce() -> Purpose,
     ) {
         let form = code.native_form();
         match form.get() {
             NativeForm::Missed(MISSES) => {
-                let added = self.add(code, arch, purpose);
+                let added = self.add(code, arch, purpose());
                 form.set(added.map_or(NativeForm::Never, NativeForm::Fragment));
             }
             NativeForm::Missed(count) => form.set(NativeForm::Missed(count + 1)),

@@ -2,7 +2,7 @@
 
 use esilwars_esil::{Expression, Memory, Profile, Program, Registers, Stop};
 use esilwars_isa::kit::seeded::{noise, value};
-use esilwars_native::{CpuId, Duel, Duellist, Instruction, NativeCode, Reason};
+use esilwars_native::{CpuId, Duel, Duellist, Instruction, NativeCode, Reason, TableSize};
 
 use crate::guarded_arena::GuardedArena;
 
@@ -20,7 +20,7 @@ pub struct Comparison<'p> {
 
 impl<'p> Comparison<'p> {
     pub fn new(profile: &'p Profile, arena_size: usize, watches_order: bool) -> Self {
-        let mut code = NativeCode::new(arena_size, watches_order).unwrap();
+        let mut code = NativeCode::new(arena_size, watches_order, TableSize::Large).unwrap();
         Comparison {
             profile,
             arena_size,

@@ -1,7 +1,7 @@
 //! One turn on which both sides run an instruction.
 
 use esilwars_esil::{Expression, Lookahead, Memory, Program, Registers};
-use esilwars_native::{Duel, Duellist, Instruction, NativeCode};
+use esilwars_native::{Duel, Duellist, Instruction, NativeCode, TableSize};
 
 use crate::guarded_arena::GuardedArena;
 use crate::profile;
@@ -13,7 +13,10 @@ const WORDS: [u32; 3] = [1, 2, 0];
 
 /// An instruction with a lookahead also depends on the word that far from it.
 fn is_contested(esil: [&str; 2], lookaheads: [Option<i64>; 2], watches_order: bool) -> bool {
-    let (profile, mut code) = (profile(64), NativeCode::new(SIZE, watches_order).unwrap());
+    let (profile, mut code) = (
+        profile(64),
+        NativeCode::new(SIZE, watches_order, TableSize::Small).unwrap(),
+    );
     let (counter, mut memory) = (profile.program_counter(), GuardedArena::new(SIZE, |_| 0));
     let cpu = code.add_cpu(counter, 1, |_| 0);
     for (index, (word, esil)) in WORDS.into_iter().zip([esil[0], esil[1], ""]).enumerate() {
