@@ -1,6 +1,6 @@
 //! Where in a warrior the bytes at an address were copied from.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 /// So many equal bytes in a row show a copy, even if they hold only part of an instruction.
 const TELLING_RUN: usize = 4;
@@ -21,12 +21,12 @@ struct Question {
 /// It keeps its answers, since a warrior makes the same copies wherever it is loaded.
 pub(super) struct CopyFinder<'a> {
     own: &'a [u8],
-    known: HashMap<Question, Option<u32>>,
+    known: FxHashMap<Question, Option<u32>>,
 }
 
 impl<'a> CopyFinder<'a> {
     pub fn new(own: &'a [u8]) -> Self {
-        let known = HashMap::new();
+        let known = FxHashMap::default();
         CopyFinder { own, known }
     }
 
