@@ -2,31 +2,28 @@
 
 use dynasmrt::mmap::{ExecutableBuffer, MutableBuffer};
 
-const CHUNK: usize = 64 << 10;
-pub(crate) const ALIGNMENT: usize = 64;
+const PAGE: usize = 4096;
 
 #[derive(Default)]
 pub(crate) struct Executable {
-    chunks: Vec<ExecutableBuffer>,
+    mappings: Vec<ExecutableBuffer>,
+    bytes: usize,
 }
 
 impl Executable {
-    /// Gives the address of the copy. After `None`, older code may be gone.
+    /// Gives the address of the copy, which starts a page.
     pub fn append(&mut self, code: &[u8]) -> Option<usize> {
-        let has_room = |chunk: &mut ExecutableBuffer| {
-            chunk.len().next_multiple_of(ALIGNMENT) + code.len() <= chunk.size()
-        };
-        let chunk = match self.chunks.pop_if(has_room) {
-            Some(chunk) => chunk.make_mut(),
-            None => MutableBuffer::new(code.len().next_multiple_of(CHUNK)),
-        };
-        let mut chunk = chunk.ok()?;
-        let start = chunk.len().next_multiple_of(ALIGNMENT);
-        chunk.set_len(start + code.len());
-        chunk[start..].copy_from_slice(code);
-        let chunk = chunk.make_exec().ok()?;
-        let address = chunk[start..].as_ptr().expose_provenance();
-        self.chunks.push(chunk);
+        let mut mapping = MutableBuffer::new(code.len()).ok()?;
+        mapping.set_len(code.len());
+        mapping.copy_from_slice(code);
+        let mapping = mapping.make_exec().ok()?;
+        let address = mapping.as_ptr().expose_provenance();
+        self.mappings.push(mapping);
+        self.bytes += code.len().next_multiple_of(PAGE);
         Some(address)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
     }
 }

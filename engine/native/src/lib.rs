@@ -39,6 +39,8 @@ use routines::Routines;
 /// How many bytes must follow the arena, so that any fetch or read may start inside it.
 pub const PADDING: usize = MAX_INSTRUCTION_LENGTH;
 
+const FRAGMENT_ALIGNMENT: usize = 64;
+
 #[derive(Clone, Copy, Debug)]
 pub struct CpuId(usize);
 
@@ -59,7 +61,7 @@ pub struct Instruction {
 }
 
 struct Fragment {
-    /// Each side's fetch entry.
+    /// Each side's fetch entry: its address, or its offset in the code that is not mapped.
     entries: [usize; 2],
     /// Its code points into this, so it must not move.
     instruction: Arc<Instruction>,
@@ -76,6 +78,9 @@ pub struct NativeCode {
     /// For each side. Code points at them, so they must not move.
     cpus: Vec<Arc<[Cpu; 2]>>,
     fragments: Vec<Fragment>,
+    /// How many of them are in `executable`, and the code of the rest.
+    mapped: usize,
+    unmapped: Vec<u8>,
     fragment_bytes: usize,
     /// As of the latest fragment.
     table_bytes: usize,
@@ -98,6 +103,8 @@ impl NativeCode {
             flag_tables: FlagTables::default(),
             cpus: Vec::new(),
             fragments: Vec::new(),
+            mapped: 0,
+            unmapped: Vec::new(),
             fragment_bytes: 0,
             table_bytes: 0,
         })
@@ -129,42 +136,56 @@ impl NativeCode {
         CpuId(self.cpus.len() - 1)
     }
 
-    /// Writes a fragment, which is not run until it is [installed](Self::install). If the host
-    /// refuses the memory, older fragments may be gone too, so nothing is given back.
-    pub fn with_fragment(mut self, instruction: Instruction) -> Option<(Self, FragmentId)> {
+    /// Writes a fragment, which is not run until it is [mapped](Self::map_fragments) and [installed](Self::install).
+    pub fn add_fragment(&mut self, instruction: Instruction) -> Option<FragmentId> {
         let id = FragmentId(self.fragments.len().try_into().ok()?);
         let instruction = Arc::new(instruction);
-        let [mut code, second] = Side::BOTH.map(|side| self.write(id, &instruction, side));
-        code.resize(code.len().next_multiple_of(executable::ALIGNMENT), 0);
-        let starts = [0, code.len()];
-        code.extend(second);
-        let base = self.executable.append(&code)?;
+        let entries = Side::BOTH.map(|side| {
+            let code = self.write(id, &instruction, side);
+            let start = self.unmapped.len().next_multiple_of(FRAGMENT_ALIGNMENT);
+            self.unmapped.resize(start, 0);
+            self.unmapped.extend(code);
+            start + fragment::FETCH_ENTRY
+        });
         let cpus = self.cpus.iter().flat_map(|sides| sides.iter());
         self.table_bytes = cpus.map(Cpu::table_bytes).sum();
         self.fragment_bytes +=
-            code.len() + size_of::<(Fragment, Instruction)>() + instruction.program.heap_bytes();
+            size_of::<(Fragment, Instruction)>() + instruction.program.heap_bytes();
         self.fragments.push(Fragment {
-            entries: starts.map(|start| base + start + fragment::FETCH_ENTRY),
+            entries,
             instruction,
         });
-        Some((self, id))
+        Some(id)
     }
 
-    /// Makes it the fragment to try where the eight bytes `head` stand, in its `mode`.
+    /// Makes all fragments executable. It interrupts every thread of the process, so it should
+    /// serve many at a time. `None` if the host refuses.
+    pub fn map_fragments(&mut self) -> Option<()> {
+        let base = self.executable.append(&self.unmapped)?;
+        for fragment in &mut self.fragments[self.mapped..] {
+            fragment.entries = fragment.entries.map(|offset| base + offset);
+        }
+        self.mapped = self.fragments.len();
+        self.unmapped.clear();
+        Some(())
+    }
+
+    /// Makes it the fragment to try where the eight bytes `head` stand, in its `mode`. `false` if it is not mapped.
     #[inline]
-    pub fn install(&self, id: FragmentId, mode: usize, head: u64) {
-        let fragment = &self.fragments[id.0 as usize];
-        for (cpu, entry) in self.cpus[fragment.instruction.cpu.0]
-            .iter()
-            .zip(fragment.entries)
-        {
+    pub fn install(&self, id: FragmentId, mode: usize, head: u64) -> bool {
+        let Some(fragment) = self.fragments[..self.mapped].get(id.0 as usize) else {
+            return false;
+        };
+        let cpus = self.cpus[fragment.instruction.cpu.0].iter();
+        for (cpu, entry) in cpus.zip(fragment.entries) {
             cpu.table(mode).set(head, entry);
         }
+        true
     }
 
     /// About how many bytes its fragments and tables take up.
     pub fn size(&self) -> usize {
-        self.fragment_bytes + self.table_bytes
+        self.executable.bytes() + self.unmapped.capacity() + self.fragment_bytes + self.table_bytes
     }
 }
 

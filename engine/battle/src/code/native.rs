@@ -9,6 +9,8 @@ use crate::{Arch, Mode};
 /// An instruction is given a fragment once it has been missed so often. Debug builds hardly wait,
 /// so that tests run fragments for nearly all that they play.
 const MISSES: u8 = if cfg!(debug_assertions) { 1 } else { 24 };
+/// New fragments are mapped together, once they have been missed so often in all.
+const UNMAPPED_MISSES: u32 = if cfg!(debug_assertions) { 2 } else { 128 };
 
 /// How far an instruction is on its way to native code.
 #[derive(Clone, Copy)]
@@ -41,6 +43,8 @@ pub(crate) enum Native {
 pub(crate) struct Fragments {
     pub code: NativeCode,
     cpus: Vec<CpuId>,
+    /// Of fragments that are not mapped.
+    unmapped_misses: u32,
 }
 
 impl Fragments {
@@ -56,7 +60,25 @@ impl Fragments {
             code.add_cpu(counter, modes.into(), mode_of)
         };
         let cpus = Arch::ALL.iter().map(add_cpu).collect();
-        Some(Fragments { code, cpus })
+        Some(Fragments {
+            code,
+            cpus,
+            unmapped_misses: 0,
+        })
+    }
+
+    /// `None` if the host refuses memory for code.
+    #[inline]
+    fn install(&mut self, id: FragmentId, mode: Mode, head: u64) -> Option<()> {
+        if self.code.install(id, mode.0.into(), head) {
+            return Some(());
+        }
+        self.unmapped_misses += 1;
+        if self.unmapped_misses == UNMAPPED_MISSES {
+            self.unmapped_misses = 0;
+            self.code.map_fragments()?;
+        }
+        Some(())
     }
 
     #[inline(always)]
@@ -87,22 +109,23 @@ impl Native {
             NativeForm::Missed(count) => form.set(NativeForm::Missed(count + 1)),
             _ => {}
         }
-        if let (Native::On(fragments), NativeForm::Fragment(id)) = (self, form.get()) {
-            fragments.code.install(id, mode.0.into(), head);
+        if let (Native::On(fragments), NativeForm::Fragment(id)) = (&mut *self, form.get())
+            && fragments.install(id, mode, head).is_none()
+        {
+            *self = Native::Off;
         }
     }
 
     #[cold]
     fn add(&mut self, code: &Code, arch: Arch, purpose: Purpose) -> Option<FragmentId> {
-        let fragments = match std::mem::replace(self, Native::Off) {
-            Native::NotYet => Fragments::new(purpose)?,
-            Native::On(fragments) => *fragments,
-            Native::Off => return None,
+        if let Native::NotYet = self {
+            *self = Fragments::new(purpose).map_or(Native::Off, |made| Native::On(made.into()));
+        }
+        let Native::On(fragments) = self else {
+            return None;
         };
         let cpu = fragments.cpus[arch as usize];
-        let (code, id) = fragments.code.with_fragment(code.for_native(cpu))?;
-        *self = Native::On(Box::new(Fragments { code, ..fragments }));
-        Some(id)
+        fragments.code.add_fragment(code.for_native(cpu))
     }
 
     /// Drops all fragments. No [`Code`] may be kept that has one.

@@ -12,7 +12,7 @@ const LENGTH: u8 = 4;
 pub struct Comparison<'p> {
     profile: &'p Profile,
     arena_size: usize,
-    code: Option<NativeCode>,
+    code: NativeCode,
     cpu: CpuId,
     programs: u64,
     finished_runs: u64,
@@ -25,7 +25,7 @@ impl<'p> Comparison<'p> {
             profile,
             arena_size,
             cpu: code.add_cpu(profile.program_counter(), 1, |_| 0),
-            code: Some(code),
+            code,
             programs: 0,
             finished_runs: 0,
         }
@@ -47,31 +47,23 @@ impl<'p> Comparison<'p> {
             changes_mode: false,
             program: program.clone(),
         };
-        let (code, id) = self
-            .code
-            .take()
-            .unwrap()
-            .with_fragment(instruction)
-            .unwrap();
-        code.install(id, 0, head);
+        let id = self.code.add_fragment(instruction).unwrap();
+        assert!(!self.code.install(id, 0, head));
+        self.code.map_fragments().unwrap();
+        assert!(self.code.install(id, 0, head));
         for seed in STATES * self.programs..STATES * (self.programs + 1) {
             let (mut registers, mut memory) = self.state(seed, head);
             let (mut expected, mut expected_memory) = (registers.clone(), memory.clone());
             expected.set(counter, LENGTH.into());
             let stop = program.run(&mut expected, &mut expected_memory).err();
             let side = seed as usize % 2;
-            assert_eq!(
-                self.run(&code, side, &mut registers, &mut memory),
-                stop,
-                "{esil}"
-            );
+            assert_eq!(self.run(side, &mut registers, &mut memory), stop, "{esil}");
             assert_eq!(memory, expected_memory, "{esil}");
             if stop.is_none() {
                 assert_eq!(registers.words(profile), expected.words(profile), "{esil}");
                 self.finished_runs += 1;
             }
         }
-        self.code = Some(code);
     }
 
     /// Some states have small numbers in most registers, so that accesses land in the arena or near it.
@@ -91,7 +83,6 @@ impl<'p> Comparison<'p> {
     /// Plays one turn of `side`, whose opponent is due later.
     fn run(
         &self,
-        code: &NativeCode,
         side: usize,
         registers: &mut Registers,
         memory: &mut GuardedArena,
@@ -107,7 +98,9 @@ impl<'p> Comparison<'p> {
                 }
             });
         duellists.rotate_left(side);
-        let exit = code.play(&mut Duel::new(true), memory, duellists, tick);
+        let exit = self
+            .code
+            .play(&mut Duel::new(true), memory, duellists, tick);
         assert_eq!(exit.instructions, 1);
         match exit.reason {
             Reason::Stopped(stop) => Some(stop),

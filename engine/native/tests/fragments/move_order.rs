@@ -19,6 +19,7 @@ fn is_contested(esil: [&str; 2], lookaheads: [Option<i64>; 2], watches_order: bo
     );
     let (counter, mut memory) = (profile.program_counter(), GuardedArena::new(SIZE, |_| 0));
     let cpu = code.add_cpu(counter, 1, |_| 0);
+    let mut fragments = Vec::new();
     for (index, (word, esil)) in WORDS.into_iter().zip([esil[0], esil[1], ""]).enumerate() {
         let ahead = |offset| {
             (
@@ -40,8 +41,10 @@ fn is_contested(esil: [&str; 2], lookaheads: [Option<i64>; 2], watches_order: bo
             changes_mode: false,
             program: Program::compile(&expression, &profile).unwrap(),
         };
-        let id;
-        (code, id) = code.with_fragment(instruction).unwrap();
+        fragments.push((code.add_fragment(instruction).unwrap(), word));
+    }
+    code.map_fragments().unwrap();
+    for (id, word) in fragments {
         code.install(id, 0, word.into());
     }
     let mut states = [0, 1].map(|side| {
