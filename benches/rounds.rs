@@ -44,15 +44,27 @@ fn play_all_pairs(engine: &mut Engine, warriors: &[Warrior]) -> u64 {
     instructions
 }
 
-/// Loops over `add dword [3], step` and the `mov eax, imm32` whose operand that changes.
-fn rewriter(step: u8) -> Warrior {
-    Warrior::new(
-        "rewriter",
-        Arch::X86_32,
-        vec![
-            0x90, 0x90, 0xb8, 0, 0, 0, 0, 0x83, 0x05, 3, 0, 0, 0, step, 0xeb, 0xf2,
-        ],
-    )
+/// Loops at address 0 that add STEP to numbers in their own code.
+const REWRITERS: [(&str, &str); 3] = [
+    (
+        "immediate",
+        "nop; nop; lap: mov eax, 0; add dword [lap + 1], STEP; jmp lap",
+    ),
+    (
+        "offset-and-immediate",
+        "mov ebp, 0x1000100; lap: mov dword [ebp - 0x1000000], 0; add dword [lap + 6], STEP; \
+        add dword [lap + 2], STEP; sub ebp, STEP; jmp lap",
+    ),
+    (
+        "address-and-immediate",
+        "lap: mov dword [0x100], 0; add dword [lap + 6], STEP; add byte [lap + 2], STEP; jmp lap",
+    ),
+];
+
+fn rewriter(source: &str, step: &str) -> Warrior {
+    let source = source.replace(';', "\n").replace("STEP", step);
+    let (arch, assembly) = Arch::assemble(Some(Arch::X86_32), "", &source).expect("it assembles");
+    Warrior::new("rewriter", arch, assembly.bytes)
 }
 
 fn new_engine(rules: Rules) -> Engine {
@@ -78,9 +90,12 @@ fn rounds(criterion: &mut Criterion) {
     long.max_ticks = Tick(1_000_000);
     let mut engine = new_engine(long);
     let idler = Warrior::new("idler", Arch::X86_32, vec![0xeb, 0xfe]);
-    let placement = Placement::at(vec![Address(0), Address(512)]);
-    for (name, step) in [("same-code", 0), ("new-code", 1)] {
-        let rewriter = rewriter(step);
+    let placement = Placement::at(vec![Address(0), Address(768)]);
+    let rewriters = REWRITERS.iter().flat_map(|(numbers, source)| {
+        [("same", "0"), ("new", "1")]
+            .map(|(kind, step)| (format!("{kind}-{numbers}"), rewriter(source, step)))
+    });
+    for (name, rewriter) in rewriters {
         let mut play = || {
             let result = engine
                 .play(&[&rewriter, &idler], &placement)

@@ -172,7 +172,9 @@ def costs(scratch: Path) -> None:
     ]
     print(f"\nTwo threads: {statistics.median(one / two for one, two, _ in runs):.2f} times one.")
     print(f"With --out: {statistics.median(out / one for one, _, out in runs):.2f} times as long.")
-    print(f"New code forever: {plain_rate('same-code') / plain_rate('new-code'):.1f} times slower.")
+    for numbers in ["immediate", "offset-and-immediate", "address-and-immediate"]:
+        slowdown = plain_rate(f"same-{numbers}") / plain_rate(f"new-{numbers}")
+        print(f"A new {numbers.replace('-', ' ')} forever: {slowdown:.1f} times slower.")
 
 
 def contest(scratch: Path, entrants: int = 200) -> None:

@@ -32,7 +32,8 @@ pub trait Architecture: Send + Sync {
     }
 
     /// The same for the offset of an address. It may stand right before an [`immediate`](Self::immediate)
-    /// of up to four bytes, or be that number.
+    /// of up to four bytes, or be that number. If it is not signed, it is a whole address before an
+    /// immediate, and only the bits below its highest may change.
     #[doc(hidden)]
     fn address_offset(&self, _bytes: &[u8; MAX_INSTRUCTION_LENGTH]) -> Option<Immediate> {
         None

@@ -29,20 +29,23 @@ pub(crate) fn last(instruction: &Instruction, length: u8) -> Option<Immediate> {
     })
 }
 
-/// The 32 bits that its memory operand adds to a register. An address without one may lose its sign.
+/// The 32 bits that its memory operand adds to a register, or has in place of one.
 pub(crate) fn address_offset(instruction: &Instruction, length: u8) -> Option<Immediate> {
-    let registers = [instruction.memory_base(), instruction.memory_index()];
-    let is_wide = instruction.memory_displ_size() >= 4 && registers != [Register::None; 2];
+    let is_wide = instruction.memory_displ_size() >= 4;
     let following = match last_kind(instruction).filter(|_| is_wide && is_plain(instruction))? {
         OpKind::Memory => 0,
         OpKind::Immediate16 => 2,
         OpKind::Immediate32 | OpKind::Immediate32to64 => 4,
         _ => 1,
     };
-    Some(Immediate {
+    let registers = [instruction.memory_base(), instruction.memory_index()];
+    let is_signed = registers != [Register::None; 2];
+    // A whole address may lose its sign, and a small one cannot be told from other numbers in ESIL.
+    let is_ordinary = (0x40..1 << 31).contains(&instruction.memory_displacement32());
+    (is_signed || (following > 1 && is_ordinary)).then_some(Immediate {
         offset: length.checked_sub(4 + following)?,
         size: 4,
-        is_signed: true,
+        is_signed,
     })
 }
 

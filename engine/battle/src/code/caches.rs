@@ -222,6 +222,29 @@ mod tests {
     }
 
     #[test]
+    fn so_does_one_that_changes_a_whole_address_and_an_immediate() {
+        let (mut caches, mut memory) = (CodeCaches::new(&Rules::default()), Memory::new(64));
+        let (arch, registers) = (Arch::X86_32, Registers::default());
+        // mov dword [N], M
+        let bytes = |address: u32, value: u32| {
+            [
+                [0xc7, 0x05].into(),
+                [address, value].map(u32::to_le_bytes).concat(),
+            ]
+            .concat()
+        };
+        for number in 0..4000 {
+            memory.write(0, &bytes(64 + number % 960, number));
+            caches.find(arch, &registers, &memory, 0);
+        }
+        let codes = caches.of(arch, &registers).codes();
+        assert!(codes.len() < 150, "{}", codes.len());
+        // r2wars drops a write to address 0.
+        memory.write(0, &bytes(0, 1));
+        assert!(!caches.find(arch, &registers, &memory, 0).is_template());
+    }
+
+    #[test]
     fn so_does_one_that_changes_a_number_within_a_word() {
         for &arch in Arch::ALL {
             let decoder = arch.decoder(Cpu::default(), arch.start_mode());

@@ -9,8 +9,12 @@ use super::Window;
 pub(super) enum Number {
     Bytes(Immediate),
     Bits(&'static NumberForm),
-    /// Two that fit in eight bytes together, the first right before the second.
-    Pair([Immediate; 2]),
+    /// Two that fit in eight bytes together, the first right before the second. The first keeps
+    /// its `fixed` bits.
+    Pair {
+        parts: [Immediate; 2],
+        fixed: u32,
+    },
 }
 
 fn first_word(window: &Window) -> u32 {
@@ -24,14 +28,25 @@ impl Number {
             return Some(Number::Bits(form));
         }
         match (decoder.address_offset(window), decoder.immediate(window)) {
-            (Some(first), Some(last)) if first != last => Some(Number::Pair([first, last])),
+            (Some(first), Some(last)) if first != last => {
+                // An address of 0 may mean something else, so a whole address never becomes one.
+                let highest = first
+                    .value(window)
+                    .checked_ilog2()
+                    .filter(|_| !first.is_signed);
+                let fixed = highest.map_or(0, |bit| u32::MAX << bit);
+                Some(Number::Pair {
+                    parts: [first, last],
+                    fixed,
+                })
+            }
             (first, last) => first.or(last).map(Number::Bytes),
         }
     }
 
     /// Each single number in it, with the ESIL that gets that from its [`value`](Self::value) in `$$`.
     pub fn parts(self) -> Vec<(Number, String)> {
-        let Number::Pair(pair) = self else {
+        let Number::Pair { parts: pair, .. } = self else {
             return vec![(self, "$$".into())];
         };
         let part = |part: Immediate| {
@@ -51,7 +66,10 @@ impl Number {
         match self {
             Number::Bytes(immediate) => of(immediate),
             Number::Bits(form) => form.number_mask.into(),
-            Number::Pair([first, last]) => of(first) | of(last),
+            Number::Pair {
+                parts: [first, last],
+                fixed,
+            } => (of(first) | of(last)) & !(u128::from(fixed) << (8 * first.offset)),
         }
     }
 
@@ -61,7 +79,9 @@ impl Number {
         match self {
             Number::Bytes(immediate) => immediate.value(window),
             Number::Bits(form) => (form.value)(first_word(window)),
-            Number::Pair([first, _]) => (u128::from_le_bytes(*window) >> (8 * first.offset)) as u64,
+            Number::Pair { parts, .. } => {
+                (u128::from_le_bytes(*window) >> (8 * parts[0].offset)) as u64
+            }
         }
     }
 

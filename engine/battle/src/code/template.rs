@@ -26,6 +26,7 @@ pub(super) fn lift(semantics: &Semantics, window: &Window, number: Number) -> Op
         markers.sort_by_key(|&bits| part.value(&part.set(window, bits)));
         marked = [0, 1].map(|sign| part.set(&marked[sign], markers[sign]));
     }
+    let marked = marked.map(|bytes| number.set(window, u128::from_le_bytes(bytes)));
     let [mut positive, negative] = marked.map(|window| semantics.lift(&window, None));
     let [words, negative_words] =
         [(&positive, marked[0]), (&negative, marked[1])].map(|(lifted, window)| {
@@ -213,9 +214,11 @@ mod tests {
                 let operation = 8 * random.random_range(0..8) * u8::from(opcode == 0x81);
                 // With no register, with one, and with an index.
                 let operand = operation | [0x05, 0x83, 0x84][random.random_range(0..3)];
-                let bytes = [prefix, &[opcode, operand], &random_window(&mut random)].concat();
+                let mut rest = random_window(&mut random);
+                rest[random.random_range(1..5)..4].fill(0);
+                let bytes = [prefix, &[opcode, operand], &rest].concat();
                 let window = bytes.first_chunk().unwrap();
-                if let Some(Number::Pair(_)) = Number::of(semantics.decoder, window) {
+                if let Some(Number::Pair { .. }) = Number::of(semantics.decoder, window) {
                     let text = semantics.decoder.text(window, 0);
                     let is_served = check(&semantics, window, &mut random);
                     // A product of 64 bits is lifted in halves.
