@@ -75,6 +75,19 @@ fn one_round_serves_both_first_movers() {
 }
 
 #[test]
+#[cfg(all(unix, target_arch = "x86_64"))]
+fn so_it_does_when_the_loser_leaves_the_arena() {
+    // Past the arena's end, and on the stack.
+    for target in ["0x400", "esp"] {
+        let share = share_run([
+            "mov [0x3fc], esp\njmp $",
+            &format!("nop\nnop\nadd eax, [0x3fc]\nmov cl, 200\nloop $\nmov eax, {target}\njmp eax"),
+        ]);
+        assert!((400..550).contains(&share), "{target}: {share}");
+    }
+}
+
+#[test]
 fn what_is_new_in_many_rounds_becomes_no_template() {
     // The first leaves `mov eax, N` where the second jumps, with another N from each address.
     let pair = [

@@ -84,6 +84,8 @@ fn the_first_mover_may_decide_a_single_access_of_any_kind() {
         ("mov al, [0xfe]", "mov dword [0xfe], 1"),
         // It writes `loop $`, which has another cost.
         ("jmp ecx", "mov dword [0xfe], 0xfee2"),
+        // Code on the stack never has a fragment.
+        ("jmp ebp", "mov dword [ebp], 0xfee2"),
     ] {
         let pool = [(0, reader), (1, writer)].map(duellist);
         check_whole(&rules, every_pair(&pool, &pool));
