@@ -205,7 +205,7 @@ mod tests {
     fn a_duel_soon_runs_in_native_code() {
         let (arch, imp) = Arch::assemble(Some(Arch::X86_32), "w.asm", "inc eax\njmp $-1").unwrap();
         let (imp, addresses) = (Warrior::new("w", arch, imp.bytes), [0, 512].map(Address));
-        let mut engine = Engine::new(Rules::default()).unwrap();
+        let mut engine = Engine::new(Rules::parse("", "max_ticks = 8000").unwrap()).unwrap();
         engine
             .play(&[&imp, &imp], &Placement::at(addresses.into()))
             .unwrap();
