@@ -27,8 +27,9 @@ impl Register {
             && start(other) < start(self) + usize::from(self.bits)
     }
 
+    /// The largest value that it holds; of a 128-bit register, that its low half holds.
     #[inline]
-    pub(crate) fn mask(self) -> u64 {
+    pub fn mask(self) -> u64 {
         low_bits(self.bits)
     }
 

@@ -48,6 +48,8 @@ impl Entry {
         }
         let mut loaded = load_warrior(&self.path, assembler, Some(rules))
             .map_err(|error| self.refusal(&error))?;
+        let admitted = rules.admit(&loaded.warrior);
+        admitted.map_err(|error| Refusal::new(&self.file, &error.to_string()))?;
         loaded.warrior.player.clone_from(&self.player);
         Ok(loaded)
     }

@@ -88,6 +88,10 @@ impl FragmentWriter<'_> {
         x64!(self.code; ->body: ; mov [BYTE frame + started_at], ip);
         self.order.run(&mut self.code, instruction);
         x64!(self.code; add ip, instruction.length.into());
+        let last_address = self.cpu.counter.mask();
+        if self.arena_size as u64 + u64::from(instruction.length) > last_address {
+            x64!(self.code; and ip, last_address as i32);
+        }
         match operations::as_straight(&instruction.program) {
             Some(straight) => {
                 self.operations(&Vec::from_iter(operations::of(straight).enumerate()));

@@ -25,8 +25,11 @@ pub(crate) fn play_alone(
     state: &mut WarriorState,
     listener: &mut impl SoloListener,
 ) -> Option<Death> {
+    let mut is_fetched = false;
     loop {
-        match take_turns(cache, memory, warrior, state, listener) {
+        let reason = take_turns(cache, memory, warrior, state, listener, is_fetched);
+        is_fetched = matches!(reason, Break::Overwritten);
+        match reason {
             Break::Late => return None,
             Break::Overwritten => _ = state.fetch(cache, memory),
             Break::Uncached => state.wait(cache, memory, 1, listener),
@@ -44,10 +47,10 @@ fn take_turns(
     warrior: WarriorId,
     state: &mut WarriorState,
     listener: &mut impl SoloListener,
+    mut is_checked: bool,
 ) -> Break {
     let mut runner = TurnRunner::new(cache, memory, listener, 1);
     let mut active = runner.activate(warrior.0, state);
-    let mut is_checked = false;
     let reason = loop {
         let (due, ip, code) = (active.due, active.ip, active.expected);
         if runner

@@ -85,26 +85,26 @@ pub(crate) fn play_until<W: AccessListener>(
     until: Tick,
     listener: &mut W,
 ) {
+    // Each pass ends the play, moves a warrior's turn on, or fetches what the next pass runs first.
+    let mut fetched = None;
     loop {
-        let limit = until.min(round.last_tick);
-        let (warrior, reason, instructions) = match &mut round.states[..] {
-            [first, second] if W::IS_UNWATCHED => {
-                duel(cache, &mut round.memory, listener, limit, first, second)
+        let (limit, memory) = (until.min(round.last_tick), &mut round.memory);
+        let (warrior, reason, instructions) = match (&mut round.states[..], fetched.take()) {
+            ([first, second], fetched) if W::IS_UNWATCHED => {
+                duel(cache, memory, listener, limit, [first, second], fetched)
             }
-            states => melee(
-                cache,
-                &mut round.memory,
-                listener,
-                limit,
-                states,
-                round.alive,
-            ),
+            (states, fetched) => {
+                melee(cache, memory, listener, limit, states, round.alive, fetched)
+            }
         };
         round.result.instructions += instructions;
         let state = &mut round.states[warrior.0];
         match reason {
             Break::Late => return round.result.ticks = round.result.ticks.max(limit),
-            Break::Overwritten => _ = state.fetch(cache, &round.memory),
+            Break::Overwritten => {
+                state.fetch(cache, &round.memory);
+                fetched = Some(warrior);
+            }
             Break::Uncached => state.wait(cache, &round.memory, round.alive, listener),
             Break::Died(address, stop) => {
                 let death = death(warrior, state.due, Address(address), stop);
@@ -142,13 +142,17 @@ fn duel<W: AccessListener>(
     memory: &mut Memory,
     listener: &mut W,
     limit: Tick,
-    first: &mut WarriorState,
-    second: &mut WarriorState,
+    [first, second]: [&mut WarriorState; 2],
+    fetched: Option<WarriorId>,
 ) -> Handover {
     let mut runner = TurnRunner::new(cache, memory, listener, 2);
     let (mut a, mut b) = (runner.activate(0, first), runner.activate(1, second));
-    runner.check_code(&mut a);
-    runner.check_code(&mut b);
+    if fetched != Some(a.warrior) {
+        runner.check_code(&mut a);
+    }
+    if fetched != Some(b.warrior) {
+        runner.check_code(&mut b);
+    }
     let (warrior, reason) = loop {
         if a.due < b.due {
             if let Err(reason) = runner.turn_against(&mut a, &mut b, limit) {
@@ -170,6 +174,7 @@ fn melee<W: AccessListener>(
     limit: Tick,
     states: &mut [WarriorState],
     alive: u64,
+    mut fetched: Option<WarriorId>,
 ) -> Handover {
     let mut runner = TurnRunner::new(cache, memory, listener, alive);
     while let Some((index, state)) = states
@@ -181,7 +186,9 @@ fn melee<W: AccessListener>(
             break;
         }
         let mut active = runner.activate(index, state);
-        runner.check_code(&mut active);
+        if fetched.take() != Some(active.warrior) {
+            runner.check_code(&mut active);
+        }
         let turn = runner.run(&mut active);
         state.due = active.due;
         if let Err(reason) = turn {

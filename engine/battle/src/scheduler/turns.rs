@@ -20,7 +20,8 @@ thread_local!(pub(crate) static INSTRUCTIONS_RUN: std::cell::Cell<u64> = const {
 pub(super) enum Break {
     /// The warrior's next instruction is after the limit.
     Late,
-    /// Its instruction has changed to one that is not compiled.
+    /// Its instruction has changed to one that is not compiled. The caller compiles that, and has it
+    /// run with no further check, so this never comes twice for one turn.
     Overwritten,
     /// It has run an instruction on the tick that it is still due on, and the next is not compiled.
     Uncached,
@@ -37,6 +38,8 @@ pub(super) struct ActiveWarrior<'a> {
     pub expected: &'a Code,
     pub registers: &'a mut Registers,
     counter: Register,
+    /// The program counter's bits. A 16-bit one wraps round at the end of a 64 KiB arena.
+    counter_mask: u64,
     cache: &'a CodeCache,
     /// Those of `cache`, kept at hand.
     codes: &'a [Code],
@@ -86,6 +89,7 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
             expected,
             registers: &mut state.registers,
             counter: state.counter,
+            counter_mask: state.counter.mask(),
             cache,
             codes: cache.codes(),
         }
@@ -137,7 +141,8 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
         'a: 'f,
     {
         let code = active.expected;
-        *active.registers.whole(active.counter) = active.ip.wrapping_add(code.length.into());
+        *active.registers.whole(active.counter) =
+            active.ip.wrapping_add(code.length.into()) & active.counter_mask;
         let ran = self.execute(active);
         if ran.is_err() && code.is_unknown() && may_run(self.cache.cpu, self.memory, active.ip) {
             return Err(Break::Overwritten);

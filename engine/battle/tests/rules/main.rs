@@ -1,3 +1,4 @@
+mod edges;
 mod exhaustive;
 mod move_order;
 mod native;
