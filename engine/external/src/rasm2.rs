@@ -20,6 +20,10 @@ pub fn assemble(target: &Target, file_name: &str, text: &str) -> Result<Assembly
     let bits = check(target, text).map_err(|fault| source.error(fault))?;
     let mut command = limited();
     command.args(["-a", target.rasm2, "-b", &bits.to_string(), "-f", "-"]);
+    // rasm2 lets these override its flags.
+    for variable in ["RASM2_ARCH", "RASM2_BITS", "R2_ARCH", "R2_BITS"] {
+        command.env_remove(variable);
+    }
     let missing = "rasm2 is not installed: it comes with radare2, and must be on PATH";
     let cause = match process::exchange(
         &mut command,

@@ -38,7 +38,8 @@ pub(crate) fn near_miss(path: &Path) -> Option<&'static str> {
         ENDINGS.iter().any(|end| Some(&end[1..]) == word)
     };
     let mut parts = name.split('.').skip(1);
-    if is_warrior_file(path) {
+    // `tune` and `evolve` keep earlier results as `NAME.~1~`.
+    if is_warrior_file(path) || name.ends_with('~') && name.contains(".~") {
         None
     } else if parts.clone().any(|part| ARCHIVES.contains(&part)) {
         Some("it is an archive, which is not unpacked")
@@ -56,6 +57,8 @@ pub(crate) fn near_miss(path: &Path) -> Option<&'static str> {
 struct Tag<'a> {
     text: &'a str,
     family: &'a str,
+    /// It leaves no width open, as `x86-32` and `gb` do and `arm` does not.
+    is_complete: bool,
 }
 
 impl<'a> Tag<'a> {
@@ -79,9 +82,16 @@ impl<'a> Tag<'a> {
             "8" | "16" | "32" | "64" => family.len() + 1 + digits.len(),
             _ => family.len(),
         };
+        let has_widths = |arch: &Arch| {
+            arch.family().eq_ignore_ascii_case(family) && arch.family() != arch.name()
+        };
+        let is_alone = Arch::from_tag(family).is_some()
+            && !Arch::ALL.iter().any(has_widths)
+            && !part[length..].contains(char::is_alphabetic);
         Some(Tag {
             text: &part[..length],
             family,
+            is_complete: length > family.len() || is_alone,
         })
     }
 
@@ -145,12 +155,12 @@ impl FileName {
             parts.pop();
         }
         let tags = Vec::from_iter(parts[1..].iter().map(|part| Tag::starting(part)));
-        // A bare family may be a word of the name, so any tag with a width goes before it.
+        // A bare family may be a word of the name, so any complete tag goes before it.
         let chosen = tags
             .iter()
             .flatten()
             .copied()
-            .max_by_key(|tag| tag.has_width());
+            .max_by_key(|tag| tag.is_complete);
         let mut warrior = parts[0].to_owned();
         for (part, &tag) in parts[1..].iter().zip(&tags) {
             match tag.zip(chosen) {
@@ -172,7 +182,7 @@ impl FileName {
                 format!("it plays as {arch}, which its name has without a dot before it; r2wars needs NAME.{arch}.asm")
             });
         }
-        let widths = tags.iter().flatten().filter(|tag| tag.has_width());
+        let widths = tags.iter().flatten().filter(|tag| tag.is_complete);
         if let Some((other, arch)) = widths
             .into_iter()
             .find(|tag| tag.arch() != Ok(arch))

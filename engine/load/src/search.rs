@@ -356,7 +356,7 @@ impl<'a> Walk<'a> {
     fn files(&mut self, folder: &Place, names: &[OsString], pattern: &Pattern) {
         for name in names {
             let place = folder.join(name);
-            if is_warrior_file(&place.path) && pattern.matches(name) {
+            if is_warrior_file(&place.path) && pattern.matches(name) && !place.path.is_dir() {
                 self.found += 1;
                 self.search.add_entry(place, false);
             } else if !place.path.is_dir() {
