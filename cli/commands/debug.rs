@@ -32,7 +32,7 @@ pub struct Debug {
     /// Answer each command with a line of JSON
     #[arg(long)]
     json: bool,
-    /// In a script, stop at the first command that fails, and exit with 1
+    /// In a script, stop at the first command that fails; the exit status is 1 either way
     #[arg(long)]
     strict: bool,
     #[command(flatten)]

@@ -101,8 +101,8 @@ pub struct Debugger {
     is_json: bool,
     is_strict: bool,
     is_interactive: bool,
-    /// A command of a strict script has failed.
-    has_failed: bool,
+    /// How many commands have failed.
+    failures: u64,
     has_quit: bool,
 }
 
@@ -122,7 +122,7 @@ impl Debugger {
             walk: None,
             is_json: options.is_json,
             is_strict: options.is_strict,
-            has_failed: false,
+            failures: 0,
             is_interactive: false,
             has_quit: false,
         })
@@ -150,7 +150,11 @@ impl Debugger {
     }
 
     fn goes_on(&self) -> bool {
-        !self.has_quit && !self.has_failed && !interrupt::is_raised()
+        !self.has_quit && !self.is_stopped_by_failure() && !interrupt::is_raised()
+    }
+
+    fn is_stopped_by_failure(&self) -> bool {
+        self.failures > 0 && self.is_strict && !self.is_interactive
     }
 
     fn run_call(&mut self, command: &Command, call: &Call, times: u64) -> Result<()> {
@@ -193,7 +197,7 @@ impl Debugger {
         }
         out.flush()?;
         error.into_iter().for_each(output::error);
-        self.has_failed |= error.is_some() && self.is_strict && !self.is_interactive;
+        self.failures += u64::from(error.is_some());
         Ok(())
     }
 

@@ -136,7 +136,7 @@ impl Debugger {
     }
 
     fn serve_pipe(&mut self, out: Out<'_>) -> Result<()> {
-        let (mut input, mut number) = (io::stdin().lock(), 0);
+        let (mut input, mut number, mut first_failure) = (io::stdin().lock(), 0, None);
         while !self.has_quit {
             let (mut bytes, mut limited) = (Vec::new(), input.by_ref().take(MAX_LINE_BYTES));
             let unreadable = |error| anyhow!("cannot read the commands: {error}");
@@ -155,12 +155,18 @@ impl Debugger {
                 number += 1;
                 self.run_text(line, out)?;
                 ensure!(
-                    !self.has_failed,
+                    !self.is_stopped_by_failure(),
                     "--strict ends the script at line {number}"
                 );
+                first_failure = first_failure.or((self.failures > 0).then_some(number));
             }
         }
-        Ok(())
+        let failed = output::count(self.failures, "command");
+        first_failure.map_or(Ok(()), |line| {
+            Err(anyhow!(
+                "{failed} of the script failed, the first on line {line}"
+            ))
+        })
     }
 
     fn run_text(&mut self, text: &str, out: Out<'_>) -> Result<()> {

@@ -1,6 +1,7 @@
 //! radare2's command line: `3name arguments @ address ~filter; …`, with its two kinds of quoting.
 
 use anyhow::{Context, Result, ensure};
+use esilwars_text::{NOT_UTF8, UNDECODABLE};
 
 /// One command, as typed.
 #[derive(Debug, Default)]
@@ -15,6 +16,7 @@ pub struct Call<'a> {
 
 impl<'a> Call<'a> {
     fn new(text: &'a str, suffix: &'a str) -> Result<Self> {
+        ensure!(!text.contains(UNDECODABLE), NOT_UTF8);
         let text = text.trim();
         let rest = text.trim_start_matches(|c: char| c.is_ascii_digit());
         let (repeat, rest) = (&text[..text.len() - rest.len()], rest.trim_start());

@@ -20,7 +20,8 @@ fn a_tournament_file_reads_the_same_however_it_is_saved() {
     assert_eq!(plain["rules"]["wins"], 3);
     let marked = format!("\u{feff}{text}");
     let utf16 = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let latin = text.chars().map(|c| c as u8).collect();
+    let latin = |text: &str| Vec::from_iter(text.chars().map(|c| c as u8));
+    let latin_comment = [latin("# Café\n"), text.into()].concat();
     let respelled = [
         marked,
         text.replace('\n', "\r\n"),
@@ -30,9 +31,20 @@ fn a_tournament_file_reads_the_same_however_it_is_saved() {
     for bytes in respelled
         .map(String::into_bytes)
         .into_iter()
-        .chain([utf16, latin])
+        .chain([utf16, latin_comment])
     {
         assert_eq!(play(bytes), plain);
+    }
+    let unmarked = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [
+        latin(text),
+        latin("é = 1"),
+        latin("entrants = ['é']"),
+        unmarked,
+    ] {
+        desk.write("t.toml", bytes);
+        desk.refuses("tournament t.toml", "t.toml:1:");
+        desk.refuses("tournament t.toml", "save the file as UTF-8");
     }
 }
 
@@ -40,7 +52,7 @@ fn a_tournament_file_reads_the_same_however_it_is_saved() {
 fn mistakes_are_named_with_their_line() {
     let desk = Desk::new();
     for (text, cause) in [
-        ("\nsed = 1", "t.toml:2:1: unknown field `sed`"),
+        ("\nsed = 1", "t.toml:2:1: unknown key `sed`"),
         ("[rules]\n\nwins = 0", "t.toml:3:8: `wins` is 0"),
         ("version = 3\nx = 1", "newer"),
         (
@@ -52,7 +64,21 @@ fn mistakes_are_named_with_their_line() {
             "t.toml:1:35: unknown mnemonic",
         ),
         ("scoring = 'survival'", "only for the format `melee`"),
-        ("seating = 'age'", "t.toml:1:11: unknown variant `age`"),
+        (
+            "seating = 'age'",
+            r#"t.toml:1:11: `seating` must be "fair" or "names""#,
+        ),
+        ("seed = -1", "t.toml:1:8: `seed` must be a whole number"),
+        ("[seed]", "`seed` must be a whole number"),
+        ("entrants = ['a', 5]", "`entrants` must be a list of files"),
+        (
+            "[rules]\nwins = '2'",
+            "t.toml:2:8: `wins` must be a whole number from 1 to 1000",
+        ),
+        (
+            "rules.costs.nop = 1.5",
+            "the cost of `nop` must be a whole number",
+        ),
         ("entrants = ['no/*']", "no warrior file matches"),
     ] {
         desk.write("t.toml", text);

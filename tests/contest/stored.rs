@@ -189,7 +189,6 @@ fn a_hill_takes_a_challenger_unless_it_is_damaged_or_newer() {
 #[test]
 fn a_progress_file_is_resumed() {
     let desk = desk();
-    let current = format!("\"engine\":\"{}\"", env!("CARGO_PKG_VERSION"));
     for (fixture, seating) in [
         ("exact-v1.progress", "names"),
         ("exact-v2.progress", "fair"),
@@ -200,9 +199,7 @@ fn a_progress_file_is_resumed() {
         );
         desk.write("o/exact.progress", &text);
         let output = desk.exits(&format!("{line} --out o"), 0);
-        // From version 2 on, only the release that began a run goes on with it.
-        let is_resumed = String::from_utf8_lossy(&output.stderr).contains("pairs finished: 6");
-        assert_eq!(is_resumed, seating == "names" || text.contains(&current));
+        assert!(String::from_utf8_lossy(&output.stderr).contains("pairs finished: 6"));
         assert_eq!(output.stdout, desk.text(&line).as_bytes());
     }
 }

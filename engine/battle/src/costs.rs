@@ -164,6 +164,17 @@ impl<'de> Visitor<'de> for ValueReader<'_> {
         Ok(())
     }
 
+    fn visit_f64<E: de::Error>(self, cost: f64) -> Result<(), E> {
+        self.visit_str(&cost.to_string())
+    }
+
+    fn visit_str<E: de::Error>(self, _: &str) -> Result<(), E> {
+        let (key, most) = (&self.key, u8::MAX);
+        Err(E::custom(format!(
+            "the cost of `{key:.40}` must be a whole number from 0 to {most}"
+        )))
+    }
+
     fn visit_u64<E: de::Error>(self, cost: u64) -> Result<(), E> {
         self.visit_i64(cost.try_into().unwrap_or(i64::MAX))
     }

@@ -47,5 +47,8 @@ pub use rules::{Rules, RulesError};
 pub use units::{Tick, WarriorId};
 pub use warrior::{Label, Source, SourceLine, Warrior};
 
+/// The first release whose rounds end as this one's do. Stored results of another are played again.
+pub const BEHAVIOUR_VERSION: &str = "0.1.0";
+
 /// The ESIL crate, whose registers and analysis appear in this one's API.
 pub use esilwars_esil as esil;

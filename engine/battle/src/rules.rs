@@ -1,8 +1,9 @@
 //! The numbers of the game, and the file that changes them.
 
+use std::fmt;
 use std::path::Path;
 
-use esilwars_text::{Diagnostic, FileError};
+use esilwars_text::{Diagnostic, FileError, Settings};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -12,7 +13,24 @@ use crate::{Costs, Cpu, Tick};
 const LARGEST_ARENA: usize = 1 << 20;
 const LARGEST_ARENA_OF_VERSION_1: usize = 1 << 18;
 
-/// The default is official r2wars.
+/// What each key of a rules file must be.
+const EXPECTED: &[(&str, &str)] = &[
+    ("version", "1 or 2"),
+    ("cpu", r#""r2wars" or "hardware""#),
+    ("arena_size", "a whole number from 16 to 1048576"),
+    (
+        "max_warrior_size",
+        "a whole number from 1 to half the arena",
+    ),
+    ("alignment", "a whole number from 1 to half the arena"),
+    ("max_ticks", "a whole number from 1 to 10000000"),
+    ("wins", "a whole number from 1 to 1000"),
+    ("max_timeouts", "a whole number from 1 to 1000"),
+    ("rounds", "a whole number from 1 to 1000"),
+    ("costs", "a table of costs by mnemonic, as in `nop = 9`"),
+];
+
+/// The default is official r2wars. It displays as the CPU model and each rule that is not the default.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -67,6 +85,20 @@ impl Serialize for Rules {
     }
 }
 
+impl fmt::Display for Rules {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [own, official] = [self, &Rules::default()]
+            .map(|rules| toml::Table::try_from(rules).expect("rules are a table"));
+        write!(f, "the {} CPU", self.cpu)?;
+        for (key, value) in &own {
+            if !["version", "cpu"].contains(&&**key) && official.get(key) != Some(value) {
+                write!(f, ", {key} = {value}")?;
+            }
+        }
+        Ok(())
+    }
+}
+
 impl Default for Rules {
     fn default() -> Self {
         Rules {
@@ -91,7 +123,7 @@ pub enum RulesError {
     #[error(transparent)]
     File(#[from] FileError),
     #[error("{0}")]
-    Text(Box<Diagnostic>),
+    Text(#[from] Box<Diagnostic>),
     #[error("`{key}` {cause}")]
     Value { key: &'static str, cause: String },
 }
@@ -118,38 +150,24 @@ impl Rules {
             version: Option<u32>,
         }
 
-        let text = esilwars_text::plain_spaces(text);
-        let at = |offset, cause: &str| {
-            RulesError::Text(Box::new(Diagnostic::at_offset(file, &text, offset, cause)))
-        };
-        let syntax =
-            |error: toml::de::Error| at(error.span().unwrap_or_default().start, error.message());
-        let located = |error: RulesError| {
-            let RulesError::Value { key, .. } = error else {
-                return error;
-            };
-            let table = toml::de::DeTable::parse(&text).ok();
-            let value = table.as_ref().and_then(|table| table.get_ref().get(key));
-            at(
-                value.map_or(0, |value| value.span().start),
-                &error.to_string(),
-            )
+        let settings = Settings::new(file, text)?;
+        let check = |rules: Rules| match rules.check() {
+            Err(error @ RulesError::Value { key, .. }) => {
+                let start = settings.start(&[key]).unwrap_or(0);
+                Err(settings.fault(start, error.to_string()).into())
+            }
+            checked => checked.map(|()| rules),
         };
         // A newer file's keys are unknown here, and its version is the better complaint.
-        Rules {
-            unknown_version: toml::from_str::<Header>(&text).map_err(syntax)?.version,
+        check(Rules {
+            unknown_version: settings.read::<Header>(EXPECTED)?.version,
             ..Rules::default()
-        }
-        .check()
-        .map_err(located)?;
-        let mut rules: Rules = toml::from_str(&text).map_err(syntax)?;
-        if toml::from_str::<toml::Table>(&text)
-            .is_ok_and(|table| !table.contains_key("max_warrior_size"))
-        {
+        })?;
+        let mut rules: Rules = settings.read(EXPECTED)?;
+        if settings.start(&["max_warrior_size"]).is_none() {
             rules.max_warrior_size = rules.max_warrior_size.min(rules.arena_size / 2);
         }
-        rules.check().map_err(located)?;
-        Ok(rules)
+        check(rules)
     }
 
     /// Whether the numbers are within their limits and fit together.

@@ -1,5 +1,7 @@
 //! Source text to tokens.
 
+use esilwars_text::{NOT_UTF8, UNDECODABLE};
+
 use crate::fault::{Fault, Result, fault};
 
 const KEYWORDS: [&str; 26] = [
@@ -119,6 +121,7 @@ fn token(rest: &str, at: usize) -> Result<(Kind, usize)> {
     let word = || &rest[..span(rest, 1, is_word)];
     match (first, second) {
         ('"', _) => string(rest, at),
+        (UNDECODABLE | '\0', _) => Err(fault(at, NOT_UTF8)),
         ('0'..='9', _) | ('.', '0'..='9') => number(rest, at),
         ('$', _) if is_word(second) => Ok((Kind::Special, word().len())),
         ('@', _) if ROUTINES.contains(&word()) => Ok((Kind::Keyword, word().len())),
@@ -168,6 +171,9 @@ fn string(rest: &str, at: usize) -> Result<(Kind, usize)> {
             },
             _ => c,
         };
+        if meant == UNDECODABLE {
+            return Err(fault(at + offset, NOT_UTF8));
+        }
         text.push(meant);
     }
     Err(fault(at, "this string has no closing `\"`"))

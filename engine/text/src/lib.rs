@@ -8,13 +8,17 @@ mod diagnostic;
 mod file;
 mod lock;
 mod number;
+mod output;
+mod settings;
 mod show;
 mod write;
 
-pub use decode::{decode, plain_spaces};
+pub use decode::{NOT_UTF8, UNDECODABLE, decode, plain_spaces};
 pub use diagnostic::{Diagnostic, closest};
 pub use file::{FileError, read_bytes, read_text};
 pub use lock::FileLock;
 pub use number::number;
+pub use output::{Kind, check_output, is_same_file, write_keeping_earlier};
+pub use settings::Settings;
 pub use show::{printable, printable_json, printable_lines};
 pub use write::write_whole;

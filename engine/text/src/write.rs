@@ -32,17 +32,38 @@ fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     match fs::metadata(&target) {
         Ok(old) if !old.is_file() => fs::write(&target, bytes),
-        Ok(old) if old.permissions().readonly() => Err(io::Error::new(
-            ErrorKind::PermissionDenied,
-            "it is read-only",
-        )),
         Ok(old) => {
-            // Renaming asks only the folder for leave, so the file is asked here.
-            File::options().append(true).open(&target)?;
-            replace(&target, bytes, Some(&old))
+            check_permission(&target, &old).and_then(|()| replace(&target, bytes, Some(&old)))
         }
         Err(_) => replace(&target, bytes, None),
     }
+}
+
+/// A rename needs no permission to write the file that it replaces, so that is checked apart.
+fn check_permission(path: &Path, old: &Metadata) -> io::Result<()> {
+    match old.permissions().readonly() {
+        true => Err(io::Error::new(
+            ErrorKind::PermissionDenied,
+            "it is read-only",
+        )),
+        false => File::options().append(true).open(path).map(drop),
+    }
+}
+
+/// Fails where [`write_whole`] would, as far as that can be known without writing. `path` is no link.
+pub(crate) fn check_writable(path: &Path) -> io::Result<()> {
+    match fs::metadata(path) {
+        Ok(old) if old.is_dir() => return Err(ErrorKind::IsADirectory.into()),
+        Ok(old) if !old.is_file() => return Ok(()),
+        Ok(old) => check_permission(path, &old)?,
+        Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
+        // A name such as `new/` can only be a folder's.
+        Err(_) if path.to_string_lossy().ends_with(std::path::is_separator) => {
+            return Err(ErrorKind::IsADirectory.into());
+        }
+        Err(_) => {}
+    }
+    fs::remove_file(create_temporary(folder_of(path), true)?.0)
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -63,7 +84,7 @@ pub(crate) fn follow_links(path: &Path) -> io::Result<PathBuf> {
 }
 
 /// Whether the path names a file that a process has open. Replacing that would cut off its writer.
-fn is_descriptor(path: &Path) -> bool {
+pub(crate) fn is_descriptor(path: &Path) -> bool {
     fs::canonicalize(folder_of(path)).is_ok_and(|folder| {
         folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))
     })

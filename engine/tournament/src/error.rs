@@ -12,7 +12,7 @@ pub enum Error {
     #[error(transparent)]
     File(#[from] FileError),
     #[error("{0}")]
-    Text(Box<Diagnostic>),
+    Text(#[from] Box<Diagnostic>),
     #[error(transparent)]
     Rules(#[from] RulesError),
     #[error(transparent)]

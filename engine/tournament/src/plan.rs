@@ -7,7 +7,7 @@ use std::str::FromStr;
 
 use esilwars_battle::{Cpu, Rules, RulesError};
 use esilwars_load::is_warrior_file;
-use esilwars_text::{Diagnostic, plain_spaces, read_text};
+use esilwars_text::{Settings, plain_spaces, read_text};
 use serde::de::IntoDeserializer;
 use serde::{Deserialize, Serialize};
 use toml::de::DeTable;
@@ -18,6 +18,28 @@ use crate::{Error, Seating};
 
 const VERSION: u64 = 2;
 const MAX_FILE_BYTES: u64 = 1 << 20;
+
+/// What each key of a tournament file must be.
+const EXPECTED: &[(&str, &str)] = &[
+    ("version", "1 or 2"),
+    ("title", "text in quotes"),
+    ("name", "text in quotes"),
+    (
+        "entrants",
+        r#"a list of files, folders and patterns, as in ["warriors"]"#,
+    ),
+    (
+        "format",
+        r#""round-robin", "exact", "elimination", "melee" or "hill""#,
+    ),
+    ("exact", "true or false, without quotes"),
+    ("seed", "a whole number from 0 to 18446744073709551615"),
+    ("matches", "a whole number from 1 to 65535"),
+    ("hill", "a file's name in quotes"),
+    ("hill_size", "a whole number from 1 to 200"),
+    ("seating", r#""fair" or "names""#),
+    ("scoring", r#""shared" or "survival""#),
+];
 
 /// Who plays whom.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -140,7 +162,7 @@ impl Plan {
             plan.enter(path)?;
             return Ok(plan);
         }
-        Self::parse(path, &plain_spaces(&read_text(path, MAX_FILE_BYTES)?))
+        Self::parse(path, &read_text(path, MAX_FILE_BYTES)?)
     }
 
     /// Adds a warrior's file, or those of a folder.
@@ -165,17 +187,10 @@ impl Plan {
     }
 
     fn parse(path: &Path, text: &str) -> Result<Plan, Error> {
-        let at = |offset, cause: &str| {
-            Error::Text(Box::new(Diagnostic::at_offset(
-                path.to_string_lossy(),
-                text,
-                offset,
-                cause,
-            )))
-        };
-        let syntax =
-            |error: toml::de::Error| at(error.span().unwrap_or_default().start, error.message());
-        let Header { version } = toml::from_str(text).map_err(syntax)?;
+        let name = path.to_string_lossy();
+        let settings = Settings::new(&name, text)?;
+        let at = |offset, cause: &str| Error::Text(settings.fault(offset, cause));
+        let Header { version } = settings.read(EXPECTED)?;
         if let Some(version) = version.filter(|version| !(1..=VERSION).contains(version.get_ref()))
         {
             let cause = format!(
@@ -183,7 +198,7 @@ impl Plan {
             );
             return Err(at(version.span().start, &cause));
         }
-        let file: File = toml::from_str(text).map_err(syntax)?;
+        let file: File = settings.read(EXPECTED)?;
         let folder = path.parent().unwrap_or(path);
         let rules = file.rules.map(|rules| match rules.get_ref() {
             Value::String(name) => Ok(Rules::load(&folder.join(name))?),
@@ -191,7 +206,8 @@ impl Plan {
                 let rules_text = table.to_string();
                 Rules::parse("", &rules_text).map_err(|error| match error {
                     RulesError::Text(fault) => at(
-                        rule_offset(text, &rules_text, fault.line).unwrap_or(rules.span().start),
+                        rule_offset(&plain_spaces(text), &rules_text, fault.line)
+                            .unwrap_or(rules.span().start),
                         &fault.cause,
                     ),
                     other => other.into(),

@@ -64,7 +64,7 @@ struct Headers {
 
 impl Headers {
     fn new(rules: &Rules, seating: Seating) -> Self {
-        let engine = env!("CARGO_PKG_VERSION");
+        let engine = esilwars_battle::BEHAVIOUR_VERSION;
         let version_1 = json!({"format": FORMAT, "version": 1, "engine": "0.1.0", "rules": rules});
         Headers {
             current: json!({"format": FORMAT, "version": 2, "engine": engine, "seating": seating, "rules": rules}).to_string(),

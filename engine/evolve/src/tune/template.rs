@@ -57,7 +57,7 @@ impl<'a> Template<'a> {
     pub fn file_with(&self, values: &[i128]) -> Vec<u8> {
         let text = self.text_with(values);
         // The bytes of a code unit, and which of them holds an ASCII character.
-        let encodings = [(1, 0), (2, 0), (2, 1), (4, 0), (4, 3)];
+        let encodings = [(1, 0), (2, 0), (2, 1)];
         let mut edited = encodings
             .into_iter()
             .filter_map(|unit| self.edited(values, unit));

@@ -6,13 +6,33 @@ use esilwars_text::printable;
 
 use super::Results;
 
-/// Users' text as a cell that no spreadsheet takes for a formula. Some split cells at semicolons.
+/// The words that a spreadsheet allows within a number, a date or a time.
+const WORDS_IN_VALUES: &str = "e t z a p am pm january february march april may june july august september october november december jan feb mar apr jun jul aug sep sept oct nov dec";
+
+/// Whether a spreadsheet would show it otherwise than it is written, as it does `007`, `1e5` and `mar-1`.
+fn is_value(text: &str) -> bool {
+    let text = text.trim().to_lowercase();
+    let mut words = text.split(|c: char| !c.is_alphabetic());
+    let is_allowed =
+        |word| str::is_empty(word) || WORDS_IN_VALUES.split(' ').any(|known| known == word);
+    ["true", "false"].contains(&&*text) || text.contains(char::is_numeric) && words.all(is_allowed)
+}
+
+/// Users' text as a cell that no spreadsheet takes for a formula or a value. Some split cells at semicolons.
 fn text(text: &str) -> String {
     let parts = text.split(';').map(|part| {
         let is_formula = part
             .trim_start_matches(|c: char| c.is_whitespace() || c == '"')
             .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-        format!("{}{}", if is_formula { "'" } else { "" }, printable(part))
+        format!(
+            "{}{}",
+            if is_formula || is_value(part) {
+                "'"
+            } else {
+                ""
+            },
+            printable(part)
+        )
     });
     parts.collect::<Vec<_>>().join(";")
 }
@@ -129,6 +149,18 @@ impl Results<'_> {
 #[cfg(test)]
 mod tests {
     use super::text;
+
+    #[test]
+    fn numbers_and_dates_become_text() {
+        for name in [
+            "007", "1e5", "1-2", "Mar 1", "3:15pm", "TRUE", "(5)", "１２",
+        ] {
+            assert_eq!(text(name), format!("'{name}"));
+        }
+        for name in ["may", "imp2", "8051bot", "007.asm", "현수1"] {
+            assert_eq!(text(name), name);
+        }
+    }
 
     #[test]
     fn formulas_become_text() {

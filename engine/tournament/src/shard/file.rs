@@ -76,7 +76,7 @@ impl Contest {
                 reason: item.reason.clone(),
             });
         Contest {
-            engine: env!("CARGO_PKG_VERSION").into(),
+            engine: esilwars_battle::BEHAVIOUR_VERSION.into(),
             title: tournament.title().map(String::from),
             seed: tournament.seed(),
             seating: tournament.seating(),
