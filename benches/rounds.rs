@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use esilwars_battle::{Address, Arch, Engine, Placement, Placer, Rules, Tick, Warrior};
-use esilwars_tournament::{Assembler, load_warrior};
+use esilwars_load::{Assembler, load_warrior};
 
 const ROUNDS_PER_PAIR: usize = 100;
 

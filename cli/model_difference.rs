@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use esilwars_battle::esil::{Register, Registers};
 use esilwars_battle::{Address, Arch, Cpu, Engine, Placement, Rules, Warrior, WarriorId};
-use esilwars_tournament::derive_seed;
+use esilwars_odds::derive_seed;
 
 const TRIALS: u64 = 96;
 const START: Address = Address(0x100);

@@ -5,9 +5,12 @@ use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 use esilwars_text::{printable_json, printable_lines};
+use serde::Serialize;
 
 pub const BOLD: Style = Style::new().bold();
 pub const DIM: Style = Style::new().dimmed();
+
+pub const TOO_MANY_PLACEMENTS: &str = "note: these rules allow too many placements to play them all, so this is an estimate from samples";
 
 /// Standard output, buffered.
 pub type Out<'a> = &'a mut dyn Write;
@@ -35,8 +38,38 @@ impl Write for PastClosedPipe<'_> {
     }
 }
 
-pub fn json(out: Out<'_>, value: &serde_json::Value) -> io::Result<()> {
-    writeln!(out, "{}", printable_json(&format!("{value:#}")))
+pub fn json(out: Out<'_>, value: &impl Serialize) -> io::Result<()> {
+    writeln!(
+        out,
+        "{}",
+        printable_json(&serde_json::to_string_pretty(value)?)
+    )
+}
+
+/// The same on one line, with no line end.
+pub fn json_line(value: &impl Serialize) -> io::Result<String> {
+    Ok(printable_json(&serde_json::to_string(value)?).into())
+}
+
+/// A JSON object that starts with a list, whose items are written as they come.
+pub struct JsonList {
+    separator: &'static str,
+}
+
+impl JsonList {
+    pub fn open(out: Out<'_>, key: &str) -> io::Result<Self> {
+        write!(out, "{{\"{key}\":[").map(|()| JsonList { separator: "\n" })
+    }
+
+    /// Starts an item, which the caller writes.
+    pub fn next(&mut self, out: Out<'_>) -> io::Result<()> {
+        out.write_all(std::mem::replace(&mut self.separator, ",\n").as_bytes())
+    }
+
+    /// Ends the list, and then the object with the keys of `rest`.
+    pub fn close(self, out: Out<'_>, rest: &impl Serialize) -> io::Result<()> {
+        writeln!(out, "\n],{}", &json_line(rest)?[1..])
+    }
 }
 
 /// A line on standard error. There is nowhere to report it failing.

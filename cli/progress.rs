@@ -3,8 +3,8 @@
 use std::num::NonZeroUsize;
 
 use anyhow::Result;
-use esilwars_battle::Rules;
-use esilwars_tournament::{Watcher, Workers};
+use esilwars_battle::{CacheBudget, Rules};
+use esilwars_odds::{Watcher, Workers};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::options::number;
@@ -36,10 +36,8 @@ fn megabytes(text: &str) -> Result<usize, String> {
 
 impl ThreadsOption {
     pub fn start(&self, rules: &Rules) -> Result<Workers> {
-        self.cache
-            .into_iter()
-            .for_each(esilwars_battle::set_cache_budget);
-        Ok(Workers::new(rules, self.threads)?)
+        let budget = self.cache.map(CacheBudget::new).unwrap_or_default();
+        Ok(Workers::sharing(rules, self.threads, budget)?)
     }
 }
 

@@ -3,8 +3,10 @@
 use std::path::Path;
 
 use anyhow::Result;
+use esilwars_publish::Results;
 use esilwars_text::printable;
-use esilwars_tournament::{Format, Results, Tally, Tournament};
+use esilwars_tournament::Error;
+use esilwars_tournament::files::Run;
 
 use crate::output::{self, Out};
 use crate::progress::{Bar, ThreadsOption};
@@ -26,29 +28,27 @@ pub struct PublishOptions {
 }
 
 impl PublishOptions {
-    pub fn play(&self, tournament: &Tournament, folder: Option<&Path>, out: Out<'_>) -> Result<()> {
-        let (workers, bar) = (self.threads.start(tournament.rules())?, Bar::new());
-        let outcome = tournament.play(&workers, &bar)?;
-        // A challenge that is not saved has not happened. Other runs keep their progress until all is written.
-        let is_hill = tournament.format() == Format::Hill;
-        if is_hill {
-            tournament.conclude(&outcome)?;
-        }
-        let mut results = Results::new(tournament, &outcome);
+    pub fn play(&self, mut run: Run, folder: Option<&Path>, out: Out<'_>) -> Result<()> {
+        let (workers, bar) = (self.threads.start(run.tournament.rules())?, Bar::new());
+        let outcome = run.play(folder.is_some(), &workers, &bar)?;
         if self.no_sources {
-            results = results.without_sources();
+            run.tournament.drop_sources();
         }
-        let publish = |folder| results.publish(folder, !self.no_replays, &workers, &bar);
-        let mut saved = folder.map_or(Ok(()), publish);
-        if !is_hill {
-            saved = saved.and_then(|()| tournament.conclude(&outcome));
-        }
+        let (tournament, results) = (&run.tournament, Results::new(&run.tournament, &outcome));
+        let saved = folder.map_or(Ok::<_, Error>(()), |folder| {
+            let survey = tournament.survey(&outcome, &results.short_names, &workers, &bar)?;
+            results.publish(folder, &survey, !self.no_replays)?;
+            if self.no_replays {
+                return Ok(());
+            }
+            Results::prepare_replays(folder)?;
+            tournament.record(&outcome, &workers, &bar, |index, bout, replay| {
+                results.write_replay(folder, index, bout, &replay)
+            })
+        });
         drop(bar);
-        if outcome.matches().iter().any(|bout| bout.is_sampled) {
-            output::note(format!(
-                "note: these rules allow too many placements to play them all; such pairs were sampled, {} rounds each",
-                Tally::DEFAULT_SAMPLES
-            ));
+        if outcome.is_estimate() {
+            output::note(output::TOO_MANY_PLACEMENTS);
         }
         // The standings are shown even if the disk is full.
         let told = match self.json {
@@ -63,6 +63,8 @@ impl PublishOptions {
                 printable(&folder.join("report.html").to_string_lossy())
             ));
         }
-        Ok(told?)
+        told?;
+        run.finish();
+        Ok(())
     }
 }

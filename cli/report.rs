@@ -1,12 +1,12 @@
 //! Plays the rounds of `battle` and `replay`, and tells how they went.
 
 use anyhow::Result;
+use esilwars_api::{BattleAnswer, RoundAnswer};
 use esilwars_battle::{Engine, MatchResult, Placement, Recorder, Round, Tick, Warrior, WarriorId};
 use esilwars_inspect::{DeathLog, DeathReport, words};
 use esilwars_text::printable;
-use serde_json::{Value, json};
 
-use crate::output::{self, BOLD, Out, count};
+use crate::output::{self, BOLD, JsonList, Out, count};
 use crate::probe::Probing;
 use crate::trace::Tracer;
 
@@ -25,7 +25,9 @@ pub struct Report<'a> {
     warriors: &'a [&'a Warrior],
     engine: Engine,
     probing: Option<Probing>,
-    rounds: Vec<Value>,
+    rounds: Vec<RoundAnswer>,
+    /// A traced round is too large to keep, so as JSON it goes straight into this.
+    streamed: Option<JsonList>,
 }
 
 impl<'a> Report<'a> {
@@ -41,6 +43,7 @@ impl<'a> Report<'a> {
             engine,
             probing,
             rounds: Vec::new(),
+            streamed: None,
         }
     }
 
@@ -81,11 +84,15 @@ impl<'a> Report<'a> {
             )?;
         }
         let mut deaths = DeathLog::new(&round, warriors);
-        let (mut recorder, mut tracer, mut trace) = (
-            Recorder::new(&round),
-            self.options.trace.then(Tracer::default),
-            Vec::new(),
-        );
+        if self.options.trace && !is_text {
+            let list = self
+                .streamed
+                .take()
+                .map_or_else(|| JsonList::open(out, "rounds"), Ok)?;
+            self.streamed.insert(list).next(out)?;
+        }
+        let tracer = self.options.trace.then(|| Tracer::start(out, !is_text));
+        let (mut recorder, mut tracer) = (Recorder::new(&round), tracer.transpose()?);
         if let Some(probing) = &mut self.probing {
             probing.session.start_round(self.engine.rules());
         }
@@ -100,9 +107,8 @@ impl<'a> Report<'a> {
                 Tick::NEVER,
                 &mut ((session, &mut recorder), (&mut deaths, &mut tracer)),
             );
-            match tracer.as_mut().and_then(Tracer::take) {
-                Some(traced) if is_text => traced.print(out, warriors)?,
-                traced => trace.extend(traced.map(|traced| traced.json())),
+            if let Some(tracer) = &mut tracer {
+                tracer.print(out, warriors)?;
             }
         }
         if let Some(probing) = &mut self.probing {
@@ -112,14 +118,14 @@ impl<'a> Report<'a> {
         if is_text {
             self.tell(out, &round, deaths.reports())?;
         }
-        let mut summary = json!(round.result());
-        if round.is_modified() {
-            summary["modified"] = true.into();
+        let answer = RoundAnswer {
+            result: round.result().clone(),
+            modified: round.is_modified(),
+        };
+        match tracer.and_then(|tracer| tracer.list) {
+            Some(trace) => trace.close(out, &answer)?,
+            None => self.rounds.push(answer),
         }
-        if self.options.trace {
-            summary["trace"] = trace.into();
-        }
-        self.rounds.push(summary);
         Ok((round, recorder))
     }
 
@@ -158,7 +164,7 @@ impl<'a> Report<'a> {
         )?)
     }
 
-    pub fn finish(self, out: Out<'_>, result: &MatchResult) -> Result<()> {
+    pub fn finish(mut self, out: Out<'_>, result: &MatchResult) -> Result<()> {
         self.sum_up(out, result)?;
         if let Some(probing) = self.probing {
             out.flush()?;
@@ -167,13 +173,14 @@ impl<'a> Report<'a> {
         Ok(())
     }
 
-    fn sum_up(&self, out: Out<'_>, result: &MatchResult) -> Result<()> {
+    fn sum_up(&mut self, out: Out<'_>, result: &MatchResult) -> Result<()> {
         if self.options.json {
-            let warriors: Vec<Value> = self.warriors.iter().map(|warrior| json!({"name": warrior.name, "player": warrior.player, "arch": warrior.arch, "size": warrior.bytes.len()})).collect();
-            return Ok(output::json(
-                out,
-                &json!({"winner": result.winner, "seed": result.seed, "warriors": warriors, "rounds": self.rounds}),
-            )?);
+            let mut answer = BattleAnswer::new(result, self.warriors, self.engine.rules());
+            answer.rounds = std::mem::take(&mut self.rounds);
+            return Ok(match self.streamed.take() {
+                Some(rounds) => rounds.close(out, &answer),
+                None => output::json(out, &answer),
+            }?);
         }
         let Some(seed) = result.seed else {
             return Ok(());

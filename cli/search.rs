@@ -6,10 +6,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use anyhow::Result;
+use esilwars_api::Figures;
 use esilwars_battle::Rules;
 use esilwars_evolve::{Budget, Monitor, Opponents, Scores, Status};
-use esilwars_tournament::{Score, Watcher};
-use serde_json::{Value, json};
+use esilwars_odds::Watcher;
+use serde::Serialize;
 
 use crate::options::{AssemblerOption, RulesOptions, number};
 use crate::output::{self, Out};
@@ -136,31 +137,41 @@ impl Monitor for Display {
 
 /// A row for each warrior and each part of the field.
 pub fn print_scores(out: Out<'_>, all: &[(&str, &Scores)]) -> io::Result<()> {
-    let headings = ["", "Opponents", "Points", "Rounds won", "Lost", "Timeouts"];
-    let mut rows = vec![Vec::from(headings.map(String::from))];
+    let mut rows = vec![table::row(["", "Opponents"], field::HEADINGS)];
     for (name, scores) in all {
         let held_out = scores.held_out.iter().map(|score| ("held out", score));
         for (part, score) in [("training", &scores.training)].into_iter().chain(held_out) {
             let opponents = format!("{} {part}", score.pairings.len());
-            let mut row = vec![(*name).into(), opponents, field::points(score.points())];
-            row.extend(score.shares().map(field::share));
-            rows.push(row);
+            rows.push(table::row(
+                [*name, &opponents],
+                field::cells(&Figures::of(score)),
+            ));
         }
     }
     table::print(out, &rows, 0..2)
 }
 
-pub fn scores_json(scores: &Scores) -> Value {
-    let part = |score: &Score| field::score_json(score);
-    json!({"training": part(&scores.training), "held_out": scores.held_out.as_ref().map(part)})
+/// Something for each part of the field, as JSON.
+#[derive(Serialize)]
+pub struct ByPart<T, H = T> {
+    training: T,
+    held_out: H,
 }
 
-/// The names in each part of the field.
-pub fn opponents_json(opponents: &Opponents) -> Value {
+pub type ScoresAnswer = ByPart<Figures, Option<Figures>>;
+
+pub fn figures(scores: &Scores) -> ScoresAnswer {
+    ByPart {
+        training: Figures::of(&scores.training),
+        held_out: scores.held_out.as_ref().map(Figures::of),
+    }
+}
+
+pub fn names(opponents: &Opponents) -> ByPart<Vec<&str>> {
     let [training, held_out] = [&opponents.training, &opponents.held_out].map(|part| {
-        let mut names = Vec::from_iter(part.iter().map(|warrior| &warrior.name));
+        let mut names = Vec::from_iter(part.iter().map(|warrior| &*warrior.name));
         names.sort();
         names
     });
-    json!({"training": training, "held_out": held_out})
+    ByPart { training, held_out }
 }

@@ -2,8 +2,9 @@
 
 use std::io;
 
+use esilwars_publish::Results;
 use esilwars_text::{printable, printable_lines};
-use esilwars_tournament::{EntrantId, Format, Outcome, Results, Seating, Tournament};
+use esilwars_tournament::{EntrantId, Format, Outcome, Seating, Tournament};
 
 use crate::output::{BOLD, Out, count};
 use crate::table;
@@ -19,7 +20,7 @@ pub fn print(
     outcome: &Outcome,
     results: &Results<'_>,
 ) -> io::Result<()> {
-    if let Some(title) = tournament.title() {
+    if let Some(title) = &tournament.settings().title {
         writeln!(out, "{BOLD}{}{BOLD:#}", printable(title))?;
     }
     writeln!(out, "{}\n", summary(tournament, outcome))?;
@@ -38,24 +39,27 @@ pub fn print(
     }
     let same_bytes = tournament.same_bytes().iter().map(|group| names(group));
     section(out, "Same bytes", same_bytes)?;
-    let rejected = results
-        .rejected()
+    let rejected = tournament
+        .entries()
+        .rejected
         .iter()
         .map(|entry| printable_lines(&entry.error).into());
     section(out, "Rejected", rejected)?;
     let passed_over = tournament
-        .passed_over()
+        .entries()
+        .passed_over
         .iter()
-        .map(|item| format!("{}: {}", printable(&item.file), printable(&item.reason)));
+        .map(ToString::to_string);
     section(out, "Passed over", passed_over)
 }
 
 fn summary(tournament: &Tournament, outcome: &Outcome) -> String {
     let mut basis = match tournament.is_exact() {
+        true if outcome.is_estimate() => "estimated values".into(),
         true => "expected values".into(),
         false => format!("seed {}", tournament.seed()),
     };
-    if tournament.seating() == Seating::Names {
+    if tournament.settings().seating == Seating::Names {
         basis += ", seated by name";
     }
     let (format, played) = (tournament.format(), outcome.matches());

@@ -8,6 +8,18 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::output::{BOLD, Out};
 
+/// A row of labels and then figures.
+pub fn row(
+    labels: impl IntoIterator<Item = impl Into<String>>,
+    figures: impl IntoIterator<Item = impl Into<String>>,
+) -> Vec<String> {
+    labels
+        .into_iter()
+        .map(Into::into)
+        .chain(figures.into_iter().map(Into::into))
+        .collect()
+}
+
 /// Prints `rows` under the first of them. The `text_columns` are aligned left, the others right.
 pub fn print(out: Out<'_>, rows: &[Vec<String>], text_columns: Range<usize>) -> io::Result<()> {
     let width = |column: usize| {

@@ -2,15 +2,18 @@
 
 use std::io;
 
-use esilwars_battle::{Address, Death, Flow, Instruction, Observer, Round, Step, Warrior};
+use esilwars_api::Pairs;
+use esilwars_battle::{
+    Address, Death, Flow, Instruction, Observer, Round, Step, Tick, Warrior, WarriorId,
+};
 use esilwars_esil::{Profile, Registers};
 use esilwars_text::printable;
-use serde_json::{Map, Value, json};
+use serde::Serialize;
 
-use crate::output::{DIM, Out};
+use crate::output::{self, DIM, JsonList, Out};
 
 /// One instruction that ran.
-pub struct Traced {
+struct Traced {
     step: Step,
     instruction: Instruction,
     registers: Vec<(&'static str, u64)>,
@@ -38,16 +41,33 @@ pub fn changed_registers(
         .map(|register| (profile.name(register), now.get(register)))
 }
 
-/// An observer that pauses the round after each instruction, to hand it over.
-#[derive(Default)]
+/// An observer that pauses the round after each instruction, to have it printed.
 pub struct Tracer {
     before: Registers,
     latest: Option<Traced>,
+    /// The open `trace` of a JSON object.
+    pub list: Option<JsonList>,
 }
 
 impl Tracer {
-    pub fn take(&mut self) -> Option<Traced> {
-        self.latest.take()
+    pub fn start(out: Out<'_>, is_json: bool) -> io::Result<Self> {
+        Ok(Tracer {
+            before: Registers::default(),
+            latest: None,
+            list: is_json.then(|| JsonList::open(out, "trace")).transpose()?,
+        })
+    }
+
+    /// Prints the instruction that has just run, if one has.
+    pub fn print(&mut self, out: Out<'_>, warriors: &[&Warrior]) -> io::Result<()> {
+        match (self.latest.take(), &mut self.list) {
+            (Some(traced), Some(list)) => {
+                list.next(out)?;
+                out.write_all(output::json_line(&traced.answer())?.as_bytes())
+            }
+            (Some(traced), None) => traced.print(out, warriors),
+            (None, _) => Ok(()),
+        }
     }
 }
 
@@ -88,7 +108,7 @@ impl Observer for Tracer {
 }
 
 impl Traced {
-    pub fn print(&self, out: Out<'_>, warriors: &[&Warrior]) -> io::Result<()> {
+    fn print(&self, out: Out<'_>, warriors: &[&Warrior]) -> io::Result<()> {
         let width = warriors
             .iter()
             .map(|warrior| printable(&warrior.name).chars().count())
@@ -128,24 +148,38 @@ impl Traced {
         }
     }
 
-    pub fn json(&self) -> Value {
-        let registers: Map<String, Value> = self
-            .registers
-            .iter()
-            .map(|&(name, value)| (name.into(), value.into()))
-            .collect();
-        let writes: Vec<Value> = self
-            .writes
-            .iter()
-            .map(|(address, bytes)| json!({"address": address, "bytes": hex::encode(bytes)}))
-            .collect();
-        let Instruction {
+    fn answer(self) -> StepAnswer {
+        let write = |(address, bytes)| WriteAnswer {
             address,
-            bytes,
-            text,
-            esil,
-            ..
-        } = &self.instruction;
-        json!({"tick": self.step.tick, "warrior": self.step.warrior, "address": address, "bytes": hex::encode(bytes), "text": text, "esil": esil, "registers": registers, "writes": writes})
+            bytes: hex::encode(bytes),
+        };
+        StepAnswer {
+            tick: self.step.tick,
+            warrior: self.step.warrior,
+            address: self.instruction.address,
+            bytes: hex::encode(self.instruction.bytes),
+            text: self.instruction.text,
+            esil: self.instruction.esil,
+            registers: Pairs(self.registers),
+            writes: self.writes.into_iter().map(write).collect(),
+        }
     }
+}
+
+#[derive(Serialize)]
+struct StepAnswer {
+    tick: Tick,
+    warrior: WarriorId,
+    address: Address,
+    bytes: String,
+    text: String,
+    esil: String,
+    registers: Pairs<&'static str, u64>,
+    writes: Vec<WriteAnswer>,
+}
+
+#[derive(Serialize)]
+struct WriteAnswer {
+    address: Address,
+    bytes: String,
 }

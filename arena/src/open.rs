@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use esilwars_battle::{Placement, Replay, Rules, Warrior};
 use esilwars_load::{Assembler, assemble_warrior, load_warrior};
+use esilwars_odds::fresh_seed;
 use esilwars_text::{printable, read_text};
-use esilwars_tournament::fresh_seed;
 
 use crate::options::Setup;
 use crate::show::Show;

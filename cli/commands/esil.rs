@@ -1,11 +1,12 @@
 //! `esilwars esil`
 
 use anyhow::{Result, anyhow, bail};
+use esilwars_api::MainRegisters;
 use esilwars_esil::{
     Action, Cursor, Error, Expression, Hooks, Interpreter, Problem, Profile, Stop,
 };
 use esilwars_text::{Diagnostic, closest};
-use serde_json::{Map, Value, json};
+use serde::Serialize;
 
 use crate::architecture::ArchOptions;
 use crate::output::{self, Out};
@@ -28,6 +29,13 @@ pub struct Esil {
     /// Print the stack and registers as JSON
     #[arg(long)]
     json: bool,
+}
+
+#[derive(Serialize)]
+struct Answer {
+    stack: Vec<u64>,
+    registers: MainRegisters,
+    stop: Option<String>,
 }
 
 /// Shows the stack on `STACK`.
@@ -93,21 +101,21 @@ impl Esil {
                 ));
             }
         }
-        let registers = arch
-            .main_registers()
-            .iter()
-            .map(|&register| (profile.name(register), interpreter.registers.get(register)));
+        let (stack, registers) = (
+            interpreter.stack(),
+            MainRegisters::of(arch, &interpreter.registers),
+        );
         if self.json {
-            let registers: Map<String, Value> = registers
-                .map(|(name, value)| (name.into(), value.into()))
-                .collect();
             let stop = stopped.map(|stop| stop.to_string());
             return Ok(output::json(
                 out,
-                &json!({"stack": interpreter.stack(), "registers": registers, "stop": stop}),
+                &Answer {
+                    stack,
+                    registers,
+                    stop,
+                },
             )?);
         }
-        let stack = interpreter.stack();
         writeln!(
             out,
             "stack: {}",
@@ -117,7 +125,7 @@ impl Esil {
                 in_hex(&stack)
             }
         )?;
-        for (name, value) in registers.filter(|register| register.1 != 0) {
+        for (name, value) in registers.0.into_iter().filter(|register| register.1 != 0) {
             writeln!(out, "{name} = {value:#x}")?;
         }
         for (row, bytes) in memory

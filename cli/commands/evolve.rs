@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use esilwars_battle::Arch;
+use esilwars_battle::{Arch, Rules};
 use esilwars_evolve::{Evolved, Strategy};
 use esilwars_text::printable;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::output::{self, Out, count, percent};
-use crate::search::{self, Display, SearchOptions, percentage};
+use crate::search::{self, ByPart, Display, ScoresAnswer, SearchOptions, percentage};
 use crate::{architecture, shell, table};
 
 const SHOWN_STRATEGIES: usize = 6;
@@ -41,6 +41,27 @@ pub struct Evolve {
     search: SearchOptions,
 }
 
+#[derive(Serialize)]
+struct Answer<'a> {
+    file: &'a str,
+    plot: &'a str,
+    arch: Arch,
+    bytes: String,
+    candidates: u64,
+    opponents: ByPart<Vec<&'a str>>,
+    start: Option<Start<'a>>,
+    best: ScoresAnswer,
+    strategies: &'a [Strategy],
+    rules: &'a Rules,
+}
+
+#[derive(Serialize)]
+struct Start<'a> {
+    #[serde(flatten)]
+    scores: ScoresAnswer,
+    name: &'a str,
+}
+
 impl Evolve {
     pub fn run(self, out: Out<'_>) -> Result<()> {
         let (options, rules) = (&self.search, self.search.rules.load()?);
@@ -55,20 +76,22 @@ impl Evolve {
         if !options.json {
             return print(out, &evolved);
         }
-        let strategy = |one: &Strategy| json!({"description": one.description, "size": one.size, "won": one.won});
-        let start = |(name, scores): &(String, _)| {
-            let mut start = search::scores_json(scores);
-            start["name"] = json!(name);
-            start
+        let answer = Answer {
+            file: &evolved.file.to_string_lossy(),
+            plot: &evolved.plot.to_string_lossy(),
+            arch: evolved.warrior.arch,
+            bytes: hex::encode(&evolved.warrior.bytes),
+            candidates: evolved.candidates,
+            opponents: search::names(&evolve.opponents),
+            start: evolved.start.as_ref().map(|(name, scores)| Start {
+                scores: search::figures(scores),
+                name,
+            }),
+            best: search::figures(&evolved.scores),
+            strategies: &evolved.strategies,
+            rules: &rules,
         };
-        let result = json!({
-            "file": evolved.file.to_string_lossy(), "plot": evolved.plot.to_string_lossy(),
-            "arch": evolved.warrior.arch, "bytes": hex::encode(&evolved.warrior.bytes),
-            "candidates": evolved.candidates, "opponents": search::opponents_json(&evolve.opponents),
-            "start": evolved.start.as_ref().map(start), "best": search::scores_json(&evolved.scores),
-            "strategies": Vec::from_iter(evolved.strategies.iter().map(strategy)),
-        });
-        Ok(output::json(out, &result)?)
+        Ok(output::json(out, &answer)?)
     }
 
     /// With only what the result depends on, and no absolute path: the file may be handed in.

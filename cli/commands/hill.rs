@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use esilwars_tournament::{Results, Tournament};
+use esilwars_publish::Results;
+use esilwars_tournament::files::{read_hill, verify_hill};
 
 use crate::output::{self, Out};
 use crate::progress::{Bar, ThreadsOption};
@@ -34,10 +35,10 @@ pub struct Hill {
 impl Hill {
     pub fn run(self, out: Out<'_>) -> Result<()> {
         let hill = match self.verify {
-            true => Tournament::verify_hill(&self.file, self.threads.threads, &Bar::new())?,
-            false => Tournament::read_hill(&self.file)?,
+            true => verify_hill(&self.file, self.threads.threads, &Bar::new())?,
+            false => read_hill(&self.file)?,
         };
-        hill.warnings().iter().for_each(output::note);
+        hill.entries().warnings.iter().for_each(output::note);
         let outcome = hill.play(&self.threads.start(hill.rules())?, &())?;
         let results = Results::new(&hill, &outcome);
         match self.json {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use esilwars_tournament::Tournament;
+use esilwars_tournament::files::Run;
 
 use crate::output::Out;
 use crate::publish::PublishOptions;
@@ -26,7 +26,7 @@ pub struct Merge {
 
 impl Merge {
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        let tournament = Tournament::merge(&self.folders)?;
-        self.publish.play(&tournament, self.out.as_deref(), out)
+        self.publish
+            .play(Run::merge(&self.folders)?, self.out.as_deref(), out)
     }
 }

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::ArgGroup;
-use esilwars_battle::{Engine, Placement, Rules, Warrior, WarriorId};
+use esilwars_api::OddsAnswer;
+use esilwars_battle::{Engine, Placement, WarriorId};
 use esilwars_load::{Assembler, short_names};
+use esilwars_odds::OddsQuery;
 use esilwars_text::{printable, write_whole};
-use esilwars_tournament::{MatchOdds, OddsQuery};
-use serde_json::{Value, json};
 
 use crate::options::{AssemblerOption, RulesOptions, number};
 use crate::output::{self, Out, count, percent, percent_range};
@@ -58,16 +58,6 @@ fn samples(text: &str) -> Result<u64, String> {
         .ok_or_else(|| "at least one sample is needed".into())
 }
 
-/// The odds, with what it takes to tell them.
-struct Findings<'a> {
-    command: &'a Odds,
-    rules: &'a Rules,
-    warriors: [&'a Warrior; 2],
-    odds: esilwars_tournament::Odds,
-    is_sampled: bool,
-    modified_rounds: u64,
-}
-
 impl Odds {
     pub fn run(self, out: Out<'_>) -> Result<()> {
         let rules = self.rules.load()?;
@@ -76,11 +66,8 @@ impl Odds {
             .load_all(&[self.a.clone(), self.b.clone()], &rules)?;
         let warriors = [&warriors[0], &warriors[1]];
         let query = OddsQuery::new(&rules, warriors, self.samples, self.seed)?;
-        if let (None, Some(samples)) = (self.samples, query.samples()) {
-            output::note(format!(
-                "note: these rules allow {} rounds, too many to play; sampling {samples} instead",
-                query.all_rounds()
-            ));
+        if self.samples.is_none() && query.samples().is_some() {
+            output::note(output::TOO_MANY_PLACEMENTS);
         }
         let map = self.map.as_ref().map(|_| query.blank_map());
         let (mut probing, mut modified_rounds) = (self.probe.start(self.json)?, 0);
@@ -102,17 +89,14 @@ impl Odds {
             .zip(map)
             .map(|(path, map)| write_whole(path, &map.png(MAP_PIXELS)))
             .transpose();
-        let findings = Findings {
-            command: &self,
-            rules: &rules,
-            warriors,
-            odds,
-            is_sampled: query.samples().is_some(),
-            modified_rounds,
-        };
+        let mut answer = OddsAnswer::new(&odds, warriors, &rules);
+        answer.modified_rounds = modified_rounds;
+        for loss in answer.warriors.iter_mut().flat_map(|side| &mut side.losses) {
+            loss.command = Some(self.battle(&loss.placement));
+        }
         let told = match self.json {
-            true => output::json(out, &findings.json()).map_err(Into::into),
-            false => findings.print(out),
+            true => output::json(out, &answer).map_err(Into::into),
+            false => print(out, &answer),
         };
         if let Some(path) = saved?.and(self.map.as_ref()) {
             let [a, b] = warriors.map(|warrior| printable(&warrior.name));
@@ -154,144 +138,73 @@ impl Odds {
     }
 }
 
-impl Findings<'_> {
-    fn print(&self, out: Out<'_>) -> Result<()> {
-        let names = short_names(self.warriors.map(|warrior| &*warrior.name), NAME_COLUMNS);
-        let (tally, a, b) = (&self.odds.tally, &names[0], &names[1]);
-        let (rounds, instructions) = (
-            count(tally.rounds, "round"),
-            count(tally.instructions, "instruction"),
-        );
-        match self.is_sampled {
-            true => writeln!(
-                out,
-                "Sampled with seed {}: {rounds}, {instructions}\n",
-                self.command.seed
-            )?,
-            false => writeln!(
-                out,
-                "Every placement, with each warrior moving first: {rounds}, {instructions}\n"
-            )?,
-        }
-        if self.modified_rounds > 0 {
-            writeln!(
-                out,
-                "The probe modified {}\n",
-                count(self.modified_rounds, "round")
-            )?;
-        }
-        let row = |label: &str, cells: [String; 3]| {
-            std::iter::once(label.to_owned())
-                .chain(cells)
-                .collect::<Vec<_>>()
-        };
-        let mut rows = vec![
-            row(
-                "",
-                [
-                    format!("{a} wins"),
-                    format!("{b} wins"),
-                    "timeout or draw".into(),
-                ],
-            ),
-            row("A round", tally.chances().map(percent)),
-        ];
-        if self.is_sampled {
-            rows.push(row(
-                "  95% confidence interval",
-                self.odds.intervals().map(percent_range),
-            ));
-        }
-        for (name, chances) in [a, b]
-            .into_iter()
-            .zip(tally.chances_by_first_mover())
-            .filter(|_| tally.rounds > 1)
-        {
-            rows.push(row(
-                &format!("  if {name} moves first"),
-                chances.map(percent),
-            ));
-        }
-        let cells = |odds: MatchOdds| [odds.wins[0], odds.wins[1], odds.draw].map(percent);
-        rows.push(row("A match", cells(tally.match_odds(self.rules))));
-        if let Some(intervals) = self.match_intervals() {
-            rows.push(row(
-                "  95% confidence interval",
-                intervals.map(percent_range),
-            ));
-        }
-        if let Some(either) = &self.odds.either_seat {
-            rows.push(row("With either named first", Default::default()));
-            rows.push(row("  a round", either.chances().map(percent)));
-            rows.push(row("  a match", cells(either.match_odds(self.rules))));
-        }
-        table::print(out, &rows, 0..1)?;
-        (0..2).try_for_each(|side| self.print_deaths(out, side))
+fn print(out: Out<'_>, answer: &OddsAnswer) -> Result<()> {
+    let names = short_names(answer.warriors.iter().map(|side| &*side.name), NAME_COLUMNS);
+    let work = format!(
+        "{}, {}",
+        count(answer.rounds, "round"),
+        count(answer.instructions, "instruction")
+    );
+    match answer.seed {
+        Some(seed) => writeln!(out, "Sampled with seed {seed}: {work}\n")?,
+        None => writeln!(
+            out,
+            "Every placement, with each warrior moving first: {work}\n"
+        )?,
     }
-
-    /// Of a match going to either warrior and to neither, if the rounds were samples.
-    fn match_intervals(&self) -> Option<[[f64; 2]; 3]> {
-        let estimates = self
-            .is_sampled
-            .then(|| self.odds.tally.match_estimates(self.rules))?;
-        Some(estimates.map(|chance| chance.interval().unwrap_or([chance.value; 2])))
+    if answer.modified_rounds > 0 {
+        writeln!(
+            out,
+            "The probe modified {}\n",
+            count(answer.modified_rounds, "round")
+        )?;
     }
-
-    fn print_deaths(&self, out: Out<'_>, side: usize) -> Result<()> {
-        let (warrior, deaths) = (self.warriors[side], &self.odds.deaths[side]);
-        deaths::print(out, deaths, warrior, self.rules.cpu)?;
-        if deaths.causes().is_empty() {
-            return Ok(());
+    let shares =
+        |label: &str, [a, b]: [f64; 2], neither| table::row([label], [a, b, neither].map(percent));
+    let ranges = |[a, b]: [[f64; 2]; 2], neither| {
+        table::row(
+            ["  95% confidence interval"],
+            [a, b, neither].map(percent_range),
+        )
+    };
+    let headings = [
+        format!("{} wins", names[0]),
+        format!("{} wins", names[1]),
+        "timeout or draw".into(),
+    ];
+    let (round, intervals) = (answer.round, answer.confidence_interval.as_ref());
+    let mut rows = vec![
+        table::row([""], headings),
+        shares("A round", round.wins, round.timeout),
+    ];
+    rows.extend(intervals.map(|all| ranges(all.round.wins, all.round.timeout)));
+    for (name, round) in names
+        .iter()
+        .zip(answer.by_first_mover)
+        .filter(|_| answer.rounds > 1)
+    {
+        rows.push(shares(
+            &format!("  if {name} moves first"),
+            round.wins,
+            round.timeout,
+        ));
+    }
+    rows.push(shares("A match", answer.r#match.wins, answer.r#match.draw));
+    rows.extend(intervals.map(|all| ranges(all.r#match.wins, all.r#match.draw)));
+    if let Some(mean) = answer.either_seat.as_ref().map(|either| &either.mean) {
+        rows.push(table::row(["With either named first"], [""; 3]));
+        rows.push(shares("  a round", mean.round.wins, mean.round.timeout));
+        rows.push(shares("  a match", mean.r#match.wins, mean.r#match.draw));
+    }
+    table::print(out, &rows, 0..1)?;
+    for side in &answer.warriors {
+        deaths::print(out, &side.deaths, &side.name)?;
+        if !side.losses.is_empty() {
+            writeln!(out, "  See it lose")?;
         }
-        writeln!(out, "  See it lose")?;
-        for placement in self.odds.losses(WarriorId(side)) {
-            writeln!(out, "    {}", self.command.battle(placement))?;
+        for command in side.losses.iter().flat_map(|loss| &loss.command) {
+            writeln!(out, "    {command}")?;
         }
-        Ok(())
     }
-
-    fn json(&self) -> Value {
-        let tally = &self.odds.tally;
-        let outcomes = |[a, b, timeout]: [f64; 3]| json!({"wins": [a, b], "timeout": timeout});
-        let ([a, b, timeout], intervals) = (tally.chances(), self.odds.intervals());
-        let seated = |[a, b, timeout]: [f64; 3], odds: MatchOdds| json!({"wins": [a, b], "timeout": timeout, "match": odds});
-        let either_seat = self.odds.either_seat.map(|either| {
-            let mut mean = seated(either.chances(), either.match_odds(self.rules));
-            let each = either
-                .chances_by_first_seat()
-                .into_iter()
-                .zip(either.match_odds_by_first_seat(self.rules));
-            mean["by_first_seat"] = each.map(|(chances, odds)| seated(chances, odds)).collect();
-            (mean["rounds"], mean["instructions"]) =
-                (either.rounds.into(), either.instructions.into());
-            mean
-        });
-        json!({
-            "rounds": tally.rounds,
-            "instructions": tally.instructions,
-            "wins": [a, b],
-            "timeout": timeout,
-            "modified_rounds": self.modified_rounds,
-            "exact": !self.is_sampled,
-            "seed": self.is_sampled.then_some(self.command.seed),
-            "confidence_interval": self.match_intervals().map(|[a, b, draw]| json!({
-                "level": 0.95, "wins": intervals[..2], "timeout": intervals[2], "match": {"wins": [a, b], "draw": draw},
-            })),
-            "by_first_mover": tally.chances_by_first_mover().map(outcomes),
-            "match": tally.match_odds(self.rules),
-            "either_seat": either_seat,
-            "warriors": [self.warrior_json(0), self.warrior_json(1)],
-        })
-    }
-
-    fn warrior_json(&self, side: usize) -> Value {
-        let (warrior, deaths) = (self.warriors[side], &self.odds.deaths[side]);
-        let losses = self.odds.losses(WarriorId(side)).map(|placement| json!({"addresses": placement.addresses, "first": placement.first, "command": self.command.battle(placement)}));
-        json!({
-            "name": warrior.name,
-            "causes": deaths::causes_json(deaths),
-            "sites": deaths::sites_json(deaths, warrior, self.rules.cpu),
-            "losses": losses.collect::<Value>(),
-        })
-    }
+    Ok(())
 }

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::slice;
 
 use anyhow::{Context, Result, ensure};
-use esilwars_battle::{Address, Engine, Placement, WarriorId};
+use esilwars_api::RunAnswer;
+use esilwars_battle::{Address, Engine, Placement};
 use esilwars_inspect::Timeline;
 use esilwars_text::printable;
-use serde_json::{Map, Value, json};
 
 use crate::options::{AssemblerOption, RulesOptions, address, number};
 use crate::output::{self, Out, count};
@@ -38,7 +38,6 @@ pub struct Run {
 
 impl Run {
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        const ALONE: WarriorId = WarriorId(0);
         ensure!(
             self.steps <= MAX_STEPS,
             "--steps is {}, and the limit is {MAX_STEPS}",
@@ -49,36 +48,26 @@ impl Run {
         let mut engine = Engine::new(rules)?;
         let mut round = engine.start(&[&warrior], &Placement::at(vec![self.at]))?;
         let start = round.clone();
-        let (mut tracer, mut trace) = (self.report.trace.then(Tracer::default), Vec::new());
+        let tracer = self
+            .report
+            .trace
+            .then(|| Tracer::start(out, self.report.json));
+        let mut tracer = tracer.transpose()?;
         while round.result().instructions < self.steps && !round.is_over() {
             engine.step(&mut round, &mut tracer);
-            match tracer.as_mut().and_then(Tracer::take) {
-                Some(traced) if !self.report.json => traced.print(out, &[&warrior])?,
-                traced => trace.extend(traced.map(|traced| traced.json())),
+            if let Some(tracer) = &mut tracer {
+                tracer.print(out, &[&warrior])?;
             }
         }
-
-        let (profile, result, death) = (warrior.arch.profile(), round.result(), round.death(ALONE));
-        let registers = warrior
-            .arch
-            .main_registers()
-            .iter()
-            .map(|&register| (profile.name(register), round.registers(ALONE).get(register)));
+        let answer = RunAnswer::new(&round, engine.rules());
         if self.report.json {
-            let registers: Map<String, Value> = registers
-                .map(|(name, value)| (name.into(), value.into()))
-                .collect();
-            let mut summary = json!({"registers": registers, "instructions": result.instructions, "ticks": result.ticks, "death": death});
-            if self.report.trace {
-                summary["trace"] = trace.into();
-            }
-            return Ok(output::json(out, &summary)?);
+            return Ok(match tracer.and_then(|tracer| tracer.list) {
+                Some(trace) => trace.close(out, &answer),
+                None => output::json(out, &answer),
+            }?);
         }
-        let digits = usize::from(profile.bits() / 4);
-        for row in registers
-            .collect::<Vec<_>>()
-            .chunks(if digits > 8 { 3 } else { 4 })
-        {
+        let digits = usize::from(warrior.arch.profile().bits() / 4);
+        for row in answer.registers.0.chunks(if digits > 8 { 3 } else { 4 }) {
             let cells: Vec<String> = row
                 .iter()
                 .map(|(name, value)| format!("{name:>6} 0x{value:0digits$x}"))
@@ -87,9 +76,9 @@ impl Run {
         }
         let (name, ran) = (
             printable(&warrior.name),
-            count(result.instructions, "instruction"),
+            count(answer.instructions, "instruction"),
         );
-        match death {
+        match &answer.death {
             Some(death) => {
                 let report =
                     Timeline::new(engine, start).report(death, slice::from_ref(&warrior))?;

@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use esilwars_battle::{Cpu, Warrior};
+use esilwars_api::ScoreAnswer;
 use esilwars_load::short_names;
+use esilwars_odds::{ScoreQuery, Watcher};
 use esilwars_text::printable;
-use esilwars_tournament::{Field, Pairing, ScoreQuery, Watcher};
-use serde_json::{Value, json};
 
 use crate::options::{AssemblerOption, RulesOptions, number};
 use crate::output::{self, BOLD, Out, count};
@@ -51,115 +50,56 @@ fn samples(text: &str) -> Result<u64, String> {
         .ok_or_else(|| format!("at least {least} are needed: one for each seat and first mover"))
 }
 
-struct Findings {
-    warrior: Warrior,
-    field: Field,
-    score: esilwars_tournament::Score,
-    cpu: Cpu,
-    /// `None` if every placement was played.
-    seed: Option<u64>,
-}
-
 impl Score {
     pub fn run(self, out: Out<'_>) -> Result<()> {
         let rules = self.rules.load()?;
         let warrior = self.assembler.load(&self.warrior, Some(&rules))?;
         let field = field::load(&self.field, &[self.warrior], &rules, &self.assembler)?;
-        let mut query = ScoreQuery::default();
-        (query.samples, query.seed, query.with_deaths) = (self.samples, self.seed, true);
+        let query = ScoreQuery {
+            samples: self.samples,
+            seed: self.seed,
+            with_deaths: true,
+        };
         let (workers, bar) = (self.threads.start(&rules)?, Bar::new());
         bar.begin("opponents", field.entrants.len() as u64);
         let score = query.play(&warrior, &field.warriors(), &workers, &bar)?;
         drop(bar);
-        let is_sampled = score.points().interval().is_some();
-        if is_sampled && self.samples.is_none() {
-            output::note("note: these rules allow too many placements to play them all");
+        if score.seed.is_some() && self.samples.is_none() {
+            output::note(output::TOO_MANY_PLACEMENTS);
         }
-        let findings = Findings {
-            warrior,
-            field,
-            score,
-            cpu: rules.cpu,
-            seed: is_sampled.then_some(self.seed),
-        };
+        let answer = ScoreAnswer::new(&score, &warrior, field, &rules);
         match self.json {
-            true => Ok(output::json(out, &findings.json())?),
-            false => findings.print(out),
+            true => Ok(output::json(out, &answer)?),
+            false => print(out, &answer),
         }
     }
 }
 
-impl Findings {
-    /// With each opponent's place in the field.
-    fn worst_first(&self) -> Vec<(usize, &Pairing)> {
-        let mut pairings = Vec::from_iter(self.score.pairings.iter().enumerate());
-        pairings.sort_by(|a, b| a.1.points.value.total_cmp(&b.1.points.value));
-        pairings
-    }
-
-    fn print(&self, out: Out<'_>) -> Result<()> {
-        let (name, rounds) = (
-            printable(&self.warrior.name),
-            count(self.score.rounds, "round"),
-        );
-        match self.seed {
-            Some(seed) => writeln!(
-                out,
-                "Sampled with seed {seed}: {rounds}. In brackets are 95% confidence intervals."
-            )?,
-            None => writeln!(out, "Every placement, in both seats: {rounds}")?,
-        }
-        writeln!(
+fn print(out: Out<'_>, answer: &ScoreAnswer) -> Result<()> {
+    let (name, rounds) = (printable(&answer.name), count(answer.rounds, "round"));
+    match answer.seed {
+        Some(seed) => writeln!(
             out,
-            "{BOLD}{name} expects {} of {}{BOLD:#}, and wins {} of its rounds\n",
-            field::points(self.score.points()),
-            count(self.field.entrants.len() as u64, "point"),
-            field::share(self.score.shares()[0]),
-        )?;
-        let opponents = self.field.warriors();
-        let names = short_names(opponents.iter().map(|other| &*other.name), NAME_COLUMNS);
-        let headings = ["Opponent", "Points", "Rounds won", "Lost", "Timeouts"];
-        let mut rows = vec![Vec::from(headings.map(String::from))];
-        for (index, pairing) in self.worst_first() {
-            let mut row = vec![names[index].clone(), field::points(pairing.points)];
-            row.extend(pairing.rounds.map(field::share));
-            rows.push(row);
-        }
-        table::print(out, &rows, 0..1)?;
-        Ok(deaths::print(
-            out,
-            &self.score.deaths,
-            &self.warrior,
-            self.cpu,
-        )?)
+            "Sampled with seed {seed}: {rounds}. In brackets are 95% confidence intervals."
+        )?,
+        None => writeln!(out, "Every placement, in both seats: {rounds}")?,
     }
-
-    fn json(&self) -> Value {
-        let opponents = self.worst_first().into_iter().map(|(index, pairing)| {
-            let entrant = &self.field.entrants[index];
-            let mut line = field::figures_json(pairing.points, pairing.rounds);
-            (line["name"], line["file"]) = (json!(entrant.warrior.name), json!(entrant.file));
-            line
-        });
-        let passed_over = self.field.passed_over.iter();
-        let passed_over = passed_over.map(|item| json!({"file": item.file, "reason": item.reason}));
-        let mut all = field::score_json(&self.score);
-        for (key, value) in [
-            ("name", json!(self.warrior.name)),
-            ("exact", json!(self.seed.is_none())),
-            ("seed", json!(self.seed)),
-            ("rounds", json!(self.score.rounds)),
-            ("opponents", opponents.collect()),
-            ("causes", deaths::causes_json(&self.score.deaths)),
-            (
-                "sites",
-                deaths::sites_json(&self.score.deaths, &self.warrior, self.cpu),
-            ),
-            ("rejected", json!(self.field.rejected)),
-            ("passed_over", passed_over.collect()),
-        ] {
-            all[key] = value;
-        }
-        all
+    let ([points, won, ..], most) = (
+        field::cells(&answer.figures),
+        count(answer.opponents.len() as u64, "point"),
+    );
+    writeln!(
+        out,
+        "{BOLD}{name} expects {points} of {most}{BOLD:#}, and wins {won} of its rounds\n"
+    )?;
+    let names = short_names(
+        answer.opponents.iter().map(|other| &*other.name),
+        NAME_COLUMNS,
+    );
+    let mut rows = vec![table::row(["Opponent"], field::HEADINGS)];
+    for (name, opponent) in names.into_iter().zip(&answer.opponents) {
+        rows.push(table::row([name], field::cells(&opponent.figures)));
     }
+    table::print(out, &rows, 0..1)?;
+    Ok(deaths::print(out, &answer.deaths, &answer.name)?)
 }

@@ -6,8 +6,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use esilwars_publish::Results;
 use esilwars_text::printable;
-use esilwars_tournament::{Format, Plan, Results, Scoring, Seating, Shard};
+use esilwars_tournament::files::{Plan, Run};
+use esilwars_tournament::{Format, Scoring, Seating, Shard};
 
 use crate::options::{AssemblerOption, RulesOptions, number};
 use crate::output::{self, Out};
@@ -111,28 +113,32 @@ impl Tournament {
         if plan.hill.is_some() {
             prepare()?;
         }
-        let mut tournament =
-            esilwars_tournament::Tournament::new_in_turn(plan, self.assembler.get(), &Notes)?;
-        tournament.warnings().iter().for_each(output::note);
+        let mut run = Run::start(&plan, self.assembler.get(), &Notes)?;
+        run.tournament
+            .entries()
+            .warnings
+            .iter()
+            .for_each(output::note);
+        prepare()?;
         if let Some((shard, folder)) = self.shard.zip(self.out.as_ref()) {
-            let workers = self.publish.threads.start(tournament.rules())?;
-            let with_sources = !self.publish.no_sources;
-            let file = tournament.play_shard(shard, folder, with_sources, &workers, &Bar::new())?;
+            let workers = self.publish.threads.start(run.tournament.rules())?;
+            let file = run.play_shard(
+                shard,
+                folder,
+                !self.publish.no_sources,
+                &workers,
+                &Bar::new(),
+            )?;
             output::note(format!("wrote {}", printable(&file.to_string_lossy())));
             return Ok(());
         }
-        prepare()?;
-        let progress = match &self.out {
-            Some(folder) => Some(folder.join("exact.progress")),
-            None => cache_folder()
-                .map(|folder| folder.join(format!("{:x}.progress", tournament.fingerprint()))),
-        };
-        progress
-            .into_iter()
-            .for_each(|path| tournament.keep_progress(path));
-        if self.out.is_some() {
-            tournament.prepare_report();
+        let in_out = self
+            .out
+            .as_ref()
+            .map(|folder| folder.join("exact.progress"));
+        if let Some(path) = in_out.or_else(|| Some(cache_folder()?.join(run.progress_name()))) {
+            run.keep_progress(&path, &Notes);
         }
-        self.publish.play(&tournament, self.out.as_deref(), out)
+        self.publish.play(run, self.out.as_deref(), out)
     }
 }

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use esilwars_battle::Rules;
 use esilwars_evolve::{Effect, Tuned};
 use esilwars_text::printable;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::output::{self, BOLD, Out, count};
-use crate::search::{self, Display, SearchOptions, percentage};
+use crate::search::{self, ByPart, Display, ScoresAnswer, SearchOptions, percentage};
 use crate::table;
 
 /// Find the best values for the numbers that a warrior's source marks
@@ -32,6 +33,19 @@ pub struct Tune {
     search: SearchOptions,
 }
 
+#[derive(Serialize)]
+struct Answer<'a> {
+    file: &'a str,
+    candidates: u64,
+    space: u64,
+    complete: bool,
+    opponents: ByPart<Vec<&'a str>>,
+    before: ScoresAnswer,
+    after: ScoresAnswer,
+    numbers: &'a [Effect],
+    rules: &'a Rules,
+}
+
 impl Tune {
     pub fn run(self, out: Out<'_>) -> Result<()> {
         let (options, rules) = (&self.search, self.search.rules.load()?);
@@ -53,23 +67,18 @@ impl Tune {
         if !options.json {
             return self.print(out, &tuned);
         }
-        let effect = |effect: &Effect| {
-            let curve = effect
-                .curve
-                .iter()
-                .map(|(value, points)| json!({"value": number(*value), "points": points}));
-            json!({
-                "line": effect.line, "text": effect.code, "before": number(effect.before), "after": number(effect.after),
-                "gain": effect.gain, "curve": Vec::from_iter(curve),
-            })
+        let answer = Answer {
+            file: &self.out.to_string_lossy(),
+            candidates: tuned.candidates,
+            space: tuned.space,
+            complete: tuned.is_complete,
+            opponents: search::names(&tune.opponents),
+            before: search::figures(&tuned.before),
+            after: search::figures(&tuned.after),
+            numbers: &tuned.effects,
+            rules: &rules,
         };
-        let result = json!({
-            "file": self.out.to_string_lossy(), "candidates": tuned.candidates, "space": tuned.space,
-            "complete": tuned.is_complete, "opponents": search::opponents_json(&tune.opponents),
-            "before": search::scores_json(&tuned.before), "after": search::scores_json(&tuned.after),
-            "numbers": Vec::from_iter(tuned.effects.iter().map(effect)),
-        });
-        Ok(output::json(out, &result)?)
+        Ok(output::json(out, &answer)?)
     }
 
     fn print(&self, out: Out<'_>, tuned: &Tuned) -> Result<()> {
@@ -99,7 +108,7 @@ impl Tune {
             writeln!(
                 out,
                 "\n{BOLD}line {line}: {}{BOLD:#}",
-                printable(&effect.code)
+                printable(&effect.text)
             )?;
             match effect.gain {
                 _ if before == after => writeln!(out, "  stays {before}")?,
@@ -110,9 +119,9 @@ impl Tune {
                 None => writeln!(out, "  {before} becomes {after}")?,
             }
             let mut rows = [vec!["  Value".to_owned()], vec!["  Points".to_owned()]];
-            for (value, points) in &effect.curve {
-                rows[0].push(value.to_string());
-                rows[1].push(format!("{points:.2}"));
+            for point in &effect.curve {
+                rows[0].push(point.value.to_string());
+                rows[1].push(format!("{:.2}", point.points));
             }
             table::print(out, &rows, 0..1)?;
         }
@@ -122,8 +131,4 @@ impl Tune {
             printable(&self.out.to_string_lossy())
         )?)
     }
-}
-
-fn number(value: i128) -> Option<serde_json::Number> {
-    serde_json::Number::from_i128(value)
 }

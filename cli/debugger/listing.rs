@@ -150,7 +150,8 @@ impl Debugger {
 
     pub(super) fn analyse(&mut self, request: &Request) -> Result<()> {
         for instruction in self.instructions(request, 1)? {
-            let described = lift::describe(&instruction);
+            let described =
+                serde_json::to_value(esilwars_api::InstructionAnswer::from(&instruction))?;
             let keys = [
                 ("address", "address"),
                 ("opcode", "text"),

@@ -19,10 +19,11 @@ use std::fmt::{Display, Write};
 use std::io::{self, IsTerminal};
 
 use anyhow::{Context, Result, ensure};
+use esilwars_api::{MainRegisters, Pairs};
 use esilwars_battle::{Address, Engine, Placement, Round, Rules, Warrior, WarriorId};
 use esilwars_inspect::{Breakpoints, Timeline};
-use esilwars_text::{printable, printable_json, printable_lines};
-use serde_json::{Map, Value, json};
+use esilwars_text::{printable, printable_lines};
+use serde::Serialize;
 
 use crate::output::{self, Out, count};
 use commands::Command;
@@ -106,6 +107,18 @@ pub struct Debugger {
     has_quit: bool,
 }
 
+/// What `--json` prints for a command.
+#[derive(Serialize)]
+struct Answer<'a> {
+    command: &'a str,
+    output: Vec<&'a str>,
+    error: Option<String>,
+    tick: esilwars_battle::Tick,
+    warrior: WarriorId,
+    registers: MainRegisters,
+    rules: &'a Rules,
+}
+
 impl Debugger {
     pub fn new(rounds: MatchRounds, load: Loader, options: &Options) -> Result<Self> {
         Ok(Debugger {
@@ -183,15 +196,16 @@ impl Debugger {
     fn answer(&mut self, call: &Call, error: Option<&anyhow::Error>, out: Out<'_>) -> Result<()> {
         let said = call.sift(std::mem::take(&mut self.said));
         if self.is_json {
-            let registers: Map<String, Value> = self
-                .main_registers()
-                .map(|(name, value)| (name.into(), value.into()))
-                .collect();
-            let answer = json!({
-                "command": call.name, "output": said.lines().collect::<Value>(), "error": error.map(ToString::to_string),
-                "tick": self.round().tick(), "warrior": self.warrior, "registers": registers,
-            });
-            writeln!(out, "{}", printable_json(&answer.to_string()))?;
+            let answer = Answer {
+                command: call.name,
+                output: said.lines().collect(),
+                error: error.map(ToString::to_string),
+                tick: self.round().tick(),
+                warrior: self.warrior,
+                registers: Pairs(self.main_registers().collect()),
+                rules: &self.rounds.rules,
+            };
+            writeln!(out, "{}", output::json_line(&answer)?)?;
         } else {
             write!(out, "{}", printable_lines(&said))?;
         }

@@ -70,8 +70,36 @@ fn odds_and_maps_do_not_depend_on_threads() {
 fn too_many_placements_are_sampled_with_a_note() {
     let desk = Desk::new();
     desk.write("big.toml", "arena_size = 65536\nmax_ticks = 4\n");
-    let output = desk.exits("odds w/a.asm w/b.asm --rules big.toml", 0);
-    assert!(String::from_utf8_lossy(&output.stderr).contains("sampling 100000"));
+    assert!(
+        desk.notes("odds w/a.asm w/b.asm --rules big.toml")
+            .contains("an estimate")
+    );
+}
+
+#[test]
+fn an_estimated_pair_has_one_answer_and_is_called_an_estimate() {
+    let desk = Desk::new();
+    desk.write("big.toml", "arena_size = 16384\nmax_ticks = 24\n");
+    desk.write("a.asm", "call here\nhere: pop eax\ntest ah, 16\njz $\nint3");
+    desk.write(
+        "b.asm",
+        "call here\nhere: pop eax\nnop\ntest al, 16\njz $\nint3",
+    );
+    for (pair, own, seed) in [("a.asm b.asm", "a", 0), ("b.asm a.asm", "b", 5)] {
+        let ask =
+            |command: &str| desk.json(&format!("{command} {pair} --rules big.toml --seed {seed}"));
+        let [tournament, score, odds] = ["tournament --exact", "score", "odds"].map(ask);
+        let points = number(&standing(&tournament, own)["points"]);
+        let either = &odds["either_seat"]["match"];
+        assert!((0.05..0.95).contains(&points));
+        assert!((number(&score["points"]) - points).abs() < 1e-9);
+        assert!((number(&either["wins"][0]) + number(&either["draw"]) / 2.0 - points).abs() < 1e-9);
+        assert!(
+            [tournament, score, odds]
+                .iter()
+                .all(|answer| answer["exact"] == false)
+        );
+    }
 }
 
 #[cfg(unix)]

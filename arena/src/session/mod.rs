@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use esilwars_battle::{Address, Tick};
-use esilwars_tournament::fresh_seed;
+use esilwars_odds::fresh_seed;
 
 use crate::clock::{Clock, Speed};
 use crate::open::{self, Content, Opened};

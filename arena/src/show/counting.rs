@@ -6,7 +6,8 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 
 use anyhow::{Result, anyhow};
-use esilwars_tournament::{Error, Outcome, Tournament, Workers};
+use esilwars_odds::Workers;
+use esilwars_tournament::{Error, Outcome, Tournament};
 
 /// The playing stops when this is dropped.
 pub(super) struct Counting {

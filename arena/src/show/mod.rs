@@ -8,8 +8,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 use esilwars_battle::WarriorId;
+use esilwars_odds::Workers;
 use esilwars_text::printable;
-use esilwars_tournament::{Bout, EntrantId, Format, Outcome, Plan, Tournament, Workers};
+use esilwars_tournament::files::Plan;
+use esilwars_tournament::{Bout, EntrantId, Format, Outcome, Tournament};
 
 use counting::Counting;
 
@@ -69,44 +71,37 @@ impl Show {
         let mut plan = Plan::read(path)?;
         plan.seed = seed.or(plan.seed);
         setup.rules.apply_to(&mut plan)?;
-        let mut tournament = Tournament::new(plan.clone(), setup.assembler.get())?;
+        let mut tournament = plan.load(setup.assembler.get())?;
         let mut counting = None;
         if tournament.format() == Format::Exact {
-            (plan.format, plan.is_exact) = (Format::RoundRobin, false);
-            let exact = std::mem::replace(
-                &mut tournament,
-                Tournament::new(plan, setup.assembler.get())?,
-            );
-            let [all, same] = [&exact, &tournament]
-                .map(|each| each.entrants().iter().map(|entrant| &entrant.warrior));
-            ensure!(
-                all.eq(same),
-                "an entry changed while it was being read; open the tournament again"
-            );
+            let (mut settings, entries) =
+                (tournament.settings().clone(), tournament.entries().clone());
+            (settings.format, settings.is_exact) = (Format::RoundRobin, false);
+            let exact = std::mem::replace(&mut tournament, Tournament::new(settings, entries)?);
             counting = Some(Counting::start(exact)?);
         }
         let first_line = |error: &str| error.lines().next().unwrap_or_default().to_owned();
         let rejected = Vec::from_iter(
             tournament
-                .rejected()
+                .entries()
+                .rejected
                 .iter()
                 .map(|entry| first_line(&entry.error)),
         );
         warnings.extend(rejected.iter().map(|line| format!("rejected: {line}")));
-        let passed_over = tournament.passed_over().iter();
-        warnings.extend(passed_over.map(|item| {
-            format!(
-                "passed over: {}: {}",
-                printable(&item.file),
-                printable(&item.reason)
-            )
-        }));
+        let passed_over = tournament.entries().passed_over.iter();
+        warnings.extend(passed_over.map(|item| format!("passed over: {item}")));
         let outcome = tournament.play(&Workers::new(tournament.rules(), None)?, &())?;
         ensure!(
             !outcome.matches().is_empty(),
             "this tournament has no match to show: nobody challenges its hill"
         );
-        let title = tournament.title().unwrap_or("Tournament").to_owned();
+        let title = tournament
+            .settings()
+            .title
+            .as_deref()
+            .unwrap_or("Tournament")
+            .to_owned();
         let order = match setup.minutes {
             Some(length) => running_order::cut(&tournament, &outcome, length, setup.speed)?,
             None => (0..outcome.matches().len()).collect(),
@@ -178,7 +173,8 @@ impl Show {
             .or(self.path.parent());
         let rejected = self
             .tournament
-            .rejected()
+            .entries()
+            .rejected
             .iter()
             .filter_map(|entry| Some(folder?.join(&entry.file)));
         self.tournament
@@ -200,7 +196,8 @@ impl Show {
         };
         if let Some(broken) = self
             .tournament
-            .rejected()
+            .entries()
+            .rejected
             .iter()
             .find(|entry| has_played(&entry.file))
         {

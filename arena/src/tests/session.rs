@@ -2,7 +2,10 @@ use std::thread;
 use std::time::Duration;
 
 use esilwars_battle::{Address, Engine, Replay, Rules, Tick, WarriorId};
-use esilwars_tournament::{Assembler, Plan, Tournament, Workers};
+use esilwars_load::Assembler;
+use esilwars_odds::Workers;
+use esilwars_tournament::Tournament;
+use esilwars_tournament::files::Plan;
 
 use super::{Folder, SITTER, SNIPER, play_out, session, tick};
 use crate::Session;
@@ -168,7 +171,10 @@ fn a_replay_plays_to_its_recorded_result() {
 #[test]
 fn a_show_goes_through_its_scenes_to_the_headless_standings() {
     let folder = Folder::new("show").with_built_in(3);
-    let tournament = Tournament::new(Plan::read(&folder.0).unwrap(), Assembler::default()).unwrap();
+    let tournament = Plan::read(&folder.0)
+        .unwrap()
+        .load(Assembler::default())
+        .unwrap();
     let outcome = tournament
         .play(&Workers::new(tournament.rules(), None).unwrap(), &())
         .unwrap();

@@ -1,7 +1,10 @@
 use std::time::Duration;
 
 use esilwars_battle::Tick;
-use esilwars_tournament::{Assembler, Bout, Plan, Tournament, Workers};
+use esilwars_load::Assembler;
+use esilwars_odds::Workers;
+use esilwars_tournament::files::Plan;
+use esilwars_tournament::{Bout, Tournament};
 
 use super::session::{notice, wait_until};
 use super::{Folder, SITTER, session, tick};
@@ -83,7 +86,10 @@ fn a_cut_show_keeps_to_its_minutes_with_close_matches_and_the_whole_result() {
             shown.push(lead(cut.show().unwrap().result().unwrap()));
         }
     }
-    let tournament = Tournament::new(Plan::read(&folder.0).unwrap(), Assembler::default()).unwrap();
+    let tournament = Plan::read(&folder.0)
+        .unwrap()
+        .load(Assembler::default())
+        .unwrap();
     let outcome = tournament
         .play(&Workers::new(tournament.rules(), None).unwrap(), &())
         .unwrap();
@@ -121,8 +127,10 @@ fn an_exact_show_starts_before_any_pair_is_counted_and_ends_with_them_all() {
         &mut Vec::new(),
     )
     .unwrap();
-    let tournament =
-        Tournament::new(Plan::read(path.as_ref()).unwrap(), Assembler::default()).unwrap();
+    let tournament = Plan::read(path.as_ref())
+        .unwrap()
+        .load(Assembler::default())
+        .unwrap();
     let outcome = tournament
         .play(&Workers::new(tournament.rules(), None).unwrap(), &())
         .unwrap();

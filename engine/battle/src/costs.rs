@@ -90,10 +90,10 @@ fn check_mnemonic(arch: Option<Arch>, key: &str) -> Result<(), String> {
         return Ok(());
     }
     let of = arch.map(|arch| format!(" for {arch}")).unwrap_or_default();
-    let guess = closest(key, known).map(|name| format!("did you mean `{name}`? "));
+    let hint = closest(key, known).map(|name| format!("did you mean `{name}`? "));
     Err(format!(
         "unknown mnemonic `{key:.40}`{of}; {}`esilwars lift` shows how an instruction is spelled",
-        guess.unwrap_or_default()
+        hint.unwrap_or_default()
     ))
 }
 

@@ -4,8 +4,8 @@ use esilwars_text::printable;
 
 use crate::code::{CodeCaches, Native};
 use crate::{
-    Address, Arch, Match, MatchResult, Observer, Placement, Round, RoundResult, Rules, RulesError,
-    Tick, Warrior, scheduler,
+    Address, Arch, CacheBudget, Match, MatchResult, Observer, Placement, Round, RoundResult, Rules,
+    RulesError, Tick, Warrior, scheduler,
 };
 
 /// Why a round cannot start.
@@ -68,17 +68,23 @@ pub struct Engine {
 }
 
 impl Engine {
+    /// With a budget of its own.
     pub fn new(rules: Rules) -> Result<Self, RulesError> {
+        Self::sharing(rules, &CacheBudget::default())
+    }
+
+    /// Engines that share a budget share their solo runs too. One may wait for room while another
+    /// plays exact odds, so each must be on a thread of its own.
+    pub fn sharing(rules: Rules, budget: &CacheBudget) -> Result<Self, RulesError> {
         rules.check()?;
         Ok(Engine {
-            cache: CodeCaches::new(&rules),
+            cache: CodeCaches::new(&rules, budget),
             scratch: Round::empty(&rules),
             rules,
         })
     }
 
     /// The same engine, with only the interpreter that hosts without native code use.
-    #[doc(hidden)]
     pub fn without_native_code(mut self) -> Self {
         self.cache.native = Native::Off;
         self

@@ -32,7 +32,7 @@ mod units;
 mod warrior;
 
 pub use authorship::{Author, Authorship};
-pub use budget::set_cache_budget;
+pub use budget::CacheBudget;
 pub use costs::Costs;
 pub use engine::{Engine, SetupError};
 pub use esilwars_archs::{Address, Arch, Cpu, Instruction, Mode};
@@ -45,7 +45,7 @@ pub use result::{Cause, Death, MatchResult, RoundResult};
 pub use round::Round;
 pub use rules::{Rules, RulesError};
 pub use units::{Tick, WarriorId};
-pub use warrior::{Label, Source, SourceLine, Warrior};
+pub use warrior::{Label, Source, SourceLine, Warrior, split_comment};
 
 /// The first release whose rounds end as this one's do. Stored results of another are played again.
 pub const BEHAVIOUR_VERSION: &str = "0.1.0";

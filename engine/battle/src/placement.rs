@@ -149,7 +149,6 @@ impl Placer {
     }
 
     /// Whether it could draw these addresses, which must be aligned, for a duel.
-    #[doc(hidden)]
     pub fn allows(&self, addresses: &[Address]) -> bool {
         let (Some((rule, halves)), &[first, second]) = (self.duel, addresses) else {
             return false;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use esilwars_text::{Diagnostic, FileError, Settings};
+use esilwars_text::{Diagnostic, FileError, TomlFile};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -150,7 +150,7 @@ impl Rules {
             version: Option<u32>,
         }
 
-        let settings = Settings::new(file, text)?;
+        let settings = TomlFile::new(file, text)?;
         let check = |rules: Rules| match rules.check() {
             Err(error @ RulesError::Value { key, .. }) => {
                 let start = settings.start(&[key]).unwrap_or(0);

@@ -73,3 +73,17 @@ pub struct Label {
     pub name: String,
     pub offset: usize,
 }
+
+/// A source line's code, and the comment after it. A `#` before a digit or a name is an operand's.
+pub fn split_comment(line: &str) -> (&str, &str) {
+    let is_comment = |&(at, mark): &(usize, &str)| {
+        let (before, after) = (&line[..at], &line[at + 1..]);
+        match mark {
+            ";" => true,
+            "/" => after.starts_with('/'),
+            _ => before.trim().is_empty() || after.starts_with(char::is_whitespace),
+        }
+    };
+    let start = line.match_indices([';', '/', '#', '@']).find(is_comment);
+    line.split_at(start.map_or(line.len(), |start| start.0))
+}

@@ -34,20 +34,17 @@ pub trait Architecture: Send + Sync {
     /// The same for the offset of an address. It may stand right before an [`immediate`](Self::immediate)
     /// of up to four bytes, or be that number. If it is not signed, it is a whole address before an
     /// immediate, and only the bits below its highest may change.
-    #[doc(hidden)]
     fn address_offset(&self, _bytes: &[u8; MAX_INSTRUCTION_LENGTH]) -> Option<Immediate> {
         None
     }
 
     /// The same for numbers that are not whole bytes at the end. The first form that fits counts.
-    #[doc(hidden)]
     fn number_forms(&self) -> &'static [NumberForm] {
         &[]
     }
 }
 
 /// Instructions that have a number in some bits of their first four bytes, read as a little-endian word.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct NumberForm {
     /// Their word has `opcode` in the bits of `opcode_mask`.

@@ -57,10 +57,8 @@ mod status;
 mod word;
 
 pub use analysis::{Access, Analysis, Kind, Target};
-#[doc(hidden)]
 pub use architecture::NumberForm;
 pub use architecture::{Architecture, Immediate, Lifted, Lookahead, MAX_INSTRUCTION_LENGTH};
-#[doc(hidden)]
 pub use compile::operations;
 pub use compile::{Program, StraightProgram};
 pub use error::{Error, Problem, Stop};

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use esilwars_tournament::Watcher;
+use esilwars_odds::Watcher;
 
 /// A killed search loses about this much.
 const SAVE_EVERY: Duration = Duration::from_secs(2);

@@ -15,18 +15,9 @@ pub use evolve::{Evolve, Evolved, Strategy};
 pub use opponents::{Opponents, Scores};
 pub use tune::{Effect, Tune, Tuned};
 
-use esilwars_tournament::Error;
-
-fn refused(path: &std::path::Path, cause: impl ToString) -> Error {
-    Error::Refused {
-        file: path.display().to_string(),
-        cause: cause.to_string(),
-    }
-}
-
 /// A generator for one purpose, which `words` name.
 fn random(words: &[u64]) -> fastrand::Rng {
-    fastrand::Rng::with_seed(esilwars_tournament::derive_seed(words))
+    fastrand::Rng::with_seed(esilwars_odds::derive_seed(words))
 }
 
 /// One of `items`, which must not be empty.

@@ -1,7 +1,8 @@
 //! The field, split into those that a search plays and those that only judge its result.
 
 use esilwars_battle::Warrior;
-use esilwars_tournament::{Error, Score, ScoreQuery, Watcher, Workers, code, derive_seed};
+use esilwars_odds::{Score, ScoreQuery, Watcher, Workers, code_hash, derive_seed};
+use esilwars_tournament::Error;
 
 /// The opponents of a search.
 #[derive(Clone, Debug)]
@@ -26,7 +27,7 @@ impl Opponents {
     /// Holds out about `percent` of the field, and always leaves one to train against. The seed and
     /// the warriors' bytes choose them, and those with equal bytes stay together.
     pub fn split(field: &[&Warrior], percent: u8, seed: u64) -> Self {
-        let draw = |warrior: &Warrior| derive_seed(&[seed, code(warrior)]);
+        let draw = |warrior: &Warrior| derive_seed(&[seed, code_hash(warrior)]);
         let mut field = field.to_vec();
         field.sort_by_cached_key(|warrior| draw(warrior));
         let groups = Vec::from_iter(field.chunk_by(|a, b| draw(a) == draw(b)));
@@ -47,8 +48,10 @@ impl Opponents {
         workers: &Workers,
         watcher: &dyn Watcher,
     ) -> Result<Scores, Error> {
-        let mut query = ScoreQuery::default();
-        query.samples = samples;
+        let query = ScoreQuery {
+            samples,
+            ..ScoreQuery::default()
+        };
         let count = self.training.len() + self.held_out.len();
         watcher.begin("opponents", count as u64);
         let play =
@@ -62,7 +65,7 @@ impl Opponents {
 
     /// Equal only for the same bytes in the same parts.
     pub(crate) fn fingerprint(&self) -> u64 {
-        let codes = self.training.iter().chain(&self.held_out).map(code);
+        let codes = self.training.iter().chain(&self.held_out).map(code_hash);
         derive_seed(&Vec::from_iter(codes.chain([self.training.len() as u64])))
     }
 }

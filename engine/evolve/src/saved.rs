@@ -4,12 +4,11 @@ use std::path::Path;
 use std::time::Duration;
 
 use esilwars_battle::Rules;
+use esilwars_odds::{derive_seed, digest};
 use esilwars_text::{read_text, write_whole};
-use esilwars_tournament::{Error, derive_seed, digest};
+use esilwars_tournament::Error;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-
-use crate::refused;
 
 const VERSION: u32 = 1;
 const MAX_BYTES: u64 = 256 << 20;
@@ -63,7 +62,7 @@ impl<'a> SaveFile<'a> {
 
     pub fn refuse(&self, cause: impl std::fmt::Display) -> Error {
         let advice = "remove it to start afresh, or give another --out";
-        refused(self.path, format!("{cause}; {advice}"))
+        Error::refused(self.path, format!("{cause}; {advice}"))
     }
 
     pub fn write(&self, state: &impl Serialize, elapsed: Duration) -> Result<(), Error> {

@@ -8,8 +8,9 @@ use esilwars_battle::{
     Address, Cpu, Match, Placement, Rules, RulesError, SetupError, Warrior, WarriorId,
 };
 use esilwars_load::Assembler;
+use esilwars_odds::fresh_seed;
 use esilwars_text::number;
-use esilwars_tournament::{Plan, fresh_seed};
+use esilwars_tournament::files::Plan;
 
 /// Reads an address as a flag's value.
 pub fn address(text: &str) -> Result<Address, String> {

@@ -12,7 +12,6 @@ pub mod words;
 
 pub use breakpoints::{Breakpoints, Hit, Trigger};
 pub use death::{DeathLog, DeathReport, Executed};
-#[doc(hidden)]
 pub use event_log::EventLog;
 pub use history::loaded_at;
 pub use timeline::{Event, Interrupted, Moment, Timeline};

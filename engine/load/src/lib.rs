@@ -21,7 +21,6 @@ mod warrior;
 pub use assembler::Assembler;
 pub use entry::{Entry, Refusal};
 pub use file_name::is_warrior_file;
-#[doc(hidden)]
 pub use names::appearance;
 pub use names::{composed, short_names, tell_apart};
 pub use passed_over::PassedOver;

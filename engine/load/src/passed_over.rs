@@ -1,8 +1,10 @@
 //! What was not taken as an entry, though it may have been meant as one.
 
-use std::fs;
 use std::path::Path;
+use std::{fmt, fs};
 
+use esilwars_text::printable;
+use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
 
 use crate::file_name::near_miss;
@@ -11,8 +13,8 @@ use crate::is_warrior_file;
 /// The most files that are looked at to see whether a folder matters.
 const MAX_LOOKED_AT: usize = 10_000;
 
-/// A file or folder that is not played.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A file or folder that is not played. It displays safely for a terminal.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PassedOver {
     /// As [`Entry::file`](crate::Entry::file). It is users' text, and so is the reason.
@@ -26,6 +28,12 @@ impl PassedOver {
             file: file.into(),
             reason: reason.into(),
         }
+    }
+}
+
+impl fmt::Display for PassedOver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", printable(&self.file), printable(&self.reason))
     }
 }
 

@@ -1,4 +1,4 @@
-//! A CPU on one side, with a table of guesses for each of its modes.
+//! A CPU on one side, with a dispatch table for each of its modes.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::OnceLock;
@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use esilwars_esil::operations::{Slot, slot_of};
 use esilwars_esil::{Register, Registers};
 
-use crate::guesses::{Table, TableSize};
+use crate::dispatch::{Table, TableSize};
 
 /// Its bounds keep those of `Engine`.
 type ModeOf = Box<dyn Fn(&Registers) -> usize + Send + Sync + RefUnwindSafe + UnwindSafe>;

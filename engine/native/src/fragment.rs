@@ -2,12 +2,12 @@
 //!
 //! ```text
 //! run entry:    jump to `check`
-//! fetch entry:  if these are not its bytes, guess again
+//! fetch entry:  if these are not its bytes, dispatch again
 //!               add its cost to the clock
 //!               if the opponent is due sooner, go on with the opponent, which comes back to `check`
-//! check:        if these are no longer its bytes, guess again
+//! check:        if these are no longer its bytes, dispatch again
 //! body:         its operations
-//!               jump to the fetch entry of the first guess for the next bytes
+//!               jump to the fetch entry of the first probe for the next bytes
 //! ```
 
 use dynasmrt::DynamicLabel;
@@ -15,9 +15,9 @@ use esilwars_esil::Lookahead;
 use esilwars_esil::operations::{self, Slot};
 
 use crate::cpu::Cpu;
+use crate::dispatch::TableSize;
 use crate::flags::FlagTables;
 use crate::frame::{Assembler, Side, TICK, started_at};
-use crate::guesses::TableSize;
 use crate::move_order::OrderWatch;
 use crate::routines::Routines;
 use crate::{FragmentId, Instruction, NativeCode, PADDING};
@@ -149,7 +149,7 @@ impl FragmentWriter<'_> {
             x64!(self.code; mov table, rax);
         }
         x64!(self.code; cmp ip, self.arena_size; jae ->outside);
-        self.table_size.write_first_guess(&mut self.code);
+        self.table_size.write_first_probe(&mut self.code);
         x64!(self.code; jmp QWORD [table + rcx * 8]);
     }
 

@@ -5,17 +5,16 @@
 //! fragment checks those bytes, waits out its cost while the opponent runs, checks them again, does
 //! what its ESIL says, and jumps to the fragment that the next bytes hash to. All that is rare goes
 //! back to the caller. On other hosts [`NativeCode::new`] gives `None`.
-#![doc(hidden)]
 
 #[macro_use]
 mod frame;
 mod access;
 mod cpu;
+mod dispatch;
 mod duel;
 mod executable;
 mod flags;
 mod fragment;
-mod guesses;
 mod move_order;
 mod operations;
 mod operators;
@@ -29,11 +28,11 @@ use std::sync::Arc;
 use esilwars_esil::{Lookahead, MAX_INSTRUCTION_LENGTH, Program, Register, Registers};
 
 use cpu::Cpu;
+pub use dispatch::TableSize;
 pub use duel::{Arena, Duel, Duellist, Exit, Reason};
 use executable::Executable;
 use flags::FlagTables;
 use frame::Side;
-pub use guesses::TableSize;
 use routines::Routines;
 
 /// How many bytes must follow the arena, so that any fetch or read may start inside it.

@@ -1,13 +1,13 @@
-//! The code that all fragments of a side share: the ways out to Rust, and second guesses.
+//! The code that all fragments of a side share: the ways out to Rust, and the second probe of a dispatch table.
 
 use std::mem::offset_of;
 
 use dynasmrt::DynasmApi;
 
+use crate::dispatch::TableSize;
 use crate::executable::Executable;
 use crate::fragment::FETCH_ENTRY;
 use crate::frame::{Assembler, Frame, Return, Side, SideState};
-use crate::guesses::TableSize;
 
 /// Their addresses.
 #[derive(Clone, Copy)]
@@ -138,15 +138,15 @@ fn leave(code: &mut Assembler) {
 
 fn fetch(code: &mut Assembler, arena_size: i32, tables: TableSize) {
     x64!(code; cmp ip, arena_size; jae ->unfetched);
-    tables.write_first_guess(code);
+    tables.write_first_probe(code);
     x64!(code; jmp QWORD [table + rcx * 8]);
 }
 
-/// The second guess takes the place of the first, so there is no third.
+/// The second probe's entry takes the place of the first, so there is no third.
 fn fetch_again(code: &mut Assembler, arena_size: i32, tables: TableSize) {
     x64!(code; ->fetch_again: ; cmp ip, arena_size; jae ->unfetched);
-    tables.write_first_guess(code);
-    tables.write_second_guess(code);
+    tables.write_first_probe(code);
+    tables.write_second_probe(code);
     x64!(code
         ; cmp rax, [table + rcx * 8]
         ; je ->unfetched
@@ -160,9 +160,9 @@ fn fetch_again(code: &mut Assembler, arena_size: i32, tables: TableSize) {
 
 fn run_another(code: &mut Assembler, arena_size: i32, tables: TableSize) {
     x64!(code; ->run_another: ; cmp ip, arena_size; jae >unknown);
-    tables.write_first_guess(code);
+    tables.write_first_probe(code);
     x64!(code; mov rax, [table + rcx * 8]; cmp rax, rdx; jne >untried);
-    tables.write_second_guess(code);
+    tables.write_second_probe(code);
     x64!(code
         ; cmp rax, rdx
         ; je >unknown

@@ -2,6 +2,8 @@
 
 use std::{error, fmt};
 
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
 use crate::printable;
 
 /// How many characters of a line are shown on either side of the caret.
@@ -22,6 +24,7 @@ pub struct Diagnostic {
     pub cause: String,
     pub help: Option<String>,
     pub is_warning: bool,
+    /// A byte offset in `text`.
     caret: usize,
 }
 
@@ -50,7 +53,7 @@ impl Diagnostic {
             cause: cause.into(),
             help: None,
             is_warning: false,
-            caret: before.chars().count(),
+            caret: before.len(),
         }
     }
 
@@ -89,8 +92,16 @@ impl fmt::Display for Diagnostic {
             line => write!(f, "{file}:{line}:{}: {severity}{cause}", self.column)?,
         }
         if !self.text.trim().is_empty() {
-            let indent = " ".repeat(self.caret);
-            write!(f, "\n    {}\n    {indent}^", printable(&self.text))?;
+            let caret = AnnotationKind::Primary.span(self.caret..self.caret);
+            let line = Snippet::source(&self.text)
+                .line_start(self.line)
+                .annotation(caret);
+            let renderer = Renderer::plain().term_width(usize::MAX);
+            write!(
+                f,
+                "\n{}",
+                renderer.render(&[Group::with_level(Level::ERROR).element(line)])
+            )?;
         }
         match &self.help {
             Some(help) => write!(f, "\n    help: {}", printable(help)),
@@ -133,7 +144,12 @@ mod tests {
         let shown = Diagnostic::at_offset("r.toml", "a\n\x1bé x\n", 6, "bad").with_help("mend it");
         assert_eq!(
             shown.to_string(),
-            "r.toml:2:4: bad\n    \\u{1b}é x\n            ^\n    help: mend it"
+            "r.toml:2:4: bad\n  |\n2 | \\u{1b}é x\n  |         ^\n    help: mend it"
+        );
+        let wide = Diagnostic::new("f", "db '战士', x", 1, 10, "bad").to_string();
+        assert!(
+            wide.ends_with("1 | db '战士', x\n  |            ^"),
+            "{wide}"
         );
     }
 

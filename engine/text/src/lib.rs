@@ -9,8 +9,8 @@ mod file;
 mod lock;
 mod number;
 mod output;
-mod settings;
 mod show;
+mod toml_file;
 mod write;
 
 pub use decode::{NOT_UTF8, UNDECODABLE, decode, plain_spaces};
@@ -19,6 +19,6 @@ pub use file::{FileError, read_bytes, read_text};
 pub use lock::FileLock;
 pub use number::number;
 pub use output::{Kind, check_output, is_same_file, write_keeping_earlier};
-pub use settings::Settings;
 pub use show::{printable, printable_json, printable_lines};
+pub use toml_file::TomlFile;
 pub use write::write_whole;

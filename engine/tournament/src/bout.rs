@@ -1,10 +1,11 @@
 //! A match of a tournament, in brief.
 
 use esilwars_battle::{MatchResult, Rules, WarriorId};
+use esilwars_odds::{MatchOdds, rounded};
 use serde::{Deserialize, Serialize};
 
 use crate::EntrantId;
-use crate::progress::{PairSums, PairTally};
+use crate::pairs::PairTally;
 
 /// One entrant's part in a [`Bout`]. In an exact tournament its figures are expected values.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,6 +44,19 @@ pub struct Bout {
     pub(crate) tally: Option<Box<PairTally>>,
 }
 
+impl Seat {
+    /// What each side of a pair expects, from the odds of its match.
+    pub fn expected(pair: [EntrantId; 2], odds: &MatchOdds) -> [Seat; 2] {
+        [0, 1].map(|side| Seat {
+            entrant: pair[side],
+            points: rounded(odds.points(side)),
+            won: rounded(odds.wins[side]),
+            rounds_won: rounded(odds.rounds_won[side]),
+            outlived: 0.0,
+        })
+    }
+}
+
 impl Bout {
     /// A win is a point, and a draw half.
     pub(crate) fn played(entrants: &[EntrantId], seed: u64, result: &MatchResult) -> Self {
@@ -76,19 +90,9 @@ impl Bout {
         rules: &Rules,
         is_sampled: bool,
     ) -> Self {
-        let (odds, rounds, instructions) = match &tally.sums {
-            PairSums::OneSeating(one) => (one.match_odds(rules), one.rounds, one.instructions),
-            PairSums::Both(both) => (both.match_odds(rules), both.rounds, both.instructions),
-        };
-        let seats = [0, 1].map(|side| Seat {
-            entrant: pair[side],
-            points: rounded(odds.wins[side] + odds.draw / 2.0),
-            won: rounded(odds.wins[side]),
-            rounds_won: rounded(odds.rounds_won[side]),
-            outlived: 0.0,
-        });
+        let ([rounds, instructions], odds) = (tally.sums.work(), tally.sums.match_odds(rules));
         Bout {
-            seats: seats.into(),
+            seats: Seat::expected(pair, &odds).into(),
             seed,
             stage: 0,
             rounds,
@@ -99,9 +103,9 @@ impl Bout {
         }
     }
 
-    /// Gives each of `twins` the mean of their figures. They have equal bytes, so only a name could
+    /// Gives each of `duplicates` the mean of their figures. They have equal bytes, so only a name could
     /// say which of them had the better seat.
-    pub(crate) fn share_among(&mut self, twins: &[EntrantId]) {
+    pub(crate) fn share_among(&mut self, duplicates: &[EntrantId]) {
         let figures: [fn(&mut Seat) -> &mut f64; 4] = [
             |seat| &mut seat.points,
             |seat| &mut seat.won,
@@ -111,13 +115,18 @@ impl Bout {
         let mut seats = Vec::from_iter(
             self.seats
                 .iter_mut()
-                .filter(|seat| twins.contains(&seat.entrant)),
+                .filter(|seat| duplicates.contains(&seat.entrant)),
         );
         for figure in figures {
             let sum: f64 = seats.iter_mut().map(|seat| *figure(seat)).sum();
             let mean = rounded(sum / seats.len() as f64);
             seats.iter_mut().for_each(|seat| *figure(seat) = mean);
         }
+    }
+
+    /// The entrants of a duel, in the order of their seats.
+    pub(crate) fn pair(&self) -> [EntrantId; 2] {
+        [0, 1].map(|side| self.seats[side].entrant)
     }
 
     /// Whoever alone took the most points.
@@ -134,9 +143,4 @@ impl Bout {
     pub(crate) fn drawn(&self) -> f64 {
         rounded(1.0 - self.seats.iter().map(|seat| seat.won).sum::<f64>()).max(0.0)
     }
-}
-
-/// To ten decimal places: equal scores then compare equal, and survive being written as JSON.
-pub(crate) fn rounded(value: f64) -> f64 {
-    (value * 1e10).round() / 1e10 + 0.0
 }

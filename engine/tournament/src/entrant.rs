@@ -5,9 +5,8 @@ use std::path::PathBuf;
 
 use esilwars_battle::Warrior;
 use esilwars_load::Refusal;
+use esilwars_odds::{code_hash, digest};
 use serde::{Deserialize, Serialize};
-
-use crate::digest::{code, identity};
 
 /// An index into [`Tournament::entrants`](crate::Tournament::entrants).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -29,6 +28,13 @@ pub struct Entrant {
     pub(crate) code: u64,
 }
 
+/// An entrant in a hill or a shard.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct StoredEntrant {
+    pub file: String,
+    pub warrior: Warrior,
+}
+
 /// An entry that does not play.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -48,13 +54,6 @@ impl Rejected {
             error_without_source: refusal.without_source,
         }
     }
-
-    pub(crate) fn without_source(&self) -> Self {
-        Rejected {
-            error: self.error_without_source.clone(),
-            ..self.clone()
-        }
-    }
 }
 
 impl Entrant {
@@ -62,10 +61,20 @@ impl Entrant {
         Entrant {
             own_name: warrior.name.clone(),
             identity: identity(&warrior),
-            code: code(&warrior),
+            code: code_hash(&warrior),
             warrior,
             file,
             path,
+        }
+    }
+
+    /// The warrior as files keep it, with the name that it had before it was told apart from others.
+    pub(crate) fn stored(&self) -> StoredEntrant {
+        let mut warrior = self.warrior.clone();
+        warrior.name.clone_from(&self.own_name);
+        StoredEntrant {
+            file: self.file.clone(),
+            warrior,
         }
     }
 
@@ -73,6 +82,15 @@ impl Entrant {
     pub(crate) fn order(&self) -> (&str, u64, &str) {
         (&self.own_name, self.identity, &self.file)
     }
+}
+
+/// A hash of a warrior's name, architecture and bytes.
+pub(crate) fn identity(warrior: &Warrior) -> u64 {
+    digest(&[
+        warrior.name.as_bytes(),
+        warrior.arch.name().as_bytes(),
+        &warrior.bytes,
+    ]) >> 11
 }
 
 /// Gives entrants of one name their architecture, or else their player, their file or their number.

@@ -1,76 +1,50 @@
-//! Loads a plan's entries, and keeps account of those that do not play.
+//! Those who take part, and those who do not.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
-use esilwars_battle::Rules;
-use esilwars_load::{PassedOver, Refusal, Search, composed};
-use esilwars_text::printable;
+use esilwars_battle::Warrior;
+use esilwars_load::{PassedOver, composed};
 
-use crate::digest::identity;
-use crate::hill_file::Hill;
-use crate::{Assembler, Entrant, Error, Plan, Rejected, Tournament};
+use crate::entrant::identity;
+use crate::hill::Hill;
+use crate::{Entrant, Rejected};
 
-/// Where entries come from.
-#[derive(Clone, Debug)]
-pub(crate) enum Origin {
-    /// A file, folder or pattern, from the plan's folder.
-    Listed(String),
-    /// A file or folder that the user named.
-    Named(PathBuf),
-}
-
-#[derive(Default)]
-pub(crate) struct Entries {
+/// What was entered. It can be collected from warriors that come from no file.
+#[derive(Clone, Debug, Default)]
+pub struct Entries {
     pub entrants: Vec<Entrant>,
     pub rejected: Vec<Rejected>,
+    /// Files and folders that may have been meant as entries, and were not taken as such.
     pub passed_over: Vec<PassedOver>,
+    /// What loading had to say, ready to print.
     pub warnings: Vec<String>,
 }
 
+impl FromIterator<Warrior> for Entries {
+    fn from_iter<I: IntoIterator<Item = Warrior>>(warriors: I) -> Self {
+        let entrant = |warrior| Entrant::new(warrior, String::new(), None);
+        Entries {
+            entrants: warriors.into_iter().map(entrant).collect(),
+            ..Entries::default()
+        }
+    }
+}
+
 impl Entries {
-    pub fn gather(plan: &Plan, rules: &Rules, assembler: Assembler) -> Result<Self, Error> {
-        let (mut entries, mut search) = (Entries::default(), Search::default());
-        for origin in &plan.origins {
-            match origin {
-                Origin::Named(path) => search.add_path(path)?,
-                Origin::Listed(listed) => {
-                    if let Some(pattern) = search.add_listed(plan.folder(), listed)? {
-                        let refusal = Refusal::new(&pattern, "no warrior file matches it");
-                        entries.rejected.push(Rejected::new(pattern, refusal));
-                    }
-                }
-            }
-            let (count, limit) = (search.count(), Tournament::MAX_ENTRANTS);
-            if count > limit {
-                let cause = format!("there are {count} entries, and the limit is {limit}");
-                return Err(Error::refused(&plan.path, cause));
-            }
-        }
-        let found;
-        (found, entries.passed_over) = search.finish();
-        for entry in found {
-            match entry.load(assembler, rules) {
-                Ok(loaded) => {
-                    entries.warnings.extend(loaded.warnings);
-                    entries.entrants.push(Entrant::new(
-                        loaded.warrior,
-                        entry.file,
-                        Some(entry.path),
-                    ));
-                }
-                Err(refusal) => entries.rejected.push(Rejected::new(entry.file, refusal)),
-            }
-        }
-        Ok(entries)
+    pub fn warriors(&self) -> Vec<&Warrior> {
+        Vec::from_iter(self.entrants.iter().map(|entrant| &entrant.warrior))
+    }
+
+    pub(crate) fn sort(&mut self) {
+        self.entrants.sort_by(|a, b| a.order().cmp(&b.order()));
     }
 
     /// Puts the hill's members first, and keeps only those entrants that it has not seen.
-    pub fn join(&mut self, hill: &Hill) {
+    pub(crate) fn join(&mut self, hill: &Hill) {
         let members = hill
             .members
             .iter()
-            .map(|member| Entrant::new(member.warrior.clone(), member.published_file(), None));
+            .map(|member| Entrant::new(member.warrior.clone(), published_file(&member.file), None));
         let newcomers = std::mem::replace(&mut self.entrants, members.collect());
         let mut seen: BTreeMap<u64, Vec<usize>> = BTreeMap::new();
         for (index, member) in self.entrants.iter().enumerate() {
@@ -109,19 +83,32 @@ impl Entries {
         }
     }
 
-    /// A line for each entry that does not play, each after a line end.
-    pub fn absences(&self) -> String {
+    /// A line for each entry that does not play, safe for a terminal.
+    pub fn absences(&self) -> Vec<String> {
         let rejected = self
             .rejected
             .iter()
-            .map(|entry| format!("\nrejected: {}", entry.error));
-        let passed_over = self.passed_over.iter().map(|item| {
-            format!(
-                "\npassed over: {}: {}",
-                printable(&item.file),
-                printable(&item.reason)
-            )
-        });
+            .map(|entry| format!("rejected: {}", entry.error));
+        let passed_over = self
+            .passed_over
+            .iter()
+            .map(|item| format!("passed over: {item}"));
         rejected.chain(passed_over).collect()
     }
+
+    /// `cause`, and why each absent entry does not play.
+    pub(crate) fn too_few(&self, cause: &str) -> String {
+        let cause = format!("{cause}; entries are .asm and .bin files");
+        [vec![cause], self.absences()].concat().join("\n")
+    }
+}
+
+/// A hill of version 1 kept an absolute path if the tournament file gave one.
+fn published_file(file: &str) -> String {
+    let is_absolute = file.starts_with('/') || file.get(1..3) == Some(":/");
+    file.rsplit('/')
+        .next()
+        .filter(|_| is_absolute)
+        .unwrap_or(file)
+        .into()
 }

@@ -21,10 +21,11 @@ pub enum Error {
     Replay(#[from] ReplayError),
     #[error("{}: {}", printable(file), printable_lines(cause))]
     Refused { file: String, cause: String },
-    #[error("{0} samples are not within the limits of 1 to {most}", most = crate::OddsQuery::MAX_SAMPLES)]
-    Samples(u64),
-    #[error("cannot start the threads: {0}")]
-    Threads(String),
+    #[error(transparent)]
+    Odds(#[from] esilwars_odds::Error),
+    /// The settings and the entrants make no tournament.
+    #[error("{}", printable_lines(.0))]
+    Invalid(String),
 }
 
 impl From<esilwars_load::SearchError> for Error {
@@ -34,7 +35,16 @@ impl From<esilwars_load::SearchError> for Error {
 }
 
 impl Error {
-    pub(crate) fn refused(path: &Path, cause: impl ToString) -> Self {
+    /// Names the file that an invalid tournament came from.
+    pub(crate) fn in_file(self, path: &Path) -> Self {
+        match self {
+            Error::Invalid(cause) => Error::refused(path, cause),
+            other => other,
+        }
+    }
+
+    /// An error about a file.
+    pub fn refused(path: &Path, cause: impl ToString) -> Self {
         Error::Refused {
             file: path.display().to_string(),
             cause: cause.to_string(),

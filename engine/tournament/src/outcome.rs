@@ -1,10 +1,8 @@
 //! A tournament that has been played, and its standings.
 
-use std::cmp::Ordering;
-use std::path::PathBuf;
+use esilwars_odds::rounded;
 
-use crate::bout::rounded;
-use crate::{Bout, EntrantId, Format};
+use crate::{Bout, EntrantId, Format, Merit, rank};
 
 /// An entrant's line in the table. In an exact tournament its figures are expected values.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,14 +23,10 @@ pub struct Standing {
 }
 
 impl Standing {
-    /// The better is the lesser.
-    pub(crate) fn compare(&self, other: &Standing) -> Ordering {
-        let reached = |standing: &Standing| standing.out_at.unwrap_or(usize::MAX);
-        reached(other)
-            .cmp(&reached(self))
-            .then(other.points.total_cmp(&self.points))
-            .then(other.outlived.total_cmp(&self.outlived))
-            .then(other.rounds_won.total_cmp(&self.rounds_won))
+    pub(crate) fn merit(&self) -> Merit {
+        let mut merit = Merit::new(self.points, self.outlived, self.rounds_won);
+        merit.reached = self.out_at.unwrap_or(usize::MAX);
+        merit
     }
 }
 
@@ -86,8 +80,6 @@ pub struct Outcome {
     /// For each entrant, after how many matches it is in the table.
     pub(crate) entries: Vec<usize>,
     pub(crate) exits: Vec<Option<Exit>>,
-    /// The file that kept the run's finished pairs.
-    pub(crate) progress: Option<PathBuf>,
 }
 
 impl Outcome {
@@ -98,7 +90,6 @@ impl Outcome {
             matches: Vec::new(),
             entries: vec![0; entrants],
             exits: vec![None; entrants],
-            progress: None,
         }
     }
 
@@ -117,6 +108,11 @@ impl Outcome {
         self.matches.iter().map(|bout| bout.instructions).sum()
     }
 
+    /// Whether any pair had too many placements to play them all, so that the figures are estimates.
+    pub fn is_estimate(&self) -> bool {
+        self.all().any(|bout| bout.is_sampled)
+    }
+
     /// The final table, best first.
     pub fn standings(&self) -> Vec<Standing> {
         self.standings_after(self.matches.len())
@@ -129,16 +125,10 @@ impl Outcome {
         for line in &mut table {
             line.out_at = self.exit(line.entrant, played).map(|exit| exit.stage);
         }
-        table.sort_by(Standing::compare);
-        for index in 1..table.len() {
-            let is_tied = table[index].compare(&table[index - 1]).is_eq();
-            table[index].rank = if is_tied {
-                table[index - 1].rank
-            } else {
-                index + 1
-            };
-        }
-        table
+        let ranked = rank(table, Standing::merit).into_iter();
+        ranked
+            .map(|(rank, line)| Standing { rank, ..line })
+            .collect()
     }
 
     /// Those who were pushed off a hill, or did not get on it, the earliest first.
@@ -151,12 +141,12 @@ impl Outcome {
     }
 
     /// A hill's earlier matches, and then [`matches`](Self::matches).
-    pub(crate) fn all(&self) -> impl Iterator<Item = &Bout> {
+    pub fn all(&self) -> impl Iterator<Item = &Bout> {
         self.earlier.iter().chain(&self.matches)
     }
 
     /// The matches behind the final table.
-    pub(crate) fn counted(&self) -> impl Iterator<Item = &Bout> {
+    pub fn counted(&self) -> impl Iterator<Item = &Bout> {
         self.counted_after(usize::MAX)
     }
 

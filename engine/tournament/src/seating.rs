@@ -1,13 +1,11 @@
 //! Who sits where in a match. The placement rule treats the seats differently, so this decides results.
 
 use std::fmt;
-use std::str::FromStr;
 
-use serde::de::IntoDeserializer;
+use esilwars_odds::{derive_seed, digest, fair_seats};
 use serde::{Deserialize, Serialize};
 
 use crate::Entrant;
-use crate::digest::{derive_seed, digest};
 
 /// What the seats, and all other draws, go by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,17 +42,19 @@ impl Seating {
 
     /// Whether `b` has the first seat, and the match's seed. A rematch keeps the seats.
     pub(crate) fn seat(self, seed: u64, [a, b]: [&Entrant; 2], rematch: u64) -> (bool, u64) {
-        let is_swapped = match self {
-            Seating::Names => b.order() < a.order(),
-            Seating::Fair => {
-                let draw = derive_seed(&[seed, a.code.min(b.code), a.code.max(b.code)]);
-                self.place(draw, b) < self.place(draw, a)
-            }
-        };
-        let [first, second] = if is_swapped { [b, a] } else { [a, b] };
+        if self == Seating::Names {
+            let is_swapped = b.order() < a.order();
+            let [first, second] = if is_swapped { [b, a] } else { [a, b] };
+            return (
+                is_swapped,
+                derive_seed(&[seed, first.identity, second.identity, rematch]),
+            );
+        }
+        let (order, match_seed) = fair_seats(seed, [a.code, b.code], rematch);
+        let place = |entrant| self.place(derive_seed(&[seed, a.code, b.code]), entrant);
         (
-            is_swapped,
-            self.match_seed(&[seed, self.key(first), self.key(second), rematch]),
+            order.then_with(|| place(a).cmp(&place(b))).is_gt(),
+            match_seed,
         )
     }
 }
@@ -62,13 +62,5 @@ impl Seating {
 impl fmt::Display for Seating {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.serialize(f)
-    }
-}
-
-impl FromStr for Seating {
-    type Err = serde::de::value::Error;
-
-    fn from_str(name: &str) -> Result<Self, Self::Err> {
-        Self::deserialize(name.into_deserializer())
     }
 }

@@ -1,230 +1,116 @@
-//! A tournament with its entrants loaded.
+//! A tournament with its entrants.
 
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
 
 use esilwars_battle::{Placer, Rules, Warrior};
-use esilwars_text::{FileLock, printable};
+use esilwars_odds::{Watcher, Workers};
 
-use crate::digest::{derive_seed, digest};
 use crate::entrant::{same_bytes, tell_apart};
-use crate::entries::Entries;
-use crate::hill_file::Hill;
-use crate::odds::Details;
+use crate::hill::Hill;
 use crate::pairs::PairPlayer;
-use crate::progress::{Key, PairTally, Progress};
 use crate::{
-    Assembler, Bout, Entrant, EntrantId, Error, Format, Outcome, PassedOver, Plan, Rejected,
-    Scoring, Seating, Watcher, Workers, formats,
+    Bout, Entrant, EntrantId, Entries, Error, Format, Outcome, Seating, Settings, formats,
 };
 
 /// Ready to be played.
 pub struct Tournament {
-    pub(crate) plan: Plan,
-    rules: Rules,
+    pub(crate) settings: Settings,
     entries: Entries,
     same_bytes: Vec<Vec<EntrantId>>,
-    hill: Option<(PathBuf, Hill)>,
-    hill_lock: Option<FileLock>,
-    wants_details: bool,
-    /// The pairs that shards have played.
-    pub(crate) merged: Vec<(Key, PairTally)>,
-}
-
-fn hill_note(path: &Path, hill: &Hill) -> Option<String> {
-    let note = if hill.is_new {
-        format!(
-            "there is no such file, so this starts a new hill of size {}",
-            hill.size
-        )
-    } else if !hill.has_checksum() {
-        "this hill is of version 1: it seats by name, and has no checksum to show a change of its sources, its results or its list of the fallen".into()
-    } else {
-        return None;
-    };
-    Some(format!(
-        "{}: note: {note}",
-        printable(&path.to_string_lossy())
-    ))
-}
-
-impl Plan {
-    pub(crate) fn rules_over(&self, default: &Rules) -> Rules {
-        let mut rules = self.rules.as_ref().unwrap_or(default).clone();
-        rules.cpu = self.cpu.unwrap_or(rules.cpu);
-        rules
-    }
-
-    /// Why the settings do not go together.
-    fn conflict(&self) -> Option<&'static str> {
-        let is_hill = self.format == Format::Hill;
-        let conflicts = [
-            (
-                is_hill && self.hill.is_none(),
-                "a hill needs a file to be kept in: set `hill`, or give --hill",
-            ),
-            (
-                !is_hill && (self.hill.is_some() || self.hill_size.is_some()),
-                "a hill's file and size are only for the format `hill`",
-            ),
-            (
-                self.format != Format::Melee && self.matches.is_some(),
-                "a number of matches is only for the format `melee`",
-            ),
-            (
-                self.format != Format::Melee && self.scoring.is_some(),
-                "a way of scoring is only for the format `melee`",
-            ),
-            (
-                self.format == Format::Melee && self.is_exact,
-                "a melee has too many placements to be exact; give it more matches instead",
-            ),
-        ];
-        conflicts
-            .into_iter()
-            .find_map(|(holds, why)| holds.then_some(why))
-    }
+    pub(crate) hill: Option<Hill>,
 }
 
 impl Tournament {
     /// The most entries, rejected ones included.
     pub const MAX_ENTRANTS: usize = 2000;
 
-    /// Loads the entrants. One that cannot play is [rejected](Self::rejected), and the rest go on.
-    pub fn new(mut plan: Plan, assembler: Assembler) -> Result<Self, Error> {
-        if plan.format == Format::Exact || (plan.format == Format::RoundRobin && plan.is_exact) {
-            (plan.format, plan.is_exact) = (Format::Exact, true);
+    /// For any format but a hill, which comes from [its file](crate::files::Plan::load).
+    pub fn new(mut settings: Settings, mut entries: Entries) -> Result<Self, Error> {
+        match settings.format {
+            Format::Exact => settings.is_exact = true,
+            Format::RoundRobin if settings.is_exact => settings.format = Format::Exact,
+            Format::Hill => return Err(Error::Invalid("a hill needs a file to be kept in".into())),
+            _ => {}
         }
-        if let Some(why) = plan.conflict() {
-            return Err(Error::refused(&plan.path, why));
-        }
-        let hill = plan
-            .hill
-            .as_ref()
-            .map(|path| Hill::open(path, &plan))
-            .transpose()?;
-        Self::load(plan, hill, assembler)
+        entries.sort();
+        Self::checked(settings, entries, None)
     }
 
-    /// [`new`](Self::new), for a run that will be [concluded](Self::conclude). It waits for other
-    /// challenges of its hill, and those that follow wait until this is dropped.
-    pub fn new_in_turn(
-        plan: Plan,
-        assembler: Assembler,
-        watcher: &dyn Watcher,
+    /// The entries challenge `hill`, whose own settings hold.
+    pub(crate) fn on_hill(
+        settings: Settings,
+        mut entries: Entries,
+        hill: Hill,
     ) -> Result<Self, Error> {
-        let path = plan.hill.as_ref().filter(|_| plan.conflict().is_none());
-        let lock = path.map(|path| {
-            let note = format!("note: waiting for another challenge of {}", path.display());
-            FileLock::acquire(path, || watcher.note(&note))
-        });
-        let hill_lock = lock.transpose()?;
+        entries.sort();
+        // Who challenges when can decide who stays.
+        if hill.seating == Seating::Fair {
+            entries
+                .entrants
+                .sort_by_cached_key(|entrant| hill.seating.place(hill.seed, entrant));
+        }
+        entries.join(&hill);
+        let settings = Settings {
+            format: Format::Hill,
+            is_exact: hill.exact,
+            seed: hill.seed,
+            seating: hill.seating,
+            rules: hill.rules.clone(),
+            ..settings
+        };
+        Self::checked(settings, entries, Some(hill))
+    }
+
+    fn checked(
+        settings: Settings,
+        mut entries: Entries,
+        hill: Option<Hill>,
+    ) -> Result<Self, Error> {
+        if let Some(why) = settings.conflict() {
+            return Err(Error::Invalid(why.into()));
+        }
+        let (count, least) = (entries.entrants.len(), if hill.is_some() { 1 } else { 2 });
+        if count < least {
+            let cause = format!("too few warriors can play: {count}, where {least} is the least");
+            return Err(Error::Invalid(entries.too_few(&cause)));
+        }
+        tell_apart(&mut entries.entrants);
+        if settings.format == Format::Melee {
+            Placer::new(&settings.rules, &entries.warriors(), 0)
+                .map_err(|error| Error::Invalid(error.to_string()))?;
+        }
+        let same_bytes = same_bytes(&entries.entrants);
         Ok(Tournament {
-            hill_lock,
-            ..Self::new(plan, assembler)?
+            settings,
+            entries,
+            same_bytes,
+            hill,
         })
     }
 
-    pub(crate) fn load(
-        mut plan: Plan,
-        hill: Option<Hill>,
-        assembler: Assembler,
-    ) -> Result<Self, Error> {
-        let hill = plan.hill.clone().zip(hill);
-        if let Some((_, hill)) = &hill {
-            (plan.seed, plan.is_exact) = (Some(hill.seed), hill.exact);
-            (plan.seating, plan.rules) = (Some(hill.seating), Some(hill.rules.clone()));
-        }
-        let rules = plan.rules_over(&Rules::default());
-        let mut entries = Entries::gather(&plan, &rules, assembler)?;
-        entries.entrants.sort_by(|a, b| a.order().cmp(&b.order()));
-        if let Some((path, hill)) = &hill {
-            // Who challenges when can decide who stays.
-            if hill.seating == Seating::Fair {
-                entries
-                    .entrants
-                    .sort_by_cached_key(|entrant| hill.seating.place(hill.seed, entrant));
-            }
-            entries.join(hill);
-            entries.warnings.extend(hill_note(path, hill));
-        }
-        Self::of(plan, rules, entries, hill)
-    }
-
-    pub(crate) fn of(
-        plan: Plan,
-        rules: Rules,
-        mut entries: Entries,
-        hill: Option<(PathBuf, Hill)>,
-    ) -> Result<Self, Error> {
-        tell_apart(&mut entries.entrants);
-        let tournament = Tournament {
-            merged: Vec::new(),
-            wants_details: false,
-            same_bytes: same_bytes(&entries.entrants),
-            plan,
-            rules,
-            entries,
-            hill,
-            hill_lock: None,
-        };
-        tournament.check_field()?;
-        Ok(tournament)
-    }
-
-    fn check_field(&self) -> Result<(), Error> {
-        let (count, least) = (
-            self.entrants().len(),
-            if self.hill.is_some() { 1 } else { 2 },
-        );
-        if count < least {
-            let reasons = self.entries.absences();
-            let cause = format!(
-                "too few warriors can play: {count}, where {least} is the least; entries are .asm and .bin files{reasons}"
-            );
-            return Err(Error::refused(&self.plan.path, cause));
-        }
-        if self.format() == Format::Melee {
-            let warriors: Vec<&Warrior> = self
-                .entrants()
-                .iter()
-                .map(|entrant| &entrant.warrior)
-                .collect();
-            Placer::new(&self.rules, &warriors, 0)
-                .map_err(|error| Error::refused(&self.plan.path, error))?;
-        }
-        Ok(())
-    }
-
-    /// As its file gives it. It is users' text.
-    pub fn title(&self) -> Option<&str> {
-        self.plan.title.as_deref()
+    pub fn settings(&self) -> &Settings {
+        &self.settings
     }
 
     pub fn format(&self) -> Format {
-        self.plan.format
+        self.settings.format
     }
 
-    /// Whether its figures are expected values over every placement.
+    /// Whether its figures are expected values.
     pub fn is_exact(&self) -> bool {
-        self.plan.is_exact
+        self.settings.is_exact
     }
 
     pub fn seed(&self) -> u64 {
-        self.plan.seed.unwrap_or(0)
-    }
-
-    pub fn seating(&self) -> Seating {
-        self.plan.seating.unwrap_or_default()
-    }
-
-    /// It matters only in a melee.
-    pub fn scoring(&self) -> Scoring {
-        self.plan.scoring.unwrap_or_default()
+        self.settings.seed
     }
 
     pub fn rules(&self) -> &Rules {
-        &self.rules
+        &self.settings.rules
+    }
+
+    pub fn entries(&self) -> &Entries {
+        &self.entries
     }
 
     /// By name. On a hill, its members and then the challengers, each in the order that they came.
@@ -236,17 +122,8 @@ impl Tournament {
         &self.entrants()[id.0]
     }
 
-    pub(crate) fn ids(&self) -> impl Iterator<Item = EntrantId> + use<> {
+    pub fn ids(&self) -> impl Iterator<Item = EntrantId> + use<> {
         (0..self.entrants().len()).map(EntrantId)
-    }
-
-    pub fn rejected(&self) -> &[Rejected] {
-        &self.entries.rejected
-    }
-
-    /// Files and folders that may have been meant as entries, and were not taken as such.
-    pub fn passed_over(&self) -> &[PassedOver] {
-        &self.entries.passed_over
     }
 
     /// The groups of entrants that have the same architecture and bytes.
@@ -254,42 +131,22 @@ impl Tournament {
         &self.same_bytes
     }
 
-    /// What loading had to say, ready to print.
-    pub fn warnings(&self) -> &[String] {
-        &self.entries.warnings
-    }
-
     /// A bout's warriors, as an engine takes them.
     pub fn lineup(&self, bout: &Bout) -> Vec<&Warrior> {
-        bout.seats
-            .iter()
+        let seats = bout.seats.iter();
+        seats
             .map(|seat| &self.entrant(seat.entrant).warrior)
             .collect()
     }
 
-    /// A number that differs with the rules, the seating and the entrants, to name a progress file by.
-    pub fn fingerprint(&self) -> u64 {
-        let rules = digest(&[serde_json::json!(self.rules).to_string().as_bytes()]);
-        let words: Vec<u64> = self
-            .entrants()
-            .iter()
-            .map(|entrant| self.seating().key(entrant))
-            .chain([rules])
-            .collect();
-        derive_seed(&words)
-    }
-
-    /// Makes an exact run keep its finished pairs in this file, and go on from those already there.
-    /// If the file is another run's, one beside it is used.
-    pub fn keep_progress(&mut self, path: PathBuf) {
-        self.plan.progress = Some(path);
-    }
-
-    /// Makes an exact run gather the report's maps and deaths as it plays. Without this,
-    /// [publishing](crate::Results::publish) plays rounds again, and only a sample if they are many.
-    pub fn prepare_report(&mut self) {
-        // A hill's file keeps only the scores of earlier challenges.
-        self.wants_details = self.hill.is_none();
+    /// Forgets the entrants' text, and what errors quote of it, so that nothing made later shows it.
+    pub fn drop_sources(&mut self) {
+        for entrant in &mut self.entries.entrants {
+            entrant.warrior.source = None;
+        }
+        for entry in &mut self.entries.rejected {
+            entry.error.clone_from(&entry.error_without_source);
+        }
     }
 
     pub(crate) fn player<'a>(
@@ -299,33 +156,30 @@ impl Tournament {
     ) -> PairPlayer<'a> {
         assert_eq!(
             workers.rules(),
-            &self.rules,
+            self.rules(),
             "the workers were made for other rules"
         );
-        let path = self.plan.progress.as_ref().filter(|_| self.is_exact());
-        let mut progress = path
-            .map(|path| Progress::open(path, &self.rules, self.seating(), watcher))
-            .unwrap_or_default();
-        progress.extend(&self.merged);
         PairPlayer {
             tournament: self,
             workers,
             watcher,
-            progress,
-            details: self.wants_details.then(|| Details::new(self)),
+            store: None,
+            moved: None,
         }
     }
 
-    /// Plays every match, with workers made for its [`rules`](Self::rules). A hill's file is not changed.
+    /// Plays every match, with workers made for its [`rules`](Self::rules).
     pub fn play(&self, workers: &Workers, watcher: &dyn Watcher) -> Result<Outcome, Error> {
-        let player = self.player(workers, watcher);
+        self.play_with(&self.player(workers, watcher))
+    }
+
+    pub(crate) fn play_with(&self, player: &PairPlayer<'_>) -> Result<Outcome, Error> {
         let mut outcome = Outcome::new(self.format(), self.entrants().len());
-        outcome.progress.clone_from(&player.progress.path);
         match (&self.hill, self.format()) {
-            (Some((path, hill)), _) => formats::hill::play(&player, path, hill, &mut outcome),
-            (_, Format::Elimination) => formats::elimination::play(&player, &mut outcome),
-            (_, Format::Melee) => formats::melee::play(&player, &mut outcome),
-            _ => formats::round_robin::play(&player, &mut outcome),
+            (Some(hill), _) => formats::hill::play(player, hill, &mut outcome),
+            (_, Format::Elimination) => formats::elimination::play(player, &mut outcome),
+            (_, Format::Melee) => formats::melee::play(player, &mut outcome),
+            _ => formats::round_robin::play(player, &mut outcome),
         }?;
         Ok(outcome)
     }
@@ -345,22 +199,15 @@ impl Tournament {
         Ok(outcome)
     }
 
-    /// Makes the outcome final: writes a hill's file if it was challenged, and removes the progress file.
-    pub fn conclude(&self, outcome: &Outcome) -> Result<(), Error> {
-        if let Some((path, hill)) = &self.hill
-            && self.entrants().len() > hill.members.len()
-        {
-            let lock = self
-                .hill_lock
-                .is_none()
-                .then(|| FileLock::acquire(path, || ()));
-            let _lock = lock.transpose()?;
-            hill.save(path, self, outcome)?;
-        }
-        if let Some(path) = &outcome.progress {
-            // One that stays behind only makes the next run quicker.
-            let _ = std::fs::remove_file(path);
-        }
-        Ok(())
+    /// Fails if a match in its hill's record does not play that way.
+    pub(crate) fn verify_hill(
+        &self,
+        workers: &Workers,
+        watcher: &dyn Watcher,
+    ) -> Result<(), Error> {
+        let player = self.player(workers, watcher);
+        self.hill
+            .iter()
+            .try_for_each(|hill| formats::hill::verify(&player, hill))
     }
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
-use super::compiled::{Code, Key, Semantics, look_ahead};
+use super::compiled::{CompiledInstruction, Key, Semantics, look_ahead};
 use super::native::NativeForm;
 use super::number::Number;
 use super::{Window, template};
@@ -35,11 +35,12 @@ struct Family {
 pub(crate) struct CodeCache {
     pub(super) semantics: Semantics,
     /// Stands for an instruction that is not compiled, or is outside the arena. It only stops.
-    pub unknown: Code,
-    /// Never empty, so that a stale id has something to be wrong about.
-    codes: Vec<Code>,
+    pub unknown: CompiledInstruction,
+    /// Never empty, so that a stale id can fall back on the first.
+    codes: Vec<CompiledInstruction>,
     by_key: FxHashMap<Key, CodeId>,
-    /// Guesses by what last ran at an address, by the eight bytes there, and by the first two.
+    /// Dispatch tables: by what last ran at an address, by the eight bytes there, and by the first two.
+    /// An entry may be stale, so each is checked against memory.
     by_address: [Cell<CodeId>; ADDRESSES],
     by_window: [CodeId; 1 << WINDOW_BITS],
     by_start: Box<[CodeId; 1 << WINDOW_BITS]>,
@@ -53,15 +54,15 @@ fn bucket(bytes: u64) -> usize {
     (bytes.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - WINDOW_BITS)) as usize
 }
 
-impl Code {
+impl CompiledInstruction {
     /// What last ran after it among `codes`, if that is at `address`. This answer need not wait for the address.
     #[inline(always)]
     pub fn successor<'c>(
         &self,
-        codes: &'c [Code],
+        codes: &'c [CompiledInstruction],
         memory: &Memory,
         address: u64,
-    ) -> Option<&'c Code> {
+    ) -> Option<&'c CompiledInstruction> {
         let head = memory.arena_word(address)?;
         codes
             .get(self.next.get().0 as usize)
@@ -73,16 +74,19 @@ impl CodeCache {
     #[cold]
     #[inline(never)]
     pub(super) fn new(semantics: Semantics) -> Box<Self> {
-        let (zeros, guesses) = (Window::default(), [CodeId::default(); 1 << WINDOW_BITS]);
+        let (zeros, entries) = (Window::default(), [CodeId::default(); 1 << WINDOW_BITS]);
         let key = Key::new(&zeros, semantics.decoder.length(&zeros), None);
         Box::new(CodeCache {
-            codes: vec![Code::compile(&semantics, key, &semantics.lift(&zeros, None), None).0],
-            unknown: Code::unknown(&semantics, key),
+            codes: vec![
+                CompiledInstruction::compile(&semantics, key, &semantics.lift(&zeros, None), None)
+                    .0,
+            ],
+            unknown: CompiledInstruction::unknown(&semantics, key),
             semantics,
             by_key: FxHashMap::default(),
             by_address: std::array::from_fn(|_| Cell::default()),
-            by_window: guesses,
-            by_start: Box::new(guesses),
+            by_window: entries,
+            by_start: Box::new(entries),
             families: FxHashMap::default(),
             size: 0,
         })
@@ -96,39 +100,44 @@ impl CodeCache {
     }
 
     #[inline(always)]
-    pub fn codes(&self) -> &[Code] {
+    pub fn codes(&self) -> &[CompiledInstruction] {
         &self.codes
     }
 
     #[inline(always)]
-    fn code(&self, id: CodeId) -> &Code {
+    fn code(&self, id: CodeId) -> &CompiledInstruction {
         self.codes.get(id.0 as usize).unwrap_or(&self.codes[0])
     }
 
     /// The instruction at `address`, if it is quick to find.
     #[inline(always)]
-    pub fn guess(&self, memory: &Memory, address: u64) -> Option<&Code> {
+    pub fn lookup(&self, memory: &Memory, address: u64) -> Option<&CompiledInstruction> {
         let head = memory.arena_word(address)?;
         let last_here = &self.by_address[address as usize % ADDRESSES];
         if let Some(code) = self.check(last_here.get(), head, memory, address) {
             return Some(code);
         }
-        self.guess_by_bytes(memory, address)
+        self.lookup_by_bytes(memory, address)
     }
 
     /// The same, without trying what last ran there.
     #[inline(always)]
-    pub fn guess_by_bytes(&self, memory: &Memory, address: u64) -> Option<&Code> {
+    pub fn lookup_by_bytes(&self, memory: &Memory, address: u64) -> Option<&CompiledInstruction> {
         let head = memory.arena_word(address)?;
-        let guess = self.by_window[bucket(head)];
-        self.by_address[address as usize % ADDRESSES].set(guess);
-        self.check(guess, head, memory, address)
+        let entry = self.by_window[bucket(head)];
+        self.by_address[address as usize % ADDRESSES].set(entry);
+        self.check(entry, head, memory, address)
     }
 
-    /// [`guess`](Self::guess), remembered as the successor of `previous`.
+    /// [`lookup`](Self::lookup), remembered as the successor of `previous`.
     #[inline(always)]
-    pub fn guess_after(&self, previous: &Code, memory: &Memory, address: u64) -> Option<&Code> {
-        let code = self.guess(memory, address)?;
+    pub fn lookup_after(
+        &self,
+        previous: &CompiledInstruction,
+        memory: &Memory,
+        address: u64,
+    ) -> Option<&CompiledInstruction> {
+        let code = self.lookup(memory, address)?;
         previous
             .next
             .set(self.by_address[address as usize % ADDRESSES].get());
@@ -137,14 +146,20 @@ impl CodeCache {
 
     /// The likeliest instruction at `address`, unchecked.
     #[inline(always)]
-    pub fn last_at(&self, address: u64) -> &Code {
+    pub fn last_at(&self, address: u64) -> &CompiledInstruction {
         self.code(self.by_address[address as usize % ADDRESSES].get())
     }
 
     #[inline(always)]
-    fn check(&self, guess: CodeId, head: u64, memory: &Memory, address: u64) -> Option<&Code> {
+    fn check(
+        &self,
+        entry: CodeId,
+        head: u64,
+        memory: &Memory,
+        address: u64,
+    ) -> Option<&CompiledInstruction> {
         self.codes
-            .get(guess.0 as usize)
+            .get(entry.0 as usize)
             .filter(|code| code.is_at(head, memory, address))
     }
 
@@ -154,13 +169,13 @@ impl CodeCache {
         let window: Window = memory.read(address);
         let head = u128::from_le_bytes(window) as u64;
         let (window_bucket, start_bucket) = (bucket(head), bucket(head & 0xffff));
-        let mut guesses = [self.by_window[window_bucket], self.by_start[start_bucket]].into_iter();
-        let id = match guesses.find(|&guess| self.check(guess, head, memory, address).is_some()) {
+        let mut entries = [self.by_window[window_bucket], self.by_start[start_bucket]].into_iter();
+        let id = match entries.find(|&entry| self.check(entry, head, memory, address).is_some()) {
             Some(id) => id,
             None => {
                 let length = self.semantics.decoder.length(&window);
                 let key = Key::new(&window, length, None);
-                // A template is slower, so it is no guess for other addresses.
+                // A template is slower, so it is entered for this address only.
                 if let Some(id) = self.template(&window, key, round) {
                     return self.by_address[address as usize % ADDRESSES].set(id);
                 }
@@ -179,7 +194,7 @@ impl CodeCache {
         if let Some(&id) = self.by_key.get(&key) {
             return id;
         }
-        let id = self.add(Code::compile(
+        let id = self.add(CompiledInstruction::compile(
             &self.semantics,
             key,
             &self.semantics.lift(window, ahead),
@@ -189,7 +204,7 @@ impl CodeCache {
         id
     }
 
-    fn add(&mut self, (code, size): (Code, usize)) -> CodeId {
+    fn add(&mut self, (code, size): (CompiledInstruction, usize)) -> CodeId {
         self.size += size;
         self.codes.push(code);
         CodeId(self.codes.len() as u32 - 1)
@@ -212,8 +227,14 @@ impl CodeCache {
         }
         family.template.unwrap_or_else(|| {
             let lifted = template::lift(&self.semantics, window, number);
-            let id = lifted
-                .map(|lifted| self.add(Code::compile(&self.semantics, key, &lifted, Some(number))));
+            let id = lifted.map(|lifted| {
+                self.add(CompiledInstruction::compile(
+                    &self.semantics,
+                    key,
+                    &lifted,
+                    Some(number),
+                ))
+            });
             self.families.entry(key).or_default().template = Some(id);
             id
         })

@@ -6,10 +6,10 @@ use esilwars_esil::Registers;
 
 use super::compiled::Semantics;
 use super::native::Purpose;
-use super::{Code, CodeCache, Native};
+use super::{CodeCache, CompiledInstruction, Native};
 use crate::budget::CodeShare;
 use crate::memory::Memory;
-use crate::{Address, Arch, Costs, Cpu, Mode, Rules};
+use crate::{Address, Arch, CacheBudget, Costs, Cpu, Mode, Rules};
 
 /// A cache for each mode of each architecture, made when a warrior first needs it.
 pub(crate) struct CodeCaches {
@@ -20,13 +20,13 @@ pub(crate) struct CodeCaches {
     by_arch: Vec<Box<[OnceCell<Box<CodeCache>>]>>,
     /// About how many bytes they take up, less native code. Past the share, all start afresh.
     size: usize,
-    share: CodeShare,
+    pub share: CodeShare,
     /// How many rounds have begun.
     round: u64,
 }
 
 impl CodeCaches {
-    pub fn new(rules: &Rules) -> Self {
+    pub fn new(rules: &Rules, budget: &CacheBudget) -> Self {
         let modes = |arch: &Arch| (0..arch.set().modes()).map(|_| OnceCell::new()).collect();
         CodeCaches {
             cpu: rules.cpu,
@@ -34,7 +34,7 @@ impl CodeCaches {
             watches_order: false,
             costs: rules.costs.clone(),
             by_arch: Arch::ALL.iter().map(modes).collect(),
-            share: CodeShare::new(),
+            share: CodeShare::new(budget),
             size: 0,
             round: 0,
         }
@@ -107,9 +107,9 @@ impl CodeCaches {
         registers: &Registers,
         memory: &Memory,
         address: u64,
-    ) -> &Code {
+    ) -> &CompiledInstruction {
         let mode = self.mode(arch, registers);
-        if self.in_mode(arch, mode).guess(memory, address).is_none() {
+        if self.in_mode(arch, mode).lookup(memory, address).is_none() {
             if self.size + self.native.size() > self.share.bytes() {
                 self.clear();
             }
@@ -131,7 +131,7 @@ impl CodeCaches {
         memory: &Memory,
         Address(address): Address,
     ) -> u8 {
-        match self.of(arch, registers).guess_by_bytes(memory, address) {
+        match self.of(arch, registers).lookup_by_bytes(memory, address) {
             Some(code) => code.cost,
             None => self.find(arch, registers, memory, address).cost,
         }
@@ -165,9 +165,15 @@ impl CodeCaches {
 mod tests {
     use super::*;
 
+    impl Default for CodeCaches {
+        fn default() -> Self {
+            Self::new(&Rules::default(), &CacheBudget::default())
+        }
+    }
+
     #[test]
     fn ever_new_code_stays_within_its_share_and_is_never_confused() {
-        let (mut caches, mut memory) = (CodeCaches::new(&Rules::default()), Memory::new(64));
+        let (mut caches, mut memory) = (CodeCaches::default(), Memory::new(64));
         let (arch, registers) = (Arch::default(), Registers::default());
         let (mut most, count) = (0, 100_000);
         for number in 0..count {
@@ -194,8 +200,7 @@ mod tests {
             &[0x0f, 0x84],
         ] {
             for arch in [Arch::X86_32, Arch::X86_64] {
-                let (mut caches, mut memory) =
-                    (CodeCaches::new(&Rules::default()), Memory::new(64));
+                let (mut caches, mut memory) = (CodeCaches::default(), Memory::new(64));
                 let registers = Registers::default();
                 for number in -2000..2000i32 {
                     memory.write(0, &[start, &number.to_le_bytes()].concat());
@@ -210,7 +215,7 @@ mod tests {
     fn so_does_one_that_changes_an_offset_and_an_immediate() {
         // mov dword [ebx + N], M; add byte [ebx + N], 5
         for (start, last) in [([0xc7, 0x83], None), ([0x80, 0x83], Some(5))] {
-            let (mut caches, mut memory) = (CodeCaches::new(&Rules::default()), Memory::new(64));
+            let (mut caches, mut memory) = (CodeCaches::default(), Memory::new(64));
             let (arch, registers) = (Arch::X86_32, Registers::default());
             for number in -2000..2000i32 {
                 let [offset, last] = [number, last.unwrap_or(7 * number)].map(i32::to_le_bytes);
@@ -223,7 +228,7 @@ mod tests {
 
     #[test]
     fn so_does_one_that_changes_a_whole_address_and_an_immediate() {
-        let (mut caches, mut memory) = (CodeCaches::new(&Rules::default()), Memory::new(64));
+        let (mut caches, mut memory) = (CodeCaches::default(), Memory::new(64));
         let (arch, registers) = (Arch::X86_32, Registers::default());
         // mov dword [N], M
         let bytes = |address: u32, value: u32| {
@@ -249,8 +254,7 @@ mod tests {
         for &arch in Arch::ALL {
             let decoder = arch.decoder(Cpu::default(), arch.start_mode());
             for form in decoder.number_forms() {
-                let (mut caches, mut memory) =
-                    (CodeCaches::new(&Rules::default()), Memory::new(64));
+                let (mut caches, mut memory) = (CodeCaches::default(), Memory::new(64));
                 let mut registers = Registers::default();
                 arch.start(&mut registers, Address(0));
                 for count in 0..2000u32 {
@@ -260,7 +264,8 @@ mod tests {
                 }
                 let codes = caches.of(arch, &registers).codes();
                 assert!(codes.len() < 50, "{arch} {:#x}", form.opcode);
-                let is_other_at = |code: &Code| code.is_at((!form.opcode).into(), &memory, 0);
+                let is_other_at =
+                    |code: &CompiledInstruction| code.is_at((!form.opcode).into(), &memory, 0);
                 assert!(
                     !codes
                         .iter()
@@ -272,7 +277,7 @@ mod tests {
 
     #[test]
     fn only_architectures_in_play_have_a_cache() {
-        let caches = CodeCaches::new(&Rules::default());
+        let caches = CodeCaches::default();
         caches.of(Arch::default(), &Registers::default());
         let made = caches.by_arch.iter().flatten().filter_map(OnceCell::get);
         assert_eq!(made.count(), 1);

@@ -44,7 +44,7 @@ impl Key {
     }
 }
 
-pub(crate) struct Code {
+pub(crate) struct CompiledInstruction {
     /// The eight bytes at its address equal `head` in the bits of `head_mask`. If there is more
     /// to check than that, nothing does.
     head: u64,
@@ -58,11 +58,11 @@ pub(crate) struct Code {
     pub(super) next: Cell<CodeId>,
     /// If there is a `general` program, this one only stops, so that the hot path need not ask.
     pub straight: StraightProgram,
-    seldom: Box<Seldom>,
+    cold: Box<ColdData>,
 }
 
-/// What the hot path seldom needs of an instruction.
-struct Seldom {
+/// The parts of an instruction that the hot path rarely reads.
+struct ColdData {
     key: Key,
     lookahead: Option<Lookahead>,
     general: Option<Program>,
@@ -101,18 +101,18 @@ impl Semantics {
     }
 }
 
-impl Code {
+impl CompiledInstruction {
     /// Also gives about how many bytes it takes up. A template's key is [without](Key::without) its `number`.
     pub(super) fn compile(
         semantics: &Semantics,
         key: Key,
         lifted: &Lifted,
         number: Option<Number>,
-    ) -> (Code, usize) {
+    ) -> (CompiledInstruction, usize) {
         let program = semantics.compile(&lifted.esil);
         // Tables that have just doubled are half empty.
-        let size = 2 * (size_of::<Code>() + size_of::<(Key, CodeId)>())
-            + size_of::<Seldom>()
+        let size = 2 * (size_of::<CompiledInstruction>() + size_of::<(Key, CodeId)>())
+            + size_of::<ColdData>()
             + program.heap_bytes();
         let straight = match number {
             Some(_) => Err(program),
@@ -134,7 +134,7 @@ impl Code {
         let mask = |length| u64::try_from(Key::mask(length) & !number.map_or(0, Number::mask)).ok();
         let checked = checked.and_then(|(bytes, span)| Some((bytes as u64, mask(span)?, span)));
         let (head, head_mask, span) = checked.unwrap_or((1, 0, key.length));
-        let code = Code {
+        let code = CompiledInstruction {
             head,
             head_mask,
             length: key.length,
@@ -143,7 +143,7 @@ impl Code {
             changes_mode: lifted.changes_mode,
             next: Cell::new(CodeId::NONE),
             straight,
-            seldom: Box::new(Seldom {
+            cold: Box::new(ColdData {
                 key,
                 lookahead: lifted.lookahead,
                 general,
@@ -156,9 +156,10 @@ impl Code {
     }
 
     /// It has no length, and is never [at](Self::is_at) any address.
-    pub(super) fn unknown(semantics: &Semantics, key: Key) -> Code {
-        let stop = Code::compile(semantics, key, &Lifted::new(0, 0, "TODO".into()), None).0;
-        Code {
+    pub(super) fn unknown(semantics: &Semantics, key: Key) -> CompiledInstruction {
+        let stop =
+            CompiledInstruction::compile(semantics, key, &Lifted::new(0, 0, "TODO".into()), None).0;
+        CompiledInstruction {
             head: !1,
             head_mask: 1,
             length: 0,
@@ -171,16 +172,16 @@ impl Code {
     }
 
     pub(super) fn lookahead(&self) -> Option<Lookahead> {
-        self.seldom.lookahead
+        self.cold.lookahead
     }
 
     pub(super) fn native_form(&self) -> &Cell<NativeForm> {
-        &self.seldom.native
+        &self.cold.native
     }
 
     pub(super) fn for_native(&self, cpu: esilwars_native::CpuId) -> esilwars_native::Instruction {
-        let Seldom { key, lookahead, .. } = *self.seldom;
-        let general = self.seldom.general.clone();
+        let ColdData { key, lookahead, .. } = *self.cold;
+        let general = self.cold.general.clone();
         esilwars_native::Instruction {
             cpu,
             bytes: key.bytes.to_le_bytes()[..key.length.into()].into(),
@@ -193,7 +194,7 @@ impl Code {
     }
 
     pub fn is_general(&self) -> bool {
-        self.seldom.general.is_some()
+        self.cold.general.is_some()
     }
 
     /// Whether it is fatal before it touches anything.
@@ -202,19 +203,19 @@ impl Code {
     }
 
     pub fn is_template(&self) -> bool {
-        self.seldom.number.is_some()
+        self.cold.number.is_some()
     }
 
     /// Gives a template the value that stands in it at `address`.
     pub fn load_number(&self, registers: &mut Registers, memory: &Memory, address: u64) {
-        if let Some(number) = self.seldom.number {
+        if let Some(number) = self.cold.number {
             registers.set_instruction_address(number.value(&memory.read(address)));
         }
     }
 
     /// Runs either kind of program. It is not generic, so that each observer adds little to a build.
     pub fn run(&self, registers: &mut Registers, memory: &mut dyn EsilMemory) -> Result<(), Stop> {
-        match &self.seldom.general {
+        match &self.cold.general {
             Some(program) => program.run(registers, memory),
             None => self.straight.run(registers, memory),
         }
@@ -230,13 +231,13 @@ impl Code {
     #[cold]
     #[inline(never)]
     fn is_wholly_at(&self, memory: &Memory, address: u64) -> bool {
-        let Seldom { key, lookahead, .. } = *self.seldom;
+        let ColdData { key, lookahead, .. } = *self.cold;
         key == Key::new(
             &memory.read(address),
             key.length,
             look_ahead(lookahead, memory, address),
         )
-        .without(self.seldom.number)
+        .without(self.cold.number)
     }
 
     /// Shows `visit` the start and length of the bytes that make it what it is, were it at `address`.
@@ -244,7 +245,7 @@ impl Code {
     pub fn each_source(&self, address: u64, mut visit: impl FnMut(u64, usize)) {
         visit(address, self.span.into());
         if self.head_mask == 0
-            && let Some(lookahead) = self.seldom.lookahead
+            && let Some(lookahead) = self.cold.lookahead
         {
             visit(lookahead.address(address), size_of::<u32>());
         }

@@ -1,6 +1,6 @@
 //! Compiled instructions, found by their bytes wherever those stand.
 //!
-//! Nothing is ever invalidated: every way to an entry is a guess, checked against the bytes in memory.
+//! Nothing is ever invalidated: each entry of a dispatch table is checked against memory before it is used.
 
 mod cache;
 mod caches;
@@ -11,7 +11,7 @@ mod template;
 
 pub(crate) use cache::CodeCache;
 pub(crate) use caches::CodeCaches;
-pub(crate) use compiled::{Code, look_ahead};
+pub(crate) use compiled::{CompiledInstruction, look_ahead};
 pub(crate) use native::{Fragments, Native};
 
 type Window = [u8; esilwars_esil::MAX_INSTRUCTION_LENGTH];

@@ -2,7 +2,7 @@
 
 use esilwars_native::{CpuId, Duellist, FragmentId, NativeCode, TableSize};
 
-use super::Code;
+use super::CompiledInstruction;
 use crate::round::WarriorState;
 use crate::{Arch, Mode};
 
@@ -95,7 +95,7 @@ impl Native {
     /// Counts that `code` had no fragment where the eight bytes `head` stand.
     pub(super) fn missed(
         &mut self,
-        code: &Code,
+        code: &CompiledInstruction,
         (arch, mode): (Arch, Mode),
         head: u64,
         purpose: impl FnOnce() -> Purpose,
@@ -117,7 +117,12 @@ impl Native {
     }
 
     #[cold]
-    fn add(&mut self, code: &Code, arch: Arch, purpose: Purpose) -> Option<FragmentId> {
+    fn add(
+        &mut self,
+        code: &CompiledInstruction,
+        arch: Arch,
+        purpose: Purpose,
+    ) -> Option<FragmentId> {
         if let Native::NotYet = self {
             *self = Fragments::new(purpose).map_or(Native::Off, |made| Native::On(made.into()));
         }
@@ -128,7 +133,7 @@ impl Native {
         fragments.code.add_fragment(code.for_native(cpu))
     }
 
-    /// Drops all fragments. No [`Code`] may be kept that has one.
+    /// Drops all fragments. No [`CompiledInstruction`] may be kept that has one.
     pub(super) fn clear(&mut self) {
         if let Native::On(_) = self {
             *self = Native::NotYet;

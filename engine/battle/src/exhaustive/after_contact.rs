@@ -5,7 +5,7 @@
 use super::ending::Ending;
 use super::image::Image;
 use super::solo::{SoloRun, State};
-use super::turn::{Stride, Turn, tick};
+use super::turn::{Interval, Turn, tick};
 use super::writes::{Cursor, write_both};
 use crate::memory::Memory;
 use crate::{Engine, Tick, WarriorId, scheduler};
@@ -36,17 +36,17 @@ impl<'a> AfterContact<'a> {
         &mut self,
         engine: &mut Engine,
         solos: [&SoloRun; 2],
-        contact: Stride,
+        contact: Interval,
         first: WarriorId,
     ) -> [Ending; 2] {
-        let (start, second) = (Stride(contact.0.saturating_sub(1)), first.opponent());
+        let (start, second) = (Interval(contact.0.saturating_sub(1)), first.opponent());
         while let Some((write, bytes)) = self.writes.next_until(start.last_turn()) {
             self.image.add(write, bytes);
         }
         let is_start_contested = self.rebuild(solos, start, first, &mut engine.scratch.memory);
         let mut states = [solos[0].state_after(start), solos[1].state_after(start)];
         // Even the first wait may hang on the other's bytes.
-        if contact == Stride(0) {
+        if contact == Interval(0) {
             let round = &mut engine.scratch;
             for (state, warrior) in states.iter_mut().zip(&mut round.states) {
                 state.restore_registers(warrior);
@@ -69,16 +69,16 @@ impl<'a> AfterContact<'a> {
         endings
     }
 
-    /// Sets `memory` as it is after a stride. Tells whether the other order might leave other bytes.
+    /// Sets `memory` as it is after an interval. Tells whether the other order might leave other bytes.
     #[inline(never)]
     fn rebuild(
         &self,
         solos: [&SoloRun; 2],
-        stride: Stride,
+        interval: Interval,
         first: WarriorId,
         memory: &mut Memory,
     ) -> bool {
-        let (last, mut is_contested) = (stride.last_turn(), false);
+        let (last, mut is_contested) = (interval.last_turn(), false);
         memory.reset_to(&self.image.bytes);
         let arena = memory.arena_mut();
         for (write, bytes) in solos[self.fixed.opponent().0].writes.until(last) {

@@ -5,30 +5,30 @@
 
 use super::sets::{Grid, Set};
 use super::solo::SoloRun;
-use super::turn::{NEVER, Stride};
+use super::turn::{Interval, NEVER};
 
-/// Which of up to 256 runs write each cell in each stride.
+/// Which of up to 256 runs write each cell in each interval.
 pub(super) struct Writers {
-    /// By cell, then stride.
+    /// By cell, then interval.
     by_cell: Box<[Set]>,
-    /// By stride, those that have not ended before it.
+    /// By interval, those that have not ended before it.
     running: Box<[Set]>,
 }
 
 impl Writers {
     pub fn of(runs: &[SoloRun], grid: Grid) -> Self {
-        let strides = runs
+        let intervals = runs
             .iter()
             .map(|run| run.end.index() + 1)
             .max()
             .unwrap_or(0);
-        let mut by_cell = vec![Set::default(); Set::CAPACITY * strides];
-        let mut running = vec![Set::default(); strides];
+        let mut by_cell = vec![Set::default(); Set::CAPACITY * intervals];
+        let mut running = vec![Set::default(); intervals];
         for (number, run) in runs.iter().enumerate() {
             for (write, _) in run.writes.until(NEVER) {
-                let stride = Stride::of(write.turn).index();
+                let interval = Interval::of(write.turn).index();
                 for cell in grid.cells(write.range()) {
-                    by_cell[cell * strides + stride].insert(number);
+                    by_cell[cell * intervals + interval].insert(number);
                 }
             }
             running[..=run.end.index()]
@@ -41,16 +41,16 @@ impl Writers {
         }
     }
 
-    /// Lowers each of the `open` runs' place in `contacts` to the stride in which `reader` first
+    /// Lowers each of the `open` runs' place in `contacts` to the interval in which `reader` first
     /// meets its writes, unless that is after the run's end.
-    fn disturb(&self, reader: &SoloRun, mut open: Set, contacts: &mut [Stride]) {
-        let strides = self.running.len();
-        for reads in reader.reads.chunk_by(|a, b| a.stride == b.stride) {
-            let stride = reads[0].stride;
+    fn disturb(&self, reader: &SoloRun, mut open: Set, contacts: &mut [Interval]) {
+        let intervals = self.running.len();
+        for reads in reader.reads.chunk_by(|a, b| a.interval == b.interval) {
+            let interval = reads[0].interval;
             open = open
                 & self
                     .running
-                    .get(stride.index())
+                    .get(interval.index())
                     .copied()
                     .unwrap_or_default();
             if open.is_empty() {
@@ -58,12 +58,12 @@ impl Writers {
             }
             let mut met = Set::default();
             for read in reads {
-                let of_cell = &self.by_cell[usize::from(read.cell) * strides..];
-                for &writers in &of_cell[read.since.index()..=stride.index()] {
+                let of_cell = &self.by_cell[usize::from(read.cell) * intervals..];
+                for &writers in &of_cell[read.since.index()..=interval.index()] {
                     met = met | writers;
                 }
             }
-            (met & open).for_each(|number| contacts[number] = contacts[number].min(stride));
+            (met & open).for_each(|number| contacts[number] = contacts[number].min(interval));
             open = open & !met;
         }
     }
@@ -73,10 +73,10 @@ impl Writers {
     }
 }
 
-/// For each run of one warrior beside each of the other's, the first stride in which it may not hold.
+/// For each run of one warrior beside each of the other's, the first interval in which it may not hold.
 pub(super) struct Contacts {
     /// By the reader's run, then the writer's.
-    strides: Box<[Stride]>,
+    intervals: Box<[Interval]>,
     width: usize,
 }
 
@@ -90,20 +90,20 @@ impl Contacts {
         wanted: [std::ops::Range<usize>; 2],
     ) -> Self {
         let width = opponents.len();
-        let mut strides = vec![Stride(0); readers.len() * width];
+        let mut intervals = vec![Interval(0); readers.len() * width];
         let stacks = Vec::from_iter(opponents.iter().map(|run| run.stack_written));
         let open = |block: usize| {
             let is_wanted = |number: &usize| wanted[1].contains(&(block * Set::CAPACITY + number));
             Set::from_iter((0..Set::CAPACITY).filter(is_wanted))
         };
         let open = Vec::from_iter((0..writers.len()).map(open));
-        let rows = readers.iter().zip(strides.chunks_mut(width));
+        let rows = readers.iter().zip(intervals.chunks_mut(width));
         for (reader, row) in rows.take(wanted[0].end).skip(wanted[0].start) {
-            let end = reader.death.map_or(reader.end, |_| Stride::NEVER);
+            let end = reader.death.map_or(reader.end, |_| Interval::NEVER);
             // The stack is seldom shared, so it is not followed in time.
             for (contact, &written) in row.iter_mut().zip(&stacks) {
                 *contact = if reader.stack_read.meets(written) {
-                    Stride(0)
+                    Interval(0)
                 } else {
                     end
                 };
@@ -115,13 +115,13 @@ impl Contacts {
             }
         }
         Contacts {
-            strides: strides.into(),
+            intervals: intervals.into(),
             width,
         }
     }
 
     #[inline(always)]
-    pub fn of(&self, reader: usize, writer: usize) -> Stride {
-        self.strides[reader * self.width + writer]
+    pub fn of(&self, reader: usize, writer: usize) -> Interval {
+        self.intervals[reader * self.width + writer]
     }
 }

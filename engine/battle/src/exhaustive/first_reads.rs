@@ -1,7 +1,7 @@
 //! What a stretch of a round takes from the memory that it starts with.
 
 use super::sets::{Grid, Set, StackSpan};
-use crate::code::Code;
+use crate::code::CompiledInstruction;
 use crate::scheduler::AccessListener;
 use crate::{Address, Step};
 
@@ -54,7 +54,7 @@ impl AccessListener for FirstReadListener {
         self.is_touched[self.grid.clip(address.0, bytes.len())].fill(true);
     }
 
-    fn fetch(&mut self, ip: u64, code: &Code) {
+    fn fetch(&mut self, ip: u64, code: &CompiledInstruction) {
         code.each_source(ip, |address, length| self.note_read(address, length));
     }
 }

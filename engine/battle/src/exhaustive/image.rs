@@ -1,7 +1,7 @@
 //! What one solo run has written in the arena, and when.
 
 use super::solo::SoloRun;
-use super::turn::{Stride, Turn};
+use super::turn::{Interval, Turn};
 use super::writes::{Write, copy};
 
 pub(super) struct Image {
@@ -18,9 +18,9 @@ impl Image {
         }
     }
 
-    pub fn of(run: &SoloRun, stride: Stride, arena_size: usize) -> Self {
+    pub fn of(run: &SoloRun, interval: Interval, arena_size: usize) -> Self {
         let mut image = Self::empty(arena_size);
-        for (write, bytes) in run.writes.until(stride.last_turn()) {
+        for (write, bytes) in run.writes.until(interval.last_turn()) {
             image.add(write, bytes);
         }
         image

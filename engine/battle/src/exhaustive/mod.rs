@@ -2,6 +2,7 @@
 
 mod after_contact;
 mod contact;
+mod converged;
 mod ending;
 mod first_reads;
 mod image;
@@ -15,7 +16,6 @@ mod solo_recorder;
 #[cfg(test)]
 mod tests;
 mod turn;
-mod twins;
 mod writes;
 
 use std::ops::Range;
@@ -24,7 +24,8 @@ use crate::engine::check_warriors;
 use crate::placement::{Choices, DuelRule};
 use crate::{Address, Engine, RoundResult, Rules, SetupError, Warrior, WarriorId};
 use rounds::Rounds;
-use solo_cache::Loan;
+use solo_cache::PinnedRuns;
+pub(crate) use solo_cache::SoloCache;
 
 /// Past either of these, one warrior's solo runs would take too much memory.
 const LARGEST_ARENA: usize = 4096;
@@ -127,8 +128,8 @@ impl Engine {
             return Ok(());
         }
         let firsts = placements.address(rows.start)..placements.address(rows.end - 1).plus(1);
-        let loan = self.borrow_runs(warriors);
-        let mut rounds = Rounds::new(self, warriors, loan.as_ref(), firsts);
+        let pinned = self.pin_runs(warriors);
+        let mut rounds = Rounds::new(self, warriors, pinned.as_ref(), firsts);
         for row in rows {
             let first = placements.address(row);
             let seconds = placements.rule.second(first).iter();
@@ -153,8 +154,8 @@ impl Engine {
         let given = DuelPlacements::new(&self.rules, [a, b])?.rows_by_address();
         let swapped = DuelPlacements::new(&self.rules, [b, a])?.rows_by_address();
         let firsts = Vec::from_iter(given.iter().filter(|row| addresses.contains(&row.address)));
-        let loan = self.borrow_runs([a, b]);
-        let mut rounds = Rounds::new(self, [a, b], loan.as_ref(), addresses);
+        let pinned = self.pin_runs([a, b]);
+        let mut rounds = Rounds::new(self, [a, b], pinned.as_ref(), addresses);
         let (fixed, sides) = (rounds.quickest_to_fix(), [firsts, Vec::from_iter(&swapped)]);
         let (mut placements, mut rows) = (Vec::new(), Vec::new());
         for tile in sides[fixed.opponent().0].chunks(TILE) {
@@ -182,9 +183,9 @@ impl Engine {
         Ok(())
     }
 
-    fn borrow_runs(&mut self, warriors: [&Warrior; 2]) -> Option<Loan> {
+    fn pin_runs(&mut self, warriors: [&Warrior; 2]) -> Option<PinnedRuns> {
         let addresses = self.rules.arena_size / self.rules.alignment;
         let can_share = self.rules.arena_size <= LARGEST_ARENA && addresses <= MOST_ADDRESSES;
-        can_share.then(|| Loan::new(self, warriors)).flatten()
+        can_share.then(|| PinnedRuns::new(self, warriors))
     }
 }

@@ -1,7 +1,7 @@
 //! Both rounds of a placement, from its two solo runs.
 //!
 //! Until a warrior reads a byte that the other has written, it runs just as it would alone. A round
-//! that ends before such a contact is looked up, as is one that twins of its runs have played.
+//! that ends before such a contact is looked up, as is one that was played for runs which have converged with its own.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use super::sets::Grid;
 use super::shared_rounds::SharedRounds;
 use super::solo::SoloRun;
 use super::solo_cache::SoloRuns;
-use super::turn::{Stride, Turn, turns};
+use super::turn::{Interval, Turn, turns};
 use crate::{Address, Engine, Warrior, WarriorId};
 
 /// Most contacts come before this.
@@ -25,8 +25,8 @@ pub(super) struct PlacementPlayer<'a> {
     numbers: Box<[u16]>,
     /// With each warrior as the reader.
     contacts: [Contacts; 2],
-    /// The stride in which time is up.
-    last: Stride,
+    /// The interval in which time is up.
+    last: Interval,
     shared: Option<SharedRounds<'a>>,
     /// These serve one row after another.
     image: Image,
@@ -36,7 +36,7 @@ pub(super) struct PlacementPlayer<'a> {
 
 /// A placement that must be played on from its contact.
 struct Unplayed {
-    contact: Stride,
+    contact: Interval,
     undisturbed: WarriorId,
     /// In its row.
     place: usize,
@@ -71,8 +71,9 @@ impl<'a> PlacementPlayer<'a> {
                 ),
                 Contacts::find(&b.runs, &a.runs, &a.writers, [seconds, firsts]),
             ],
-            last: Stride::of(turns(rules.max_ticks, true)),
-            shared: (a.merge.max(b.merge)).map(|merge| SharedRounds::new(runs, merge, grid)),
+            last: Interval::of(turns(rules.max_ticks, true)),
+            shared: (a.convergence.max(b.convergence))
+                .map(|interval| SharedRounds::new(runs, interval, grid)),
             image: Image::empty(rules.arena_size),
             unplayed: Vec::new(),
             endings: Vec::new(),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::placement_player::PlacementPlayer;
-use super::solo_cache::Loan;
+use super::solo_cache::PinnedRuns;
 use crate::{Address, Engine, Placement, RoundResult, SetupError, Warrior, WarriorId};
 
 pub(super) struct Rounds<'a> {
@@ -18,11 +18,12 @@ impl<'a> Rounds<'a> {
     pub fn new(
         engine: &'a mut Engine,
         warriors: [&'a Warrior; 2],
-        loan: Option<&'a Loan>,
+        pinned: Option<&'a PinnedRuns>,
         firsts: Range<Address>,
     ) -> Self {
         Rounds {
-            player: loan.map(|loan| PlacementPlayer::new(engine, warriors, loan.runs(), firsts)),
+            player: pinned
+                .map(|pinned| PlacementPlayer::new(engine, warriors, pinned.runs(), firsts)),
             engine,
             warriors,
             result: RoundResult {

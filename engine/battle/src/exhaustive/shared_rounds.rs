@@ -1,18 +1,18 @@
-//! Rounds that are played once for many placements of twins.
+//! Rounds that are played once for many placements of converged runs.
 //!
-//! A shared round starts after the merge stride, with only the bytes that a group has in common. It
+//! A shared round starts after the interval in which they converge, with only the bytes that a group has in common. It
 //! stands for each placement that has had no contact by then, and has left nothing behind where it reads.
 
 use rustc_hash::FxHashMap;
 
 use super::after_contact::restore;
+use super::converged::ConvergedRuns;
 use super::ending::Ending;
 use super::first_reads::{FirstReadListener, FirstReads};
 use super::image::Image;
 use super::sets::Grid;
 use super::solo::SoloRun;
-use super::turn::Stride;
-use super::twins::Twins;
+use super::turn::Interval;
 use crate::{Engine, Tick, WarriorId, scheduler};
 
 /// A shared round is watched, which is slow, so it must be able to stand for so many placements.
@@ -32,19 +32,19 @@ struct SharedRound {
 
 pub(super) struct SharedRounds<'a> {
     runs: [&'a [SoloRun]; 2],
-    merge: Stride,
+    convergence: Interval,
     grid: Grid,
-    twins: [Twins; 2],
+    converged: [ConvergedRuns; 2],
     played: FxHashMap<[Side; 2], SharedRound>,
 }
 
 impl<'a> SharedRounds<'a> {
-    pub fn new(runs: [&'a [SoloRun]; 2], merge: Stride, grid: Grid) -> Self {
+    pub fn new(runs: [&'a [SoloRun]; 2], convergence: Interval, grid: Grid) -> Self {
         SharedRounds {
             runs,
-            merge,
+            convergence,
             grid,
-            twins: runs.map(|runs| Twins::after(merge, runs, grid)),
+            converged: runs.map(|runs| ConvergedRuns::after(convergence, runs, grid)),
             played: FxHashMap::default(),
         }
     }
@@ -55,17 +55,18 @@ impl<'a> SharedRounds<'a> {
         &mut self,
         engine: &mut Engine,
         numbers: [usize; 2],
-        contact: Stride,
+        contact: Interval,
     ) -> Option<[Ending; 2]> {
-        if contact <= self.merge {
+        if contact <= self.convergence {
             return None;
         }
-        let members = [0, 1].map(|side| self.twins[side].members[numbers[side]]);
+        let members = [0, 1].map(|side| self.converged[side].members[numbers[side]]);
         let mut groups = members.map(|member| member.group);
         // A run that has left something in the way is taken as it is, and the other may still be a group.
         loop {
-            let size =
-                |side: usize| groups[side].map_or(1, |group| self.twins[side].groups[group].size);
+            let size = |side: usize| {
+                groups[side].map_or(1, |group| self.converged[side].groups[group].size)
+            };
             if size(0) * size(1) < FEWEST_PLACEMENTS {
                 return None;
             }
@@ -93,16 +94,16 @@ impl<'a> SharedRounds<'a> {
     #[cold]
     fn play(&mut self, engine: &mut Engine, sides: [Side; 2], numbers: [usize; 2]) -> &SharedRound {
         let runs = [0, 1].map(|side| &self.runs[side][numbers[side]]);
-        let own_images = runs.map(|run| Image::of(run, self.merge, self.grid.arena_size));
+        let own_images = runs.map(|run| Image::of(run, self.convergence, self.grid.arena_size));
         let images = [0, 1].map(|side| match sides[side] {
-            Side::Group(group) => &self.twins[side].groups[usize::from(group)].common,
+            Side::Group(group) => &self.converged[side].groups[usize::from(group)].common,
             Side::Run(_) => &own_images[side],
         });
         let mut listener = FirstReadListener::new(self.grid);
         let endings = [0, 1].map(|first| {
             restore(
                 engine,
-                &runs.map(|run| run.state_after(self.merge)),
+                &runs.map(|run| run.state_after(self.convergence)),
                 WarriorId(first),
             );
             let round = &mut engine.scratch;

@@ -3,17 +3,17 @@
 use std::ops::Range;
 
 use super::sets::StackSpan;
-use super::turn::{Stride, Turn};
+use super::turn::{Interval, Turn};
 use super::writes::WriteLog;
 use crate::Death;
 use crate::round::WarriorState;
 
-/// In `stride` it reads a cell, and would see there what another wrote in stride `since` or later.
+/// In `interval` it reads a cell, and would see there what another wrote in interval `since` or later.
 /// What was written earlier it has overwritten, or an earlier read would have seen.
 #[derive(Clone, Copy)]
 pub(super) struct Read {
-    pub stride: Stride,
-    pub since: Stride,
+    pub interval: Interval,
+    pub since: Interval,
     pub cell: u8,
 }
 
@@ -25,7 +25,7 @@ pub(super) struct Checkpoint {
     pub words: Range<u32>,
 }
 
-/// All that a warrior is at the end of a stride, but for memory.
+/// All that a warrior is at the end of an interval, but for memory.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct State<'a> {
     pub due: Turn,
@@ -46,9 +46,9 @@ impl State<'_> {
 pub(super) struct SoloRun {
     /// Its tick is a turn.
     pub death: Option<Death>,
-    /// The stride of its death, or else the first that is not recorded whole.
-    pub end: Stride,
-    /// In order of stride.
+    /// The interval of its death, or else the first that is not recorded whole.
+    pub end: Interval,
+    /// In order of interval.
     pub reads: Box<[Read]>,
     pub stack_read: StackSpan,
     pub stack_written: StackSpan,
@@ -57,7 +57,7 @@ pub(super) struct SoloRun {
     pub stack_writes: WriteLog,
     /// By the end of each turn.
     pub instructions: Box<[u16]>,
-    /// For each stride before `end`.
+    /// For each interval before `end`.
     pub checkpoints: Box<[Checkpoint]>,
     pub words: Box<[u64]>,
 }
@@ -70,12 +70,12 @@ impl SoloRun {
     }
 
     #[inline]
-    pub fn state_after(&self, stride: Stride) -> State<'_> {
+    pub fn state_after(&self, interval: Interval) -> State<'_> {
         let Checkpoint {
             due,
             instructions,
             ref words,
-        } = self.checkpoints[stride.index()];
+        } = self.checkpoints[interval.index()];
         State {
             due,
             instructions,

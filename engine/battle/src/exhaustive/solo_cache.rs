@@ -1,20 +1,17 @@
 //! The solo runs of recent warriors, which serve all their opponents on all threads.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::Duration;
 
 use super::contact::Writers;
+use super::converged::convergence;
 use super::sets::{Grid, Set};
 use super::solo::SoloRun;
 use super::solo_recorder::record_all;
-use super::turn::Stride;
-use super::twins::merge_stride;
-use crate::{Arch, Engine, Rules, Warrior, budget};
+use super::turn::Interval;
+use crate::{Arch, CacheBudget, Engine, Rules, Warrior};
 
 /// What a warrior's runs are taken to need until they are recorded.
 const EXPECTED_BYTES: usize = 8 << 20;
-
-const LONGEST_WAIT: Duration = Duration::from_secs(10);
 
 /// All that is kept of one warrior.
 pub(super) struct SoloRuns {
@@ -22,8 +19,8 @@ pub(super) struct SoloRuns {
     pub runs: Box<[SoloRun]>,
     /// For each 256 of them.
     pub writers: Box<[Writers]>,
-    /// After this, many of them are twins.
-    pub merge: Option<Stride>,
+    /// After this, many of them have converged.
+    pub convergence: Option<Interval>,
 }
 
 impl SoloRuns {
@@ -37,7 +34,7 @@ impl SoloRuns {
                 .chunks(Set::CAPACITY)
                 .map(|runs| Writers::of(runs, grid))
                 .collect(),
-            merge: merge_stride(&runs),
+            convergence: convergence(&runs),
             runs,
         }
     }
@@ -60,61 +57,46 @@ struct Entry {
 }
 
 impl Entry {
-    fn is_lent(&self) -> bool {
+    fn is_pinned(&self) -> bool {
         Arc::strong_count(&self.runs) > 1
     }
 }
 
-/// The latest last.
-static ENTRIES: Mutex<Vec<Entry>> = Mutex::new(Vec::new());
-static RETURNED: Condvar = Condvar::new();
-
-fn entries() -> MutexGuard<'static, Vec<Entry>> {
-    ENTRIES.lock().unwrap_or_else(PoisonError::into_inner)
+pub(crate) struct SoloCache {
+    most_bytes: usize,
+    /// The most recently used last.
+    entries: Mutex<Vec<Entry>>,
+    unpinned: Condvar,
 }
 
-/// The runs of two warriors, which stay in the cache while this lives.
-pub(super) struct Loan(Vec<Runs>);
-
-impl Loan {
-    /// `None` if the pairs that other threads are playing fill the budget, and go on doing so.
-    pub fn new(engine: &mut Engine, warriors: [&Warrior; 2]) -> Option<Self> {
-        let loan = Self::reserve(&engine.rules, warriors)?;
-        for (runs, warrior) in loan.0.iter().zip(warriors) {
-            runs.get_or_init(|| {
-                let all = SoloRuns::record(engine, warrior);
-                let size = all.heap_bytes();
-                let mut entries = entries();
-                let own = entries
-                    .iter_mut()
-                    .filter(|entry| Arc::ptr_eq(&entry.runs, runs));
-                own.for_each(|entry| entry.size = size);
-                all
-            });
+impl SoloCache {
+    pub fn new(most_bytes: usize) -> Self {
+        SoloCache {
+            most_bytes,
+            entries: Mutex::default(),
+            unpinned: Condvar::new(),
         }
-        Some(loan)
     }
 
-    fn reserve(rules: &Rules, warriors: [&Warrior; 2]) -> Option<Self> {
+    fn entries(&self) -> MutexGuard<'_, Vec<Entry>> {
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Waits while the pairs that other engines are playing fill the cache. An engine alone never waits.
+    fn pin(&self, rules: &Rules, warriors: [&Warrior; 2]) -> Vec<Runs> {
         let is_for = |entry: &Entry, warrior: &Warrior| {
             (entry.arch, &entry.bytes, &entry.rules) == (warrior.arch, &warrior.bytes, rules)
         };
-        let is_crowded = |entries: &mut Vec<Entry>| {
-            let lent = || entries.iter().filter(|entry| entry.is_lent());
-            let is_missing = |warrior: &&&Warrior| !lent().any(|entry| is_for(entry, warrior));
-            let (held, wanted) = (
-                lent().map(|entry| entry.size).sum::<usize>(),
-                warriors.iter().filter(is_missing).count(),
-            );
-            held > 0 && wanted > 0 && held + wanted * EXPECTED_BYTES > budget::for_solo_runs()
+        let is_full = |entries: &mut Vec<Entry>| {
+            let pinned = || entries.iter().filter(|entry| entry.is_pinned());
+            let is_missing = |warrior: &&&Warrior| !pinned().any(|entry| is_for(entry, warrior));
+            let held: usize = pinned().map(|entry| entry.size).sum();
+            let wanted = warriors.iter().filter(is_missing).count();
+            held > 0 && wanted > 0 && held + wanted * EXPECTED_BYTES > self.most_bytes
         };
-        // The wait has an end, since a caller may hold one loan while it asks for another.
-        let waited = RETURNED.wait_timeout_while(entries(), LONGEST_WAIT, is_crowded);
-        let (mut entries, wait) = waited.unwrap_or_else(PoisonError::into_inner);
-        if wait.timed_out() {
-            return None;
-        }
-        let lend = |warrior: &Warrior| {
+        let waited = self.unpinned.wait_while(self.entries(), is_full);
+        let mut entries = waited.unwrap_or_else(PoisonError::into_inner);
+        let pin = |warrior: &Warrior| {
             let entry = match entries.iter().rposition(|entry| is_for(entry, warrior)) {
                 Some(place) => entries.remove(place),
                 None => Entry {
@@ -129,14 +111,36 @@ impl Loan {
             entries.push(entry);
             runs
         };
-        let loan = Loan(warriors.map(lend).into());
+        let pinned = warriors.map(pin).into();
         let mut total: usize = entries.iter().map(|entry| entry.size).sum();
         entries.retain(|entry| {
-            let is_kept = total <= budget::for_solo_runs() || entry.is_lent();
+            let is_kept = total <= self.most_bytes || entry.is_pinned();
             total -= if is_kept { 0 } else { entry.size };
             is_kept
         });
-        Some(loan)
+        pinned
+    }
+}
+
+/// The runs of two warriors, which stay in the cache while this lives.
+pub(super) struct PinnedRuns(Vec<Runs>, CacheBudget);
+
+impl PinnedRuns {
+    pub fn new(engine: &mut Engine, warriors: [&Warrior; 2]) -> Self {
+        let budget = engine.cache.share.0.clone();
+        let pinned = PinnedRuns(budget.solo_runs().pin(&engine.rules, warriors), budget);
+        for (runs, warrior) in pinned.0.iter().zip(warriors) {
+            runs.get_or_init(|| {
+                let all = SoloRuns::record(engine, warrior);
+                let (size, mut entries) = (all.heap_bytes(), pinned.1.solo_runs().entries());
+                let own = entries
+                    .iter_mut()
+                    .filter(|entry| Arc::ptr_eq(&entry.runs, runs));
+                own.for_each(|entry| entry.size = size);
+                all
+            });
+        }
+        pinned
     }
 
     pub fn runs(&self) -> [&SoloRuns; 2] {
@@ -144,10 +148,11 @@ impl Loan {
     }
 }
 
-impl Drop for Loan {
+impl Drop for PinnedRuns {
     fn drop(&mut self) {
-        let _entries = entries();
+        let cache = self.1.solo_runs();
+        let _entries = cache.entries();
         self.0.clear();
-        RETURNED.notify_all();
+        cache.unpinned.notify_all();
     }
 }

@@ -6,9 +6,9 @@ use esilwars_esil::{Profile, Registers};
 
 use super::sets::{Grid, StackSpan};
 use super::solo::{Checkpoint, Read, SoloRun};
-use super::turn::{Stride, Turn, turns};
+use super::turn::{Interval, Turn, turns};
 use super::writes::WriteLog;
-use crate::code::Code;
+use crate::code::CompiledInstruction;
 use crate::scheduler::{self, AccessListener, SoloListener};
 use crate::{Address, Engine, Placement, Step, Tick, Warrior, WarriorId};
 
@@ -33,8 +33,8 @@ struct SoloRecorder {
     last_turn: Turn,
     /// Of instructions run, with the one waited for.
     count: u16,
-    /// For each byte, the first stride in which another's write would be news to a read.
-    since: Vec<Stride>,
+    /// For each byte, the first interval in which another's write would be news to a read.
+    since: Vec<Interval>,
     reads: Vec<Read>,
     stack_read: StackSpan,
     stack_written: StackSpan,
@@ -53,7 +53,7 @@ impl SoloRecorder {
             now: 0,
             last_turn: 0,
             count: 0,
-            since: vec![Stride(0); arena_size],
+            since: vec![Interval(0); arena_size],
             reads: Vec::new(),
             stack_read: StackSpan::EMPTY,
             stack_written: StackSpan::EMPTY,
@@ -69,9 +69,9 @@ impl SoloRecorder {
         let (cache, round) = (&mut engine.cache, &mut engine.scratch);
         round.load(&engine.rules, &[warrior], &Placement::at(vec![address]));
         scheduler::begin(cache, round);
-        let last = Stride::of(turns(engine.rules.max_ticks, true)).min(Stride::LAST);
+        let last = Interval::of(turns(engine.rules.max_ticks, true)).min(Interval::LAST);
         (self.now, self.last_turn, self.count) = (0, last.last_turn(), 0);
-        self.since.fill(Stride(0));
+        self.since.fill(Interval(0));
         self.note_write(address, &warrior.bytes);
         let (memory, state) = (&mut round.memory, &mut round.states[0]);
         let death = scheduler::play_alone(cache, memory, WarriorId(0), state, self);
@@ -81,7 +81,7 @@ impl SoloRecorder {
         // Copies are no larger than they need be.
         SoloRun {
             death,
-            end: Stride::of(death.map_or(self.last_turn + 1, |_| self.now)),
+            end: Interval::of(death.map_or(self.last_turn + 1, |_| self.now)),
             reads: self.reads.drain(..).collect(),
             stack_read: std::mem::replace(&mut self.stack_read, StackSpan::EMPTY),
             stack_written: std::mem::replace(&mut self.stack_written, StackSpan::EMPTY),
@@ -94,23 +94,23 @@ impl SoloRecorder {
     }
 
     #[inline]
-    fn note_read(&mut self, stride: Stride, address: u64, length: usize) {
+    fn note_read(&mut self, interval: Interval, address: u64, length: usize) {
         self.stack_read.include(address, length);
         let bytes = self.grid.clip(address, length);
         for (byte, since) in bytes.clone().zip(&mut self.since[bytes]) {
-            if *since <= stride {
+            if *since <= interval {
                 let cell = self.grid.cell(byte) as u8;
                 match self.reads.last_mut() {
-                    Some(last) if (last.stride, last.cell) == (stride, cell) => {
+                    Some(last) if (last.interval, last.cell) == (interval, cell) => {
                         last.since = last.since.min(*since);
                     }
                     _ => self.reads.push(Read {
-                        stride,
+                        interval,
                         since: *since,
                         cell,
                     }),
                 }
-                *since = Stride(stride.0 + 1);
+                *since = Interval(interval.0 + 1);
             }
         }
     }
@@ -122,7 +122,7 @@ impl SoloRecorder {
             .get_mut(address as usize..address as usize + bytes.len())
         {
             Some(since) => {
-                since.fill(Stride::of(self.now));
+                since.fill(Interval::of(self.now));
                 self.writes.push(self.now, address, bytes);
             }
             None => {
@@ -132,7 +132,7 @@ impl SoloRecorder {
         }
     }
 
-    /// The state is the same at the end of every stride before that of `due`.
+    /// The state is the same at the end of every interval before that of `due`.
     fn save(&mut self, due: Turn, registers: &Registers) {
         let (all, start) = (registers.words(self.profile), self.words.len() as u32);
         let (_, blocks) = all.as_rchunks::<4>();
@@ -144,13 +144,14 @@ impl SoloRecorder {
             instructions: self.count,
             words: start..self.words.len() as u32,
         };
-        self.checkpoints.resize(Stride::of(due).index(), checkpoint);
+        self.checkpoints
+            .resize(Interval::of(due).index(), checkpoint);
     }
 }
 
 impl AccessListener for SoloRecorder {
     fn read(&mut self, _: &Step, address: Address, length: usize) {
-        self.note_read(Stride::of(self.now), address.0, length);
+        self.note_read(Interval::of(self.now), address.0, length);
     }
 
     fn write(&mut self, _: &Step, address: Address, bytes: &[u8]) {
@@ -159,13 +160,19 @@ impl AccessListener for SoloRecorder {
 }
 
 impl SoloListener for SoloRecorder {
-    fn wait(&mut self, due: Tick, ip: u64, code: &Code, registers: &Registers) -> ControlFlow<()> {
+    fn wait(
+        &mut self,
+        due: Tick,
+        ip: u64,
+        code: &CompiledInstruction,
+        registers: &Registers,
+    ) -> ControlFlow<()> {
         let due = due.0 as Turn;
         if self.writes.size() + self.stack_writes.size() > LARGEST_LOG {
             self.last_turn = self.now;
         }
         // Its bytes are read now for the cost, and again when it runs.
-        let [first, last] = [self.now, due].map(Stride::of);
+        let [first, last] = [self.now, due].map(Interval::of);
         code.each_source(ip, |address, length| self.note_read(first, address, length));
         if last > first && due <= self.last_turn {
             code.each_source(ip, |address, length| self.note_read(last, address, length));

@@ -42,21 +42,21 @@ fn most_instructions_are_looked_up() {
 }
 
 #[test]
-fn twins_share_their_rounds() {
+fn converged_runs_share_their_rounds() {
     let share = |start: &str| {
         let sources =
             [MOVER, &MOVER.replace("0x400", "0x380")].map(|source| [start, source].concat());
         share_run(sources.each_ref().map(|source| &**source))
     };
-    // The first stack pointer differs with the address, so runs that keep it are never twins.
-    let (twins, others) = (share("mov esi, ebp\n"), share("mov esi, esp\n"));
-    assert!(3 * twins < others, "{twins}, {others}");
+    // The first stack pointer differs with the address, so runs that keep it never converge.
+    let (converged, others) = (share("mov esi, ebp\n"), share("mov esi, esp\n"));
+    assert!(3 * converged < others, "{converged}, {others}");
 }
 
 #[test]
 #[cfg(all(unix, target_arch = "x86_64"))]
 fn one_round_serves_both_first_movers() {
-    // The second is disturbed at once, and they are never twins.
+    // The second is disturbed at once, and they never converge.
     for (work, other_work) in [
         ("inc eax", "nop"),
         // They reach the stack, and read several words, on the same turns.

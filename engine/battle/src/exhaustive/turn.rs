@@ -6,29 +6,29 @@ use crate::Tick;
 pub(super) type Turn = u16;
 pub(super) const NEVER: Turn = Turn::MAX;
 
-/// The turns between two saved states. Stride 0 is the loading.
+/// The turns between two saved states. Interval 0 is the loading.
 ///
-/// Most contacts come early, so the first strides are short. Their length doubles whenever the time does.
+/// Most contacts come early, so the first intervals are short. Their length doubles whenever the time does.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Stride(pub u8);
+pub(super) struct Interval(pub u8);
 
 const SHORTEST: Turn = 2;
-/// There are so many strides of each length, and twice as many of the shortest.
+/// There are so many intervals of each length, and twice as many of the shortest.
 const EACH: Turn = 8;
 
-impl Stride {
+impl Interval {
     /// The last that is recorded.
-    pub const LAST: Stride = Stride::of(1024);
-    pub const NEVER: Stride = Stride(u8::MAX);
+    pub const LAST: Interval = Interval::of(1024);
+    pub const NEVER: Interval = Interval(u8::MAX);
 
     #[inline(always)]
-    pub const fn of(turn: Turn) -> Stride {
+    pub const fn of(turn: Turn) -> Interval {
         if turn == 0 {
-            return Stride(0);
+            return Interval(0);
         }
         let before = (turn - 1) / SHORTEST;
         let doublings = ((before / EACH) | 1).ilog2() as Turn;
-        Stride((doublings * EACH + (before >> doublings) + 1) as u8)
+        Interval((doublings * EACH + (before >> doublings) + 1) as u8)
     }
 
     #[inline(always)]
@@ -62,11 +62,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_turn_is_in_the_first_stride_that_reaches_it() {
+    fn each_turn_is_in_the_first_interval_that_reaches_it() {
         for turn in 0..=NEVER {
-            let mut strides = (0..u8::MAX).map(Stride);
-            let first = strides.find(|stride| stride.last_turn() >= turn);
-            assert_eq!(Some(Stride::of(turn)), first, "{turn}");
+            let mut intervals = (0..u8::MAX).map(Interval);
+            let first = intervals.find(|interval| interval.last_turn() >= turn);
+            assert_eq!(Some(Interval::of(turn)), first, "{turn}");
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use esilwars_esil::Memory as EsilMemory;
 
-use crate::code::Code;
+use crate::code::CompiledInstruction;
 use crate::memory::Memory;
 use crate::{Address, Observer, Step, Tick, WarriorId};
 
@@ -18,7 +18,7 @@ pub(crate) trait AccessListener {
 
     /// `code` is taken to be at `ip`. Whatever sets a wait or is run has been told here.
     #[inline(always)]
-    fn fetch(&mut self, _ip: u64, _code: &Code) {}
+    fn fetch(&mut self, _ip: u64, _code: &CompiledInstruction) {}
 }
 
 impl<O: Observer> AccessListener for O {

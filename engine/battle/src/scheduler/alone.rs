@@ -6,7 +6,7 @@ use esilwars_esil::Registers;
 
 use super::turns::{Break, TurnRunner};
 use super::{AccessListener, death};
-use crate::code::{Code, CodeCaches};
+use crate::code::{CodeCaches, CompiledInstruction};
 use crate::memory::Memory;
 use crate::round::WarriorState;
 use crate::{Address, Death, Tick, WarriorId};
@@ -14,7 +14,13 @@ use crate::{Address, Death, Tick, WarriorId};
 /// Hears of a lone warrior's accesses and waits, and ends its run.
 pub(crate) trait SoloListener: AccessListener {
     /// The warrior waits until `due`, by the cost of `code` at `ip`.
-    fn wait(&mut self, due: Tick, ip: u64, code: &Code, registers: &Registers) -> ControlFlow<()>;
+    fn wait(
+        &mut self,
+        due: Tick,
+        ip: u64,
+        code: &CompiledInstruction,
+        registers: &Registers,
+    ) -> ControlFlow<()>;
 }
 
 /// Plays until the listener stops the warrior, or it dies.

@@ -7,7 +7,7 @@ mod turns;
 
 use esilwars_esil::Stop;
 
-use crate::code::{Code, CodeCaches};
+use crate::code::{CodeCaches, CompiledInstruction};
 use crate::memory::Memory;
 use crate::round::WarriorState;
 use crate::{Address, Cause, Death, Flow, Observer, Round, Step, Tick, WarriorId};
@@ -116,7 +116,7 @@ pub(crate) fn play_until<W: AccessListener>(
 
 impl WarriorState {
     /// The instruction at its instruction pointer.
-    fn fetch<'c>(&self, cache: &'c mut CodeCaches, memory: &Memory) -> &'c Code {
+    fn fetch<'c>(&self, cache: &'c mut CodeCaches, memory: &Memory) -> &'c CompiledInstruction {
         let address = self.registers.get(self.counter);
         cache.find(self.arch, &self.registers, memory, address)
     }

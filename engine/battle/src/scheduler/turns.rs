@@ -8,7 +8,7 @@ use std::hint::cold_path;
 use esilwars_esil::{Memory as EsilMemory, Register, Registers, Stop};
 
 use super::access::{AccessListener, ReportingMemory};
-use crate::code::{Code, CodeCache, CodeCaches};
+use crate::code::{CodeCache, CodeCaches, CompiledInstruction};
 use crate::memory::Memory;
 use crate::round::WarriorState;
 use crate::{Address, Cpu, Step, Tick, WarriorId};
@@ -35,14 +35,14 @@ pub(super) struct ActiveWarrior<'a> {
     pub due: Tick,
     pub ip: u64,
     /// What was at `ip` when last seen, or [`CodeCache::unknown`].
-    pub expected: &'a Code,
+    pub expected: &'a CompiledInstruction,
     pub registers: &'a mut Registers,
     counter: Register,
     /// The program counter's bits. A 16-bit one wraps round at the end of a 64 KiB arena.
     counter_mask: u64,
     cache: &'a CodeCache,
     /// Those of `cache`, kept at hand.
-    codes: &'a [Code],
+    codes: &'a [CompiledInstruction],
 }
 
 pub(super) struct TurnRunner<'a, W> {
@@ -164,12 +164,12 @@ impl<'a, W: AccessListener> TurnRunner<'a, W> {
                 active.codes = active.cache.codes();
                 active
                     .cache
-                    .guess(self.memory, active.ip)
+                    .lookup(self.memory, active.ip)
                     .ok_or(Break::Uncached)?
             }
             None => active
                 .cache
-                .guess_after(code, self.memory, active.ip)
+                .lookup_after(code, self.memory, active.ip)
                 .ok_or(Break::Uncached)?,
         };
         self.listener.fetch(active.ip, active.expected);
@@ -216,17 +216,17 @@ pub(super) fn may_run(cpu: Cpu, memory: &Memory, ip: u64) -> bool {
     memory.in_arena(ip) || (ip == memory.arena().len() as u64 && cpu == Cpu::R2wars)
 }
 
-/// Just past the arena only `expected` is tried: the cache's guess for there serves address 0 too.
+/// Just past the arena only `expected` is tried: the dispatch entry for that address is also address 0's.
 #[inline(never)]
 fn find_again<'c>(
     cache: &'c CodeCache,
     cpu: Cpu,
     memory: &Memory,
     ip: u64,
-    expected: &'c Code,
-) -> Option<&'c Code> {
+    expected: &'c CompiledInstruction,
+) -> Option<&'c CompiledInstruction> {
     if memory.in_arena(ip) {
-        return cache.guess(memory, ip);
+        return cache.lookup(memory, ip);
     }
     let head = may_run(cpu, memory, ip).then(|| u64::from_le_bytes(memory.read(ip)))?;
     expected.is_at(head, memory, ip).then_some(expected)
@@ -235,7 +235,7 @@ fn find_again<'c>(
 #[cold]
 #[inline(never)]
 fn run_slowly<W: AccessListener>(
-    code: &Code,
+    code: &CompiledInstruction,
     registers: &mut Registers,
     mut memory: ReportingMemory<'_, W>,
 ) -> Result<(), Stop> {

@@ -265,7 +265,7 @@ fn warriors_that_move_to_a_fixed_address_share_only_the_rounds_that_are_alike() 
     opponents.extend((0..16).map(|nops| source(&format!("{} int3", "nop | ".repeat(nops)))));
     opponents.extend(travellers.clone());
     let pairs = every_pair(&travellers, &opponents).chain(every_pair(&opponents, &travellers));
-    // A round is shared only among many twins.
+    // A round is shared only among many converged runs.
     let mut rules = rules(Cpu::R2wars);
     (rules.alignment, rules.max_ticks) = (16, Tick(500));
     check_whole(&rules, pairs);

@@ -1,3 +1,4 @@
+mod budget;
 mod edges;
 mod exhaustive;
 mod move_order;

@@ -109,7 +109,6 @@ impl Program {
     }
 
     /// About how many bytes it takes up beyond its own.
-    #[doc(hidden)]
     pub fn heap_bytes(&self) -> usize {
         // An allocator adds to each link of a chain.
         self.operation_count() * (size_of::<StraightProgram>().max(size_of::<Op>()) + 16)

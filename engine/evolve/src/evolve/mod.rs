@@ -13,13 +13,15 @@ mod vocabulary;
 use std::path::{Path, PathBuf};
 
 use esilwars_battle::{Arch, Warrior};
+use esilwars_odds::{Score, Workers, code_hash, digest};
 use esilwars_text::{FileLock, printable, write_whole};
-use esilwars_tournament::{Error, Score, Workers, code, digest};
+use esilwars_tournament::Error;
+use serde::Serialize;
 
 use crate::code::Language;
 use crate::control::Clock;
 use crate::saved::SaveFile;
-use crate::{Budget, Monitor, Opponents, Scores, refused};
+use crate::{Budget, Monitor, Opponents, Scores};
 use search::{Bytes, Purpose, Search, State, trial_count};
 use solo::{HeldCode, Kind};
 use trials::Trials;
@@ -43,7 +45,7 @@ pub struct Evolve {
 }
 
 /// The best warrior of one kind.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Strategy {
     /// Completes "it …".
@@ -93,14 +95,14 @@ impl Evolve {
     ) -> Result<Evolved, Error> {
         self.check(folder, workers)?;
         std::fs::create_dir_all(folder)
-            .map_err(|error| refused(folder, format!("cannot make the folder: {error}")))?;
+            .map_err(|error| Error::refused(folder, format!("cannot make the folder: {error}")))?;
         let (path, plot) = (folder.join("evolution.json"), folder.join("progress.svg"));
         let _lock = FileLock::acquire(&path, || {
             monitor.note("waiting for another run in this folder")
         })?;
         let mut settings = vec![self.seed, self.opponents.fingerprint()];
         settings.push(digest(&[self.arch.name().as_bytes()]));
-        settings.extend(self.parents.iter().map(code));
+        settings.extend(self.parents.iter().map(code_hash));
         let saved = SaveFile::new(&path, "esilwars-evolution", workers.rules(), &settings);
         let (mut state, earlier): (State, _) = saved.read()?.unwrap_or_default();
         if state.candidates == 0 {
@@ -142,7 +144,7 @@ impl Evolve {
 
     fn check(&self, folder: &Path, workers: &Workers) -> Result<(), Error> {
         if self.opponents.training.is_empty() {
-            return Err(refused(folder, "there is no opponent"));
+            return Err(Error::refused(folder, "there is no opponent"));
         }
         let smallest = Warrior::new("the warrior to evolve", self.arch, vec![0]);
         workers.rules().admit(&smallest)?;
@@ -154,7 +156,7 @@ impl Evolve {
                     .source
                     .as_ref()
                     .map_or(&parent.name, |source| &source.file);
-                return Err(refused(file.as_ref(), cause));
+                return Err(Error::refused(file.as_ref(), cause));
             }
         }
         Ok(())
@@ -185,8 +187,8 @@ impl Evolve {
         let trials = Trials::draw(workers, [&self.opponents.training, &[]], count, seed)?;
         let marks = trials.play(workers, &Vec::from_iter(&finalists))?;
         let best_of = |count: usize| (0..count).max_by_key(|&index| marks[index].total());
-        let best =
-            best_of(finalists.len()).ok_or_else(|| refused(folder, "no candidate was tried"))?;
+        let best = best_of(finalists.len())
+            .ok_or_else(|| Error::refused(folder, "no candidate was tried"))?;
         let untrimmed = Warrior::new("best", self.arch, finalists[best].bytes.clone());
         let warrior = trim::trim(workers, &trials, untrimmed, marks[best].clone())?;
         let start = best_of(self.parents.len()).map(|index| {
@@ -225,7 +227,7 @@ impl Evolve {
             .is_none_or(|made| made.bytes != evolved.warrior.bytes)
         {
             let bytes = hex::encode(&evolved.warrior.bytes);
-            return Err(refused(
+            return Err(Error::refused(
                 &evolved.file,
                 format!("no source gives the best warrior's bytes, {bytes}"),
             ));

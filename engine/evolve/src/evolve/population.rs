@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
 
 use esilwars_battle::Warrior;
-use esilwars_tournament::{Error, Workers};
+use esilwars_odds::Workers;
+use esilwars_tournament::Error;
 use fastrand::Rng;
 
 use super::mutate::{Mutator, Parent};
@@ -133,7 +134,7 @@ impl<'a> Population<'a> {
                 false => mutator.child(parent(place * place * place), parent(donor)),
             };
             bytes.truncate(rules.max_warrior_size);
-            Ok(bytes)
+            Ok::<_, Error>(bytes)
         })?;
         let mut seen = BTreeSet::from_iter(ranked.iter().map(|old| old.warrior.bytes.clone()));
         children.retain(|bytes| !bytes.is_empty() && seen.insert(bytes.clone()));

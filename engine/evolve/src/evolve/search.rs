@@ -1,7 +1,8 @@
 //! The course of a run: batches of candidates, in periods that each have their own trials.
 
 use esilwars_battle::Warrior;
-use esilwars_tournament::{Error, Workers, derive_seed};
+use esilwars_odds::{Workers, derive_seed};
+use esilwars_tournament::Error;
 use serde::{Deserialize, Serialize};
 
 use super::Evolve;

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use esilwars_battle::{Engine, Placement, Placer, SetupError, Warrior, WarriorId};
-use esilwars_tournament::{Error, Workers, derive_seed};
+use esilwars_odds::{Workers, derive_seed};
+use esilwars_tournament::Error;
 
 /// What a round is worth. A timeout is a third of a win, so that hiding does not pay.
 pub(super) const WIN: u8 = 96;
@@ -124,12 +125,12 @@ impl Trials {
         let chunks = Vec::from_iter(self.list[range].chunks(CHUNK));
         let played = workers.map(warriors.len() * chunks.len(), |job| {
             let (warrior, chunk) = (warriors[job / chunks.len()], chunks[job % chunks.len()]);
-            Ok(workers.with_engine(|engine| {
+            workers.with_engine(|engine| {
                 let marks = chunk
                     .iter()
                     .map(|trial| self.play_one(engine, warrior, trial));
                 marks.collect::<Result<Vec<u8>, _>>()
-            })?)
+            })
         })?;
         let of = |index: usize| Marks(played[index * chunks.len()..][..chunks.len()].concat());
         Ok((0..warriors.len()).map(of).collect())

@@ -1,7 +1,8 @@
 //! Taking out of a warrior whatever does not help it.
 
 use esilwars_battle::Warrior;
-use esilwars_tournament::{Error, Workers};
+use esilwars_odds::Workers;
+use esilwars_tournament::Error;
 
 use super::trials::{Marks, Trials, WIN};
 use crate::code::{Instruction, Language};

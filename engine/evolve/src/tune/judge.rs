@@ -6,7 +6,8 @@
 use std::collections::BTreeMap;
 
 use esilwars_battle::Warrior;
-use esilwars_tournament::{Error, ScoreQuery, Workers};
+use esilwars_odds::{ScoreQuery, UNITS, Workers};
+use esilwars_tournament::Error;
 use serde::{Deserialize, Serialize};
 
 use super::template::Template;
@@ -15,8 +16,6 @@ use crate::saved::SaveFile;
 
 /// Past this many samples of each opponent, playing every placement is the better buy.
 const MOST_SAMPLES: u64 = 8192;
-/// Figures are whole numbers of this unit, which a file keeps exactly.
-pub(super) const UNIT: f64 = 1e-10;
 /// About so many rounds are played between looks at the clock.
 const ROUNDS_AT_ONCE: u64 = 200_000;
 
@@ -25,6 +24,7 @@ pub(super) type Choice = Vec<i128>;
 /// Rounds against each opponent, or `None` for every placement.
 pub(super) type Level = Option<u64>;
 
+/// In whole [`UNITS`], which a file keeps exactly.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Figure {
     pub points: u64,
@@ -82,8 +82,11 @@ impl Judge<'_> {
     ) -> Result<Vec<(Choice, Figure)>, Error> {
         let unknown = Vec::from_iter(choices.iter().filter(|choice| !self.knows(choice, level)));
         let rounds = level.map_or(u64::MAX, |samples| samples * self.field.len() as u64);
-        let mut query = ScoreQuery::default();
-        (query.samples, query.seed) = (level, self.seed);
+        let query = ScoreQuery {
+            samples: level,
+            seed: self.seed,
+            with_deaths: false,
+        };
         for chunk in unknown.chunks((ROUNDS_AT_ONCE / rounds).max(1) as usize) {
             if may_stop && self.clock.is_up() {
                 break;
@@ -91,10 +94,10 @@ impl Judge<'_> {
             let (template, field, workers) = (self.template, &self.field, self.workers);
             let figures = workers.map(chunk.len(), |index| {
                 let Some(warrior) = template.warrior(chunk[index], workers.rules()) else {
-                    return Ok(None);
+                    return Ok::<_, Error>(None);
                 };
                 let score = query.play(&warrior, field, workers, &())?;
-                let whole = |figure: f64| (figure / UNIT).round() as u64;
+                let whole = |figure: f64| (figure * UNITS).round() as u64;
                 Ok(Some(Figure {
                     points: whole(score.points().value),
                     error: whole(score.points().error),

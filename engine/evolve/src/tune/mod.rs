@@ -8,13 +8,16 @@ mod template;
 use std::path::{Path, PathBuf};
 
 use esilwars_battle::Warrior;
+use esilwars_load::Assembler;
+use esilwars_odds::{UNITS, Workers, code_hash, digest};
 use esilwars_text::{FileLock, write_whole};
-use esilwars_tournament::{Assembler, Error, Workers, code, digest};
+use esilwars_tournament::Error;
+use serde::Serialize;
 
 use crate::control::Clock;
 use crate::saved::SaveFile;
-use crate::{Budget, Monitor, Opponents, Scores, refused};
-use judge::{Choice, Judge, UNIT};
+use crate::{Budget, Monitor, Opponents, Scores};
+use judge::{Choice, Judge};
 use template::Template;
 
 /// An effect shows at most so many values across a number's range.
@@ -36,18 +39,24 @@ pub struct Tune {
 }
 
 /// What one marked number does, with the others at their best. Points are sampled.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Effect {
     pub line: usize,
     /// That line as it was, without its comment.
-    pub code: String,
+    pub text: String,
     pub before: i128,
     pub after: i128,
     /// The points that it would lose with its old value again, if that assembles.
     pub gain: Option<f64>,
     /// Values across its range, with their points.
-    pub curve: Vec<(i128, f64)>,
+    pub curve: Vec<CurvePoint>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct CurvePoint {
+    pub value: i128,
+    pub points: f64,
 }
 
 /// What came of tuning.
@@ -88,7 +97,7 @@ impl Tune {
         monitor: &dyn Monitor,
     ) -> Result<Tuned, Error> {
         if self.opponents.training.is_empty() {
-            return Err(refused(&self.file, "there is no opponent"));
+            return Err(Error::refused(&self.file, "there is no opponent"));
         }
         let template = Template::read(&self.file, &self.warrior, self.assembler)?;
         let path = progress_path(out);
@@ -100,7 +109,7 @@ impl Tune {
             self.seed,
             self.opponents.fingerprint(),
             source,
-            code(&self.warrior),
+            code_hash(&self.warrior),
         ];
         let saved = SaveFile::new(&path, "esilwars-tuning", workers.rules(), &settings);
         let earlier = saved.read()?.inspect(|_| monitor.note("resuming"));
@@ -120,7 +129,7 @@ impl Tune {
             .and_then(|best| Some((template.warrior(&best, workers.rules())?, best)));
         let Some((warrior, best)) = best else {
             let _ = std::fs::remove_file(&path);
-            return Err(refused(
+            return Err(Error::refused(
                 &self.file,
                 "none of the values tried gives a warrior that assembles and fits",
             ));
@@ -169,7 +178,7 @@ fn effect(judge: &mut Judge, best: &Choice, index: usize) -> Result<Effect, Erro
         let mut choice = best.clone();
         choice[index] = value;
         let figure = judge.figure(&choice, Some(samples))?;
-        Ok::<_, Error>(figure.map(|figure| figure.points as f64 * UNIT))
+        Ok::<_, Error>(figure.map(|figure| figure.points as f64 / UNITS))
     };
     let (new, old) = (
         points(best[index], SAMPLES[0])?,
@@ -180,11 +189,11 @@ fn effect(judge: &mut Judge, best: &Choice, index: usize) -> Result<Effect, Erro
         |step: u64| u128::from(step) * u128::from(mark.count - 1) / u128::from(steps.max(2) - 1);
     let mut curve = Vec::new();
     for value in (0..steps).map(|step| mark.value(spread(step) as u64)) {
-        curve.extend(points(value, SAMPLES[1])?.map(|points| (value, points)));
+        curve.extend(points(value, SAMPLES[1])?.map(|points| CurvePoint { value, points }));
     }
     Ok(Effect {
         line: mark.line,
-        code: mark.code.clone(),
+        text: mark.code.clone(),
         before: mark.original,
         after: best[index],
         gain: new.zip(old).map(|(new, old)| new - old),

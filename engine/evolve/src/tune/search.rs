@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use esilwars_odds::UNITS;
 use esilwars_tournament::Error;
 use fastrand::Rng;
 
-use super::judge::{Choice, Figure, Judge, Level, UNIT};
+use super::judge::{Choice, Figure, Judge, Level};
 use super::marks::Mark;
 use crate::random;
 
@@ -79,7 +80,7 @@ fn enumerate(judge: &mut Judge) -> Result<Found, Error> {
             .filter(|choice| judge.knows(choice, level))
             .count() as u64;
         won = ranked.first().map_or(won, |leader| leader.1.won.max(won));
-        judge.clock.report(candidates, won as f64 * UNIT);
+        judge.clock.report(candidates, won as f64 / UNITS);
     }
     select(judge, all, candidates)
 }
@@ -103,7 +104,7 @@ fn select(judge: &mut Judge, all: Vec<Choice>, candidates: u64) -> Result<Found,
         });
         if let Some(&(_, leader)) = ranked.first() {
             ranked.retain(|entry| !entry.1.trails(leader, SURELY));
-            judge.clock.report(candidates, leader.won as f64 * UNIT);
+            judge.clock.report(candidates, leader.won as f64 / UNITS);
         }
         left = choices(ranked);
     }
@@ -152,7 +153,7 @@ fn climb(judge: &mut Judge) -> Result<Found, Error> {
         leaders.sort_by_key(|entry| std::cmp::Reverse(entry.1.points));
         leaders.truncate(LEADERS);
         let won = leaders.first().map_or(0, |leader| leader.1.won);
-        judge.clock.report(candidates, won as f64 * UNIT);
+        judge.clock.report(candidates, won as f64 / UNITS);
     }
     let mut finalists = choices(leaders);
     finalists.retain(|choice| *choice != start);

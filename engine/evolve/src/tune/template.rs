@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use esilwars_battle::{Rules, Warrior};
+use esilwars_load::{Assembler, assemble_warrior};
 use esilwars_text::{decode, read_bytes};
-use esilwars_tournament::{Assembler, Error, assemble_warrior};
+use esilwars_tournament::Error;
 
 use super::marks::{self, Mark};
-use crate::refused;
 
 pub(super) struct Template<'a> {
     path: &'a Path,
@@ -24,7 +24,7 @@ impl<'a> Template<'a> {
             .extension()
             .is_some_and(|ending| ending.eq_ignore_ascii_case("bin"))
         {
-            return Err(refused(path, "only a source can be tuned"));
+            return Err(Error::refused(path, "only a source can be tuned"));
         }
         let raw = read_bytes(path, esilwars_syntax::MAX_SOURCE_BYTES as u64)?;
         let text = decode(&raw);

@@ -12,7 +12,8 @@ pub(crate) fn play(player: &PairPlayer<'_>, outcome: &mut Outcome) -> Result<(),
     let mut left: Vec<EntrantId> = tournament.ids().collect();
     left.sort_by_cached_key(|&id| {
         tournament
-            .seating()
+            .settings
+            .seating
             .place(tournament.seed(), tournament.entrant(id))
     });
     player.watcher.begin("matches", left.len() as u64 - 1);

@@ -1,25 +1,19 @@
 //! King of the hill.
 
-use std::path::Path;
+use std::cmp::Reverse;
 
-use crate::hill_check::replay_matches;
-use crate::hill_file::Hill;
+use crate::hill::Hill;
 use crate::outcome::{Exit, score};
 use crate::pairs::{Pair, PairPlayer};
-use crate::{EntrantId, Error, Outcome};
+use crate::{Bout, EntrantId, Error, Outcome, Tournament};
 
 /// Each newcomer plays the members, and then the weakest leaves if the hill is over its size.
 pub(crate) fn play(
     player: &PairPlayer<'_>,
-    path: &Path,
     hill: &Hill,
     outcome: &mut Outcome,
 ) -> Result<(), Error> {
     let (count, known) = (player.tournament.entrants().len(), hill.members.len());
-    // Saving gives it a checksum, which must not vouch for results that were changed before.
-    if count > known && !hill.has_checksum() {
-        replay_matches(player, path, hill)?;
-    }
     let mut members: Vec<EntrantId> = (0..known).map(EntrantId).collect();
     let mut standing = hill.matches.clone();
     outcome.earlier.clone_from(&standing);
@@ -44,7 +38,7 @@ pub(crate) fn play(
             let weakest = members
                 .iter()
                 .copied()
-                .max_by(|a, b| scores[a.0].compare(&scores[b.0]).then(a.cmp(b)));
+                .min_by_key(|&id| (scores[id.0].merit(), Reverse(id)));
             let weakest = weakest.unwrap_or(challenger);
             outcome.exits[weakest.0] = Some(Exit {
                 after: outcome.matches.len(),
@@ -55,4 +49,36 @@ pub(crate) fn play(
         }
     }
     Ok(())
+}
+
+/// Fails at the first of the hill's matches that does not play as recorded.
+pub(crate) fn verify(player: &PairPlayer<'_>, hill: &Hill) -> Result<(), Error> {
+    let pairs = Vec::from_iter(hill.matches.iter().map(Bout::pair));
+    player.watcher.begin("checks", pairs.len() as u64);
+    for (recorded, mut played) in hill.matches.iter().zip(player.play(&pairs, 0)?) {
+        played.stage = recorded.stage;
+        if played != *recorded {
+            let [now, then] = [&played, recorded].map(|bout| describe(player.tournament, bout));
+            return Err(Error::Invalid(format!(
+                "a match differs from the hill's record: it plays as {now}, and was recorded as {then}"
+            )));
+        }
+    }
+    Ok(())
+}
+
+fn describe(tournament: &Tournament, bout: &Bout) -> String {
+    let seats = Vec::from_iter(bout.seats.iter().map(|seat| {
+        let name = &tournament.entrant(seat.entrant).warrior.name;
+        format!(
+            "{name:.60} {} (rounds won: {})",
+            seat.points, seat.rounds_won
+        )
+    }));
+    format!(
+        "{} with seed {} and {} instructions",
+        seats.join(" to "),
+        bout.seed,
+        bout.instructions
+    )
 }

@@ -1,17 +1,17 @@
 //! Everyone in one arena.
 
 use esilwars_battle::{Warrior, WarriorId};
+use esilwars_odds::rounded;
 
-use crate::bout::rounded;
 use crate::pairs::PairPlayer;
 use crate::{Bout, EntrantId, Error, Outcome, Scoring, Seating};
 
 const DEFAULT_MATCHES: usize = 20;
 
 pub(crate) fn play(player: &PairPlayer<'_>, outcome: &mut Outcome) -> Result<(), Error> {
-    let (tournament, seating) = (player.tournament, player.tournament.seating());
+    let (tournament, seating) = (player.tournament, player.tournament.settings.seating);
     let matches = tournament
-        .plan
+        .settings
         .matches
         .map_or(DEFAULT_MATCHES, |matches| matches.get().into());
     player.watcher.begin("matches", matches as u64);
@@ -43,7 +43,7 @@ pub(crate) fn play(player: &PairPlayer<'_>, outcome: &mut Outcome) -> Result<(),
                     shares += 1.0 / (ids.len() - round.deaths.len()) as f64;
                 }
             }
-            seat.points = match tournament.scoring() {
+            seat.points = match tournament.settings.scoring.unwrap_or_default() {
                 Scoring::Shared => rounded(shares),
                 Scoring::Survival => seat.outlived,
             };
@@ -52,10 +52,10 @@ pub(crate) fn play(player: &PairPlayer<'_>, outcome: &mut Outcome) -> Result<(),
             tournament
                 .same_bytes()
                 .iter()
-                .for_each(|twins| bout.share_among(twins));
+                .for_each(|duplicates| bout.share_among(duplicates));
         }
         player.watcher.advance(1);
-        Ok(bout)
+        Ok::<_, Error>(bout)
     })?;
     Ok(())
 }

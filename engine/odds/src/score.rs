@@ -1,0 +1,155 @@
+//! One warrior against a field, in both seats.
+
+use esilwars_battle::{RoundResult, Rules, Warrior};
+
+use crate::deaths::DeathCounter;
+use crate::job::{Counter, Weights};
+use crate::{
+    BothSeatings, Deaths, Error, Estimate, Job, MovedCode, Tally, Watcher, Workers, code_hash,
+    derive_seed,
+};
+
+/// How a warrior does against one opponent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pairing {
+    /// A match won is 1, and a draw half.
+    pub points: Estimate,
+    /// The chances that it wins a round, that it loses one, and of a timeout.
+    pub rounds: [Estimate; 3],
+}
+
+/// How a warrior does against a field.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Score {
+    /// In the order of the field.
+    pub pairings: Vec<Pairing>,
+    /// Over all opponents, if they were asked for.
+    pub deaths: Deaths,
+    /// How many were played.
+    pub rounds: u64,
+    /// The seed that drew the samples. `None` if every placement was played.
+    pub seed: Option<u64>,
+}
+
+impl Score {
+    /// What it would expect in an exact tournament with the field.
+    pub fn points(&self) -> Estimate {
+        Estimate::sum(self.pairings.iter().map(|pairing| pairing.points))
+    }
+
+    /// The mean of [`Pairing::rounds`].
+    pub fn shares(&self) -> [Estimate; 3] {
+        [0, 1, 2].map(|outcome| {
+            Estimate::mean(self.pairings.iter().map(|pairing| pairing.rounds[outcome]))
+        })
+    }
+}
+
+/// Which rounds to play for a [`Score`]. The default is every placement, without deaths.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ScoreQuery {
+    /// Rounds against each opponent, in place of every placement. Pairs that have too many
+    /// placements are sampled anyway.
+    pub samples: Option<u64>,
+    /// With the opponent's bytes it draws the samples, so warriors of one size get the same ones.
+    pub seed: u64,
+    pub with_deaths: bool,
+}
+
+impl ScoreQuery {
+    /// Each seat and first mover needs one.
+    pub const MIN_SAMPLES: u64 = 4;
+
+    /// Plays on all threads. The watcher advances by one for each opponent.
+    pub fn play(
+        &self,
+        warrior: &Warrior,
+        field: &[&Warrior],
+        workers: &Workers,
+        watcher: &dyn Watcher,
+    ) -> Result<Score, Error> {
+        let (rules, parts) = (workers.rules(), workers.parts_of_each(field.len()));
+        let moved = self.with_deaths.then(|| MovedCode::trace(rules, warrior));
+        let played = workers.map(field.len(), |index| {
+            let pair = [warrior, field[index]];
+            let (job, parts) = match self.samples.map(|count| count.max(Self::MIN_SAMPLES)) {
+                Some(count) => {
+                    let seed = |seat| derive_seed(&[self.seed, code_hash(pair[1]), seat]);
+                    let halves = [(seed(0), count / 2), (seed(1), count.div_ceil(2))];
+                    (Job::sampled(pair, halves)?, 1)
+                }
+                None => (Job::new(rules, pair, self.seed)?, parts),
+            };
+            let counter = |moved| DeathCounter::new(warrior.bytes.len(), rules.arena_size, moved);
+            let (sums, deaths) = job.count(workers, parts, &(), || OwnDeaths {
+                weigh: job.mean_weight(),
+                counter: moved.as_ref().map(counter),
+                whole: 0,
+            })?;
+            watcher.advance(1);
+            Ok::<_, Error>((
+                sums.both().unwrap_or_default(),
+                deaths,
+                job.samples().is_some(),
+            ))
+        })?;
+        let mut score = Score::default();
+        for (both, deaths, is_sampled) in played {
+            score.pairings.push(pairing(&both, rules, is_sampled));
+            deaths
+                .iter()
+                .flatten()
+                .for_each(|part| score.deaths.merge(part));
+            score.rounds += both.rounds;
+            score.seed = score.seed.or(is_sampled.then_some(self.seed));
+        }
+        Ok(score)
+    }
+}
+
+/// Counts the first warrior's deaths, if they are wanted.
+struct OwnDeaths<'a, F> {
+    weigh: F,
+    counter: Option<DeathCounter<'a>>,
+    whole: u64,
+}
+
+impl<F: Fn(Weights) -> u64> Counter for OwnDeaths<'_, F> {
+    type Output = Option<Deaths>;
+
+    #[inline]
+    fn add(&mut self, round: &RoundResult, weights: Weights) {
+        let Some(counter) = &mut self.counter else {
+            return;
+        };
+        let weight = (self.weigh)(weights);
+        self.whole += weight;
+        if let Some(death) = round.deaths.first().filter(|death| death.warrior.0 == 0) {
+            counter.add(death, round.placement.addresses[0], weight);
+        }
+    }
+
+    fn finish(self) -> Option<Deaths> {
+        self.counter.map(|counter| counter.finish(self.whole))
+    }
+}
+
+fn pairing(both: &BothSeatings, rules: &Rules, is_sampled: bool) -> Pairing {
+    // `figures` gets a tally and the warrior's seat in it.
+    let estimate = |figures: &dyn Fn(&Tally, usize) -> f64| {
+        Estimate::mean((0..2).map(|seat| {
+            let tally = both.tally(seat);
+            match is_sampled {
+                true => tally.estimate(|tally| figures(tally, seat)),
+                false => Estimate::new(figures(tally, seat), 0.0),
+            }
+        }))
+    };
+    Pairing {
+        points: estimate(&|tally, seat| tally.match_odds(rules).points(seat)),
+        rounds: [0, 1, 2]
+            .map(|outcome| estimate(&|tally, seat| tally.chances()[[seat, 1 - seat, 2][outcome]])),
+    }
+}

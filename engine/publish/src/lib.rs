@@ -1,0 +1,126 @@
+//! A tournament's results as JSON, CSV, text and pages.
+//!
+//! It plays no rounds: what it shows beyond the scores comes from a [`Survey`].
+
+mod bracket;
+mod csv;
+mod html;
+mod json;
+mod layout;
+mod listing;
+mod matrix;
+mod official;
+mod replays;
+
+use std::fs;
+use std::path::Path;
+
+use esilwars_battle::Warrior;
+use esilwars_load::short_names;
+use esilwars_text::write_whole;
+use esilwars_tournament::{EntrantId, Error, Format, Outcome, Standing, Survey, Tournament};
+
+/// The columns that a name may take in a table.
+const NAME_COLUMNS: usize = 40;
+
+/// A played tournament, ready to be written out. It serialises as `results.json`.
+pub struct Results<'a> {
+    tournament: &'a Tournament,
+    outcome: &'a Outcome,
+    standings: Vec<Standing>,
+    /// By entrant, as [`short_name`](Self::short_name) gives them.
+    pub short_names: Vec<String>,
+}
+
+impl<'a> Results<'a> {
+    pub fn new(tournament: &'a Tournament, outcome: &'a Outcome) -> Self {
+        let names = tournament
+            .entrants()
+            .iter()
+            .map(|entrant| &*entrant.warrior.name);
+        Results {
+            tournament,
+            outcome,
+            standings: outcome.standings(),
+            short_names: short_names(names, NAME_COLUMNS),
+        }
+    }
+
+    /// An entrant's name for a table: safe for a terminal, cut if it is long, and unlike the others'.
+    pub fn short_name(&self, id: EntrantId) -> &str {
+        &self.short_names[id.0]
+    }
+
+    /// Its player's name, in the same form.
+    pub fn short_player(&self, id: EntrantId) -> Option<String> {
+        short_names([self.player(id)?], NAME_COLUMNS).pop()
+    }
+
+    /// Whether any entrant has a player.
+    pub fn has_players(&self) -> bool {
+        self.tournament.ids().any(|id| self.player(id).is_some())
+    }
+
+    fn warrior(&self, id: EntrantId) -> &'a Warrior {
+        &self.tournament.entrant(id).warrior
+    }
+
+    fn player(&self, id: EntrantId) -> Option<&'a str> {
+        self.warrior(id).player.as_deref()
+    }
+
+    /// The first other entrant that has its bytes.
+    fn same_bytes_as(&self, id: EntrantId) -> Option<&'a str> {
+        let group = self
+            .tournament
+            .same_bytes()
+            .iter()
+            .find(|group| group.contains(&id))?;
+        group
+            .iter()
+            .find(|&&other| other != id)
+            .map(|&other| self.name(other))
+    }
+
+    /// The figure, if this is a melee.
+    fn in_melee<T>(&self, figure: T) -> Option<T> {
+        (self.tournament.format() == Format::Melee).then_some(figure)
+    }
+
+    fn name(&self, id: EntrantId) -> &'a str {
+        &self.warrior(id).name
+    }
+
+    /// Makes the folder, so that a run can fail before it starts and not after.
+    pub fn prepare(folder: &Path) -> Result<(), Error> {
+        fs::create_dir_all(folder)
+            .map_err(|error| Error::refused(folder, format!("cannot make the folder: {error}")))
+    }
+
+    /// Writes `results.json`, `standings.csv`, `matches.csv`, `tournament.r2wars.txt` and
+    /// `report.html`. Each file is written whole or not at all.
+    pub fn publish(
+        &self,
+        folder: &Path,
+        survey: &Survey<'_>,
+        with_replays: bool,
+    ) -> Result<(), Error> {
+        Self::prepare(folder)?;
+        let write = |name: &str, content: &dyn Fn(&mut Vec<u8>) -> std::io::Result<()>| {
+            let (path, mut bytes) = (folder.join(name), Vec::new());
+            content(&mut bytes).map_err(|error| Error::refused(&path, error))?;
+            Ok::<(), Error>(write_whole(path, &bytes)?)
+        };
+        write("results.json", &|out| self.write_json(out))?;
+        write("standings.csv", &|out| {
+            csv::for_spreadsheets(out, |out| self.write_standings_csv(out))
+        })?;
+        write("matches.csv", &|out| {
+            csv::for_spreadsheets(out, |out| self.write_matches_csv(out))
+        })?;
+        write(official::FILE, &|out| self.write_official(out, survey))?;
+        write("report.html", &|out| {
+            self.write_html(out, survey, with_replays)
+        })
+    }
+}

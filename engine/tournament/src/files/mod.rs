@@ -1,0 +1,60 @@
+//! The files that a tournament comes from and is kept in.
+
+mod field;
+mod gather;
+mod hill;
+mod merge;
+mod plan;
+mod progress;
+mod run;
+mod shard;
+
+pub use hill::{read_hill, verify_hill};
+pub use plan::Plan;
+pub use run::Run;
+
+use std::path::Path;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use crate::Error;
+
+/// Reads a JSON file that starts with its `format` and `version`. Messages call it a `kind`.
+fn read_versioned<T: DeserializeOwned>(
+    path: &Path,
+    kind: &str,
+    newest: u64,
+    max_bytes: u64,
+) -> Result<T, Error> {
+    #[derive(Deserialize)]
+    struct Header {
+        format: String,
+        version: u64,
+    }
+
+    let text = esilwars_text::read_text(path, max_bytes)?;
+    let syntax = |error: serde_json::Error| damaged(path, kind, error);
+    let Header { format, version } = serde_json::from_str(&text).map_err(syntax)?;
+    if format != format!("esilwars-{kind}") || version == 0 {
+        return Err(damaged(
+            path,
+            kind,
+            format!("it is version {version} of the format `{format}`"),
+        ));
+    } else if version > newest {
+        let cause = format!(
+            "the {kind} is of version {version}, and this esilwars reads up to {newest}; a newer esilwars is needed"
+        );
+        return Err(Error::refused(path, cause));
+    }
+    serde_json::from_str(&text).map_err(syntax)
+}
+
+fn damaged(path: &Path, kind: &str, cause: impl ToString) -> Error {
+    let cause = cause.to_string();
+    Error::refused(
+        path,
+        format!("not an esilwars {kind}, or a damaged one: {cause:.300}"),
+    )
+}

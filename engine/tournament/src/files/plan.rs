@@ -1,0 +1,255 @@
+//! A tournament file, and the flags that take the place of what it says.
+
+use std::num::NonZeroU16;
+use std::path::{Path, PathBuf};
+
+use esilwars_battle::{Cpu, Rules, RulesError};
+use esilwars_load::{Assembler, is_warrior_file};
+use esilwars_text::{TomlFile, plain_spaces, read_text};
+use serde::Deserialize;
+use toml::de::DeTable;
+use toml::{Spanned, Value};
+
+use super::gather::Origin;
+use super::hill;
+use crate::{Error, Format, Scoring, Seating, Settings, Tournament};
+
+const VERSION: u64 = 2;
+const MAX_FILE_BYTES: u64 = 1 << 20;
+
+/// What each key of a tournament file must be.
+const EXPECTED: &[(&str, &str)] = &[
+    ("version", "1 or 2"),
+    ("title", "text in quotes"),
+    ("name", "text in quotes"),
+    (
+        "entrants",
+        r#"a list of files, folders and patterns, as in ["warriors"]"#,
+    ),
+    (
+        "format",
+        r#""round-robin", "exact", "elimination", "melee" or "hill""#,
+    ),
+    ("exact", "true or false, without quotes"),
+    ("seed", "a whole number from 0 to 18446744073709551615"),
+    ("matches", "a whole number from 1 to 65535"),
+    ("hill", "a file's name in quotes"),
+    ("hill_size", "a whole number from 1 to 200"),
+    ("seating", r#""fair" or "names""#),
+    ("scoring", r#""shared" or "survival""#),
+];
+
+/// A tournament's settings. What is `None` is as the hill file says, or else the default.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Plan {
+    pub title: Option<String>,
+    pub format: Format,
+    /// Each pair plays every placement, for expected points.
+    pub is_exact: bool,
+    pub seed: Option<u64>,
+    pub rules: Option<Rules>,
+    /// Takes the place of the rules' own.
+    pub cpu: Option<Cpu>,
+    /// How many matches a melee has.
+    pub matches: Option<NonZeroU16>,
+    pub hill: Option<PathBuf>,
+    pub hill_size: Option<usize>,
+    pub seating: Option<Seating>,
+    /// Only for a melee.
+    pub scoring: Option<Scoring>,
+
+    pub(crate) path: PathBuf,
+    pub(crate) origins: Vec<Origin>,
+}
+
+#[derive(Deserialize)]
+struct Header {
+    version: Option<Spanned<u64>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    #[serde(rename = "version")]
+    _version: Option<u64>,
+    #[serde(alias = "name")]
+    title: Option<String>,
+    entrants: Option<Vec<String>>,
+    format: Option<Format>,
+    #[serde(default)]
+    exact: bool,
+    seed: Option<u64>,
+    rules: Option<Spanned<Value>>,
+    matches: Option<NonZeroU16>,
+    hill: Option<PathBuf>,
+    hill_size: Option<usize>,
+    seating: Option<Seating>,
+    scoring: Option<Scoring>,
+}
+
+impl Plan {
+    /// Reads a tournament file, or plans the official tournament of a folder. A folder with no
+    /// warriors stands for its `tournament.toml`, and a warrior's file for that one entrant.
+    pub fn read(path: &Path) -> Result<Plan, Error> {
+        let inner = path.join("tournament.toml");
+        let mut names = path.read_dir().into_iter().flatten().flatten();
+        if inner.is_file() && !names.any(|entry| is_warrior_file(&entry.path())) {
+            return Self::read(&inner);
+        }
+        if path.is_dir() || is_warrior_file(path) {
+            let mut plan = Plan {
+                path: path.into(),
+                ..Plan::default()
+            };
+            plan.enter(path)?;
+            return Ok(plan);
+        }
+        Self::parse(path, &read_text(path, MAX_FILE_BYTES)?)
+    }
+
+    /// Adds a warrior's file, or those of a folder.
+    pub fn enter(&mut self, path: &Path) -> Result<(), Error> {
+        path.metadata()
+            .map_err(|error| Error::refused(path, format!("cannot read: {error}")))?;
+        self.origins.push(Origin::Named(path.into()));
+        Ok(())
+    }
+
+    /// Sets the format, and drops the settings that only the old one had a use for.
+    pub fn change_format(&mut self, format: Format) {
+        if format != self.format {
+            (self.format, self.matches, self.hill, self.hill_size) = (format, None, None, None);
+            self.scoring = None;
+        }
+    }
+
+    pub(super) fn rules_over(&self, default: &Rules) -> Rules {
+        let mut rules = self.rules.as_ref().unwrap_or(default).clone();
+        rules.cpu = self.cpu.unwrap_or(rules.cpu);
+        rules
+    }
+
+    /// Reads the entrants and any hill, and changes no file. An entry that cannot play is
+    /// rejected, and the rest go on.
+    pub fn load(&self, assembler: Assembler) -> Result<Tournament, Error> {
+        let refuse = |cause| Err(Error::refused(&self.path, cause));
+        let hill = match (self.format, &self.hill) {
+            (Format::Hill, Some(path)) => Some((path, hill::open(path, self)?)),
+            (Format::Hill, None) => {
+                return refuse("a hill needs a file to be kept in: set `hill`, or give --hill");
+            }
+            (_, None) if self.hill_size.is_none() => None,
+            _ => return refuse("a hill's file and size are only for the format `hill`"),
+        };
+        let settings = Settings {
+            title: self.title.clone(),
+            format: self.format,
+            is_exact: self.is_exact,
+            seed: self.seed.unwrap_or(0),
+            seating: self.seating.unwrap_or_default(),
+            rules: self.rules_over(
+                hill.as_ref()
+                    .map_or(&Rules::default(), |(_, hill)| &hill.rules),
+            ),
+            matches: self.matches,
+            scoring: self.scoring,
+        };
+        let mut entries = self.gather(&settings.rules, assembler)?;
+        let tournament = match hill {
+            Some((path, hill)) => {
+                entries.warnings.extend(hill::note(path, &hill));
+                Tournament::on_hill(settings, entries, hill)
+            }
+            None => Tournament::new(settings, entries),
+        };
+        tournament.map_err(|error| error.in_file(&self.path))
+    }
+
+    /// What a tournament file's paths start from.
+    pub(crate) fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(&self.path)
+    }
+
+    fn parse(path: &Path, text: &str) -> Result<Plan, Error> {
+        let name = path.to_string_lossy();
+        let settings = TomlFile::new(&name, text)?;
+        let at = |offset, cause: &str| Error::Text(settings.fault(offset, cause));
+        let Header { version } = settings.read(EXPECTED)?;
+        if let Some(version) = version.filter(|version| !(1..=VERSION).contains(version.get_ref()))
+        {
+            let cause = format!(
+                "`version` is {version}, and this esilwars reads tournaments up to version {VERSION}; a newer one may read it"
+            );
+            return Err(at(version.span().start, &cause));
+        }
+        let file: File = settings.read(EXPECTED)?;
+        let folder = path.parent().unwrap_or(path);
+        let rules = file.rules.map(|rules| match rules.get_ref() {
+            Value::String(name) => Ok(Rules::load(&folder.join(name))?),
+            Value::Table(table) => {
+                let rules_text = table.to_string();
+                Rules::parse("", &rules_text).map_err(|error| match error {
+                    RulesError::Text(fault) => at(
+                        rule_offset(&plain_spaces(text), &rules_text, fault.line)
+                            .unwrap_or(rules.span().start),
+                        &fault.cause,
+                    ),
+                    other => other.into(),
+                })
+            }
+            _ => Err(at(
+                rules.span().start,
+                "`rules` must be the name of a rules file, or a table",
+            )),
+        });
+        let implied = if file.hill.is_some() {
+            Format::Hill
+        } else {
+            Format::default()
+        };
+        Ok(Plan {
+            title: file.title,
+            format: file.format.unwrap_or(implied),
+            is_exact: file.exact,
+            seed: file.seed,
+            rules: rules.transpose()?,
+            matches: file.matches,
+            hill: file.hill.map(|hill| folder.join(hill)),
+            hill_size: file.hill_size,
+            seating: file.seating,
+            scoring: file.scoring,
+            path: path.into(),
+            origins: file
+                .entrants
+                .unwrap_or_else(|| vec![".".into()])
+                .into_iter()
+                .map(Origin::Listed)
+                .collect(),
+            ..Plan::default()
+        })
+    }
+}
+
+/// Where the tournament file sets what `rules_text`, its `[rules]` table alone, has on `line`.
+fn rule_offset(text: &str, rules_text: &str, line: usize) -> Option<usize> {
+    let line_of = |offset: usize| rules_text[..offset].matches('\n').count() + 1;
+    let (file, alone) = (DeTable::parse(text).ok()?, DeTable::parse(rules_text).ok()?);
+    let mut tables = vec![(alone.get_ref(), file.get_ref().get("rules")?.get_ref())];
+    let mut found = None;
+    while let Some((alone, original)) = tables.pop() {
+        for (key, value) in alone {
+            let original = original.get(key.get_ref().as_ref())?;
+            if line_of(value.span().start) == line {
+                found = Some(original.span().start);
+            }
+            tables.extend(
+                value
+                    .get_ref()
+                    .as_table()
+                    .map(|inner| (inner, original.get_ref())),
+            );
+        }
+    }
+    found
+}
