@@ -24,7 +24,6 @@ pub struct Instruction {
 
 impl Instruction {
     /// Reads `window` with one of `arch`'s decoders. `ahead` is the word that its look-ahead found.
-    #[doc(hidden)]
     pub fn new(
         arch: Arch,
         decoder: &dyn Decoder,

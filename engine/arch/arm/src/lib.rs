@@ -14,8 +14,7 @@
 mod cost;
 mod decode;
 mod describe;
-#[doc(hidden)]
-pub mod encode;
+mod encode;
 mod instruction_set;
 mod lift;
 mod number_forms;

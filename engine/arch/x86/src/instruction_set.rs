@@ -1,12 +1,12 @@
 //! x86 as the engine sees it.
 
 use esilwars_esil::{Profile, Register};
-use esilwars_isa::{Address, Decoder, Description, InstructionSet, Window};
+use esilwars_isa::{Address, Cpu, Decoder, Description, InstructionSet, Window};
 use esilwars_syntax::{Assembly, Target};
 use esilwars_text::Diagnostic;
 
 use crate::lift::Lifter;
-use crate::{Cpu, Mode, X86, describe, encode, profile, r2wars};
+use crate::{Mode, X86, describe, encode, profile, r2wars};
 
 /// x86 at one width.
 #[derive(Clone, Copy, Debug)]
@@ -52,8 +52,8 @@ impl InstructionSet for X86Set {
         r2wars::names()
     }
 
-    fn decoder(&self, cpu: esilwars_isa::Cpu, _: esilwars_isa::Mode) -> &'static dyn Decoder {
-        match (self.0, cpu == esilwars_isa::Cpu::Hardware) {
+    fn decoder(&self, cpu: Cpu, _: esilwars_isa::Mode) -> &'static dyn Decoder {
+        match (self.0, cpu == Cpu::Hardware) {
             (Mode::Bits32, false) => const { &X86::new(Mode::Bits32, Cpu::R2wars) },
             (Mode::Bits64, false) => const { &X86::new(Mode::Bits64, Cpu::R2wars) },
             (Mode::Bits32, true) => const { &X86::new(Mode::Bits32, Cpu::Hardware) },

@@ -2,7 +2,8 @@
 //!
 //! ```
 //! use esilwars_esil::Architecture;
-//! use esilwars_x86::{Cpu, Mode, X86};
+//! use esilwars_isa::Cpu;
+//! use esilwars_x86::{Mode, X86};
 //!
 //! let mut bytes = [0; 16];
 //! bytes[0] = 0x55;
@@ -13,7 +14,7 @@
 
 mod cost;
 mod describe;
-pub mod encode;
+mod encode;
 mod instruction_set;
 mod lift;
 mod profile;
@@ -21,6 +22,7 @@ mod r2wars;
 mod wide_numbers;
 
 use esilwars_esil::{Architecture, Immediate, Lifted, MAX_INSTRUCTION_LENGTH, Profile};
+use esilwars_isa::Cpu;
 use iced_x86::{
     Decoder, DecoderOptions, Formatter, Instruction, IntelFormatter, MemorySizeOptions,
 };
@@ -64,17 +66,6 @@ impl Mode {
     }
 }
 
-/// Whose x86 to run.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Cpu {
-    /// The official engine's, with its departures from the hardware.
-    #[default]
-    R2wars,
-    /// The real one. What is not modelled lifts to `TODO`.
-    Hardware,
-}
-
 /// One mode of one CPU model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct X86 {
@@ -90,8 +81,8 @@ impl X86 {
     /// The instruction at `address`, and how many bytes decided it.
     fn decode(self, bytes: &Bytes, address: u64) -> (Instruction, u8) {
         match self.cpu {
-            Cpu::R2wars => r2wars::decode(self.mode, bytes, address),
             Cpu::Hardware => decode(self.mode, bytes, address, DecoderOptions::NONE),
+            _ => r2wars::decode(self.mode, bytes, address),
         }
     }
 }
@@ -114,11 +105,11 @@ impl Architecture for X86 {
         let (instruction, length) = self.decode(bytes, 0);
         let mut lifter = Lifter::new(&instruction, &bytes[..length.into()], self.mode);
         let lookahead = match self.cpu {
-            Cpu::R2wars => r2wars::lift(&mut lifter, ahead),
             Cpu::Hardware => {
                 lifter.lift();
                 None
             }
+            _ => r2wars::lift(&mut lifter, ahead),
         };
         let mut lifted = Lifted::new(length, cost::cost(&instruction), lifter.code.finish());
         lifted.lookahead = lookahead;

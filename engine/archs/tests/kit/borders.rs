@@ -6,8 +6,8 @@ use esilwars_archs::Arch;
 
 use crate::root;
 
-/// An architecture's own crate, its row, and the released x86 API.
-const MAY_NAME: [&str; 3] = ["engine/arch", "engine/archs/src/lib.rs", "engine/asm"];
+/// An architecture's own crate, and its row.
+const MAY_NAME: [&str; 2] = ["engine/arch", "engine/archs/src/lib.rs"];
 
 fn sources(folder: &Path, found: &mut Vec<PathBuf>) {
     for entry in fs::read_dir(folder).unwrap() {

@@ -29,12 +29,8 @@ fn sparring() -> Vec<Warrior> {
 }
 
 fn assemble(name: &str, source: &str) -> Warrior {
-    let assembly = esilwars_asm::assemble(name, source).unwrap();
-    let arch = if assembly.bits.get() == 64 {
-        Arch::X86_64
-    } else {
-        Arch::X86_32
-    };
+    let named = name.split('.').find_map(Arch::from_tag);
+    let (arch, assembly) = Arch::assemble(named, name, source).unwrap();
     Warrior::new(name, arch, assembly.bytes)
 }
 

@@ -18,9 +18,8 @@ pub fn play_rounds(
 ) -> Outcome {
     let pointer = if arch == Arch::X86_64 { "rax" } else { "eax" };
     let assemble = |source: &&str| {
-        let assembly =
-            esilwars_asm::assemble(&format!("test.{arch}.asm"), &source.replace("AX", pointer));
-        Warrior::new("test", arch, assembly.unwrap().bytes)
+        let assembled = Arch::assemble(Some(arch), "test.asm", &source.replace("AX", pointer));
+        Warrior::new("test", arch, assembled.unwrap().1.bytes)
     };
     let warriors: Vec<_> = warriors.iter().map(assemble).collect();
     let lineup: Vec<_> = warriors.iter().collect();

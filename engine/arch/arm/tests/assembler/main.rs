@@ -6,7 +6,15 @@ mod lines;
 mod random;
 mod sources;
 
-use esilwars_arm::encode::assemble;
+use esilwars_arm::{ARM_16, ARM_32};
+use esilwars_isa::InstructionSet;
+use esilwars_syntax::Assembly;
+use esilwars_text::Diagnostic;
+
+fn assemble(bits: u32, file_name: &str, source: &str) -> Result<Assembly, Box<Diagnostic>> {
+    let set = if bits == 16 { ARM_16 } else { ARM_32 };
+    set.assemble(true, file_name, source)
+}
 
 /// The bytes of a source in hex, or else its error.
 fn assembled(bits: u32, source: &str) -> String {

@@ -1,6 +1,6 @@
 //! Spellings, directives and messages that random lines do not reach.
 
-use esilwars_arm::encode::assemble;
+use crate::assemble;
 
 use crate::{assembled, assert_none};
 

@@ -1,6 +1,8 @@
 use esilwars_esil::Architecture;
 
-use crate::{Cpu, Mode, X86};
+use esilwars_isa::Cpu;
+
+use crate::{Mode, X86};
 
 #[test]
 fn a_call_to_a_thunk_only_sets_its_register() {

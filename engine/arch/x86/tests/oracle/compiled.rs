@@ -1,5 +1,6 @@
 use esilwars_esil::{Analysis, Architecture, Expression, Interpreter, Program, Stop};
-use esilwars_x86::{Cpu, X86};
+use esilwars_isa::Cpu;
+use esilwars_x86::X86;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 

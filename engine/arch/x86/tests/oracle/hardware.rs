@@ -1,7 +1,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use esilwars_esil::{Architecture, Expression, Profile, Program, Registers, Stop};
-use esilwars_x86::{Cpu, X86};
+use esilwars_isa::Cpu;
+use esilwars_x86::X86;
 use iced_x86::{Decoder, Instruction, Mnemonic, RflagsBits};
 
 use crate::cases::{self, Case, FLAGS, State};

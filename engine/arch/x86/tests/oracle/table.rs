@@ -1,5 +1,6 @@
 use esilwars_esil::{Analysis, Architecture, Expression, Kind};
-use esilwars_x86::{Cpu, X86};
+use esilwars_isa::Cpu;
+use esilwars_x86::X86;
 
 use crate::{mode, padded};
 

@@ -1,6 +1,6 @@
 //! No program changes silently: reported faults, `;`, dialects that disagree, and cautions.
 
-use esilwars_asm::assemble;
+use crate::assemble;
 
 use crate::assembled;
 use crate::common::{assert_none, hex};

@@ -1,6 +1,5 @@
-//! Warriors as people name and save them.
+//! Warriors as people save them.
 
-use esilwars_asm::{Bits, FileName};
 use esilwars_text::decode;
 
 use crate::assembled;
@@ -42,42 +41,6 @@ fn every_ordinary_way_of_saving_gives_the_same_bytes() {
             BYTES,
             "{}",
             file.escape_ascii()
-        );
-    }
-}
-
-#[test]
-fn a_name_gives_the_warrior_and_its_width() {
-    for (path, warrior, bits, is_binary) in [
-        (
-            "a.arm-32/#/현수 차.x86-64.asm",
-            "현수 차",
-            Some(Bits::B64),
-            false,
-        ),
-        ("IMP.X86-32.ASM", "IMP", Some(Bits::B32), false),
-        ("imp.v2.x86_64.bin", "imp.v2", Some(Bits::B64), true),
-        ("imp.x86-64 (1).asm", "imp (1)", Some(Bits::B64), false),
-        ("imp.x86-32", "imp", Some(Bits::B32), false),
-        ("arm.asm", "arm", None, false),
-    ] {
-        let name = FileName::parse(path).unwrap();
-        assert_eq!(
-            (name.warrior.as_str(), name.bits, name.is_binary),
-            (warrior, bits, is_binary)
-        );
-    }
-}
-
-#[test]
-fn another_architecture_is_refused_by_name() {
-    for architecture in [
-        "arm-32", "ARM-64", "mips-64", "riscv-32", "gb", "8051", "x86-16",
-    ] {
-        let error = esilwars_asm::assemble(&format!("w.{architecture}.asm"), "nop").unwrap_err();
-        assert!(
-            error.cause.contains(&format!("is for {architecture},")),
-            "{error}"
         );
     }
 }

@@ -1,10 +1,12 @@
 //! keystone behind its guards, and as a second opinion on our own assembler.
 
-#[path = "../common/mod.rs"]
+#[path = "../../arch/x86/tests/assembler/common.rs"]
 mod common;
 
 use common::{assert_none, hex, meaning, random_instructions, text};
-use esilwars_asm::keystone;
+use esilwars_external::keystone;
+use esilwars_isa::InstructionSet;
+use esilwars_x86::{X86_32, X86_64};
 use iced_x86::Instruction;
 use keystone_engine::{Arch, Keystone, Mode};
 
@@ -19,7 +21,7 @@ fn main() {
 }
 
 fn outcome(source: &str) -> String {
-    keystone::assemble("w.asm", source)
+    keystone::assemble(&X86_32.target(false), "w.asm", source)
         .map_or_else(|error| error.to_string(), |ours| hex(&ours.bytes))
 }
 
@@ -46,7 +48,8 @@ fn sources_written_for_keystone_assemble() {
 }
 
 fn lines_and_labels_are_mapped() {
-    let ours = keystone::assemble("w.x86-64.asm", "jmp go ; nop\n.byte 1\ngo: push r8\n").unwrap();
+    let source = "jmp go ; nop\n.byte 1\ngo: push r8\n";
+    let ours = keystone::assemble(&X86_64.target(true), "w.asm", source).unwrap();
     let lines: Vec<_> = ours
         .lines
         .iter()
@@ -136,7 +139,8 @@ fn both_assemblers_agree(bits: u32, mode: Mode) {
         let Some(theirs) = theirs.ok().filter(|output| !output.bytes.is_empty()) else {
             continue;
         };
-        let ours = esilwars_asm::assemble(&format!("w.x86-{bits}.asm"), &source).unwrap();
+        let set = if bits == 64 { X86_64 } else { X86_32 };
+        let ours = set.assemble(true, "w.asm", &source).unwrap();
         let (ours, theirs) = (
             meaning(bits, &ours.bytes, 0),
             meaning(bits, &theirs.bytes, 0),

@@ -3,14 +3,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use esilwars_asm::{FileName, assemble};
+use crate::assemble;
 use sha2::{Digest, Sha256};
 
 use crate::assembled;
 use crate::common::{assert_none, hex};
 
 pub fn folder() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/reference")
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../tests/reference")
 }
 
 fn rows(table: &str) -> Vec<Vec<String>> {
@@ -19,17 +19,14 @@ fn rows(table: &str) -> Vec<Vec<String>> {
     text.lines().skip(1).map(cells).collect()
 }
 
-fn corpus() -> Option<PathBuf> {
-    let corpus = std::env::var_os("R2WARS_CORPUS").map(PathBuf::from);
-    if corpus.is_none() {
-        // Written directly, since the test harness hides `eprintln!` in a passing test.
-        let notice = b"skipped: set R2WARS_CORPUS to a checkout of radareorg/r2wars\n";
-        std::io::Write::write_all(&mut std::io::stderr(), notice).unwrap();
-    }
+fn corpus() -> PathBuf {
+    let corpus = std::env::var_os("R2WARS_CORPUS");
     corpus
+        .expect("R2WARS_CORPUS names a checkout of radareorg/r2wars")
+        .into()
 }
 
-fn assemble_file(path: &Path) -> Result<esilwars_asm::Assembly, esilwars_asm::Error> {
+fn assemble_file(path: &Path) -> Result<esilwars_syntax::Assembly, Box<esilwars_text::Diagnostic>> {
     assemble(
         path.to_str().unwrap(),
         &esilwars_text::read_text(path, 1 << 20).unwrap(),
@@ -69,15 +66,15 @@ fn sparring_warriors_have_their_reference_bytes() {
 }
 
 #[test]
-fn r2con_warriors_have_their_reference_bytes() {
-    if let Some(corpus) = corpus() {
-        check_warriors("r2con", &corpus);
-    }
+#[ignore = "needs R2WARS_CORPUS"]
+fn warriors_of_the_corpus_have_their_reference_bytes() {
+    check_warriors("r2con", &corpus());
 }
 
 #[test]
-fn every_warrior_of_the_corpus_assembles_or_is_for_another_architecture() {
-    let Some(corpus) = corpus() else { return };
+#[ignore = "needs R2WARS_CORPUS"]
+fn every_x86_warrior_of_the_corpus_assembles() {
+    let corpus = corpus();
     let mut paths = vec![corpus.join("examples"), corpus.join("warriors")];
     let (mut count, mut failures) = (0, Vec::new());
     while let Some(path) = paths.pop() {
@@ -91,8 +88,6 @@ fn every_warrior_of_the_corpus_assembles_or_is_for_another_architecture() {
         } else if name.contains(".x86-") {
             count += 1;
             failures.extend(assemble_file(&path).err().map(|error| error.to_string()));
-        } else if name.ends_with(".asm") && FileName::parse(name).is_ok() {
-            failures.push(format!("{name} is taken for x86"));
         }
     }
     assert!(count > 30);

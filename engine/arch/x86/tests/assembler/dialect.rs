@@ -1,6 +1,6 @@
 //! Sources and the bytes that they stand for.
 
-use esilwars_asm::{Bits, assemble};
+use crate::assemble;
 
 use crate::assembled;
 use crate::common::assert_none;
@@ -248,5 +248,5 @@ fn the_listing_maps_bytes_to_lines() {
         .map(|label| (label.name.as_str(), label.offset))
         .collect();
     assert_eq!(labels, [("go", 0), ("end", 4)]);
-    assert_eq!(ours.bits, Bits::B64);
+    assert_eq!(ours.bits, 64);
 }

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 use std::process::{Command, Output};
 
-use esilwars_asm::assemble;
+use crate::assemble;
 use iced_x86::{Decoder, Mnemonic};
 
 use crate::common::{assert_none, hex};

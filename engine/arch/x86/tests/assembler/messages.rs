@@ -1,6 +1,6 @@
 //! What is refused or warned about, and in which words.
 
-use esilwars_asm::assemble;
+use crate::assemble;
 
 use crate::assembled;
 use crate::common::assert_none;

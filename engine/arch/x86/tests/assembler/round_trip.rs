@@ -13,7 +13,7 @@ use crate::common::{assert_none, canonical, hex, meaning, random_instructions, t
 /// Reassembles an instruction's text, and describes any change of meaning.
 fn failure(bits: u32, instruction: &Instruction) -> Option<String> {
     let (source, code) = (text(instruction), instruction.code());
-    let ours = match esilwars_asm::assemble(&format!("w.x86-{bits}.asm"), &source) {
+    let ours = match crate::assemble(&format!("w.x86-{bits}.asm"), &source) {
         Ok(assembly) => assembly.bytes,
         Err(error) => {
             return Some(format!(
@@ -250,7 +250,7 @@ fn odd_operands_are_refused_or_kept() {
                 form.mnemonic(),
                 written.join(",")
             );
-            let Ok(ours) = esilwars_asm::assemble(&format!("w.x86-{bits}.asm"), &source) else {
+            let Ok(ours) = crate::assemble(&format!("w.x86-{bits}.asm"), &source) else {
                 continue;
             };
             let decoded = Decoder::new(bits, &ours.bytes, 0).decode();

@@ -76,7 +76,7 @@ fn each_case_holds_under_the_caps() {
         Resource::DATA.set(MAX_MEMORY, MAX_MEMORY).unwrap();
         Resource::CPU.set(MAX_SECONDS, MAX_SECONDS).unwrap();
         let (source, words) = CASES[index.parse::<usize>().unwrap()];
-        match esilwars_asm::assemble("w.asm", &source()) {
+        match crate::assemble("w.asm", &source()) {
             Ok(_) => assert_eq!(words, "bytes"),
             Err(error) => assert!(
                 words != "bytes" && error.cause.contains(words) && error.to_string().len() < 2000,
