@@ -1,5 +1,7 @@
 //! What an architecture implements.
 
+use std::ops::RangeInclusive;
+
 use crate::evaluate::{Addresses, Evaluator};
 use crate::{
     Checked, Conventions, Cursor, Dialect, Expression, Fault, Reader, Value, does_not_fit, fits,
@@ -38,11 +40,16 @@ pub trait Encoder {
 
 /// A parsed instruction, whose operands have yet to get values.
 pub trait Instruction {
-    /// The bytes at one site. They may depend on nothing else.
+    /// Puts its bytes in [`Site::encoded`]. They may depend on nothing but the site.
     ///
     /// Early calls see provisional addresses, so a fault such as "too far" counts only if it is
     /// still there once the addresses have settled.
-    fn encode(&self, site: &mut Site) -> Checked<Encoded>;
+    fn encode(&self, site: &mut Site) -> Checked<()>;
+
+    /// What its address must be a multiple of, for it to run.
+    fn alignment(&self) -> usize {
+        1
+    }
 
     /// The room to leave while [`encode`](Self::encode) fails: that of the shortest form.
     fn least_length(&self) -> usize;
@@ -66,6 +73,9 @@ pub struct Site<'s, 'p> {
     pub bits: u32,
     /// Give fewer bytes only if there is no other way. This ends the flipping between two sizes.
     pub min_length: usize,
+    /// The encoding so far.
+    pub encoded: Encoded,
+    pub(crate) at: usize,
     pub(crate) evaluator: &'s mut Evaluator<'p>,
     pub(crate) addresses: Addresses<'s>,
     /// What the encoding depends on, so that it is redone only when that changes.
@@ -73,6 +83,40 @@ pub struct Site<'s, 'p> {
 }
 
 impl Site<'_, '_> {
+    /// A fault that points at the instruction.
+    pub fn fault(&self, cause: impl Into<String>) -> Fault {
+        Fault::new(self.at, cause)
+    }
+
+    /// Warns that the bytes may not be what the author meant.
+    pub fn warn(&mut self, cause: impl Into<String>, help: impl Into<String>) {
+        self.encoded.warnings.push(self.fault(cause).help(help));
+    }
+
+    /// The address after the bytes so far.
+    pub fn end(&self) -> i64 {
+        (self.address + self.encoded.bytes.len() as i128) as i64
+    }
+
+    /// Refuses a value that is outside `range` or no multiple of `step`. `what` names it.
+    pub fn check(
+        &self,
+        value: impl Into<i128>,
+        range: RangeInclusive<i64>,
+        step: i64,
+        what: &str,
+    ) -> Checked<i128> {
+        let (least, most) = range.into_inner();
+        checked(
+            self.at,
+            value.into(),
+            least.into()..=most.into(),
+            step.into(),
+            what,
+        )
+    }
+
+    /// An expression's value at this site.
     pub fn value(&mut self, expression: &Expression) -> Checked<Value> {
         let value = self.evaluator.value(expression, self.addresses)?;
         self.inputs.push((expression.clone(), value.clone()));
@@ -92,13 +136,13 @@ impl Site<'_, '_> {
         most: i128,
         what: &str,
     ) -> Checked<i128> {
-        let number = self.number(expression)?;
-        if !(least..=most).contains(&number) {
-            let [number, least, most] = [number, least, most].map(shown);
-            let cause = format!("{what} must be from {least} to {most}, and this is {number}");
-            return Err(Fault::new(expression.at, cause));
-        }
-        Ok(number)
+        checked(
+            expression.at,
+            self.number(expression)?,
+            least..=most,
+            1,
+            what,
+        )
     }
 
     /// A number that [`fits`] in `size` bytes.
@@ -113,18 +157,38 @@ impl Site<'_, '_> {
     /// CPU whose addresses wrap at 16 bits.
     pub fn short_distance(&mut self, target: &Expression, length: usize) -> Checked<i128> {
         let distance = (self.fitting(target, 2)? - self.address - length as i128) as i16;
-        i8::try_from(distance).map(i128::from).map_err(|_| {
-            let cause = format!("the distance must be from -128 to 127, and this is {distance}");
-            Fault::new(target.at, cause)
-        })
+        checked(target.at, distance.into(), -128..=127, 1, "the distance")
     }
 
-    /// The caution for an absolute operand that is a label's address. `advice` says what to do instead.
-    pub fn absolute_label(&mut self, operand: &Expression, advice: &str) -> Checked<Option<Fault>> {
+    /// Adds a caution if an absolute operand is a label's address. `advice` says what to do instead.
+    pub fn absolute_label(&mut self, operand: &Expression, advice: &str) -> Checked<()> {
         let cause = "a label's value is its offset in the warrior, not an absolute address: warriors are loaded anywhere";
-        let is_label = self.value(operand)?.is_address();
-        Ok(is_label.then(|| Fault::new(operand.at, cause).help(advice)))
+        if self.value(operand)?.is_address() {
+            self.encoded
+                .cautions
+                .push(Fault::new(operand.at, cause).help(advice));
+        }
+        Ok(())
     }
+}
+
+fn checked(
+    at: usize,
+    value: i128,
+    range: RangeInclusive<i128>,
+    step: i128,
+    what: &str,
+) -> Checked<i128> {
+    let wanted = match (*range.start(), *range.end()) {
+        _ if range.contains(&value) && value % step == 0 => return Ok(value),
+        _ if range.contains(&value) => format!("a multiple of {step}"),
+        (least, most) if least == most => shown(least),
+        (least, most) => format!("from {} to {}", shown(least), shown(most)),
+    };
+    Err(Fault::new(
+        at,
+        format!("{what} must be {wanted}, and this is {}", shown(value)),
+    ))
 }
 
 /// An instruction's bytes.

@@ -336,12 +336,21 @@ impl Pass<'_> {
                     evaluator: &mut self.evaluator,
                     addresses,
                     inputs: Vec::new(),
+                    encoded: Encoded::new(Vec::new()),
+                    at,
                 };
-                let encoded = instruction.encode(&mut site)?;
+                instruction.encode(&mut site)?;
+                let alignment = instruction.alignment();
+                if address % alignment as i128 != 0 {
+                    let cause = format!(
+                        "this instruction is not at a multiple of {alignment} bytes, so it cannot run as written"
+                    );
+                    site.warn(cause, format!("put `.balign {alignment}` before it"));
+                }
                 Remembered {
                     inputs: site.inputs,
                     address,
-                    encoded,
+                    encoded: site.encoded,
                 }
             }
         };

@@ -12,7 +12,7 @@
 //!
 //! ```
 //! use esilwars_syntax::{
-//!     Conventions, Cursor, Encoded, Encoder, Expression, Instruction, Checked, Reader, Site,
+//!     Conventions, Cursor, Encoder, Expression, Instruction, Checked, Reader, Site,
 //! };
 //!
 //! static CONVENTIONS: Conventions = Conventions {
@@ -40,12 +40,13 @@
 //! }
 //!
 //! impl Instruction for Jump {
-//!     fn encode(&self, site: &mut Site) -> Checked<Encoded> {
+//!     fn encode(&self, site: &mut Site) -> Checked<()> {
 //!         let distance = site.number(&self.0)? - site.address;
-//!         Ok(Encoded::new(match i8::try_from(distance) {
+//!         site.encoded.bytes = match i8::try_from(distance) {
 //!             Ok(near) if site.min_length <= 2 => vec![1, near as u8],
 //!             _ => vec![2, distance as u8, (distance >> 8) as u8],
-//!         }))
+//!         };
+//!         Ok(())
 //!     }
 //!     fn least_length(&self) -> usize {
 //!         2
@@ -69,6 +70,7 @@ mod layout;
 mod lexer;
 pub mod limits;
 mod literal;
+mod operands;
 mod parse;
 mod program;
 mod reader;
@@ -87,6 +89,7 @@ pub use encoder::{Encoded, Encoder, Instruction, Padding, Site, rasm2_differs};
 pub use evaluate::{Value, does_not_fit, fits, shown};
 pub use expression::Expression;
 pub use limits::{MAX_OUTPUT_BYTES, MAX_SOURCE_BYTES};
+pub use operands::{Operand, matching_row, misuse};
 pub use parse::no_includes;
 pub use reader::Reader;
 pub use source::{Checked, Fault, Source, file_error};

@@ -109,6 +109,20 @@ impl<'t, 'a> Cursor<'t, 'a> {
         found
     }
 
+    /// Reads the next token if it is one of `names`, and says which.
+    pub fn eat_any(&mut self, names: &[&'static str]) -> Option<&'static str> {
+        names.iter().copied().find(|name| self.eat(name))
+    }
+
+    /// Reads the items of a list with commas between them, which may be empty.
+    pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Checked<T>) -> Checked<Vec<T>> {
+        let mut items = Vec::new();
+        while !self.rest.is_empty() && (items.is_empty() || self.eat(",")) {
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
     /// Reads the next token if it is accepted, or else says what was `wanted`.
     pub fn take(&mut self, wanted: &str, accept: fn(&Token<'a>) -> bool) -> Checked<Token<'a>> {
         let token = self

@@ -257,7 +257,9 @@ pub(super) fn move_half(job: &mut Job, is_top: bool, operands: &[Operand]) -> Ch
             (d, job.word(value)? >> position & 0xffff)
         }
         [_, Half(..)] => {
-            return Err(job.fault("`:lower16:` goes with `movw`, and `:upper16:` with `movt`"));
+            return Err(job
+                .site
+                .fault("`:lower16:` goes with `movw`, and `:upper16:` with `movt`"));
         }
         _ => return Err(job.wrong_operands("r0, #0x1234")),
     };

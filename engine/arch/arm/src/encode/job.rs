@@ -1,8 +1,6 @@
 //! A parsed instruction, and what all of its encodings need.
 
-use esilwars_syntax::{
-    Checked, Encoded, Expression, Fault, Instruction, Site, does_not_fit, fits, shown,
-};
+use esilwars_syntax::{Checked, Expression, Fault, Instruction, Site, shown};
 
 use super::mnemonic::{ALWAYS, Mnemonic, Operation, Width};
 use super::operand::{Operand, PC, SP, Shift};
@@ -38,30 +36,24 @@ pub(super) struct Job<'j, 's, 'p> {
     pub site: &'j mut Site<'s, 'p>,
     pub is_thumb: bool,
     pub sets_flags: bool,
-    encoded: Encoded,
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
+    fn encode(&self, site: &mut Site) -> Checked<()> {
         let (is_thumb, sets_flags) = (self.is_thumb, self.mnemonic.sets_flags);
         let mut job = Job {
             statement: self,
             site,
             is_thumb,
             sets_flags,
-            encoded: Encoded::new(Vec::new()),
         };
         let code = job.code(&self.operands)?;
-        job.append(code)?;
-        let alignment = if is_thumb { 2 } else { 4 };
-        if job.site.address % alignment != 0 {
-            let fault = job.fault(format!("this instruction is not at a multiple of {alignment} bytes, so it cannot run as written"));
-            job.encoded
-                .warnings
-                .push(fault.help(format!("put `.balign {alignment}` before it")));
-        }
-        job.encoded.bits = Some(if is_thumb { THUMB } else { ARM });
-        Ok(job.encoded)
+        job.site.encoded.bits = Some(if is_thumb { THUMB } else { ARM });
+        job.append(code)
+    }
+
+    fn alignment(&self) -> usize {
+        if self.is_thumb { 2 } else { 4 }
     }
 
     fn least_length(&self) -> usize {
@@ -136,28 +128,33 @@ impl Job<'_, '_, '_> {
         let name = &self.statement.name;
         match code {
             Code::Unconditional(_) if condition != ALWAYS => {
-                return Err(self.fault(format!(
+                return Err(self.site.fault(format!(
                     "in ARM code, `{name}` cannot have a condition here"
                 )));
             }
             Code::Narrow(_) if width == Width::Wide => {
                 return Err(self
+                    .site
                     .fault(format!("`{name}` has no 32-bit form"))
                     .help("leave out the `.w`"));
             }
             Code::Wide(_) if width == Width::Narrow => {
-                let fault = self.fault(format!("`{name}` has no 16-bit form with these operands"));
+                let fault = self
+                    .site
+                    .fault(format!("`{name}` has no 16-bit form with these operands"));
                 return Err(fault.help("most 16-bit forms take only `r0` to `r7` and small numbers, and set the flags; or leave out the `.n`"));
             }
             Code::Arm(word) => self
+                .site
                 .encoded
                 .bytes
                 .extend((condition << 28 | word).to_le_bytes()),
             Code::Unconditional(word) | Code::Word(word) => {
-                self.encoded.bytes.extend(word.to_le_bytes())
+                self.site.encoded.bytes.extend(word.to_le_bytes())
             }
-            Code::Narrow(half) => self.encoded.bytes.extend((half as u16).to_le_bytes()),
+            Code::Narrow(half) => self.site.encoded.bytes.extend((half as u16).to_le_bytes()),
             Code::Wide(word) => self
+                .site
                 .encoded
                 .bytes
                 .extend(word.rotate_left(16).to_le_bytes()),
@@ -168,14 +165,12 @@ impl Job<'_, '_, '_> {
         Ok(())
     }
 
-    pub fn fault(&self, cause: impl Into<String>) -> Fault {
-        Fault::new(self.statement.at, cause)
-    }
-
     /// The fault for operands of the wrong kinds. `usual` shows some right ones.
     pub fn wrong_operands(&self, usual: &str) -> Fault {
         let name = &self.statement.name;
-        let fault = self.fault(format!("`{name}` has no form that takes these operands"));
+        let fault = self
+            .site
+            .fault(format!("`{name}` has no form that takes these operands"));
         fault.help(format!(
             "it is written as in `{}`",
             format!("{name} {usual}").trim_end()
@@ -185,7 +180,8 @@ impl Job<'_, '_, '_> {
     /// Refuses, with this cause, what the architecture leaves undefined or unpredictable.
     pub fn require(&self, holds: bool, cause: &str) -> Checked<()> {
         let fault = || {
-            self.fault(cause)
+            self.site
+                .fault(cause)
                 .help("to emit such an instruction anyway, give its encoding with `.inst`")
         };
         holds.then_some(()).ok_or_else(fault)
@@ -194,7 +190,7 @@ impl Job<'_, '_, '_> {
     pub fn only_in(&self, is_thumb: bool) -> Checked<()> {
         let state = if is_thumb { "Thumb" } else { "ARM" };
         let fault = || {
-            self.fault(format!(
+            self.site.fault(format!(
                 "only {state} code has this form of `{}`",
                 self.statement.name
             ))
@@ -216,11 +212,11 @@ impl Job<'_, '_, '_> {
     }
 
     pub fn warn(&mut self, cause: &str) {
-        self.encoded.warnings.push(self.fault(cause));
+        self.site.encoded.warnings.push(self.site.fault(cause));
     }
 
     pub fn caution(&mut self, caution: Fault) {
-        self.encoded.cautions.push(caution);
+        self.site.encoded.cautions.push(caution);
     }
 
     /// Whether a 16-bit form is to be taken if there is one.
@@ -242,13 +238,10 @@ impl Job<'_, '_, '_> {
 
     /// A value of 32 bits. A label here is only a number, which gets a caution.
     pub fn word(&mut self, expression: &Expression) -> Checked<u32> {
-        let value = self.site.value(expression)?;
-        if !fits(value.number, 4) {
-            return Err(Fault::new(expression.at, does_not_fit(value.number, 4)));
-        } else if value.is_address() {
-            self.caution(label_as_number(expression.at));
-        }
-        Ok(value.pointer() as u32)
+        self.site.fitting(expression, 4)?;
+        self.site
+            .absolute_label(expression, "`adr r0, label` gives its address")?;
+        Ok(self.site.value(expression)?.pointer() as u32)
     }
 
     /// The `type` and `imm5` fields of a shift by a constant.
@@ -280,10 +273,9 @@ impl Job<'_, '_, '_> {
 
     /// A place that is reached from `pc`, with the lowest bit set for a Thumb function.
     pub fn place(&mut self, expression: &Expression) -> Checked<(i128, bool)> {
+        self.site.fitting(expression, 4)?;
         let value = self.site.value(expression)?;
-        if !fits(value.number, 4) {
-            return Err(Fault::new(expression.at, does_not_fit(value.number, 4)));
-        } else if !value.is_address() {
+        if !value.is_address() {
             let cause = format!(
                 "this is offset {} of the warrior, not that absolute address: warriors are loaded anywhere",
                 shown(value.number)
@@ -300,14 +292,6 @@ impl Job<'_, '_, '_> {
             value.pointer() != value.number,
         ))
     }
-}
-
-pub(super) fn label_as_number(at: usize) -> Fault {
-    let fault = Fault::new(
-        at,
-        "a label's value is its offset in the warrior, not an absolute address: warriors are loaded anywhere",
-    );
-    fault.help("`adr r0, label` gives its address")
 }
 
 pub(super) fn are_low(registers: &[u32]) -> bool {

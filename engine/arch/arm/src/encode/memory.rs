@@ -4,7 +4,7 @@ use esilwars_syntax::{Checked, Expression, Fault, Reader, fits, shown};
 
 use super::data::Arithmetic;
 use super::immediate;
-use super::job::{Code, Job, Statement, are_low, bit, label_as_number};
+use super::job::{Code, Job, Statement, are_low, bit};
 use super::mnemonic::{Operation, Width};
 use super::operand::Operand::{
     self, Immediate, Literal, Memory, Register, Rrx, ShiftBy, Subtracted,
@@ -75,7 +75,7 @@ impl Address {
     /// The size of a constant offset, which must be a multiple of `step` up to `most`.
     pub fn constant(self, job: &Job, most: u32, step: u32) -> Checked<u32> {
         let Offset::Constant(size) = self.offset else {
-            return Err(job.fault(format!(
+            return Err(job.site.fault(format!(
                 "here `{}` cannot take a register as its offset",
                 job.statement.name
             )));
@@ -92,7 +92,7 @@ impl Address {
         };
         let comma = if self.is_label { "," } else { "" };
         if size % step != 0 {
-            return Err(job.fault(format!(
+            return Err(job.site.fault(format!(
                 "{what} {signed}{comma} is not a multiple of {step}"
             )));
         } else if size > most {
@@ -102,6 +102,7 @@ impl Address {
                 "put the offset or the address in a register"
             };
             return Err(job
+                .site
                 .fault(format!(
                     "{what} {signed}{comma} is too far: this form reaches {most} bytes"
                 ))
@@ -232,9 +233,7 @@ pub(super) fn address(job: &mut Job, operands: &[Operand]) -> Checked<Option<Add
 pub(super) fn single(job: &mut Job, access: Access, operands: &[Operand]) -> Checked<Code> {
     let (t, rest) = match *operands {
         [Register(t), Literal(ref value), ref place @ Immediate(_)] => {
-            if job.site.value(value)?.is_address() {
-                job.caution(label_as_number(value.at));
-            }
+            job.word(value)?;
             (t, std::slice::from_ref(place))
         }
         [Register(t), ref rest @ ..] => (t, rest),
@@ -306,7 +305,7 @@ fn whole_offset(job: &Job, address: Address) -> Checked<u32> {
 fn split_offset(job: &Job, address: Address) -> Checked<u32> {
     match address.offset {
         Offset::Register(m, None) => Ok(0x90 | m),
-        Offset::Register(..) => Err(job.fault(format!(
+        Offset::Register(..) => Err(job.site.fault(format!(
             "in ARM code, `{}` cannot shift its offset",
             job.statement.name
         ))),
@@ -392,7 +391,7 @@ fn wide_offset(job: &Job, address: Address) -> Checked<u32> {
             let (kind, amount) = shift.unwrap_or_default();
             job.not_pc(&[address.base])?;
             if !(is_plain && kind == 0 && amount <= 3) {
-                return Err(job.fault("in Thumb code, an index register is only added, shifted left by up to 3, and not written back"));
+                return Err(job.site.fault("in Thumb code, an index register is only added, shifted left by up to 3, and not written back"));
             }
             amount << 4 | m
         }

@@ -344,7 +344,9 @@ pub(super) fn encode(job: &mut Job, form: Form, operands: &[Operand]) -> Checked
             |word, &(value, at, _)| word | value << at,
         )));
     } else if job.sets_flags {
-        let fault = job.fault("in Thumb code, this multiplication cannot set the flags");
+        let fault = job
+            .site
+            .fault("in Thumb code, this multiplication cannot set the flags");
         return Err(
             fault.help("only `muls r0, r1, r0` can, with `r0` to `r7` and outside an `it` block")
         );

@@ -162,6 +162,7 @@ fn wide(job: &mut Job, data: Data) -> Checked<Code> {
         }
         _ => {
             return Err(job
+                .site
                 .fault("in Thumb code, only a move can shift by a register")
                 .help("shift first, as in `lsl r2, r2, r3`"));
         }
@@ -203,9 +204,9 @@ fn constant(job: &mut Job, data: Data, value: u32, at: usize) -> Checked<Code> {
     match (modified, plain) {
         (Some(word), _) if n != PC => Ok(Code::Wide(0xf000_0000 | word)),
         (_, Some((operation, value))) => Ok(add_plain(operation == Sub, d, n, value)),
-        _ if n == PC => Err(
-            job.fault("in Thumb code, a sum with `pc` takes at most 4095 and cannot set the flags")
-        ),
+        _ if n == PC => Err(job
+            .site
+            .fault("in Thumb code, a sum with `pc` takes at most 4095 and cannot set the flags")),
         _ if operation == Mov && !job.sets_flags && value <= 0xffff => {
             Ok(half(job, false, d, value))
         }

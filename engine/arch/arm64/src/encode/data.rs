@@ -93,7 +93,7 @@ fn summand(job: &mut Job, number: &Number, shift: &[Operand]) -> Checked<u32> {
         _ => return job.misuse(),
     };
     if size > 0xfff {
-        let fault = job.fault(format!(
+        let fault = job.site.fault(format!(
             "{} cannot be an immediate of `{}`",
             shown(value),
             job.statement.name
@@ -142,7 +142,7 @@ fn combine(job: &mut Job, bits: u32, d: General, n: General, rest: &[Operand]) -
             let Some(mask) =
                 bit_mask_fields(if bits & INVERTS == 0 { value } else { !value }, d.bits())
             else {
-                let fault = job.fault(format!(
+                let fault = job.site.fault(format!(
                     "{value:#x} cannot be an immediate of `{}`",
                     job.statement.name
                 ));
@@ -191,7 +191,9 @@ fn load_constant(job: &mut Job, d: General, number: &Number) -> Checked<u32> {
         return Ok(common | bits);
     }
     let Some(mask) = bit_mask_fields(value, d.bits()) else {
-        let fault = job.fault(format!("no single `mov` can give {value:#x}"));
+        let fault = job
+            .site
+            .fault(format!("no single `mov` can give {value:#x}"));
         return Err(fault.help(
             "build it with `movz` and `movk`, 16 bits at a time, or load it with `ldr x0, =number`",
         ));
@@ -211,7 +213,9 @@ pub(super) fn move_wide(job: &mut Job, bits: u32, operands: &[Operand]) -> Check
     };
     let value = job.number(number)?;
     let Ok(value) = u16::try_from(value) else {
-        let fault = job.fault(format!("{} does not fit in 16 bits", shown(value)));
+        let fault = job
+            .site
+            .fault(format!("{} does not fit in 16 bits", shown(value)));
         return Err(fault
             .help("higher bits are set with `lsl #16`, `lsl #32` or `lsl #48` after the number"));
     };

@@ -1,7 +1,7 @@
 //! One instruction at one address, and the checks that many encodings share.
 
 use esilwars_syntax::{
-    Checked, Encoded, Expression, Fault, Instruction, Site, does_not_fit, fits, shown,
+    Checked, Expression, Fault, Instruction, Site, does_not_fit, fits, misuse, shown,
 };
 
 use super::mnemonic::Family;
@@ -22,22 +22,18 @@ pub(super) struct Statement {
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
+    fn encode(&self, site: &mut Site) -> Checked<()> {
         let mut job = Job {
             statement: self,
             site,
-            encoded: Encoded::new(Vec::new()),
         };
         let word = (self.family.encode)(&mut job, self.bits, &self.operands)?;
-        if job.site.address % i128::from(LENGTH) != 0 {
-            let fault =
-                job.fault("this instruction cannot run, since its offset is no multiple of 4");
-            job.encoded
-                .warnings
-                .push(fault.help("put `.balign 4` before it"));
-        }
-        job.encoded.bytes = word.to_le_bytes().into();
-        Ok(job.encoded)
+        job.site.encoded.bytes = word.to_le_bytes().into();
+        Ok(())
+    }
+
+    fn alignment(&self) -> usize {
+        LENGTH.into()
     }
 
     fn least_length(&self) -> usize {
@@ -52,18 +48,13 @@ impl Instruction for Statement {
 pub(super) struct Job<'j, 's, 'p> {
     pub statement: &'j Statement,
     pub site: &'j mut Site<'s, 'p>,
-    encoded: Encoded,
 }
 
 impl Job<'_, '_, '_> {
-    pub fn fault(&self, cause: impl Into<String>) -> Fault {
-        Fault::new(self.statement.at, cause)
-    }
-
     /// The fault for operands of the wrong kinds.
     pub fn misuse<T>(&self) -> Checked<T> {
         let Statement { name, family, .. } = self.statement;
-        let fault = self.fault(format!("`{name}` does not take these operands"));
+        let fault = misuse(self.statement.at, name, []);
         Err(fault.help(format!("it takes {}", family.usage)))
     }
 
@@ -75,6 +66,7 @@ impl Job<'_, '_, '_> {
     pub fn plain(&self, register: General) -> Checked<u32> {
         match register.is_sp {
             true => Err(self
+                .site
                 .fault("the stack pointer is not allowed here")
                 .help("move it to another register first")),
             false => Ok(register.number),
@@ -84,10 +76,9 @@ impl Job<'_, '_, '_> {
     /// A register's number, in a field where the last is the stack pointer.
     pub fn or_sp(&self, register: General) -> Checked<u32> {
         match register.number == SP_OR_ZERO && !register.is_sp {
-            true => {
-                Err(self
-                    .fault("the zero register is not allowed here, where its number means `sp`"))
-            }
+            true => Err(self
+                .site
+                .fault("the zero register is not allowed here, where its number means `sp`")),
             false => Ok(register.number),
         }
     }
@@ -99,7 +90,9 @@ impl Job<'_, '_, '_> {
             .all(|register| register.is_wide == registers[0].is_wide)
         {
             true => Ok(u32::from(registers[0].is_wide) << 31),
-            false => Err(self.fault("these registers must all be `w` or all be `x`")),
+            false => Err(self
+                .site
+                .fault("these registers must all be `w` or all be `x`")),
         }
     }
 
@@ -117,15 +110,11 @@ impl Job<'_, '_, '_> {
     }
 
     pub fn number(&mut self, number: &Number) -> Checked<i128> {
-        let value = self.site.value(&number.value)?;
-        if value.is_address() {
-            let cause = "a label's value is its offset in the warrior, not an absolute address: warriors are loaded anywhere";
-            self.encoded
-                .cautions
-                .push(Fault::new(number.value.at, cause).help("`adr` gives a label's address"));
-        }
-        Ok(number.part.map_or(value.number, |(start, width)| {
-            value.number >> start & i128::from(ones(width))
+        self.site
+            .absolute_label(&number.value, "`adr` gives a label's address")?;
+        let value = self.site.number(&number.value)?;
+        Ok(number.part.map_or(value, |(start, width)| {
+            value >> start & i128::from(ones(width))
         }))
     }
 
@@ -146,29 +135,18 @@ impl Job<'_, '_, '_> {
     /// How many `step`s a number is, up to `most`.
     pub fn steps(&mut self, value: &Expression, step: u32, most: u32, what: &str) -> Checked<u32> {
         let number = self.up_to(value, most, what)?;
-        match number % step {
-            0 => Ok(number / step),
-            _ => Err(Fault::new(
-                value.at,
-                format!("{what} must be a multiple of {step}, and this is {number}"),
-            )),
-        }
+        Ok(self
+            .site
+            .check(number, 0..=most.into(), step.into(), what)? as u32
+            / step)
     }
 
     /// A signed field of `width` bits that counts in `step`s.
     pub fn scaled(&self, value: i128, step: i128, width: u32, what: &str) -> Checked<u32> {
-        let reach = step << (width - 1);
-        let wanted = match () {
-            () if value % step != 0 => format!("a multiple of {step}"),
-            () if !(-reach..reach).contains(&value) => {
-                format!("from {} to {}", shown(-reach), shown(reach - step))
-            }
-            () => return Ok((value / step) as u32 & ones(width) as u32),
-        };
-        Err(self.fault(format!(
-            "{what} must be {wanted}, and this is {}",
-            shown(value)
-        )))
+        let reach = (step as i64) << (width - 1);
+        self.site
+            .check(value, -reach..=reach - step as i64, step as i64, what)?;
+        Ok((value / step) as u32 & ones(width) as u32)
     }
 
     /// How far a target is from the instruction. GNU as takes a plain number for that distance, and
@@ -184,7 +162,7 @@ impl Job<'_, '_, '_> {
             );
             let fault = Fault::new(target.value.at, cause)
                 .help(format!("use a label, or `. + {number}` for a distance"));
-            self.encoded.warnings.push(fault);
+            self.site.encoded.warnings.push(fault);
         }
         Ok(((value.number - self.site.address) as i64).into())
     }
@@ -197,7 +175,7 @@ impl Job<'_, '_, '_> {
 
     pub fn condition(&self, name: &str) -> Checked<u32> {
         super::mnemonic::condition(name).ok_or_else(|| {
-            let fault = self.fault(format!("`{name}` is no condition"));
+            let fault = self.site.fault(format!("`{name}` is no condition"));
             fault.help("they are eq, ne, hs, lo, mi, pl, vs, vc, hi, ls, ge, lt, gt and le")
         })
     }

@@ -32,7 +32,9 @@ pub(super) fn literal_size(mnemonic: &str, register: &Operand) -> Option<usize> 
 pub(super) fn base(job: &Job, operand: &Operand) -> Checked<u32> {
     match *operand {
         Register(base) if base.is_wide => Ok(job.or_sp(base)? << 5),
-        _ => Err(job.fault("an address starts with an `x` register or `sp`")),
+        _ => Err(job
+            .site
+            .fault("an address starts with an `x` register or `sp`")),
     }
 }
 
@@ -89,7 +91,9 @@ fn sized(job: &mut Job, bits: u32, register: &Operand) -> Checked<(u32, u32)> {
         (&Register(t), _, 0 | 1) if !t.is_wide => (bits | job.plain(t)?, size),
         (Register(t), ..) => {
             let wanted = if t.is_wide { "a `w`" } else { "an `x`" };
-            return Err(job.fault(format!("`{}` takes {wanted} register", job.statement.name)));
+            return Err(job
+                .site
+                .fault(format!("`{}` takes {wanted} register", job.statement.name)));
         }
         _ => return job.misuse(),
     })
@@ -155,14 +159,18 @@ fn indexed(job: &mut Job, index: General, size: u32, rest: &[Operand]) -> Checke
         _ => return job.misuse(),
     };
     if index.is_wide != (option % 2 == 1) {
-        return Err(
-            job.fault("an index is an `x` register, or a `w` register with `uxtw` or `sxtw`")
-        );
+        return Err(job
+            .site
+            .fault("an index is an `x` register, or a `w` register with `uxtw` or `sxtw`"));
     }
     let is_scaled = match count.map(|count| job.site.number(count)).transpose()? {
         Some(count) if count == size.into() => true,
         None | Some(0) => false,
-        Some(_) => return Err(job.fault(format!("this index can be shifted only by 0 or {size}"))),
+        Some(_) => {
+            return Err(job
+                .site
+                .fault(format!("this index can be shifted only by 0 or {size}")));
+        }
     };
     Ok(job.plain(index)? << 16 | option << 13 | u32::from(is_scaled) << 12)
 }

@@ -82,7 +82,7 @@ pub(super) fn transfer(job: &mut Job, bits: u32, operands: &[Operand]) -> Checke
     };
     job.require(t.is_wide)?;
     let Some(number) = system_register(name) else {
-        let fault = job.fault(format!("unknown system register `{name}`"));
+        let fault = job.site.fault(format!("unknown system register `{name}`"));
         return Err(fault.help("any can be named by its parts, as `nzcv` is by `s3_3_c4_c2_0`"));
     };
     Ok(bits | number << 5 | job.plain(*t)?)

@@ -25,7 +25,7 @@ pub(super) fn registers(job: &Job, vectors: &[Vector]) -> Checked<u32> {
         .iter()
         .any(|other| (other.size, other.is_full) != (first.size, first.is_full))
     {
-        return Err(job.fault("these vectors must have the same shape"));
+        return Err(job.site.fault("these vectors must have the same shape"));
     }
     job.require(first.size < 3 || first.is_full == Some(true))?;
     let fields: u32 = vectors
@@ -154,7 +154,8 @@ pub(super) fn fill(job: &mut Job, bits: u32, operands: &[Operand]) -> Checked<u3
         job.require(bits == 0 && shift.is_empty())?;
         let value = job.sized(number, 64)?;
         let byte = (0..256).find(|&byte| byte_mask(byte) == value);
-        let byte = byte.ok_or_else(|| job.fault("each byte of this number must be 0 or 0xff"))?;
+        let byte =
+            byte.ok_or_else(|| job.site.fault("each byte of this number must be 0 or 0xff"))?;
         return Ok(0x2000_e000 | fields | of_byte(byte));
     }
     let count = match shift {
@@ -179,7 +180,8 @@ pub(super) fn move_float(job: &mut Job, _: u32, operands: &[Operand]) -> Checked
     let byte = |job: &Job, value: f64| {
         let found = (0..256).find(|&byte| float(byte, 64) == value.to_bits());
         found.ok_or_else(|| {
-            job.fault(format!("{value} cannot be an immediate of `fmov`"))
+            job.site
+                .fault(format!("{value} cannot be an immediate of `fmov`"))
                 .help("it takes 0.125 to 31, with four bits of fraction; for 0, move from `xzr`")
         })
     };
@@ -269,7 +271,7 @@ pub(super) fn structure(job: &mut Job, bits: u32, operands: &[Operand]) -> Check
             1 << 23 | SP_OR_ZERO << 16
         }
         _ => {
-            return Err(job.fault(format!(
+            return Err(job.site.fault(format!(
                 "the step must be an `x` register, or {}, the bytes that are moved",
                 count * bytes
             )));

@@ -3,8 +3,8 @@
 mod operand;
 
 use esilwars_syntax::{
-    Checked, Conventions, Cursor, Encoded, Encoder, Expression, Fault, Instruction, Reader, Site,
-    Token,
+    Checked, Conventions, Cursor, Encoder, Expression, Fault, Instruction, Reader, Site,
+    matching_row,
 };
 
 use crate::opcodes::{self, Field, HIGH_PAGE, OPCODES, Opcode};
@@ -41,28 +41,19 @@ impl Encoder for GameBoyEncoder {
 
     fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
         let token = reader.mnemonic(line)?;
-        let (written, mut operands) = (token.lower(), Vec::new());
-        let is_transfer = ["jp", "jr", "call", "ret"].contains(&written.as_str());
-        while !line.rest.is_empty() && (operands.is_empty() || line.eat(",")) {
-            operands.push(operand::parse(
-                line,
-                reader,
-                is_transfer && operands.is_empty(),
-            )?);
-        }
-        let (name, operands) = as_in_table(&written, operands);
-        let fits = |opcode: &&Opcode| {
-            let mut pairs = opcode.fields.iter().zip(&operands);
-            opcode.name == name
-                && opcode.fields.len() == operands.len()
-                && pairs.all(|(&field, operand)| takes(field, operand))
-        };
-        // Of `ld a, (1)`'s two readings, the one with memory comes later.
-        let opcode = OPCODES
+        let mnemonic = token.lower();
+        let mut may_be_condition = ["jp", "jr", "call", "ret"].contains(&mnemonic.as_str());
+        let operands =
+            line.list(|line| operand::parse(line, reader, std::mem::take(&mut may_be_condition)))?;
+        let (name, operands) = as_in_table(&mnemonic, operands);
+        // Of `ld a, (1)`'s two readings, the one with memory comes later in the table.
+        let named = OPCODES
             .iter()
             .flatten()
-            .rfind(fits)
-            .ok_or_else(|| misuse(token, name, operands.first()))?;
+            .rev()
+            .filter(|opcode| opcode.name == name);
+        let rows = named.map(|opcode| (opcode, &opcode.fields[..]));
+        let opcode = matching_row(token, rows, &operands, takes, written)?;
         let mut number = None;
         for (field, operand) in opcode.fields.iter().zip(operands) {
             if let Operand::Enclosed(inside) = &operand
@@ -126,9 +117,9 @@ fn takes(field: Field, operand: &Operand) -> bool {
     }
 }
 
-/// The fault for operands that no row has. It lists the forms that take the first, if any does.
-fn misuse(mnemonic: Token, name: &str, first: Option<&Operand>) -> Fault {
-    let shown = |field: &Field| match *field {
+/// How a field is written in a list of forms.
+fn written(field: &Field) -> String {
+    match *field {
         Field::Register("a") => "a".into(),
         Field::Register(name) if name.len() == 1 => "r".into(),
         Field::Register(pair) => pair.into(),
@@ -138,36 +129,6 @@ fn misuse(mnemonic: Token, name: &str, first: Option<&Operand>) -> Fault {
         Field::AtWord | Field::AtHigh => "[n]".into(),
         Field::NearStack => "sp + n".into(),
         _ => String::from("n"),
-    };
-    let mut forms = Vec::new();
-    let named = OPCODES
-        .iter()
-        .flatten()
-        .filter(|opcode| opcode.name == name);
-    let (near, far): (Vec<_>, Vec<_>) = named.partition(|opcode| {
-        opcode
-            .fields
-            .first()
-            .zip(first)
-            .is_some_and(|(&field, first)| takes(field, first))
-    });
-    for opcode in if near.is_empty() { far } else { near } {
-        let form = format!(
-            "`{}`",
-            format!(
-                "{name} {}",
-                Vec::from_iter(opcode.fields.iter().map(shown)).join(", ")
-            )
-            .trim_end()
-        );
-        if !forms.contains(&form) {
-            forms.push(form);
-        }
-    }
-    let fault = mnemonic.fault(format!("`{}` does not take these operands", mnemonic.text));
-    match forms.is_empty() {
-        true => fault.help("write `ld hl, sp + n` or `add sp, n`"),
-        false => fault.help(format!("there are {}", forms.join(", "))),
     }
 }
 
@@ -178,14 +139,14 @@ struct Statement {
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
-        let mut encoded = Encoded::new(self.opcode.bytes.clone());
+    fn encode(&self, site: &mut Site) -> Checked<()> {
+        site.encoded.bytes.clone_from(&self.opcode.bytes);
         let Some((field, written)) = &self.number else {
             // The hardware skips the byte after it.
-            encoded
+            site.encoded
                 .bytes
                 .extend((self.opcode.name == "stop").then_some(0));
-            return Ok(encoded);
+            return Ok(());
         };
         let number = match field {
             Field::Fixed(_) if self.opcode.name == "rst" => match site.number(written)? {
@@ -208,16 +169,17 @@ impl Instruction for Statement {
             Field::AtHigh => site.within(written, 0, 0xff, "the address")?,
             _ => site.fitting(written, field.size().into())?,
         };
-        match (field.size(), encoded.bytes.last_mut()) {
+        match (field.size(), site.encoded.bytes.last_mut()) {
             (0, Some(last)) => *last |= number as u8,
-            (size, _) => encoded.bytes.extend(&number.to_le_bytes()[..size.into()]),
+            (size, _) => site
+                .encoded
+                .bytes
+                .extend(&number.to_le_bytes()[..size.into()]),
         }
         if *field != Field::Relative {
-            encoded
-                .cautions
-                .extend(site.absolute_label(written, "jump with `jr`")?);
+            site.absolute_label(written, "jump with `jr`")?;
         }
-        Ok(encoded)
+        Ok(())
     }
 
     fn least_length(&self) -> usize {

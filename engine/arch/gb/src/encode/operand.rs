@@ -23,10 +23,6 @@ pub(super) enum Operand {
     Enclosed(Expression),
 }
 
-fn named(line: &mut Cursor, names: &[&'static str]) -> Option<&'static str> {
-    names.iter().copied().find(|name| line.eat(name))
-}
-
 pub(super) fn parse(
     line: &mut Cursor,
     reader: &mut Reader,
@@ -34,17 +30,10 @@ pub(super) fn parse(
 ) -> Checked<Operand> {
     let is_condition = may_be_condition
         && (line.sees(1, ",") || line.peek().is_some_and(|word| !reader.defines(word.text)));
-    if let Some(condition) = named(
-        line,
-        if is_condition {
-            &["nz", "z", "nc"]
-        } else {
-            &[]
-        },
-    ) {
+    if is_condition && let Some(condition) = line.eat_any(&["nz", "z", "nc"]) {
         return Ok(Operand::Name(condition));
     }
-    match named(line, &REGISTERS) {
+    match line.eat_any(&REGISTERS) {
         Some("sp") if line.sees(0, "+") || line.sees(0, "-") => {
             return reader.expression(line).map(Operand::NearStack);
         }
@@ -80,7 +69,7 @@ fn inside(line: &mut Cursor, reader: &mut Reader, close: &str) -> Checked<Operan
             return Ok(Operand::Stepping(mnemonic));
         }
     }
-    if let Some(name) = named(line, &REGISTERS) {
+    if let Some(name) = line.eat_any(&REGISTERS) {
         return Ok(Operand::At(name));
     }
     if line.sees(1, "+") && line.sees(2, "c") {

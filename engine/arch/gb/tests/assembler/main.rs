@@ -109,7 +109,7 @@ fn surprises_are_named() {
 #[test]
 fn errors_say_what_would_do() {
     for (source, wanted) in [
-        ("ld sp, bc", "`ld sp, hl`"),
+        ("ld sp, bc", "`sp, hl`"),
         ("ld a, 256", "does not fit in 8 bits"),
         ("jr . + 200", "from -128 to 127"),
         ("rst 3", "0, 8, 16"),

@@ -3,7 +3,7 @@
 mod operand;
 
 use esilwars_syntax::{
-    Checked, Conventions, Cursor, Encoded, Encoder, Fault, Instruction, Reader, Site, Token, shown,
+    Checked, Conventions, Cursor, Encoder, Fault, Instruction, Reader, Site, matching_row, shown,
 };
 
 use crate::decode::PAGE;
@@ -41,28 +41,20 @@ impl Encoder for I8051Encoder {
 
     fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
         let token = reader.mnemonic(line)?;
-        let mut operands = Vec::new();
-        while !line.rest.is_empty() && (operands.is_empty() || line.eat(",")) {
-            operands.push(operand::parse(line, reader)?);
-        }
-        let written = token.lower();
-        let name = match (written.as_str(), &operands[..]) {
+        let operands = line.list(|line| operand::parse(line, reader))?;
+        let mnemonic = token.lower();
+        let name = match (mnemonic.as_str(), &operands[..]) {
             // Of the jumps, only this one works wherever the warrior is loaded.
             ("jmp", [Operand::Plain(_)]) => "sjmp",
             ("call", _) => "lcall",
             (name, _) => name,
         };
-        let fits = |opcode: &&Opcode| {
-            let mut pairs = opcode.fields.iter().zip(&operands);
-            opcode.name == name
-                && opcode.fields.len() == operands.len()
-                && pairs.all(|(&field, operand)| takes(field, operand))
-        };
-        let opcode = OPCODES
+        let named = OPCODES
             .iter()
             .flatten()
-            .find(fits)
-            .ok_or_else(|| misuse(token, name, operands.first()))?;
+            .filter(|opcode| opcode.name == name);
+        let rows = named.map(|opcode| (opcode, &opcode.fields[..]));
+        let opcode = matching_row(token, rows, &operands, takes, written)?;
         let numbered =
             operands
                 .into_iter()
@@ -95,9 +87,9 @@ fn takes(field: Field, operand: &Operand) -> bool {
     }
 }
 
-/// The fault for operands that no row has. It lists the forms that take the first, if any does.
-fn misuse(mnemonic: Token, name: &str, first: Option<&Operand>) -> Fault {
-    let shown = |field: &Field| match *field {
+/// How a field is written in a list of forms.
+fn written(field: &Field) -> String {
+    match *field {
         Field::Named(name) if name.starts_with('r') => "rN".into(),
         Field::Named(name) => name.into(),
         Field::External("dptr") => "@dptr".into(),
@@ -108,30 +100,7 @@ fn misuse(mnemonic: Token, name: &str, first: Option<&Operand>) -> Fault {
         Field::NotBit => "/bit".into(),
         Field::Byte | Field::Word => "#n".into(),
         Field::Relative | Field::InPage | Field::Absolute => "label".into(),
-    };
-    let rows = OPCODES
-        .iter()
-        .flatten()
-        .filter(|opcode| opcode.name == name);
-    let (near, far): (Vec<_>, Vec<_>) = rows.partition(|opcode| {
-        opcode
-            .fields
-            .first()
-            .zip(first)
-            .is_some_and(|(&field, first)| takes(field, first))
-    });
-    let mut forms: Vec<_> = (if near.is_empty() { far } else { near })
-        .iter()
-        .map(|opcode| Vec::from_iter(opcode.fields.iter().map(shown)).join(", "))
-        .collect();
-    forms.sort();
-    forms.dedup();
-    let fault = mnemonic.fault(format!("`{}` does not take these operands", mnemonic.text));
-    fault.help(if forms == [""] {
-        "it takes none".into()
-    } else {
-        format!("it takes `{}`", forms.join("` or `"))
-    })
+    }
 }
 
 struct Statement {
@@ -174,24 +143,23 @@ impl Statement {
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
-        let mut encoded = Encoded::new(vec![self.opcode.byte; self.least_length()]);
+    fn encode(&self, site: &mut Site) -> Checked<()> {
+        let mut bytes = vec![self.opcode.byte; self.least_length()];
         for (index, written) in &self.numbers {
             let (field, at) = (self.opcode.fields[*index], self.opcode.offset(*index));
             let [high, low] = (self.number(field, written, site)? as u16).to_be_bytes();
-            encoded.bytes[at + usize::from(field.size()) - 1] = low;
+            bytes[at + usize::from(field.size()) - 1] = low;
             match field {
-                Field::InPage => encoded.bytes[0] |= high << 5,
-                Field::Word | Field::Absolute => encoded.bytes[at] = high,
+                Field::InPage => bytes[0] |= high << 5,
+                Field::Word | Field::Absolute => bytes[at] = high,
                 _ => {}
             }
             if field != Field::Relative {
-                encoded
-                    .cautions
-                    .extend(site.absolute_label(&written.value, "jump with `sjmp`")?);
+                site.absolute_label(&written.value, "jump with `sjmp`")?;
             }
         }
-        Ok(encoded)
+        site.encoded.bytes = bytes;
+        Ok(())
     }
 
     fn least_length(&self) -> usize {

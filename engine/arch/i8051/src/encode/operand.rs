@@ -36,16 +36,13 @@ pub(super) enum Operand {
 }
 
 pub(super) fn parse(line: &mut Cursor, reader: &mut Reader) -> Checked<Operand> {
-    let named = |line: &mut Cursor, names: &[&'static str]| {
-        names.iter().copied().find(|name| line.eat(name))
-    };
     // rasm2 also takes `[r0]` for `@r0`.
     let is_bracketed = line.eat("[");
     if is_bracketed || line.eat("@") {
-        let operand = match named(line, &["r0", "r1", "dptr", "a"]) {
+        let operand = match line.eat_any(&["r0", "r1", "dptr", "a"]) {
             Some("a") => line
                 .expect("+")
-                .map(|()| named(line, &["dptr", "pc"]).map(Operand::Indexed))?,
+                .map(|()| line.eat_any(&["dptr", "pc"]).map(Operand::Indexed))?,
             pointer => pointer.map(Operand::At),
         };
         let operand =
@@ -56,7 +53,7 @@ pub(super) fn parse(line: &mut Cursor, reader: &mut Reader) -> Checked<Operand> 
             Ok(operand)
         };
     }
-    match named(line, &REGISTERS) {
+    match line.eat_any(&REGISTERS) {
         Some(name) => Ok(Operand::Named(name)),
         None if line.eat("#") => number(line, reader).map(Operand::Immediate),
         None if line.eat("/") => number(line, reader).map(Operand::Inverted),

@@ -36,9 +36,9 @@ pub(super) fn branch(
                 i64::MAX >> (64 - job.statement.bits)
             };
             if value == most {
-                return Err(
-                    job.fault("no register can hold more than this number, so nothing is compared")
-                );
+                return Err(job
+                    .site
+                    .fault("no register can hold more than this number, so nothing is compared"));
             }
             (
                 if relation == "gt" { "ge" } else { "lt" },

@@ -10,6 +10,7 @@ pub(super) fn word(job: &Job, value: i64) -> Checked<i64> {
     match fits(value.into(), 4) {
         true => Ok((value as i32).into()),
         false => Err(job
+            .site
             .fault(does_not_fit(value.into(), 4))
             .help("on MIPS64, `dli` loads 64 bits")),
     }

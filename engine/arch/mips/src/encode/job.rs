@@ -1,6 +1,6 @@
 //! One statement at one address, and the words of real instructions.
 
-use esilwars_syntax::{Checked, Encoded, Fault, Instruction, Site, shown};
+use esilwars_syntax::{Checked, Fault, Instruction, Site, misuse};
 
 use super::operand::Operand::{Memory, Number, Register};
 use super::operand::{Operand, Written};
@@ -18,7 +18,7 @@ pub(super) struct Constant {
     pub is_part: bool,
 }
 
-pub(super) type Argument = Operand<Constant>;
+pub(super) type Argument = Operand<u32, Constant>;
 
 pub(super) fn constant(value: i64) -> Constant {
     Constant {
@@ -35,7 +35,7 @@ pub(super) fn number(value: i64) -> Argument {
 pub(super) struct Statement {
     pub at: usize,
     pub name: String,
-    pub operands: Vec<Operand<Written>>,
+    pub operands: Vec<Operand<u32, Written>>,
     pub bits: u8,
     pub is_in_slot: bool,
 }
@@ -57,46 +57,34 @@ impl Statement {
                 is_part: part.is_some(),
             })
         };
-        let argument = |operand: &Operand<Written>| {
-            Ok(match operand {
-                Register(number) => Register(*number),
-                Number(written) => Number(value(written)?),
-                Memory(written, base) => Memory(value(written)?, *base),
-            })
-        };
-        self.operands.iter().map(argument).collect()
+        self.operands
+            .iter()
+            .map(|operand| operand.try_map(&mut value))
+            .collect()
     }
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
+    fn encode(&self, site: &mut Site) -> Checked<()> {
         let arguments = self.arguments(site)?;
-        let mut job = Job {
-            statement: self,
-            start: site.address as i64,
-            encoded: Encoded::new(Vec::new()),
-        };
-        pseudo::expand(&mut job, &self.name, &arguments)?;
-        let is_absolute = |argument: &Argument| matches!(argument, Number(number) | Memory(number, _) if number.is_address);
-        if !self.name.starts_with('b') && arguments.iter().any(is_absolute) {
-            let fault = job.fault("a label's value is its offset in the warrior, not an absolute address: warriors are loaded anywhere");
-            job.encoded.cautions.push(fault.help(
-                "jump with `b`, and find the warrior with `bal`, which leaves an address in `ra`",
-            ));
+        for operand in self.operands.iter().filter(|_| !self.name.starts_with('b')) {
+            let advice =
+                "jump with `b`, and find the warrior with `bal`, which leaves an address in `ra`";
+            operand.try_map(|(expression, _)| site.absolute_label(expression, advice))?;
         }
-        if self.is_in_slot && job.encoded.bytes.len() > LENGTH.into() {
-            job.warn(
+        let statement = self;
+        pseudo::expand(&mut Job { statement, site }, &self.name, &arguments)?;
+        if self.is_in_slot && site.encoded.bytes.len() > LENGTH.into() {
+            site.warn(
                 "this becomes several instructions, and only the first stands in the delay slot",
                 "put a `nop` after the branch",
             );
         }
-        if job.start % i64::from(LENGTH) != 0 {
-            job.warn(
-                "this instruction cannot run, since its offset is no multiple of 4",
-                "put `.balign 4` before it",
-            );
-        }
-        Ok(job.encoded)
+        Ok(())
+    }
+
+    fn alignment(&self) -> usize {
+        LENGTH.into()
     }
 
     fn least_length(&self) -> usize {
@@ -104,31 +92,22 @@ impl Instruction for Statement {
     }
 }
 
-pub(super) struct Job<'j> {
+pub(super) struct Job<'j, 's, 'p> {
     pub statement: &'j Statement,
-    start: i64,
-    encoded: Encoded,
+    pub site: &'j mut Site<'s, 'p>,
 }
 
-impl Job<'_> {
-    pub fn fault(&self, cause: impl Into<String>) -> Fault {
-        Fault::new(self.statement.at, cause)
-    }
-
-    pub fn warn(&mut self, cause: &str, help: &str) {
-        self.encoded.warnings.push(self.fault(cause).help(help));
-    }
-
+impl Job<'_, '_, '_> {
     /// The address of the instruction that many after the next one to be given.
     pub fn ahead(&self, instructions: i64) -> i64 {
-        self.start
-            .wrapping_add(self.encoded.bytes.len() as i64 + instructions * i64::from(LENGTH))
+        self.site
+            .end()
+            .wrapping_add(instructions * i64::from(LENGTH))
     }
 
     /// The fault for operands of the wrong kinds.
     pub fn misuse(&self) -> Fault {
         let name = &self.statement.name;
-        let fault = self.fault(format!("`{name}` does not take these operands"));
         let example = |field: &Field| match field {
             Field::Rs | Field::Rt | Field::Rd | Field::RdAndRt => "register",
             Field::Memory => "offset(register)",
@@ -136,41 +115,24 @@ impl Job<'_> {
             Field::BitRange => "first bit, size",
             _ => "number",
         };
-        match Opcode::named(name) {
-            Some(opcode) => fault.help(format!(
-                "it takes `{}`",
-                Vec::from_iter(opcode.fields.iter().map(example)).join(", ")
-            )),
-            None => fault,
-        }
+        let form = |opcode: Opcode| Vec::from_iter(opcode.fields.iter().map(example)).join(", ");
+        misuse(self.statement.at, name, Opcode::named(name).map(form))
     }
 
     pub fn within(&self, value: i64, least: i64, most: i64, what: &str) -> Checked<u32> {
-        if !(least..=most).contains(&value) {
-            let [value, least, most] = [value, least, most].map(|number| shown(number.into()));
-            return Err(self.fault(format!(
-                "{what} must be from {least} to {most}, and this is {value}"
-            )));
-        }
-        Ok(value as u32)
+        Ok(self.site.check(value, least..=most, 1, what)? as u32)
     }
 
     /// A distance or an address, counted in instructions.
     fn words(&self, bytes: i64, least: i64, most: i64, what: &str) -> Checked<u32> {
-        if bytes % 4 != 0 {
-            return Err(self.fault(format!(
-                "{what} must be a multiple of 4, and this is {}",
-                shown(bytes.into())
-            )));
-        }
-        Ok(self.within(bytes, 4 * least, 4 * most, what)? / 4)
+        Ok(self.site.check(bytes, 4 * least..=4 * most, 4, what)? as u32 / 4)
     }
 
     /// Adds one real instruction.
     pub fn emit(&mut self, name: &str, mut arguments: &[Argument]) -> Checked<()> {
         let opcode = Opcode::named(name).ok_or_else(|| self.misuse())?;
         if opcode.is_wide() && self.statement.bits == 32 {
-            let fault = self.fault(format!(
+            let fault = self.site.fault(format!(
                 "`{}` is an instruction of MIPS64",
                 self.statement.name
             ));
@@ -198,7 +160,7 @@ impl Job<'_> {
         if !arguments.is_empty() {
             return Err(self.misuse());
         }
-        self.encoded.bytes.extend(word.to_le_bytes());
+        self.site.encoded.bytes.extend(word.to_le_bytes());
         Ok(())
     }
 

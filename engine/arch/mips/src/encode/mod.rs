@@ -12,6 +12,7 @@ use esilwars_syntax::{Checked, Conventions, Cursor, Encoder, Instruction, Reader
 use crate::opcodes::{self, Opcode};
 use crate::profile::GENERAL;
 use job::Statement;
+use operand::Operand;
 
 static CONVENTIONS: Conventions = Conventions {
     arch_names: &["mips"],
@@ -85,7 +86,9 @@ impl Encoder for MipsEncoder {
             });
         };
         line.skip(1);
-        let (name, operands) = (token.lower(), operand::parse_all(line, reader)?);
+        let name = token.lower();
+        let operands =
+            line.list(|line| Operand::parse(line, reader, operand::register, &operand::PARTS))?;
         let is_branch = name.starts_with(['b', 'j']) && name != "break";
         let is_in_slot = std::mem::replace(&mut self.is_in_slot, is_branch);
         Ok(Box::new(Statement {

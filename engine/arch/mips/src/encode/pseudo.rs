@@ -72,13 +72,14 @@ pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Check
         ("blt" | "bltu" | "ble" | "bleu" | "bgt" | "bgtu" | "bge" | "bgeu", &[s, t, target]) => {
             branch(job, name, s, t, target)
         }
-        ("bltzal" | "bgezal" | "bltzall" | "bgezall", [Register(31), _]) => {
-            Err(job.fault("the link would overwrite the register that is tested"))
-        }
+        ("bltzal" | "bgezal" | "bltzall" | "bgezall", [Register(31), _]) => Err(job
+            .site
+            .fault("the link would overwrite the register that is tested")),
         ("j", [Register(_)]) => job.emit("jr", arguments),
         ("jal", [Register(_), ..]) => expand(job, "jalr", arguments),
         ("jalr" | "jalr.hb", &[s]) => expand(job, name, &[Register(31), s]),
         ("jalr" | "jalr.hb", &[d, s]) if is_same(d, s) => Err(job
+            .site
             .fault("the link would overwrite the address to jump to")
             .help("link to another register, as in `jalr $v0, $ra`")),
         ("seq" | "sne" | "sgt" | "sgtu" | "sge" | "sgeu" | "sle" | "sleu", &[d, s, t]) => {
@@ -89,7 +90,7 @@ pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Check
         }
         ("div" | "divu" | "rem" | "remu", &[d, s, t]) => divide(job, name, d, s, t),
         ("div" | "divu", [_, _]) => {
-            job.warn("this only sets hi and lo; GNU as would also add checks, and set the first register", "write `zero` as a first operand for the same in both");
+            job.site.warn("this only sets hi and lo; GNU as would also add checks, and set the first register", "write `zero` as a first operand for the same in both");
             job.emit(name, arguments)
         }
         ("ext" | "ins", &[_, _, Number(start), Number(size)]) if stem != name => {
@@ -309,7 +310,7 @@ fn divide(job: &mut Job, name: &str, d: Argument, s: Argument, t: Argument) -> C
     match (d, t) {
         (Register(0), Register(_)) => return job.emit(&real, &[s, t]),
         (_, Register(0) | Number(Constant { value: 0, .. })) => {
-            return Err(job.fault("this divides by zero"));
+            return Err(job.site.fault("this divides by zero"));
         }
         (_, Number(n)) if n.value == 1 || (n.value == -1 && is_signed) => {
             return match (fetch, n.value) {

@@ -1,6 +1,6 @@
 //! Encodes real instructions, and compresses them where the source asks.
 
-use esilwars_syntax::{Checked, Fault, Site, shown};
+use esilwars_syntax::{Checked, Fault, Site, misuse};
 
 use super::operand::Operand::{self, Memory, Number, Register};
 use super::statement::Statement;
@@ -8,54 +8,29 @@ use crate::field::{Choice, Field, Layout, Operands};
 use crate::opcodes::{self, Opcode};
 use crate::profile::{ZERO, name};
 
-pub(super) type Argument = Operand<i64>;
+pub(super) type Argument = Operand<u8, i64>;
 
 /// The encoding of one statement, in the making.
-pub(super) struct Job<'j> {
+pub(super) struct Job<'j, 's, 'p> {
     pub statement: &'j Statement,
-    start: i64,
-    /// The length that it had before, if it may no longer shrink.
-    pub min_length: usize,
+    pub site: &'j mut Site<'s, 'p>,
     pub compresses: bool,
     /// Its last operand is a label's address.
     pub has_label: bool,
     /// It has taken an address as a distance.
     pub is_relative: bool,
-    pub bytes: Vec<u8>,
 }
 
-impl<'j> Job<'j> {
-    pub fn new(statement: &'j Statement, site: &Site) -> Self {
-        Job {
-            statement,
-            start: site.address as i64,
-            min_length: site.min_length,
-            compresses: statement.compresses,
-            has_label: false,
-            is_relative: false,
-            bytes: Vec::new(),
-        }
-    }
-
-    pub fn fault(&self, cause: impl Into<String>) -> Fault {
-        Fault::new(self.statement.at, cause)
-    }
-
-    /// The address of the next instruction to be given.
-    pub fn here(&self) -> i64 {
-        self.start + self.bytes.len() as i64
-    }
-
-    /// From there to `target`.
+impl Job<'_, '_, '_> {
+    /// From the next instruction to be given to `target`.
     pub fn distance(&mut self, target: i64) -> i64 {
         self.is_relative = true;
-        target.wrapping_sub(self.here())
+        target.wrapping_sub(self.site.end())
     }
 
     /// The fault for operands of the wrong kinds.
     pub fn misuse(&self) -> Fault {
         let name = &self.statement.name;
-        let fault = self.fault(format!("`{name}` does not take these operands"));
         let example = |field: &Field| match field {
             Field::Register(..) => "register",
             Field::Memory(layout, _) if layout.runs.is_empty() => "(register)",
@@ -64,18 +39,17 @@ impl<'j> Job<'j> {
             Field::Sets => "iorw, iorw",
             _ => "number",
         };
-        match opcodes::named(self.statement.bits, name).filter(|opcode| !opcode.fields.is_empty()) {
-            Some(opcode) => fault.help(format!(
-                "it takes `{}`",
-                Vec::from_iter(opcode.fields.iter().map(example)).join(", ")
-            )),
-            None => fault,
-        }
+        let form = |opcode: &Opcode| Vec::from_iter(opcode.fields.iter().map(example)).join(", ");
+        misuse(
+            self.statement.at,
+            name,
+            opcodes::named(self.statement.bits, name).map(form),
+        )
     }
 
     fn register(&self, choice: Choice, number: u8) -> Checked<u8> {
         let refusal = || {
-            self.fault(format!(
+            self.site.fault(format!(
                 "`{}` cannot stand here: it takes {}",
                 name(number),
                 choice.wanted()
@@ -86,19 +60,9 @@ impl<'j> Job<'j> {
 
     fn number(&self, layout: Layout, value: i64, what: &str) -> Checked<i64> {
         let (least, most, step) = layout.range();
-        let wanted = match value {
-            _ if layout.write(value).is_some() => return Ok(value),
-            _ if least == most => "0".into(),
-            _ if !(least..=most).contains(&value) => {
-                format!("from {} to {}", shown(least.into()), shown(most.into()))
-            }
-            0 => return Err(self.fault(format!("{what} cannot be 0"))),
-            _ => format!("a multiple of {step}"),
-        };
-        Err(self.fault(format!(
-            "{what} must be {wanted}, and this is {}",
-            shown(value.into())
-        )))
+        self.site.check(value, least..=most, step, what)?;
+        let is_zero = || self.site.fault(format!("{what} cannot be 0"));
+        layout.write(value).map(|_| value).ok_or_else(is_zero)
     }
 
     fn operands(&mut self, opcode: &Opcode, mut arguments: &[Argument]) -> Checked<Operands> {
@@ -118,6 +82,7 @@ impl<'j> Job<'j> {
                     operands.number = self.number(UPPER, value, "the number")? << 44 >> 32;
                     if layout.write(operands.number).is_none() {
                         return Err(self
+                            .site
                             .fault("the number must be from 1 to 31, or from 0xfffe0 to 0xfffff"));
                     }
                 }
@@ -158,6 +123,7 @@ impl<'j> Job<'j> {
             let other = if bits == 32 { 64 } else { 32 };
             return Err(match opcodes::named(other, name) {
                 Some(_) => self
+                    .site
                     .fault(format!(
                         "`{}` is an instruction of RV{other}",
                         self.statement.name
@@ -168,14 +134,18 @@ impl<'j> Job<'j> {
         };
         let operands = self.operands(opcode, arguments)?;
         let may_compress = self.compresses
-            && (self.min_length <= 2 || !self.bytes.is_empty() || !self.is_relative);
+            && (self.site.min_length <= 2
+                || !self.site.encoded.bytes.is_empty()
+                || !self.is_relative);
         let short = may_compress
             .then(|| compressed(bits, opcode, operands))
             .flatten();
         let word = short
             .or_else(|| opcode.write(operands))
             .ok_or_else(|| self.misuse())?;
-        self.bytes
+        self.site
+            .encoded
+            .bytes
             .extend(&word.to_le_bytes()[..opcodes::length(word).into()]);
         Ok(())
     }

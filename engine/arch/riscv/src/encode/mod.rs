@@ -137,12 +137,12 @@ impl Encoder for RiscVEncoder {
         let operands = operand::parse_all(&name, line, reader)?;
         let mut high_parts = Vec::new();
         match operands.last() {
-            Some(Operand::Number((target, Part::RelativeHigh))) => self
+            Some(Operand::Number((target, Some(Part::RelativeHigh)))) => self
                 .high_parts
                 .push((reader.address(token.at), target.clone())),
             Some(
-                Operand::Number((_, Part::RelativeLow))
-                | Operand::Memory((_, Part::RelativeLow), _),
+                Operand::Number((_, Some(Part::RelativeLow)))
+                | Operand::Memory((_, Some(Part::RelativeLow)), _),
             ) => {
                 high_parts.extend(
                     self.high_parts

@@ -1,23 +1,14 @@
 //! Operands as they are written.
 
+pub(super) use esilwars_syntax::Operand;
 use esilwars_syntax::{Checked, Cursor, Expression, Reader, Token};
 
 use crate::decode::ACCESSES;
 use crate::profile::GENERAL;
 
-/// A number of type `N` is first a [`Written`], and then its value.
-#[derive(Clone, Copy)]
-pub(super) enum Operand<N> {
-    Register(u8),
-    Number(N),
-    /// An offset from a base register.
-    Memory(N, u8),
-}
-
 /// The part of a value that `%hi` or the like takes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Part {
-    Whole,
     High,
     Low,
     /// Of the distance from the instruction.
@@ -26,7 +17,7 @@ pub(super) enum Part {
     RelativeLow,
 }
 
-pub(super) type Written = (Expression, Part);
+pub(super) type Written = (Expression, Option<Part>);
 
 const PARTS: [(&str, Part); 4] = [
     ("hi", Part::High),
@@ -60,21 +51,15 @@ pub(super) fn parse_all(
     mnemonic: &str,
     line: &mut Cursor,
     reader: &mut Reader,
-) -> Checked<Vec<Operand<Written>>> {
-    let mut operands = Vec::new();
-    while !line.rest.is_empty() && (operands.is_empty() || line.eat(",")) {
-        operands.push(
-            match line.peek().and_then(|word| keyword(mnemonic, word, reader)) {
-                Some(number) => {
-                    let number = Expression::number(line.at(), number.into());
-                    line.skip(1);
-                    Operand::Number((number, Part::Whole))
-                }
-                None => parse(line, reader)?,
-            },
-        );
-    }
-    Ok(operands)
+) -> Checked<Vec<Operand<u8, Written>>> {
+    line.list(|line| {
+        let Some(number) = line.peek().and_then(|word| keyword(mnemonic, word, reader)) else {
+            return Operand::parse(line, reader, register, &PARTS);
+        };
+        let number = Expression::number(line.at(), number.into());
+        line.skip(1);
+        Ok(Operand::Number((number, None)))
+    })
 }
 
 /// The number of a fence's set or of a control register.
@@ -91,41 +76,4 @@ fn keyword(mnemonic: &str, word: Token, reader: &Reader) -> Option<i64> {
     found
         .filter(|_| mnemonic.starts_with("csr") && !reader.defines(word.text))
         .map(|found| found.1)
-}
-
-fn register_at(line: &Cursor, ahead: usize) -> Option<u8> {
-    register(&line.rest.get(ahead)?.lower())
-}
-
-fn parse(line: &mut Cursor, reader: &mut Reader) -> Checked<Operand<Written>> {
-    if let Some(number) = register_at(line, 0) {
-        line.skip(1);
-        return Ok(Operand::Register(number));
-    }
-    let number = match line.sees(0, "(") && register_at(line, 1).is_some() {
-        true => (Expression::number(line.at(), 0), Part::Whole),
-        false => number(line, reader)?,
-    };
-    if !line.eat("(") {
-        return Ok(Operand::Number(number));
-    }
-    let base = register_at(line, 0).ok_or_else(|| line.expected("a base register"))?;
-    line.skip(1);
-    line.expect(")").map(|()| Operand::Memory(number, base))
-}
-
-fn number(line: &mut Cursor, reader: &mut Reader) -> Checked<Written> {
-    if !line.eat("%") {
-        return Ok((reader.expression(line)?, Part::Whole));
-    }
-    let name = line.take("`hi`, `lo`, `pcrel_hi` or `pcrel_lo`", Token::is_name)?;
-    let Some(&(_, part)) = PARTS.iter().find(|(known, _)| name.is(known)) else {
-        return Err(name.fault(format!(
-            "`%{}` needs a linker, and a warrior has none",
-            name.text
-        )));
-    };
-    line.expect("(")?;
-    let value = reader.expression(line)?;
-    line.expect(")").map(|()| (value, part))
 }

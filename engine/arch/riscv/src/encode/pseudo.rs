@@ -141,7 +141,7 @@ fn extend(job: &mut Job, [rd, rs]: [Argument; 2], shift_back: &str, count: i64) 
 fn reach(job: &mut Job, base: u8, target: i64) -> Checked<i64> {
     let distance = job.distance(target);
     if i32::try_from(distance.saturating_add(0x800)).is_err() {
-        return Err(job.fault("the address is more than 2 GiB away"));
+        return Err(job.site.fault("the address is more than 2 GiB away"));
     }
     let (high, low) = split(distance);
     job.compresses = false;
@@ -156,7 +156,7 @@ fn far_jump(job: &mut Job, link: Argument, base: u8, target: i64) -> Checked<()>
 
 /// A branch that cannot reach becomes its opposite, over a jump.
 fn branch(job: &mut Job, name: &str, [left, right]: [Argument; 2], target: i64) -> Checked<()> {
-    if (-0x1000..0x1000).contains(&job.distance(target)) && job.min_length <= 4 {
+    if (-0x1000..0x1000).contains(&job.distance(target)) && job.site.min_length <= 4 {
         return job.emit(name, &[left, right, Number(target)]);
     }
     let opposite = match &name[1..3] {
@@ -165,11 +165,14 @@ fn branch(job: &mut Job, name: &str, [left, right]: [Argument; 2], target: i64) 
         "lt" => "ge",
         _ => "lt",
     };
-    let (name, start) = (format!("b{opposite}{}", &name[3..]), job.bytes.len());
-    job.emit(&name, &[left, right, Number(job.here() + 8)])?;
-    if job.bytes.len() == start + 2 {
-        job.bytes.truncate(start);
-        job.emit(&name, &[left, right, Number(job.here() + 6)])?;
+    let (name, start) = (
+        format!("b{opposite}{}", &name[3..]),
+        job.site.encoded.bytes.len(),
+    );
+    job.emit(&name, &[left, right, Number(job.site.end() + 8)])?;
+    if job.site.encoded.bytes.len() == start + 2 {
+        job.site.encoded.bytes.truncate(start);
+        job.emit(&name, &[left, right, Number(job.site.end() + 6)])?;
     }
     job.compresses = false;
     job.emit("jal", &[ZERO, Number(target)])
@@ -190,7 +193,7 @@ fn load_constant(job: &mut Job, rd: u8, value: i64, add_first: &str) -> Checked<
             "addi"
         }
     } else if job.statement.bits == 32 {
-        return Err(job.fault(does_not_fit(value.into(), 4)));
+        return Err(job.site.fault(does_not_fit(value.into(), 4)));
     } else {
         let upper = value.wrapping_sub(low);
         load_constant(job, rd, upper >> upper.trailing_zeros(), "addiw")?;

@@ -1,16 +1,16 @@
 //! A parsed instruction, and the values of its operands.
 
-use esilwars_syntax::{Checked, Encoded, Expression, Fault, Instruction, Site};
+use esilwars_syntax::{Checked, Expression, Fault, Instruction, Site};
 
 use super::job::Job;
-use super::operand::Operand::{self, Memory, Number, Register};
+use super::operand::Operand::{self, Memory, Number};
 use super::operand::{Part, Written};
 use super::pseudo;
 
 pub(super) struct Statement {
     pub at: usize,
     pub name: String,
-    pub operands: Vec<Operand<Written>>,
+    pub operands: Vec<Operand<u8, Written>>,
     pub bits: u8,
     pub compresses: bool,
     /// For a `%pcrel_lo`: the address and the operand of each `%pcrel_hi` that it may refer to.
@@ -30,12 +30,12 @@ impl Statement {
         let whole = site.number(expression)?;
         Ok(match part {
             // On RV32, 0xffffffff is -1.
-            Part::Whole if self.bits == 32 && u32::try_from(whole).is_ok() => (whole as i32).into(),
-            Part::Whole => whole as i64,
-            Part::High => split(whole as i64).0,
-            Part::Low => split(whole as i64).1,
-            Part::RelativeHigh => split((whole - site.address) as i64).0,
-            Part::RelativeLow => {
+            None if self.bits == 32 && u32::try_from(whole).is_ok() => (whole as i32).into(),
+            None => whole as i64,
+            Some(Part::High) => split(whole as i64).0,
+            Some(Part::Low) => split(whole as i64).1,
+            Some(Part::RelativeHigh) => split((whole - site.address) as i64).0,
+            Some(Part::RelativeLow) => {
                 for (address, target) in &self.high_parts {
                     if site.number(address)? == whole {
                         return Ok(split((site.number(target)? - whole) as i64).1);
@@ -51,43 +51,41 @@ impl Statement {
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
-        let (mut job, mut arguments) = (Job::new(self, site), Vec::new());
-        for operand in &self.operands {
-            arguments.push(match operand {
-                Register(number) => Register(*number),
-                Number(written) => Number(self.value(written, site)?),
-                Memory(written, base) => Memory(self.value(written, site)?, *base),
-            });
-        }
+    fn encode(&self, site: &mut Site) -> Checked<()> {
+        let value =
+            |operand: &Operand<u8, Written>| operand.try_map(|written| self.value(written, site));
+        let arguments = self
+            .operands
+            .iter()
+            .map(value)
+            .collect::<Checked<Vec<_>>>()?;
+        let mut job = Job {
+            statement: self,
+            site,
+            compresses: self.compresses,
+            has_label: false,
+            is_relative: false,
+        };
         let last = match self.operands.last() {
             Some(Number(last) | Memory(last, _)) => Some(last),
             _ => None,
         };
         if let Some((expression, part)) = last {
-            job.has_label = site.value(expression)?.is_address();
+            job.has_label = job.site.value(expression)?.is_address();
             // A linker would fill it in, so GNU as leaves it all its bits.
-            job.compresses &= *part == Part::Whole;
+            job.compresses &= part.is_none();
         }
         pseudo::expand(&mut job, &self.name, &arguments)?;
-        let mut encoded = Encoded::new(job.bytes);
-        if let Some((expression, Part::Whole | Part::High | Part::Low)) =
-            last.filter(|_| !job.is_relative)
-        {
-            encoded
-                .cautions
-                .extend(site.absolute_label(expression, "`la` gives a label's true address")?);
+        match last.filter(|_| !job.is_relative) {
+            Some((expression, None | Some(Part::High | Part::Low))) => {
+                site.absolute_label(expression, "`la` gives a label's true address")
+            }
+            _ => Ok(()),
         }
-        if site.address % 2 != 0 {
-            encoded.warnings.push(
-                Fault::new(
-                    self.at,
-                    "no jump can reach this instruction, since its offset is odd",
-                )
-                .help("put `.balign 2` before it"),
-            );
-        }
-        Ok(encoded)
+    }
+
+    fn alignment(&self) -> usize {
+        2
     }
 
     fn least_length(&self) -> usize {

@@ -16,8 +16,8 @@ mod refusal;
 mod slot;
 
 use esilwars_syntax::{
-    Assembly, Checked, Conventions, Cursor, Dialect, Encoded, Encoder, Expression, Instruction,
-    Padding, Reader, Site, Target, Token, shown,
+    Assembly, Checked, Conventions, Cursor, Dialect, Encoder, Expression, Instruction, Padding,
+    Reader, Site, Target, Token, shown,
 };
 use esilwars_text::Diagnostic;
 
@@ -172,28 +172,24 @@ enum Statement {
 }
 
 impl Instruction for Statement {
-    fn encode(&self, site: &mut Site) -> Checked<Encoded> {
+    fn encode(&self, site: &mut Site) -> Checked<()> {
         match self {
             Self::Prefixes(bytes) => {
-                let mut encoded = Encoded::new(bytes.clone());
-                encoded.is_code = false;
-                Ok(encoded)
+                (site.encoded.bytes, site.encoded.is_code) = (bytes.clone(), false);
             }
             Self::Whole(head, operands) => {
                 let operands = operands.iter().map(|operand| operand.evaluate(site));
                 let operands = operands.collect::<Checked<Vec<_>>>()?;
                 let (bits, address, min_length) = (site.bits, site.address, site.min_length);
-                choose::encode(
-                    head,
-                    &operands,
-                    choose::Site {
-                        bits,
-                        address,
-                        min_length,
-                    },
-                )
+                let place = choose::Site {
+                    bits,
+                    address,
+                    min_length,
+                };
+                site.encoded = choose::encode(head, &operands, place)?;
             }
         }
+        Ok(())
     }
 
     fn least_length(&self) -> usize {
