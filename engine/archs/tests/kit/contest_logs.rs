@@ -1,7 +1,7 @@
 //! The logs of a real contest give each round's winner, tick and address, but not its placement.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use esilwars_battle::{Address, Engine, RoundResult, Rules, Tick, WarriorId};
 
@@ -50,12 +50,9 @@ fn is_played(engine: &mut Engine, folder: &Path, logged: &LoggedRound) -> bool {
 }
 
 #[test]
-fn logged_rounds_are_played_from_some_placement() {
-    // The reference's rounds say that the corpus is missing.
-    let Some(corpus) = std::env::var_os("R2WARS_CORPUS") else {
-        return;
-    };
-    let folder = PathBuf::from(corpus).join("examples/r2con2021/round1");
+#[ignore = "needs R2WARS_CORPUS"]
+fn logged_rounds_of_the_corpus_are_played_from_some_placement() {
+    let folder = crate::corpus().join("examples/r2con2021/round1");
     let paths = fs::read_dir(&folder)
         .unwrap()
         .map(|entry| entry.unwrap().path());

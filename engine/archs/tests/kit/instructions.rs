@@ -53,6 +53,7 @@ fn each_departure_has_a_case_and_a_line_in_the_manual() {
 fn recorded_cases_hold() {
     for_each(|arch| {
         let Some(path) = case_file(arch, "recorded.gz") else {
+            assert_eq!(arch.family(), "x86", "{arch} has no recorded cases");
             return Vec::new();
         };
         let text = read_to_string(GzDecoder::new(File::open(path).unwrap())).unwrap();

@@ -15,6 +15,13 @@ fn root() -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
+fn corpus() -> PathBuf {
+    let corpus = std::env::var_os("R2WARS_CORPUS");
+    corpus
+        .expect("R2WARS_CORPUS names a checkout of radareorg/r2wars")
+        .into()
+}
+
 fn read(path: &str) -> String {
     fs::read_to_string(root().join(path)).unwrap_or_else(|error| panic!("{path}: {error}"))
 }

@@ -7,7 +7,7 @@ use esilwars_battle::{Engine, Placement, Rules, Warrior, WarriorId};
 use esilwars_isa::kit;
 use sha2::{Digest, Sha256};
 
-use crate::{for_each, read, root};
+use crate::{corpus, for_each, read, root};
 
 fn rows(table: &str) -> Vec<Vec<&str>> {
     table
@@ -15,6 +15,16 @@ fn rows(table: &str) -> Vec<Vec<&str>> {
         .skip(1)
         .map(|row| row.split('\t').collect())
         .collect()
+}
+
+/// An architecture's rows of the table of warriors or of rounds, either those that need the corpus
+/// or the others. The table must have `count` of these for all architectures together.
+fn rows_of(table: &str, arch: Arch, of_corpus: bool, count: usize) -> Vec<Vec<&str>> {
+    let mut rows = rows(table);
+    rows.retain(|row| row.iter().any(|cell| cell.starts_with("r2con")) == of_corpus);
+    assert_eq!(rows.len(), count);
+    rows.retain(|row| row[2].parse::<Arch>().unwrap() == arch);
+    rows
 }
 
 #[test]
@@ -25,6 +35,11 @@ fn costs_and_effects_are_the_reference_s() {
             .into_iter()
             .filter(|row| row[0] == arch.name())
             .collect();
+        // x86 has a table of its own, which its crate tests.
+        assert!(
+            rows.len() >= 256 || arch.family() == "x86",
+            "{arch} has too few rows"
+        );
         let decoder = arch.decoder(Cpu::R2wars, arch.start_mode());
         let wrong = rows.iter().filter_map(|row| {
             let pair =
@@ -51,15 +66,19 @@ fn costs_and_effects_are_the_reference_s() {
     });
 }
 
-/// The file of a warrior that a table calls `set/path`, if it is at hand.
-pub fn warrior_file(name: &str) -> Option<PathBuf> {
-    match name.split_once('/').unwrap() {
-        ("r2con", path) => Some(PathBuf::from(std::env::var_os("R2WARS_CORPUS")?).join(path)),
-        _ => ["tests/reference", "tests/reference/mixed"]
+/// The warrior that a table calls `set/path`.
+fn listed_warrior(name: &str) -> Warrior {
+    let places = match name.strip_prefix("r2con/") {
+        Some(path) => vec![corpus().join(path)],
+        None => ["tests/reference", "tests/reference/mixed"]
             .map(|folder| root().join(folder).join(name))
-            .into_iter()
-            .find(|path| path.exists()),
-    }
+            .into(),
+    };
+    let found = places
+        .iter()
+        .find(|path| path.exists())
+        .and_then(|path| warrior(path));
+    found.unwrap_or_else(|| panic!("there is no warrior {name}"))
 }
 
 /// `None` if its architecture is not in the list.
@@ -75,13 +94,12 @@ pub fn warrior(path: &Path) -> Option<Warrior> {
     Some(Warrior::new(name, arch, assembly.bytes))
 }
 
-#[test]
-fn warriors_have_the_reference_s_bytes() {
+fn check_bytes(of_corpus: bool, count: usize) {
     let table = read("tests/reference/mixed/warriors.tsv");
     for_each(|arch| {
-        let own = rows(&table).into_iter().filter(|row| row[2] == arch.name());
+        let own = rows_of(&table, arch, of_corpus, count).into_iter();
         let wrong = |row: Vec<&str>| {
-            let bytes = warrior(&warrior_file(&format!("{}/{}", row[0], row[1]))?)?.bytes;
+            let bytes = listed_warrior(&format!("{}/{}", row[0], row[1])).bytes;
             let hash = format!("{:x}", Sha256::digest(&bytes));
             (hash != row[4]).then(|| format!("{row:?}: {bytes:02x?}"))
         };
@@ -92,30 +110,18 @@ fn warriors_have_the_reference_s_bytes() {
 /// Only its winner is the reference's: its 8051 runs a chain of jumps that `docs/8051.md` lists as not copied.
 const DELAYED: [&str; 3] = ["r2con", "200", "arm-32"];
 
-#[test]
-fn rounds_end_as_in_the_reference() {
-    if std::env::var_os("R2WARS_CORPUS").is_none() {
-        // The test harness hides `eprintln!` of a passing test.
-        std::io::Write::write_all(
-            &mut std::io::stderr(),
-            b"skipped: r2con rounds need R2WARS_CORPUS\n",
-        )
-        .unwrap();
-    }
+fn check_rounds(of_corpus: bool, count: usize) {
     let table = read("tests/reference/mixed/rounds.tsv");
     for_each(|arch| {
         let (mut engine, mut warriors) = (Engine::new(Rules::default()).unwrap(), BTreeMap::new());
         let mut wrong = Vec::new();
-        for row in rows(&table).into_iter().filter(|row| row[2] == arch.name()) {
-            let pair = [row[3], row[5]].map(|name| {
+        for row in rows_of(&table, arch, of_corpus, count) {
+            let [first, second] = [row[3], row[5]].map(|name| {
                 warriors
                     .entry(name)
-                    .or_insert_with(|| warrior(&warrior_file(name)?))
+                    .or_insert_with(|| listed_warrior(name))
                     .clone()
             });
-            let [Some(first), Some(second)] = pair else {
-                continue;
-            };
             let addresses = [row[4], row[6]]
                 .map(|address| Address(address.parse().unwrap()))
                 .into();
@@ -143,4 +149,26 @@ fn rounds_end_as_in_the_reference() {
         }
         wrong
     });
+}
+
+#[test]
+fn warriors_have_the_reference_s_bytes() {
+    check_bytes(false, 66);
+}
+
+#[test]
+#[ignore = "needs R2WARS_CORPUS"]
+fn warriors_of_the_corpus_have_the_reference_s_bytes() {
+    check_bytes(true, 14);
+}
+
+#[test]
+fn rounds_end_as_in_the_reference() {
+    check_rounds(false, 542);
+}
+
+#[test]
+#[ignore = "needs R2WARS_CORPUS"]
+fn rounds_of_the_corpus_end_as_in_the_reference() {
+    check_rounds(true, 392);
 }

@@ -31,13 +31,13 @@ impl Gnu {
         format!("{case}\n{}\n.4byte 0x{END_MARK}\n", self.after_case)
     }
 
-    /// Nothing if GNU as is not installed.
-    fn answers(&self, cases: &[String]) -> Option<Vec<Answer>> {
+    fn answers(&self, cases: &[String]) -> Vec<Answer> {
         let folder = tempfile::tempdir().unwrap();
         let run = |tool: &str, arguments: &str| {
             let mut command = Command::new(format!("{}-{tool}", self.target));
             let command = command.args(arguments.split_whitespace());
-            command.current_dir(&folder).output().ok()
+            let output = command.current_dir(&folder).output();
+            output.unwrap_or_else(|error| panic!("install binutils-{}: {error}", self.target))
         };
         let mut refusals: Vec<Option<String>> = vec![None; cases.len()];
         loop {
@@ -49,7 +49,7 @@ impl Gnu {
                 text += &lines;
             }
             fs::write(folder.path().join("a.s"), text).unwrap();
-            let output = run("as", &format!("-W {} a.s -o a.o", self.options))?;
+            let output = run("as", &format!("-W {} a.s -o a.o", self.options));
             if output.status.success() {
                 break;
             }
@@ -66,14 +66,14 @@ impl Gnu {
             }
             assert!(is_explained, "{messages}");
         }
-        let copied = run("objcopy", "-O binary -j .text a.o a.bin")?;
+        let copied = run("objcopy", "-O binary -j .text a.o a.bin");
         assert!(copied.status.success());
         let bytes = fs::read(folder.path().join("a.bin")).unwrap();
         let slot = |index| hex::encode(bytes.chunks(SLOT).nth(index).unwrap());
         let numbered = refusals.into_iter().enumerate();
         let answer =
             |(index, refusal): (_, Option<_>)| refusal.map_or_else(|| Ok(slot(index)), Err);
-        Some(numbered.map(answer).collect())
+        numbered.map(answer).collect()
     }
 
     /// Fails if `ours` differs on any case that `is_known` does not excuse, or on 1 in 50 that it does.
@@ -86,10 +86,7 @@ impl Gnu {
         let (mut accepted, mut refused, mut known, mut failures) = (0, 0, 0, Vec::new());
         while accepted < setting("ESILWARS_CASES", 2000) {
             let cases: Vec<String> = (0..1000).map(|_| draw()).collect();
-            let Some(answers) = self.answers(&cases) else {
-                return report(&format!("skipped: install binutils-{}", self.target));
-            };
-            for (case, theirs) in cases.iter().zip(answers) {
+            for (case, theirs) in cases.iter().zip(self.answers(&cases)) {
                 let ours = ours(&self.source(case));
                 accepted += u64::from(theirs.is_ok());
                 refused += u64::from(theirs.is_err());

@@ -1,7 +1,7 @@
 //! Compares an encoder with one of sdcc's assemblers.
 
 use std::fs;
-use std::io::{Write, stderr};
+
 use std::process::Command;
 
 /// Fails unless the assembler `sdas…` and its linker make `bytes` of `source`.
@@ -23,14 +23,11 @@ pub fn check(assembler: &str, source: &str, bytes: &[u8]) {
         "makebin -p a.ihx a.bin",
     ] {
         let mut words = line.split(' ');
-        let Ok(output) = Command::new(words.next().unwrap())
+        let output = Command::new(words.next().unwrap())
             .args(words)
             .current_dir(&folder)
             .output()
-        else {
-            // The test harness hides `eprintln!` of a passing test.
-            return stderr().write_all(b"skipped: install sdcc\n").unwrap();
-        };
+            .expect("install sdcc");
         assert!(output.status.success(), "{line}: {output:?}");
     }
     assert_eq!(

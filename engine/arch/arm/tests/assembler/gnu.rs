@@ -14,8 +14,8 @@ use crate::{assembled, assert_none};
 const SLOT: usize = 64;
 const END_MARK: &str = "\n.ltorg\n.4byte 0xeeeeeeee\n";
 
-/// The slot of each case in hex, or the reason for refusing it. Nothing if GNU as is not installed.
-fn by_gnu(cases: &[String], bits: u32) -> Option<Vec<Result<String, String>>> {
+/// The slot of each case in hex, or the reason for refusing it.
+fn by_gnu(cases: &[String], bits: u32) -> Vec<Result<String, String>> {
     let folder = tempfile::tempdir().unwrap();
     let run = |tool: &str, arguments: &str| {
         let mut command = Command::new(format!("arm-linux-gnueabi-{tool}"));
@@ -23,7 +23,7 @@ fn by_gnu(cases: &[String], bits: u32) -> Option<Vec<Result<String, String>>> {
             .args(arguments.split(' '))
             .current_dir(&folder)
             .output()
-            .ok()
+            .expect("install binutils-arm-linux-gnueabi")
     };
     let mut refusals: Vec<Option<String>> = vec![None; cases.len()];
     loop {
@@ -41,7 +41,7 @@ fn by_gnu(cases: &[String], bits: u32) -> Option<Vec<Result<String, String>>> {
             owners.extend([None; 4]);
         }
         fs::write(folder.path().join("a.s"), text).unwrap();
-        let output = run("as", "-W -march=armv7-a+mp+sec+idiv a.s -o a.o")?;
+        let output = run("as", "-W -march=armv7-a+mp+sec+idiv a.s -o a.o");
         if output.status.success() {
             break;
         }
@@ -67,13 +67,12 @@ fn by_gnu(cases: &[String], bits: u32) -> Option<Vec<Result<String, String>>> {
     );
     let bytes = fs::read(folder.path().join("a.bin")).unwrap();
     let slot = |index| hex::encode(bytes.chunks(SLOT).nth(index).unwrap());
-    Some(
-        refusals
-            .into_iter()
-            .enumerate()
-            .map(|(index, refusal)| refusal.map_or_else(|| Ok(slot(index)), Err))
-            .collect(),
-    )
+
+    refusals
+        .into_iter()
+        .enumerate()
+        .map(|(index, refusal)| refusal.map_or_else(|| Ok(slot(index)), Err))
+        .collect()
 }
 
 /// Where GNU as 2.40 emits something other than the text says, or misses an encoding.
@@ -112,10 +111,7 @@ fn compare(bits: u32) {
     let mut failures = Vec::new();
     while accepted < wanted {
         let cases: Vec<String> = (0..1000).map(|_| lines.case()).collect();
-        let Some(answers) = by_gnu(&cases, bits) else {
-            return report("skipped: install binutils-arm-linux-gnueabi");
-        };
-        for (case, theirs) in cases.iter().zip(answers) {
+        for (case, theirs) in cases.iter().zip(by_gnu(&cases, bits)) {
             let ours = assembled(bits, &format!("{case}{END_MARK}"));
             *if theirs.is_ok() {
                 &mut accepted

@@ -13,26 +13,17 @@ use crate::common::{assert_none, hex};
 use crate::programs::Programs;
 use crate::random::{report, setting};
 
-pub fn run(folder: &Path, line: &str) -> Option<Output> {
+fn run(folder: &Path, line: &str) -> Output {
     let mut words = line.split(' ');
-    let output = Command::new(words.next()?)
+    let output = Command::new(words.next().unwrap())
         .args(words)
         .current_dir(folder)
-        .output()
-        .ok();
-    if output.is_none() {
-        report(&format!("skipped: cannot run `{line}`"));
-    }
-    output
+        .output();
+    output.unwrap_or_else(|error| panic!("cannot run `{line}`: {error}"))
 }
 
-/// The other assembler's bytes, or its messages if it has any. Nothing if it is not installed.
-pub fn by_other(
-    folder: &Path,
-    is_gnu: bool,
-    bits: u32,
-    source: &str,
-) -> Option<Result<Vec<u8>, String>> {
+/// The other assembler's bytes, or its messages if it has any.
+fn by_other(folder: &Path, is_gnu: bool, bits: u32, source: &str) -> Result<Vec<u8>, String> {
     fs::write(folder.join("a.s"), source).unwrap();
     let script = "SECTIONS { .text 0 : { *(.text) *(.text.*) } .data : { *(.data*) *(.rodata*) } \
                   PROVIDE(_GLOBAL_OFFSET_TABLE_ = 0); \
@@ -47,12 +38,12 @@ pub fn by_other(
         false => vec!["nasm -w-zeroing -f bin a.s -o a.bin".to_owned()],
     };
     for command in commands {
-        let output = run(folder, &command)?;
+        let output = run(folder, &command);
         if !output.status.success() || !output.stderr.is_empty() {
-            return Some(Err(String::from_utf8_lossy(&output.stderr).into()));
+            return Err(String::from_utf8_lossy(&output.stderr).into());
         }
     }
-    Some(Ok(fs::read(folder.join("a.bin")).unwrap()))
+    Ok(fs::read(folder.join("a.bin")).unwrap())
 }
 
 /// Says where our bytes for a source first differ from theirs. A warning excuses nothing here.
@@ -96,7 +87,7 @@ fn is_another_layout(folder: &Path, source: &str, bits: u32) -> bool {
             .replace(&format!("\n{}:\n", label.name), "\n")
             .replacen('\n', &definition, 1);
     }
-    by_other(folder, false, bits, &pinned) == Some(Ok(ours.bytes))
+    by_other(folder, false, bits, &pinned) == Ok(ours.bytes)
 }
 
 fn compare_programs(name: &str, is_gnu: bool) {
@@ -107,9 +98,7 @@ fn compare_programs(name: &str, is_gnu: bool) {
     while accepted < wanted {
         let bits = if accepted % 2 == 0 { 32 } else { 64 };
         let source = programs.program(bits);
-        let Some(answer) = by_other(folder.path(), is_gnu, bits, &source) else {
-            return;
-        };
+        let answer = by_other(folder.path(), is_gnu, bits, &source);
         let Ok(theirs) = answer else {
             refused += 1;
             assert!(refused < 100 + accepted, "{answer:?}\n{source}");
@@ -172,20 +161,14 @@ fn the_output_of_gcc_is_read_as_gnu_as_reads_it() {
     for bits in [32, 64] {
         for options in ["-O0", "-O2", "-O0 -fno-pic", "-O2 -fno-pic"] {
             let line = format!("gcc -S -masm=intel -m{bits} {options} a.c -o c.s");
-            let Some(output) = run(folder.path(), &line) else {
-                return;
-            };
-            if !output.status.success() {
-                return report(&format!("skipped: `{line}` fails"));
-            }
+            let output = run(folder.path(), &line);
+            assert!(output.status.success(), "{line}: {output:?}");
             let source = fs::read_to_string(folder.path().join("c.s")).unwrap();
             let ours = assemble(&format!("w.x86-{bits}.asm"), &source);
             let ours = ours.unwrap_or_else(|error| panic!("{line}: {error}"));
             assert_eq!(ours.warnings, [], "{line}");
             // Encodings differ by rasm2's choices, and so addresses do. The mnemonics must not.
-            let Some(theirs) = by_other(folder.path(), true, bits, &source) else {
-                return;
-            };
+            let theirs = by_other(folder.path(), true, bits, &source);
             let mnemonics = |bytes: &[u8]| {
                 let all = Decoder::new(bits, bytes, 0).into_iter();
                 let all = all.map(|each| each.mnemonic());

@@ -122,12 +122,11 @@ fn what_will_surprise_in_battle_gets_a_caution_and_no_warning() {
         ("shl word [ebx], 1", "rasm2 5.4.2"),
         ("nop\nnop ; int3\nret\n", "reads as a statement"),
     ] {
-        let ours = esilwars_x86::encode::assemble(Some(32), "w", source).unwrap();
+        let ours = assemble("w.x86-32.asm", source).unwrap();
         let is_told = matches!(&ours.cautions[..], [only] if only.cause.contains(words));
         assert!(is_told && ours.warnings.is_empty(), "{source}: {ours:?}");
     }
-    let plain =
-        esilwars_x86::encode::assemble(Some(32), "w", "a: mov [0x100], ebx\njmp a").unwrap();
+    let plain = assemble("w.x86-32.asm", "a: mov [0x100], ebx\njmp a").unwrap();
     assert_eq!(plain.cautions, []);
 }
 
