@@ -96,7 +96,7 @@ impl fmt::Display for Diagnostic {
             let line = Snippet::source(&self.text)
                 .line_start(self.line)
                 .annotation(caret);
-            let renderer = Renderer::plain().term_width(usize::MAX);
+            let renderer = Renderer::plain().term_width(10_000);
             write!(
                 f,
                 "\n{}",
