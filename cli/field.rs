@@ -6,18 +6,27 @@ use anyhow::Result;
 use esilwars_api::Figures;
 use esilwars_battle::Rules;
 use esilwars_tournament::Entries;
+use esilwars_tournament::files::Plan;
 
-use crate::options::AssemblerOption;
+use crate::options::{AssemblerOption, RulesOptions};
 use crate::output;
+
+/// The field's files, and the rules to play under: those of the flags, or else the field's own.
+pub fn plan(paths: &[PathBuf], flags: &RulesOptions) -> Result<(Plan, Rules)> {
+    let mut plan = Plan::of(paths)?;
+    flags.apply_to(&mut plan)?;
+    let rules = plan.rules_over(&Rules::default())?;
+    Ok((plan, rules))
+}
 
 /// Says on standard error what does not play. `own_files` are the warriors to be measured.
 pub fn load(
-    paths: &[PathBuf],
+    plan: &Plan,
     own_files: &[PathBuf],
     rules: &Rules,
     assembler: &AssemblerOption,
 ) -> Result<Entries> {
-    let field = Entries::field(paths, own_files, rules, assembler.get())?;
+    let field = plan.field(own_files, rules, assembler.get())?;
     field
         .warnings
         .iter()

@@ -55,6 +55,9 @@ impl<'a> Report<'a> {
         let mut round = self.engine.start(self.warriors, placement)?;
         let (warriors, is_text) = (self.warriors, !self.options.json);
         if is_text {
+            if self.rounds.is_empty() {
+                writeln!(out, "Rules: {}", self.engine.rules())?;
+            }
             for warrior in warriors.iter().filter(|_| self.rounds.is_empty()) {
                 if let Some(player) = &warrior.player {
                     writeln!(

@@ -10,6 +10,8 @@ use esilwars_api::Figures;
 use esilwars_battle::Rules;
 use esilwars_evolve::{Budget, Monitor, Opponents, Scores, Status};
 use esilwars_odds::Watcher;
+use esilwars_text::printable;
+use esilwars_tournament::files::Plan;
 use serde::Serialize;
 
 use crate::options::{AssemblerOption, RulesOptions, number};
@@ -76,19 +78,20 @@ impl SearchOptions {
         self.candidates.map_or(time, Budget::Candidates)
     }
 
-    /// `own_files` are left out where a folder holds them.
+    /// `own_files` are left out where a folder holds them. Also gives all the files that were read.
     pub fn opponents(
         &self,
+        plan: Plan,
         own_files: &[PathBuf],
         rules: &Rules,
         held_out: u8,
-    ) -> Result<Opponents> {
-        let field = field::load(&self.against, own_files, rules, &self.assembler)?;
+    ) -> Result<(Opponents, Vec<PathBuf>)> {
+        let field = field::load(&plan, own_files, rules, &self.assembler)?;
         let opponents = Opponents::split(&field.warriors(), held_out, self.seed);
         if held_out > 0 && opponents.held_out.is_empty() {
             output::note("note: with one opponent, none can be held out");
         }
-        Ok(opponents)
+        Ok((opponents, field.paths().chain(plan.files).collect()))
     }
 }
 
@@ -136,7 +139,8 @@ impl Monitor for Display {
 }
 
 /// A row for each warrior and each part of the field.
-pub fn print_scores(out: Out<'_>, all: &[(&str, &Scores)]) -> io::Result<()> {
+pub fn print_scores(out: Out<'_>, all: &[(&str, &Scores)], rules: &Rules) -> io::Result<()> {
+    writeln!(out, "Rules: {rules}")?;
     let mut rows = vec![table::row(["", "Opponents"], field::HEADINGS)];
     for (name, scores) in all {
         let held_out = scores.held_out.iter().map(|score| ("held out", score));
@@ -149,6 +153,16 @@ pub fn print_scores(out: Out<'_>, all: &[(&str, &Scores)]) -> io::Result<()> {
         }
     }
     table::print(out, &rows, 0..2)
+}
+
+/// Says where the result that was replaced has gone.
+pub fn note_earlier(copy: Option<&PathBuf>) {
+    if let Some(copy) = copy {
+        output::note(format!(
+            "kept the earlier result as {}",
+            printable(&copy.to_string_lossy())
+        ));
+    }
 }
 
 /// Something for each part of the field, as JSON.

@@ -23,7 +23,8 @@ pub fn print(
     if let Some(title) = &tournament.settings().title {
         writeln!(out, "{BOLD}{}{BOLD:#}", printable(title))?;
     }
-    writeln!(out, "{}\n", summary(tournament, outcome))?;
+    writeln!(out, "{}", summary(tournament, outcome))?;
+    writeln!(out, "Rules: {}\n", tournament.rules())?;
     print_table(out, tournament, outcome, results)?;
     let names =
         |ids: &[EntrantId]| Vec::from_iter(ids.iter().map(|&id| results.short_name(id))).join(", ");
@@ -59,6 +60,9 @@ fn summary(tournament: &Tournament, outcome: &Outcome) -> String {
         true => "expected values".into(),
         false => format!("seed {}", tournament.seed()),
     };
+    if tournament.is_exact() && tournament.format() != Format::Exact {
+        basis += &format!(", seed {}", tournament.seed());
+    }
     if tournament.settings().seating == Seating::Names {
         basis += ", seated by name";
     }

@@ -30,7 +30,12 @@ use crate::clock::Speed;
 use crate::session::Notice;
 use crate::view::{Request, theme};
 use crate::{Options, Session, View};
+use esilwars_text::{Kind, check_output};
 
+const GIF: Kind = Kind {
+    name: "a GIF picture",
+    has: |head| head.starts_with(b"GIF8"),
+};
 const HEADLESS: &str = "Without a window, use `esilwars battle A B`, `esilwars replay FILE` or `esilwars tournament FOLDER`.\nFor --screenshot and --gif, a virtual display will do: `xvfb-run esilwars-arena …`.";
 /// Frames until fonts, scale and shaders are in place.
 const WARM_UP_FRAMES: u32 = 8;
@@ -74,6 +79,12 @@ pub fn run(options: Options) -> Result<()> {
     if options.licences {
         let _ = io::stdout().write_all(esilwars_assets::fonts::LICENCES.as_bytes());
         return Ok(());
+    }
+    for (path, kind) in [(&options.screenshot, Kind::PNG), (&options.gif, GIF)] {
+        let inputs = options.files.iter().chain(&options.setup.rules.rules);
+        path.as_ref()
+            .map(|path| check_output(path, kind, inputs))
+            .transpose()?;
     }
     let mut session = Session::new(&options)?;
     if let Some(Notice::Note { text, .. }) = &session.notice {

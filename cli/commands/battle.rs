@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use esilwars_battle::{Engine, Replay};
+use esilwars_text::check_output;
 
 use crate::options::{AssemblerOption, PlacementOptions, RulesOptions};
 use crate::output::{Out, PastClosedPipe};
@@ -49,6 +50,14 @@ impl Battle {
         let rules = self.rules.load()?;
         let warriors = self.assembler.load_all(&self.warriors, &rules)?;
         let warriors: Vec<_> = warriors.iter().collect();
+        if let Some(path) = &self.record {
+            let inputs = self
+                .warriors
+                .iter()
+                .chain(&self.rules.rules)
+                .chain(&self.probe.probe);
+            check_output(path, Replay::KIND, inputs)?;
+        }
         let mut contest = self.placement.contest(&rules, &warriors)?;
         let mut recorded = Vec::from_iter(warriors.iter().map(|&warrior| warrior.clone()));
         if self.no_sources {

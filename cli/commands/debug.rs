@@ -9,7 +9,7 @@ use esilwars_battle::{Address, Engine, Placement, Replay, Rules};
 
 use crate::debugger::{Debugger, MatchRounds, Options};
 use crate::options::{AssemblerOption, PlacementOptions, RulesOptions, number};
-use crate::output::{self, Out};
+use crate::output::Out;
 
 /// Step through a round, forwards and backwards, with radare2's commands
 #[derive(clap::Args)]
@@ -108,9 +108,6 @@ impl Debug {
             placements.push(Placement::at(vec![Address(0)]));
         } else {
             let mut contest = self.placement.contest(&rules, &lineup)?;
-            if let (None, Some(seed)) = (self.placement.seed, contest.result().seed) {
-                output::note(format!("The seed is {seed}."));
-            }
             let mut engine = Engine::new(rules.clone())?;
             while let Some(placement) = contest.next_placement() {
                 placements.push(placement.clone());

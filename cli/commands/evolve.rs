@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use crate::output::{self, Out, count, percent};
 use crate::search::{self, ByPart, Display, ScoresAnswer, SearchOptions, percentage};
-use crate::{architecture, shell, table};
+use crate::{architecture, field, shell, table};
 
 const SHOWN_STRATEGIES: usize = 6;
 
@@ -51,6 +51,7 @@ struct Answer<'a> {
     opponents: ByPart<Vec<&'a str>>,
     start: Option<Start<'a>>,
     best: ScoresAnswer,
+    improved: bool,
     strategies: &'a [Strategy],
     rules: &'a Rules,
 }
@@ -64,17 +65,22 @@ struct Start<'a> {
 
 impl Evolve {
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        let (options, rules) = (&self.search, self.search.rules.load()?);
+        let (options, (plan, rules)) = (
+            &self.search,
+            field::plan(&self.search.against, &self.search.rules)?,
+        );
         let parents = options.assembler.load_all(&self.warriors, &rules)?;
         let arch = self.arch.or(parents.first().map(|first| first.arch));
-        let opponents = options.opponents(&self.warriors, &rules, self.hold_out)?;
+        let (opponents, inputs) = options.opponents(plan, &self.warriors, &rules, self.hold_out)?;
         let mut evolve = esilwars_evolve::Evolve::new(arch.unwrap_or_default(), opponents);
         (evolve.parents, evolve.seed) = (parents, options.seed);
+        evolve.inputs = [inputs, self.warriors.clone()].concat();
         evolve.command = self.command();
         let workers = options.threads.start(&rules)?;
         let evolved = evolve.run(&self.out, options.budget(), &workers, &Display::start()?)?;
+        search::note_earlier(evolved.earlier.as_ref());
         if !options.json {
-            return print(out, &evolved);
+            return print(out, &evolved, &rules);
         }
         let answer = Answer {
             file: &evolved.file.to_string_lossy(),
@@ -88,6 +94,7 @@ impl Evolve {
                 name,
             }),
             best: search::figures(&evolved.scores),
+            improved: evolved.is_improved,
             strategies: &evolved.strategies,
             rules: &rules,
         };
@@ -121,7 +128,7 @@ impl Evolve {
     }
 }
 
-fn print(out: Out<'_>, evolved: &Evolved) -> Result<()> {
+fn print(out: Out<'_>, evolved: &Evolved, rules: &Rules) -> Result<()> {
     let mut rows = vec![Vec::from(
         ["Won", "Bytes", "The best that"].map(String::from),
     )];
@@ -147,7 +154,15 @@ fn print(out: Out<'_>, evolved: &Evolved) -> Result<()> {
     search::print_scores(
         out,
         &Vec::from_iter(start.chain([("Evolved", &evolved.scores)])),
+        rules,
     )?;
+    if let Some((name, _)) = evolved.start.as_ref().filter(|_| !evolved.is_improved) {
+        writeln!(
+            out,
+            "\nNothing that was bred beats {} against the whole field, so the result has its bytes.",
+            printable(name)
+        )?;
+    }
     let [file, plot] = [&evolved.file, &evolved.plot].map(|path| path.to_string_lossy());
     let size = count(evolved.warrior.bytes.len() as u64, "byte");
     Ok(writeln!(

@@ -1,16 +1,14 @@
 //! `esilwars init`
 
-use std::fs;
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use esilwars_text::{printable, write_whole};
 
 use crate::output::{Out, count};
 use crate::shell;
 
-const STARTER: [(&str, &str); 3] = [
-    ("tournament.toml", include_str!("starter.toml")),
+const STARTER: [(&str, &str); 2] = [
     (
         "melee-rules.toml",
         include_str!("../../tournaments/melee-rules.toml"),
@@ -38,22 +36,21 @@ impl Init {
         let warriors = esilwars_warriors::ALL
             .iter()
             .map(|&(name, text)| (self.folder.join("warriors").join(name), text));
+        let seed = esilwars_odds::fresh_seed().to_string();
+        let tournament = include_str!("starter.toml").replace("SEED", &seed);
+        let others = STARTER
+            .into_iter()
+            .chain([("tournament.toml", &*tournament)]);
         let (mut written, mut kept) = (0, Vec::new());
         for (path, text) in
-            warriors.chain(STARTER.map(|(name, text)| (self.folder.join(name), text)))
+            warriors.chain(others.map(|(name, text)| (self.folder.join(name), text)))
         {
             // A link is the user's too, even one that leads nowhere.
             if path.symlink_metadata().is_ok() {
                 kept.push(path);
                 continue;
             }
-            let folder = path.parent().unwrap_or(&self.folder);
-            fs::create_dir_all(folder).map_err(|error| {
-                anyhow!(
-                    "{}: cannot make the folder: {error}",
-                    printable(&folder.to_string_lossy())
-                )
-            })?;
+            esilwars_publish::Folder::make(path.parent().unwrap_or(&self.folder))?;
             write_whole(&path, text.as_bytes())?;
             written += 1;
         }

@@ -80,6 +80,6 @@ impl Lift {
                 }
             }
         }
-        Ok(())
+        Ok(writeln!(out, "On the {cpu} CPU")?)
     }
 }

@@ -5,9 +5,15 @@ use std::path::PathBuf;
 use anyhow::{Result, anyhow};
 use clap::CommandFactory;
 use clap_mangen::Man;
+use esilwars_text::{Kind, check_output};
 
 use crate::Cli;
 use crate::output::Out;
+
+const MAN_PAGE: Kind = Kind {
+    name: "a man page of esilwars",
+    has: |head| String::from_utf8_lossy(head).contains("\n.TH esilwars"),
+};
 
 /// Print a shell's completion script
 #[derive(clap::Args)]
@@ -44,8 +50,14 @@ impl Manual {
         let Some(folder) = self.out else {
             return Ok(Man::new(command).render(out)?);
         };
-        let written = std::fs::create_dir_all(&folder)
-            .and_then(|()| clap_mangen::generate_to(command, &folder));
-        written.map_err(|error| anyhow!("{}: {error}", folder.display()))
+        esilwars_publish::Folder::make(&folder)?;
+        let names = command
+            .get_subcommands()
+            .map(|one| format!("esilwars-{}.1", one.get_name()));
+        for name in names.chain(["esilwars.1".into()]) {
+            check_output(&folder.join(name), MAN_PAGE, None::<PathBuf>)?;
+        }
+        clap_mangen::generate_to(command, &folder)
+            .map_err(|error| anyhow!("{}: {error}", folder.display()))
     }
 }

@@ -26,7 +26,7 @@ pub struct Merge {
 
 impl Merge {
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        self.publish
-            .play(Run::merge(&self.folders)?, self.out.as_deref(), out)
+        let run = Run::merge(&self.folders, !self.publish.no_sources)?;
+        self.publish.play(run, self.out.as_deref(), None, &[], out)
     }
 }

@@ -8,7 +8,7 @@ use esilwars_api::OddsAnswer;
 use esilwars_battle::{Engine, Placement, WarriorId};
 use esilwars_load::{Assembler, short_names};
 use esilwars_odds::OddsQuery;
-use esilwars_text::{printable, write_whole};
+use esilwars_text::{Kind, check_output, printable, write_whole};
 
 use crate::options::{AssemblerOption, RulesOptions, number};
 use crate::output::{self, Out, count, percent, percent_range};
@@ -68,6 +68,13 @@ impl Odds {
         let query = OddsQuery::new(&rules, warriors, self.samples, self.seed)?;
         if self.samples.is_none() && query.samples().is_some() {
             output::note(output::TOO_MANY_PLACEMENTS);
+        }
+        if let Some(path) = &self.map {
+            let inputs = [&self.a, &self.b]
+                .into_iter()
+                .chain(&self.rules.rules)
+                .chain(&self.probe.probe);
+            check_output(path, Kind::PNG, inputs)?;
         }
         let map = self.map.as_ref().map(|_| query.blank_map());
         let (mut probing, mut modified_rounds) = (self.probe.start(self.json)?, 0);
@@ -146,12 +153,13 @@ fn print(out: Out<'_>, answer: &OddsAnswer) -> Result<()> {
         count(answer.instructions, "instruction")
     );
     match answer.seed {
-        Some(seed) => writeln!(out, "Sampled with seed {seed}: {work}\n")?,
+        Some(seed) => writeln!(out, "Sampled with seed {seed}: {work}")?,
         None => writeln!(
             out,
-            "Every placement, with each warrior moving first: {work}\n"
+            "Every placement, with each warrior moving first: {work}"
         )?,
     }
+    writeln!(out, "Rules: {}\n", answer.rules)?;
     if answer.modified_rounds > 0 {
         writeln!(
             out,

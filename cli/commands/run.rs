@@ -48,6 +48,9 @@ impl Run {
         let mut engine = Engine::new(rules)?;
         let mut round = engine.start(&[&warrior], &Placement::at(vec![self.at]))?;
         let start = round.clone();
+        if !self.report.json {
+            writeln!(out, "Rules: {}", engine.rules())?;
+        }
         let tracer = self
             .report
             .trace

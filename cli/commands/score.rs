@@ -52,9 +52,9 @@ fn samples(text: &str) -> Result<u64, String> {
 
 impl Score {
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        let rules = self.rules.load()?;
+        let (plan, rules) = field::plan(&self.field, &self.rules)?;
         let warrior = self.assembler.load(&self.warrior, Some(&rules))?;
-        let field = field::load(&self.field, &[self.warrior], &rules, &self.assembler)?;
+        let field = field::load(&plan, &[self.warrior], &rules, &self.assembler)?;
         let query = ScoreQuery {
             samples: self.samples,
             seed: self.seed,
@@ -84,6 +84,7 @@ fn print(out: Out<'_>, answer: &ScoreAnswer) -> Result<()> {
         )?,
         None => writeln!(out, "Every placement, in both seats: {rounds}")?,
     }
+    writeln!(out, "Rules: {}", answer.rules)?;
     let ([points, won, ..], most) = (
         field::cells(&answer.figures),
         count(answer.opponents.len() as u64, "point"),

@@ -1,12 +1,11 @@
 //! `esilwars tournament`
 
-use std::env;
 use std::num::NonZeroU16;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use esilwars_publish::Results;
+use esilwars_publish::Folder;
 use esilwars_text::printable;
 use esilwars_tournament::files::{Plan, Run};
 use esilwars_tournament::{Format, Scoring, Seating, Shard};
@@ -39,13 +38,16 @@ pub struct Tournament {
     /// Play every placement of each pair, and rank by expected points
     #[arg(long)]
     exact: bool,
-    /// The seed that chooses the addresses [default: 0]
+    /// Play one seeded match for each pair, which is the default but for a new hill
+    #[arg(long, conflicts_with = "exact")]
+    seeded: bool,
+    /// The seed that chooses the addresses [default: a fresh one, or 0 for an exact round-robin]
     #[arg(long, value_name = "N", value_parser = number::<u64>)]
     seed: Option<u64>,
     /// fair: only bytes count; names: the earlier name has the first seat, as in esilwars 0.1 [default: fair]
     #[arg(long, value_parser = PossibleValuesParser::new(["fair", "names"]).try_map(|name| name.parse::<Seating>()))]
     seating: Option<Seating>,
-    /// Write JSON, CSV, the replays and an HTML report here
+    /// Write JSON, CSV, the replays, a report and a page with no code here
     #[arg(long, value_name = "FOLDER")]
     out: Option<PathBuf>,
     /// Play only part K of N of an exact round-robin, for `esilwars merge`
@@ -75,19 +77,6 @@ fn matches(text: &str) -> Result<NonZeroU16, String> {
     NonZeroU16::new(number(text)?).ok_or_else(|| "at least one match is needed".into())
 }
 
-fn cache_folder() -> Option<PathBuf> {
-    let named = ["XDG_CACHE_HOME", "LOCALAPPDATA"]
-        .into_iter()
-        .filter_map(env::var_os)
-        .map(PathBuf::from)
-        .find(|path| path.is_absolute());
-    Some(
-        named
-            .or_else(|| Some(env::home_dir()?.join(".cache")))?
-            .join("esilwars"),
-    )
-}
-
 impl Tournament {
     fn plan(&self) -> Result<Plan> {
         let mut plan = Plan::read(&self.source)?;
@@ -95,7 +84,12 @@ impl Tournament {
         if let Some(format) = self.format.or(self.hill.as_ref().map(|_| Format::Hill)) {
             plan.change_format(format);
         }
-        plan.is_exact |= self.exact;
+        if self.exact || self.seeded {
+            plan.is_exact = Some(self.exact);
+        }
+        if self.seeded && plan.format == Format::Exact {
+            plan.format = Format::RoundRobin;
+        }
         plan.seed = self.seed.or(plan.seed);
         plan.matches = self.matches.or(plan.matches);
         plan.hill = self.hill.clone().or(plan.hill);
@@ -107,38 +101,41 @@ impl Tournament {
     }
 
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        let plan = self.plan()?;
-        let prepare = || self.out.as_deref().map(Results::prepare).transpose();
+        let (plan, folder) = (self.plan()?, self.out.as_deref());
         // A hill may be kept in the folder for the results.
-        if plan.hill.is_some() {
-            prepare()?;
+        folder
+            .filter(|_| plan.hill.is_some())
+            .map(Folder::make)
+            .transpose()?;
+        let run = Run::start(&plan, self.assembler.get(), folder, &Notes)?;
+        let entries = run.tournament.entries();
+        entries.warnings.iter().for_each(output::note);
+        let inputs = Vec::from_iter(entries.paths().chain(plan.files).chain(plan.hill.clone()));
+        let Some((shard, folder)) = self.shard.zip(folder) else {
+            return self
+                .publish
+                .play(run, folder, plan.hill.as_deref(), &inputs, out);
+        };
+        ensure!(
+            run.tournament.format() == Format::Exact,
+            "only an exact round-robin has shards: give --exact, and no other format"
+        );
+        match self.publish.no_sources {
+            true => drop(self.publish.open(folder, None, &inputs)?.clear()?),
+            false => Folder::make(folder)?,
         }
-        let mut run = Run::start(&plan, self.assembler.get(), &Notes)?;
-        run.tournament
-            .entries()
-            .warnings
-            .iter()
-            .for_each(output::note);
-        prepare()?;
-        if let Some((shard, folder)) = self.shard.zip(self.out.as_ref()) {
-            let workers = self.publish.threads.start(run.tournament.rules())?;
-            let file = run.play_shard(
-                shard,
-                folder,
-                !self.publish.no_sources,
-                &workers,
-                &Bar::new(),
-            )?;
-            output::note(format!("wrote {}", printable(&file.to_string_lossy())));
-            return Ok(());
-        }
-        let in_out = self
-            .out
-            .as_ref()
-            .map(|folder| folder.join("exact.progress"));
-        if let Some(path) = in_out.or_else(|| Some(cache_folder()?.join(run.progress_name()))) {
-            run.keep_progress(&path, &Notes);
-        }
-        self.publish.play(run, self.out.as_deref(), out)
+        let workers = self.publish.threads.start(run.tournament.rules())?;
+        let file = run.play_shard(
+            shard,
+            folder,
+            !self.publish.no_sources,
+            &workers,
+            &Bar::new(),
+        )?;
+        output::note(format!(
+            "wrote {}, which shows the entrants' code",
+            printable(&file.to_string_lossy())
+        ));
+        Ok(())
     }
 }

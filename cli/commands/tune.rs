@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use esilwars_battle::Rules;
-use esilwars_evolve::{Effect, Tuned};
+use esilwars_evolve::{Effect, Tuned, is_tuning_of};
 use esilwars_text::printable;
 use serde::Serialize;
 
 use crate::output::{self, BOLD, Out, count};
 use crate::search::{self, ByPart, Display, ScoresAnswer, SearchOptions, percentage};
-use crate::table;
+use crate::{field, table};
 
 /// Find the best values for the numbers that a warrior's source marks
 #[derive(clap::Args)]
@@ -39,6 +39,7 @@ struct Answer<'a> {
     candidates: u64,
     space: u64,
     complete: bool,
+    improved: bool,
     opponents: ByPart<Vec<&'a str>>,
     before: ScoresAnswer,
     after: ScoresAnswer,
@@ -48,14 +49,19 @@ struct Answer<'a> {
 
 impl Tune {
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        let (options, rules) = (&self.search, self.search.rules.load()?);
+        let (options, (plan, rules)) = (
+            &self.search,
+            field::plan(&self.search.against, &self.search.rules)?,
+        );
         let warrior = options.assembler.load(&self.warrior, Some(&rules))?;
-        let own_files = [self.warrior.clone(), self.out.clone()];
-        let opponents = options.opponents(&own_files, &rules, self.hold_out)?;
+        let mut own_files = vec![self.warrior.clone()];
+        own_files.extend(is_tuning_of(&self.out, &warrior).then(|| self.out.clone()));
+        let (opponents, inputs) = options.opponents(plan, &own_files, &rules, self.hold_out)?;
         let mut tune = esilwars_evolve::Tune::new(self.warrior.clone(), warrior, opponents);
-        (tune.assembler, tune.seed) = (options.assembler.get(), options.seed);
+        (tune.assembler, tune.seed, tune.inputs) = (options.assembler.get(), options.seed, inputs);
         let workers = options.threads.start(&rules)?;
         let tuned = tune.run(&self.out, options.budget(), &workers, &Display::start()?)?;
+        search::note_earlier(tuned.earlier.as_ref());
         let written =
             esilwars_load::assemble_warrior(&self.out, tuned.source.clone(), tune.assembler);
         if !written.is_ok_and(|written| written.warrior.arch == tune.warrior.arch) {
@@ -65,13 +71,14 @@ impl Tune {
             ));
         }
         if !options.json {
-            return self.print(out, &tuned);
+            return self.print(out, &tuned, &rules);
         }
         let answer = Answer {
             file: &self.out.to_string_lossy(),
             candidates: tuned.candidates,
             space: tuned.space,
             complete: tuned.is_complete,
+            improved: tuned.is_improved,
             opponents: search::names(&tune.opponents),
             before: search::figures(&tuned.before),
             after: search::figures(&tuned.after),
@@ -81,11 +88,11 @@ impl Tune {
         Ok(output::json(out, &answer)?)
     }
 
-    fn print(&self, out: Out<'_>, tuned: &Tuned) -> Result<()> {
+    fn print(&self, out: Out<'_>, tuned: &Tuned, rules: &Rules) -> Result<()> {
         match tuned.is_complete {
             true => writeln!(
                 out,
-                "This is the best of all {}.\n",
+                "The search is finished: it has compared all {}.\n",
                 count(tuned.space, "choice")
             )?,
             false => {
@@ -97,7 +104,17 @@ impl Tune {
                 )?;
             }
         }
-        search::print_scores(out, &[("Before", &tuned.before), ("After", &tuned.after)])?;
+        search::print_scores(
+            out,
+            &[("Before", &tuned.before), ("After", &tuned.after)],
+            rules,
+        )?;
+        if !tuned.is_improved {
+            writeln!(
+                out,
+                "\nNothing that was tried beats the source's own values against the whole field, so they stay."
+            )?;
+        }
         for effect in &tuned.effects {
             let Effect {
                 line,

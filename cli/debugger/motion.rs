@@ -302,7 +302,7 @@ impl Debugger {
             let mark = if warrior == self.warrior { '*' } else { ' ' };
             text += &format!("\n{mark} {warrior} {}", self.position(warrior));
         }
-        text
+        text + &format!("\nRules: {}", self.rounds.rules)
     }
 
     pub(super) fn why(&mut self, _: &Request) -> Result<()> {

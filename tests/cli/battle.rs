@@ -117,16 +117,13 @@ fn rules_read_the_same_however_they_were_saved() {
         .encode_utf16()
         .flat_map(u16::to_le_bytes)
         .collect();
-    let western: Vec<u8> = text
-        .replace(' ', "\u{a0}")
-        .chars()
-        .map(|c| c as u8)
-        .collect();
+    let western: Vec<u8> = text.chars().map(|c| c as u8).collect();
     let retyped = [
         format!("\u{feff}{text}"),
         text.replace('\n', "\r\n"),
         text.replace('\n', "\r"),
         text.replace(' ', "\t"),
+        text.replace(' ', "\u{a0}"),
         text.trim_end().replace("hardware", "HARDWARE"),
     ];
     for variant in retyped

@@ -97,3 +97,33 @@ fn each_is_refused_within_the_cap() {
         );
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_long_trace_streams_as_json() {
+    let folder = tempfile::tempdir().unwrap();
+    let idler = file(folder.path(), "idler.asm", "jmp $");
+    let rules = file(
+        folder.path(),
+        "r.toml",
+        "max_ticks = 40000\ncosts.default = 0",
+    );
+    let battle = ["battle", &idler, &idler, "--at", "0,512", "--rules", &rules];
+    for (arguments, pointer) in [
+        (&battle[..], "/rounds/0"),
+        (&["run", &idler, "--steps", "40000"], ""),
+    ] {
+        // Held in memory, these steps would take over 80 MB.
+        let mut shell = std::process::Command::new("sh");
+        shell.args([
+            "-c",
+            r#"ulimit -d 40000; exec "$0" "$@" --trace --json"#,
+            env!("CARGO_BIN_EXE_esilwars"),
+        ]);
+        let output = shell.args(arguments).output().unwrap();
+        let answer: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        let round = answer.pointer(pointer).unwrap();
+        assert_eq!(round["trace"].as_array().unwrap().len(), 40_000);
+        assert!(round["instructions"] == 40_000 && answer["rules"]["cpu"] == "r2wars");
+    }
+}

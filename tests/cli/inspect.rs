@@ -64,10 +64,7 @@ fn esil_evaluates_and_points_at_mistakes() {
         (&result["stack"], &result["registers"]["rax"]),
         (&json!([2]), &json!(0xffff_ffff_u32))
     );
-    refused(
-        &["esil", "1,raxx,="],
-        &["word 1", "raxx", "`rax`", "\n      ^"],
-    );
+    refused(&["esil", "1,raxx,="], &["word 1", "raxx", "`rax`", "|   ^"]);
     refused(&["esil", "1,1024,=[1]"], &["word 2", "outside memory"]);
     refused(&["esil", "#!echo hello"], &["needs a host"]);
 }

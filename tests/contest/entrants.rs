@@ -153,7 +153,7 @@ fn neither_absolute_paths_nor_withheld_sources_are_published() {
 #[test]
 fn an_earlier_replay_goes_even_if_only_its_case_differs() {
     let desk = Desk::new();
-    let line = "tournament w/a.asm w/b.asm --out o --rules small.toml";
+    let line = "tournament w/a.asm w/b.asm --out o --rules small.toml --seed 0";
     let names = || {
         Vec::from_iter(
             fs::read_dir(desk.path("o/replays"))
@@ -181,7 +181,7 @@ fn a_replay_for_standard_output_is_added_to_the_log() {
     let mut command = desk.command("battle w/a.asm w/b.asm --seed 1 --record /dev/stdout");
     assert!(command.stdout(log).status().unwrap().success());
     let log = desk.read("log");
-    assert!(log.starts_with("earlier\nRound 1"));
+    assert!(log.starts_with("earlier\nRules: "));
     desk.write("r", log.lines().last().unwrap());
     desk.text("replay r --verify");
 }

@@ -9,7 +9,7 @@ fn a_tournament_file_reads_the_same_however_it_is_saved() {
     let play = |bytes: Vec<u8>| {
         desk.write("[é] #1/t.toml", bytes);
         let output = desk
-            .command("tournament --json")
+            .command("tournament --json --seed 0")
             .arg("[é] #1/t.toml")
             .output()
             .unwrap();

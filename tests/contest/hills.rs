@@ -6,7 +6,7 @@ use crate::*;
 #[test]
 fn a_challenge_plays_only_new_pairs_and_a_killed_one_changes_nothing() {
     let desk = Desk::new();
-    desk.text("tournament w --hill h --hill-size 3 --exact --rules small.toml");
+    desk.text("tournament w --hill h --hill-size 3 --seed 0 --rules small.toml");
     assert!(list(&desk.json("tournament w --hill h")["matches"]).is_empty());
     let before = desk.read("h");
     desk.enter("new.asm", "dwarf18");
@@ -116,7 +116,7 @@ fn a_new_hill_says_so_and_a_failed_challenger_sees_its_scores() {
     let desk = Desk::new();
     desk.refuses("hill h", "h: cannot read");
     assert!(
-        desk.notes("tournament w/a.asm --hill h --hill-size 1")
+        desk.notes("tournament w/a.asm --hill h --hill-size 1 --seeded")
             .contains("starts a new hill of size 1")
     );
     desk.write("quitter.asm", "int3");

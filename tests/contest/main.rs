@@ -1,10 +1,13 @@
 //! End-to-end tests of `odds`, `tournament`, `init` and the stored formats.
 
+mod defaults;
 mod entrants;
+mod examples;
 mod fairness;
 mod files;
 mod hills;
 mod odds;
+mod outputs;
 mod report;
 mod score;
 mod search;

@@ -58,7 +58,7 @@ fn seating_by_name_gives_the_first_release_in_every_format() {
     let desk = desk();
     for format in ["exact", "elimination", "melee"] {
         let results = desk.json(&format!(
-            "tournament w --rules small.toml --format {format} --seating names"
+            "tournament w --rules small.toml --format {format} --seating names --seed 0"
         ));
         assert_results_extend(&desk, &results, &format!("results-{format}-v1.json"));
     }

@@ -13,7 +13,7 @@ fn every_format_writes_the_same_files_on_any_number_of_threads() {
     ] {
         let run = |threads| {
             desk.text(&format!(
-                "tournament w --rules small.toml --format {format} --threads {threads} --out o"
+                "tournament w --rules small.toml --format {format} --threads {threads} --seed 0 --out o"
             ));
             [
                 "results.json",
@@ -21,6 +21,7 @@ fn every_format_writes_the_same_files_on_any_number_of_threads() {
                 "matches.csv",
                 "tournament.r2wars.txt",
                 "report.html",
+                "standings.html",
             ]
             .map(|file| desk.read(&format!("o/{file}")))
         };
@@ -88,30 +89,23 @@ fn a_killed_exact_run_goes_on() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn runs_with_other_rules_in_one_folder_keep_their_progress_apart() {
     let desk = Desk::new();
     desk.write("w/e.asm", "ud2\njmp $");
     let lines = ["r2wars", "hardware"]
         .map(|cpu| format!("tournament w --exact --rules small.toml --json --cpu {cpu}"));
     let whole = lines.each_ref().map(|line| desk.text(line));
-    // A folder in the way of the results makes both runs end with their progress still there.
-    fs::create_dir_all(desk.path("o/results.json")).unwrap();
-    let start = |line: &String| {
-        desk.command(&format!("{line} --out o"))
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn()
-            .unwrap()
-    };
-    for mut child in lines.each_ref().map(start) {
-        assert_eq!(child.wait().unwrap().code(), Some(1));
+    // Runs that cannot print end with their progress still there.
+    for line in &lines {
+        let mut command = desk.command(&format!("{line} --out o"));
+        let full = command.stdout(fs::File::create("/dev/full").unwrap());
+        assert_eq!(full.output().unwrap().status.code(), Some(1));
     }
-    fs::remove_dir(desk.path("o/results.json")).unwrap();
-    let files = Vec::from_iter(
-        fs::read_dir(desk.path("o"))
-            .unwrap()
-            .map(|file| file.unwrap().path()),
-    );
+    let files = fs::read_dir(desk.path("o"))
+        .unwrap()
+        .map(|file| file.unwrap().path());
+    let files = Vec::from_iter(files.filter(|path| path.to_string_lossy().ends_with(".progress")));
     let [one, other] = [0, 1].map(|index| fs::read_to_string(&files[index]).unwrap());
     // Even lines that are copied from one to the other do not count there.
     fs::write(&files[0], one.clone() + other.split_once('\n').unwrap().1).unwrap();

@@ -138,7 +138,7 @@ fn a_bad_command_prints_its_error_changes_nothing_and_the_rest_go_on() {
         );
         assert_eq!(
             (ran.code, ran.out.as_str()),
-            (Some(0), "0x00000000\n"),
+            (Some(1), "0x00000000\n"),
             "{command}"
         );
         holds(&ran.err, cause);
@@ -202,7 +202,7 @@ proptest! {
         let look = "warrior 0; info; ar; p8 4096@0; p8 64@esp-32; warrior 1; ar; warrior 2; ar";
         let state = |moves: &str| {
             let ran = bench.pipe(&arguments, &format!("goto {edit_tick}; ar edx=9; wx 90@0x30\n{moves}\n{look}"));
-            assert_eq!(ran.code, Some(0), "{}", ran.err);
+            assert_eq!(ran.code, Some(ran.err.contains("error:").into()), "{}", ran.err);
             let answers = ran.out.lines().rev().take(look.split(';').count());
             answers.map(|line| serde_json::from_str(line).unwrap()).collect::<Vec<Value>>()
         };

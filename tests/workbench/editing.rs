@@ -98,7 +98,11 @@ fn reload_keeps_the_places_and_moves_stops_with_their_labels() {
         "new places in round 1",
     );
     ask("quit");
-    assert!(child.wait().unwrap().success());
+    assert_eq!(
+        child.wait().unwrap().code(),
+        Some(1),
+        "one reload has failed"
+    );
 }
 
 #[test]

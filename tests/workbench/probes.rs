@@ -52,7 +52,10 @@ fn a_probe_sees_every_instruction_and_prints_beside_json() {
         bench.run(&battle).out,
         &bench.json(&battle)["rounds"][0]["instructions"],
     );
-    assert!(text.starts_with("init\nRound 1"), "{text}");
+    assert!(
+        text.starts_with("init\nRules: the r2wars CPU\nRound 1"),
+        "{text}"
+    );
     assert!(
         text.ends_with(&format!("{count} instructions\n{count}\n")),
         "{text}"

@@ -88,6 +88,11 @@ impl Show {
                 .iter()
                 .map(|entry| first_line(&entry.error)),
         );
+        warnings.extend(
+            plan.seed
+                .is_none()
+                .then(|| format!("The seed is {}.", tournament.seed())),
+        );
         warnings.extend(rejected.iter().map(|line| format!("rejected: {line}")));
         let passed_over = tournament.entries().passed_over.iter();
         warnings.extend(passed_over.map(|item| format!("passed over: {item}")));

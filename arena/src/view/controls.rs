@@ -201,8 +201,12 @@ pub fn buttons(canvas: &mut Canvas, mut row: Rect, session: &Session) {
     canvas.button(row.cut_right(62.0), "Back", Command::Previous);
     if !is_match && !session.clock.is_running {
         canvas.centre(row, "paused", sans(14.0), GOLD);
-    } else if let Some(seed) = session.watched.seed().filter(|_| is_match) {
-        let text = format!("seed {seed}");
+    } else {
+        let seed = session.watched.seed().filter(|_| is_match);
+        let seed = seed
+            .map(|seed| format!("seed {seed}, "))
+            .unwrap_or_default();
+        let text = format!("{seed}{} CPU", session.watched.rules.cpu);
         canvas.centre(
             row,
             &text,

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use esilwars_text::{FileError, printable};
+use esilwars_text::{FileError, Kind, printable};
 use serde::{Deserialize, Serialize};
 
 use crate::engine::check_placement;
@@ -330,6 +330,12 @@ impl Replay {
         }
         Ok(replay)
     }
+
+    /// For [`check_output`](esilwars_text::check_output).
+    pub const KIND: Kind = Kind {
+        name: "a replay",
+        has: |head| Kind::has_format(head, FORMAT),
+    };
 
     /// Writes the file whole or not at all. Sources are left out if they would make it too large to open.
     pub fn save(&self, path: &Path) -> Result<(), FileError> {

@@ -48,6 +48,10 @@ pub(crate) struct Clock<'a> {
 impl<'a> Clock<'a> {
     /// `earlier` is the time of the runs that this one resumes.
     pub fn start(budget: Budget, earlier: Duration, monitor: &'a dyn Monitor) -> Self {
+        if matches!(budget, Budget::Time(time) if earlier >= time) {
+            let spent = earlier.as_secs_f64();
+            monitor.note(&format!("earlier runs have searched for {spent:.1} s already; raise --time to search further"));
+        }
         Clock {
             budget,
             monitor,

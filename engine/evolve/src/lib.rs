@@ -13,7 +13,7 @@ mod tune;
 pub use control::{Budget, Monitor, Status};
 pub use evolve::{Evolve, Evolved, Strategy};
 pub use opponents::{Opponents, Scores};
-pub use tune::{Effect, Tune, Tuned};
+pub use tune::{Effect, Tune, Tuned, is_tuning_of};
 
 /// A generator for one purpose, which `words` name.
 fn random(words: &[u64]) -> fastrand::Rng {

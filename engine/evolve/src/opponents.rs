@@ -1,7 +1,7 @@
 //! The field, split into those that a search plays and those that only judge its result.
 
 use esilwars_battle::Warrior;
-use esilwars_odds::{Score, ScoreQuery, Watcher, Workers, code_hash, derive_seed};
+use esilwars_odds::{Score, ScoreQuery, Watcher, Workers, code_hash, derive_seed, rounded};
 use esilwars_tournament::Error;
 
 /// The opponents of a search.
@@ -23,6 +23,14 @@ pub struct Scores {
     pub held_out: Option<Score>,
 }
 
+impl Scores {
+    /// Against the whole field.
+    pub(crate) fn points(&self) -> f64 {
+        let parts = self.held_out.iter().chain([&self.training]);
+        rounded(parts.map(|part| part.points().value).sum())
+    }
+}
+
 impl Opponents {
     /// Holds out about `percent` of the field, and always leaves one to train against. The seed and
     /// the warriors' bytes choose them, and those with equal bytes stay together.
@@ -40,18 +48,14 @@ impl Opponents {
         }
     }
 
-    /// Exact without `samples`.
+    /// At every placement, where the rules allow that.
     pub(crate) fn score(
         &self,
         warrior: &Warrior,
-        samples: Option<u64>,
         workers: &Workers,
         watcher: &dyn Watcher,
     ) -> Result<Scores, Error> {
-        let query = ScoreQuery {
-            samples,
-            ..ScoreQuery::default()
-        };
+        let query = ScoreQuery::default();
         let count = self.training.len() + self.held_out.len();
         watcher.begin("opponents", count as u64);
         let play =

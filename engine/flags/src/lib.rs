@@ -8,7 +8,6 @@ use esilwars_battle::{
     Address, Cpu, Match, Placement, Rules, RulesError, SetupError, Warrior, WarriorId,
 };
 use esilwars_load::Assembler;
-use esilwars_odds::fresh_seed;
 use esilwars_text::number;
 use esilwars_tournament::files::Plan;
 
@@ -53,6 +52,7 @@ impl RulesOptions {
         plan.cpu = self.model.cpu.or(plan.cpu);
         if self.rules.is_some() {
             plan.rules = Some(self.load()?);
+            plan.files.extend(self.rules.clone());
         }
         Ok(())
     }
@@ -75,7 +75,7 @@ impl AssemblerOption {
 #[cfg_attr(doc, doc = "`--seed`, `--at` and `--first`.")]
 #[derive(Args, Clone)]
 pub struct PlacementOptions {
-    /// The seed that chooses the addresses [default: a fresh one]
+    /// The seed that chooses the addresses [default: 0, but the window draws one]
     #[arg(long, value_name = "N", value_parser = number::<u64>)]
     pub seed: Option<u64>,
     /// Play one round, with the warriors at these addresses
@@ -99,7 +99,7 @@ impl PlacementOptions {
     pub fn contest(&self, rules: &Rules, warriors: &[&Warrior]) -> Result<Match, SetupError> {
         match self.given() {
             Some(placement) => Ok(Match::single(placement)),
-            None => Match::new(rules, warriors, self.seed.unwrap_or_else(fresh_seed)),
+            None => Match::new(rules, warriors, self.seed.unwrap_or(0)),
         }
     }
 }

@@ -174,6 +174,17 @@ impl Search {
             .or(Some(".".into())))
     }
 
+    /// Passes over the warriors beside a tournament file, unless they are entered.
+    pub fn mention_unlisted(&mut self, file: &Path) {
+        let folder = Place::new(file.parent().unwrap_or(file));
+        for name in folder.list().unwrap_or_default() {
+            let place = folder.join(&name);
+            if is_warrior_file(&place.path) && !place.path.is_dir() {
+                self.pass_over(&place, "it is not among the `entrants` of tournament.toml");
+            }
+        }
+    }
+
     /// How many entries there are so far.
     pub fn count(&self) -> usize {
         self.entries.len()

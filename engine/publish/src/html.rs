@@ -1,4 +1,4 @@
-//! `report.html`: one page that needs no other file.
+//! `report.html` and `standings.html`, each a page that needs no other file.
 
 use std::io;
 
@@ -11,6 +11,15 @@ use crate::Results;
 use crate::listing::listing;
 use esilwars_tournament::{Standing, Survey};
 use serde::Serialize;
+
+/// Which page to write.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Page {
+    /// Standings, bracket and matrix, with none of anyone's code.
+    Standings,
+    Report,
+    ReportWithReplays,
+}
 
 const SHOWN_SITES: usize = 5;
 
@@ -45,7 +54,7 @@ impl Results<'_> {
         &self,
         out: &mut dyn io::Write,
         survey: &Survey<'_>,
-        with_replays: bool,
+        page: Page,
     ) -> io::Result<()> {
         let mut environment = Environment::new();
         environment.set_trim_blocks(true);
@@ -54,7 +63,10 @@ impl Results<'_> {
         environment.add_filter("percent", |share: f64| format!("{:.1}%", 100.0 * share));
         environment.add_filter("thousands", thousands);
         let (tournament, outcome) = (self.tournament, self.outcome);
-        let page = environment.render_named_str("report.html", TEMPLATE, context! {
+        let (has_code, with_replays) = (page != Page::Standings, page == Page::ReportWithReplays);
+        let nothing = Survey::default();
+        let shown = if has_code { survey } else { &nothing };
+        let text = environment.render_named_str("report.html", TEMPLATE, context! {
             title => tournament.settings().title.as_deref().unwrap_or("esilwars tournament"),
             format => tournament.format(),
             exact => tournament.is_exact(),
@@ -62,6 +74,8 @@ impl Results<'_> {
             seed => tournament.seed(),
             seating => tournament.settings().seating,
             scoring => tournament.settings().scoring.unwrap_or_default(),
+            has_code,
+            rules_text => tournament.rules().to_string(),
             has_players => self.has_players(),
             rules => tournament.rules(),
             version => env!("CARGO_PKG_VERSION"),
@@ -70,10 +84,10 @@ impl Results<'_> {
             instructions => outcome.counted().map(|bout| bout.instructions).sum::<u64>(),
             warriors => self.standings.iter().map(|line| self.profile(line, survey)).collect::<Value>(),
             podium => self.podium(),
-            watched => script_json(&survey.watched),
+            watched => script_json(&shown.watched),
             bracket => self.bracket(),
             matrix => self.matrix(survey),
-            has_duels => !survey.duels.is_empty(),
+            has_duels => !shown.duels.is_empty(),
             sketch_side => survey.sketch_side,
             has_exact_shares => survey.has_exact_shares,
             has_map_deaths => survey.has_map_deaths,
@@ -81,11 +95,11 @@ impl Results<'_> {
             rejected => tournament.entries().rejected,
             passed_over => tournament.entries().passed_over,
             same_bytes => tournament.same_bytes().iter().map(|group| group.iter().map(|&id| self.short_name(id)).collect::<Value>()).collect::<Value>(),
-            duels => script_json(&self.duels(survey, with_replays)),
+            duels => script_json(&self.duels(shown, with_replays)),
             style => Value::from_safe_string([STYLE, player::STYLE].concat()),
             script => Value::from_safe_string([player::SCRIPT, SCRIPT].concat()),
         });
-        out.write_all(page.map_err(io::Error::other)?.as_bytes())
+        out.write_all(text.map_err(io::Error::other)?.as_bytes())
     }
 
     fn profile(&self, line: &Standing, survey: &Survey<'_>) -> Value {

@@ -1,9 +1,10 @@
 //! A tournament's results as JSON, CSV, text and pages.
 //!
-//! It plays no rounds: what it shows beyond the scores comes from a [`Survey`].
+//! It plays no rounds: what it shows beyond the scores comes from a [`Survey`](esilwars_tournament::Survey).
 
 mod bracket;
 mod csv;
+mod folder;
 mod html;
 mod json;
 mod layout;
@@ -12,13 +13,11 @@ mod matrix;
 mod official;
 mod replays;
 
-use std::fs;
-use std::path::Path;
-
 use esilwars_battle::Warrior;
 use esilwars_load::short_names;
-use esilwars_text::write_whole;
-use esilwars_tournament::{EntrantId, Error, Format, Outcome, Standing, Survey, Tournament};
+use esilwars_tournament::{EntrantId, Format, Outcome, Standing, Tournament};
+
+pub use folder::Folder;
 
 /// The columns that a name may take in a table.
 const NAME_COLUMNS: usize = 40;
@@ -89,38 +88,5 @@ impl<'a> Results<'a> {
 
     fn name(&self, id: EntrantId) -> &'a str {
         &self.warrior(id).name
-    }
-
-    /// Makes the folder, so that a run can fail before it starts and not after.
-    pub fn prepare(folder: &Path) -> Result<(), Error> {
-        fs::create_dir_all(folder)
-            .map_err(|error| Error::refused(folder, format!("cannot make the folder: {error}")))
-    }
-
-    /// Writes `results.json`, `standings.csv`, `matches.csv`, `tournament.r2wars.txt` and
-    /// `report.html`. Each file is written whole or not at all.
-    pub fn publish(
-        &self,
-        folder: &Path,
-        survey: &Survey<'_>,
-        with_replays: bool,
-    ) -> Result<(), Error> {
-        Self::prepare(folder)?;
-        let write = |name: &str, content: &dyn Fn(&mut Vec<u8>) -> std::io::Result<()>| {
-            let (path, mut bytes) = (folder.join(name), Vec::new());
-            content(&mut bytes).map_err(|error| Error::refused(&path, error))?;
-            Ok::<(), Error>(write_whole(path, &bytes)?)
-        };
-        write("results.json", &|out| self.write_json(out))?;
-        write("standings.csv", &|out| {
-            csv::for_spreadsheets(out, |out| self.write_standings_csv(out))
-        })?;
-        write("matches.csv", &|out| {
-            csv::for_spreadsheets(out, |out| self.write_matches_csv(out))
-        })?;
-        write(official::FILE, &|out| self.write_official(out, survey))?;
-        write("report.html", &|out| {
-            self.write_html(out, survey, with_replays)
-        })
     }
 }

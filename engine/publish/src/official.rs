@@ -8,7 +8,6 @@ use esilwars_tournament::{Bout, EntrantId, LoggedMatch, Survey};
 
 use crate::Results;
 
-pub(crate) const FILE: &str = "tournament.r2wars.txt";
 const RULE: &str = "==============";
 
 /// The official engine's words, where it has any for the cause.
@@ -44,6 +43,7 @@ impl Results<'_> {
             )?;
         }
         writeln!(out, "\nFULL LOG\n{RULE}\nTournament start")?;
+        writeln!(out, "Rules: {}", self.tournament.rules())?;
         if self.tournament.is_exact() {
             let basis = match self.outcome.is_estimate() {
                 true => "is an estimate from samples",

@@ -1,12 +1,7 @@
-//! A replay file for each match.
-
-use std::fs;
-use std::path::Path;
-
-use esilwars_battle::Replay;
+//! The names of the matches' replay files.
 
 use crate::Results;
-use esilwars_tournament::{Bout, Error};
+use esilwars_tournament::Bout;
 
 pub(crate) const FOLDER: &str = "replays";
 
@@ -24,7 +19,7 @@ fn slug(name: &str) -> String {
 }
 
 /// Whether [`Results::replay_name`] could have given this name.
-fn is_ours(name: &str) -> bool {
+pub(crate) fn is_ours(name: &str) -> bool {
     let name = name.to_ascii_lowercase();
     let numbered = name
         .strip_prefix("match-")
@@ -46,33 +41,5 @@ impl Results<'_> {
             _ => "melee".into(),
         };
         format!("match-{:04}-{who}.replay", index + 1)
-    }
-
-    /// Makes the folder for replays, and removes those that an earlier run left there.
-    pub fn prepare_replays(folder: &Path) -> Result<(), Error> {
-        Self::prepare(&folder.join(FOLDER))?;
-        for entry in fs::read_dir(folder.join(FOLDER))
-            .into_iter()
-            .flatten()
-            .flatten()
-        {
-            if entry.file_name().to_str().is_some_and(is_ours) {
-                fs::remove_file(entry.path()).map_err(|error| {
-                    Error::refused(&entry.path(), format!("cannot remove: {error}"))
-                })?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Writes one match's replay.
-    pub fn write_replay(
-        &self,
-        folder: &Path,
-        index: usize,
-        bout: &Bout,
-        replay: &Replay,
-    ) -> Result<(), Error> {
-        Ok(replay.save(&folder.join(FOLDER).join(self.replay_name(index, bout)))?)
     }
 }

@@ -26,6 +26,12 @@ impl Kind {
         has: |head| head.starts_with(b"\x89PNG"),
     };
 
+    /// Whether a file starts as JSON with this `format` does.
+    pub fn has_format(head: &[u8], format: &str) -> bool {
+        let start = crate::decode(&head[..head.len().min(200)]);
+        start.trim_start().starts_with('{') && start.contains(&format!("\"{format}\""))
+    }
+
     /// Whether `path` is a regular file of this kind.
     pub fn is_at(self, path: &Path) -> bool {
         let mut head = Vec::new();

@@ -54,6 +54,11 @@ impl Rejected {
             error_without_source: refusal.without_source,
         }
     }
+
+    /// Whether its error shows some of the entry's text.
+    pub fn quotes_source(&self) -> bool {
+        self.error != self.error_without_source
+    }
 }
 
 impl Entrant {

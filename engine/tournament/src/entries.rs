@@ -35,6 +35,13 @@ impl Entries {
         Vec::from_iter(self.entrants.iter().map(|entrant| &entrant.warrior))
     }
 
+    /// The files that the entrants were read from.
+    pub fn paths(&self) -> impl Iterator<Item = std::path::PathBuf> {
+        self.entrants
+            .iter()
+            .filter_map(|entrant| entrant.path.clone())
+    }
+
     pub(crate) fn sort(&mut self) {
         self.entrants.sort_by(|a, b| a.order().cmp(&b.order()));
     }

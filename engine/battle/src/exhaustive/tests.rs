@@ -104,14 +104,16 @@ fn what_is_new_in_many_rounds_becomes_no_template() {
 
 #[test]
 fn another_thread_records_no_solo_run_again() {
+    let budget = crate::CacheBudget::default();
     let play = || {
         let pair = ["jmp $", "nop\njmp $"].map(warrior);
-        let mut engine = Engine::new(Rules::default()).unwrap();
+        let mut engine = Engine::sharing(Rules::default(), &budget).unwrap();
         engine
             .play_every_placement(pair.each_ref(), 0..1, |_, _| ())
             .unwrap();
         INSTRUCTIONS_RUN.get()
     };
-    let [first, second] = [(); 2].map(|()| std::thread::spawn(play).join().unwrap());
+    let [first, second] =
+        [(); 2].map(|()| std::thread::scope(|scope| scope.spawn(play).join().unwrap()));
     assert!(first > 100_000 && second == 0, "{first}, {second}");
 }

@@ -41,7 +41,10 @@ fn mistakes_are_named_with_their_line() {
     for (text, cause) in [
         ("[costs]\nnop = 256", "r.toml:2:7: the cost of `nop` is 256"),
         ("[costs]\nnop = -1", "r.toml:2:7: the cost of `nop` is -1"),
-        ("[costs]\nnop = '9'", "r.toml:2:7: invalid type"),
+        (
+            "[costs]\nnop = '9'",
+            "r.toml:2:7: the cost of `nop` must be a whole number",
+        ),
         ("[costs]\nnop = 1\nNOP = 2", "set twice"),
         (
             "\n[costs.z-80]\nnop = 1",

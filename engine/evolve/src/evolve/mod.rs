@@ -14,7 +14,9 @@ use std::path::{Path, PathBuf};
 
 use esilwars_battle::{Arch, Warrior};
 use esilwars_odds::{Score, Workers, code_hash, digest};
-use esilwars_text::{FileLock, printable, write_whole};
+use esilwars_text::{
+    FileLock, Kind, check_output, decode, printable, write_keeping_earlier, write_whole,
+};
 use esilwars_tournament::Error;
 use serde::Serialize;
 
@@ -23,13 +25,19 @@ use crate::control::Clock;
 use crate::saved::SaveFile;
 use crate::{Budget, Monitor, Opponents, Scores};
 use search::{Bytes, Purpose, Search, State, trial_count};
-use solo::{HeldCode, Kind};
+use solo::HeldCode;
 use trials::Trials;
 
 /// So many of the best members play once more for the last word.
 const FINALISTS: usize = 4;
-/// Rounds against each opponent, for the score that the run started from.
-const START_SAMPLES: u64 = 2000;
+const BEST: Kind = Kind {
+    name: "a result of evolve",
+    has: |head| decode(head).starts_with("; Evolved by"),
+};
+const PLOT: Kind = Kind {
+    name: "a plot of evolve",
+    has: |head| decode(head).contains(plot::TITLE),
+};
 
 /// What to evolve, and against whom.
 #[derive(Clone, Debug)]
@@ -42,6 +50,8 @@ pub struct Evolve {
     pub seed: u64,
     /// The command to name in the result's header, which adds `--candidates` and `--out`.
     pub command: String,
+    /// The files that the command has read, which no result may replace.
+    pub inputs: Vec<PathBuf>,
 }
 
 /// The best warrior of one kind.
@@ -62,11 +72,15 @@ pub struct Evolved {
     pub warrior: Warrior,
     /// Its source.
     pub file: PathBuf,
+    /// Where the file that it replaced was copied to.
+    pub earlier: Option<PathBuf>,
+    /// `false` if nothing beat the best parent against the whole field, so that this is that parent.
+    pub is_improved: bool,
     pub plot: PathBuf,
     pub candidates: u64,
     /// At every placement, where the rules allow that.
     pub scores: Scores,
-    /// The best of the parents, and its sampled scores.
+    /// The best of the parents, and its scores.
     pub start: Option<(String, Scores)>,
     /// The best first.
     pub strategies: Vec<Strategy>,
@@ -81,6 +95,7 @@ impl Evolve {
             opponents,
             seed: 0,
             command: "esilwars evolve".into(),
+            inputs: Vec::new(),
         }
     }
 
@@ -97,6 +112,8 @@ impl Evolve {
         std::fs::create_dir_all(folder)
             .map_err(|error| Error::refused(folder, format!("cannot make the folder: {error}")))?;
         let (path, plot) = (folder.join("evolution.json"), folder.join("progress.svg"));
+        check_output(&self.best_file(folder), BEST, &self.inputs)?;
+        check_output(&plot, PLOT, &self.inputs)?;
         let _lock = FileLock::acquire(&path, || {
             monitor.note("waiting for another run in this folder")
         })?;
@@ -140,6 +157,10 @@ impl Evolve {
         }
         save(&search.state, &clock)?;
         self.finish(&search, folder, plot, workers, monitor)
+    }
+
+    fn best_file(&self, folder: &Path) -> PathBuf {
+        folder.join(format!("best.{}.asm", self.arch))
     }
 
     fn check(&self, folder: &Path, workers: &Workers) -> Result<(), Error> {
@@ -186,17 +207,25 @@ impl Evolve {
         );
         let trials = Trials::draw(workers, [&self.opponents.training, &[]], count, seed)?;
         let marks = trials.play(workers, &Vec::from_iter(&finalists))?;
-        let best_of = |count: usize| (0..count).max_by_key(|&index| marks[index].total());
-        let best = best_of(finalists.len())
+        let best = (0..finalists.len())
+            .max_by_key(|&index| marks[index].total())
             .ok_or_else(|| Error::refused(folder, "no candidate was tried"))?;
         let untrimmed = Warrior::new("best", self.arch, finalists[best].bytes.clone());
         let warrior = trim::trim(workers, &trials, untrimmed, marks[best].clone())?;
-        let start = best_of(self.parents.len()).map(|index| {
-            let parent = &self.parents[index];
-            let scores = self
-                .opponents
-                .score(parent, Some(START_SAMPLES), workers, monitor)?;
-            Ok::<_, Error>((parent.name.clone(), scores))
+        let score = |warrior| self.opponents.score(warrior, workers, monitor);
+        let parents = self
+            .parents
+            .iter()
+            .map(|parent| Ok((parent, score(parent)?)));
+        let parents = parents.collect::<Result<Vec<_>, Error>>()?.into_iter();
+        let start = parents.max_by(|a, b| a.1.points().total_cmp(&b.1.points()));
+        let scores = score(&warrior)?;
+        let unbeaten = start
+            .clone()
+            .filter(|start| start.1.points() >= scores.points());
+        let is_improved = unbeaten.is_none();
+        let (warrior, scores) = unbeaten.map_or((warrior.clone(), scores), |(parent, scores)| {
+            (parent.clone(), scores)
         });
         let strategies = search
             .population
@@ -209,12 +238,14 @@ impl Evolve {
             });
         let mut strategies = Vec::from_iter(strategies);
         strategies.sort_by(|a, b| b.won.total_cmp(&a.won));
-        let evolved = Evolved {
-            file: folder.join(format!("best.{}.asm", self.arch)),
+        let mut evolved = Evolved {
+            file: self.best_file(folder),
+            earlier: None,
+            is_improved,
             plot,
             candidates: state.candidates,
-            start: start.transpose()?,
-            scores: self.opponents.score(&warrior, None, workers, monitor)?,
+            start: start.map(|(parent, scores)| (parent.name.clone(), scores)),
+            scores,
             strategies,
             warrior,
         };
@@ -232,7 +263,7 @@ impl Evolve {
                 format!("no source gives the best warrior's bytes, {bytes}"),
             ));
         }
-        write_whole(&evolved.file, text.as_bytes())?;
+        evolved.earlier = write_keeping_earlier(&evolved.file, text.as_bytes())?;
         Ok(evolved)
     }
 
@@ -241,8 +272,12 @@ impl Evolve {
             &evolved.warrior,
             Language::new(self.arch, workers.rules().cpu),
         );
-        let (kind, held) = workers
-            .with_engine(|engine| (Kind::of(engine, warrior), HeldCode::of(engine, warrior)));
+        let (kind, held) = workers.with_engine(|engine| {
+            (
+                solo::Kind::of(engine, warrior),
+                HeldCode::of(engine, warrior),
+            )
+        });
         let result = |score: &Score, whom: &str| {
             let (won, count) = (100.0 * score.shares()[0].value, score.pairings.len());
             format!("; It wins {won:.2}% of its rounds against the {count} {whom}.\n")
@@ -251,7 +286,14 @@ impl Evolve {
         [
             format!("; Evolved by\n;   {}", printable(&self.command)),
             format!(" --candidates {} --out FOLDER\n", evolved.candidates),
-            format!("; It {kind}.\n"),
+            match evolved.is_improved {
+                true => String::new(),
+                false => {
+                    "; Nothing that was bred beat its parent, so these are the parent's bytes.\n"
+                        .into()
+                }
+            },
+            format!("; Rules: {}\n; It {kind}.\n", workers.rules()),
             result(&evolved.scores.training, "that it trained against"),
             held_out
                 .map(|score| result(score, "held out"))

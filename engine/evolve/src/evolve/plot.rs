@@ -2,6 +2,7 @@
 
 use super::search::{Point, State};
 
+pub(super) const TITLE: &str = "Rounds won by the best warrior, sampled";
 const LEFT: f64 = 60.0;
 const TOP: f64 = 50.0;
 const WIDTH: f64 = 660.0;
@@ -24,12 +25,7 @@ pub(super) fn svg(state: &State, has_held_out: bool) -> String {
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 760 420' font-family='sans-serif' font-size='13'>\n\
          <rect width='760' height='420' fill='#fff'/>\n",
     );
-    svg += &text(
-        LEFT,
-        28.0,
-        "start",
-        "Rounds won by the best warrior, sampled",
-    );
+    svg += &text(LEFT, 28.0, "start", TITLE);
     svg += &text(LEFT + WIDTH / 2.0, 410.0, "middle", "candidates tried");
     for percent in (0..=100).step_by(20) {
         let y = y(10 * percent);

@@ -108,6 +108,10 @@ pub(super) fn find(arch: Arch, file: &str, text: &str) -> Result<Vec<Mark>, Box<
     Ok(marks)
 }
 
+pub(super) fn is_marked(line: &str) -> bool {
+    range_in(line).is_some()
+}
+
 /// Where the range starts, if a number follows the word `tune`.
 fn range_in(comment: &str) -> Option<usize> {
     let mut tunes = words::words(comment).into_iter();

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use esilwars_battle::Warrior;
 use esilwars_load::Assembler;
 use esilwars_odds::{UNITS, Workers, code_hash, digest};
-use esilwars_text::{FileLock, write_whole};
+use esilwars_text::{FileLock, Kind, check_output, decode, read_text, write_keeping_earlier};
 use esilwars_tournament::Error;
 use serde::Serialize;
 
@@ -25,6 +25,24 @@ const CURVE_POINTS: u64 = 7;
 /// Rounds against each opponent, for a number's gain and for each point of its curve.
 const SAMPLES: [u64; 2] = [2048, 256];
 
+const TUNED_SOURCE: Kind = Kind {
+    name: "a source with numbers marked for tuning",
+    has: |head| decode(head).lines().any(marks::is_marked),
+};
+
+/// Whether a file holds the source of `warrior`, but for its marked lines.
+pub fn is_tuning_of(path: &Path, warrior: &Warrior) -> bool {
+    fn unmarked(text: &str) -> impl Iterator<Item = &str> {
+        text.lines().filter(|line| !marks::is_marked(line))
+    }
+
+    let text = TUNED_SOURCE
+        .is_at(path)
+        .then(|| read_text(path, esilwars_syntax::MAX_SOURCE_BYTES as u64).ok());
+    let both = text.flatten().zip(warrior.source.as_ref());
+    both.is_some_and(|(text, source)| unmarked(&text).eq(unmarked(&source.text)))
+}
+
 /// What to tune, and against whom.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -36,6 +54,8 @@ pub struct Tune {
     pub assembler: Assembler,
     pub opponents: Opponents,
     pub seed: u64,
+    /// The other files that the command has read, which the result must not replace.
+    pub inputs: Vec<PathBuf>,
 }
 
 /// What one marked number does, with the others at their best. Points are sampled.
@@ -65,6 +85,10 @@ pub struct CurvePoint {
 pub struct Tuned {
     /// The text that was written.
     pub source: String,
+    /// Where the file that it replaced was copied to.
+    pub earlier: Option<PathBuf>,
+    /// `false` if nothing beat the source's own values against the whole field, so that they stay.
+    pub is_improved: bool,
     pub before: Scores,
     pub after: Scores,
     pub effects: Vec<Effect>,
@@ -84,6 +108,7 @@ impl Tune {
             assembler: Assembler::default(),
             opponents,
             seed: 0,
+            inputs: Vec::new(),
         }
     }
 
@@ -100,6 +125,7 @@ impl Tune {
             return Err(Error::refused(&self.file, "there is no opponent"));
         }
         let template = Template::read(&self.file, &self.warrior, self.assembler)?;
+        check_output(out, TUNED_SOURCE, self.inputs.iter().chain([&self.file]))?;
         let path = progress_path(out);
         let _lock = FileLock::acquire(&path, || {
             monitor.note("waiting for another run with this --out")
@@ -135,17 +161,19 @@ impl Tune {
             ));
         };
         judge.saved.write(&judge.memory, judge.clock.elapsed())?;
+        let score = |warrior| self.opponents.score(warrior, workers, monitor);
+        let before = score(&self.warrior)?;
+        let after = (warrior.bytes != self.warrior.bytes).then(|| score(&warrior));
+        let after = after
+            .transpose()?
+            .filter(|after| after.points() > before.points());
+        let best = match after {
+            Some(_) => best,
+            None => template.marks.iter().map(|mark| mark.original).collect(),
+        };
         let effects = (0..best.len()).map(|index| effect(&mut judge, &best, index));
         let effects = effects.collect::<Result<_, _>>()?;
-        let before = self
-            .opponents
-            .score(&self.warrior, None, workers, monitor)?;
-        let after = match warrior.bytes == self.warrior.bytes {
-            true => before.clone(),
-            false => self.opponents.score(&warrior, None, workers, monitor)?,
-        };
-        let file = template.file_with(&best);
-        write_whole(out, &file)?;
+        let earlier = write_keeping_earlier(out, &template.file_with(&best))?;
         // Once the source itself has changed, the same command is another run.
         let is_source_changed = std::fs::read(&self.file).is_ok_and(|now| now != template.raw);
         if !monitor.wants_stop() || is_source_changed {
@@ -153,8 +181,10 @@ impl Tune {
         }
         Ok(Tuned {
             source: template.text_with(&best),
+            earlier,
+            is_improved: after.is_some(),
+            after: after.unwrap_or_else(|| before.clone()),
             before,
-            after,
             effects,
             candidates: found.candidates,
             space: search::space(&template.marks),

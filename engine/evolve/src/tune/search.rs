@@ -19,8 +19,6 @@ const SURELY: f64 = 5.0;
 const PROBABLY: f64 = 1.0;
 /// So many leaders are climbed from, and are scored exactly even after time is up.
 const LEADERS: usize = 3;
-/// The part of a time limit that goes to climbing. The rest goes to choosing among the leaders.
-const CLIMBING: f64 = 0.85;
 
 pub(super) struct Found {
     /// `None` if no choice assembles.
@@ -37,13 +35,14 @@ pub(super) fn space(marks: &[Mark]) -> u64 {
         .fold(1, |all, mark| all.saturating_mul(mark.count))
 }
 
-fn values(marks: &[Mark], indexes: &[u64]) -> Choice {
-    Vec::from_iter(
-        marks
-            .iter()
-            .zip(indexes)
-            .map(|(mark, &index)| mark.value(index)),
-    )
+/// The source's own values are number 0, so they win ties.
+fn numbered(marks: &[Mark], mut number: u64) -> Choice {
+    let value = |mark: &Mark| {
+        let index = (number % mark.count + mark.start()) % mark.count;
+        number /= mark.count;
+        mark.value(index)
+    };
+    Vec::from_iter(marks.iter().map(value))
 }
 
 fn choices(ranked: Vec<(Choice, Figure)>) -> Vec<Choice> {
@@ -60,16 +59,7 @@ pub(super) fn search(judge: &mut Judge) -> Result<Found, Error> {
 
 fn enumerate(judge: &mut Judge) -> Result<Found, Error> {
     let (marks, level) = (&judge.template.marks, judge.levels()[0]);
-    // The source's own values are number 0, so they win ties.
-    let choice = |mut number: u64| {
-        let value = |mark: &Mark| {
-            let index = (number % mark.count + mark.start()) % mark.count;
-            number /= mark.count;
-            mark.value(index)
-        };
-        Vec::from_iter(marks.iter().map(value))
-    };
-    let mut all = Vec::from_iter((0..space(marks)).map(choice));
+    let mut all = Vec::from_iter((0..space(marks)).map(|number| numbered(marks, number)));
     // If time runs out, those tried are spread over the space.
     random(&[judge.seed]).shuffle(&mut all[1..]);
     let (mut candidates, mut won) = (0, 0);
@@ -119,21 +109,24 @@ fn climb(judge: &mut Judge) -> Result<Found, Error> {
     let marks = &judge.template.marks;
     let levels: Vec<Level> = judge.levels().into_iter().take(3).collect();
     let (first, last) = (levels[0], levels[levels.len() - 1]);
-    let start = values(marks, &Vec::from_iter(marks.iter().map(Mark::start)));
+    let start = numbered(marks, 0);
+    let mut untried = (0..space(marks)).map(|number| numbered(marks, number));
     let mut leaders = judge.rank(std::slice::from_ref(&start), last, false)?;
     let (mut seen, mut candidates) = (BTreeSet::from([start.clone()]), 1);
     let mut random = random(&[judge.seed]);
     while judge.clock.room(candidates) > 0 {
         let batch = (0..judge.clock.room(candidates).min(BATCH)).filter_map(|_| {
             let from = random.choice(&leaders).map_or(&start, |leader| &leader.0);
-            (0..20).find_map(|_| {
-                Some(near(marks, from, &mut random)).filter(|new| seen.insert(new.clone()))
-            })
+            let close = (0..20)
+                .map(|_| near(marks, from, &mut random))
+                .find(|new| seen.insert(new.clone()));
+            // Once the leaders' surroundings are used up, the search goes on through the rest.
+            close.or_else(|| untried.find(|new| seen.insert(new.clone())))
         });
         let mut batch = Vec::from_iter(batch);
-        let is_timed = judge.clock.room(candidates) == u64::MAX;
-        let is_late = judge.clock.is_up() || (is_timed && judge.clock.spent(candidates) > CLIMBING);
-        if batch.is_empty() || (is_late && !judge.knows(&batch[0], first)) {
+        if batch.is_empty() {
+            return enumerate(judge);
+        } else if judge.clock.is_up() && !judge.knows(&batch[0], first) {
             break;
         }
         candidates += batch.len() as u64;
@@ -155,10 +148,7 @@ fn climb(judge: &mut Judge) -> Result<Found, Error> {
         let won = leaders.first().map_or(0, |leader| leader.1.won);
         judge.clock.report(candidates, won as f64 / UNITS);
     }
-    let mut finalists = choices(leaders);
-    finalists.retain(|choice| *choice != start);
-    finalists.insert(0, start);
-    let found = select(judge, finalists, candidates)?;
+    let found = select(judge, choices(leaders), candidates)?;
     Ok(Found {
         is_complete: false,
         ..found

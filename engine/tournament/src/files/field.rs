@@ -6,31 +6,30 @@ use esilwars_battle::Rules;
 use esilwars_load::{Assembler, PassedOver};
 
 use super::Plan;
+use super::gather::Origin;
 use crate::entrant::tell_apart;
 use crate::{Entrant, Entries, Error};
 
-impl Entries {
-    /// The warriors in some files and folders, by name, found as a tournament finds its entrants.
-    /// There is at least one.
+impl Plan {
+    /// Its entrants by name, as opponents. There is at least one.
     ///
     /// `own_files` are those of the warriors to be measured. Where a folder holds them they are
     /// passed over, since a warrior does not meet itself in a tournament.
     pub fn field(
-        paths: &[PathBuf],
+        &self,
         own_files: &[PathBuf],
         rules: &Rules,
         assembler: Assembler,
-    ) -> Result<Self, Error> {
-        let mut plan = Plan {
-            path: paths.first().cloned().unwrap_or_default(),
-            ..Plan::default()
-        };
-        paths.iter().try_for_each(|path| plan.enter(path))?;
-        let mut entries = plan.gather(rules, assembler)?;
+    ) -> Result<Entries, Error> {
+        let mut entries = self.gather(rules, assembler)?;
+        let named = self.origins.iter().filter_map(|origin| match origin {
+            Origin::Named(path) => Some(path.clone()),
+            _ => None,
+        });
         let real = |paths: &[PathBuf]| {
             Vec::from_iter(paths.iter().filter_map(|path| path.canonicalize().ok()))
         };
-        let (own, named) = (real(own_files), real(paths));
+        let (own, named) = (real(own_files), real(&Vec::from_iter(named)));
         let is_own = |entrant: &mut Entrant| {
             let path = entrant
                 .path
@@ -46,7 +45,7 @@ impl Entries {
         }
         if entries.entrants.is_empty() {
             return Err(Error::refused(
-                &plan.path,
+                &self.path,
                 entries.too_few("there is no opponent"),
             ));
         }

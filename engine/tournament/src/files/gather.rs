@@ -11,8 +11,10 @@ use crate::{Entrant, Entries, Error, Rejected, Tournament};
 /// Where entries come from.
 #[derive(Clone, Debug)]
 pub(crate) enum Origin {
-    /// A file, folder or pattern, from the plan's folder.
-    Listed(String),
+    /// A file, folder or pattern, from the folder of the tournament file that lists it.
+    Listed(PathBuf, String),
+    /// Nothing, but the warriors beside this tournament file are mentioned if it does not list them.
+    Beside(PathBuf),
     /// A file or folder that the user named.
     Named(PathBuf),
 }
@@ -23,8 +25,9 @@ impl Plan {
         for origin in &self.origins {
             match origin {
                 Origin::Named(path) => search.add_path(path)?,
-                Origin::Listed(listed) => {
-                    if let Some(pattern) = search.add_listed(self.folder(), listed)? {
+                Origin::Beside(file) => search.mention_unlisted(file),
+                Origin::Listed(folder, listed) => {
+                    if let Some(pattern) = search.add_listed(folder, listed)? {
                         let refusal = Refusal::new(&pattern, "no warrior file matches it");
                         entries.rejected.push(Rejected::new(pattern, refusal));
                     }

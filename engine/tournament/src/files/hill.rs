@@ -6,7 +6,7 @@ use std::path::Path;
 
 use esilwars_battle::Rules;
 use esilwars_odds::{Watcher, Workers};
-use esilwars_text::{printable, write_whole};
+use esilwars_text::{Kind, printable, write_whole};
 
 use super::{Plan, damaged, read_versioned};
 use crate::hill::{Hill, MAX_SIZE, VERSION};
@@ -14,6 +14,10 @@ use crate::{Entries, Error, Outcome, Settings, Tournament};
 
 const MAX_FILE_BYTES: u64 = 256 << 20;
 const DEFAULT_SIZE: usize = 10;
+pub(super) const KIND: Kind = Kind {
+    name: "a hill",
+    has: |head| String::from_utf8_lossy(head).contains("\"esilwars-hill\""),
+};
 
 /// The hill in a file, with no challenger. [Playing](Tournament::play) it gives its standings.
 pub fn read_hill(path: &Path) -> Result<Tournament, Error> {
@@ -69,12 +73,12 @@ pub(super) fn open(path: &Path, plan: &Plan) -> Result<Hill, Error> {
         }
         let (seating, rules) = (
             plan.seating.unwrap_or_default(),
-            plan.rules_over(&Rules::default()),
+            plan.rules_over(&Rules::default())?,
         );
         return Ok(Hill::new(
             size,
             plan.seed.unwrap_or(0),
-            plan.is_exact,
+            plan.is_exact.unwrap_or(true),
             seating,
             rules,
         ));
@@ -94,11 +98,15 @@ pub(super) fn open(path: &Path, plan: &Plan) -> Result<Hill, Error> {
             format!("the seed {}", hill.seed),
         ),
         (
-            plan.is_exact && !hill.exact,
+            plan.is_exact == Some(true) && !hill.exact,
             "seeded matches, not exact ones".into(),
         ),
         (
-            plan.rules_over(&hill.rules) != hill.rules,
+            plan.is_exact == Some(false) && hill.exact,
+            "exact matches, not seeded ones".into(),
+        ),
+        (
+            plan.rules_over(&hill.rules)? != hill.rules,
             "other rules".into(),
         ),
     ];

@@ -20,7 +20,7 @@ struct Group {
 }
 
 /// The shards' files in a folder, or the file itself.
-fn shard_files(path: &Path) -> Result<Vec<PathBuf>, Error> {
+pub fn shard_files(path: &Path) -> Result<Vec<PathBuf>, Error> {
     if path.is_file() {
         return Ok(vec![path.into()]);
     }
@@ -35,6 +35,20 @@ fn shard_files(path: &Path) -> Result<Vec<PathBuf>, Error> {
     }
     files.sort();
     Ok(files)
+}
+
+/// Takes the entrants' text out of the shards in a folder. They still merge.
+pub fn drop_shard_sources(folder: &Path) -> Result<(), Error> {
+    for path in shard_files(folder)?
+        .iter()
+        .filter(|path| ShardFile::KIND.is_at(path))
+    {
+        let mut file = ShardFile::read(path)?;
+        if file.contest.drop_sources() {
+            ShardFile::new(file.shard, file.contest, file.pairs).write(path)?;
+        }
+    }
+    Ok(())
 }
 
 impl Group {
@@ -72,13 +86,16 @@ impl Group {
 impl Run {
     /// The tournament whose shards are in these folders. [Playing](Self::play) it only adds them up.
     /// A shard that is missing, repeated or another tournament's is refused.
-    pub fn merge(folders: &[PathBuf]) -> Result<Run, Error> {
+    pub fn merge(folders: &[PathBuf], with_sources: bool) -> Result<Run, Error> {
         let (mut groups, mut pairs, mut empty) = (Vec::<Group>::new(), Vec::new(), Vec::new());
         for folder in folders {
             let paths = shard_files(folder)?;
             empty.extend(paths.is_empty().then_some(folder));
             for path in paths {
-                let file = ShardFile::read(&path)?;
+                let mut file = ShardFile::read(&path)?;
+                if !with_sources {
+                    file.contest.drop_sources();
+                }
                 pairs.extend(file.pairs);
                 let is_own = |group: &&mut Group| {
                     group.count == file.shard.count
@@ -124,9 +141,10 @@ impl Run {
                 .contest
                 .into_tournament()
                 .map_err(|error| error.in_file(first))?,
-            path: first.clone(),
             hill: None,
             progress,
+            progress_path: None,
+            drawn_seed: None,
         })
     }
 }

@@ -7,18 +7,39 @@ mod merge;
 mod plan;
 mod progress;
 mod run;
+mod seed;
 mod shard;
 
 pub use hill::{read_hill, verify_hill};
+pub use merge::{drop_shard_sources, shard_files};
 pub use plan::Plan;
 pub use run::Run;
 
-use std::path::Path;
+use std::env;
+use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::Error;
+
+/// Where an unfinished run keeps something: as `in_out` among its results, or else in the user's cache folder.
+fn state_file(out: Option<&Path>, in_out: &str, in_cache: &str) -> Option<PathBuf> {
+    out.map(|folder| folder.join(in_out)).or_else(|| {
+        let mut named = ["XDG_CACHE_HOME", "LOCALAPPDATA"]
+            .into_iter()
+            .filter_map(env::var_os);
+        let named = named
+            .find(|path| Path::new(path).is_absolute())
+            .map(PathBuf::from);
+        Some(
+            named
+                .or_else(|| Some(env::home_dir()?.join(".cache")))?
+                .join("esilwars")
+                .join(in_cache),
+        )
+    })
+}
 
 /// Reads a JSON file that starts with its `format` and `version`. Messages call it a `kind`.
 fn read_versioned<T: DeserializeOwned>(

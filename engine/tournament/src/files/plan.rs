@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use esilwars_battle::{Cpu, Rules, RulesError};
 use esilwars_load::{Assembler, is_warrior_file};
+use esilwars_odds::fresh_seed;
 use esilwars_text::{TomlFile, plain_spaces, read_text};
 use serde::Deserialize;
 use toml::de::DeTable;
@@ -12,7 +13,7 @@ use toml::{Spanned, Value};
 
 use super::gather::Origin;
 use super::hill;
-use crate::{Error, Format, Scoring, Seating, Settings, Tournament};
+use crate::{Entries, Error, Format, Scoring, Seating, Settings, Tournament};
 
 const VERSION: u64 = 2;
 const MAX_FILE_BYTES: u64 = 1 << 20;
@@ -45,9 +46,10 @@ const EXPECTED: &[(&str, &str)] = &[
 pub struct Plan {
     pub title: Option<String>,
     pub format: Format,
-    /// Each pair plays every placement, for expected points.
-    pub is_exact: bool,
+    /// Each pair plays every placement, for expected points. By default only a new hill does.
+    pub is_exact: Option<bool>,
     pub seed: Option<u64>,
+    /// Takes the place of those that its files give.
     pub rules: Option<Rules>,
     /// Takes the place of the rules' own.
     pub cpu: Option<Cpu>,
@@ -59,6 +61,11 @@ pub struct Plan {
     /// Only for a melee.
     pub scoring: Option<Scoring>,
 
+    /// The tournament and rules files that were read.
+    pub files: Vec<PathBuf>,
+
+    /// Each with the tournament file that sets them.
+    written_rules: Vec<(PathBuf, Rules)>,
     pub(crate) path: PathBuf,
     pub(crate) origins: Vec<Origin>,
 }
@@ -77,8 +84,7 @@ struct File {
     title: Option<String>,
     entrants: Option<Vec<String>>,
     format: Option<Format>,
-    #[serde(default)]
-    exact: bool,
+    exact: Option<bool>,
     seed: Option<u64>,
     rules: Option<Spanned<Value>>,
     matches: Option<NonZeroU16>,
@@ -89,30 +95,50 @@ struct File {
 }
 
 impl Plan {
-    /// Reads a tournament file, or plans the official tournament of a folder. A folder with no
-    /// warriors stands for its `tournament.toml`, and a warrior's file for that one entrant.
+    /// Reads a tournament file, or plans the official tournament of a folder. A folder with a
+    /// `tournament.toml` stands for that, and a warrior's file for that one entrant.
     pub fn read(path: &Path) -> Result<Plan, Error> {
         let inner = path.join("tournament.toml");
-        let mut names = path.read_dir().into_iter().flatten().flatten();
-        if inner.is_file() && !names.any(|entry| is_warrior_file(&entry.path())) {
-            return Self::read(&inner);
+        if inner.symlink_metadata().is_ok() {
+            let mut plan = Self::read_file(&inner)?;
+            plan.origins.push(Origin::Beside(inner));
+            Ok(plan)
+        } else if path.is_dir() || is_warrior_file(path) {
+            Self::of(&[path.into()])
+        } else {
+            Self::read_file(path)
         }
-        if path.is_dir() || is_warrior_file(path) {
-            let mut plan = Plan {
-                path: path.into(),
-                ..Plan::default()
-            };
-            plan.enter(path)?;
-            return Ok(plan);
-        }
-        Self::parse(path, &read_text(path, MAX_FILE_BYTES)?)
     }
 
-    /// Adds a warrior's file, or those of a folder.
+    /// With the entrants and the rules of these files and folders, and no other setting.
+    pub fn of(paths: &[PathBuf]) -> Result<Plan, Error> {
+        let mut plan = Plan {
+            path: paths.first().cloned().unwrap_or_default(),
+            ..Plan::default()
+        };
+        paths
+            .iter()
+            .try_for_each(|path| plan.enter(path))
+            .map(|()| plan)
+    }
+
+    /// Adds a warrior's file, or those of a folder. A tournament file, or a folder with one, adds
+    /// its entrants and its rules.
     pub fn enter(&mut self, path: &Path) -> Result<(), Error> {
         path.metadata()
             .map_err(|error| Error::refused(path, format!("cannot read: {error}")))?;
-        self.origins.push(Origin::Named(path.into()));
+        let is_toml = path.is_file()
+            && path
+                .extension()
+                .is_some_and(|end| end.eq_ignore_ascii_case("toml"));
+        if is_toml || path.join("tournament.toml").symlink_metadata().is_ok() {
+            let other = Self::read(path)?;
+            self.origins.extend(other.origins);
+            self.written_rules.extend(other.written_rules);
+            self.files.extend(other.files);
+        } else {
+            self.origins.push(Origin::Named(path.into()));
+        }
         Ok(())
     }
 
@@ -124,15 +150,39 @@ impl Plan {
         }
     }
 
-    pub(super) fn rules_over(&self, default: &Rules) -> Rules {
-        let mut rules = self.rules.as_ref().unwrap_or(default).clone();
+    /// The rules that are set here or written in its files, or else `default`.
+    pub fn rules_over(&self, default: &Rules) -> Result<Rules, Error> {
+        let written = self.written_rules.first();
+        let other = self
+            .written_rules
+            .iter()
+            .zip(written.into_iter().cycle())
+            .find(|(one, first)| one.1 != first.1);
+        if let Some(((path, _), (first, _))) = other.filter(|_| self.rules.is_none()) {
+            let cause = format!(
+                "its rules are not those of {}; choose some with --rules",
+                first.display()
+            );
+            return Err(Error::refused(path, cause));
+        }
+        let mut rules = (self.rules.as_ref().or(written.map(|one| &one.1)))
+            .unwrap_or(default)
+            .clone();
         rules.cpu = self.cpu.unwrap_or(rules.cpu);
-        rules
+        Ok(rules)
     }
 
     /// Reads the entrants and any hill, and changes no file. An entry that cannot play is
-    /// rejected, and the rest go on.
+    /// rejected, and the rest go on. A seed that decides ranks is drawn if none is set.
     pub fn load(&self, assembler: Assembler) -> Result<Tournament, Error> {
+        self.load_drawing(assembler, |_, _| fresh_seed())
+    }
+
+    pub(super) fn load_drawing(
+        &self,
+        assembler: Assembler,
+        draw: impl FnOnce(&Settings, &Entries) -> u64,
+    ) -> Result<Tournament, Error> {
         let refuse = |cause| Err(Error::refused(&self.path, cause));
         let hill = match (self.format, &self.hill) {
             (Format::Hill, Some(path)) => Some((path, hill::open(path, self)?)),
@@ -142,22 +192,35 @@ impl Plan {
             (_, None) if self.hill_size.is_none() => None,
             _ => return refuse("a hill's file and size are only for the format `hill`"),
         };
-        let settings = Settings {
+        let mut settings = Settings {
             title: self.title.clone(),
             format: self.format,
-            is_exact: self.is_exact,
+            is_exact: self.is_exact.unwrap_or(false),
             seed: self.seed.unwrap_or(0),
             seating: self.seating.unwrap_or_default(),
             rules: self.rules_over(
                 hill.as_ref()
                     .map_or(&Rules::default(), |(_, hill)| &hill.rules),
-            ),
+            )?,
             matches: self.matches,
             scoring: self.scoring,
         };
         let mut entries = self.gather(&settings.rules, assembler)?;
+        let seed_decides = match (&hill, self.format) {
+            (Some((_, hill)), _) => hill.members.is_empty(),
+            (_, Format::RoundRobin) => !settings.is_exact,
+            (_, format) => format != Format::Exact,
+        };
+        let drawn = (seed_decides && self.seed.is_none()).then(|| draw(&settings, &entries));
+        settings.seed = drawn.unwrap_or(settings.seed);
+        entries.warnings.extend(
+            drawn.map(|seed| {
+                format!("note: drew the seed {seed}; `--seed {seed}` repeats this run")
+            }),
+        );
         let tournament = match hill {
-            Some((path, hill)) => {
+            Some((path, mut hill)) => {
+                hill.seed = drawn.unwrap_or(hill.seed);
                 entries.warnings.extend(hill::note(path, &hill));
                 Tournament::on_hill(settings, entries, hill)
             }
@@ -166,12 +229,8 @@ impl Plan {
         tournament.map_err(|error| error.in_file(&self.path))
     }
 
-    /// What a tournament file's paths start from.
-    pub(crate) fn folder(&self) -> &Path {
-        self.path.parent().unwrap_or(&self.path)
-    }
-
-    fn parse(path: &Path, text: &str) -> Result<Plan, Error> {
+    fn read_file(path: &Path) -> Result<Plan, Error> {
+        let text = &read_text(path, MAX_FILE_BYTES)?;
         let name = path.to_string_lossy();
         let settings = TomlFile::new(&name, text)?;
         let at = |offset, cause: &str| Error::Text(settings.fault(offset, cause));
@@ -185,6 +244,12 @@ impl Plan {
         }
         let file: File = settings.read(EXPECTED)?;
         let folder = path.parent().unwrap_or(path);
+        let mut files = vec![path.to_owned()];
+        files.extend(
+            file.rules
+                .as_ref()
+                .and_then(|rules| Some(folder.join(rules.get_ref().as_str()?))),
+        );
         let rules = file.rules.map(|rules| match rules.get_ref() {
             Value::String(name) => Ok(Rules::load(&folder.join(name))?),
             Value::Table(table) => {
@@ -213,7 +278,8 @@ impl Plan {
             format: file.format.unwrap_or(implied),
             is_exact: file.exact,
             seed: file.seed,
-            rules: rules.transpose()?,
+            written_rules: Vec::from_iter(rules.transpose()?.map(|rules| (path.into(), rules))),
+            files,
             matches: file.matches,
             hill: file.hill.map(|hill| folder.join(hill)),
             hill_size: file.hill_size,
@@ -224,7 +290,7 @@ impl Plan {
                 .entrants
                 .unwrap_or_else(|| vec![".".into()])
                 .into_iter()
-                .map(Origin::Listed)
+                .map(|listed| Origin::Listed(folder.into(), listed))
                 .collect(),
             ..Plan::default()
         })

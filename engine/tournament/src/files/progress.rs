@@ -1,10 +1,10 @@
 //! The finished pairs of an exact run, kept so that it can go on after an interruption.
 
 use std::collections::HashMap;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use esilwars_odds::{Watcher, digest};
 use serde_json::json;
@@ -16,14 +16,15 @@ const FORMAT: &str = "esilwars-progress";
 
 /// A header line that says which run it belongs to, then a line for each pair. A line's checksum
 /// covers the header too, so one that was cut short or is another run's is only a pair to play again.
-/// The run holds a lock on the file.
+/// Lines are only appended, so runs can share the file without a lock, and none waits for a killed one.
 #[derive(Default)]
 pub(crate) struct Progress {
     pub path: Option<PathBuf>,
     /// What checksums cover besides their line. Version 1 has nothing.
     salt: String,
     finished: HashMap<Key, PairTally>,
-    file: Mutex<Option<File>>,
+    header: String,
+    has_failed: AtomicBool,
 }
 
 /// The first lines by which a run knows its own file.
@@ -56,14 +57,14 @@ impl Progress {
         let opened = match Self::claim(first, &headers) {
             Ok(None) if first == path => {
                 watcher.note(&format!(
-                    "note: {} is that of a run that is still going, or has other rules or --seating, so it is left alone",
+                    "note: {} is not the progress of a run with these rules and this --seating, so it is left alone",
                     path.display()
                 ));
                 Self::claim(&own, &headers)
             }
             opened => opened,
         };
-        let taken = || io::Error::other("another run has the file");
+        let taken = || io::Error::other("the file is something else");
         let progress = opened
             .and_then(|progress| progress.ok_or_else(taken))
             .unwrap_or_else(|error| {
@@ -85,41 +86,50 @@ impl Progress {
     /// `None` if the file is another run's.
     fn claim(path: &Path, headers: &Headers) -> io::Result<Option<Self>> {
         path.parent().map(fs::create_dir_all).transpose()?;
-        let mut file = File::options()
+        let file = File::options()
             .read(true)
             .append(true)
             .create(true)
             .open(path)?;
-        // Where locks do not work, the checksums still keep runs apart.
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Ok(None);
-        }
-        let mut lines = BufReader::new(&file).split(b'\n').map_while(Result::ok);
-        let header = String::from_utf8(lines.next().unwrap_or_default()).unwrap_or_default();
+        let mut lines = BufReader::new(file).split(b'\n').map_while(Result::ok);
+        let header = String::from_utf8_lossy(&lines.next().unwrap_or_default()).into_owned();
+        let is_version_1 = headers.version_1.as_ref() == Some(&header);
         let mut progress = Progress {
             path: Some(path.into()),
+            salt: if is_version_1 { "" } else { &headers.current }.into(),
             ..Progress::default()
         };
-        if headers.version_1.as_ref() != Some(&header) {
-            progress.salt.clone_from(&headers.current);
-            if header != headers.current && header.contains(FORMAT) && header.ends_with('}') {
-                return Ok(None);
-            }
+        // A header that was cut short has nothing after it.
+        let mut lines = lines.peekable();
+        let is_unused = lines.peek().is_none() && headers.current.starts_with(&header);
+        if !is_version_1 && !is_unused && header != headers.current {
+            return Ok(None);
         }
         let pairs = Vec::from_iter(lines.filter_map(|line| progress.parse(&line)));
-        progress.finished = pairs.iter().cloned().collect();
+        (progress.header, progress.finished) = (header, pairs.iter().cloned().collect());
         // Two answers for one pair show that runs were mixed, which version 1 allowed.
         let is_mixed = pairs
             .iter()
             .any(|(key, tally)| progress.finished[key].sums != tally.sums);
-        if is_mixed || pairs.is_empty() || header.is_empty() {
+        if is_mixed || is_unused {
+            progress.header.clone_from(&headers.current);
             (progress.salt, progress.finished) = (headers.current.clone(), HashMap::new());
-            File::create(path)?.write_all(headers.current.as_bytes())?;
+            fs::write(path, &headers.current)?;
         }
         // Ends the header, or a line that was cut short.
-        file.write_all(b"\n")?;
-        progress.file = Mutex::new(Some(file));
-        Ok(Some(progress))
+        progress.append("\n").map(|()| Some(progress))
+    }
+
+    /// It opens the file each time, since another run that has finished may have removed it.
+    fn append(&self, text: &str) -> io::Result<()> {
+        let Some(path) = &self.path else {
+            return Ok(());
+        };
+        let mut file = File::options().append(true).create(true).open(path)?;
+        match file.metadata()?.len() {
+            0 => file.write_all(format!("{}\n{text}", self.header).as_bytes()),
+            _ => file.write_all(text.as_bytes()),
+        }
     }
 
     fn checksum(&self, text: &str) -> String {
@@ -147,10 +157,10 @@ impl PairStore for Progress {
     fn keep(&self, key: Key, tally: &PairTally, watcher: &dyn Watcher) {
         let text = json!((key, tally)).to_string();
         let line = format!("{} {text}\n", self.checksum(&text));
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(Err(error)) = file.as_mut().map(|file| file.write_all(line.as_bytes())) {
+        if let Err(error) = self.append(&line)
+            && !self.has_failed.swap(true, Relaxed)
+        {
             watcher.note(&format!("warning: cannot keep the progress: {error}"));
-            *file = None;
         }
     }
 }

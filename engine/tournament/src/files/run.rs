@@ -5,59 +5,63 @@ use std::sync::OnceLock;
 
 use esilwars_load::Assembler;
 use esilwars_odds::{Watcher, Workers, derive_seed, digest};
-use esilwars_text::FileLock;
+use esilwars_text::{FileLock, check_output};
 
 use super::progress::Progress;
+use super::seed::DrawnSeed;
 use super::shard::{Contest, ShardFile};
-use super::{Plan, hill};
+use super::{Plan, hill, state_file};
 use crate::pairs::PairPlayer;
-use crate::{Error, Format, Outcome, Shard, Tournament};
+use crate::{Error, Outcome, Shard, Tournament};
 
 /// A tournament whose hill is saved, and whose exact pairs outlast an interruption.
 pub struct Run {
     pub tournament: Tournament,
-    /// The tournament's file or folder, for messages.
-    pub(super) path: PathBuf,
     pub(super) hill: Option<(PathBuf, FileLock)>,
     pub(super) progress: Progress,
+    /// Where `progress` is to be kept.
+    pub(super) progress_path: Option<PathBuf>,
+    pub(super) drawn_seed: Option<DrawnSeed>,
+}
+
+/// A number that differs with the rules, the seating and the entrants.
+fn fingerprint(tournament: &Tournament) -> u64 {
+    let rules = digest(&[serde_json::json!(tournament.rules()).to_string().as_bytes()]);
+    let keys = tournament
+        .entrants()
+        .iter()
+        .map(|entrant| tournament.settings.seating.key(entrant));
+    derive_seed(&Vec::from_iter(keys.chain([rules])))
 }
 
 impl Run {
-    /// Loads the plan. It waits for other challenges of its hill, and later ones wait until this is dropped.
-    pub fn start(plan: &Plan, assembler: Assembler, watcher: &dyn Watcher) -> Result<Self, Error> {
+    /// Loads the plan. It waits for other challenges of its hill, and later ones wait until this is
+    /// dropped. Its progress will be kept in the folder `out`, or else in the user's cache folder.
+    pub fn start(
+        plan: &Plan,
+        assembler: Assembler,
+        out: Option<&Path>,
+        watcher: &dyn Watcher,
+    ) -> Result<Self, Error> {
         let lock = |path: PathBuf| {
             let note = format!("note: waiting for another challenge of {}", path.display());
             FileLock::acquire(&path, || watcher.note(&note)).map(|lock| (path, lock))
         };
+        let (hill, mut drawn_seed) = (plan.hill.clone().map(lock).transpose()?, None);
+        let tournament = plan.load_drawing(assembler, |settings, entries| {
+            drawn_seed
+                .insert(DrawnSeed::find(settings, entries, out))
+                .seed
+        })?;
+        let in_cache = format!("{:x}.progress", fingerprint(&tournament));
         Ok(Run {
-            hill: plan.hill.clone().map(lock).transpose()?,
-            tournament: plan.load(assembler)?,
-            path: plan.path.clone(),
+            progress_path: state_file(out, "exact.progress", &in_cache)
+                .filter(|_| tournament.is_exact()),
             progress: Progress::default(),
+            tournament,
+            hill,
+            drawn_seed,
         })
-    }
-
-    /// A file name that differs with the rules, the seating and the entrants.
-    pub fn progress_name(&self) -> String {
-        let settings = &self.tournament.settings;
-        let rules = digest(&[serde_json::json!(settings.rules).to_string().as_bytes()]);
-        let keys = self
-            .tournament
-            .entrants()
-            .iter()
-            .map(|entrant| settings.seating.key(entrant));
-        format!(
-            "{:x}.progress",
-            derive_seed(&Vec::from_iter(keys.chain([rules])))
-        )
-    }
-
-    /// Makes an exact run keep its finished pairs in this file, and go on from those already there.
-    /// If the file is another run's, one beside it is used.
-    pub fn keep_progress(&mut self, path: &Path, watcher: &dyn Watcher) {
-        if self.tournament.is_exact() {
-            self.progress = Progress::open(path, &self.tournament.settings, watcher);
-        }
     }
 
     fn player<'a>(
@@ -76,7 +80,7 @@ impl Run {
     /// Plays every match, and saves a hill that was challenged. With `has_report`, exact pairs
     /// gather their maps and deaths as they play, so that a [`Survey`](crate::Survey) need not.
     pub fn play(
-        &self,
+        &mut self,
         has_report: bool,
         workers: &Workers,
         watcher: &dyn Watcher,
@@ -84,6 +88,16 @@ impl Run {
         let tournament = &self.tournament;
         let challenged = (self.hill.as_ref().zip(tournament.hill.as_ref()))
             .filter(|(_, hill)| tournament.entrants().len() > hill.members.len());
+        if let Some(((path, _), _)) = challenged {
+            check_output(path, hill::KIND, None::<&Path>)?;
+        }
+        if let Some(Err(error)) = self.drawn_seed.as_ref().map(DrawnSeed::keep) {
+            watcher.note(&format!("warning: cannot keep the seed: {error}"));
+            self.drawn_seed = None;
+        }
+        if let Some(path) = &self.progress_path {
+            self.progress = Progress::open(path, &tournament.settings, watcher);
+        }
         // Saving gives it a checksum, which must not vouch for results that were changed before.
         if let Some(((path, _), _)) = challenged.filter(|(_, hill)| !hill.has_checksum()) {
             tournament
@@ -102,7 +116,7 @@ impl Run {
         Ok(outcome)
     }
 
-    /// Plays one shard's pairs, and writes them to a file in `folder` with all that
+    /// Plays one shard of an exact round-robin, and writes it to a file in `folder` with all that
     /// [`merge`](Self::merge) needs. It goes on from what an earlier run left there. Gives the file.
     pub fn play_shard(
         mut self,
@@ -112,12 +126,13 @@ impl Run {
         workers: &Workers,
         watcher: &dyn Watcher,
     ) -> Result<PathBuf, Error> {
-        if self.tournament.format() != Format::Exact {
-            let cause = "only an exact round-robin has shards: give --exact, and no other format";
-            return Err(Error::refused(&self.path, cause));
-        }
         let path = folder.join(shard.stem() + ".json");
-        self.keep_progress(&path.with_extension("progress"), watcher);
+        check_output(&path, ShardFile::KIND, None::<&Path>)?;
+        self.progress = Progress::open(
+            &path.with_extension("progress"),
+            &self.tournament.settings,
+            watcher,
+        );
         let mut contest = Contest::of(&self.tournament);
         if !with_sources {
             contest.drop_sources();
@@ -135,9 +150,12 @@ impl Run {
         Ok(path)
     }
 
-    /// Removes the progress file, once the results have reached the user.
+    /// Removes the progress and the drawn seed, once the results have reached the user.
     pub fn finish(self) {
-        // One that stays behind only makes the next run quicker.
-        let _ = self.progress.path.map(std::fs::remove_file);
+        // A file that stays behind only lets the same run go on.
+        let seed = self.drawn_seed.and_then(|drawn| drawn.path);
+        for path in self.progress.path.iter().chain(&seed) {
+            let _ = std::fs::remove_file(path);
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use esilwars_battle::Rules;
 use esilwars_load::PassedOver;
 use esilwars_odds::digest;
-use esilwars_text::write_whole;
+use esilwars_text::{Kind, write_whole};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -62,13 +62,17 @@ impl Contest {
         }
     }
 
-    pub fn drop_sources(&mut self) {
+    /// Tells whether it had any.
+    pub fn drop_sources(&mut self) -> bool {
+        let mut had_any = false;
         for entrant in &mut self.entrants {
-            entrant.warrior.source = None;
+            had_any |= entrant.warrior.source.take().is_some();
         }
         for entry in &mut self.rejected {
+            had_any |= entry.error != entry.error_without_source;
             entry.error.clone_from(&entry.error_without_source);
         }
+        had_any
     }
 
     /// Completes "it has …", if the two are not the same tournament.
@@ -136,6 +140,11 @@ pub(super) struct ShardFile {
 }
 
 impl ShardFile {
+    pub const KIND: Kind = Kind {
+        name: "a shard",
+        has: |head| Kind::has_format(head, FORMAT),
+    };
+
     pub fn new(shard: Shard, contest: Contest, pairs: Vec<(Key, PairTally)>) -> Self {
         let mut file = ShardFile {
             format: FORMAT.into(),
