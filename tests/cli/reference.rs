@@ -41,14 +41,7 @@ fn sparring_rounds_end_as_in_the_reference() {
 }
 
 #[test]
-fn r2con_rounds_end_as_in_the_reference() {
-    match std::env::var("R2WARS_CORPUS") {
-        Ok(corpus) => check_set("r2con", &corpus),
-        // The test harness hides `eprintln!` of a passing test.
-        Err(_) => std::io::Write::write_all(
-            &mut std::io::stderr(),
-            b"skipped: r2con rounds need R2WARS_CORPUS\n",
-        )
-        .unwrap(),
-    }
+#[ignore = "needs R2WARS_CORPUS"]
+fn corpus_r2con_rounds_end_as_in_the_reference() {
+    check_set("r2con", &std::env::var("R2WARS_CORPUS").unwrap());
 }

@@ -62,10 +62,9 @@ fn a_player_shows_in_every_output_and_nothing_vanishes() {
 }
 
 #[test]
-fn the_r2con_2020_folders_play_as_they_are() {
-    let Some(corpus) = std::env::var_os("R2WARS_CORPUS") else {
-        return eprintln!("skipped: R2WARS_CORPUS is not set");
-    };
+#[ignore = "needs R2WARS_CORPUS"]
+fn corpus_the_r2con_2020_folders_play_as_they_are() {
+    let corpus = std::env::var_os("R2WARS_CORPUS").unwrap();
     let folder = Path::new(&corpus).join("examples/r2con2020/round4");
     let output = Desk::new()
         .command("tournament --json")

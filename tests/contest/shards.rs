@@ -48,9 +48,6 @@ fn merged_shards_give_the_bytes_of_one_run() {
 /// Runs the manual's own lines.
 #[test]
 fn shards_run_under_gnu_parallel() {
-    if Command::new("parallel").arg("--version").output().is_err() {
-        return eprintln!("skipped: GNU parallel is not installed");
-    }
     let desk = Desk::new();
     let rules = "[rules]\nalignment = 64\nmax_ticks = 400";
     desk.write("entries.toml", format!("entrants = [\"w\"]\n{rules}"));

@@ -147,10 +147,9 @@ fn a_melee_counts_whom_each_outlives() {
 }
 
 #[test]
-fn the_r2con_2021_final_ranks_all_nine() {
-    let Some(corpus) = std::env::var_os("R2WARS_CORPUS") else {
-        return eprintln!("skipped: R2WARS_CORPUS is not set");
-    };
+#[ignore = "needs R2WARS_CORPUS"]
+fn corpus_the_r2con_2021_final_ranks_all_nine() {
+    let corpus = std::env::var_os("R2WARS_CORPUS").unwrap();
     let output = Desk::new()
         .command("tournament --json")
         .arg(Path::new(&corpus).join("examples/r2con2021/final"))
@@ -162,10 +161,9 @@ fn the_r2con_2021_final_ranks_all_nine() {
 }
 
 #[test]
-fn the_champion_beats_each_finalist_of_r2con_2021() {
-    let Some(corpus) = std::env::var_os("R2WARS_CORPUS") else {
-        return eprintln!("skipped: R2WARS_CORPUS is not set");
-    };
+#[ignore = "needs R2WARS_CORPUS"]
+fn corpus_the_champion_beats_each_finalist_of_r2con_2021() {
+    let corpus = std::env::var_os("R2WARS_CORPUS").unwrap();
     let desk = Desk::new();
     let mut command = desk.command("score --json --samples 400");
     command.arg(repository("warriors/champion.arm-32.asm"));

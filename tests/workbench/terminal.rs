@@ -1,20 +1,12 @@
 //! The debugger at a terminal, which util-linux's `script` provides.
 
 use std::fs;
-use std::io::{Write, stderr};
 use std::process::Command;
 
 use crate::{Bench, holds};
 
-/// What the screen shows when all of `keys` is typed at once. Nothing if there is no `script`.
-fn typed(bench: &Bench, kind: &str, arguments: &str, keys: &str) -> Option<String> {
-    if Command::new("script").arg("--version").output().is_err() {
-        // The test harness hides `eprintln!` of a passing test.
-        stderr()
-            .write_all(b"skipped: install util-linux's script\n")
-            .unwrap();
-        return None;
-    }
+/// What the screen shows when all of `keys` is typed at once.
+fn typed(bench: &Bench, kind: &str, arguments: &str, keys: &str) -> String {
     let mut command = Command::new("timeout");
     let debugger = format!("'{}' debug {arguments}", env!("CARGO_BIN_EXE_esilwars"));
     command
@@ -22,7 +14,7 @@ fn typed(bench: &Bench, kind: &str, arguments: &str, keys: &str) -> Option<Strin
         .env("TERM", kind);
     let ran = bench.launch(command, "", keys);
     assert_eq!(ran.code, Some(0), "{}", ran.out);
-    Some(ran.out.replace('\r', ""))
+    ran.out.replace('\r', "")
 }
 
 #[test]
@@ -30,14 +22,12 @@ fn lines_typed_ahead_all_run_and_the_prompt_stays_out_of_a_file() {
     let bench = Bench::new();
     bench.write("w.asm", "jmp $\n");
     for kind in ["xterm", "dumb"] {
-        let Some(screen) = typed(
+        let screen = typed(
             &bench,
             kind,
             "w.asm > log",
             "goto 300000~none\nprint 1\nprint 2\nprint 3\nquit\n",
-        ) else {
-            return;
-        };
+        );
         holds(&screen, "[0x00000000]> ");
         assert_eq!(
             fs::read_to_string(bench.0.path().join("log")).unwrap(),
@@ -49,9 +39,7 @@ fn lines_typed_ahead_all_run_and_the_prompt_stays_out_of_a_file() {
 #[test]
 fn aev_shows_one_word_for_each_key() {
     let keys = "aev 2,3,+,eax,=\n\n\nb\nprint 0x70 + 7\naev 8,9,*\nc\nquit\n";
-    let Some(screen) = typed(&Bench::new(), "xterm", "imp.x86-32.asm", keys) else {
-        return;
-    };
+    let screen = typed(&Bench::new(), "xterm", "imp.x86-32.asm", keys);
     holds(&screen, "2,3,+,eax,=\n    ^\n  2  +     [0x5]\n");
     assert_eq!(
         screen.matches("  1  3     [0x2, 0x3]").count(),

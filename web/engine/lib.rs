@@ -25,7 +25,8 @@ pub extern "C" fn buffer(length: usize) -> *mut u8 {
 pub extern "C" fn answer() -> usize {
     BUFFER.with_borrow_mut(|buffer| {
         let request = serde_json::from_slice(buffer).map_err(Refusal::new);
-        let json = match request.and_then(|request| API.with_borrow_mut(|api| api.answer(&request))) {
+        let json = match request.and_then(|request| API.with_borrow_mut(|api| api.answer(&request)))
+        {
             Ok(answer) => serde_json::to_vec(&answer),
             Err(refusal) => serde_json::to_vec(&refusal),
         };
