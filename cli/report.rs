@@ -1,5 +1,7 @@
 //! Plays the rounds of `battle` and `replay`, and tells how they went.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use esilwars_api::{BattleAnswer, RoundAnswer};
 use esilwars_battle::{Engine, MatchResult, Placement, Recorder, Round, Tick, Warrior, WarriorId};
@@ -49,6 +51,14 @@ impl<'a> Report<'a> {
 
     fn name(&self, warrior: WarriorId) -> String {
         printable(&self.warriors[warrior.0].name).into_owned()
+    }
+
+    fn side(&self, warrior: WarriorId) -> String {
+        printable(&words::winner(
+            self.warriors[warrior.0],
+            &self.name(warrior),
+        ))
+        .into()
     }
 
     pub fn play(&mut self, out: Out<'_>, placement: &Placement) -> Result<(Round, Recorder)> {
@@ -152,7 +162,7 @@ impl<'a> Report<'a> {
             writeln!(out, "    {}", parts.join(", "))?;
         }
         let verdict = round.result().winner.map_or("Timeout".into(), |winner| {
-            format!("{} wins", self.name(winner))
+            format!("{} wins", self.side(winner))
         });
         Ok(writeln!(
             out,
@@ -188,14 +198,14 @@ impl<'a> Report<'a> {
         let Some(seed) = result.seed else {
             return Ok(());
         };
-        let scores: Vec<String> = (0..self.warriors.len())
-            .map(WarriorId)
-            .map(|warrior| format!("{} {}", self.name(warrior), result.wins(warrior)))
+        let scores: Vec<String> = BTreeSet::from_iter(Warrior::captains(self.warriors).flatten())
+            .into_iter()
+            .map(|warrior| format!("{} {}", self.side(warrior), result.wins(warrior)))
             .collect();
         let verdict = result
             .winner
             .map_or("The match is a draw".into(), |winner| {
-                format!("{} wins the match", self.name(winner))
+                format!("{} wins the match", self.side(winner))
             });
         Ok(writeln!(
             out,

@@ -1,8 +1,34 @@
-//! Paths in commands that are printed for pasting.
+//! Commands that are printed for pasting.
 
 use std::path::Path;
 
+use esilwars_battle::{Placement, WarriorId};
+use esilwars_load::Assembler;
 use esilwars_text::printable;
+
+use crate::options::{AssemblerOption, RulesOptions};
+
+/// The command that plays two files' round at `placement`, with the flags that were given.
+pub fn battle(
+    files: [&Path; 2],
+    placement: &Placement,
+    rules: &RulesOptions,
+    assembler: &AssemblerOption,
+) -> String {
+    let ([a, b], at) = (files.map(quote), &placement.addresses);
+    let mut words = vec![format!("esilwars battle {a} {b} --at {},{}", at[0], at[1])];
+    words.extend((placement.first != WarriorId(0)).then(|| format!("--first {}", placement.first)));
+    words.extend(
+        rules
+            .rules
+            .as_ref()
+            .map(|path| format!("--rules {}", quote(path))),
+    );
+    words.extend(rules.model.cpu.map(|cpu| format!("--cpu {cpu}")));
+    let assembler = assembler.get();
+    words.extend((assembler != Assembler::Builtin).then(|| format!("--assembler {assembler}")));
+    words.join(" ")
+}
 
 /// The path as one word of a shell command, with nothing in it that could drive a terminal.
 pub fn quote(path: &Path) -> String {

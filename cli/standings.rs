@@ -4,7 +4,7 @@ use std::io;
 
 use esilwars_publish::Results;
 use esilwars_text::{printable, printable_lines};
-use esilwars_tournament::{EntrantId, Format, Outcome, Seating, Tournament};
+use esilwars_tournament::{EntrantId, Format, Outcome, Seating, Standing, Tournament};
 
 use crate::output::{BOLD, Out, count};
 use crate::table;
@@ -26,6 +26,38 @@ pub fn print(
     writeln!(out, "{}", summary(tournament, outcome))?;
     writeln!(out, "Rules: {}\n", tournament.rules())?;
     print_table(out, tournament, outcome, results)?;
+    let members = |id| {
+        Vec::from_iter(
+            tournament
+                .entrant(id)
+                .members()
+                .map(|one| printable(&one.file)),
+        )
+        .join(", ")
+    };
+    let teams = tournament.ids().filter(|_| tournament.settings().has_teams);
+    section(
+        out,
+        "Tie-breaks",
+        results
+            .tie_breaks()
+            .into_iter()
+            .chain(drawn_ties(tournament, outcome, results)),
+    )?;
+    section(
+        out,
+        "Teams",
+        teams.map(|id| format!("{}: {}", results.short_name(id), members(id))),
+    )?;
+    section(
+        out,
+        "Neutral",
+        tournament
+            .entries()
+            .neutrals
+            .iter()
+            .map(|one| printable(&one.name).into()),
+    )?;
     let names =
         |ids: &[EntrantId]| Vec::from_iter(ids.iter().map(|&id| results.short_name(id))).join(", ");
     let fallen = outcome.fallen();
@@ -52,6 +84,30 @@ pub fn print(
         .iter()
         .map(ToString::to_string);
     section(out, "Passed over", passed_over)
+}
+
+/// The ties of an elimination that no match decided.
+fn drawn_ties(tournament: &Tournament, outcome: &Outcome, results: &Results<'_>) -> Vec<String> {
+    let standings = outcome.standings();
+    let sentence = |line: &Standing| {
+        let mut bouts = outcome
+            .matches()
+            .iter()
+            .filter(|bout| bout.entrants().contains(&line.entrant));
+        let last = bouts
+            .next_back()
+            .filter(|last| line.out_at.is_some() && last.winner().is_none())?;
+        let other = last.entrants().into_iter().find(|&id| id != line.entrant)?;
+        let [loser, winner] = [line.entrant, other].map(|id| results.short_name(id));
+        Some(format!(
+            "{winner} drew with {loser}, and went through by being earlier in the draw."
+        ))
+    };
+    standings
+        .iter()
+        .filter(|_| tournament.format() == Format::Elimination)
+        .filter_map(sentence)
+        .collect()
 }
 
 fn summary(tournament: &Tournament, outcome: &Outcome) -> String {
@@ -88,7 +144,14 @@ fn print_table(
     results: &Results<'_>,
 ) -> io::Result<()> {
     let (has_players, is_melee) = (results.has_players(), tournament.format() == Format::Melee);
-    let mut headings = vec!["Rank", "Warrior"];
+    let mut headings = vec![
+        "Rank",
+        if tournament.settings().has_teams {
+            "Team"
+        } else {
+            "Warrior"
+        },
+    ];
     headings.extend(has_players.then_some("Player"));
     let text_columns = 1..headings.len();
     headings.extend(["Points", "Won", "Drawn", "Lost", "Rounds won"]);

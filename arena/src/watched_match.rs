@@ -168,8 +168,10 @@ impl WatchedMatch {
     /// The rounds that a warrior has been seen to win.
     pub fn score(&self, warrior: WarriorId) -> usize {
         let seen = &self.played.rounds[..self.index + usize::from(self.playback.is_over())];
+        let lineup = Vec::from_iter(&self.warriors);
+        let captain = Warrior::captains(&lineup).nth(warrior.0).flatten();
         seen.iter()
-            .filter(|round| round.winner == Some(warrior))
+            .filter(|round| captain.is_some() && round.winner == captain)
             .count()
     }
 
@@ -233,10 +235,17 @@ impl Draw {
     }
 }
 
-const MOST_COLUMNS: usize = 28;
+pub(crate) const MOST_COLUMNS: usize = 28;
 
 pub(crate) fn short_player(warrior: &Warrior) -> Option<String> {
-    esilwars_load::short_names(warrior.player.as_deref(), MOST_COLUMNS).pop()
+    esilwars_load::short_names(
+        warrior
+            .player
+            .as_deref()
+            .filter(|_| warrior.team().is_none()),
+        MOST_COLUMNS,
+    )
+    .pop()
 }
 
 /// The names on one line each, short enough to leave room for the sentences that they stand in.

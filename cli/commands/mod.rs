@@ -14,6 +14,7 @@ mod odds;
 mod replay;
 mod run;
 mod score;
+mod season;
 mod tournament;
 mod tune;
 
@@ -33,6 +34,7 @@ pub enum Command {
     Tournament(tournament::Tournament),
     Merge(merge::Merge),
     Hill(hill::Hill),
+    Season(season::Season),
     Init(init::Init),
     Debug(debug::Debug),
     Run(run::Run),
@@ -55,6 +57,7 @@ impl Command {
             Command::Tournament(command) => command.run(out),
             Command::Merge(command) => command.run(out),
             Command::Hill(command) => command.run(out),
+            Command::Season(command) => command.run(out),
             Command::Init(command) => command.run(out),
             Command::Debug(command) => command.run(out),
             Command::Run(command) => command.run(out),

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::ArgGroup;
 use esilwars_api::OddsAnswer;
-use esilwars_battle::{Engine, Placement, WarriorId};
-use esilwars_load::{Assembler, short_names};
+use esilwars_battle::Engine;
+use esilwars_load::short_names;
 use esilwars_odds::OddsQuery;
 use esilwars_text::{Kind, check_output, printable, write_whole};
 
@@ -99,7 +99,12 @@ impl Odds {
         let mut answer = OddsAnswer::new(&odds, warriors, &rules);
         answer.modified_rounds = modified_rounds;
         for loss in answer.warriors.iter_mut().flat_map(|side| &mut side.losses) {
-            loss.command = Some(self.battle(&loss.placement));
+            loss.command = Some(shell::battle(
+                [&self.a, &self.b],
+                &loss.placement,
+                &self.rules,
+                &self.assembler,
+            ));
         }
         let told = match self.json {
             true => output::json(out, &answer).map_err(Into::into),
@@ -116,32 +121,6 @@ impl Odds {
         told?;
         out.flush()?;
         Ok(probing.map_or(Ok(()), |probing| probing.session.finish())?)
-    }
-
-    /// The command that plays the round at `placement`.
-    fn battle(&self, placement: &Placement) -> String {
-        let (a, b, addresses) = (
-            shell::quote(&self.a),
-            shell::quote(&self.b),
-            &placement.addresses,
-        );
-        let mut words = vec![format!(
-            "esilwars battle {a} {b} --at {},{}",
-            addresses[0], addresses[1]
-        )];
-        words.extend(
-            (placement.first != WarriorId(0)).then(|| format!("--first {}", placement.first)),
-        );
-        words.extend(
-            self.rules
-                .rules
-                .as_ref()
-                .map(|path| format!("--rules {}", shell::quote(path))),
-        );
-        words.extend(self.rules.model.cpu.map(|cpu| format!("--cpu {cpu}")));
-        let assembler = self.assembler.get();
-        words.extend((assembler != Assembler::Builtin).then(|| format!("--assembler {assembler}")));
-        words.join(" ")
     }
 }
 

@@ -11,9 +11,11 @@ use esilwars_text::printable;
 use crate::options::{AssemblerOption, RulesOptions, number};
 use crate::output::{self, BOLD, Out, count};
 use crate::progress::{Bar, ThreadsOption};
-use crate::{deaths, field, table};
+use crate::{deaths, field, shell, table};
 
 const NAME_COLUMNS: usize = 40;
+/// A loss is printed for so many of the worst opponents. The JSON has one for each.
+const SHOWN_LOSSES: usize = 10;
 
 /// Play one warrior against a field, and show who beats it and where it dies
 #[derive(clap::Args)]
@@ -54,7 +56,12 @@ impl Score {
     pub fn run(self, out: Out<'_>) -> Result<()> {
         let (plan, rules) = field::plan(&self.field, &self.rules)?;
         let warrior = self.assembler.load(&self.warrior, Some(&rules))?;
-        let field = field::load(&plan, &[self.warrior], &rules, &self.assembler)?;
+        let field = field::load(
+            &plan,
+            std::slice::from_ref(&self.warrior),
+            &rules,
+            &self.assembler,
+        )?;
         let query = ScoreQuery {
             samples: self.samples,
             seed: self.seed,
@@ -67,7 +74,24 @@ impl Score {
         if score.seed.is_some() && self.samples.is_none() {
             output::note(output::TOO_MANY_PLACEMENTS);
         }
-        let answer = ScoreAnswer::new(&score, &warrior, field, &rules);
+        let mut answer = ScoreAnswer::new(&score, &warrior, &field, &rules);
+        // `battle` has no field to take the rules from.
+        let mut flags = self.rules;
+        flags.rules = flags.rules.or_else(|| plan.rules_file().map(Into::into));
+        for opponent in &mut answer.opponents {
+            if let Some((loss, path)) = opponent
+                .loss
+                .as_mut()
+                .zip(field.entrants[opponent.index].path.as_ref())
+            {
+                loss.command = Some(shell::battle(
+                    [&self.warrior, path],
+                    &loss.placement,
+                    &flags,
+                    &self.assembler,
+                ));
+            }
+        }
         match self.json {
             true => Ok(output::json(out, &answer)?),
             false => print(out, &answer),
@@ -102,5 +126,17 @@ fn print(out: Out<'_>, answer: &ScoreAnswer) -> Result<()> {
         rows.push(table::row([name], field::cells(&opponent.figures)));
     }
     table::print(out, &rows, 0..1)?;
-    Ok(deaths::print(out, &answer.deaths, &answer.name)?)
+    deaths::print(out, &answer.deaths, &answer.name)?;
+    let commands = answer
+        .opponents
+        .iter()
+        .filter_map(|one| one.loss.as_ref()?.command.as_ref());
+    for (index, command) in commands.take(SHOWN_LOSSES).enumerate() {
+        writeln!(
+            out,
+            "{}    {command}",
+            if index == 0 { "  See it lose\n" } else { "" }
+        )?;
+    }
+    Ok(())
 }

@@ -56,7 +56,16 @@ pub struct Tournament {
     /// A melee's points. shared: a round's survivors share one; survival: one for each opponent outlived [default: shared]
     #[arg(long, value_parser = PossibleValuesParser::new(["shared", "survival"]).try_map(|name| name.parse::<Scoring>()))]
     scoring: Option<Scoring>,
-    /// How many matches a melee has [default: 20]
+    /// Make each player's warriors one side
+    #[arg(long)]
+    teams: bool,
+    /// Programs that run in every round and score nothing: files, and folders of them
+    #[arg(long, value_name = "FILE", num_args = 1..)]
+    neutral: Vec<PathBuf>,
+    /// Play a melee in drawn groups of this many, with every entrant in equally many
+    #[arg(long, value_name = "N", value_parser = number::<usize>)]
+    group_size: Option<usize>,
+    /// How many matches each entrant of a melee plays [default: 20]
     #[arg(long, value_name = "N", value_parser = matches)]
     matches: Option<NonZeroU16>,
     /// Challenge the hill that is kept in this file, or start one
@@ -91,6 +100,11 @@ impl Tournament {
             plan.format = Format::RoundRobin;
         }
         plan.seed = self.seed.or(plan.seed);
+        plan.has_teams |= self.teams;
+        plan.group_size = self.group_size.or(plan.group_size);
+        if !self.neutral.is_empty() {
+            plan.neutral.clone_from(&self.neutral);
+        }
         plan.matches = self.matches.or(plan.matches);
         plan.hill = self.hill.clone().or(plan.hill);
         plan.hill_size = self.hill_size.or(plan.hill_size);

@@ -98,7 +98,7 @@ impl Debugger {
             self.say(words::death(death, &self.name(death.warrior)));
         }
         match result.winner {
-            Some(winner) => self.say(format!("{} wins on tick {}", self.name(winner), result.ticks)),
+            Some(winner) => self.say(format!("{} wins on tick {}", words::winner(&self.rounds.warriors[winner.0], &self.name(winner)), result.ticks)),
             None if is_over && self.rounds.warriors.len() > 1 => self.say(format!("Timeout on tick {}", result.ticks)),
             None if interrupt::is_raised() => self.say("Interrupted"),
             None if result.ticks == horizon => self.say(format!("Paused after {MAX_SCRIPTED_TICKS} ticks, the most that a piped command runs a warrior alone")),

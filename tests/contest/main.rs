@@ -11,8 +11,10 @@ mod outputs;
 mod report;
 mod score;
 mod search;
+mod season;
 mod shards;
 mod stored;
+mod teams;
 mod tournaments;
 
 use std::fs;

@@ -84,3 +84,37 @@ fn deaths_in_moved_code_are_traced_to_their_lines() {
         );
     }
 }
+
+#[test]
+fn each_opponent_comes_with_a_round_that_is_lost_under_the_field_s_rules() {
+    let desk = Desk::new();
+    desk.write(
+        "w/tournament.toml",
+        "[rules]\narena_size = 2048\nalignment = 64",
+    );
+    desk.enter("mine.asm", "dwarf18");
+    let (score, text) = (desk.json("score mine.asm w"), desk.text("score mine.asm w"));
+    let losing = Vec::from_iter(
+        list(&score["opponents"])
+            .iter()
+            .filter(|one| one["lost"] != 0.0),
+    );
+    assert!(losing.len() > 2);
+    for opponent in losing {
+        let command = opponent["loss"]["command"].as_str().unwrap();
+        let played = desk.json(command.strip_prefix("esilwars ").unwrap());
+        assert!(
+            text.contains(command) && played["winner"] == 1 && played["rules"] == score["rules"]
+        );
+        let causes: f64 = opponent["causes"]
+            .as_object()
+            .unwrap()
+            .values()
+            .map(number)
+            .sum();
+        assert!(
+            (causes - number(&opponent["lost"])).abs() < 1e-6
+                && !list(&opponent["sites"]).is_empty()
+        );
+    }
+}

@@ -114,7 +114,7 @@ fn a_seed_gives_the_recorded_placements_and_a_changed_replay_fails() {
     for (changed, cause) in [
         (replay.to_string(), "round 2 differs"),
         (text[..99].into(), "damaged"),
-        (text.replacen("\"version\":1", "\"version\":3", 1), "newer"),
+        (text.replacen("\"version\":1", "\"version\":9", 1), "newer"),
     ] {
         desk.write("x", changed);
         desk.refuses("replay x --verify", cause);

@@ -183,7 +183,7 @@ fn the_log_has_the_layout_of_the_official_engine() {
         "l.toml",
         "arena_size = 512\nalignment = 256\nmax_ticks = 50\nrounds = 1",
     );
-    desk.text("tournament l --rules l.toml --seating names --out o");
+    desk.text("tournament l --rules l.toml --seating names --seed 0 --out o");
     assert_eq!(
         desk.read("o/tournament.r2wars.txt"),
         fs::read_to_string(repository("tests/fixtures/tournament.r2wars.txt")).unwrap()

@@ -11,12 +11,12 @@ use esilwars_battle::WarriorId;
 use esilwars_odds::Workers;
 use esilwars_text::printable;
 use esilwars_tournament::files::Plan;
-use esilwars_tournament::{Bout, EntrantId, Format, Outcome, Tournament};
+use esilwars_tournament::{Bout, Entrant, EntrantId, Format, Outcome, Tournament};
 
 use counting::Counting;
 
 use crate::options::Setup;
-use crate::watched_match::{WatchedMatch, short_names, short_player};
+use crate::watched_match::{MOST_COLUMNS, WatchedMatch, short_player};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Scene {
@@ -35,6 +35,8 @@ pub(crate) struct Row {
     pub won: f64,
     pub drawn: f64,
     pub lost: f64,
+    /// What sets it apart from a neighbour with as many points.
+    pub tie_break: Option<String>,
     /// Its number in the present match, if it plays in it.
     pub corner: Option<WarriorId>,
 }
@@ -117,7 +119,10 @@ impl Show {
             rejected,
             path: path.into(),
             title,
-            names: short_names(tournament.entrants().iter().map(|entrant| &entrant.warrior)),
+            names: esilwars_load::short_names(
+                tournament.entrants().iter().map(Entrant::name),
+                MOST_COLUMNS,
+            ),
             tournament,
             outcome,
             index: 0,
@@ -182,12 +187,7 @@ impl Show {
             .rejected
             .iter()
             .filter_map(|entry| Some(folder?.join(&entry.file)));
-        self.tournament
-            .entrants()
-            .iter()
-            .filter_map(|entrant| entrant.path.clone())
-            .chain(rejected)
-            .collect()
+        self.tournament.entries().paths().chain(rejected).collect()
     }
 
     /// Goes to where an earlier show of the same files stands. It fails if an entrant of that is now rejected.
@@ -295,6 +295,8 @@ impl Show {
         let lines = self
             .results()
             .map(|results| results.standings_after(self.seen()));
+        let ids = self.pairing().entrants();
+        let places = self.tournament.places(&ids);
         let rows = lines.into_iter().flatten().map(|line| Row {
             rank: line.rank,
             name: self.name(line.entrant),
@@ -303,12 +305,12 @@ impl Show {
             won: line.won,
             drawn: line.drawn,
             lost: line.lost,
-            corner: self
-                .pairing()
-                .seats
-                .iter()
-                .position(|seat| seat.entrant == line.entrant)
-                .map(WarriorId),
+            tie_break: line.tie_break.map(|by| match line.figure(by) {
+                Some(figure) => format!("{by}: {}", (100.0 * figure).round() / 100.0),
+                None => format!("by {by}"),
+            }),
+            corner: (ids.iter().position(|&id| id == line.entrant))
+                .map(|seat| WarriorId(places[seat].start)),
         });
         self.standings = rows.collect();
     }

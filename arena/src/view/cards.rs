@@ -288,5 +288,9 @@ fn standing(canvas: &Canvas, rect: Rect, row: &Row, share: f32) {
         Some(player) => format!("{} · {player}", row.name),
         None => row.name.clone(),
     };
+    if let Some(tie_break) = &row.tie_break {
+        inner.cut_right(16.0);
+        canvas.right(&mut inner, tie_break, sans((size * 0.6).round()), MUTED);
+    }
     canvas.label(inner, &entry, sans(size), colour.unwrap_or(TEXT));
 }

@@ -43,8 +43,15 @@ fn step(canvas: &Canvas, mut column: Rect, rows: &[Row]) {
     let level = rows[0].rank - 1;
     let mut step = column.cut_bottom(column.height() * (0.6 - 0.13 * level as f32));
     canvas.fill(step, 14.0, MEDALS[level]);
+    if let Some(tie_break) = &rows[0].tie_break {
+        canvas.centre(step.cut_bottom(34.0), tie_break, sans(20.0), BACKGROUND);
+    }
     canvas.centre(
-        step.cut_bottom(50.0),
+        step.cut_bottom(if rows[0].tie_break.is_some() {
+            30.0
+        } else {
+            50.0
+        }),
         &points(&rows[0]),
         sans(26.0),
         BACKGROUND,

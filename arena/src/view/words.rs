@@ -37,12 +37,14 @@ pub fn verdict(watched: &WatchedMatch) -> Option<String> {
         .playback
         .is_over()
         .then_some(&watched.playback.result)?;
+    let side =
+        |id: esilwars_battle::WarriorId| words::winner(&watched.warriors[id.0], watched.name(id));
     let whole_match = watched.outcome().filter(|outcome| outcome.rounds.len() > 1);
     Some(
         match (whole_match.map(|outcome| outcome.winner), result.winner) {
-            (Some(Some(winner)), _) => format!("{} wins the match", watched.name(winner)),
+            (Some(Some(winner)), _) => format!("{} wins the match", side(winner)),
             (Some(None), _) => "The match is a draw".into(),
-            (None, Some(winner)) => format!("{} wins the round", watched.name(winner)),
+            (None, Some(winner)) => format!("{} wins the round", side(winner)),
             (None, None) => "Time is up".into(),
         },
     )

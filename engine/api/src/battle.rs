@@ -24,6 +24,8 @@ pub struct BattleAnswer {
 struct Summary {
     name: String,
     player: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    side: Option<esilwars_battle::Side>,
     arch: Arch,
     size: usize,
 }
@@ -43,6 +45,7 @@ impl BattleAnswer {
         let summary = |warrior: &&Warrior| Summary {
             name: warrior.name.clone(),
             player: warrior.player.clone(),
+            side: warrior.side,
             arch: warrior.arch,
             size: warrior.bytes.len(),
         };

@@ -21,7 +21,7 @@ mod score;
 pub use battle::{BattleAnswer, RoundAnswer, RunAnswer};
 pub use deaths::DeathsAnswer;
 pub use lift::{InstructionAnswer, LiftAnswer};
-pub use odds::OddsAnswer;
+pub use odds::{Loss, OddsAnswer};
 pub use refusal::{Message, Refusal};
 pub use request::{Answer, Api, Question, Request, WarriorRequest};
 pub use score::{Figures, ScoreAnswer};

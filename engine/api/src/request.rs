@@ -213,7 +213,7 @@ impl Api {
                 };
                 let score = query.play(&warrior, &Vec::from_iter(&field), workers, &())?;
                 Answer::Score(
-                    ScoreAnswer::new(&score, &warrior, field.into_iter().collect(), rules).into(),
+                    ScoreAnswer::new(&score, &warrior, &field.into_iter().collect(), rules).into(),
                 )
             }
             Question::Rank { warriors } => {

@@ -6,7 +6,7 @@ use esilwars_odds::{Estimate, Score};
 use esilwars_tournament::{Entries, Rejected};
 use serde::Serialize;
 
-use crate::{DeathsAnswer, LEVEL};
+use crate::{DeathsAnswer, LEVEL, Loss};
 
 #[derive(Debug, Serialize)]
 pub struct Shares<T> {
@@ -85,16 +85,29 @@ pub struct Opponent {
     #[serde(flatten)]
     pub figures: Figures,
     pub name: String,
-    file: String,
+    pub file: String,
+    /// Where the warrior dies against this opponent.
+    #[serde(flatten)]
+    pub deaths: DeathsAnswer,
+    pub loss: Option<Loss>,
+    /// Its place in the field.
+    #[serde(skip)]
+    pub index: usize,
 }
 
 impl ScoreAnswer {
-    pub fn new(score: &Score, warrior: &Warrior, field: Entries, rules: &Rules) -> Self {
-        let opponents = field.entrants.into_iter().zip(&score.pairings);
-        let mut opponents = Vec::from_iter(opponents.map(|(entrant, pairing)| Opponent {
+    pub fn new(score: &Score, warrior: &Warrior, field: &Entries, rules: &Rules) -> Self {
+        let opponents = field.entrants.iter().zip(&score.pairings).enumerate();
+        let mut opponents = Vec::from_iter(opponents.map(|(index, (entrant, pairing))| Opponent {
             figures: Figures::new(pairing.points, pairing.rounds),
-            name: entrant.warrior.name,
-            file: entrant.file,
+            name: entrant.warrior.name.clone(),
+            file: entrant.file.clone(),
+            deaths: DeathsAnswer::new(&pairing.deaths, warrior, rules.cpu),
+            loss: pairing.loss.clone().map(|placement| Loss {
+                placement,
+                command: None,
+            }),
+            index,
         }));
         opponents.sort_by(|a, b| a.figures.values.points.total_cmp(&b.figures.values.points));
         ScoreAnswer {
@@ -105,8 +118,8 @@ impl ScoreAnswer {
             rounds: score.rounds,
             opponents,
             deaths: DeathsAnswer::new(&score.deaths, warrior, rules.cpu),
-            rejected: field.rejected,
-            passed_over: field.passed_over,
+            rejected: field.rejected.clone(),
+            passed_over: field.passed_over.clone(),
             rules: rules.clone(),
         }
     }

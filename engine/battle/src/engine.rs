@@ -16,6 +16,8 @@ pub enum SetupError {
     Rules(#[from] RulesError),
     #[error("a round takes 1 to {most} warriors, not {0}", most = Rules::MAX_WARRIORS)]
     WarriorCount(usize),
+    #[error("a round needs two sides that are not neutral")]
+    OneSide,
     #[error(
         "{} is {size} bytes, and a warrior must be 1 to {limit}",
         printable(name)
@@ -180,6 +182,13 @@ impl Rules {
 pub(crate) fn check_warriors(rules: &Rules, warriors: &[&Warrior]) -> Result<(), SetupError> {
     if !(1..=Rules::MAX_WARRIORS).contains(&warriors.len()) {
         return Err(SetupError::WarriorCount(warriors.len()));
+    }
+    if warriors.iter().any(|warrior| warrior.side.is_some()) {
+        let mut sides = Warrior::captains(warriors).flatten();
+        let first = sides.next();
+        if warriors.len() > 1 && sides.all(|side| Some(side) == first) {
+            return Err(SetupError::OneSide);
+        }
     }
     warriors.iter().try_for_each(|warrior| rules.admit(warrior))
 }

@@ -45,7 +45,7 @@ pub use result::{Cause, Death, MatchResult, RoundResult};
 pub use round::Round;
 pub use rules::{Rules, RulesError};
 pub use units::{Tick, WarriorId};
-pub use warrior::{Label, Source, SourceLine, Warrior, split_comment};
+pub use warrior::{Label, Side, Source, SourceLine, Warrior, split_comment};
 
 /// The first release whose rounds end as this one's do. Stored results of another are played again.
 pub const BEHAVIOUR_VERSION: &str = "0.1.0";

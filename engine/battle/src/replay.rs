@@ -13,7 +13,7 @@ use crate::{
 };
 
 const FORMAT: &str = "esilwars-replay";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 const MAX_FILE_BYTES: u64 = 32 << 20;
 
 /// An observer that digests one round's course: each instruction's tick, warrior and address, and
@@ -143,7 +143,12 @@ impl Replay {
         );
         Replay {
             format: FORMAT.into(),
-            version: VERSION,
+            // Older releases can then open all that they can play.
+            version: if warriors.iter().any(|one| one.side.is_some()) {
+                VERSION
+            } else {
+                2
+            },
             rules: rules.clone(),
             warrior_digests: warrior_digests(&warriors),
             warriors,

@@ -69,7 +69,7 @@ pub struct Death {
 pub struct RoundResult {
     #[serde(flatten)]
     pub placement: Placement,
-    /// `None` is a timeout.
+    /// `None` is a timeout. A [team](crate::Side::Team) wins as its first warrior.
     pub winner: Option<WarriorId>,
     /// The last tick.
     pub ticks: Tick,

@@ -13,6 +13,8 @@ use crate::{
 pub(crate) struct WarriorState {
     /// The tick on which it next runs an instruction; never, once it is dead.
     pub due: Tick,
+    /// The warrior under which its wins are recorded. A neutral has none.
+    pub captain: Option<WarriorId>,
     pub counter: Register,
     pub arch: Arch,
     pub profile: &'static Profile,
@@ -20,10 +22,11 @@ pub(crate) struct WarriorState {
 }
 
 impl WarriorState {
-    fn new(arch: Arch) -> Self {
+    fn new((own, arch): (usize, Arch)) -> Self {
         let profile = arch.profile();
         WarriorState {
             due: Tick::NEVER,
+            captain: Some(WarriorId(own)),
             counter: profile.program_counter(),
             arch,
             profile,
@@ -69,6 +72,12 @@ impl Round {
     /// Loads warriors that are known to fit, keeping allocations. Their waits are yet to be set.
     pub(crate) fn load(&mut self, rules: &Rules, warriors: &[&Warrior], placement: &Placement) {
         self.seat(warriors);
+        // Two warriors are always two sides.
+        if warriors.len() > 2 {
+            for (state, captain) in self.states.iter_mut().zip(Warrior::captains(warriors)) {
+                state.captain = captain;
+            }
+        }
         let addresses = &mut self.result.placement.addresses;
         addresses.clone_from(&placement.addresses);
         self.reopen(rules, placement.first);
@@ -83,7 +92,7 @@ impl Round {
     pub(crate) fn seat(&mut self, warriors: &[&Warrior]) {
         let archs = warriors.iter().map(|warrior| warrior.arch);
         if !self.states.iter().map(|state| state.arch).eq(archs.clone()) {
-            self.states = archs.map(WarriorState::new).collect();
+            self.states = archs.enumerate().map(WarriorState::new).collect();
         }
     }
 
@@ -105,7 +114,7 @@ impl Round {
         self.result.ticks
     }
 
-    /// Whether one warrior is left, or time is up. A warrior alone plays until it dies.
+    /// Whether one side is left, or time is up. A warrior alone plays until it dies.
     pub fn is_over(&self) -> bool {
         self.tick() >= self.last_tick
     }

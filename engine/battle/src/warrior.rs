@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Arch;
+use crate::{Arch, WarriorId};
 
 /// A program that can fight. Its name, source and player are users' text.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -17,6 +17,19 @@ pub struct Warrior {
     /// Who entered it, where a contest has a folder for each player.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub player: Option<String>,
+    /// `None` if it fights for itself.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub side: Option<Side>,
+}
+
+/// Whom a warrior fights for. A round ends when only one side is left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Side {
+    /// Its player's team. A team's wins are recorded under its first warrior, even if that one has died.
+    Team,
+    /// Nobody. It runs like any other, and never wins.
+    Neutral,
 }
 
 impl Warrior {
@@ -28,7 +41,30 @@ impl Warrior {
             bytes,
             source: None,
             player: None,
+            side: None,
         }
+    }
+
+    /// The name of its team, if it is in one.
+    pub fn team(&self) -> Option<&str> {
+        self.player
+            .as_deref()
+            .filter(|_| self.side == Some(Side::Team))
+    }
+
+    /// For each warrior of a lineup, the one under which its wins are recorded. A neutral has none.
+    pub fn captains<'a>(lineup: &'a [&Warrior]) -> impl Iterator<Item = Option<WarriorId>> + 'a {
+        lineup
+            .iter()
+            .enumerate()
+            .map(|(own, warrior)| match (warrior.side, warrior.team()) {
+                (Some(Side::Neutral), _) => None,
+                (_, None) => Some(WarriorId(own)),
+                (_, team) => lineup
+                    .iter()
+                    .position(|other| other.team() == team)
+                    .map(WarriorId),
+            })
     }
 
     /// The number and trimmed text of the source line that gave the byte at `offset`.

@@ -1,15 +1,23 @@
 //! The command-line flags that esilwars' programs share, so that each means the same in all.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use esilwars_battle::{
-    Address, Cpu, Match, Placement, Rules, RulesError, SetupError, Warrior, WarriorId,
-};
+use esilwars_battle::{Address, Cpu, Match, Placement, Rules, SetupError, Warrior, WarriorId};
 use esilwars_load::Assembler;
 use esilwars_text::number;
+use esilwars_tournament::Error;
 use esilwars_tournament::files::Plan;
+
+fn read_rules(path: &Path) -> Result<Rules, Error> {
+    Rules::load(path).or_else(|error| match Plan::read(path) {
+        Ok(plan) if path.is_file() && plan.rules_file().is_some() => {
+            plan.rules_over(&Rules::default())
+        }
+        _ => Err(error.into()),
+    })
+}
 
 /// Reads an address as a flag's value.
 pub fn address(text: &str) -> Result<Address, String> {
@@ -27,7 +35,7 @@ pub struct CpuOption {
 #[cfg_attr(doc, doc = "`--rules` and `--cpu`.")]
 #[derive(Args, Clone)]
 pub struct RulesOptions {
-    /// A TOML file that changes the rules
+    /// A TOML file that changes the rules, or a tournament file that sets some
     #[arg(long, value_name = "FILE")]
     pub rules: Option<PathBuf>,
     #[command(flatten)]
@@ -36,19 +44,19 @@ pub struct RulesOptions {
 
 impl RulesOptions {
     /// The rules that the flags give, or else `default`.
-    pub fn over(&self, default: Rules) -> Result<Rules, RulesError> {
-        let mut rules = self.rules.as_deref().map_or(Ok(default), Rules::load)?;
+    pub fn over(&self, default: Rules) -> Result<Rules, Error> {
+        let mut rules = self.rules.as_deref().map_or(Ok(default), read_rules)?;
         rules.cpu = self.model.cpu.unwrap_or(rules.cpu);
         Ok(rules)
     }
 
     /// The rules that the flags give, or else the official ones.
-    pub fn load(&self) -> Result<Rules, RulesError> {
+    pub fn load(&self) -> Result<Rules, Error> {
         self.over(Rules::default())
     }
 
     /// Puts the flags in place of what a tournament file says.
-    pub fn apply_to(&self, plan: &mut Plan) -> Result<(), RulesError> {
+    pub fn apply_to(&self, plan: &mut Plan) -> Result<(), Error> {
         plan.cpu = self.model.cpu.or(plan.cpu);
         if self.rules.is_some() {
             plan.rules = Some(self.load()?);

@@ -24,6 +24,8 @@ pub struct EventLog {
     steps: Vec<LoggedStep>,
     /// Whether the round had more steps than these.
     is_cut: bool,
+    /// Bytes that must stay secret are given as zeros.
+    has_secrets: bool,
     ticks: Tick,
     winner: Option<WarriorId>,
     deaths: Vec<Explained>,
@@ -32,6 +34,7 @@ pub struct EventLog {
 #[derive(Clone, Debug, Serialize)]
 struct Loaded {
     name: String,
+    team: Option<String>,
     arch: Arch,
     address: Address,
     bytes: String,
@@ -105,6 +108,62 @@ impl Observer for Logger {
 }
 
 impl EventLog {
+    /// Leaves only what `own` knows already: its code as it was loaded, and who ran and wrote where.
+    /// Any other byte or instruction could be an opponent's, or a copy of one.
+    pub fn keep_secrets_from(&mut self, own: WarriorId, warriors: &[Warrior], deaths: &[Death]) {
+        let (start, size) = (
+            self.warriors[own.0].address.index(),
+            warriors[own.0].bytes.len(),
+        );
+        let (mut is_intact, mut logger) = (vec![true; size], Logger::default());
+        for LoggedStep(_, warrior, address, length, text, writes) in &mut self.steps {
+            let offset = address
+                .index()
+                .checked_sub(start)
+                .filter(|_| *warrior == own);
+            let bytes = offset.and_then(|offset| is_intact.get(offset..)?.get(..(*length).into()));
+            let is_known = bytes.is_some_and(|bytes| bytes.iter().all(|&intact| intact));
+            *text = logger.number(if is_known {
+                self.strings[*text].clone()
+            } else {
+                "(not shown)".into()
+            });
+            *length = if is_known { *length } else { 1 };
+            for (address, run) in writes {
+                let length = self.strings[*run].len() / 2;
+                let offsets = (address.index()..)
+                    .take(length)
+                    .filter_map(|at| at.checked_sub(start));
+                offsets
+                    .filter(|&offset| offset < size)
+                    .for_each(|offset| is_intact[offset] = false);
+                *run = logger.number("00".repeat(length));
+            }
+        }
+        self.strings = logger.log.strings;
+        for (_, other) in self
+            .warriors
+            .iter_mut()
+            .enumerate()
+            .filter(|one| one.0 != own.0)
+        {
+            other.bytes = "0".repeat(other.bytes.len());
+        }
+        for (explained, death) in self.deaths.iter_mut().zip(deaths) {
+            explained.why = vec![crate::words::death(death, &warriors[death.warrior.0].name)];
+            let offset = death
+                .address
+                .index()
+                .checked_sub(start)
+                .filter(|_| death.warrior == own);
+            let line = offset.and_then(|offset| warriors[own.0].line_at(offset));
+            explained.why.extend(
+                line.map(|(number, text)| format!("  It was at its line {number}: {text}")),
+            );
+        }
+        self.has_secrets = true;
+    }
+
     /// Plays the round. Its explanations of deaths quote whatever sources the warriors have.
     pub fn record(
         mut engine: Engine,
@@ -126,6 +185,7 @@ impl EventLog {
         };
         let load = |(warrior, &address): (&Warrior, _)| Loaded {
             name: warrior.name.clone(),
+            team: warrior.team().map(Into::into),
             arch: warrior.arch,
             address,
             bytes: hex::encode(&warrior.bytes),

@@ -58,3 +58,10 @@ pub fn span(bytes: &Range<Address>) -> String {
         last => format!("{}-{last}", bytes.start),
     }
 }
+
+/// Who has won, given the winning warrior and its name: that name, or its team's.
+pub fn winner(warrior: &Warrior, name: &str) -> String {
+    warrior
+        .team()
+        .map_or(name.into(), |team| format!("Team {team}"))
+}

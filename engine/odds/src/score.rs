@@ -1,7 +1,8 @@
 //! One warrior against a field, in both seats.
 
-use esilwars_battle::{RoundResult, Rules, Warrior};
+use esilwars_battle::{Placement, RoundResult, Rules, Warrior};
 
+use crate::counter::Examples;
 use crate::deaths::DeathCounter;
 use crate::job::{Counter, Weights};
 use crate::{
@@ -10,13 +11,17 @@ use crate::{
 };
 
 /// How a warrior does against one opponent.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Pairing {
     /// A match won is 1, and a draw half.
     pub points: Estimate,
     /// The chances that it wins a round, that it loses one, and of a timeout.
     pub rounds: [Estimate; 3],
+    /// These two are empty unless deaths were asked for.
+    pub deaths: Deaths,
+    /// A round that it loses, with itself as the first warrior.
+    pub loss: Option<Placement>,
 }
 
 /// How a warrior does against a field.
@@ -87,6 +92,7 @@ impl ScoreQuery {
                 weigh: job.mean_weight(),
                 counter: moved.as_ref().map(counter),
                 whole: 0,
+                losses: Examples::default(),
             })?;
             watcher.advance(1);
             Ok::<_, Error>((
@@ -97,11 +103,17 @@ impl ScoreQuery {
         })?;
         let mut score = Score::default();
         for (both, deaths, is_sampled) in played {
-            score.pairings.push(pairing(&both, rules, is_sampled));
-            deaths
-                .iter()
-                .flatten()
-                .for_each(|part| score.deaths.merge(part));
+            let (mut pairing, mut losses) =
+                (pairing(&both, rules, is_sampled), Examples::default());
+            for (deaths, examples) in deaths.iter().flatten() {
+                pairing.deaths.merge(deaths);
+                examples
+                    .iter()
+                    .for_each(|placement| losses.offer(placement));
+            }
+            pairing.loss = losses.iter().next().cloned();
+            score.deaths.merge(&pairing.deaths);
+            score.pairings.push(pairing);
             score.rounds += both.rounds;
             score.seed = score.seed.or(is_sampled.then_some(self.seed));
         }
@@ -114,10 +126,11 @@ struct OwnDeaths<'a, F> {
     weigh: F,
     counter: Option<DeathCounter<'a>>,
     whole: u64,
+    losses: Examples,
 }
 
 impl<F: Fn(Weights) -> u64> Counter for OwnDeaths<'_, F> {
-    type Output = Option<Deaths>;
+    type Output = Option<(Deaths, Examples)>;
 
     #[inline]
     fn add(&mut self, round: &RoundResult, weights: Weights) {
@@ -128,11 +141,13 @@ impl<F: Fn(Weights) -> u64> Counter for OwnDeaths<'_, F> {
         self.whole += weight;
         if let Some(death) = round.deaths.first().filter(|death| death.warrior.0 == 0) {
             counter.add(death, round.placement.addresses[0], weight);
+            self.losses.offer(&round.placement);
         }
     }
 
-    fn finish(self) -> Option<Deaths> {
-        self.counter.map(|counter| counter.finish(self.whole))
+    fn finish(self) -> Self::Output {
+        self.counter
+            .map(|counter| (counter.finish(self.whole), self.losses))
     }
 }
 
@@ -148,6 +163,8 @@ fn pairing(both: &BothSeatings, rules: &Rules, is_sampled: bool) -> Pairing {
         }))
     };
     Pairing {
+        deaths: Deaths::default(),
+        loss: None,
         points: estimate(&|tally, seat| tally.match_odds(rules).points(seat)),
         rounds: [0, 1, 2]
             .map(|outcome| estimate(&|tally, seat| tally.chances()[[seat, 1 - seat, 2][outcome]])),

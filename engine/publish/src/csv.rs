@@ -19,7 +19,7 @@ fn is_value(text: &str) -> bool {
 }
 
 /// Users' text as a cell that no spreadsheet takes for a formula or a value. Some split cells at semicolons.
-fn text(text: &str) -> String {
+pub(crate) fn text(text: &str) -> String {
     let parts = text.split(';').map(|part| {
         let is_formula = part
             .trim_start_matches(|c: char| c.is_whitespace() || c == '"')
@@ -89,7 +89,7 @@ impl Results<'_> {
             .map(|figure| figure.to_string());
             table.serialize((
                 line.rank,
-                text(&warrior.name),
+                text(entrant.name()),
                 figures,
                 warrior.arch,
                 warrior.bytes.len(),

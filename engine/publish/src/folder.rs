@@ -10,20 +10,11 @@ use esilwars_tournament::{Bout, Error, Survey};
 
 use crate::csv::for_spreadsheets;
 use crate::html::Page;
-use crate::{Results, replays};
-
-const PAGE: Kind = Kind {
-    name: "a page of esilwars",
-    has: |head| {
-        ["kicker", "podium"]
-            .iter()
-            .all(|class| decode(head).contains(&format!("class=\"{class}\"")))
-    },
-};
+use crate::{Results, page, replays};
 
 const FILES: [(&str, Kind); 6] = [
-    ("report.html", PAGE),
-    ("standings.html", PAGE),
+    ("report.html", page::KIND),
+    ("standings.html", page::KIND),
     (
         "tournament.r2wars.txt",
         Kind {

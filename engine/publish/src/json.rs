@@ -8,7 +8,9 @@ use serde::{Serialize, Serializer};
 
 use crate::Results;
 use crate::layout::Lines;
-use esilwars_tournament::{Bout, EntrantId, Format, Rejected, Scoring, Seat, Seating, Standing};
+use esilwars_tournament::{
+    Bout, EntrantId, Format, Rejected, Scoring, Seat, Seating, Standing, TieBreak,
+};
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -21,6 +23,10 @@ struct Document<'a> {
     seating: Seating,
     #[serde(skip_serializing_if = "Option::is_none")]
     scoring: Option<Scoring>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    group_size: Option<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    neutral: Vec<&'a str>,
     rules: &'a Rules,
     standings: Vec<Row<'a>>,
     rejected: &'a [Rejected],
@@ -106,6 +112,11 @@ struct Row<'a> {
     player: Option<&'a str>,
     outlived: Option<f64>,
     same_bytes_as: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tie_break: Option<TieBreak>,
+    /// A team's files.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    team: Option<Vec<&'a str>>,
 }
 
 impl Serialize for Results<'_> {
@@ -126,6 +137,8 @@ impl Serialize for Results<'_> {
             seed: settings.seed,
             seating: settings.seating,
             scoring: self.in_melee(settings.scoring.unwrap_or_default()),
+            group_size: settings.group_size,
+            neutral: entries.neutrals.iter().map(|one| &*one.name).collect(),
             rules: &settings.rules,
             standings: self.standings.iter().map(|line| self.row(line)).collect(),
             rejected: &entries.rejected,
@@ -153,7 +166,7 @@ impl Results<'_> {
         let entrant = self.tournament.entrant(line.entrant);
         Row {
             rank: line.rank,
-            name: &entrant.warrior.name,
+            name: entrant.name(),
             points: line.points,
             won: line.won,
             drawn: line.drawn,
@@ -165,6 +178,11 @@ impl Results<'_> {
             player: self.player(line.entrant),
             outlived: self.in_melee(line.outlived),
             same_bytes_as: self.same_bytes_as(line.entrant),
+            tie_break: line.tie_break,
+            team: entrant
+                .warrior
+                .team()
+                .map(|_| entrant.members().map(|one| &*one.file).collect()),
         }
     }
 }

@@ -11,13 +11,16 @@ mod layout;
 mod listing;
 mod matrix;
 mod official;
+mod page;
 mod replays;
+mod season;
 
 use esilwars_battle::Warrior;
 use esilwars_load::short_names;
 use esilwars_tournament::{EntrantId, Format, Outcome, Standing, Tournament};
 
 pub use folder::Folder;
+pub use season::write_season;
 
 /// The columns that a name may take in a table.
 const NAME_COLUMNS: usize = 40;
@@ -33,10 +36,7 @@ pub struct Results<'a> {
 
 impl<'a> Results<'a> {
     pub fn new(tournament: &'a Tournament, outcome: &'a Outcome) -> Self {
-        let names = tournament
-            .entrants()
-            .iter()
-            .map(|entrant| &*entrant.warrior.name);
+        let names = tournament.entrants().iter().map(|entrant| entrant.name());
         Results {
             tournament,
             outcome,
@@ -57,7 +57,29 @@ impl<'a> Results<'a> {
 
     /// Whether any entrant has a player.
     pub fn has_players(&self) -> bool {
-        self.tournament.ids().any(|id| self.player(id).is_some())
+        !self.tournament.settings().has_teams
+            && self.tournament.ids().any(|id| self.player(id).is_some())
+    }
+
+    /// A sentence for each run of places that points alone do not decide.
+    pub fn tie_breaks(&self) -> Vec<String> {
+        let equal = self.standings.chunk_by(|a, b| a.points == b.points);
+        let sentence = |lines: &[Standing]| {
+            let (first, last) = (lines.first()?, lines.last()?);
+            let mut deciders = Vec::from_iter(
+                lines
+                    .windows(2)
+                    .filter_map(|two| two[0].tie_break_with(&two[1])),
+            );
+            deciders.dedup();
+            let deciders = Vec::from_iter(deciders.iter().map(ToString::to_string));
+            let points = self.figure(first.points);
+            (!deciders.is_empty()).then(|| {
+                let (from, to, by) = (first.rank, last.rank, deciders.join(" and "));
+                format!("Ranks {from} to {to} have equal points ({points}), and go by {by}.")
+            })
+        };
+        equal.filter_map(sentence).collect()
     }
 
     fn warrior(&self, id: EntrantId) -> &'a Warrior {
@@ -87,6 +109,6 @@ impl<'a> Results<'a> {
     }
 
     fn name(&self, id: EntrantId) -> &'a str {
-        &self.warrior(id).name
+        self.tournament.entrant(id).name()
     }
 }

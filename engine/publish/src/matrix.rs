@@ -79,11 +79,12 @@ impl Results<'_> {
                 cells.insert([pair[side], pair[other]], cell);
             }
         }
-        let rounds: u64 = self.outcome.all().map(|bout| bout.rounds).sum();
         let mut cell = |row: EntrantId, column: EntrantId| match survey.outlived.get(row.0) {
             Some(outlived) if row != column => {
-                let lead = outlived[column.0] as f64 - survey.outlived[column.0][row.0] as f64;
-                Some(percent(0.5 + lead / (2 * rounds) as f64))
+                let ([own, rounds], [other, _]) =
+                    (outlived[column.0], survey.outlived[column.0][row.0]);
+                (rounds > 0)
+                    .then(|| percent(0.5 + (own as f64 - other as f64) / (2 * rounds) as f64))
             }
             _ => cells.remove(&[row, column]),
         };

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use esilwars_battle::Cause;
+use esilwars_battle::{Cause, WarriorId};
 use esilwars_text::printable;
 use esilwars_tournament::{Bout, EntrantId, LoggedMatch, Survey};
 
@@ -65,7 +65,11 @@ impl Results<'_> {
 
     /// The official engine knows a warrior by its file's name without `.asm`.
     fn tagged(&self, id: EntrantId) -> String {
-        format!("{}.{}", printable(self.name(id)), self.warrior(id).arch)
+        let warrior = self.warrior(id);
+        warrior.team().map_or_else(
+            || format!("{}.{}", printable(&warrior.name), warrior.arch),
+            |team| printable(team).into(),
+        )
     }
 
     fn write_combat(
@@ -76,11 +80,13 @@ impl Results<'_> {
         played: &LoggedMatch,
     ) -> io::Result<()> {
         let names = Vec::from_iter(bout.seats.iter().map(|seat| self.tagged(seat.entrant)));
+        let places = self.tournament.places(&bout.entrants());
         writeln!(out, "Combat initialized {number} {}", names.join(" vs "))?;
         for (number, (round, fatal)) in (1..).zip(played.result.rounds.iter().zip(&played.fatal)) {
+            let seat = |id: WarriorId| places.partition_point(|place| place.end <= id.0);
             let ending = round
                 .winner
-                .map_or("TIMEOUT".into(), |id| format!("{} Wins", names[id.0]));
+                .map_or("TIMEOUT".into(), |id| format!("{} Wins", names[seat(id)]));
             writeln!(out, "    Round-{number} {ending} Cycles:{}", round.ticks)?;
             for (death, instruction) in round.deaths.iter().zip(fatal) {
                 writeln!(

@@ -4,8 +4,8 @@ use esilwars_battle::{MatchResult, Rules, WarriorId};
 use esilwars_odds::{MatchOdds, rounded};
 use serde::{Deserialize, Serialize};
 
-use crate::EntrantId;
 use crate::pairs::PairTally;
+use crate::{EntrantId, Tournament};
 
 /// One entrant's part in a [`Bout`]. In an exact tournament its figures are expected values.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,7 +27,7 @@ pub struct Seat {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Bout {
-    /// In the order of their [`WarriorId`]s.
+    /// In the order of the lineup.
     pub seats: Vec<Seat>,
     pub seed: u64,
     /// From 0: the level of an elimination, the challenge on a hill, the match of a melee, or the
@@ -59,8 +59,17 @@ impl Seat {
 
 impl Bout {
     /// A win is a point, and a draw half.
-    pub(crate) fn played(entrants: &[EntrantId], seed: u64, result: &MatchResult) -> Self {
-        let seats = entrants.iter().enumerate().map(|(index, &entrant)| {
+    pub(crate) fn played(
+        tournament: &Tournament,
+        entrants: &[EntrantId],
+        seed: u64,
+        result: &MatchResult,
+    ) -> Self {
+        let firsts = tournament
+            .places(entrants)
+            .into_iter()
+            .map(|place| place.start);
+        let seats = firsts.zip(entrants).map(|(index, &entrant)| {
             let won = f64::from(result.winner == Some(WarriorId(index)));
             let points = if result.winner.is_some() { won } else { 0.5 };
             Seat {
@@ -122,6 +131,11 @@ impl Bout {
             let mean = rounded(sum / seats.len() as f64);
             seats.iter_mut().for_each(|seat| *figure(seat) = mean);
         }
+    }
+
+    /// In the order of their seats.
+    pub fn entrants(&self) -> Vec<EntrantId> {
+        self.seats.iter().map(|seat| seat.entrant).collect()
     }
 
     /// The entrants of a duel, in the order of their seats.

@@ -21,6 +21,8 @@ pub struct Entrant {
     pub file: String,
     /// Where it was read; `None` if it is known only from a hill file.
     pub path: Option<PathBuf>,
+    /// In a team, the other warriors. The entrant's own is the team's first.
+    pub teammates: Vec<Entrant>,
     /// Its name before it was told apart from others.
     pub(crate) own_name: String,
     /// Hashes of its architecture and bytes, with that name and without.
@@ -70,7 +72,25 @@ impl Entrant {
             warrior,
             file,
             path,
+            teammates: Vec::new(),
         }
+    }
+
+    /// Its name in the standings: its team's, or else its warrior's.
+    pub fn name(&self) -> &str {
+        self.warrior.team().unwrap_or(&self.warrior.name)
+    }
+
+    /// Itself, and then its teammates.
+    pub fn members(&self) -> impl Iterator<Item = &Entrant> {
+        [self].into_iter().chain(&self.teammates)
+    }
+
+    /// What equal entrants have in common.
+    pub(crate) fn bytes(&self) -> Vec<(&str, &[u8])> {
+        self.members()
+            .map(|one| (one.warrior.arch.name(), &one.warrior.bytes[..]))
+            .collect()
     }
 
     /// The warrior as files keep it, with the name that it had before it was told apart from others.
@@ -117,9 +137,9 @@ pub(crate) fn tell_apart(entrants: &mut [Entrant]) {
 /// The groups of two or more that have the same architecture and bytes.
 pub(crate) fn same_bytes(entrants: &[Entrant]) -> Vec<Vec<EntrantId>> {
     let mut groups: BTreeMap<_, Vec<EntrantId>> = BTreeMap::new();
-    for (index, Entrant { warrior, .. }) in entrants.iter().enumerate() {
+    for (index, entrant) in entrants.iter().enumerate() {
         groups
-            .entry((warrior.arch.name(), &warrior.bytes))
+            .entry(entrant.bytes())
             .or_default()
             .push(EntrantId(index));
     }

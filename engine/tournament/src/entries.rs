@@ -13,6 +13,8 @@ use crate::{Entrant, Rejected};
 #[derive(Clone, Debug, Default)]
 pub struct Entries {
     pub entrants: Vec<Entrant>,
+    /// These run in every round, and score nothing.
+    pub neutrals: Vec<Warrior>,
     pub rejected: Vec<Rejected>,
     /// Files and folders that may have been meant as entries, and were not taken as such.
     pub passed_over: Vec<PassedOver>,
@@ -39,6 +41,7 @@ impl Entries {
     pub fn paths(&self) -> impl Iterator<Item = std::path::PathBuf> {
         self.entrants
             .iter()
+            .flat_map(Entrant::members)
             .filter_map(|entrant| entrant.path.clone())
     }
 

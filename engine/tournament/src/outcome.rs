@@ -1,5 +1,7 @@
 //! A tournament that has been played, and its standings.
 
+use std::fmt;
+
 use esilwars_odds::rounded;
 
 use crate::{Bout, EntrantId, Format, Merit, rank};
@@ -20,9 +22,53 @@ pub struct Standing {
     pub outlived: f64,
     /// The [stage](Bout::stage) of an elimination at which it went out.
     pub out_at: Option<usize>,
+    /// What sets it apart from a neighbour in the table that has as many points.
+    pub tie_break: Option<TieBreak>,
+}
+
+/// A figure that decides a place where points are equal. It displays as its column's name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum TieBreak {
+    /// Of an elimination.
+    Level,
+    Outlived,
+    RoundsWon,
+}
+
+impl fmt::Display for TieBreak {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            TieBreak::Level => "level reached",
+            TieBreak::Outlived => "opponents outlived",
+            TieBreak::RoundsWon => "rounds won",
+        })
+    }
 }
 
 impl Standing {
+    /// Why it ranks otherwise than `other`, if their points do not say.
+    pub fn tie_break_with(&self, other: &Standing) -> Option<TieBreak> {
+        let differences = [
+            (self.out_at != other.out_at, TieBreak::Level),
+            (self.outlived != other.outlived, TieBreak::Outlived),
+            (self.rounds_won != other.rounds_won, TieBreak::RoundsWon),
+        ];
+        let found = differences.into_iter().find(|difference| difference.0);
+        found
+            .filter(|_| self.points == other.points)
+            .map(|difference| difference.1)
+    }
+
+    /// Its figure in that column. A level has none to show.
+    pub fn figure(&self, tie_break: TieBreak) -> Option<f64> {
+        match tie_break {
+            TieBreak::Level => None,
+            TieBreak::Outlived => Some(self.outlived),
+            TieBreak::RoundsWon => Some(self.rounds_won),
+        }
+    }
+
     pub(crate) fn merit(&self) -> Merit {
         let mut merit = Merit::new(self.points, self.outlived, self.rounds_won);
         merit.reached = self.out_at.unwrap_or(usize::MAX);
@@ -45,6 +91,7 @@ pub(crate) fn score<'a>(
         rounds_won: 0.0,
         outlived: 0.0,
         out_at: None,
+        tie_break: None,
     };
     let mut table: Vec<Standing> = (0..entrants).map(blank).collect();
     for bout in bouts {
@@ -126,9 +173,14 @@ impl Outcome {
             line.out_at = self.exit(line.entrant, played).map(|exit| exit.stage);
         }
         let ranked = rank(table, Standing::merit).into_iter();
-        ranked
-            .map(|(rank, line)| Standing { rank, ..line })
-            .collect()
+        let mut table = Vec::from_iter(ranked.map(|(rank, line)| Standing { rank, ..line }));
+        for equal in table.chunk_by_mut(|a, b| a.points == b.points) {
+            let ends = [equal[0], equal[equal.len() - 1]];
+            for line in equal {
+                line.tie_break = ends.iter().find_map(|other| line.tie_break_with(other));
+            }
+        }
+        table
     }
 
     /// Those who were pushed off a hill, or did not get on it, the earliest first.

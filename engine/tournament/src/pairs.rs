@@ -99,18 +99,18 @@ impl PairPlayer<'_> {
     fn bout(&self, pair: Pair, rematch: u64, parts: usize) -> Result<Bout, Error> {
         let (tournament, seating) = (self.tournament, self.tournament.settings.seating);
         let (pair, seed) = self.seated(pair, rematch);
-        let [a, b] = pair.map(|id| &tournament.entrant(id).warrior);
+        let [a, b] = pair.map(|id| tournament.entrant(id));
         let mut bout = if tournament.is_exact() {
             let ((.., sampled_by), tally) = self.tally(pair, seed, parts)?;
             Bout::expected(pair, seed, &tally, tournament.rules(), sampled_by.is_some())
         } else {
             let result = self
                 .workers
-                .with_engine(|engine| engine.play_match(&[a, b], seed))?;
-            Bout::played(&pair, seed, &result)
+                .with_engine(|engine| engine.play_match(&tournament.lineup_of(&pair), seed))?;
+            Bout::played(tournament, &pair, seed, &result)
         };
         // In an elimination one of them must go through.
-        let are_duplicates = (a.arch, &a.bytes) == (b.arch, &b.bytes);
+        let are_duplicates = a.bytes() == b.bytes();
         if are_duplicates && seating == Seating::Fair && tournament.format() != Format::Elimination
         {
             bout.share_among(&pair);

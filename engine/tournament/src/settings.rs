@@ -73,8 +73,13 @@ pub struct Settings {
     pub seed: u64,
     pub seating: Seating,
     pub rules: Rules,
-    /// These two are only for a melee.
+    /// Each player's warriors are one side.
+    pub has_teams: bool,
+    /// A melee is played in drawn groups of so many, if it has more entrants.
+    pub group_size: Option<usize>,
+    /// In a melee, how many each entrant plays at least.
     pub matches: Option<NonZeroU16>,
+    /// Only for a melee.
     pub scoring: Option<Scoring>,
 }
 
@@ -87,6 +92,12 @@ impl Settings {
             }
             false if self.scoring.is_some() => {
                 Some("a way of scoring is only for the format `melee`")
+            }
+            false if self.group_size.is_some() => {
+                Some("a size of groups is only for the format `melee`")
+            }
+            true if self.group_size.is_some_and(|size| size < 2) => {
+                Some("a group has at least 2 entrants")
             }
             true if self.is_exact => {
                 Some("a melee has too many placements to be exact; give it more matches instead")

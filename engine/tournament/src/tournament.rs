@@ -1,16 +1,15 @@
 //! A tournament with its entrants.
 
+use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
-use esilwars_battle::{Placer, Rules, Warrior};
+use esilwars_battle::{Placer, Rules};
 use esilwars_odds::{Watcher, Workers};
 
 use crate::entrant::{same_bytes, tell_apart};
 use crate::hill::Hill;
 use crate::pairs::PairPlayer;
-use crate::{
-    Bout, Entrant, EntrantId, Entries, Error, Format, Outcome, Seating, Settings, formats,
-};
+use crate::{Entrant, EntrantId, Entries, Error, Format, Outcome, Seating, Settings, formats};
 
 /// Ready to be played.
 pub struct Tournament {
@@ -69,23 +68,59 @@ impl Tournament {
         if let Some(why) = settings.conflict() {
             return Err(Error::Invalid(why.into()));
         }
+        let has_sides = settings.has_teams || !entries.neutrals.is_empty();
+        if has_sides && (settings.is_exact || hill.is_some()) {
+            let why = "teams and neutral programs need seeded matches, in a round-robin, an elimination or a melee";
+            return Err(Error::Invalid(why.into()));
+        }
+        match settings.has_teams {
+            true => entries.form_teams(),
+            false => tell_apart(&mut entries.entrants),
+        }
         let (count, least) = (entries.entrants.len(), if hill.is_some() { 1 } else { 2 });
         if count < least {
             let cause = format!("too few warriors can play: {count}, where {least} is the least");
             return Err(Error::Invalid(entries.too_few(&cause)));
         }
-        tell_apart(&mut entries.entrants);
-        if settings.format == Format::Melee {
-            Placer::new(&settings.rules, &entries.warriors(), 0)
-                .map_err(|error| Error::Invalid(error.to_string()))?;
-        }
         let same_bytes = same_bytes(&entries.entrants);
-        Ok(Tournament {
+        let tournament = Tournament {
             settings,
             entries,
             same_bytes,
             hill,
-        })
+        };
+        tournament.check_room().map(|()| tournament)
+    }
+
+    /// Fails if its largest entrants do not fit in one arena.
+    fn check_room(&self) -> Result<(), Error> {
+        let padded = |one: &Entrant| {
+            one.warrior
+                .bytes
+                .len()
+                .next_multiple_of(self.rules().alignment)
+        };
+        let mut ids = Vec::from_iter(self.ids());
+        ids.sort_by_cached_key(|&id| {
+            Reverse(self.entrant(id).members().map(padded).sum::<usize>())
+        });
+        ids.truncate(self.group_size());
+        let placer = Placer::new(self.rules(), &self.lineup_of(&ids), 0);
+        placer
+            .map(drop)
+            .map_err(|error| Error::Invalid(error.to_string()))
+    }
+
+    /// How many entrants a match has.
+    pub fn group_size(&self) -> usize {
+        match self.format() {
+            Format::Melee => self
+                .settings
+                .group_size
+                .unwrap_or(usize::MAX)
+                .min(self.entrants().len()),
+            _ => 2,
+        }
     }
 
     pub fn settings(&self) -> &Settings {
@@ -131,19 +166,19 @@ impl Tournament {
         &self.same_bytes
     }
 
-    /// A bout's warriors, as an engine takes them.
-    pub fn lineup(&self, bout: &Bout) -> Vec<&Warrior> {
-        let seats = bout.seats.iter();
-        seats
-            .map(|seat| &self.entrant(seat.entrant).warrior)
-            .collect()
-    }
-
     /// Forgets the entrants' text, and what errors quote of it, so that nothing made later shows it.
     pub fn drop_sources(&mut self) {
         for entrant in &mut self.entries.entrants {
             entrant.warrior.source = None;
+            entrant
+                .teammates
+                .iter_mut()
+                .for_each(|mate| mate.warrior.source = None);
         }
+        self.entries
+            .neutrals
+            .iter_mut()
+            .for_each(|neutral| neutral.source = None);
         for entry in &mut self.entries.rejected {
             entry.error.clone_from(&entry.error_without_source);
         }

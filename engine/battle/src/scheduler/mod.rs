@@ -227,11 +227,11 @@ fn remove_dead(round: &mut Round, death: Death) {
     state.registers.set(state.counter, death.address.0);
     round.result.deaths.push(death);
     round.alive -= 1;
-    if round.alive <= 1 {
-        round.last_tick = tick;
-        round.result.winner = round
-            .warriors()
-            .find(|other| round.states[other.0].due != Tick::NEVER);
+    let living = round.states.iter().filter(|state| state.due != Tick::NEVER);
+    let mut sides = living.filter_map(|state| state.captain);
+    let first = sides.next();
+    if sides.all(|side| Some(side) == first) {
+        (round.last_tick, round.result.winner) = (tick, first);
         return;
     }
     // The survivors keep their waits, and share the ticks among fewer.

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use esilwars_battle::Rules;
+use esilwars_battle::{Rules, Side};
 use esilwars_load::{Assembler, Refusal, Search};
 
 use super::Plan;
+use crate::entrant::tell_apart;
 use crate::{Entrant, Entries, Error, Rejected, Tournament};
 
 /// Where entries come from.
@@ -20,6 +21,45 @@ pub(crate) enum Origin {
 }
 
 impl Plan {
+    /// A neutral program is no entrant, even if it lies among them. One that cannot play stops the tournament.
+    pub(super) fn add_neutrals(
+        &self,
+        entries: &mut Entries,
+        rules: &Rules,
+        assembler: Assembler,
+    ) -> Result<(), Error> {
+        let Some(first) = self.neutral.first() else {
+            return Ok(());
+        };
+        let mut found = Plan::of(&self.neutral)?.gather(rules, assembler)?;
+        if found.entrants.is_empty() || !found.rejected.is_empty() {
+            return Err(Error::refused(
+                first,
+                found.too_few("the neutral programs cannot all play"),
+            ));
+        }
+        let real = |path: &PathBuf| path.canonicalize().ok();
+        let paths = Vec::from_iter(found.paths().filter_map(|path| real(&path)));
+        entries.entrants.retain(|one| {
+            one.path
+                .as_ref()
+                .and_then(real)
+                .is_none_or(|path| !paths.contains(&path))
+        });
+        found.entrants.sort_by_key(|neutral| neutral.code);
+        found
+            .entrants
+            .iter_mut()
+            .for_each(|neutral| neutral.own_name += " [neutral]");
+        tell_apart(&mut found.entrants);
+        for Entrant { mut warrior, .. } in found.entrants {
+            (warrior.side, warrior.player) = (Some(Side::Neutral), None);
+            entries.neutrals.push(warrior);
+        }
+        entries.warnings.extend(found.warnings);
+        Ok(())
+    }
+
     pub(super) fn gather(&self, rules: &Rules, assembler: Assembler) -> Result<Entries, Error> {
         let (mut entries, mut search) = (Entries::default(), Search::default());
         for origin in &self.origins {

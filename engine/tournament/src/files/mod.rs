@@ -6,6 +6,7 @@ mod hill;
 mod merge;
 mod plan;
 mod progress;
+mod results;
 mod run;
 mod seed;
 mod shard;
@@ -13,6 +14,7 @@ mod shard;
 pub use hill::{read_hill, verify_hill};
 pub use merge::{drop_shard_sources, shard_files};
 pub use plan::Plan;
+pub use results::read_rounds;
 pub use run::Run;
 
 use std::env;

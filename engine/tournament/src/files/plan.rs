@@ -36,6 +36,12 @@ const EXPECTED: &[(&str, &str)] = &[
     ("matches", "a whole number from 1 to 65535"),
     ("hill", "a file's name in quotes"),
     ("hill_size", "a whole number from 1 to 200"),
+    ("group_size", "a whole number from 2 to 256"),
+    ("teams", "true or false, without quotes"),
+    (
+        "neutral",
+        r#"a list of files and folders, as in ["zombies"]"#,
+    ),
     ("seating", r#""fair" or "names""#),
     ("scoring", r#""shared" or "survival""#),
 ];
@@ -55,6 +61,10 @@ pub struct Plan {
     pub cpu: Option<Cpu>,
     /// How many matches a melee has.
     pub matches: Option<NonZeroU16>,
+    pub group_size: Option<usize>,
+    pub has_teams: bool,
+    /// Files and folders of neutral programs.
+    pub neutral: Vec<PathBuf>,
     pub hill: Option<PathBuf>,
     pub hill_size: Option<usize>,
     pub seating: Option<Seating>,
@@ -92,6 +102,11 @@ struct File {
     hill_size: Option<usize>,
     seating: Option<Seating>,
     scoring: Option<Scoring>,
+    group_size: Option<usize>,
+    #[serde(default)]
+    teams: bool,
+    #[serde(default)]
+    neutral: Vec<PathBuf>,
 }
 
 impl Plan {
@@ -146,8 +161,13 @@ impl Plan {
     pub fn change_format(&mut self, format: Format) {
         if format != self.format {
             (self.format, self.matches, self.hill, self.hill_size) = (format, None, None, None);
-            self.scoring = None;
+            (self.scoring, self.group_size) = (None, None);
         }
+    }
+
+    /// The tournament file that gives its rules, if one does.
+    pub fn rules_file(&self) -> Option<&Path> {
+        self.written_rules.first().map(|(path, _)| &**path)
     }
 
     /// The rules that are set here or written in its files, or else `default`.
@@ -204,8 +224,11 @@ impl Plan {
             )?,
             matches: self.matches,
             scoring: self.scoring,
+            group_size: self.group_size,
+            has_teams: self.has_teams,
         };
         let mut entries = self.gather(&settings.rules, assembler)?;
+        self.add_neutrals(&mut entries, &settings.rules, assembler)?;
         let seed_decides = match (&hill, self.format) {
             (Some((_, hill)), _) => hill.members.is_empty(),
             (_, Format::RoundRobin) => !settings.is_exact,
@@ -285,6 +308,9 @@ impl Plan {
             hill_size: file.hill_size,
             seating: file.seating,
             scoring: file.scoring,
+            group_size: file.group_size,
+            has_teams: file.teams,
+            neutral: file.neutral.iter().map(|path| folder.join(path)).collect(),
             path: path.into(),
             origins: file
                 .entrants

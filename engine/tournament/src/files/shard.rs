@@ -123,7 +123,7 @@ impl Contest {
             entrants: self.entrants.into_iter().map(entrant).collect(),
             rejected: rejected.collect(),
             passed_over: self.passed_over,
-            warnings: Vec::new(),
+            ..Entries::default()
         };
         Tournament::new(settings, entries)
     }

@@ -59,7 +59,7 @@ impl<'a> Surveyor<'a, '_> {
                 .zip(self.outcome.all().filter_map(gathered))
             {
                 (0..2).for_each(|side| {
-                    detail.add_deaths(side, &mut survey.deaths[bout.pair()[side].0])
+                    detail.add_deaths(side, &mut survey.deaths[bout.pair()[side].0][0])
                 });
             }
             let side = self
@@ -87,7 +87,7 @@ impl<'a> Surveyor<'a, '_> {
             let moved = pair.map(|id| moved[id.0].get_or_init(|| trace(id)));
             let odds = self.chart(pair, moved, survey.sketch_side.is_some(), &map)?;
             for side in (0..2).filter(|_| survey.has_map_deaths) {
-                deaths.lock().unwrap_or_else(PoisonError::into_inner)[pair[side].0]
+                deaths.lock().unwrap_or_else(PoisonError::into_inner)[pair[side].0][0]
                     .merge(&odds.deaths[side]);
             }
             Ok::<_, SetupError>((BASE64_STANDARD.encode(map.png(0)), odds.tally.chances()))
@@ -102,6 +102,8 @@ impl<'a> Surveyor<'a, '_> {
             let (pair, bouts) = (pairs[order[job]], &meetings[&pairs[order[job]]]);
             let (map, chances) = match gathered(bouts[0].1).filter(|_| is_gathered) {
                 Some((detail, chances)) => (detail.map.clone(), chances),
+                // A map has room for the addresses of two warriors only.
+                None if self.tournament.has_sides() => Default::default(),
                 None => chart(pair)?,
             };
             let matches = bouts

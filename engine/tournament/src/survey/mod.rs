@@ -35,12 +35,13 @@ pub struct Survey<'a> {
     pub sketch_side: Option<usize>,
     /// Whether the shares are of every placement, even where the maps are not.
     pub has_exact_shares: bool,
-    /// By entrant.
-    pub deaths: Vec<Deaths>,
+    /// By entrant, and then by its [members](crate::Entrant::members).
+    pub deaths: Vec<Vec<Deaths>>,
     /// Whether the deaths are those on the maps, or those of the seeded matches.
     pub has_map_deaths: bool,
-    /// In a melee, how many rounds each entrant outlived each other one in.
-    pub outlived: Vec<Vec<u64>>,
+    /// In a melee, for each entrant and each other one: the rounds in which it outlived that one,
+    /// and the rounds that they both played.
+    pub outlived: Vec<Vec<[u64; 2]>>,
     /// The first of [all matches](Outcome::all).
     pub log: Vec<LoggedMatch>,
     pub watched: Vec<WatchedRound>,
@@ -81,7 +82,11 @@ impl Tournament {
         let mut survey = Survey {
             log: surveyor.log()?,
             watched: surveyor.watched(&ranked, names)?,
-            deaths: vec![Deaths::default(); self.entrants().len()],
+            deaths: Vec::from_iter(
+                self.entrants()
+                    .iter()
+                    .map(|one| vec![Deaths::default(); one.members().count()]),
+            ),
             has_map_deaths: self.is_exact() && ranked.len() <= MAX_IN_MATRIX,
             leaders: ranked.into_iter().take(MAX_IN_MATRIX).collect(),
             ..Survey::default()

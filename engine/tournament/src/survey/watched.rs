@@ -5,7 +5,7 @@ use esilwars_inspect::EventLog;
 use serde::Serialize;
 
 use super::Surveyor;
-use crate::{EntrantId, Seat};
+use crate::EntrantId;
 
 const MATCHES: usize = 3;
 const ROUNDS_OF_EACH: usize = 3;
@@ -39,14 +39,16 @@ impl Surveyor<'_, '_> {
         });
         let (mut rounds, mut bytes) = (Vec::new(), 0);
         for (number, bout) in (1..).zip(bouts).take(MATCHES) {
-            let named = |seat: &Seat| {
-                let mut warrior = self.tournament.entrant(seat.entrant).warrior.clone();
+            let mut warriors = Vec::from_iter(self.tournament.lineup(bout).into_iter().cloned());
+            for (warrior, seat) in warriors
+                .iter_mut()
+                .zip(&bout.seats)
+                .filter(|_| !self.tournament.has_sides())
+            {
                 warrior.name.clone_from(&names[seat.entrant.0]);
-                warrior
-            };
-            let warriors = Vec::from_iter(bout.seats.iter().map(named));
-            let who = match &warriors[..] {
-                [a, b] => format!("{} against {}", a.name, b.name),
+            }
+            let who = match bout.seats[..] {
+                [a, b] => format!("{} against {}", names[a.entrant.0], names[b.entrant.0]),
                 _ => format!("Match {number}"),
             };
             for (round, result) in (1..).zip(self.replay(bout)?.rounds).take(ROUNDS_OF_EACH) {
