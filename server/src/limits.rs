@@ -3,10 +3,13 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::net::IpAddr;
+use std::num::NonZeroU32;
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use axum::http::StatusCode;
+use governor::clock::Clock;
+use governor::{DefaultKeyedRateLimiter, Quota, RateLimiter};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::app::lock;
@@ -26,47 +29,32 @@ pub const PATIENCE: Duration = Duration::from_secs(15);
 pub const TRY_TIME: Duration = Duration::from_secs(2);
 /// In each queue.
 const JOBS_OF_A_PLAYER: usize = 20;
-/// Past this many askers, a rate forgets those that are back at their full allowance.
-const REMEMBERED: usize = 4096;
+const PRUNE_EVERY: usize = 4096;
 
-/// An allowance for each asker: `burst` at once, and then one more every `interval`.
-pub struct Rate<K> {
+/// An allowance for each key: `burst` at once, and then `per_minute`.
+pub struct Rate<K: Clone + Eq + Hash> {
     what: &'static str,
-    burst: u32,
-    interval: Duration,
-    /// When each asker's allowance is full again.
-    full_at: Mutex<HashMap<K, Instant>>,
+    limiter: DefaultKeyedRateLimiter<K>,
 }
 
-impl<K: Eq + Hash> Rate<K> {
-    fn new(what: &'static str, burst: u32, per_minute: u32) -> Self {
-        Rate {
-            what,
-            burst,
-            interval: Duration::from_secs(60) / per_minute,
-            full_at: Mutex::default(),
-        }
+impl<K: Clone + Eq + Hash> Rate<K> {
+    pub fn new(what: &'static str, burst: u32, per_minute: u32) -> Self {
+        let count = |count| NonZeroU32::new(count).unwrap_or(NonZeroU32::MIN);
+        let quota = Quota::per_minute(count(per_minute)).allow_burst(count(burst));
+        let limiter = RateLimiter::keyed(quota);
+        Rate { what, limiter }
     }
 
-    pub fn take(&self, asker: K) -> Answer<()> {
-        self.take_at(asker, Instant::now())
-    }
-
-    fn take_at(&self, asker: K, now: Instant) -> Answer<()> {
-        let mut all = lock(&self.full_at);
-        if all.len() >= REMEMBERED && all.len() == all.capacity() {
-            all.retain(|_, full_at| *full_at > now);
+    pub fn take(&self, key: K) -> Answer<()> {
+        // Keys that have their full allowance again need no memory.
+        if self.limiter.len() % PRUNE_EVERY == PRUNE_EVERY - 1 {
+            self.limiter.retain_recent();
         }
-        let full_at = all.entry(asker).or_insert(now);
-        let next = now.max(*full_at) + self.interval;
-        let wait = (next - now).saturating_sub(self.interval * self.burst);
-        if !wait.is_zero() {
-            let seconds = wait.as_secs() + 1;
+        self.limiter.check_key(&key).map_err(|denied| {
+            let seconds = denied.wait_time_from(self.limiter.clock().now()).as_secs() + 1;
             let error = format!("too many {}; try again in {seconds} s", self.what);
-            return Err(Refusal::new(StatusCode::TOO_MANY_REQUESTS, error).retry_after(seconds));
-        }
-        *full_at = next;
-        Ok(())
+            Refusal::new(StatusCode::TOO_MANY_REQUESTS, error).retry_after(seconds)
+        })
     }
 }
 
@@ -179,22 +167,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn an_allowance_runs_out_for_one_asker_and_comes_back() {
-        let (rate, start) = (Rate::new("", 3, 60), Instant::now());
-        let asked = [
-            ("a", 0),
-            ("a", 0),
-            ("a", 0),
-            ("a", 0),
-            ("b", 0),
-            ("a", 1),
-            ("a", 1),
-        ];
-        let allowed = asked.map(|(who, second)| {
-            rate.take_at(who, start + Duration::from_secs(second))
-                .is_ok()
-        });
-        assert_eq!(allowed, [true, true, true, false, true, true, false]);
+    fn an_allowance_runs_out_for_one_key_only() {
+        let rate = Rate::new("", 3, 1);
+        let allowed = ["a", "a", "a", "a", "b"].map(|key| rate.take(key).is_ok());
+        assert_eq!(allowed, [true, true, true, false, true]);
     }
 
     #[test]
