@@ -9,13 +9,13 @@ use axum::http::StatusCode;
 use esilwars_battle::Warrior;
 
 use crate::contest::{Caller, Contest, EntryId, PlayerId, Switches};
-use crate::drafts::{self, Draft};
+use crate::draft::Draft;
 use crate::limits::{self, Limits};
 use crate::refusal::{Answer, Refusal};
 use crate::settings::Settings;
 use crate::store::{self, Store};
 use crate::token::{Token, TokenHash};
-use crate::{names, note};
+use crate::{house, names, note};
 
 pub struct App {
     pub folder: PathBuf,
@@ -45,7 +45,7 @@ fn load(store: &Store, settings: &Settings) -> rusqlite::Result<Contest> {
     for (id, name, token) in store.players()? {
         contest.add_player(id, name, token);
     }
-    contest.ranking.recall(store.pairs()?);
+    contest.ranking.load_results(store.pairs()?);
     for entry in store.entries()? {
         let draft = Draft {
             arch: entry.arch,
@@ -88,7 +88,7 @@ impl App {
             .with_context(place)?;
         Ok(App {
             folder: folder.into(),
-            house: drafts::house_warriors(&settings.rules),
+            house: house::warriors(&settings.rules),
             settings,
             limits: Limits::new(),
             organiser,

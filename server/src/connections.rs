@@ -63,7 +63,7 @@ pub fn serve(listener: std::net::TcpListener, app: Arc<App>) -> Result<Infallibl
             });
             let connection = http1::Builder::new()
                 .timer(TokioTimer::new())
-                .header_read_timeout(limits::PATIENCE)
+                .header_read_timeout(limits::READ_TIMEOUT)
                 .max_buf_size(HEAD_BYTES)
                 .serve_connection(TokioIo::new(stream), service);
             tokio::spawn(async move {
@@ -73,7 +73,7 @@ pub fn serve(listener: std::net::TcpListener, app: Arc<App>) -> Result<Infallibl
                     .is_err()
                 {
                     connection.as_mut().graceful_shutdown();
-                    let _ = tokio::time::timeout(4 * limits::PATIENCE, connection).await;
+                    let _ = tokio::time::timeout(4 * limits::READ_TIMEOUT, connection).await;
                 }
                 drop(place);
             });

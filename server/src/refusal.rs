@@ -6,7 +6,7 @@ use axum::response::{IntoResponse, Response};
 use esilwars_battle::SetupError;
 use serde_json::json;
 
-use crate::drafts::Message;
+use crate::draft::Message;
 
 pub type Answer<T = Json<serde_json::Value>> = Result<T, Refusal>;
 
@@ -42,7 +42,7 @@ impl Refusal {
         Self::new(StatusCode::NOT_FOUND, format!("there is no such {what}"))
     }
 
-    /// The organiser hears the cause, which may name files.
+    /// The cause may name files, so only the terminal shows it.
     pub fn failed(cause: impl std::fmt::Display) -> Self {
         crate::note(format!("error: {cause}"));
         Self::new(

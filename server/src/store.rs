@@ -9,7 +9,7 @@ use esilwars_battle::Rules;
 use rusqlite::{Connection, Row, params};
 
 use crate::contest::{EntryId, PlayerId, Switches};
-use crate::ranking::{Code, Figures, Unsaved};
+use crate::ranking::{CodeHash, Figures, Unsaved};
 use crate::token::TokenHash;
 
 pub const FILE: &str = "contest.sqlite";
@@ -142,7 +142,7 @@ impl Store {
         )
     }
 
-    pub fn pairs(&self) -> rusqlite::Result<Vec<([Code; 2], [Figures; 2])>> {
+    pub fn pairs(&self) -> rusqlite::Result<Vec<([CodeHash; 2], [Figures; 2])>> {
         self.rows(
             "SELECT a, b, points_a, rounds_a, points_b, rounds_b FROM pairs",
             |row| {
@@ -153,7 +153,7 @@ impl Store {
                     })
                 };
                 Ok((
-                    [Code(row.get(0)?), Code(row.get(1)?)],
+                    [CodeHash(row.get(0)?), CodeHash(row.get(1)?)],
                     [figures(2)?, figures(4)?],
                 ))
             },

@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 
 use crate::app::{App, lock};
 use crate::contest::{Caller, PlayerId};
-use crate::limits::{BODY_BYTES, PATIENCE};
+use crate::limits::{BODY_BYTES, READ_TIMEOUT};
 use crate::refusal::{Answer, Refusal};
 use crate::token::TokenHash;
 
@@ -70,14 +70,14 @@ impl FromRequestParts<Arc<App>> for Organiser {
 }
 
 /// The numbers in a path.
-pub struct Numbers<T>(pub T);
+pub struct PathParams<T>(pub T);
 
-impl<T: DeserializeOwned + Send> FromRequestParts<Arc<App>> for Numbers<T> {
+impl<T: DeserializeOwned + Send> FromRequestParts<Arc<App>> for PathParams<T> {
     type Rejection = Refusal;
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Answer<Self> {
         let path = Path::from_request_parts(parts, app).await;
-        path.map(|path| Numbers(path.0))
+        path.map(|path| PathParams(path.0))
             .map_err(|_| Refusal::missing("page"))
     }
 }
@@ -89,7 +89,7 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
     type Rejection = Refusal;
 
     async fn from_request(request: Request, _: &Arc<App>) -> Answer<Self> {
-        let body = request.extensions().get::<ArrivedBody>();
+        let body = request.extensions().get::<BufferedBody>();
         serde_json::from_slice(body.map_or(&[], |body| &body.0))
             .map(Body)
             .map_err(|error| match error.is_data() {
@@ -104,13 +104,13 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
     }
 }
 
-/// What [`arrived`] has read.
+/// What [`buffer_body`] has read.
 #[derive(Clone)]
-struct ArrivedBody(Vec<u8>);
+struct BufferedBody(Vec<u8>);
 
 async fn read(mut body: axum::body::Body) -> Answer<Vec<u8>> {
     let (mut bytes, mut length) = (Vec::new(), 0);
-    let reading = tokio::time::timeout(PATIENCE, async {
+    let reading = tokio::time::timeout(READ_TIMEOUT, async {
         while length <= DRAINED_BYTES
             && let Some(Ok(frame)) = body.frame().await
         {
@@ -136,8 +136,8 @@ async fn read(mut body: axum::body::Body) -> Answer<Vec<u8>> {
 
 /// The request once its body has arrived. To answer sooner would close the connection, and a client
 /// could then lose the answer, or its next request.
-pub(super) async fn arrived(request: Request) -> Answer<Request> {
+pub(super) async fn buffer_body(request: Request) -> Answer<Request> {
     let (mut head, body) = request.into_parts();
-    head.extensions.insert(ArrivedBody(read(body).await?));
+    head.extensions.insert(BufferedBody(read(body).await?));
     Ok(Request::from_parts(head, axum::body::Body::empty()))
 }

@@ -1,5 +1,6 @@
 //! The routes. `docs/server.md` lists them.
 
+mod assemble;
 mod extract;
 mod organiser;
 mod players;
@@ -33,7 +34,7 @@ pub fn router(app: Arc<App>) -> Router {
         .route("/api/standings", get(views::standings))
         .route("/api/players", post(players::join))
         .route("/api/me", get(players::me))
-        .route("/api/assemble", post(players::assemble))
+        .route("/api/assemble", post(assemble::assemble))
         .route("/api/try", post(rounds::try_draft))
         .route("/api/try/round", post(rounds::of_draft))
         .route("/api/warriors", post(players::enter))
@@ -53,18 +54,18 @@ pub fn router(app: Arc<App>) -> Router {
                 "this route takes another method",
             )
         })
-        .layer(middleware::from_fn_with_state(app.clone(), around))
+        .layer(middleware::from_fn_with_state(app.clone(), guard))
         .with_state(app)
 }
 
-async fn around(
+async fn guard(
     State(app): Shared,
     Extension(peer): Peer,
     request: Request,
     next: Next,
 ) -> Response {
     let mut response = match app.limits.requests.take(peer) {
-        Ok(()) => match extract::arrived(request).await {
+        Ok(()) => match extract::buffer_body(request).await {
             Ok(request) => next.run(request).await,
             Err(refusal) => refusal.into_response(),
         },

@@ -14,7 +14,7 @@ use crate::refusal::{Answer, Refusal};
 /// What is left out stays as it is.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Opening {
+pub struct OpenRequest {
     rounds: Option<bool>,
     sources: Option<bool>,
 }
@@ -28,12 +28,12 @@ pub async fn close(State(app): Shared, _: Organiser) -> Answer {
     Ok(Json(json!({"closed": true})))
 }
 
-pub async fn open(State(app): Shared, _: Organiser, Body(asked): Body<Opening>) -> Answer {
+pub async fn open(State(app): Shared, _: Organiser, Body(request): Body<OpenRequest>) -> Answer {
     let own = app.clone();
     let work = move || {
         own.switch(|switches| {
-            switches.open_rounds = asked.rounds.unwrap_or(switches.open_rounds);
-            switches.open_sources = asked.sources.unwrap_or(switches.open_sources);
+            switches.open_rounds = request.rounds.unwrap_or(switches.open_rounds);
+            switches.open_sources = request.sources.unwrap_or(switches.open_sources);
         })
     };
     app.limits.storing.run(work).await?;

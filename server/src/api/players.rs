@@ -1,4 +1,4 @@
-//! Joining, checking a draft, and entering it.
+//! Joining, and entering a warrior.
 
 use axum::extract::State;
 use axum::http::StatusCode;
@@ -6,22 +6,22 @@ use axum::{Extension, Json};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::extract::{Body, Numbers};
+use super::extract::{Body, PathParams};
 use super::{Peer, Shared};
 use crate::app::lock;
 use crate::contest::{Caller, EntryId, PlayerId};
-use crate::drafts::{self, Draft};
+use crate::draft::Draft;
 use crate::refusal::{Answer, Refusal};
 
 #[derive(Deserialize)]
-pub struct Joining {
+pub struct JoinRequest {
     name: String,
     #[serde(default, alias = "join_code")]
     code: String,
 }
 
 #[derive(Deserialize)]
-pub struct Entering {
+pub struct SubmitRequest {
     name: String,
     #[serde(flatten)]
     draft: Draft,
@@ -30,14 +30,14 @@ pub struct Entering {
 pub async fn join(
     State(app): Shared,
     Extension(peer): Peer,
-    Body(asked): Body<Joining>,
+    Body(request): Body<JoinRequest>,
 ) -> Answer<(StatusCode, Json<Value>)> {
     app.limits.joins.take(peer)?;
     let own = app.clone();
     let token = app
         .limits
         .storing
-        .run(move || own.join(&asked.name, &asked.code))
+        .run(move || own.join(&request.name, &request.code))
         .await?;
     Ok((StatusCode::CREATED, Json(json!({"token": token.reveal()}))))
 }
@@ -58,35 +58,28 @@ pub async fn me(State(app): Shared, caller: Caller) -> Answer {
     ))
 }
 
-pub async fn assemble(State(app): Shared, player: PlayerId, Body(draft): Body<Draft>) -> Answer {
-    app.limits.checks.take(player)?;
-    let own = app.clone();
-    let work = move || {
-        let made = draft.assemble("the draft", &own.settings)?;
-        let lines = drafts::lines(&made.warrior, &own.settings.rules);
-        Ok(Json(
-            json!({"size": made.warrior.bytes.len(), "lines": lines, "messages": made.warnings}),
-        ))
-    };
-    app.limits.checking.run_for(player, work).await
-}
-
 pub async fn enter(
     State(app): Shared,
     player: PlayerId,
-    Body(asked): Body<Entering>,
+    Body(request): Body<SubmitRequest>,
 ) -> Answer<(StatusCode, Json<Value>)> {
     app.limits.entries.take(player)?;
     let own = app.clone();
     let id = app
         .limits
         .storing
-        .run_for(player, move || own.enter(player, &asked.name, &asked.draft))
+        .run_for(player, move || {
+            own.enter(player, &request.name, &request.draft)
+        })
         .await?;
     Ok((StatusCode::ACCEPTED, Json(json!({"id": id}))))
 }
 
-pub async fn remove(State(app): Shared, caller: Caller, Numbers(id): Numbers<EntryId>) -> Answer {
+pub async fn remove(
+    State(app): Shared,
+    caller: Caller,
+    PathParams(id): PathParams<EntryId>,
+) -> Answer {
     if caller == Caller::Anyone {
         return Err(Refusal::new(StatusCode::UNAUTHORIZED, "this needs a token"));
     }

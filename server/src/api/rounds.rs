@@ -9,11 +9,11 @@ use esilwars_inspect::EventLog;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::extract::{Body, Numbers};
+use super::extract::{Body, PathParams};
 use super::{Peer, Shared};
 use crate::app::lock;
 use crate::contest::{Caller, EntryId, PlayerId};
-use crate::drafts::Draft;
+use crate::draft::Draft;
 use crate::limits::TRY_TIME;
 use crate::refusal::{Answer, Refusal};
 
@@ -22,7 +22,7 @@ const TRY_ROUNDS: u64 = 100;
 const DRAFT: &str = "your draft";
 
 #[derive(Deserialize)]
-pub struct Watching {
+pub struct RoundRequest {
     #[serde(flatten)]
     draft: Draft,
     /// A house warrior's name.
@@ -86,7 +86,7 @@ pub async fn try_draft(State(app): Shared, player: PlayerId, Body(draft): Body<D
 pub async fn of_draft(
     State(app): Shared,
     player: PlayerId,
-    Body(asked): Body<Watching>,
+    Body(request): Body<RoundRequest>,
 ) -> Answer<Json<EventLog>> {
     app.limits.tries.take(player)?;
     let own = app.clone();
@@ -94,10 +94,10 @@ pub async fn of_draft(
         let other = own
             .house
             .iter()
-            .find(|warrior| warrior.name == asked.opponent);
+            .find(|warrior| warrior.name == request.opponent);
         let other = other.ok_or_else(|| Refusal::missing("house warrior"))?;
-        let warrior = asked.draft.assemble(DRAFT, &own.settings)?.warrior;
-        log(&own.settings.rules, &[warrior, other.clone()], asked.seed)
+        let warrior = request.draft.assemble(DRAFT, &own.settings)?.warrior;
+        log(&own.settings.rules, &[warrior, other.clone()], request.seed)
     };
     app.limits.playing.run_for(player, work).await
 }
@@ -106,7 +106,7 @@ pub async fn of_pair(
     State(app): Shared,
     Extension(peer): Peer,
     caller: Caller,
-    Numbers((a, b, seed)): Numbers<(EntryId, EntryId, u64)>,
+    PathParams((a, b, seed)): PathParams<(EntryId, EntryId, u64)>,
 ) -> Answer<Json<EventLog>> {
     let switches = app.switches();
     let shown = |id| {

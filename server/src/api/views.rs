@@ -9,20 +9,20 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::Shared;
-use super::extract::Numbers;
+use super::extract::PathParams;
 use crate::app::{App, lock};
 use crate::contest::{Caller, Contest, EntryId};
 use crate::ranking::Total;
 use crate::refusal::{Answer, Refusal};
 use crate::token::TokenHash;
-use crate::{drafts, limits};
+use crate::{house, limits};
 
 pub async fn contest(State(app): Shared) -> Json<Value> {
     let (settings, switches) = (&app.settings, app.switches());
     let architectures = settings
         .architectures
         .iter()
-        .map(|&arch| json!({"name": arch, "starter": drafts::starter(&app.house, arch)}));
+        .map(|&arch| json!({"name": arch, "starter": house::starter(&app.house, arch)}));
     Json(json!({
         "title": settings.title, "rules": settings.rules, "architectures": Vec::from_iter(architectures),
         "deadline": settings.deadline.map(|time| time.to_rfc3339()), "needs_code": settings.needs_code(),
@@ -121,7 +121,11 @@ fn brief(id: EntryId, warrior: &Warrior) -> Value {
     json!({"id": id, "name": warrior.name, "player": warrior.player, "arch": warrior.arch, "size": warrior.bytes.len()})
 }
 
-pub async fn warrior(State(app): Shared, caller: Caller, Numbers(id): Numbers<EntryId>) -> Answer {
+pub async fn warrior(
+    State(app): Shared,
+    caller: Caller,
+    PathParams(id): PathParams<EntryId>,
+) -> Answer {
     let (switches, contest) = (app.switches(), lock(&app.contest));
     let entry = contest.entry(id)?;
     let (mut own, mut others): (Vec<_>, Vec<_>) =
@@ -148,7 +152,7 @@ pub async fn warrior(State(app): Shared, caller: Caller, Numbers(id): Numbers<En
 pub async fn pair(
     State(app): Shared,
     caller: Caller,
-    Numbers((a, b)): Numbers<(EntryId, EntryId)>,
+    PathParams((a, b)): PathParams<(EntryId, EntryId)>,
 ) -> Answer {
     let (switches, contest) = (app.switches(), lock(&app.contest));
     let (entries, figures) = (

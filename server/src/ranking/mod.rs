@@ -21,12 +21,12 @@ const UNITS: f64 = 1e10;
 
 /// A hash of a warrior's architecture and bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Code(pub [u8; 16]);
+pub struct CodeHash(pub [u8; 16]);
 
-impl Code {
+impl CodeHash {
     pub fn of(warrior: &Warrior) -> Self {
         let hash = Sha256::digest([warrior.arch.name().as_bytes(), &[0], &warrior.bytes].concat());
-        Code(std::array::from_fn(|index| hash[index]))
+        CodeHash(std::array::from_fn(|index| hash[index]))
     }
 }
 
@@ -76,19 +76,19 @@ impl SubAssign<Figures> for Total {
     }
 }
 
-/// What the database has yet to hear.
+/// Changes that are not in the database yet.
 #[derive(Default)]
 pub struct Unsaved {
-    pub gone: Vec<Code>,
-    pub played: Vec<([Code; 2], [Figures; 2])>,
+    pub gone: Vec<CodeHash>,
+    pub played: Vec<([CodeHash; 2], [Figures; 2])>,
 }
 
 /// Under the lesser code first.
 #[derive(Default)]
-struct Results(HashMap<[Code; 2], [Figures; 2]>);
+struct Results(HashMap<[CodeHash; 2], [Figures; 2]>);
 
 impl Results {
-    fn get(&self, [a, b]: [Code; 2]) -> Option<[Figures; 2]> {
+    fn get(&self, [a, b]: [CodeHash; 2]) -> Option<[Figures; 2]> {
         let &[lesser, greater] = self.0.get(&[a.min(b), a.max(b)])?;
         Some(if a <= b {
             [lesser, greater]
@@ -100,8 +100,8 @@ impl Results {
 
 #[derive(Default)]
 pub struct Ranking {
-    entries: BTreeMap<EntryId, (Code, Total)>,
-    codes: BTreeMap<Code, (Arc<Warrior>, Vec<EntryId>)>,
+    entries: BTreeMap<EntryId, (CodeHash, Total)>,
+    codes: BTreeMap<CodeHash, (Arc<Warrior>, Vec<EntryId>)>,
     results: Results,
     schedule: Schedule,
     unsaved: Unsaved,
@@ -111,12 +111,12 @@ pub struct Ranking {
 
 impl Ranking {
     /// Takes the results of an earlier run, before any entry is added.
-    pub fn recall(&mut self, results: Vec<([Code; 2], [Figures; 2])>) {
+    pub fn load_results(&mut self, results: Vec<([CodeHash; 2], [Figures; 2])>) {
         self.results.0.extend(results);
     }
 
     pub fn add(&mut self, id: EntryId, warrior: &Arc<Warrior>) {
-        let (code, mut total, mut unplayed) = (Code::of(warrior), Total::default(), Vec::new());
+        let (code, mut total, mut unplayed) = (CodeHash::of(warrior), Total::default(), Vec::new());
         let is_new = !self.codes.contains_key(&code);
         for (other, theirs) in self.entries.values_mut() {
             match self.results.get([code, *other]) {
@@ -164,7 +164,7 @@ impl Ranking {
         self.version += 1;
     }
 
-    fn is_wanted(&self, [a, b]: [Code; 2]) -> bool {
+    fn is_wanted(&self, [a, b]: [CodeHash; 2]) -> bool {
         let owners = |code| self.codes.get(&code).map_or(0, |entry| entry.1.len());
         owners(a).min(owners(b)) > usize::from(a == b) && self.results.get([a, b]).is_none()
     }
@@ -180,7 +180,7 @@ impl Ranking {
         }
     }
 
-    fn record(&mut self, mut codes: [Code; 2], mut figures: [Figures; 2]) {
+    fn record(&mut self, mut codes: [CodeHash; 2], mut figures: [Figures; 2]) {
         if !self.is_wanted(codes) {
             return;
         }

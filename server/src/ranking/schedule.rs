@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use esilwars_tournament::ExactPair;
 
-use super::Code;
+use super::CodeHash;
 
 /// An entry plays so many pairs in a row, since an engine remembers its recent warriors.
 const PAIRS_A_TURN: usize = 8;
@@ -15,7 +15,7 @@ const PAIRS_A_TURN: usize = 8;
 const SLOW_AT: i32 = 3;
 
 pub struct Job {
-    pub codes: [Code; 2],
+    pub codes: [CodeHash; 2],
     /// How far it has come.
     pub begun: Option<Box<ExactPair>>,
     turns: u64,
@@ -24,19 +24,19 @@ pub struct Job {
 #[derive(Default)]
 pub struct Schedule {
     /// Each new code, with the opponents that it has yet to meet.
-    quick: VecDeque<(Code, Vec<Code>)>,
+    quick: VecDeque<(CodeHash, Vec<CodeHash>)>,
     /// By the turns that they have had, and then in the order that they came.
     slow: BTreeMap<(u64, u64), Job>,
-    slowness: HashMap<Code, i32>,
+    slowness: HashMap<CodeHash, i32>,
     counter: u64,
 }
 
 impl Schedule {
-    pub fn add(&mut self, code: Code, opponents: Vec<Code>) {
+    pub fn add(&mut self, code: CodeHash, opponents: Vec<CodeHash>) {
         self.quick.push_back((code, opponents));
     }
 
-    pub fn remove(&mut self, code: Code) {
+    pub fn remove(&mut self, code: CodeHash) {
         self.quick.retain(|row| row.0 != code);
         self.slow.retain(|_, job| !job.codes.contains(&code));
         self.slowness.remove(&code);
@@ -61,14 +61,14 @@ impl Schedule {
                 .iter()
                 .any(|code| self.slowness.get(code) >= Some(&SLOW_AT))
             {
-                true => self.put_off(job),
+                true => self.defer(job),
                 false => return Some(job),
             }
         }
         self.slow.pop_first().map(|entry| entry.1)
     }
 
-    fn put_off(&mut self, job: Job) {
+    fn defer(&mut self, job: Job) {
         self.counter += 1;
         self.slow.insert((job.turns, self.counter), job);
     }
@@ -81,7 +81,7 @@ impl Schedule {
         }
         job.turns += 1;
         if !is_finished {
-            self.put_off(job);
+            self.defer(job);
         }
     }
 }
@@ -92,7 +92,7 @@ mod tests {
 
     #[test]
     fn a_warrior_whose_pairs_never_end_gets_few_turns_before_all_others_are_ranked() {
-        let codes = Vec::from_iter((0..40).map(|number| Code([number; 16])));
+        let codes = Vec::from_iter((0..40).map(|number| CodeHash([number; 16])));
         for hostile in [codes[0], codes[17], codes[39]] {
             let mut schedule = Schedule::default();
             (0..40).for_each(|new| schedule.add(codes[new], codes[..new].to_vec()));

@@ -14,7 +14,7 @@ use crate::app::{App, lock};
 use crate::note;
 
 /// Most pairs take a tenth of this.
-const TURN: Duration = Duration::from_secs(1);
+const TIME_SLICE: Duration = Duration::from_secs(1);
 const SAVE_EVERY: Duration = Duration::from_secs(1);
 
 pub fn start(app: &Arc<App>, threads: usize) -> Result<()> {
@@ -41,7 +41,7 @@ fn rank(app: &App, mut engine: Engine) {
             continue;
         };
         drop(contest);
-        let played = play_turn(&mut engine, &mut job, [&a, &b]);
+        let played = play_slice(&mut engine, &mut job, [&a, &b]);
         contest = lock(&app.contest);
         match played {
             Ok(Some(figures)) => {
@@ -56,27 +56,27 @@ fn rank(app: &App, mut engine: Engine) {
 
 /// The time that this thread has run for, so that a busy machine makes no warrior look slow.
 #[cfg(target_os = "linux")]
-fn work_time() -> Duration {
+fn cpu_time() -> Duration {
     let time = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
     time.try_into().unwrap_or_default()
 }
 
 #[cfg(not(target_os = "linux"))]
-fn work_time() -> Duration {
+fn cpu_time() -> Duration {
     std::time::UNIX_EPOCH.elapsed().unwrap_or_default()
 }
 
-fn play_turn(
+fn play_slice(
     engine: &mut Engine,
     job: &mut Job,
     warriors: [&Warrior; 2],
 ) -> Result<Option<[Figures; 2]>, SetupError> {
-    let started = work_time();
+    let started = cpu_time();
     let pair = match &mut job.begun {
         Some(pair) => pair,
         none => none.insert(Box::new(ExactPair::new(engine.rules(), warriors)?)),
     };
-    while work_time().saturating_sub(started) < TURN {
+    while cpu_time().saturating_sub(started) < TIME_SLICE {
         if let Some(seats) = pair.step(engine)? {
             return Ok(Some(
                 seats.map(|seat| Figures::new(seat.points, seat.rounds_won)),

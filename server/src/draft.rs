@@ -1,7 +1,7 @@
 //! Assembling what a player has typed.
 
 use axum::http::StatusCode;
-use esilwars_battle::{Address, Arch, Rules, Warrior};
+use esilwars_battle::{Arch, Warrior};
 use esilwars_load::{Assembler, LoadError, assemble_warrior};
 use esilwars_text::{Diagnostic, decode};
 use serde::{Deserialize, Serialize};
@@ -36,16 +36,6 @@ impl From<&Diagnostic> for Message {
             warning: fault.is_warning,
         }
     }
-}
-
-/// What one statement gave.
-#[derive(Serialize)]
-pub struct Line {
-    line: usize,
-    offset: usize,
-    bytes: String,
-    /// `None` for data.
-    cost: Option<u32>,
 }
 
 pub struct Assembled {
@@ -91,55 +81,4 @@ impl Draft {
             warrior: loaded.warrior,
         })
     }
-}
-
-/// Each statement's bytes, and its cost under `rules`.
-pub fn lines(warrior: &Warrior, rules: &Rules) -> Vec<Line> {
-    let statements = warrior.source.iter().flat_map(|source| &source.lines);
-    let line = |statement: &esilwars_battle::SourceLine| {
-        let bytes = &warrior.bytes[statement.offset..][..statement.length];
-        let cost = || {
-            let instructions =
-                warrior
-                    .arch
-                    .instructions(rules.cpu, bytes, Address(statement.offset as u64));
-            let costs = instructions.iter().map(|one| {
-                rules
-                    .costs
-                    .of(warrior.arch, &one.mnemonic)
-                    .unwrap_or(one.cost)
-            });
-            costs.map(u32::from).sum()
-        };
-        Line {
-            line: statement.number,
-            offset: statement.offset,
-            bytes: hex::encode(bytes),
-            cost: statement.is_code.then(cost),
-        }
-    };
-    statements.map(line).collect()
-}
-
-/// The warriors that come with esilwars, as far as the rules admit them.
-pub fn house_warriors(rules: &Rules) -> Vec<Warrior> {
-    let assemble = |&(file, text): &(&str, &str)| {
-        assemble_warrior(file.as_ref(), text.into(), Assembler::Builtin).ok()
-    };
-    let all = esilwars_warriors::ALL
-        .iter()
-        .filter_map(assemble)
-        .map(|loaded| loaded.warrior);
-    all.filter(|warrior| rules.admit(warrior).is_ok()).collect()
-}
-
-/// The source of the architecture's smallest house warrior.
-pub fn starter(house: &[Warrior], arch: Arch) -> &str {
-    let smallest = house
-        .iter()
-        .filter(|warrior| warrior.arch == arch)
-        .min_by_key(|warrior| warrior.bytes.len());
-    smallest
-        .and_then(|warrior| warrior.source.as_ref())
-        .map_or("", |source| &source.text)
 }
