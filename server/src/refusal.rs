@@ -4,19 +4,21 @@ use axum::Json;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use esilwars_battle::SetupError;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::draft::Message;
 
-pub type Answer<T = Json<serde_json::Value>> = Result<T, Refusal>;
+pub type Answer<T> = Result<T, Refusal>;
 
-#[derive(Debug)]
+#[derive(Debug, Serialize)]
 pub struct Refusal {
+    #[serde(skip)]
     status: StatusCode,
     pub error: String,
     /// The assembler's.
     messages: Vec<Message>,
     /// Seconds.
+    #[serde(skip)]
     retry_after: Option<u64>,
 }
 
@@ -79,8 +81,7 @@ impl From<SetupError> for Refusal {
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        let body = Json(json!({"error": self.error, "messages": self.messages}));
-        let mut response = (self.status, body).into_response();
+        let mut response = (self.status, Json(&self)).into_response();
         let headers = response.headers_mut();
         if let Some(seconds) = self.retry_after {
             headers.insert(header::RETRY_AFTER, seconds.into());

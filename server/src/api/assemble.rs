@@ -4,13 +4,19 @@ use axum::Json;
 use axum::extract::State;
 use esilwars_battle::{Address, Rules, Warrior};
 use serde::Serialize;
-use serde_json::json;
 
 use super::Shared;
 use super::extract::Body;
 use crate::contest::PlayerId;
-use crate::draft::Draft;
+use crate::draft::{Draft, Message};
 use crate::refusal::Answer;
+
+#[derive(Serialize)]
+pub struct Listing {
+    size: usize,
+    lines: Vec<Line>,
+    messages: Vec<Message>,
+}
 
 /// What one statement gave.
 #[derive(Serialize)]
@@ -50,15 +56,20 @@ fn lines(warrior: &Warrior, rules: &Rules) -> Vec<Line> {
     statements.map(line).collect()
 }
 
-pub async fn assemble(State(app): Shared, player: PlayerId, Body(draft): Body<Draft>) -> Answer {
+pub async fn assemble(
+    State(app): Shared,
+    player: PlayerId,
+    Body(draft): Body<Draft>,
+) -> Answer<Json<Listing>> {
     app.limits.checks.take(player)?;
     let own = app.clone();
     let work = move || {
         let made = draft.assemble("the draft", &own.settings)?;
-        let lines = lines(&made.warrior, &own.settings.rules);
-        Ok(Json(
-            json!({"size": made.warrior.bytes.len(), "lines": lines, "messages": made.warnings}),
-        ))
+        Ok(Json(Listing {
+            size: made.warrior.bytes.len(),
+            lines: lines(&made.warrior, &own.settings.rules),
+            messages: made.warnings,
+        }))
     };
     app.limits.checking.run_for(player, work).await
 }

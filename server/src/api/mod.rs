@@ -5,6 +5,7 @@ mod extract;
 mod organiser;
 mod players;
 mod rounds;
+mod trial;
 mod views;
 
 use std::net::IpAddr;
@@ -35,7 +36,7 @@ pub fn router(app: Arc<App>) -> Router {
         .route("/api/players", post(players::join))
         .route("/api/me", get(players::me))
         .route("/api/assemble", post(assemble::assemble))
-        .route("/api/try", post(rounds::try_draft))
+        .route("/api/try", post(trial::try_draft))
         .route("/api/try/round", post(rounds::of_draft))
         .route("/api/warriors", post(players::enter))
         .route(

@@ -3,8 +3,7 @@
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
-use serde::Deserialize;
-use serde_json::json;
+use serde::{Deserialize, Serialize};
 
 use super::Shared;
 use super::extract::{Body, Organiser};
@@ -19,16 +18,37 @@ pub struct OpenRequest {
     sources: Option<bool>,
 }
 
-pub async fn close(State(app): Shared, _: Organiser) -> Answer {
+#[derive(Serialize)]
+pub struct Closed {
+    closed: bool,
+}
+
+#[derive(Serialize)]
+pub struct Opened {
+    rounds: bool,
+    sources: bool,
+}
+
+#[derive(Serialize)]
+pub struct Exported {
+    folder: String,
+    entries: usize,
+}
+
+pub async fn close(State(app): Shared, _: Organiser) -> Answer<Json<Closed>> {
     let own = app.clone();
     app.limits
         .storing
         .run(move || own.switch(|switches| switches.closed = true))
         .await?;
-    Ok(Json(json!({"closed": true})))
+    Ok(Json(Closed { closed: true }))
 }
 
-pub async fn open(State(app): Shared, _: Organiser, Body(request): Body<OpenRequest>) -> Answer {
+pub async fn open(
+    State(app): Shared,
+    _: Organiser,
+    Body(request): Body<OpenRequest>,
+) -> Answer<Json<Opened>> {
     let own = app.clone();
     let work = move || {
         own.switch(|switches| {
@@ -38,12 +58,13 @@ pub async fn open(State(app): Shared, _: Organiser, Body(request): Body<OpenRequ
     };
     app.limits.storing.run(work).await?;
     let switches = app.switches();
-    Ok(Json(
-        json!({"rounds": switches.open_rounds, "sources": switches.open_sources}),
-    ))
+    Ok(Json(Opened {
+        rounds: switches.open_rounds,
+        sources: switches.open_sources,
+    }))
 }
 
-pub async fn export(State(app): Shared, _: Organiser) -> Answer {
+pub async fn export(State(app): Shared, _: Organiser) -> Answer<Json<Exported>> {
     let own = app.clone();
     let work = move || {
         let _only_export = lock(&own.exporting);
@@ -51,9 +72,10 @@ pub async fn export(State(app): Shared, _: Organiser) -> Answer {
         let name = crate::export::write(&own.folder, &own.settings, &entries).map_err(|error| {
             Refusal::new(StatusCode::INSUFFICIENT_STORAGE, format!("{error:#}"))
         })?;
-        Ok(Json(
-            json!({"folder": own.folder.join(name).to_string_lossy(), "entries": entries.len()}),
-        ))
+        Ok(Json(Exported {
+            folder: own.folder.join(name).display().to_string(),
+            entries: entries.len(),
+        }))
     };
     app.limits.storing.run(work).await
 }

@@ -3,10 +3,10 @@
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::{Extension, Json};
-use serde::Deserialize;
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
 
 use super::extract::{Body, PathParams};
+use super::views::Brief;
 use super::{Peer, Shared};
 use crate::app::lock;
 use crate::contest::{Caller, EntryId, PlayerId};
@@ -27,11 +27,33 @@ pub struct SubmitRequest {
     draft: Draft,
 }
 
+#[derive(Serialize)]
+pub struct Key {
+    token: String,
+}
+
+#[derive(Serialize)]
+pub struct Me {
+    organiser: bool,
+    name: Option<String>,
+    warriors: Vec<Brief>,
+}
+
+#[derive(Serialize)]
+pub struct Submitted {
+    id: EntryId,
+}
+
+#[derive(Serialize)]
+pub struct Removed {
+    removed: EntryId,
+}
+
 pub async fn join(
     State(app): Shared,
     Extension(peer): Peer,
     Body(request): Body<JoinRequest>,
-) -> Answer<(StatusCode, Json<Value>)> {
+) -> Answer<(StatusCode, Json<Key>)> {
     app.limits.joins.take(peer)?;
     let own = app.clone();
     let token = app
@@ -39,30 +61,34 @@ pub async fn join(
         .storing
         .run(move || own.join(&request.name, &request.code))
         .await?;
-    Ok((StatusCode::CREATED, Json(json!({"token": token.reveal()}))))
+    Ok((
+        StatusCode::CREATED,
+        Json(Key {
+            token: token.reveal().into(),
+        }),
+    ))
 }
 
-pub async fn me(State(app): Shared, caller: Caller) -> Answer {
-    let Caller::Player(player) = caller else {
-        return Ok(Json(
-            json!({"organiser": caller == Caller::Organiser, "name": null, "warriors": []}),
-        ));
+pub async fn me(State(app): Shared, caller: Caller) -> Json<Me> {
+    let mut me = Me {
+        organiser: caller == Caller::Organiser,
+        name: None,
+        warriors: Vec::new(),
     };
-    let contest = lock(&app.contest);
-    let warriors = contest.entries_of(player).into_iter();
-    let warriors = Vec::from_iter(
-        warriors.map(|(id, warrior)| json!({"id": id, "name": warrior.name, "arch": warrior.arch})),
-    );
-    Ok(Json(
-        json!({"organiser": false, "name": contest.player_name(player), "warriors": warriors}),
-    ))
+    if let Caller::Player(player) = caller {
+        let contest = lock(&app.contest);
+        me.name = contest.player_name(player).map(String::from);
+        let own = contest.entries_of(player).into_iter();
+        me.warriors = own.map(|(id, warrior)| Brief::new(id, warrior)).collect();
+    }
+    Json(me)
 }
 
 pub async fn enter(
     State(app): Shared,
     player: PlayerId,
     Body(request): Body<SubmitRequest>,
-) -> Answer<(StatusCode, Json<Value>)> {
+) -> Answer<(StatusCode, Json<Submitted>)> {
     app.limits.entries.take(player)?;
     let own = app.clone();
     let id = app
@@ -72,14 +98,14 @@ pub async fn enter(
             own.enter(player, &request.name, &request.draft)
         })
         .await?;
-    Ok((StatusCode::ACCEPTED, Json(json!({"id": id}))))
+    Ok((StatusCode::ACCEPTED, Json(Submitted { id })))
 }
 
 pub async fn remove(
     State(app): Shared,
     caller: Caller,
     PathParams(id): PathParams<EntryId>,
-) -> Answer {
+) -> Answer<Json<Removed>> {
     if caller == Caller::Anyone {
         return Err(Refusal::new(StatusCode::UNAUTHORIZED, "this needs a token"));
     }
@@ -88,5 +114,5 @@ pub async fn remove(
         .storing
         .run(move || own.remove(caller, id))
         .await?;
-    Ok(Json(json!({"removed": id})))
+    Ok(Json(Removed { removed: id }))
 }

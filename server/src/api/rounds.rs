@@ -1,25 +1,19 @@
-//! Trying a draft against the house warriors, and rounds to watch.
-
-use std::time::Instant;
+//! Rounds to watch.
 
 use axum::extract::State;
 use axum::{Extension, Json};
 use esilwars_battle::{Engine, Placement, Placer, Rules, SetupError, Warrior, WarriorId};
 use esilwars_inspect::EventLog;
 use serde::Deserialize;
-use serde_json::json;
 
 use super::extract::{Body, PathParams};
 use super::{Peer, Shared};
 use crate::app::lock;
 use crate::contest::{Caller, EntryId, PlayerId};
 use crate::draft::Draft;
-use crate::limits::TRY_TIME;
 use crate::refusal::{Answer, Refusal};
 
-/// Against each house warrior.
-const TRY_ROUNDS: u64 = 100;
-const DRAFT: &str = "your draft";
+pub const DRAFT: &str = "your draft";
 
 #[derive(Deserialize)]
 pub struct RoundRequest {
@@ -31,13 +25,17 @@ pub struct RoundRequest {
     seed: u64,
 }
 
-fn engine(rules: &Rules) -> Result<Engine, SetupError> {
+pub fn engine(rules: &Rules) -> Result<Engine, SetupError> {
     Ok(Engine::new(rules.clone())?)
 }
 
 /// The seed's lowest bits choose who has the first seat and who moves first. The placement numbers
 /// the warriors as given.
-fn placement(rules: &Rules, mut pair: [&Warrior; 2], seed: u64) -> Result<Placement, SetupError> {
+pub fn placement(
+    rules: &Rules,
+    mut pair: [&Warrior; 2],
+    seed: u64,
+) -> Result<Placement, SetupError> {
     let turn = (seed % 2) as usize;
     pair.rotate_left(turn);
     let mut addresses = Placer::new(rules, &pair, seed)?.draw().addresses;
@@ -55,32 +53,6 @@ fn log(rules: &Rules, warriors: &[Warrior; 2], seed: u64) -> Answer<Json<EventLo
         warriors,
         &placement,
     )?))
-}
-
-pub async fn try_draft(State(app): Shared, player: PlayerId, Body(draft): Body<Draft>) -> Answer {
-    app.limits.tries.take(player)?;
-    let own = app.clone();
-    let work = move || {
-        let (started, rules) = (Instant::now(), &own.settings.rules);
-        let (warrior, mut engine) = (
-            draft.assemble(DRAFT, &own.settings)?.warrior,
-            engine(rules)?,
-        );
-        // For each opponent, the seeds of the rounds won, lost and timed out.
-        let mut seeds = vec![[Vec::new(), Vec::new(), Vec::new()]; own.house.len()];
-        let rounds =
-            (0..TRY_ROUNDS).flat_map(|seed| (0..own.house.len()).map(move |index| (seed, index)));
-        for (seed, index) in rounds.take_while(|_| started.elapsed() < TRY_TIME) {
-            let pair = [&warrior, &own.house[index]];
-            let winner = engine.play(&pair, &placement(rules, pair, seed)?)?.winner;
-            seeds[index][winner.map_or(2, |winner| winner.0)].push(seed);
-        }
-        let line = |(other, [won, lost, timeouts]): (&Warrior, [Vec<u64>; 3])| json!({"name": other.name, "arch": other.arch, "won": won, "lost": lost, "timeouts": timeouts});
-        Ok(Json(
-            json!({"opponents": Vec::from_iter(own.house.iter().zip(seeds).map(line))}),
-        ))
-    };
-    app.limits.playing.run_for(player, work).await
 }
 
 pub async fn of_draft(
