@@ -54,7 +54,7 @@ fn mistakes_are_named_with_their_line() {
     for (text, cause) in [
         ("\nsed = 1", "t.toml:2:1: unknown key `sed`"),
         ("[rules]\n\nwins = 0", "t.toml:3:8: `wins` is 0"),
-        ("version = 3\nx = 1", "newer"),
+        ("version = 4\nx = 1", "newer"),
         (
             "[rules.costs]\npush = 1\n\nnop = 300",
             "t.toml:4:7: the cost of `nop`",

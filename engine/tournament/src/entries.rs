@@ -51,7 +51,11 @@ impl Entries {
         (found, entries.passed_over) = search.finish();
         for entry in found {
             match entry.load(assembler, rules) {
-                Ok(loaded) => {
+                Ok(mut loaded) => {
+                    let named = |path: &String| plan.names.get(path).cloned();
+                    let warrior = &mut loaded.warrior;
+                    warrior.name = named(&entry.file).unwrap_or(warrior.name.clone());
+                    warrior.player = (entry.player).map(|folder| named(&folder).unwrap_or(folder));
                     entries.warnings.extend(loaded.warnings);
                     entries.entrants.push(Entrant::new(
                         loaded.warrior,

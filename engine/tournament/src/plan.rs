@@ -1,5 +1,6 @@
 //! What a tournament is to be, and the file that says so.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
@@ -16,12 +17,12 @@ use toml::{Spanned, Value};
 use crate::entries::Origin;
 use crate::{Error, Seating};
 
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
 /// What each key of a tournament file must be.
 const EXPECTED: &[(&str, &str)] = &[
-    ("version", "1 or 2"),
+    ("version", "1, 2 or 3"),
     ("title", "text in quotes"),
     ("name", "text in quotes"),
     (
@@ -118,6 +119,8 @@ pub struct Plan {
     pub(crate) progress: Option<PathBuf>,
     pub(crate) path: PathBuf,
     pub(crate) origins: Vec<Origin>,
+    /// What to call a warrior's file or a player's folder, by its path.
+    pub(crate) names: BTreeMap<String, String>,
 }
 
 #[derive(Deserialize)]
@@ -133,6 +136,8 @@ struct File {
     #[serde(alias = "name")]
     title: Option<String>,
     entrants: Option<Vec<String>>,
+    #[serde(default)]
+    names: BTreeMap<String, String>,
     format: Option<Format>,
     #[serde(default)]
     exact: bool,
@@ -225,6 +230,7 @@ impl Plan {
         };
         Ok(Plan {
             title: file.title,
+            names: file.names,
             format: file.format.unwrap_or(implied),
             is_exact: file.exact,
             seed: file.seed,
