@@ -1,133 +1,118 @@
-// What all pages use. Users' text reaches the page as text nodes only.
+// Building elements. Users' text reaches the page as text nodes only.
 
-const POLL_MS = 2000;
+/** @type {(children: Child[]) => (Node | string)[]} */
+const nodes = (children) => children.flatMap((child) => {
+  if (Array.isArray(child)) return nodes(child);
+  return typeof child === "number" ? `${child}` : child || [];
+});
 
-/** An element. Properties with a dash in their name are attributes; null and false children are left out. */
+/**
+ * An element. Children that are null or false are left out.
+ * @template {keyof HTMLElementTagNameMap} K
+ * @param {K} tag @param {Partial<HTMLElementTagNameMap[K]>} properties @param {Child[]} children
+ * @returns {HTMLElementTagNameMap[K]}
+ */
 export function make(tag, properties = {}, ...children) {
-  const element = document.createElement(tag);
-  for (const [name, value] of Object.entries(properties)) {
-    if (name.includes("-") || name === "role") element.setAttribute(name, value);
-    else element[name] = value;
-  }
-  element.append(...children.flat().filter((child) => child !== null && child !== false));
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...nodes(children));
   return element;
 }
 
-export const button = (label, onclick, className = "") => make("button", { type: "button", onclick, className }, label);
+/** An element of index.html. @param {string} id */
+export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+/** @type {(label: string, onclick: () => void, properties?: Partial<HTMLButtonElement>) => HTMLButtonElement} */
+export const button = (label, onclick, properties) => make("button", { type: "button", onclick, ...properties }, label);
+/** @param {string} label @param {HTMLElement} input */
 export const field = (label, input) => make("label", {}, make("span", {}, label), input);
+/** @param {string} text */
 export const named = (text) => make("bdi", {}, text);
-export const warriorLink = ({ id, name }) => make("a", { href: `/warriors/${id}` }, named(name));
-export const card = (title, ...children) => make("section", { className: "card" }, make("h2", {}, title), ...children);
+/** @param {Child[]} children */
+export const soft = (...children) => make("p", { className: "soft" }, children);
+/** @param {Child[]} children */
+export const row = (...children) => make("div", { className: "row" }, children);
+/** @param {Child} title @param {Child[]} children */
+export const card = (title, ...children) => make("section", { className: "card" }, make("h2", {}, title), children);
 
+/** @param {() => void} action @param {Child[]} children */
 export function form(action, ...children) {
-  const onsubmit = (event) => {
+  const element = make("form", {}, children);
+  element.onsubmit = (event) => {
     event.preventDefault();
     action();
   };
-  return make("form", { onsubmit }, ...children);
+  return element;
 }
 
+/** @param {string} className @param {string[]} headings @param {Child[][]} rows */
 export function table(className, headings, rows) {
   const head = make("tr", {}, headings.map((heading) => make("th", { scope: "col" }, heading)));
   const body = rows.map((cells) => make("tr", {}, cells.map((cell) => make("td", {}, cell))));
   return make("table", { className }, make("thead", {}, head), make("tbody", {}, body));
 }
 
-/** A figure, with a bar as long as its share of `most`. */
+/** A figure, with a bar as long as its share of `most`. @param {string} text @param {number} value @param {number} most */
 export function bar(text, value, most) {
   const fill = make("i");
   fill.style.width = `${most > 0 ? (100 * value) / most : 0}%`;
   return make("span", { className: "figure" }, text, make("span", { className: "bar" }, fill));
 }
 
-/** Replaces the content, and keeps the keyboard on the link or button that it was on. */
+/**
+ * Replaces the content, and keeps the keyboard on the link or button that it was on.
+ * @param {HTMLElement} element @param {Child[]} children
+ */
 export function refill(element, ...children) {
-  const identity = (control) => control.href ?? control.ariaLabel;
-  const focused = element.contains(document.activeElement) && identity(document.activeElement);
-  element.replaceChildren(...children.filter(Boolean));
-  if (focused) [...element.querySelectorAll("a, button")].find((control) => identity(control) === focused)?.focus({ preventScroll: true });
+  /** @param {Element} control */
+  const identity = (control) => control.getAttribute("href") ?? control.ariaLabel ?? control.textContent;
+  const active = document.activeElement;
+  const focused = active && element.contains(active) && identity(active);
+  element.replaceChildren(...nodes(children));
+  if (!focused) return;
+  const controls = /** @type {HTMLElement[]} */ ([...element.querySelectorAll("a, button")]);
+  controls.find((control) => identity(control) === focused)?.focus({ preventScroll: true });
 }
+
+/** @param {unknown} error */
+export const causeOf = (error) => (error instanceof Error ? error.message : `${error}`).split("\n")[0];
 
 /** A line that tells how an action went, to screen readers too. */
 export function statusLine() {
   const line = make("p", { className: "status", role: "status" });
+  /** @param {string} text */
   const say = (text, kind = "") => Object.assign(line, { textContent: text, className: `status ${kind}` });
+  /** @param {string} waiting @param {() => Promise<unknown>} action It may give a sentence to show. */
   async function attempt(waiting, action) {
     say(waiting);
     try {
       const done = await action();
-      say(done ? `✓ ${done}` : "", "good");
+      say(typeof done === "string" ? `✓ ${done}` : "", "good");
     } catch (error) {
-      say(`✕ ${error.message.split("\n")[0]}`, "bad");
+      say(`✕ ${causeOf(error)}`, "bad");
     }
   }
   return { line, say, attempt };
 }
 
-/** This browser's storage, which may be turned off. */
-export const kept = {
-  fallback: new Map(),
-  get(key) {
-    try {
-      return this.fallback.get(key) ?? localStorage.getItem(`esilwars.${key}`);
-    } catch {
-      return null;
-    }
-  },
-  set(key, value) {
-    try {
-      if (value === null) localStorage.removeItem(`esilwars.${key}`);
-      else localStorage.setItem(`esilwars.${key}`, value);
-    } catch {
-      this.fallback.set(key, value);
-    }
-  },
-};
-
-/** Throws an error with the answer's `status` and the assembler's `messages`. */
-export async function api(path, { body, method = body ? "POST" : "GET", token } = {}) {
-  const headers = token ? { Authorization: `Bearer ${encodeURIComponent(token)}` } : {};
-  if (body) headers["Content-Type"] = "application/json";
-  const response = await fetch(`/api/${path}`, { method, headers, body: JSON.stringify(body) }).catch(() => {
-    throw new Error("the server does not answer");
-  });
-  const answer = await response.json().catch(() => ({ error: `the server answered ${response.status}` }));
-  if (response.ok) return answer;
-  throw Object.assign(new Error(answer.error), { status: response.status, messages: answer.messages });
+/**
+ * The action, made to ignore calls while it runs, such as the second of a double click.
+ * @template {unknown[]} A @param {(...values: A) => Promise<unknown>} action @returns {(...values: A) => Promise<void>}
+ */
+export function oneAtATime(action) {
+  let isRunning = false;
+  return async (...values) => {
+    if (isRunning) return;
+    isRunning = true;
+    await action(...values).finally(() => {
+      isRunning = false;
+    });
+  };
 }
 
-/** Who the kept `player` or `organiser` token is, with that token; null if the server does not know it. */
-export async function signedIn(role) {
-  const token = kept.get(role);
-  try {
-    return token && { ...(await api("me", { token })), token };
-  } catch (error) {
-    if (error.status === 401) return null;
-    throw error;
-  }
-}
-
-/** Calls `show` with the answer now, and again whenever it changes. It stops at a 404. */
-export function follow(path, show, { token, onGone = () => {} } = {}) {
-  let last;
-  async function poll() {
-    try {
-      if (!document.hidden || !last) {
-        const answer = await api(path, { token });
-        const text = JSON.stringify(answer);
-        if (text !== last) show(answer);
-        last = text;
-      }
-      document.getElementById("offline").hidden = true;
-    } catch (error) {
-      if (error.status === 404) return onGone(error);
-      // The organiser's secret ends with the server's run.
-      if (error.status === 401) return location.reload();
-      document.getElementById("offline").hidden = false;
-    }
-    setTimeout(poll, POLL_MS);
-  }
-  poll();
+/** @param {string} name @param {Blob} content */
+export function download(name, content) {
+  const href = URL.createObjectURL(content);
+  make("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 export const wantsMotion = () => !matchMedia("(prefers-reduced-motion: reduce)").matches;

@@ -1,37 +1,67 @@
-// Shows the page that the path asks for.
-import { api, follow, make } from "./common.js";
+// Shows the page that the path asks for, and the contest's state above it.
+import { api, follow, POLL_MS, reload } from "./api.js";
+import { byId, causeOf, make } from "./dom.js";
 import { organiserPage } from "./organiser.js";
 import { projectorPage } from "./projector.js";
-import { standingsPage } from "./standings.js";
+import { startSession } from "./session.js";
+import { stagePage, standingsPage } from "./standings.js";
+import { timeLeft, timeText } from "./time.js";
 import { pairPage, warriorPage } from "./warrior.js";
 import { writePage } from "./write.js";
 
-const PAGES = { "": writePage, standings: standingsPage, warriors: warriorPage, pairs: pairPage, projector: projectorPage, organiser: organiserPage };
-const [, name, ...numbers] = location.pathname.split("/");
-const main = document.querySelector("main");
+/** @type {Record<string, (context: PageContext) => unknown>} */
+const PAGES = {
+  "": writePage, standings: standingsPage, stages: stagePage, warriors: warriorPage, pairs: pairPage,
+  projector: projectorPage, organiser: organiserPage,
+};
+const [, name, ...ids] = location.pathname.split("/");
+const main = byId("main");
 
-function describe({ closed, deadline }) {
-  if (closed) return "Closed";
-  return deadline ? `Open until ${new Date(deadline).toLocaleString([], { dateStyle: "medium", timeStyle: "short" })}` : "Open for entries";
+/** @param {Stage} stage */
+function showState({ stage, closed, deadline }) {
+  const open = deadline ? `Open until ${timeText(deadline)}` : "Open for entries";
+  byId("state").textContent = `${stage > 1 ? `Stage ${stage} · ` : ""}${closed ? "Closed" : open}`;
+  byId("time-left").textContent = deadline && !closed ? timeLeft(deadline) : "";
 }
 
-document.body.className = name;
-[...document.querySelectorAll("nav a")].find((link) => link.pathname === location.pathname)?.setAttribute("aria-current", "page");
-try {
-  const contest = await api("contest");
-  document.title = document.getElementById("title").textContent = contest.title;
+/** What only a restart of the server can change. @param {Contest} contest */
+const settingsOf = ({ id, title, rules, architectures, address, needs_code, warriors_per_player }) =>
+  JSON.stringify([id, title, rules, architectures, address, needs_code, warriors_per_player]);
+
+/** Gives `onStandings`. @param {Contest} contest @returns {PageContext["onStandings"]} */
+function followStandings(contest) {
+  /** @type {((standings: Standings) => void)[]} */
   const listeners = [];
+  /** @type {Standings | undefined} */
   let latest;
-  const onStandings = (listener) => {
+  follow("standings", async (/** @type {Standings} */ standings) => {
+    if (standings.run !== latest?.run && settingsOf(await api("contest")) !== settingsOf(contest)) return reload();
+    latest = standings;
+    showState(standings);
+    for (const listener of listeners) listener(standings);
+  });
+  setInterval(() => latest && showState(latest), 250);
+  return (listener) => {
     listeners.push(listener);
     if (latest) listener(latest);
   };
-  follow("standings", (standings) => {
-    latest = standings;
-    document.getElementById("state").textContent = describe({ ...contest, closed: standings.closed });
-    listeners.forEach((listener) => listener(standings));
-  });
-  await PAGES[name]({ main, contest, numbers, onStandings });
+}
+
+/** Waits for a server that is starting. @returns {Promise<Contest>} */
+const loadContest = () => api("contest").catch(async () => {
+  byId("offline").hidden = false;
+  await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+  return loadContest();
+});
+
+document.body.className = name;
+for (const link of document.querySelectorAll("a")) if (link.pathname === location.pathname) link.ariaCurrent = "page";
+try {
+  const contest = await loadContest();
+  document.title = byId("title").textContent = contest.title;
+  byId("cpu").textContent = `${contest.rules.cpu} CPU`;
+  await startSession(contest);
+  await PAGES[name]({ main, contest, ids, onStandings: followStandings(contest) });
 } catch (error) {
-  main.replaceChildren(make("p", { className: "status bad", role: "alert" }, `✕ ${error.message}`));
+  main.replaceChildren(make("p", { className: "status bad", role: "alert" }, `✕ ${causeOf(error)}`));
 }

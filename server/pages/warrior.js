@@ -1,44 +1,48 @@
 // The pages of one warrior and of one pair.
-import { api, bar, button, card, follow, make, named, refill, signedIn, statusLine, table, wantsMotion, warriorLink } from "./common.js";
+import { api, follow } from "./api.js";
+import { bar, button, card, make, named, refill, row, soft, statusLine, table, wantsMotion } from "./dom.js";
+import { signedIn } from "./session.js";
+import { byLine, warriorLink } from "./standings.js";
 
-const viewerToken = async () => ((await signedIn("organiser")) || (await signedIn("player")))?.token;
-const soft = (...text) => make("p", { className: "soft" }, ...text);
+const viewerToken = async () => ((await signedIn("organiser")) ?? (await signedIn("player")))?.token;
+/** @type {(main: HTMLElement) => (error: Error) => void} */
 const sayGone = (main) => (error) => main.replaceChildren(card("Not here", make("p", {}, `✕ ${error.message}`)));
+/** @param {number | null | undefined} points @param {boolean} isFrozen */
+const pairPoints = (points, isFrozen) =>
+  typeof points === "number" ? bar(points.toFixed(3), points, 1) : make("small", {}, isFrozen ? "hidden while the standings are frozen" : "not yet played");
 
-export async function warriorPage({ main, numbers: [id] }) {
+/** @param {PageContext} context */
+export async function warriorPage({ main, ids: [id] }) {
   const [facts, opponents, source] = [make("div"), make("div", { id: "opponents" }), make("div")];
   main.replaceChildren(facts, make("div", { className: "columns" }, card("Against each opponent, the worst first", opponents), card("Source", source)));
-  follow(`warriors/${id}`, (warrior) => {
-    facts.replaceChildren(make("h1", {}, named(warrior.name)), soft("By ", named(warrior.player),
-      ` · number ${warrior.rank} of ${warrior.opponents.length + 1} · ${warrior.points.toFixed(3)} points · ${warrior.size} bytes of ${warrior.arch}`));
-    const row = (one) => [
+  follow(`warriors/${id}`, (/** @type {WarriorPage} */ warrior) => {
+    const place = warrior.points === null ? "entered after the freeze" : `number ${warrior.rank} of ${warrior.opponents.length + 1} · ${warrior.points.toFixed(3)} points`;
+    facts.replaceChildren(make("h1", {}, named(warrior.name)), soft("By ", named(warrior.player), ` · ${place} · ${warrior.size} bytes of ${warrior.arch}`));
+    const rows = warrior.opponents.map((one) => [
       one.rank,
-      [make("a", { href: `/pairs/${id}/${one.id}` }, named(one.name)), make("small", {}, " by ", named(one.player))],
-      one.points === null ? make("small", {}, "not yet played") : bar(one.points.toFixed(3), one.points, 1),
-    ];
-    refill(opponents, warrior.opponents.length ? table("standings", ["Rank", "Opponent", "Points"], warrior.opponents.map(row)) : soft("It is the only entry."));
+      [make("a", { href: `/pairs/${id}/${one.id}` }, named(one.name)), byLine(one)],
+      pairPoints(one.points, warrior.frozen),
+    ]);
+    refill(opponents, rows.length ? table("standings", ["Rank", "Opponent", "Points"], rows) : soft("It is the only entry."));
     if (source.textContent === warrior.source) return;
-    source.replaceChildren(warrior.source === null ? soft("Secret until the contest closes.") : make("pre", { id: "listing", tabIndex: 0 }, warrior.source));
+    source.replaceChildren(warrior.source === null ? soft("Secret until the organiser shows the sources.") : make("pre", { id: "listing", tabIndex: 0 }, warrior.source));
   }, { token: await viewerToken(), onGone: sayGone(main) });
 }
 
-export async function pairPage({ main, numbers: [a, b] }) {
+/** @param {PageContext} context */
+export async function pairPage({ main, ids: [a, b] }) {
   const token = await viewerToken();
   const [facts, screen, status] = [make("div"), make("div", { id: "screen" }), statusLine()];
   const show = createRoundPlayer(screen);
   let seed = 0;
   const next = () => status.attempt("", async () => show(await api(`pairs/${a}/${b}/rounds/${seed++}`, { token }), wantsMotion()));
-  const rounds = make("div", { hidden: true }, make("div", { className: "row" }, button("Another round", next), status.line), screen);
-  const secret = soft("A round shows the warriors' bytes, so these are secret until the contest closes or the organiser opens them.");
+  const rounds = make("div", { hidden: true }, row(button("Another round", next), status.line), screen);
+  const secret = soft("A round shows the warriors' bytes, so these are secret until the organiser shows them.");
   main.replaceChildren(make("div", { className: "middle" }, facts, card("Rounds", secret, rounds)));
-  follow(`pairs/${a}/${b}`, ({ warriors, points, rounds_won: won, rounds_shown: isShown }) => {
-    const row = (one, side) => [
-      [warriorLink(one), make("small", {}, " by ", named(one.player))],
-      points ? bar(points[side].toFixed(3), points[side], 1) : "not yet played",
-      won ? won[side].toFixed(2) : "",
-    ];
+  follow(`pairs/${a}/${b}`, (/** @type {PairPage} */ { warriors, points, rounds_won: won, rounds_shown: isShown, frozen }) => {
+    const rows = warriors.map((one, side) => [[warriorLink(one), byLine(one)], pairPoints(points?.[side], frozen), won?.[side].toFixed(2)]);
     refill(facts, make("h1", {}, named(warriors[0].name), " against ", named(warriors[1].name)),
-      card("Expected in a match", table("pair", ["Warrior", "Points", "Rounds won"], warriors.map(row))));
+      card("Expected in a match", table("pair", ["Warrior", "Points", "Rounds won"], rows)));
     [secret.hidden, rounds.hidden] = [isShown, !isShown];
     if (isShown && seed === 0) next();
   }, { token, onGone: sayGone(main) });

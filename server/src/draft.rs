@@ -10,7 +10,7 @@ use crate::limits::SOURCE_BYTES;
 use crate::refusal::{Answer, Refusal};
 use crate::settings::Settings;
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Draft {
     pub arch: String,
     pub source: String,
@@ -44,21 +44,24 @@ pub struct Assembled {
 }
 
 impl Draft {
-    /// Gives the bytes that a file with this text would, so that an export plays the same.
-    pub fn assemble(&self, name: &str, settings: &Settings) -> Answer<Assembled> {
+    /// Its architecture, if the contest allows that and the source is not too long.
+    pub fn check(&self, settings: &Settings) -> Answer<Arch> {
         if self.source.len() > SOURCE_BYTES {
             let error = format!("a source has at most {SOURCE_BYTES} bytes");
             return Err(Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, error));
         }
-        let Some(arch) =
-            Arch::from_tag(&self.arch).filter(|arch| settings.architectures.contains(arch))
-        else {
-            let allowed = Vec::from_iter(settings.architectures.iter().map(|arch| arch.name()));
-            return Err(Refusal::invalid(format!(
-                "this contest's architectures are {}",
-                allowed.join(", ")
-            )));
-        };
+        let allowed = &settings.architectures;
+        Arch::from_tag(&self.arch)
+            .filter(|arch| allowed.contains(arch))
+            .ok_or_else(|| {
+                let names = Vec::from_iter(allowed.iter().map(|arch| arch.name())).join(", ");
+                Refusal::invalid(format!("this contest's architectures are {names}"))
+            })
+    }
+
+    /// Gives the bytes that a file with this text would, so that an export plays the same.
+    pub fn assemble(&self, name: &str, settings: &Settings) -> Answer<Assembled> {
+        let arch = self.check(settings)?;
         let refuse = |fault: &Diagnostic| {
             Refusal::invalid(fault.to_string()).with_messages(vec![fault.into()])
         };

@@ -1,15 +1,41 @@
-//! Writing the contest as a folder that `esilwars tournament` and the window play.
+//! Writing a stage as a folder that `esilwars tournament` and the window play.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use esilwars_battle::Rules;
 use esilwars_text::write_whole;
+use serde::Serialize;
 
-use crate::contest::Entry;
-use crate::names;
-use crate::settings::Settings;
+use crate::standings::Brief;
+use crate::{folder, names};
+
+/// All that an export holds.
+#[derive(PartialEq)]
+pub struct Export {
+    pub title: String,
+    pub rules: Rules,
+    /// With their sources.
+    pub entries: Vec<(Brief, String)>,
+}
+
+/// Remembers the last export, so that a repeated request writes no second folder.
+#[derive(Default)]
+pub struct Exporter(Option<(Export, PathBuf)>);
+
+/// `tournament.toml`.
+#[derive(Serialize)]
+struct Plan<'a> {
+    version: u32,
+    title: &'a str,
+    format: &'a str,
+    entrants: [&'a str; 1],
+    rules: &'a str,
+    /// The names as they were typed, by the path of each file and folder.
+    names: BTreeMap<String, &'a str>,
+}
 
 /// Adds a number to a name until no file system could take it for one in `taken`.
 fn unique(name: &str, taken: &mut HashSet<String>) -> String {
@@ -26,50 +52,55 @@ fn unique(name: &str, taken: &mut HashSet<String>) -> String {
         .unwrap_or_default()
 }
 
-/// Writes a new folder inside `parent`, whole or not at all, and gives its name.
-pub fn write(parent: &Path, settings: &Settings, entries: &[Entry]) -> Result<String> {
-    let partial = parent.join(".export.tmp");
-    let _ = fs::remove_dir_all(&partial);
-    fs::create_dir(&partial).context("cannot make a folder")?;
-    let mut players = HashMap::new();
-    let mut folders = HashSet::from(["tournament.toml".into(), "rules.toml".into()]);
-    for Entry { owner, warrior } in entries {
-        let (folder, files) = players.entry(owner).or_insert_with(|| {
-            (
-                partial.join(unique(
-                    warrior.player.as_deref().unwrap_or_default(),
-                    &mut folders,
-                )),
-                HashSet::new(),
-            )
-        });
-        fs::create_dir_all(&folder).context("cannot make a folder")?;
-        let file = folder.join(format!(
-            "{}.{}.asm",
-            unique(&warrior.name, files),
-            warrior.arch
-        ));
-        write_whole(
-            file,
-            warrior
-                .source
-                .as_ref()
-                .map_or(&[], |source| source.text.as_bytes()),
-        )?;
+impl Exporter {
+    /// Writes a folder inside `parent`, whole or not at all.
+    pub fn write(&mut self, parent: &Path, export: Export) -> Result<PathBuf> {
+        if let Some((last, path)) = &self.0
+            && *last == export
+            && path.exists()
+        {
+            return Ok(path.clone());
+        }
+        let partial = parent.join(".export.tmp");
+        let _ = fs::remove_dir_all(&partial);
+        fs::create_dir(&partial).context("cannot make a folder")?;
+        export.write(&partial)?;
+        let path = folder::unused_path(parent, "export");
+        fs::rename(&partial, &path).context("cannot rename the folder")?;
+        self.0 = Some((export, path.clone()));
+        Ok(path)
     }
-    let title = toml::Value::from(settings.title.as_str());
-    let plan = format!(
-        "version = 2\ntitle = {title}\nformat = \"exact\"\nentrants = [\"*/*.asm\"]\nrules = \"rules.toml\"\n"
-    );
-    write_whole(partial.join("tournament.toml"), plan.as_bytes())?;
-    write_whole(
-        partial.join("rules.toml"),
-        toml::to_string(&settings.rules)?.as_bytes(),
-    )?;
-    let mut names = (1..).map(|number| format!("export-{number}"));
-    let name = names
-        .find(|name| parent.join(name).symlink_metadata().is_err())
-        .unwrap_or_default();
-    fs::rename(&partial, parent.join(&name)).context("cannot rename the folder")?;
-    Ok(name)
+}
+
+impl Export {
+    fn write(&self, root: &Path) -> Result<()> {
+        let (mut players, mut names) = (HashMap::new(), BTreeMap::new());
+        let mut folders = HashSet::from(["tournament.toml".into(), "rules.toml".into()]);
+        for (entry, source) in &self.entries {
+            let (folder, files) = players
+                .entry(entry.player_id)
+                .or_insert_with(|| (unique(&entry.player, &mut folders), HashSet::new()));
+            let file = format!("{folder}/{}.{}.asm", unique(&entry.name, files), entry.arch);
+            fs::create_dir_all(root.join(&*folder)).context("cannot make a folder")?;
+            write_whole(root.join(&file), source.as_bytes())?;
+            names.extend([(folder.clone(), &*entry.player), (file, &*entry.name)]);
+        }
+        let plan = Plan {
+            version: 3,
+            title: &self.title,
+            format: "exact",
+            entrants: ["*/*.asm"],
+            rules: "rules.toml",
+            names,
+        };
+        write_whole(
+            root.join("tournament.toml"),
+            toml::to_string(&plan)?.as_bytes(),
+        )?;
+        write_whole(
+            root.join(plan.rules),
+            toml::to_string(&self.rules)?.as_bytes(),
+        )?;
+        Ok(())
+    }
 }

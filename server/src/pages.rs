@@ -9,9 +9,10 @@ const CSS: &str = "text/css; charset=utf-8";
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 
 /// One document serves these, and its script shows what the path asks for.
-const PAGES: [&str; 6] = [
+const PAGES: [&str; 7] = [
     "/",
     "/standings",
+    "/stages/{number}",
     "/warriors/{id}",
     "/pairs/{a}/{b}",
     "/projector",
@@ -32,14 +33,23 @@ const FILES: &[(&str, &str, &str)] = &[
     ("/player.css", CSS, esilwars_assets::player::STYLE),
     ("/player.js", SCRIPT, esilwars_assets::player::SCRIPT),
     file!("icon.svg", "image/svg+xml"),
+    file!("projector.css", CSS),
     file!("style.css", CSS),
-    file!("common.js", SCRIPT),
+    file!("api.js", SCRIPT),
+    file!("autosave.js", SCRIPT),
+    file!("dom.js", SCRIPT),
+    file!("draft.js", SCRIPT),
     file!("editor.js", SCRIPT),
     file!("join.js", SCRIPT),
     file!("main.js", SCRIPT),
+    file!("organiser-players.js", SCRIPT),
+    file!("organiser-stage.js", SCRIPT),
     file!("organiser.js", SCRIPT),
     file!("projector.js", SCRIPT),
+    file!("session.js", SCRIPT),
     file!("standings.js", SCRIPT),
+    file!("time.js", SCRIPT),
+    file!("trial.js", SCRIPT),
     file!("warrior.js", SCRIPT),
     file!("write.js", SCRIPT),
 ];

@@ -40,13 +40,21 @@ impl Refusal {
         Self::new(StatusCode::FORBIDDEN, error)
     }
 
+    pub fn unauthorised(error: &str) -> Self {
+        Self::new(StatusCode::UNAUTHORIZED, error)
+    }
+
+    pub fn conflict(error: &str) -> Self {
+        Self::new(StatusCode::CONFLICT, error)
+    }
+
     pub fn missing(what: &str) -> Self {
         Self::new(StatusCode::NOT_FOUND, format!("there is no such {what}"))
     }
 
     /// The cause may name files, so only the terminal shows it.
     pub fn failed(cause: impl std::fmt::Display) -> Self {
-        crate::note(format!("error: {cause}"));
+        crate::note(format!("error: {cause:#}"));
         Self::new(
             StatusCode::INTERNAL_SERVER_ERROR,
             "the server failed; its terminal says why",
@@ -67,9 +75,23 @@ impl Refusal {
 
 impl From<rusqlite::Error> for Refusal {
     fn from(error: rusqlite::Error) -> Self {
-        crate::note(format!("error: cannot write the database: {error}"));
-        let error = "nothing was stored: the server cannot write to its disk, which may be full";
-        Self::new(StatusCode::INSUFFICIENT_STORAGE, error)
+        use rusqlite::ErrorCode::{DatabaseBusy, DatabaseLocked, DiskFull, SystemIoFailure};
+        let cause = format!("cannot use the database: {error}");
+        let refusal = match error.sqlite_error_code() {
+            Some(DatabaseBusy | DatabaseLocked) => {
+                let error =
+                    "nothing was stored: the database is busy with another program; try again";
+                Self::new(StatusCode::SERVICE_UNAVAILABLE, error).retry_after(2)
+            }
+            Some(DiskFull | SystemIoFailure) => {
+                let error =
+                    "nothing was stored: the server cannot write to its disk, which may be full";
+                Self::new(StatusCode::INSUFFICIENT_STORAGE, error)
+            }
+            _ => return Self::failed(cause),
+        };
+        crate::note(format!("error: {cause}"));
+        refusal
     }
 }
 

@@ -18,10 +18,6 @@ use crate::token::TokenHash;
 /// while it sends would not see the answer.
 const DRAINED_BYTES: usize = 16 << 20;
 
-fn unauthorised(error: &str) -> Refusal {
-    Refusal::new(StatusCode::UNAUTHORIZED, error)
-}
-
 impl FromRequestParts<Arc<App>> for Caller {
     type Rejection = Refusal;
 
@@ -31,13 +27,11 @@ impl FromRequestParts<Arc<App>> for Caller {
         };
         let words = value.to_str().ok().and_then(|text| text.split_once(' '));
         let token = words.filter(|words| words.0.eq_ignore_ascii_case("bearer"));
-        let caller = token
-            .map(|words| TokenHash::of(words.1.trim()))
-            .and_then(|token| match token == app.organiser {
-                true => Some(Caller::Organiser),
-                false => lock(&app.contest).player_with(token).map(Caller::Player),
-            });
-        caller.ok_or_else(|| unauthorised("this contest does not know that token"))
+        let token = TokenHash::of(token.map_or("", |words| words.1.trim()));
+        if token == *lock(&app.organiser) {
+            return Ok(Caller::Organiser);
+        }
+        lock(&app.contest).player_with(token).map(Caller::Player)
     }
 }
 
@@ -47,7 +41,7 @@ impl FromRequestParts<Arc<App>> for PlayerId {
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Answer<Self> {
         match Caller::from_request_parts(parts, app).await? {
             Caller::Player(player) => Ok(player),
-            _ => Err(unauthorised(
+            _ => Err(Refusal::unauthorised(
                 "this needs a player's token, as `Authorization: Bearer TOKEN`",
             )),
         }
@@ -64,7 +58,7 @@ impl FromRequestParts<Arc<App>> for Organiser {
         match Caller::from_request_parts(parts, app).await? {
             Caller::Organiser => Ok(Organiser),
             Caller::Player(_) => Err(Refusal::forbidden("only the organiser can do that")),
-            Caller::Anyone => Err(unauthorised("this needs the organiser's secret")),
+            Caller::Anyone => Err(Refusal::unauthorised("this needs the organiser's secret")),
         }
     }
 }
@@ -82,7 +76,7 @@ impl<T: DeserializeOwned + Send> FromRequestParts<Arc<App>> for PathParams<T> {
     }
 }
 
-/// A JSON body, whatever type the request says that it has.
+/// A JSON body, whatever type the request says that it has. No body counts as `{}`.
 pub struct Body<T>(pub T);
 
 impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
@@ -90,7 +84,8 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
 
     async fn from_request(request: Request, _: &Arc<App>) -> Answer<Self> {
         let body = request.extensions().get::<BufferedBody>();
-        serde_json::from_slice(body.map_or(&[], |body| &body.0))
+        let body = body.filter(|body| !body.0.is_empty());
+        serde_json::from_slice(body.map_or(b"{}", |body| &body.0))
             .map(Body)
             .map_err(|error| match error.is_data() {
                 true => Refusal::invalid(format!(

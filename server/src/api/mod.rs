@@ -1,12 +1,17 @@
 //! The routes. `docs/server.md` lists them.
 
+mod about;
 mod assemble;
+mod drafts;
 mod extract;
 mod organiser;
 mod players;
+mod qr;
 mod rounds;
+mod standings;
+mod submissions;
 mod trial;
-mod views;
+mod warriors;
 
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -19,8 +24,9 @@ use axum::routing::{get, post};
 use axum::{Extension, Router};
 
 use crate::app::App;
+use crate::connections::Activity;
 use crate::pages;
-use crate::refusal::Refusal;
+use crate::refusal::{Answer, Refusal};
 
 type Shared = State<Arc<App>>;
 type Peer = Extension<IpAddr>;
@@ -31,23 +37,26 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; i
 
 pub fn router(app: Arc<App>) -> Router {
     pages::router()
-        .route("/api/contest", get(views::contest))
-        .route("/api/standings", get(views::standings))
+        .route("/api/contest", get(about::about))
+        .route("/api/standings", get(standings::current))
+        .route("/api/stages/{number}", get(standings::finished))
+        .route("/api/qr", post(qr::encode))
         .route("/api/players", post(players::join))
         .route("/api/me", get(players::me))
+        .route("/api/me/drafts", get(drafts::list).post(drafts::save))
+        .route("/api/me/submissions", get(submissions::list))
+        .route("/api/me/replaces", post(submissions::preview))
         .route("/api/assemble", post(assemble::assemble))
         .route("/api/try", post(trial::try_draft))
         .route("/api/try/round", post(rounds::of_draft))
-        .route("/api/warriors", post(players::enter))
+        .route("/api/warriors", post(submissions::enter))
         .route(
             "/api/warriors/{id}",
-            get(views::warrior).delete(players::remove),
+            get(warriors::warrior).delete(submissions::remove),
         )
-        .route("/api/pairs/{a}/{b}", get(views::pair))
+        .route("/api/pairs/{a}/{b}", get(warriors::pair))
         .route("/api/pairs/{a}/{b}/rounds/{seed}", get(rounds::of_pair))
-        .route("/api/organiser/close", post(organiser::close))
-        .route("/api/organiser/open", post(organiser::open))
-        .route("/api/organiser/export", post(organiser::export))
+        .nest("/api/organiser", organiser::router())
         .fallback(async || Refusal::missing("page"))
         .method_not_allowed_fallback(async || {
             Refusal::new(
@@ -59,15 +68,28 @@ pub fn router(app: Arc<App>) -> Router {
         .with_state(app)
 }
 
+/// Runs work that writes to the disk.
+async fn storing<T: Send + 'static>(
+    app: &Arc<App>,
+    work: impl FnOnce(&App) -> Answer<T> + Send + 'static,
+) -> Answer<T> {
+    let own = app.clone();
+    app.limits.storing.run(move || work(&own)).await
+}
+
 async fn guard(
     State(app): Shared,
     Extension(peer): Peer,
+    Extension(activity): Extension<Arc<Activity>>,
     request: Request,
     next: Next,
 ) -> Response {
     let mut response = match app.limits.requests.take(peer) {
         Ok(()) => match extract::buffer_body(request).await {
-            Ok(request) => next.run(request).await,
+            Ok(request) => {
+                let _busy = activity.busy();
+                next.run(request).await
+            }
             Err(refusal) => refusal.into_response(),
         },
         Err(refusal) => refusal.into_response(),

@@ -1,8 +1,12 @@
 //! Rounds to watch.
 
+use std::time::Instant;
+
 use axum::extract::State;
 use axum::{Extension, Json};
-use esilwars_battle::{Engine, Placement, Placer, Rules, SetupError, Warrior, WarriorId};
+use esilwars_battle::{
+    Engine, Placement, Placer, Round, Rules, SetupError, Tick, Warrior, WarriorId,
+};
 use esilwars_inspect::EventLog;
 use serde::Deserialize;
 
@@ -11,8 +15,11 @@ use super::{Peer, Shared};
 use crate::app::lock;
 use crate::contest::{Caller, EntryId, PlayerId};
 use crate::draft::Draft;
+use crate::limits::TRY_TIME;
 use crate::refusal::{Answer, Refusal};
 
+/// How many ticks are played between two looks at the clock.
+const TICKS_A_SLICE: u64 = 64;
 pub const DRAFT: &str = "your draft";
 
 #[derive(Deserialize)]
@@ -31,11 +38,7 @@ pub fn engine(rules: &Rules) -> Result<Engine, SetupError> {
 
 /// The seed's lowest bits choose who has the first seat and who moves first. The placement numbers
 /// the warriors as given.
-pub fn placement(
-    rules: &Rules,
-    mut pair: [&Warrior; 2],
-    seed: u64,
-) -> Result<Placement, SetupError> {
+fn placement(rules: &Rules, mut pair: [&Warrior; 2], seed: u64) -> Result<Placement, SetupError> {
     let turn = (seed % 2) as usize;
     pair.rotate_left(turn);
     let mut addresses = Placer::new(rules, &pair, seed)?.draw().addresses;
@@ -46,12 +49,37 @@ pub fn placement(
     })
 }
 
+/// The finished round, or `None` if it is still going at `end`.
+pub fn play_until(
+    engine: &mut Engine,
+    pair: [&Warrior; 2],
+    seed: u64,
+    end: Instant,
+) -> Result<Option<Round>, SetupError> {
+    let mut round = engine.start(&pair, &placement(engine.rules(), pair, seed)?)?;
+    let mut until = Tick(0);
+    while Instant::now() < end {
+        until.0 += TICKS_A_SLICE;
+        engine.advance(&mut round, until, &mut ());
+        if round.is_over() {
+            return Ok(Some(round));
+        }
+    }
+    Ok(None)
+}
+
 fn log(rules: &Rules, warriors: &[Warrior; 2], seed: u64) -> Answer<Json<EventLog>> {
-    let placement = placement(rules, warriors.each_ref(), seed)?;
+    let (mut engine, pair) = (engine(rules)?, warriors.each_ref());
+    // Recording cannot be interrupted, so the round is timed first.
+    if play_until(&mut engine, pair, seed, Instant::now() + TRY_TIME)?.is_none() {
+        return Err(Refusal::invalid(
+            "this round takes too long to play, so it cannot be shown",
+        ));
+    }
     Ok(Json(EventLog::record(
-        engine(rules)?,
+        engine,
         warriors,
-        &placement,
+        &placement(rules, pair, seed)?,
     )?))
 }
 
@@ -80,18 +108,18 @@ pub async fn of_pair(
     caller: Caller,
     PathParams((a, b, seed)): PathParams<(EntryId, EntryId, u64)>,
 ) -> Answer<Json<EventLog>> {
-    let switches = app.switches();
+    let stage = app.stage();
     let shown = |id| {
         let entry = lock(&app.contest).entry(id)?.clone();
-        if !switches.shows_rounds(caller, entry.owner) {
+        if !stage.shows_rounds(caller, entry.owner) {
             return Err(Refusal::forbidden(
-                "rounds show a warrior's bytes, so they are secret until the contest closes",
+                "rounds show a warrior's bytes, so they are secret until the organiser shows them",
             ));
         }
         let mut warrior = Warrior::clone(&entry.warrior);
         warrior
             .source
-            .take_if(|_| !switches.shows_source(caller, entry.owner));
+            .take_if(|_| !stage.shows_source(caller, entry.owner));
         Ok(warrior)
     };
     let (warriors, rules) = ([shown(a)?, shown(b)?], app.settings.rules.clone());
@@ -100,4 +128,29 @@ pub async fn of_pair(
         .playing
         .run(move || log(&rules, &warriors, seed))
         .await
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use esilwars_battle::Arch;
+
+    use super::*;
+
+    #[test]
+    fn a_round_in_slices_ends_as_a_whole_one_does_unless_the_time_is_up() {
+        let rules = Rules::default();
+        let (house, mut engine) = (crate::house::warriors(&rules), engine(&rules).unwrap());
+        let sitter = Warrior::new("sitter", Arch::default(), vec![0xeb, 0xfe]);
+        let later = Instant::now() + Duration::from_secs(3600);
+        for (seed, other) in (0..).zip(&house) {
+            let pair = [&sitter, other];
+            let sliced = play_until(&mut engine, pair, seed, later).unwrap().unwrap();
+            let whole = engine.play(&pair, &placement(&rules, pair, seed).unwrap());
+            assert_eq!(sliced.result(), whole.unwrap());
+            let stopped = play_until(&mut engine, pair, seed, Instant::now());
+            assert!(stopped.unwrap().is_none());
+        }
+    }
 }

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::Shared;
 use super::extract::Body;
-use super::rounds::{DRAFT, engine, placement};
+use super::rounds::{DRAFT, engine, play_until};
 use crate::contest::PlayerId;
 use crate::draft::Draft;
 use crate::limits::TRY_TIME;
@@ -21,6 +21,8 @@ const ROUNDS: u64 = 100;
 #[derive(Serialize)]
 pub struct Trial {
     opponents: Vec<Opponent>,
+    /// Whether the time ran out before all rounds were played.
+    is_cut: bool,
 }
 
 /// A house warrior, with the seeds of the rounds that the draft played against it.
@@ -52,22 +54,31 @@ pub async fn try_draft(
 ) -> Answer<Json<Trial>> {
     app.limits.tries.take(player)?;
     let own = app.clone();
+    // Time spent waiting in the queue does not count, or a busy server would play no rounds.
     let work = move || {
-        let (started, rules) = (Instant::now(), &own.settings.rules);
+        let end = Instant::now() + TRY_TIME;
         let warrior = draft.assemble(DRAFT, &own.settings)?.warrior;
-        let mut engine = engine(rules)?;
+        let mut engine = engine(&own.settings.rules)?;
         let mut opponents = Vec::from_iter(own.house.iter().map(Opponent::new));
-        let rounds =
-            (0..ROUNDS).flat_map(|seed| (0..own.house.len()).map(move |index| (seed, index)));
-        for (seed, index) in rounds.take_while(|_| started.elapsed() < TRY_TIME) {
-            let (pair, opponent) = ([&warrior, &own.house[index]], &mut opponents[index]);
-            match engine.play(&pair, &placement(rules, pair, seed)?)?.winner {
-                Some(WarriorId(0)) => opponent.won.push(seed),
-                Some(_) => opponent.lost.push(seed),
-                None => opponent.timeouts.push(seed),
+        for seed in 0..ROUNDS {
+            for (other, opponent) in own.house.iter().zip(&mut opponents) {
+                let Some(round) = play_until(&mut engine, [&warrior, other], seed, end)? else {
+                    return Ok(Json(Trial {
+                        opponents,
+                        is_cut: true,
+                    }));
+                };
+                match round.result().winner {
+                    Some(WarriorId(0)) => opponent.won.push(seed),
+                    Some(_) => opponent.lost.push(seed),
+                    None => opponent.timeouts.push(seed),
+                }
             }
         }
-        Ok(Json(Trial { opponents }))
+        Ok(Json(Trial {
+            opponents,
+            is_cut: false,
+        }))
     };
     app.limits.playing.run_for(player, work).await
 }

@@ -1,37 +1,47 @@
 //! The server's state, and every change to it. A change is stored first, and shown after.
 
+mod entries;
+mod players;
+mod stages;
+
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result};
 use axum::body::Bytes;
-use axum::http::StatusCode;
-use esilwars_battle::Warrior;
+use esilwars_battle::{Cpu, Warrior};
+use jiff::Timestamp;
 
-use crate::contest::{Caller, Contest, EntryId, PlayerId, Switches};
-use crate::draft::Draft;
-use crate::limits::{self, Limits};
-use crate::refusal::{Answer, Refusal};
-use crate::settings::Settings;
-use crate::store::{self, Store};
+use crate::contest::{Contest, Replaced};
+use crate::export::Exporter;
+use crate::limits::Limits;
+use crate::settings::{JoinCode, Settings};
+use crate::store::{Store, file};
 use crate::token::{Token, TokenHash};
-use crate::{house, names, note};
+use crate::{address, backup, house, note};
 
 pub struct App {
     pub folder: PathBuf,
+    pub id: String,
+    /// Differs at each start of the server.
+    pub run: u64,
+    pub is_new: bool,
     pub settings: Settings,
+    pub join_code: Option<String>,
+    /// Where players reach the server, if other machines can.
+    pub address: Option<String>,
     pub limits: Limits,
     pub house: Vec<Warrior>,
-    pub organiser: TokenHash,
+    pub organiser: Mutex<TokenHash>,
     /// Whoever changes anything holds this throughout, and takes it before `contest`.
     pub store: Mutex<Store>,
     pub contest: Mutex<Contest>,
     /// Tells the ranking threads that `contest` has new pairs.
     pub new_pairs: Condvar,
-    /// The standings as last sent, and the state that they show.
+    /// The standings as last sent, with their ETag.
     pub standings: Mutex<(String, Bytes)>,
-    /// Held while an export is written.
-    pub exporting: Mutex<()>,
+    pub exporter: Mutex<Exporter>,
 }
 
 /// One request's panic must not stop all others.
@@ -39,152 +49,100 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn load(store: &Store, settings: &Settings) -> rusqlite::Result<Contest> {
+fn load(store: &mut Store, settings: &Settings) -> Result<Contest> {
+    store.rank_under(&settings.rules)?;
+    store.adopt_deadline(settings.deadline)?;
     let mut contest = Contest::default();
-    contest.switches = store.switches()?;
-    for (id, name, token) in store.players()? {
-        contest.add_player(id, name, token);
+    contest.stage = store.current_stage()?;
+    // Version 1 published the sources at the deadline.
+    if store.was_upgraded && contest.stage.at(Timestamp::now()).closed {
+        contest.stage.code_was_shown = true;
+        store.set_stage(contest.stage, None)?;
+    }
+    for (id, player) in store.players()? {
+        contest.set_player(id, player);
+    }
+    for stage in 1..=contest.stage.number {
+        contest.snapshots.insert(stage, store.standings(stage)?);
     }
     contest.ranking.load_results(store.pairs()?);
-    for entry in store.entries()? {
-        let draft = Draft {
-            arch: entry.arch,
-            source: entry.source,
-        };
-        let assembled = match draft.assemble(&entry.name, settings) {
-            Ok(assembled) => assembled,
-            Err(refusal) => {
-                let player = contest.player_name(entry.player).unwrap_or_default();
-                note(format!(
-                    "left out under these settings: {} by {player}: {}",
-                    entry.name, refusal.error
-                ));
-                continue;
+    for entry in store.entries(contest.stage.number)? {
+        let (id, owner, name) = (entry.id, entry.player, entry.name);
+        let player = contest
+            .players()
+            .get(&owner)
+            .context("an entry has no player")?
+            .name
+            .clone();
+        match entry.draft.assemble(&name, settings) {
+            Ok(assembled) => {
+                let displaced = contest.displaced_by(owner, &name, settings.warriors_per_player);
+                contest.add_entry(id, owner, assembled.warrior);
+                for old in displaced {
+                    note(format!(
+                        "{} by {player} is replaced by the newer {name}, and stays in that player's history",
+                        old.name
+                    ));
+                    store.mark_replaced(old.id)?;
+                    contest.remove_entry(old.id);
+                }
             }
-        };
-        let replaced = contest.replaced_by(entry.player, &entry.name, settings.warriors_per_player);
-        contest.add_entry(entry.id, entry.player, assembled.warrior);
-        for id in replaced {
-            note(format!(
-                "left out under these settings: entry {}, for its player's newer one",
-                id.0
-            ));
-            contest.remove_entry(id);
+            Err(refusal) => {
+                let cause = refusal.error;
+                note(format!(
+                    "left out under these settings: {name} by {player}: {cause}"
+                ));
+                contest.left_out.push((owner, Replaced { id, name }));
+            }
         }
     }
     Ok(contest)
 }
 
 impl App {
-    pub fn open(folder: &Path, organiser: TokenHash) -> Result<Self> {
-        let place = || folder.display().to_string();
-        std::fs::create_dir_all(folder)
-            .context("cannot make the folder")
-            .with_context(place)?;
-        let settings = Settings::load(folder)?;
-        let store = Store::open(folder, &settings.rules).with_context(place)?;
-        let contest = load(&store, &settings)
-            .context(store::FILE)
-            .with_context(place)?;
-        Ok(App {
+    /// The caller has locked the folder. Also gives the organiser's secret.
+    pub fn open(folder: &Path, listening: SocketAddr) -> Result<(Self, Token)> {
+        let path = folder.join(file::FILE);
+        let place = || path.display().to_string();
+        let is_new = path.symlink_metadata().is_err();
+        if is_new {
+            Settings::load(folder, Cpu::Hardware, true)?;
+            file::create(folder).with_context(place)?;
+        } else if backup::is_backup(&path) {
+            note(backup::restore(folder, &path)?);
+        }
+        let mut store = Store::open(&path).with_context(place)?;
+        let origin = store.origin().with_context(place)?;
+        let settings = Settings::load(folder, origin.default_cpu, false)?;
+        let contest = load(&mut store, &settings).with_context(place)?;
+        let address = settings
+            .address
+            .clone()
+            .or_else(|| address::public(listening));
+        let is_public = address.is_some() || !address::is_loopback(listening);
+        let secret = Token::read_secret(folder)?;
+        let app = App {
             folder: folder.into(),
+            id: origin.id,
+            run: getrandom::u64()?,
+            is_new,
+            join_code: match &settings.join_code {
+                JoinCode::Drawn => origin.join_code.filter(|_| is_public),
+                JoinCode::Given(code) => Some(code.clone()),
+                JoinCode::Off => None,
+            },
+            address,
             house: house::warriors(&settings.rules),
             settings,
             limits: Limits::new(),
-            organiser,
+            organiser: Mutex::new(secret.hash()),
             store: Mutex::new(store),
             contest: Mutex::new(contest),
             new_pairs: Condvar::new(),
             standings: Mutex::default(),
-            exporting: Mutex::default(),
-        })
-    }
-
-    /// As they stand, with the deadline counted.
-    pub fn switches(&self) -> Switches {
-        let mut switches = lock(&self.contest).switches;
-        switches.closed |= self.settings.is_past_deadline();
-        switches
-    }
-
-    fn check_open(&self) -> Answer<()> {
-        match self.switches().closed {
-            true => Err(Refusal::forbidden("the contest is closed")),
-            false => Ok(()),
-        }
-    }
-
-    pub fn join(&self, name: &str, code: &str) -> Answer<Token> {
-        if !self.settings.accepts_code(code) {
-            return Err(Refusal::forbidden(
-                "the join code is missing or wrong; the organiser has it",
-            ));
-        }
-        let (name, mut store) = (names::checked(name)?, lock(&self.store));
-        self.check_open()?;
-        if lock(&self.contest).is_taken(&name) {
-            return Err(Refusal::new(StatusCode::CONFLICT, "that name is taken"));
-        } else if lock(&self.contest).player_count() >= limits::PLAYERS {
-            return Err(Refusal::forbidden(&format!(
-                "the contest is full, at {} players",
-                limits::PLAYERS
-            )));
-        }
-        let token = Token::new().map_err(Refusal::failed)?;
-        let id = store.add_player(&name, token.hash())?;
-        lock(&self.contest).add_player(id, name, token.hash());
-        Ok(token)
-    }
-
-    pub fn enter(&self, player: PlayerId, name: &str, draft: &Draft) -> Answer<EntryId> {
-        self.check_open()?;
-        let name = names::checked(name)?;
-        let warrior = draft.assemble(&name, &self.settings)?.warrior;
-        let mut store = lock(&self.store);
-        self.check_open()?;
-        let replaced =
-            lock(&self.contest).replaced_by(player, &name, self.settings.warriors_per_player);
-        if lock(&self.contest).entries().len() - replaced.len() >= limits::ENTRIES {
-            return Err(Refusal::forbidden(&format!(
-                "the contest is full, at {} entries",
-                limits::ENTRIES
-            )));
-        }
-        let id = store.add_entry(
-            player,
-            [&name, warrior.arch.name(), &draft.source],
-            &replaced,
-        )?;
-        let mut contest = lock(&self.contest);
-        // In this order, an entry with the bytes of the one that it replaces keeps their results.
-        contest.add_entry(id, player, warrior);
-        replaced
-            .into_iter()
-            .for_each(|old| contest.remove_entry(old));
-        self.new_pairs.notify_all();
-        Ok(id)
-    }
-
-    /// The organiser can at any time, and its player while the contest is open.
-    pub fn remove(&self, caller: Caller, id: EntryId) -> Answer<()> {
-        let mut store = lock(&self.store);
-        let owner = lock(&self.contest).entry(id)?.owner;
-        match caller {
-            Caller::Organiser => {}
-            _ if caller == Caller::Player(owner) => self.check_open()?,
-            _ => return Err(Refusal::forbidden("that warrior is another player's")),
-        }
-        store.remove_entry(id)?;
-        lock(&self.contest).remove_entry(id);
-        Ok(())
-    }
-
-    pub fn switch(&self, change: impl FnOnce(&mut Switches)) -> Answer<()> {
-        let mut store = lock(&self.store);
-        let mut switches = lock(&self.contest).switches;
-        change(&mut switches);
-        store.set_switches(switches)?;
-        lock(&self.contest).switches = switches;
-        Ok(())
+            exporter: Mutex::default(),
+        };
+        app.follow_clock();
+        Ok((app, secret))
     }
 }

@@ -19,8 +19,8 @@ pub const ENTRIES: usize = 2000;
 pub const CONNECTIONS: usize = 4096;
 /// For a request's head to arrive, and again for its body.
 pub const READ_TIMEOUT: Duration = Duration::from_secs(15);
-/// After this long, a try plays no more rounds.
-pub const TRY_TIME: Duration = Duration::from_secs(2);
+/// When a try stops playing. The rest of its stated 2 s is for the answer.
+pub const TRY_TIME: Duration = Duration::from_millis(1800);
 
 /// The rates by address allow for a whole room behind one.
 pub struct Limits {
@@ -30,7 +30,10 @@ pub struct Limits {
     pub checks: Rate<PlayerId>,
     pub tries: Rate<PlayerId>,
     pub entries: Rate<PlayerId>,
+    pub history: Rate<PlayerId>,
     pub storing: Queue,
+    /// Drafts and histories, which must not delay a submission.
+    pub drafting: Queue,
     pub checking: Queue,
     pub playing: Queue,
 }
@@ -47,6 +50,8 @@ impl Limits {
             checks: Rate::new("checks of a draft", 30, 300),
             tries: Rate::new("tries", 20, 60),
             entries: Rate::new("entries", 20, 12),
+            history: Rate::new("requests for drafts and submissions", 60, 300),
+            drafting: Queue::new(1024, 1),
             storing: Queue::new(1024, 2 * cores),
             checking: Queue::new(512, cores),
             playing: Queue::new(256, cores),

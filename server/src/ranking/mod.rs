@@ -14,7 +14,7 @@ use sha2::{Digest, Sha256};
 
 use crate::contest::EntryId;
 use schedule::{Job, Schedule};
-pub use threads::start;
+pub use threads::{save, start};
 
 /// Figures are whole numbers of this part of 1, as a tournament rounds them, so sums are exact.
 const UNITS: f64 = 1e10;

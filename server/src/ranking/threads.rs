@@ -12,6 +12,7 @@ use super::Figures;
 use super::schedule::Job;
 use crate::app::{App, lock};
 use crate::note;
+use crate::store::Store;
 
 /// Most pairs take a tenth of this.
 const TIME_SLICE: Duration = Duration::from_secs(1);
@@ -23,7 +24,7 @@ pub fn start(app: &Arc<App>, threads: usize) -> Result<()> {
         thread::Builder::new().spawn(move || rank(&app, engine))?;
     }
     let app = app.clone();
-    thread::Builder::new().spawn(move || save(&app))?;
+    thread::Builder::new().spawn(move || keep_saving(&app))?;
     Ok(())
 }
 
@@ -87,15 +88,19 @@ fn play_slice(
 }
 
 /// Results that cannot be saved are only played again after a restart.
-fn save(app: &App) {
+pub fn save(app: &App, store: &mut Store) -> rusqlite::Result<()> {
+    let unsaved = std::mem::take(&mut lock(&app.contest).ranking.unsaved);
+    if unsaved.gone.is_empty() && unsaved.played.is_empty() {
+        return Ok(());
+    }
+    store.save_pairs(&unsaved)
+}
+
+fn keep_saving(app: &App) {
     let mut has_failed = false;
     loop {
         thread::sleep(SAVE_EVERY);
-        let unsaved = std::mem::take(&mut lock(&app.contest).ranking.unsaved);
-        if unsaved.gone.is_empty() && unsaved.played.is_empty() {
-            continue;
-        }
-        let saved = lock(&app.store).save_pairs(&unsaved);
+        let saved = save(app, &mut lock(&app.store));
         if let Some(error) = saved.as_ref().err().filter(|_| !has_failed) {
             note(format!("error: cannot save the ranking: {error}"));
         }

@@ -1,12 +1,17 @@
 //! A contest from start to export.
 
+use std::collections::BTreeSet;
+
 use esilwars_tournament::{Assembler, Plan, Tournament, Workers};
 
 use crate::*;
 
 fn assert_export_agrees(server: &Server) {
-    let standings = server.ranked();
-    let export = server.expect(200, "POST organiser/export", &server.secret, Value::Null);
+    assert_stage_exports_as(server, 1, &server.ranked());
+}
+
+pub fn assert_stage_exports_as(server: &Server, stage: u32, standings: &[Value]) {
+    let export = server.organise(200, "export", json!({"stage": stage}));
     let plan = Plan::read(export["folder"].as_str().unwrap().as_ref()).unwrap();
     let tournament = Tournament::new(plan, Assembler::Builtin).unwrap();
     let outcome = tournament
@@ -17,7 +22,9 @@ fn assert_export_agrees(server: &Server) {
             line.rank,
             line.points,
             line.rounds_won,
-            tournament.entrant(line.entrant).warrior.bytes.len()
+            tournament.entrant(line.entrant).warrior.bytes.len(),
+            tournament.entrant(line.entrant).warrior.name,
+            tournament.entrant(line.entrant).warrior.player
         ])
     });
     let shown = standings.iter().map(|line| {
@@ -25,10 +32,13 @@ fn assert_export_agrees(server: &Server) {
             line["rank"],
             line["points"],
             line["rounds_won"],
-            line["size"]
+            line["size"],
+            line["name"],
+            line["player"]
         ])
     });
-    assert_eq!(Vec::from_iter(played), Vec::from_iter(shown));
+    let texts = |lines: Vec<Value>| BTreeSet::from_iter(lines.iter().map(Value::to_string));
+    assert_eq!(texts(played.collect()), texts(shown.collect()));
 }
 
 #[test]
@@ -193,5 +203,8 @@ fn the_settings_hold() {
     let server = Server::start(folder.path());
     server.expect(403, "POST warriors", token, arm("late", "nop"));
     server.expect(403, &format!("DELETE warriors/{id}"), token, Value::Null);
-    assert_eq!(server.get(&format!("warriors/{id}"), "")["source"], "nop");
+    assert_eq!(
+        server.get(&format!("warriors/{id}"), "")["source"],
+        Value::Null
+    );
 }

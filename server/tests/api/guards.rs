@@ -37,7 +37,7 @@ fn sources_and_rounds_are_secret_until_opened() {
         assert_eq!(["", &bob].map(seen), [expected; 2]);
     }
     server.expect(200, "POST organiser/close", &server.secret, Value::Null);
-    assert_eq!(seen(""), shown);
+    assert_eq!(["", &bob].map(seen), [hidden; 2]);
     server.expect(403, "POST warriors", &ann, entry("late", SITTER));
 }
 
@@ -54,9 +54,20 @@ fn nobody_acts_as_another_and_no_token_is_kept() {
         server.expect(401, "POST warriors", token, entry("a", SITTER));
     }
     for route in [
-        "POST organiser/close",
+        "GET organiser",
+        "GET organiser/backup",
         "POST organiser/open",
+        "POST organiser/close",
+        "POST organiser/reopen",
+        "POST organiser/deadline",
+        "POST organiser/freeze",
+        "POST organiser/next",
         "POST organiser/export",
+        "POST organiser/secret",
+        "POST organiser/players/1/rename",
+        "POST organiser/players/1/ban",
+        "POST organiser/players/1/unban",
+        "POST organiser/players/1/key",
         &removal,
     ] {
         server.expect(401, route, "", json!({}));
@@ -72,7 +83,11 @@ fn nobody_acts_as_another_and_no_token_is_kept() {
     server.expect(200, &removal, &ann, Value::Null);
     let (secret, mut kept) = (server.secret.clone(), server.kill());
     for file in fs::read_dir(folder.path()).unwrap() {
-        let bytes = fs::read(file.unwrap().path()).unwrap();
+        let path = file.unwrap().path();
+        if path.ends_with("organiser.secret") {
+            continue;
+        }
+        let bytes = fs::read(path).unwrap();
         kept += &(hex::encode(&bytes) + &String::from_utf8_lossy(&bytes));
     }
     assert!(

@@ -1,11 +1,16 @@
 //! Runs the server on loopback, and uses its API as players and organisers do.
 
+mod backups;
 mod contest;
 mod durability;
 mod guards;
+mod new_contest;
+mod organiser;
+mod submissions;
+mod time;
 
 use std::fs;
-use std::io::{BufRead, BufReader};
+use std::io::Read;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
@@ -29,6 +34,35 @@ fn house(name: &str) -> &'static str {
     all.find(|file| file.0.starts_with(name)).unwrap().1
 }
 
+/// Runs `--backup` or `--restore`, and gives its error if it fails.
+fn run_with(folder: &Path, flag: &str, file: &Path) -> Result<(), String> {
+    let mut command = Command::new(PROGRAM);
+    let output = command.arg(folder).arg(flag).arg(file).output().unwrap();
+    match output.status.success() {
+        true => Ok(()),
+        false => Err(String::from_utf8(output.stderr).unwrap()),
+    }
+}
+
+/// The server, started by a shell after `setup`.
+#[cfg(unix)]
+fn after(setup: &str) -> Command {
+    let mut command = Command::new("sh");
+    command.args(["-c", &format!("{setup}; exec \"$0\" \"$@\""), PROGRAM]);
+    command
+}
+
+fn edit_database(folder: &Path, sql: &str) {
+    let database = rusqlite::Connection::open(folder.join("contest.sqlite")).unwrap();
+    database.execute_batch(sql).unwrap();
+}
+
+/// The value of `key` in each item of a list.
+fn each(list: &Value, key: &str) -> Value {
+    let items = list.as_array().unwrap().iter();
+    items.map(|item| item[key].clone()).collect()
+}
+
 /// What a server says when it refuses to start.
 fn refusal_to_start(folder: &Path) -> String {
     let output = Command::new(PROGRAM)
@@ -45,6 +79,8 @@ struct Server {
     child: Child,
     client: Client,
     secret: String,
+    /// What it printed at its start.
+    printed: String,
 }
 
 #[derive(Clone)]
@@ -58,26 +94,31 @@ impl Server {
         Self::start_by(Command::new(PROGRAM), folder)
     }
 
-    fn start_by(mut command: Command, folder: &Path) -> Self {
+    fn start_by(command: Command, folder: &Path) -> Self {
+        Self::start_at(command, folder, "127.0.0.1:0")
+    }
+
+    fn start_at(mut command: Command, folder: &Path, address: &str) -> Self {
         command
             .arg(folder)
-            .args(["--listen", "127.0.0.1:0", "--threads", "1"]);
+            .args(["--listen", address, "--threads", "1"]);
         let mut child = command
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
             .spawn()
             .unwrap();
-        let mut lines = BufReader::new(child.stdout.as_mut().unwrap()).lines();
-        let [url, secret] = [(); 2].map(|()| {
-            lines
-                .next()
-                .unwrap()
-                .unwrap()
-                .rsplit(' ')
-                .next()
-                .unwrap()
-                .to_owned()
-        });
+        // The server prints it all in one write.
+        let mut bytes = [0; 4096];
+        let length = child.stdout.as_mut().unwrap().read(&mut bytes).unwrap();
+        let printed = String::from_utf8_lossy(&bytes[..length]).into_owned();
+        assert!(
+            length > 0,
+            "{:?}",
+            std::io::read_to_string(child.stderr.take().unwrap())
+        );
+        let mut ends = printed.lines().filter_map(|line| line.rsplit(' ').next());
+        let url = ends.next().unwrap().replace("0.0.0.0", "127.0.0.1");
+        let secret = ends.next().unwrap().to_owned();
         let agent = ureq::Agent::config_builder()
             .http_status_as_error(false)
             .proxy(None)
@@ -87,7 +128,19 @@ impl Server {
             child,
             client: Client { url, agent },
             secret,
+            printed,
         }
+    }
+
+    /// Posts to a route of the organiser.
+    #[track_caller]
+    fn organise(&self, status: u16, path: &str, body: Value) -> Value {
+        self.expect(
+            status,
+            &format!("POST organiser/{path}"),
+            &self.secret,
+            body,
+        )
     }
 
     /// What it wrote to standard error.
@@ -170,6 +223,16 @@ impl Client {
             std::thread::sleep(Duration::from_millis(20));
         }
         panic!("the ranking does not finish");
+    }
+
+    fn wait_for(&self, key: &str) {
+        for _ in 0..10_000 {
+            if self.get("standings", "")[key] == true {
+                return;
+            }
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        panic!("the contest is never {key}");
     }
 
     fn names(&self) -> Vec<String> {
