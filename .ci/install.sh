@@ -1,3 +1,4 @@
+# shellcheck shell=bash
 # Sourced by the test scripts.
 
 # Installs the Debian packages named, if any.

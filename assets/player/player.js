@@ -2,7 +2,11 @@
 // Draws the events of one round, as the engine logged them. It runs no warrior's code, and users'
 // text reaches the page through textContent only.
 
-/** Fills `root`, and returns `show(log, isPlaying)`. `onEnd` is called when a round has played out. */
+/**
+ * Fills `root`, and returns `show(log, isPlaying)`. `onEnd` is called when a round has played out.
+ * @param {HTMLElement} root @returns {(log: RoundLog, isPlaying: boolean) => void}
+ */
+// biome-ignore lint/correctness/noUnusedVariables: the pages that load this script call it.
 function createRoundPlayer(root, { onEnd = () => {} } = {}) {
   const COLOURS = ["#5aa2ff", "#f59a47", "#4fd6a8", "#e58ad8", "#e8d35a", "#ef6f86", "#a99bfa", "#6fd8ee"];
   const SECONDS_A_ROUND = 10;
@@ -10,27 +14,30 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
   const LINES_AHEAD = 2;
   const LISTED_WARRIORS = 8;
 
+  /** @type {<K extends keyof HTMLElementTagNameMap>(tag: K, properties?: Partial<HTMLElementTagNameMap[K]>, ...children: (Node | string)[]) => HTMLElementTagNameMap[K]} */
   const make = (tag, properties = {}, ...children) => {
     const element = Object.assign(document.createElement(tag), properties);
     element.append(...children);
     return element;
   };
-  const hex = (address) => "0x" + address.toString(16).padStart(3, "0");
-  const bytesOf = (text) => Uint8Array.from(text.match(/../g) ?? [], (pair) => parseInt(pair, 16));
-  const colour = (warrior) => COLOURS[warrior % COLOURS.length];
-  const letter = (warrior) => (warrior < 26 ? String.fromCharCode(65 + warrior) : String(warrior + 1));
+  const hex = (/** @type {number} */ address) => `0x${address.toString(16).padStart(3, "0")}`;
+  const bytesOf = (/** @type {string} */ text) => Uint8Array.from(text.match(/../g) ?? [], (pair) => parseInt(pair, 16));
+  const colour = (/** @type {number} */ warrior) => COLOURS[warrior % COLOURS.length];
+  const letter = (/** @type {number} */ warrior) => (warrior < 26 ? String.fromCharCode(65 + warrior) : String(warrior + 1));
 
-  let log, arena, writers, applied, timer;
+  /** @type {RoundLog} */
+  let log;
+  let [arena, writers, applied, timer] = [new Uint8Array(), new Int16Array(), 0, 0];
   // A fraction of a step carries over between frames.
   let position = 0;
 
   const canvas = make("canvas");
   canvas.setAttribute("role", "img");
-  const button = (label, action) => make("button", { type: "button", onclick: action }, label);
+  const button = (/** @type {string} */ label, /** @type {() => void} */ action) => make("button", { type: "button", onclick: action }, label);
   const playButton = button("Play", () => (timer ? pause() : play()));
-  const slider = make("input", { type: "range", min: 0, oninput: () => seek(+slider.value) });
+  const slider = make("input", { type: "range", min: "0", oninput: () => seek(+slider.value) });
   slider.setAttribute("aria-label", "Instructions played");
-  const speed = make("select", {}, ...[0.25, 1, 4].map((rate) => make("option", { value: rate, selected: rate === 1 }, `${rate}×`)));
+  const speed = make("select", {}, ...[0.25, 1, 4].map((rate) => make("option", { value: `${rate}`, selected: rate === 1 }, `${rate}×`)));
   speed.setAttribute("aria-label", "Speed");
   const clock = make("span", { className: "round-clock" });
   const controls = make("div", { className: "round-controls" }, playButton, button("Back", () => seek(applied - 1)),
@@ -42,17 +49,19 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
   root.classList.add("round");
   root.replaceChildren(make("div", { className: "round-body" }, make("div", { className: "round-arena" }, canvas, controls), side));
 
+  /** @param {number} address @param {string} text @param {number} warrior */
   function write(address, text, warrior) {
     const bytes = bytesOf(text).subarray(0, arena.length - address);
     arena.set(bytes, address);
     writers.fill(warrior, address, address + bytes.length);
   }
 
+  /** @param {number} count */
   function goTo(count) {
     if (count < applied) {
       arena = new Uint8Array(log.arena_size);
       writers = new Int16Array(log.arena_size).fill(-1);
-      log.warriors.forEach(({ address, bytes }, warrior) => write(address, bytes, warrior));
+      for (const [warrior, { address, bytes }] of log.warriors.entries()) write(address, bytes, warrior);
       applied = 0;
     }
     for (; applied < count; applied++) {
@@ -62,6 +71,7 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
     draw();
   }
 
+  /** @param {number} count */
   function seek(count) {
     pause();
     position = Math.max(0, Math.min(count, log.steps.length));
@@ -70,17 +80,17 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
 
   function pause() {
     cancelAnimationFrame(timer);
-    timer = null;
+    timer = 0;
     playButton.textContent = "Play";
   }
 
   function play() {
     if (applied === log.steps.length) seek(0);
     playButton.textContent = "Pause";
-    let last;
-    const frame = (now) => {
-      const perSecond = Math.max(4, log.steps.length / SECONDS_A_ROUND) * speed.value;
-      position = Math.min(log.steps.length, position + (Math.min(now - (last ?? now), 200) / 1000) * perSecond);
+    let last = 0;
+    const frame = (/** @type {number} */ now) => {
+      const perSecond = Math.max(4, log.steps.length / SECONDS_A_ROUND) * +speed.value;
+      position = Math.min(log.steps.length, position + (Math.min(now - (last || now), 200) / 1000) * perSecond);
       last = now;
       if (Math.floor(position) !== applied) goTo(Math.floor(position));
       if (applied < log.steps.length) {
@@ -93,19 +103,21 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
     timer = requestAnimationFrame(frame);
   }
 
-  /** A warrior's steps, and which of them it runs next, or died on. */
+  /** @param {number} warrior @param {number} tick @returns {RoundProgress} */
   function progress(warrior, tick) {
     const own = log.steps.filter((step) => step[1] === warrior);
     const isDead = log.deaths.some((death) => death.warrior === warrior && death.tick <= tick);
     return { own, isDead, next: Math.min(own.filter((step) => step[0] <= tick).length, own.length - 1) };
   }
 
+  /** @param {RoundProgress[]} states */
   function drawArena(states) {
     const columns = 2 ** Math.ceil(Math.log2(arena.length) / 2);
     const width = canvas.clientWidth || 512;
     const cell = Math.max(1, Math.round((width * devicePixelRatio) / columns));
     Object.assign(canvas, { width: columns * cell, height: Math.ceil(arena.length / columns) * cell });
-    const pen = canvas.getContext("2d");
+    const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    /** @type {(address: number) => [number, number]} */
     const corner = (address) => [(address % columns) * cell, Math.floor(address / columns) * cell];
     const gap = cell > 5 ? Math.ceil(cell / 24) : 0;
     Object.assign(pen, { textAlign: "center", textBaseline: "middle", font: `${cell * 0.56}px monospace` });
@@ -138,11 +150,12 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
     });
   }
 
+  /** @param {RoundProgress} state @param {number} warrior */
   function listing({ own, next, isDead }, warrior) {
     const { name, arch } = log.warriors[warrior];
-    const key = make("span", { className: "round-key" + (warrior % 2 ? " round-odd" : "") }, letter(warrior));
+    const key = make("span", { className: warrior % 2 ? "round-key round-odd" : "round-key" }, letter(warrior));
     key.style.background = colour(warrior);
-    const held = writers.reduce((count, writer) => count + (writer === warrior), 0);
+    const held = writers.reduce((count, writer) => count + Number(writer === warrior), 0);
     const lines = [];
     for (let index = next - LINES_BEHIND; index <= next + LINES_AHEAD && warrior < LISTED_WARRIORS; index++) {
       const mark = index !== next ? " " : isDead ? "✕" : "▶";
@@ -159,7 +172,7 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
     const states = log.warriors.map((_, warrior) => progress(warrior, tick));
     drawArena(states);
     listings.replaceChildren(...states.map(listing));
-    slider.value = applied;
+    slider.valueAsNumber = applied;
     clock.textContent = `tick ${tick} of ${log.ticks}`;
     canvas.setAttribute("aria-label", `The arena on tick ${tick}`);
     if (!isOver) return ending.replaceChildren();
@@ -169,7 +182,7 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
     ending.append(make("b", {}, result + cut), ...log.deaths.slice(-3).map(({ why }) => make("pre", {}, why.join("\n"))));
   }
 
-  let drawnWidth;
+  let drawnWidth = 0;
   new ResizeObserver(() => {
     if (log && drawnWidth !== root.clientWidth) draw();
     drawnWidth = root.clientWidth;
@@ -177,7 +190,7 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
 
   return function show(newLog, isPlaying) {
     [log, applied] = [newLog, Infinity];
-    slider.max = log.steps.length;
+    slider.max = `${log.steps.length}`;
     ending.replaceChildren();
     seek(0);
     if (isPlaying) play();
