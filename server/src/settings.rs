@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use esilwars_battle::{Arch, Cpu, Rules, RulesError};
-use esilwars_text::{Settings as Toml, UNDECODABLE, read_text, write_whole};
+use esilwars_text::{TomlFile, UNDECODABLE, read_text, write_whole};
 use jiff::Timestamp;
 use serde::Deserialize;
 use toml::{Table, Value};
@@ -96,7 +96,7 @@ impl Settings {
     }
 
     fn parse(folder: &Path, name: &str, text: &str, default_cpu: Cpu) -> Result<Self> {
-        let toml = Toml::new(name, text).map_err(|mut fault| {
+        let toml = TomlFile::new(name, text).map_err(|mut fault| {
             // A mistyped date without quotes is not even TOML.
             let line = text.lines().nth(fault.line.saturating_sub(1));
             if let Some((key, value)) = line.and_then(|line| line.split_once('='))
@@ -131,7 +131,7 @@ impl Settings {
             }
             Some(_) => return refuse("rules", "`rules` is a file's name or a table"),
         };
-        let rules_name_cpu = Toml::new(name, &rules_text)?
+        let rules_name_cpu = TomlFile::new(name, &rules_text)?
             .read::<Table>(&[])?
             .contains_key("cpu");
         if !rules_name_cpu {
@@ -184,7 +184,7 @@ impl Settings {
 
 /// The name of the rules file that these settings use.
 pub fn rules_file(text: &str) -> Option<String> {
-    let table: Table = Toml::new(FILE, text).ok()?.read(&[]).ok()?;
+    let table: Table = TomlFile::new(FILE, text).ok()?.read(&[]).ok()?;
     Some(table.get("rules")?.as_str()?.into())
 }
 

@@ -4,8 +4,10 @@
 //! and so do all pairs of a warrior that has mostly been in such pairs.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::sync::Arc;
 
-use esilwars_tournament::ExactPair;
+use esilwars_battle::Warrior;
+use esilwars_odds::Steps;
 
 use super::CodeHash;
 
@@ -17,7 +19,7 @@ const SLOW_AT: i32 = 3;
 pub struct Job {
     pub codes: [CodeHash; 2],
     /// How far it has come.
-    pub begun: Option<Box<ExactPair>>,
+    pub begun: Option<Box<Steps<Arc<Warrior>>>>,
     turns: u64,
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use esilwars_battle::{Engine, SetupError, Warrior};
-use esilwars_tournament::{ExactPair, Workers};
+use esilwars_odds::Workers;
 
 use super::Figures;
 use super::schedule::Job;
@@ -16,6 +16,8 @@ use crate::store::Store;
 
 /// Most pairs take a tenth of this.
 const TIME_SLICE: Duration = Duration::from_secs(1);
+/// A pair can be paused once a warrior has been played at so many more addresses.
+const ADDRESSES_A_STEP: usize = 16;
 const SAVE_EVERY: Duration = Duration::from_secs(1);
 
 pub fn start(app: &Arc<App>, threads: usize) -> Result<()> {
@@ -70,18 +72,24 @@ fn cpu_time() -> Duration {
 fn play_slice(
     engine: &mut Engine,
     job: &mut Job,
-    warriors: [&Warrior; 2],
+    warriors: [&Arc<Warrior>; 2],
 ) -> Result<Option<[Figures; 2]>, SetupError> {
     let started = cpu_time();
     let pair = match &mut job.begun {
         Some(pair) => pair,
-        none => none.insert(Box::new(ExactPair::new(engine.rules(), warriors)?)),
+        none => {
+            let rules = engine.rules();
+            let steps = rules.arena_size / rules.alignment / ADDRESSES_A_STEP;
+            let rounds = esilwars_odds::Job::new(rules, warriors.map(Arc::clone), 0)?;
+            none.insert(Box::new(rounds.in_steps(rules, steps)?))
+        }
     };
     while cpu_time().saturating_sub(started) < TIME_SLICE {
-        if let Some(seats) = pair.step(engine)? {
-            return Ok(Some(
-                seats.map(|seat| Figures::new(seat.points, seat.rounds_won)),
-            ));
+        if pair.step(engine)? {
+            let odds = pair.sums().match_odds(engine.rules());
+            return Ok(Some([0, 1].map(|side| {
+                Figures::new(odds.points(side), odds.rounds_won[side])
+            })));
         }
     }
     Ok(None)

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use esilwars_tournament::{Assembler, Plan, Tournament, Workers};
+use esilwars_load::Assembler;
+use esilwars_odds::Workers;
+use esilwars_tournament::files::Plan;
 
 use crate::*;
 
@@ -13,7 +15,7 @@ fn assert_export_agrees(server: &Server) {
 pub fn assert_stage_exports_as(server: &Server, stage: u32, standings: &[Value]) {
     let export = server.organise(200, "export", json!({"stage": stage}));
     let plan = Plan::read(export["folder"].as_str().unwrap().as_ref()).unwrap();
-    let tournament = Tournament::new(plan, Assembler::Builtin).unwrap();
+    let tournament = plan.load(Assembler::Builtin).unwrap();
     let outcome = tournament
         .play(&Workers::new(tournament.rules(), None).unwrap(), &())
         .unwrap();

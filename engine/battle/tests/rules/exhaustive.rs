@@ -29,12 +29,8 @@ fn sparring() -> Vec<Warrior> {
 }
 
 fn assemble(name: &str, source: &str) -> Warrior {
-    let assembly = esilwars_asm::assemble(name, source).unwrap();
-    let arch = if assembly.bits.get() == 64 {
-        Arch::X86_64
-    } else {
-        Arch::X86_32
-    };
+    let named = name.split('.').find_map(Arch::from_tag);
+    let (arch, assembly) = Arch::assemble(named, name, source).unwrap();
     Warrior::new(name, arch, assembly.bytes)
 }
 
@@ -265,7 +261,7 @@ fn warriors_that_move_to_a_fixed_address_share_only_the_rounds_that_are_alike() 
     opponents.extend((0..16).map(|nops| source(&format!("{} int3", "nop | ".repeat(nops)))));
     opponents.extend(travellers.clone());
     let pairs = every_pair(&travellers, &opponents).chain(every_pair(&opponents, &travellers));
-    // A round is shared only among many twins.
+    // A round is shared only among many converged runs.
     let mut rules = rules(Cpu::R2wars);
     (rules.alignment, rules.max_ticks) = (16, Tick(500));
     check_whole(&rules, pairs);
