@@ -78,7 +78,7 @@ export async function organiserPage({ main, contest }) {
     act: oneAtATime(async (question, action) => {
       if (question && !confirm(question)) return;
       await status.attempt("Working…", action);
-      await refresh();
+      refresh();
     }),
   };
   const cards = [timeCard(actions), visibilityCard(actions), projectorCard(contest), filesCard(actions), entriesCard(actions), playersCard(actions)];

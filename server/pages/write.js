@@ -43,6 +43,7 @@ export async function writePage({ main, contest, onStandings }) {
   let standings = { ...contest, standings: [], pairs: 0, pairs_played: 0, rounds_shown: false, run: "" };
 
   const submitOne = oneAtATime((/** @type {Draft} */ one, /** @type {StatusLine} */ line) => line.attempt("Submitting…", async () => {
+    (line === status ? historyStatus : status).say("");
     if (!one.name.trim()) {
       draft.name.focus();
       throw new Error("give your warrior a name first");

@@ -110,6 +110,15 @@ pub fn restore(folder: &Path, backup: &Path) -> Result<String> {
         let mut target = File::create(&copy)?;
         io::copy(&mut File::open(backup).context("cannot read")?, &mut target)?;
         target.sync_all()?;
+        // A plain copy of a killed server's database is whole only with its journal.
+        let [journal, beside_copy] = [backup, &copy].map(|path| {
+            let mut name = path.as_os_str().to_owned();
+            name.push("-journal");
+            PathBuf::from(name)
+        });
+        if !is_backup(backup) && journal.exists() {
+            write_whole(beside_copy, &read_bytes(journal, u64::MAX)?)?;
+        }
         take_files(&mut file::open(&copy, BUSY_TIMEOUT)?)
     };
     let files = read().context(place(backup))?;

@@ -6,7 +6,6 @@ import tempfile
 import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +13,29 @@ ROOT = Path(__file__).resolve().parents[2]
 NO_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
-@dataclass
 class Server:
-    url: str
-    secret: str
-    pid: int
-    folder: Path
+    def __init__(self, program: Path, folder: Path) -> None:
+        self.program, self.folder = program.resolve(), folder
+        self.start("127.0.0.1:0")
 
-    def post(self, path: str, body: dict[str, str], token: str = "") -> Any:
+    def start(self, address: str) -> None:
+        command = [str(self.program), str(self.folder), "--listen", address]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        self.pid = self.process.pid
+        assert self.process.stdout
+        self.url, self.secret = (self.process.stdout.readline().split()[-1] for _ in range(2))
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+
+    def restart(self, folder: Path | None = None) -> None:
+        """Serves this contest, or another, at the same address."""
+        self.kill()
+        self.folder = folder or self.folder
+        self.start(self.url.removeprefix("http://"))
+
+    def post(self, path: str, body: dict[str, Any], token: str = "") -> Any:
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         request = urllib.request.Request(
             f"{self.url}/api/{path}", json.dumps(body).encode(), headers
@@ -39,11 +53,8 @@ def running(program: Path, settings: str = "") -> Iterator[Server]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "server.toml").write_text(settings)
-        command = [str(program.resolve()), name, "--listen", "127.0.0.1:0"]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=name) as process:
-            try:
-                assert process.stdout
-                url, secret = (process.stdout.readline().split()[-1] for _ in range(2))
-                yield Server(url, secret, process.pid, folder)
-            finally:
-                process.kill()
+        server = Server(program, folder)
+        try:
+            yield server
+        finally:
+            server.kill()

@@ -91,10 +91,13 @@ fn a_restore_beside_a_journal_gives_the_backup_and_keeps_what_it_replaces() {
             fs::copy(&backup, folder.path().join("contest.sqlite")).unwrap();
         } else {
             run_with(folder.path(), "--restore", &backup).unwrap();
-            let earlier = Server::start(&folder.path().join("before-restore-1"));
-            assert_eq!(earlier.names(), ["early", "late"]);
         }
         assert_eq!(Server::start(folder.path()).names(), ["early"]);
+        if !is_copied_by_hand {
+            let earlier = folder.path().join("before-restore-1/contest.sqlite");
+            run_with(folder.path(), "--restore", &earlier).unwrap();
+            assert_eq!(Server::start(folder.path()).names(), ["early", "late"]);
+        }
     }
 }
 
