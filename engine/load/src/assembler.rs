@@ -4,9 +4,12 @@ use std::fmt;
 use std::str::FromStr;
 
 use esilwars_battle::Arch;
-use esilwars_syntax::Assembly;
+use esilwars_syntax::{Assembly, Target};
+use esilwars_text::Diagnostic;
 
 use crate::LoadError;
+
+type External = fn(&Target, &str, &str) -> Result<Assembly, Box<Diagnostic>>;
 
 /// Who turns source into bytes. It displays and parses as `--assembler` spells it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,6 +40,17 @@ impl Assembler {
         esilwars_external::keystone::serve_if_child();
     }
 
+    /// `None` if this build lacks it.
+    fn external(self) -> Option<External> {
+        match self {
+            #[cfg(not(target_family = "wasm"))]
+            Assembler::Rasm2 => Some(esilwars_external::rasm2::assemble),
+            #[cfg(feature = "keystone")]
+            Assembler::Keystone => Some(esilwars_external::keystone::assemble),
+            _ => None,
+        }
+    }
+
     /// `named` is what the file's name says, and `file` only heads the messages.
     pub(crate) fn assemble(
         self,
@@ -44,14 +58,10 @@ impl Assembler {
         file: &str,
         text: &str,
     ) -> Result<(Arch, Assembly), LoadError> {
-        let external = match self {
-            Assembler::Builtin => return Ok(Arch::assemble(named, file, text)?),
-            Assembler::Rasm2 => esilwars_external::rasm2::assemble,
-            #[cfg(feature = "keystone")]
-            Assembler::Keystone => esilwars_external::keystone::assemble,
-            #[cfg(not(feature = "keystone"))]
-            Assembler::Keystone => return Err(LoadError::NoKeystone),
-        };
+        if self == Assembler::Builtin {
+            return Ok(Arch::assemble(named, file, text)?);
+        }
+        let external = self.external().ok_or(LoadError::NoKeystone)?;
         let (arch, assembly) = (
             named.unwrap_or_default(),
             external(&Arch::target(named), file, text)?,

@@ -1,0 +1,30 @@
+// Calls the engine's wasm module.
+
+/**
+ * Gives a function from a request of `engine/api` to its answer, or to `{error, messages}`.
+ * @param {BufferSource} wasm
+ * @returns {Promise<(request: object) => any>}
+ */
+export async function loadEngine(wasm) {
+  // Capstone's C library imports some file functions, which it never calls.
+  const unused = () => {
+    throw new Error("the engine has no files");
+  };
+  const imports = { wasi_snapshot_preview1: new Proxy({}, { get: () => unused }) };
+  const { instance } = await WebAssembly.instantiate(wasm, imports);
+  const engine =
+    /** @type {{memory: WebAssembly.Memory, buffer(length: number): number, answer(): number}} */ (
+      instance.exports
+    );
+  /** @param {number} length */
+  const buffer = (length) => {
+    // Growing the memory replaces `memory.buffer`, so the address comes first.
+    const address = engine.buffer(length) >>> 0;
+    return new Uint8Array(engine.memory.buffer, address, length);
+  };
+  return (request) => {
+    const bytes = new TextEncoder().encode(JSON.stringify(request));
+    buffer(bytes.length).set(bytes);
+    return JSON.parse(new TextDecoder().decode(buffer(engine.answer())));
+  };
+}
