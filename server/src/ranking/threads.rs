@@ -6,15 +6,18 @@ use std::time::Duration;
 
 use anyhow::Result;
 use esilwars_battle::{Engine, SetupError, Warrior};
-use esilwars_tournament::{ExactPair, Workers};
+use esilwars_odds::Workers;
 
 use super::Figures;
 use super::schedule::Job;
 use crate::app::{App, lock};
 use crate::note;
+use crate::store::Store;
 
 /// Most pairs take a tenth of this.
-const TURN: Duration = Duration::from_secs(1);
+const TIME_SLICE: Duration = Duration::from_secs(1);
+/// A pair can be paused once a warrior has been played at so many more addresses.
+const ADDRESSES_A_STEP: usize = 16;
 const SAVE_EVERY: Duration = Duration::from_secs(1);
 
 pub fn start(app: &Arc<App>, threads: usize) -> Result<()> {
@@ -23,7 +26,7 @@ pub fn start(app: &Arc<App>, threads: usize) -> Result<()> {
         thread::Builder::new().spawn(move || rank(&app, engine))?;
     }
     let app = app.clone();
-    thread::Builder::new().spawn(move || save(&app))?;
+    thread::Builder::new().spawn(move || keep_saving(&app))?;
     Ok(())
 }
 
@@ -41,7 +44,7 @@ fn rank(app: &App, mut engine: Engine) {
             continue;
         };
         drop(contest);
-        let played = play_turn(&mut engine, &mut job, [&a, &b]);
+        let played = play_slice(&mut engine, &mut job, [&a, &b]);
         contest = lock(&app.contest);
         match played {
             Ok(Some(figures)) => {
@@ -56,46 +59,56 @@ fn rank(app: &App, mut engine: Engine) {
 
 /// The time that this thread has run for, so that a busy machine makes no warrior look slow.
 #[cfg(target_os = "linux")]
-fn work_time() -> Duration {
+fn cpu_time() -> Duration {
     let time = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
     time.try_into().unwrap_or_default()
 }
 
 #[cfg(not(target_os = "linux"))]
-fn work_time() -> Duration {
+fn cpu_time() -> Duration {
     std::time::UNIX_EPOCH.elapsed().unwrap_or_default()
 }
 
-fn play_turn(
+fn play_slice(
     engine: &mut Engine,
     job: &mut Job,
-    warriors: [&Warrior; 2],
+    warriors: [&Arc<Warrior>; 2],
 ) -> Result<Option<[Figures; 2]>, SetupError> {
-    let started = work_time();
+    let started = cpu_time();
     let pair = match &mut job.begun {
         Some(pair) => pair,
-        none => none.insert(Box::new(ExactPair::new(engine.rules(), warriors)?)),
+        none => {
+            let rules = engine.rules();
+            let steps = rules.arena_size / rules.alignment / ADDRESSES_A_STEP;
+            let rounds = esilwars_odds::Job::new(rules, warriors.map(Arc::clone), 0)?;
+            none.insert(Box::new(rounds.in_steps(rules, steps)?))
+        }
     };
-    while work_time().saturating_sub(started) < TURN {
-        if let Some(seats) = pair.step(engine)? {
-            return Ok(Some(
-                seats.map(|seat| Figures::new(seat.points, seat.rounds_won)),
-            ));
+    while cpu_time().saturating_sub(started) < TIME_SLICE {
+        if pair.step(engine)? {
+            let odds = pair.sums().match_odds(engine.rules());
+            return Ok(Some([0, 1].map(|side| {
+                Figures::new(odds.points(side), odds.rounds_won[side])
+            })));
         }
     }
     Ok(None)
 }
 
 /// Results that cannot be saved are only played again after a restart.
-fn save(app: &App) {
+pub fn save(app: &App, store: &mut Store) -> rusqlite::Result<()> {
+    let unsaved = std::mem::take(&mut lock(&app.contest).ranking.unsaved);
+    if unsaved.gone.is_empty() && unsaved.played.is_empty() {
+        return Ok(());
+    }
+    store.save_pairs(&unsaved)
+}
+
+fn keep_saving(app: &App) {
     let mut has_failed = false;
     loop {
         thread::sleep(SAVE_EVERY);
-        let unsaved = std::mem::take(&mut lock(&app.contest).ranking.unsaved);
-        if unsaved.gone.is_empty() && unsaved.played.is_empty() {
-            continue;
-        }
-        let saved = lock(&app.store).save_pairs(&unsaved);
+        let saved = save(app, &mut lock(&app.store));
         if let Some(error) = saved.as_ref().err().filter(|_| !has_failed) {
             note(format!("error: cannot save the ranking: {error}"));
         }

@@ -1,5 +1,6 @@
 //! A tournament file, and the flags that take the place of what it says.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 
@@ -15,12 +16,12 @@ use super::gather::Origin;
 use super::hill;
 use crate::{Entries, Error, Format, Scoring, Seating, Settings, Tournament};
 
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
 /// What each key of a tournament file must be.
 const EXPECTED: &[(&str, &str)] = &[
-    ("version", "1 or 2"),
+    ("version", "1, 2 or 3"),
     ("title", "text in quotes"),
     ("name", "text in quotes"),
     (
@@ -78,6 +79,8 @@ pub struct Plan {
     written_rules: Vec<(PathBuf, Rules)>,
     pub(crate) path: PathBuf,
     pub(crate) origins: Vec<Origin>,
+    /// What to call a warrior's file or a player's folder, by its path.
+    pub(crate) names: BTreeMap<String, String>,
 }
 
 #[derive(Deserialize)]
@@ -93,6 +96,8 @@ struct File {
     #[serde(alias = "name")]
     title: Option<String>,
     entrants: Option<Vec<String>>,
+    #[serde(default)]
+    names: BTreeMap<String, String>,
     format: Option<Format>,
     exact: Option<bool>,
     seed: Option<u64>,
@@ -298,6 +303,7 @@ impl Plan {
         };
         Ok(Plan {
             title: file.title,
+            names: file.names,
             format: file.format.unwrap_or(implied),
             is_exact: file.exact,
             seed: file.seed,
