@@ -61,7 +61,7 @@ fn by_gnu(cases: &[String], bits: u32) -> Vec<Result<String, String>> {
         assert!(is_explained, "{messages}");
     }
     assert!(
-        run("objcopy", "-O binary -j .text a.o a.bin")?
+        run("objcopy", "-O binary -j .text a.o a.bin")
             .status
             .success()
     );
