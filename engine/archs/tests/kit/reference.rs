@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use esilwars_archs::{Address, Arch, Cpu};
 use esilwars_battle::{Engine, Placement, Rules, Warrior, WarriorId};

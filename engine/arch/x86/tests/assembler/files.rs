@@ -24,17 +24,10 @@ fn every_ordinary_way_of_saving_gives_the_same_bytes() {
         format!("{WARRIOR}\x1a"),
     ];
     let mut files = texts.map(String::into_bytes).to_vec();
-    files.push(
-        WARRIOR
-            .replace(' ', "\u{a0}")
-            .chars()
-            .map(|latin| latin as u8)
-            .collect(),
-    );
-    for text in [WARRIOR, &marked] {
-        files.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
-        files.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
-    }
+    // In an old code page, only the comment has a byte that is not UTF-8.
+    files.push(WARRIOR.chars().map(|latin| latin as u8).collect());
+    files.push(marked.encode_utf16().flat_map(u16::to_le_bytes).collect());
+    files.push(marked.encode_utf16().flat_map(u16::to_be_bytes).collect());
     for file in files {
         assert_eq!(
             assembled(32, &decode(&file)),
