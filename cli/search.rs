@@ -6,10 +6,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use anyhow::Result;
+use esilwars_api::Figures;
 use esilwars_battle::Rules;
 use esilwars_evolve::{Budget, Monitor, Opponents, Scores, Status};
-use esilwars_tournament::{Score, Watcher};
-use serde_json::{Value, json};
+use esilwars_odds::Watcher;
+use esilwars_text::printable;
+use esilwars_tournament::files::Plan;
+use serde::Serialize;
 
 use crate::options::{AssemblerOption, RulesOptions, number};
 use crate::output::{self, Out};
@@ -75,19 +78,20 @@ impl SearchOptions {
         self.candidates.map_or(time, Budget::Candidates)
     }
 
-    /// `own_files` are left out where a folder holds them.
+    /// `own_files` are left out where a folder holds them. Also gives all the files that were read.
     pub fn opponents(
         &self,
+        plan: Plan,
         own_files: &[PathBuf],
         rules: &Rules,
         held_out: u8,
-    ) -> Result<Opponents> {
-        let field = field::load(&self.against, own_files, rules, &self.assembler)?;
+    ) -> Result<(Opponents, Vec<PathBuf>)> {
+        let field = field::load(&plan, own_files, rules, &self.assembler)?;
         let opponents = Opponents::split(&field.warriors(), held_out, self.seed);
         if held_out > 0 && opponents.held_out.is_empty() {
             output::note("note: with one opponent, none can be held out");
         }
-        Ok(opponents)
+        Ok((opponents, field.paths().chain(plan.files).collect()))
     }
 }
 
@@ -135,32 +139,53 @@ impl Monitor for Display {
 }
 
 /// A row for each warrior and each part of the field.
-pub fn print_scores(out: Out<'_>, all: &[(&str, &Scores)]) -> io::Result<()> {
-    let headings = ["", "Opponents", "Points", "Rounds won", "Lost", "Timeouts"];
-    let mut rows = vec![Vec::from(headings.map(String::from))];
+pub fn print_scores(out: Out<'_>, all: &[(&str, &Scores)], rules: &Rules) -> io::Result<()> {
+    writeln!(out, "Rules: {rules}")?;
+    let mut rows = vec![table::row(["", "Opponents"], field::HEADINGS)];
     for (name, scores) in all {
         let held_out = scores.held_out.iter().map(|score| ("held out", score));
         for (part, score) in [("training", &scores.training)].into_iter().chain(held_out) {
             let opponents = format!("{} {part}", score.pairings.len());
-            let mut row = vec![(*name).into(), opponents, field::points(score.points())];
-            row.extend(score.shares().map(field::share));
-            rows.push(row);
+            rows.push(table::row(
+                [*name, &opponents],
+                field::cells(&Figures::of(score)),
+            ));
         }
     }
     table::print(out, &rows, 0..2)
 }
 
-pub fn scores_json(scores: &Scores) -> Value {
-    let part = |score: &Score| field::score_json(score);
-    json!({"training": part(&scores.training), "held_out": scores.held_out.as_ref().map(part)})
+/// Says where the result that was replaced has gone.
+pub fn note_earlier(copy: Option<&PathBuf>) {
+    if let Some(copy) = copy {
+        output::note(format!(
+            "kept the earlier result as {}",
+            printable(&copy.to_string_lossy())
+        ));
+    }
 }
 
-/// The names in each part of the field.
-pub fn opponents_json(opponents: &Opponents) -> Value {
+/// Something for each part of the field, as JSON.
+#[derive(Serialize)]
+pub struct ByPart<T, H = T> {
+    training: T,
+    held_out: H,
+}
+
+pub type ScoresAnswer = ByPart<Figures, Option<Figures>>;
+
+pub fn figures(scores: &Scores) -> ScoresAnswer {
+    ByPart {
+        training: Figures::of(&scores.training),
+        held_out: scores.held_out.as_ref().map(Figures::of),
+    }
+}
+
+pub fn names(opponents: &Opponents) -> ByPart<Vec<&str>> {
     let [training, held_out] = [&opponents.training, &opponents.held_out].map(|part| {
-        let mut names = Vec::from_iter(part.iter().map(|warrior| &warrior.name));
+        let mut names = Vec::from_iter(part.iter().map(|warrior| &*warrior.name));
         names.sort();
         names
     });
-    json!({"training": training, "held_out": held_out})
+    ByPart { training, held_out }
 }

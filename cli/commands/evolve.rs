@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use esilwars_battle::Arch;
+use esilwars_battle::{Arch, Rules};
 use esilwars_evolve::{Evolved, Strategy};
 use esilwars_text::printable;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::output::{self, Out, count, percent};
-use crate::search::{self, Display, SearchOptions, percentage};
-use crate::{architecture, shell, table};
+use crate::search::{self, ByPart, Display, ScoresAnswer, SearchOptions, percentage};
+use crate::{architecture, field, shell, table};
 
 const SHOWN_STRATEGIES: usize = 6;
 
@@ -41,34 +41,64 @@ pub struct Evolve {
     search: SearchOptions,
 }
 
+#[derive(Serialize)]
+struct Answer<'a> {
+    file: &'a str,
+    plot: &'a str,
+    arch: Arch,
+    bytes: String,
+    candidates: u64,
+    opponents: ByPart<Vec<&'a str>>,
+    start: Option<Start<'a>>,
+    best: ScoresAnswer,
+    improved: bool,
+    strategies: &'a [Strategy],
+    rules: &'a Rules,
+}
+
+#[derive(Serialize)]
+struct Start<'a> {
+    #[serde(flatten)]
+    scores: ScoresAnswer,
+    name: &'a str,
+}
+
 impl Evolve {
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        let (options, rules) = (&self.search, self.search.rules.load()?);
+        let (options, (plan, rules)) = (
+            &self.search,
+            field::plan(&self.search.against, &self.search.rules)?,
+        );
         let parents = options.assembler.load_all(&self.warriors, &rules)?;
         let arch = self.arch.or(parents.first().map(|first| first.arch));
-        let opponents = options.opponents(&self.warriors, &rules, self.hold_out)?;
+        let (opponents, inputs) = options.opponents(plan, &self.warriors, &rules, self.hold_out)?;
         let mut evolve = esilwars_evolve::Evolve::new(arch.unwrap_or_default(), opponents);
         (evolve.parents, evolve.seed) = (parents, options.seed);
+        evolve.inputs = [inputs, self.warriors.clone()].concat();
         evolve.command = self.command();
         let workers = options.threads.start(&rules)?;
         let evolved = evolve.run(&self.out, options.budget(), &workers, &Display::start()?)?;
+        search::note_earlier(evolved.earlier.as_ref());
         if !options.json {
-            return print(out, &evolved);
+            return print(out, &evolved, &rules);
         }
-        let strategy = |one: &Strategy| json!({"description": one.description, "size": one.size, "won": one.won});
-        let start = |(name, scores): &(String, _)| {
-            let mut start = search::scores_json(scores);
-            start["name"] = json!(name);
-            start
+        let answer = Answer {
+            file: &evolved.file.to_string_lossy(),
+            plot: &evolved.plot.to_string_lossy(),
+            arch: evolved.warrior.arch,
+            bytes: hex::encode(&evolved.warrior.bytes),
+            candidates: evolved.candidates,
+            opponents: search::names(&evolve.opponents),
+            start: evolved.start.as_ref().map(|(name, scores)| Start {
+                scores: search::figures(scores),
+                name,
+            }),
+            best: search::figures(&evolved.scores),
+            improved: evolved.is_improved,
+            strategies: &evolved.strategies,
+            rules: &rules,
         };
-        let result = json!({
-            "file": evolved.file.to_string_lossy(), "plot": evolved.plot.to_string_lossy(),
-            "arch": evolved.warrior.arch, "bytes": hex::encode(&evolved.warrior.bytes),
-            "candidates": evolved.candidates, "opponents": search::opponents_json(&evolve.opponents),
-            "start": evolved.start.as_ref().map(start), "best": search::scores_json(&evolved.scores),
-            "strategies": Vec::from_iter(evolved.strategies.iter().map(strategy)),
-        });
-        Ok(output::json(out, &result)?)
+        Ok(output::json(out, &answer)?)
     }
 
     /// With only what the result depends on, and no absolute path: the file may be handed in.
@@ -98,7 +128,7 @@ impl Evolve {
     }
 }
 
-fn print(out: Out<'_>, evolved: &Evolved) -> Result<()> {
+fn print(out: Out<'_>, evolved: &Evolved, rules: &Rules) -> Result<()> {
     let mut rows = vec![Vec::from(
         ["Won", "Bytes", "The best that"].map(String::from),
     )];
@@ -124,7 +154,15 @@ fn print(out: Out<'_>, evolved: &Evolved) -> Result<()> {
     search::print_scores(
         out,
         &Vec::from_iter(start.chain([("Evolved", &evolved.scores)])),
+        rules,
     )?;
+    if let Some((name, _)) = evolved.start.as_ref().filter(|_| !evolved.is_improved) {
+        writeln!(
+            out,
+            "\nNothing that was bred beats {} against the whole field, so the result has its bytes.",
+            printable(name)
+        )?;
+    }
     let [file, plot] = [&evolved.file, &evolved.plot].map(|path| path.to_string_lossy());
     let size = count(evolved.warrior.bytes.len() as u64, "byte");
     Ok(writeln!(

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use esilwars_evolve::{Effect, Tuned};
+use esilwars_battle::Rules;
+use esilwars_evolve::{Effect, Tuned, is_tuning_of};
 use esilwars_text::printable;
-use serde_json::json;
+use serde::Serialize;
 
 use crate::output::{self, BOLD, Out, count};
-use crate::search::{self, Display, SearchOptions, percentage};
-use crate::table;
+use crate::search::{self, ByPart, Display, ScoresAnswer, SearchOptions, percentage};
+use crate::{field, table};
 
 /// Find the best values for the numbers that a warrior's source marks
 #[derive(clap::Args)]
@@ -32,16 +33,35 @@ pub struct Tune {
     search: SearchOptions,
 }
 
+#[derive(Serialize)]
+struct Answer<'a> {
+    file: &'a str,
+    candidates: u64,
+    space: u64,
+    complete: bool,
+    improved: bool,
+    opponents: ByPart<Vec<&'a str>>,
+    before: ScoresAnswer,
+    after: ScoresAnswer,
+    numbers: &'a [Effect],
+    rules: &'a Rules,
+}
+
 impl Tune {
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        let (options, rules) = (&self.search, self.search.rules.load()?);
+        let (options, (plan, rules)) = (
+            &self.search,
+            field::plan(&self.search.against, &self.search.rules)?,
+        );
         let warrior = options.assembler.load(&self.warrior, Some(&rules))?;
-        let own_files = [self.warrior.clone(), self.out.clone()];
-        let opponents = options.opponents(&own_files, &rules, self.hold_out)?;
+        let mut own_files = vec![self.warrior.clone()];
+        own_files.extend(is_tuning_of(&self.out, &warrior).then(|| self.out.clone()));
+        let (opponents, inputs) = options.opponents(plan, &own_files, &rules, self.hold_out)?;
         let mut tune = esilwars_evolve::Tune::new(self.warrior.clone(), warrior, opponents);
-        (tune.assembler, tune.seed) = (options.assembler.get(), options.seed);
+        (tune.assembler, tune.seed, tune.inputs) = (options.assembler.get(), options.seed, inputs);
         let workers = options.threads.start(&rules)?;
         let tuned = tune.run(&self.out, options.budget(), &workers, &Display::start()?)?;
+        search::note_earlier(tuned.earlier.as_ref());
         let written =
             esilwars_load::assemble_warrior(&self.out, tuned.source.clone(), tune.assembler);
         if !written.is_ok_and(|written| written.warrior.arch == tune.warrior.arch) {
@@ -51,32 +71,28 @@ impl Tune {
             ));
         }
         if !options.json {
-            return self.print(out, &tuned);
+            return self.print(out, &tuned, &rules);
         }
-        let effect = |effect: &Effect| {
-            let curve = effect
-                .curve
-                .iter()
-                .map(|(value, points)| json!({"value": number(*value), "points": points}));
-            json!({
-                "line": effect.line, "text": effect.code, "before": number(effect.before), "after": number(effect.after),
-                "gain": effect.gain, "curve": Vec::from_iter(curve),
-            })
+        let answer = Answer {
+            file: &self.out.to_string_lossy(),
+            candidates: tuned.candidates,
+            space: tuned.space,
+            complete: tuned.is_complete,
+            improved: tuned.is_improved,
+            opponents: search::names(&tune.opponents),
+            before: search::figures(&tuned.before),
+            after: search::figures(&tuned.after),
+            numbers: &tuned.effects,
+            rules: &rules,
         };
-        let result = json!({
-            "file": self.out.to_string_lossy(), "candidates": tuned.candidates, "space": tuned.space,
-            "complete": tuned.is_complete, "opponents": search::opponents_json(&tune.opponents),
-            "before": search::scores_json(&tuned.before), "after": search::scores_json(&tuned.after),
-            "numbers": Vec::from_iter(tuned.effects.iter().map(effect)),
-        });
-        Ok(output::json(out, &result)?)
+        Ok(output::json(out, &answer)?)
     }
 
-    fn print(&self, out: Out<'_>, tuned: &Tuned) -> Result<()> {
+    fn print(&self, out: Out<'_>, tuned: &Tuned, rules: &Rules) -> Result<()> {
         match tuned.is_complete {
             true => writeln!(
                 out,
-                "This is the best of all {}.\n",
+                "The search is finished: it has compared all {}.\n",
                 count(tuned.space, "choice")
             )?,
             false => {
@@ -88,7 +104,17 @@ impl Tune {
                 )?;
             }
         }
-        search::print_scores(out, &[("Before", &tuned.before), ("After", &tuned.after)])?;
+        search::print_scores(
+            out,
+            &[("Before", &tuned.before), ("After", &tuned.after)],
+            rules,
+        )?;
+        if !tuned.is_improved {
+            writeln!(
+                out,
+                "\nNothing that was tried beats the source's own values against the whole field, so they stay."
+            )?;
+        }
         for effect in &tuned.effects {
             let Effect {
                 line,
@@ -99,7 +125,7 @@ impl Tune {
             writeln!(
                 out,
                 "\n{BOLD}line {line}: {}{BOLD:#}",
-                printable(&effect.code)
+                printable(&effect.text)
             )?;
             match effect.gain {
                 _ if before == after => writeln!(out, "  stays {before}")?,
@@ -110,9 +136,9 @@ impl Tune {
                 None => writeln!(out, "  {before} becomes {after}")?,
             }
             let mut rows = [vec!["  Value".to_owned()], vec!["  Points".to_owned()]];
-            for (value, points) in &effect.curve {
-                rows[0].push(value.to_string());
-                rows[1].push(format!("{points:.2}"));
+            for point in &effect.curve {
+                rows[0].push(point.value.to_string());
+                rows[1].push(format!("{:.2}", point.points));
             }
             table::print(out, &rows, 0..1)?;
         }
@@ -122,8 +148,4 @@ impl Tune {
             printable(&self.out.to_string_lossy())
         )?)
     }
-}
-
-fn number(value: i128) -> Option<serde_json::Number> {
-    serde_json::Number::from_i128(value)
 }

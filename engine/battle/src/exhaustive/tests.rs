@@ -42,21 +42,21 @@ fn most_instructions_are_looked_up() {
 }
 
 #[test]
-fn twins_share_their_rounds() {
+fn converged_runs_share_their_rounds() {
     let share = |start: &str| {
         let sources =
             [MOVER, &MOVER.replace("0x400", "0x380")].map(|source| [start, source].concat());
         share_run(sources.each_ref().map(|source| &**source))
     };
-    // The first stack pointer differs with the address, so runs that keep it are never twins.
-    let (twins, others) = (share("mov esi, ebp\n"), share("mov esi, esp\n"));
-    assert!(3 * twins < others, "{twins}, {others}");
+    // The first stack pointer differs with the address, so runs that keep it never converge.
+    let (converged, others) = (share("mov esi, ebp\n"), share("mov esi, esp\n"));
+    assert!(3 * converged < others, "{converged}, {others}");
 }
 
 #[test]
 #[cfg(all(unix, target_arch = "x86_64"))]
 fn one_round_serves_both_first_movers() {
-    // The second is disturbed at once, and they are never twins.
+    // The second is disturbed at once, and they never converge.
     for (work, other_work) in [
         ("inc eax", "nop"),
         // They reach the stack, and read several words, on the same turns.
@@ -104,14 +104,16 @@ fn what_is_new_in_many_rounds_becomes_no_template() {
 
 #[test]
 fn another_thread_records_no_solo_run_again() {
+    let budget = crate::CacheBudget::default();
     let play = || {
         let pair = ["jmp $", "nop\njmp $"].map(warrior);
-        let mut engine = Engine::new(Rules::default()).unwrap();
+        let mut engine = Engine::sharing(Rules::default(), &budget).unwrap();
         engine
             .play_every_placement(pair.each_ref(), 0..1, |_, _| ())
             .unwrap();
         INSTRUCTIONS_RUN.get()
     };
-    let [first, second] = [(); 2].map(|()| std::thread::spawn(play).join().unwrap());
+    let [first, second] =
+        [(); 2].map(|()| std::thread::scope(|scope| scope.spawn(play).join().unwrap()));
     assert!(first > 100_000 && second == 0, "{first}, {second}");
 }

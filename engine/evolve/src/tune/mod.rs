@@ -8,19 +8,40 @@ mod template;
 use std::path::{Path, PathBuf};
 
 use esilwars_battle::Warrior;
-use esilwars_text::{FileLock, write_whole};
-use esilwars_tournament::{Assembler, Error, Workers, code, digest};
+use esilwars_load::Assembler;
+use esilwars_odds::{UNITS, Workers, code_hash, digest};
+use esilwars_text::{FileLock, Kind, check_output, decode, read_text, write_keeping_earlier};
+use esilwars_tournament::Error;
+use serde::Serialize;
 
 use crate::control::Clock;
 use crate::saved::SaveFile;
-use crate::{Budget, Monitor, Opponents, Scores, refused};
-use judge::{Choice, Judge, UNIT};
+use crate::{Budget, Monitor, Opponents, Scores};
+use judge::{Choice, Judge};
 use template::Template;
 
 /// An effect shows at most so many values across a number's range.
 const CURVE_POINTS: u64 = 7;
 /// Rounds against each opponent, for a number's gain and for each point of its curve.
 const SAMPLES: [u64; 2] = [2048, 256];
+
+const TUNED_SOURCE: Kind = Kind {
+    name: "a source with numbers marked for tuning",
+    has: |head| decode(head).lines().any(marks::is_marked),
+};
+
+/// Whether a file holds the source of `warrior`, but for its marked lines.
+pub fn is_tuning_of(path: &Path, warrior: &Warrior) -> bool {
+    fn unmarked(text: &str) -> impl Iterator<Item = &str> {
+        text.lines().filter(|line| !marks::is_marked(line))
+    }
+
+    let text = TUNED_SOURCE
+        .is_at(path)
+        .then(|| read_text(path, esilwars_syntax::MAX_SOURCE_BYTES as u64).ok());
+    let both = text.flatten().zip(warrior.source.as_ref());
+    both.is_some_and(|(text, source)| unmarked(&text).eq(unmarked(&source.text)))
+}
 
 /// What to tune, and against whom.
 #[derive(Clone, Debug)]
@@ -33,21 +54,29 @@ pub struct Tune {
     pub assembler: Assembler,
     pub opponents: Opponents,
     pub seed: u64,
+    /// The other files that the command has read, which the result must not replace.
+    pub inputs: Vec<PathBuf>,
 }
 
 /// What one marked number does, with the others at their best. Points are sampled.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Effect {
     pub line: usize,
     /// That line as it was, without its comment.
-    pub code: String,
+    pub text: String,
     pub before: i128,
     pub after: i128,
     /// The points that it would lose with its old value again, if that assembles.
     pub gain: Option<f64>,
     /// Values across its range, with their points.
-    pub curve: Vec<(i128, f64)>,
+    pub curve: Vec<CurvePoint>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct CurvePoint {
+    pub value: i128,
+    pub points: f64,
 }
 
 /// What came of tuning.
@@ -56,6 +85,10 @@ pub struct Effect {
 pub struct Tuned {
     /// The text that was written.
     pub source: String,
+    /// Where the file that it replaced was copied to.
+    pub earlier: Option<PathBuf>,
+    /// `false` if nothing beat the source's own values against the whole field, so that they stay.
+    pub is_improved: bool,
     pub before: Scores,
     pub after: Scores,
     pub effects: Vec<Effect>,
@@ -75,6 +108,7 @@ impl Tune {
             assembler: Assembler::default(),
             opponents,
             seed: 0,
+            inputs: Vec::new(),
         }
     }
 
@@ -88,9 +122,10 @@ impl Tune {
         monitor: &dyn Monitor,
     ) -> Result<Tuned, Error> {
         if self.opponents.training.is_empty() {
-            return Err(refused(&self.file, "there is no opponent"));
+            return Err(Error::refused(&self.file, "there is no opponent"));
         }
         let template = Template::read(&self.file, &self.warrior, self.assembler)?;
+        check_output(out, TUNED_SOURCE, self.inputs.iter().chain([&self.file]))?;
         let path = progress_path(out);
         let _lock = FileLock::acquire(&path, || {
             monitor.note("waiting for another run with this --out")
@@ -100,7 +135,7 @@ impl Tune {
             self.seed,
             self.opponents.fingerprint(),
             source,
-            code(&self.warrior),
+            code_hash(&self.warrior),
         ];
         let saved = SaveFile::new(&path, "esilwars-tuning", workers.rules(), &settings);
         let earlier = saved.read()?.inspect(|_| monitor.note("resuming"));
@@ -120,23 +155,25 @@ impl Tune {
             .and_then(|best| Some((template.warrior(&best, workers.rules())?, best)));
         let Some((warrior, best)) = best else {
             let _ = std::fs::remove_file(&path);
-            return Err(refused(
+            return Err(Error::refused(
                 &self.file,
                 "none of the values tried gives a warrior that assembles and fits",
             ));
         };
         judge.saved.write(&judge.memory, judge.clock.elapsed())?;
+        let score = |warrior| self.opponents.score(warrior, workers, monitor);
+        let before = score(&self.warrior)?;
+        let after = (warrior.bytes != self.warrior.bytes).then(|| score(&warrior));
+        let after = after
+            .transpose()?
+            .filter(|after| after.points() > before.points());
+        let best = match after {
+            Some(_) => best,
+            None => template.marks.iter().map(|mark| mark.original).collect(),
+        };
         let effects = (0..best.len()).map(|index| effect(&mut judge, &best, index));
         let effects = effects.collect::<Result<_, _>>()?;
-        let before = self
-            .opponents
-            .score(&self.warrior, None, workers, monitor)?;
-        let after = match warrior.bytes == self.warrior.bytes {
-            true => before.clone(),
-            false => self.opponents.score(&warrior, None, workers, monitor)?,
-        };
-        let file = template.file_with(&best);
-        write_whole(out, &file)?;
+        let earlier = write_keeping_earlier(out, &template.file_with(&best))?;
         // Once the source itself has changed, the same command is another run.
         let is_source_changed = std::fs::read(&self.file).is_ok_and(|now| now != template.raw);
         if !monitor.wants_stop() || is_source_changed {
@@ -144,8 +181,10 @@ impl Tune {
         }
         Ok(Tuned {
             source: template.text_with(&best),
+            earlier,
+            is_improved: after.is_some(),
+            after: after.unwrap_or_else(|| before.clone()),
             before,
-            after,
             effects,
             candidates: found.candidates,
             space: search::space(&template.marks),
@@ -169,7 +208,7 @@ fn effect(judge: &mut Judge, best: &Choice, index: usize) -> Result<Effect, Erro
         let mut choice = best.clone();
         choice[index] = value;
         let figure = judge.figure(&choice, Some(samples))?;
-        Ok::<_, Error>(figure.map(|figure| figure.points as f64 * UNIT))
+        Ok::<_, Error>(figure.map(|figure| figure.points as f64 / UNITS))
     };
     let (new, old) = (
         points(best[index], SAMPLES[0])?,
@@ -180,11 +219,11 @@ fn effect(judge: &mut Judge, best: &Choice, index: usize) -> Result<Effect, Erro
         |step: u64| u128::from(step) * u128::from(mark.count - 1) / u128::from(steps.max(2) - 1);
     let mut curve = Vec::new();
     for value in (0..steps).map(|step| mark.value(spread(step) as u64)) {
-        curve.extend(points(value, SAMPLES[1])?.map(|points| (value, points)));
+        curve.extend(points(value, SAMPLES[1])?.map(|points| CurvePoint { value, points }));
     }
     Ok(Effect {
         line: mark.line,
-        code: mark.code.clone(),
+        text: mark.code.clone(),
         before: mark.original,
         after: best[index],
         gain: new.zip(old).map(|(new, old)| new - old),
