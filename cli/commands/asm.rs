@@ -4,14 +4,15 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use esilwars_battle::{Address, Cpu, Instruction, Warrior};
+use esilwars_api::Message;
+use esilwars_battle::{Address, Cpu, Instruction, Rules, Warrior};
 use esilwars_load::{Loaded, load_warrior};
 use esilwars_syntax::Line;
 use esilwars_text::{Diagnostic, printable};
 use serde_json::{Value, json};
 
 use crate::model_difference::Models;
-use crate::options::{AssemblerOption, CpuOption};
+use crate::options::{AssemblerOption, RulesOptions};
 use crate::output::{self, DIM, Out, count};
 
 const MAX_SURPRISES: usize = 50;
@@ -31,7 +32,7 @@ pub struct Asm {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    model: CpuOption,
+    rules: RulesOptions,
     #[command(flatten)]
     assembler: AssemblerOption,
 }
@@ -45,8 +46,14 @@ struct Row<'a> {
 }
 
 /// The source's lines, or else the disassembly.
-fn rows(loaded: &Loaded, cpu: Cpu) -> Vec<Row<'_>> {
-    let warrior = &loaded.warrior;
+fn rows<'a>(loaded: &'a Loaded, rules: &Rules) -> Vec<Row<'a>> {
+    let (warrior, cpu) = (&loaded.warrior, rules.cpu);
+    let cost = |each: &Instruction| {
+        rules
+            .costs
+            .of(warrior.arch, &each.mnemonic)
+            .unwrap_or(each.cost)
+    };
     let (Some(source), Some(assembly)) = (&warrior.source, &loaded.assembly) else {
         let instruction = |offset| {
             warrior
@@ -60,8 +67,8 @@ fn rows(loaded: &Loaded, cpu: Cpu) -> Vec<Row<'_>> {
                 offset,
                 bytes,
                 line: None,
-                text: instruction.text,
-                cost: Some(instruction.cost),
+                text: instruction.text.clone(),
+                cost: Some(cost(&instruction)),
             })
         };
         return std::iter::successors(row(0), |last| row(last.offset + last.bytes.len())).collect();
@@ -78,7 +85,7 @@ fn rows(loaded: &Loaded, cpu: Cpu) -> Vec<Row<'_>> {
             .take(200)
             .collect(),
         cost: instructions(warrior, line, cpu)
-            .map(|each| each.cost)
+            .map(|each| cost(&each))
             .reduce(u8::saturating_add),
     });
     rows.collect()
@@ -97,74 +104,88 @@ fn instructions(warrior: &Warrior, line: &Line, cpu: Cpu) -> impl Iterator<Item 
     std::iter::successors(at(line.offset), move |last| at(last.end().index()))
 }
 
-/// How an instruction will not do what its text says under this CPU model, if so.
-fn surprise(instruction: &Instruction, cpu: Cpu) -> Option<String> {
-    let name = instruction.departure?;
-    Some(format!(
-        "under the {cpu} CPU this does not do what the hardware does: its departure is `{name}`"
-    ))
-}
-
-/// What will surprise in battle. Only this command says so, as it is for the author to know.
-fn cautions(loaded: &Loaded, file: &str, cpu: Cpu) -> Vec<Diagnostic> {
-    let (Some(source), Some(assembly)) = (&loaded.warrior.source, &loaded.assembly) else {
+/// The lines that will not do what their text says under the rules' CPU model: those with an
+/// instruction that a departure often changes, and those at which the warrior's own run changes.
+fn surprises(loaded: &Loaded, file: &str, rules: &Rules) -> Vec<Diagnostic> {
+    let (warrior, cpu) = (&loaded.warrior, rules.cpu);
+    let (Some(source), Some(assembly), false) =
+        (&warrior.source, &loaded.assembly, cpu == Cpu::Hardware)
+    else {
         return Vec::new();
     };
     let (mut seen, mut models) = (HashSet::new(), Models::default());
+    let in_run = models.departures_in_run(warrior, rules);
     let surprises = assembly.lines.iter().filter_map(|line| {
-        let arch = loaded
-            .warrior
-            .arch
-            .with_bits(line.bits)
-            .unwrap_or(loaded.warrior.arch);
-        let mut departing =
-            instructions(&loaded.warrior, line, cpu).filter(|each| each.departure.is_some());
-        let cause = surprise(
-            &departing.find(|each| models.differ_on(arch, &each.bytes))?,
-            cpu,
-        )?;
-        seen.insert(line.at).then_some((line.at, cause))
+        let arch = warrior.arch.with_bits(line.bits).unwrap_or(warrior.arch);
+        let often = instructions(warrior, line, cpu).find_map(|each| each.departure.filter(|_| models.differ_on(arch, &each.bytes)));
+        let name = often.or_else(|| Some(*in_run.range(line.offset..line.offset + line.length).next()?.1))?;
+        seen.insert(line.at).then(|| {
+            let cause = format!("under the {cpu} CPU this does not do what the hardware does: its departure is `{name}`");
+            warning(Diagnostic::at_offset(file, &source.text, line.at, cause))
+        })
     });
-    let warning = |(at, cause)| {
-        let mut warning = Diagnostic::at_offset(file, &source.text, at, cause);
-        warning.is_warning = true;
-        warning
-    };
-    let mut all: Vec<_> = surprises
-        .take(MAX_SURPRISES)
-        .map(warning)
-        .chain(assembly.cautions.iter().cloned())
-        .collect();
+    surprises.take(MAX_SURPRISES).collect()
+}
+
+fn warning(mut message: Diagnostic) -> Diagnostic {
+    message.is_warning = true;
+    message
+}
+
+/// The warnings of every command, and what will surprise in battle, which is for the author to know.
+fn warnings(loaded: &Loaded, file: &str, rules: &Rules) -> Vec<Diagnostic> {
+    let mut all = [loaded.messages.clone(), surprises(loaded, file, rules)].concat();
+    all.extend(
+        loaded
+            .assembly
+            .iter()
+            .flat_map(|assembly| assembly.cautions.iter().cloned()),
+    );
     all.sort_by_key(|each| (each.line, each.column));
+    let (size, limit) = (loaded.warrior.bytes.len(), rules.max_warrior_size);
+    if size > limit {
+        let whose = if limit == Rules::default().max_warrior_size {
+            "official "
+        } else {
+            ""
+        };
+        all.push(warning(Diagnostic::of_file(
+            file,
+            format!("the warrior is {size} bytes, and the {whose}rules allow {limit}"),
+        )));
+    }
     all
+}
+
+fn as_json(messages: &[Diagnostic]) -> Vec<Message> {
+    messages.iter().map(Message::from).collect()
 }
 
 impl Asm {
     pub fn run(self, out: Out<'_>) -> Result<()> {
-        let loaded = load_warrior(&self.file, self.assembler.get(), None)?;
-        let (warrior, cpu) = (&loaded.warrior, self.model.cpu.unwrap_or_default());
-        loaded.warnings.iter().for_each(output::note);
-        cautions(&loaded, &self.file.to_string_lossy(), cpu)
-            .iter()
-            .for_each(output::note);
-        let (size, limit) = (
-            warrior.bytes.len(),
-            esilwars_battle::Rules::default().max_warrior_size,
-        );
-        if size > limit {
-            output::note(format!(
-                "{}: warning: the warrior is {size} bytes, and the official rules allow {limit}",
-                printable(&self.file.to_string_lossy())
-            ));
-        }
+        let (rules, file) = (self.rules.load()?, self.file.to_string_lossy());
+        let loaded = match load_warrior(&self.file, self.assembler.get(), None) {
+            Err(error) if self.json => {
+                let messages = as_json(&error.messages(&file));
+                output::json(
+                    out,
+                    &json!({"error": error.to_string(), "messages": messages}),
+                )?;
+                return Err(error.into());
+            }
+            loaded => loaded?,
+        };
+        let (warrior, size) = (&loaded.warrior, loaded.warrior.bytes.len());
+        let warnings = warnings(&loaded, &file, &rules);
+        warnings.iter().for_each(output::note);
         if self.hex {
             return Ok(writeln!(out, "{}", hex::encode(&warrior.bytes))?);
         }
-        let rows = rows(&loaded, cpu);
+        let rows = rows(&loaded, &rules);
         if self.json {
             let row = |row: &Row<'_>| json!({"address": row.offset, "bytes": hex::encode(row.bytes), "line": row.line, "source": row.text, "cost": row.cost});
             let lines: Vec<Value> = rows.iter().map(row).collect();
-            let summary = json!({"name": warrior.name, "arch": warrior.arch, "size": size, "bytes": hex::encode(&warrior.bytes), "lines": lines});
+            let summary = json!({"name": warrior.name, "arch": warrior.arch, "size": size, "bytes": hex::encode(&warrior.bytes), "lines": lines, "messages": as_json(&warnings)});
             return Ok(output::json(out, &summary)?);
         }
         writeln!(out, "{DIM}address  {:22}  cost  source{DIM:#}", "bytes")?;

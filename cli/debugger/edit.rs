@@ -62,7 +62,7 @@ impl Debugger {
         }
         source += &(text.replace(';', "\n") + "\n");
         let assembled = Arch::assemble(Some(self.arch_at(request.at)), "wa", &source);
-        let (_, assembly) = assembled.map_err(|error| match error.help {
+        let (_, assembly) = assembled.map_err(|error| match &error.help {
             Some(help) => anyhow!("{} ({help})", error.cause),
             None => anyhow!("{}", error.cause),
         })?;

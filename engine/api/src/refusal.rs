@@ -3,7 +3,7 @@
 use std::{error, fmt};
 
 use esilwars_battle::{RulesError, SetupError};
-use esilwars_load::LoadError;
+use esilwars_load::{Errors, LoadError};
 use esilwars_text::Diagnostic;
 use serde::Serialize;
 
@@ -54,11 +54,11 @@ impl fmt::Display for Refusal {
 
 impl error::Error for Refusal {}
 
-impl From<Box<Diagnostic>> for Refusal {
-    fn from(fault: Box<Diagnostic>) -> Self {
+impl From<Errors> for Refusal {
+    fn from(errors: Errors) -> Self {
         Refusal {
-            error: fault.to_string(),
-            messages: vec![(&*fault).into()],
+            error: errors.to_string(),
+            messages: errors.messages().iter().map(Message::from).collect(),
         }
     }
 }

@@ -5,8 +5,7 @@ use std::str::FromStr;
 
 use esilwars_esil::{Architecture, Profile, Register, Registers};
 use esilwars_isa::{Decoder, Window};
-use esilwars_syntax::{Assembly, Target};
-use esilwars_text::Diagnostic;
+use esilwars_syntax::{Assembly, Errors, Target};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::{Address, Arch, Cpu, Instruction, Mode};
@@ -67,7 +66,7 @@ impl Arch {
         named: Option<Arch>,
         file_name: &str,
         text: &str,
-    ) -> Result<(Arch, Assembly), Box<Diagnostic>> {
+    ) -> Result<(Arch, Assembly), Errors> {
         let arch = named.unwrap_or_default();
         let assembly = arch.set().assemble(named.is_some(), file_name, text)?;
         Ok((arch.with_bits(assembly.bits).unwrap_or(arch), assembly))

@@ -20,7 +20,13 @@ pub trait Decoder: Architecture {
     fn describe(&self, bytes: &Window, address: Address) -> Description;
 
     /// The name of the departure from the hardware that replaces this instruction's meaning, if any.
+    /// Departures that cover most instructions and change few are left out.
     fn departure(&self, bytes: &Window) -> Option<&'static str>;
+
+    /// The same with none left out: the one to blame if the instruction is seen to run otherwise.
+    fn any_departure(&self, bytes: &Window) -> Option<&'static str> {
+        self.departure(bytes)
+    }
 }
 
 /// Whose idea of the instruction sets to follow.

@@ -1,8 +1,7 @@
 //! The trait that each row of the list of architectures points to.
 
 use esilwars_esil::{Profile, Register, Registers};
-use esilwars_syntax::{Assembly, Target};
-use esilwars_text::Diagnostic;
+use esilwars_syntax::{Assembly, Errors, Target};
 
 use crate::{Address, Cpu, Decoder};
 
@@ -77,12 +76,7 @@ pub trait InstructionSet: Send + Sync {
 
     /// Assembles decoded text; `file_name` only heads the messages. Without `is_named`, the file's
     /// name gave no width, and the source may choose another of this family's.
-    fn assemble(
-        &self,
-        is_named: bool,
-        file_name: &str,
-        text: &str,
-    ) -> Result<Assembly, Box<Diagnostic>>;
+    fn assemble(&self, is_named: bool, file_name: &str, text: &str) -> Result<Assembly, Errors>;
 
     /// What other assemblers must be told about it.
     fn target(&self, is_named: bool) -> Target;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use esilwars_battle::Arch;
-use esilwars_syntax::{Assembly, Target};
+use esilwars_syntax::{Assembly, Source, Target, check_encoding};
 use esilwars_text::Diagnostic;
 
 use crate::LoadError;
@@ -62,10 +62,9 @@ impl Assembler {
             return Ok(Arch::assemble(named, file, text)?);
         }
         let external = self.external().ok_or(LoadError::NoKeystone)?;
-        let (arch, assembly) = (
-            named.unwrap_or_default(),
-            external(&Arch::target(named), file, text)?,
-        );
+        let (source, target) = (Source::new(file, text)?, Arch::target(named));
+        check_encoding(text, target.conventions).map_err(|fault| source.error(fault))?;
+        let (arch, assembly) = (named.unwrap_or_default(), external(&target, file, text)?);
         Ok((arch.with_bits(assembly.bits).unwrap_or(arch), assembly))
     }
 }

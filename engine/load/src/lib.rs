@@ -20,6 +20,7 @@ mod warrior;
 
 pub use assembler::Assembler;
 pub use entry::{Entry, Refusal};
+pub use esilwars_syntax::Errors;
 pub use file_name::is_warrior_file;
 pub use names::appearance;
 pub use names::{composed, short_names, tell_apart};

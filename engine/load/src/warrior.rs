@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use esilwars_battle::{Label, Rules, Source, SourceLine, Warrior};
-use esilwars_syntax::{Assembly, MAX_OUTPUT_BYTES, MAX_SOURCE_BYTES};
+use esilwars_syntax::{Assembly, Errors, MAX_OUTPUT_BYTES, MAX_SOURCE_BYTES};
 use esilwars_text::{Diagnostic, FileError, printable, read_bytes, read_text};
 
 use crate::Assembler;
@@ -16,7 +16,7 @@ pub enum LoadError {
     #[error(transparent)]
     File(#[from] FileError),
     #[error(transparent)]
-    Assembly(#[from] Box<Diagnostic>),
+    Assembly(#[from] Errors),
     #[error(
         "{}: the warrior is {size} bytes, and must be 1 to {limit}",
         printable(file)
@@ -30,6 +30,12 @@ pub enum LoadError {
     NoKeystone,
 }
 
+impl From<Box<Diagnostic>> for LoadError {
+    fn from(error: Box<Diagnostic>) -> Self {
+        Self::Assembly(error.into())
+    }
+}
+
 /// A warrior, with its warnings ready to print.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -38,6 +44,24 @@ pub struct Loaded {
     pub warnings: Vec<String>,
     /// All that the assembler gave, unless the file held machine code.
     pub assembly: Option<Assembly>,
+    /// The same warnings with their lines and causes apart.
+    pub messages: Vec<Diagnostic>,
+}
+
+impl LoadError {
+    /// Every error and warning, in the order of the source. `file` heads a message that has no line.
+    pub fn messages(&self, file: &str) -> Vec<Diagnostic> {
+        match self {
+            Self::Assembly(errors) => errors.messages().to_vec(),
+            other => {
+                let text = other.to_string();
+                let cause = text
+                    .strip_prefix(&format!("{}: ", printable(file)))
+                    .unwrap_or(&text);
+                vec![Diagnostic::of_file(file, cause)]
+            }
+        }
+    }
 }
 
 fn read_name(path: &Path) -> Result<FileName, LoadError> {
@@ -46,18 +70,20 @@ fn read_name(path: &Path) -> Result<FileName, LoadError> {
 }
 
 fn loaded(path: &Path, name: FileName, warrior: Warrior, assembly: Option<Assembly>) -> Loaded {
-    let file = path.to_string_lossy();
-    let of_name = name
-        .warning
-        .map(|warning| format!("{}: warning: {warning}", printable(&file)));
-    let of_source = assembly.iter().flat_map(|assembly| &assembly.warnings);
+    let of_name = name.warning.map(|cause| {
+        let mut warning = Diagnostic::of_file(path.to_string_lossy(), cause);
+        warning.is_warning = true;
+        warning
+    });
+    let of_source = assembly
+        .iter()
+        .flat_map(|assembly| assembly.warnings.iter().cloned());
+    let messages = Vec::from_iter(of_name.into_iter().chain(of_source));
     Loaded {
         warrior,
-        warnings: of_name
-            .into_iter()
-            .chain(of_source.map(ToString::to_string))
-            .collect(),
+        warnings: messages.iter().map(ToString::to_string).collect(),
         assembly,
+        messages,
     }
 }
 

@@ -1,6 +1,6 @@
 //! How the sources for an architecture are written.
 
-use crate::Token;
+use crate::{Dialect, Token};
 
 /// What the front end must know of an architecture. Start from [`Conventions::DEFAULT`]. The
 /// functions that take a name get it in lower case.
@@ -13,13 +13,28 @@ pub struct Conventions {
     pub is_big_endian: bool,
     /// `.align 3` means 8 bytes.
     pub aligns_by_exponent: bool,
-    /// NASM assembles for it too. Otherwise expressions always follow GNU as.
-    pub has_nasm: bool,
+    /// The assemblers for it, besides GNU as and rasm2, whose sources are read.
+    pub dialects: &'static [Dialect],
+    /// Whose expressions a source has if it shows no dialect.
+    pub usual_rules: Dialect,
+    /// The boundary of a `.align` with no number, or with 0.
+    pub bare_alignment: i128,
+    /// Whether integers in data are aligned to their size, until a `.align 0`.
+    pub aligns_data: bool,
+    /// The jump to write above code that should not run first.
+    pub jump: &'static str,
+    /// Where the real machine starts, if sources place their code by address.
+    pub reset_address: i128,
+    /// The value of a name that sources need not define.
+    pub predefined: fn(&str) -> Option<i128>,
+    /// Whether an operand that starts with `#` may, but need not, follow these tokens. It is `None`
+    /// where `#` marks no operands.
+    pub has_optional_operand: Option<fn(statement: &[Token]) -> bool>,
     /// Directives that show a source to be written for GNU as, in which `;` separates statements.
     pub gnu_directives: &'static [&'static str],
     /// What names may hold, besides letters and digits.
     pub name_characters: &'static str,
-    /// `$ff` is a hex number. With [`has_nasm`](Self::has_nasm), `$0ff` is one anyway.
+    /// `$ff` is a hex number. For NASM, `$0ff` is one anyway.
     pub dollar_is_hex: bool,
     /// Whether `rest` starts with a comment, given the statement's tokens so far without its labels.
     /// `;`, `//` and `/*` need no mention.
@@ -43,7 +58,14 @@ impl Conventions {
         word_size: 4,
         is_big_endian: false,
         aligns_by_exponent: true,
-        has_nasm: false,
+        dialects: &[],
+        usual_rules: Dialect::Gnu,
+        bare_alignment: 1,
+        aligns_data: false,
+        jump: "b",
+        reset_address: 0,
+        predefined: |_| None,
+        has_optional_operand: None,
         gnu_directives: &[".globl", ".global", ".section", ".text"],
         name_characters: "_.$",
         dollar_is_hex: false,
@@ -61,6 +83,7 @@ impl Conventions {
         aligns_by_exponent: false,
         gnu_directives: &[],
         dollar_is_hex: true,
+        has_optional_operand: Some(|_| false),
         is_comment: |statement, rest| match (statement, rest.strip_prefix('#')) {
             (_, None) => false,
             ([], _) => true,
@@ -69,6 +92,10 @@ impl Conventions {
         },
         ..Self::DEFAULT
     };
+
+    pub(crate) fn reads(&self, dialect: Dialect) -> bool {
+        self.dialects.contains(&dialect)
+    }
 
     /// The register that a word names, in either case.
     pub fn register_of(&self, word: &str) -> Option<u16> {

@@ -1,6 +1,6 @@
 //! Which assembler a source was written for, judged by its directives.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use crate::Conventions;
@@ -14,21 +14,84 @@ pub enum Dialect {
     Unknown,
     Nasm,
     Gnu,
+    /// Keil's A51, and the assemblers that follow Intel's ASM51.
+    Keil,
+    /// The assemblers that come with sdcc.
+    Sdcc,
+    Rgbds,
+    /// The simulators MARS, RARS and SPIM. Their syntax adds to that of GNU as, so no source has
+    /// this dialect: see [`Reader::shows_mars`](crate::Reader::shows_mars).
+    Mars,
 }
 
+impl Dialect {
+    /// The assembler's name in messages.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Unknown => "rasm2",
+            Self::Nasm => "NASM",
+            Self::Gnu => "GNU as",
+            Self::Keil => "Keil's A51",
+            Self::Sdcc => "sdcc's assembler",
+            Self::Rgbds => "RGBDS",
+            Self::Mars => "MARS",
+        }
+    }
+
+    /// Whether only its sources have a statement with these first two words, in lower case. `rest`
+    /// follows the first word.
+    fn is_shown_by(self, first: &str, second: &str, rest: &str) -> bool {
+        match self {
+            Self::Sdcc => [".area", ".module", ".optsdcc"].contains(&first),
+            Self::Keil => KEIL_FIRST.contains(&first) || KEIL_SECOND.contains(&second),
+            Self::Rgbds => {
+                RGBDS_FIRST.contains(&first)
+                    || second == "equs"
+                    || (first == "section" && rest.starts_with('"'))
+            }
+            Self::Mars => first == ".end_macro" || (first == ".eqv" && !rest.contains(',')),
+            _ => false,
+        }
+    }
+}
+
+const KEIL_FIRST: &[&str] = &[
+    "bseg", "cseg", "db", "dbit", "ds", "dseg", "dw", "end", "endm", "iseg", "org", "rseg",
+    "using", "xseg",
+];
+const KEIL_SECOND: &[&str] = &["bit", "equ", "idata", "segment", "xdata"];
+const RGBDS_FIRST: &[&str] = &[
+    "def", "ds", "endc", "endm", "endr", "macro", "redef", "rept",
+];
 const NASM_DIRECTIVES: &[&str] = &[
     "absolute", "align", "bits", "cpu", "default", "extern", "global", "org", "section", "segment",
     "struc", "use32", "use64",
 ];
 const DEFINING: &[&str] = &[
-    ".equ", ".set", ".equiv", "%define", "%xdefine", "%assign", "struc", ".block",
+    ".equ", ".set", ".equiv", "%define", "%xdefine", "%assign", "struc", ".block", ".eqv",
+    "%idefine", "def", "redef", "sfr", "sbit",
 ];
+/// Words that define the name before them.
+const NAMING: &[&str] = &["equ", ".equ", ".req", "equs"];
+const KEIL_NAMING: &[&str] = &["set", "bit", "data", "idata", "xdata", "code"];
 
 /// What must be known of a whole source before it can be split into tokens.
+#[derive(Default)]
 pub(crate) struct Survey {
     pub dialect: Dialect,
+    /// The dialect that expressions follow.
+    pub rules: Dialect,
+    pub shows_mars: bool,
     /// The words that look like the names of labels and constants.
-    pub names: Rc<HashSet<String>>,
+    pub names: HashSet<String>,
+    /// For assemblers that ignore case: each of those names, by its lower case.
+    pub spellings: HashMap<String, String>,
+    /// The names that other files could use.
+    pub exported: HashSet<String>,
+    /// The words that statements start with, in lower case.
+    pub first_words: HashSet<String>,
+    /// Whether any operand starts with `[`.
+    pub has_brackets: bool,
     /// In lower case.
     pub macros: HashSet<String>,
     /// There are fewer than two line breaks, so that rasm2 splits the source at `;`.
@@ -36,43 +99,105 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
-    pub fn new(text: &str, conventions: &Conventions) -> Self {
+    pub fn new(text: &str, conventions: &Conventions) -> Rc<Self> {
         let mut survey = Self {
-            dialect: Dialect::Unknown,
-            names: Rc::default(),
-            macros: HashSet::new(),
             is_short: text.matches('\n').nth(1).is_none(),
+            ..Self::default()
         };
-        let (mut is_gnu, mut has_nasm, mut has_dotted) = (false, false, false);
+        let (mut is_gnu, mut has_nasm, mut has_dotted, mut has_hash) = (false, false, false, false);
+        let (mut shown, mut locals) = (Vec::new(), Vec::new());
         for line in uncommented(text) {
             for (index, statement) in line.split(';').enumerate() {
-                let [first, second] = survey.leading_words(statement, conventions);
+                let ([first, second], rest) = survey.leading_words(statement, conventions);
                 if index > 0 && !survey.is_short {
                     continue;
                 }
                 is_gnu |= conventions.gnu_directives.contains(&first.as_str())
                     && !(first == ".syntax" && second == "intel");
-                // `.block` and `.endblock` are our own, and so in every dialect.
-                has_dotted |=
-                    first.starts_with('.') && is_directive(&first) && !first.ends_with("block");
-                has_nasm |= index == 0
-                    && (NASM_DIRECTIVES.contains(&first.as_str())
-                        || (first.starts_with('%') && is_directive(&first))
-                        || is_nasm_data(&first)
-                        || (is_nasm_data(&second) && !(conventions.is_mnemonic)(&first))
-                        || second == "equ");
+                if conventions.reads(Dialect::Nasm) {
+                    // `.block` and `.endblock` are our own, and so in every dialect.
+                    has_dotted |= first.starts_with('.')
+                        && is_directive(&first, conventions)
+                        && !first.ends_with("block");
+                    has_nasm |= index == 0
+                        && (NASM_DIRECTIVES.contains(&first.as_str())
+                            || (first.starts_with('%') && is_directive(&first, conventions))
+                            || is_nasm_data(&first)
+                            || (is_nasm_data(&second) && !(conventions.is_mnemonic)(&first))
+                            || second == "equ");
+                }
+                for &dialect in conventions.dialects {
+                    if !shown.contains(&dialect) && dialect.is_shown_by(&first, &second, rest) {
+                        shown.push(dialect);
+                    }
+                }
+                if conventions.reads(Dialect::Rgbds) {
+                    let operands = || rest.split(',').map(str::trim_start);
+                    survey.has_brackets |= operands().any(|operand| operand.starts_with('['));
+                    has_hash |= !first.is_empty()
+                        && operands()
+                            .any(|operand| operand.starts_with('#') && !operand.starts_with("# "));
+                }
+                let listed = || {
+                    rest.split(|c| !conventions.is_name_character(c))
+                        .filter(|word| !word.is_empty())
+                };
+                match first.as_str() {
+                    ".globl" | ".global" | "global" | ".weak" | ".extern" | "extern" => {
+                        survey.exported.extend(listed().map(String::from))
+                    }
+                    ".comm" => survey.exported.extend(listed().next().map(String::from)),
+                    ".local" => locals.extend(listed()),
+                    _ => {}
+                }
+                survey.first_words.insert(first);
             }
         }
-        if is_gnu {
-            survey.dialect = Dialect::Gnu;
-        } else if conventions.has_nasm && has_nasm && !has_dotted {
-            survey.dialect = Dialect::Nasm;
-        }
-        survey
+        locals
+            .into_iter()
+            .for_each(|name| _ = survey.exported.remove(name));
+        survey.shows_mars = shown.contains(&Dialect::Mars);
+        let own = [Dialect::Sdcc, Dialect::Keil, Dialect::Rgbds]
+            .into_iter()
+            .find(|dialect| shown.contains(dialect));
+        survey.dialect = match own {
+            _ if is_gnu => Dialect::Gnu,
+            _ if has_nasm && !has_dotted => Dialect::Nasm,
+            own => own.unwrap_or_default(),
+        };
+        survey.rules = match survey.dialect {
+            // RGBDS has no `#` before numbers.
+            Dialect::Unknown if has_hash => Dialect::Sdcc,
+            Dialect::Unknown => conventions.usual_rules,
+            dialect => dialect,
+        };
+        Rc::new(survey)
     }
 
-    /// The two words after a statement's labels, in lower case. It notes the names defined.
-    fn leading_words<'a>(&mut self, statement: &'a str, conventions: &Conventions) -> [String; 2] {
+    fn define(&mut self, name: &str, conventions: &Conventions) {
+        self.names.insert(name.to_owned());
+        if conventions.reads(Dialect::Keil) {
+            self.spellings.insert(name.to_lowercase(), name.to_owned());
+        }
+    }
+
+    /// The name as its definition spells it.
+    pub fn spelling<'s>(&'s self, name: &'s str) -> &'s str {
+        if self.spellings.is_empty() || self.names.contains(name) {
+            return name;
+        }
+        self.spellings
+            .get(&name.to_lowercase())
+            .map_or(name, String::as_str)
+    }
+
+    /// The two words after a statement's labels in lower case, and the text after the first. It notes
+    /// the names defined.
+    fn leading_words<'a>(
+        &mut self,
+        statement: &'a str,
+        conventions: &Conventions,
+    ) -> ([String; 2], &'a str) {
         let word = |text: &'a str| {
             let text = text.trim_start_matches(|c: char| crate::lexer::is_space(c) || c == '[');
             let end = text.find(|c| !conventions.is_name_character(c) && c != '%');
@@ -81,7 +206,7 @@ impl Survey {
         };
         let (mut first, mut rest) = word(statement);
         while let Some(after) = rest.strip_prefix(':') {
-            Rc::make_mut(&mut self.names).insert(first.to_owned());
+            self.define(first, conventions);
             (first, rest) = word(after);
         }
         let second = if rest.starts_with('[') {
@@ -90,14 +215,22 @@ impl Survey {
             word(rest).0
         };
         let lower = [first, second].map(str::to_ascii_lowercase);
-        if DEFINING.contains(&lower[0].as_str()) {
-            Rc::make_mut(&mut self.names).insert(second.to_owned());
-        } else if lower[0] == ".macro" {
+        let [lower_first, lower_second] = lower.each_ref().map(String::as_str);
+        let is_keil = conventions.reads(Dialect::Keil);
+        if DEFINING.contains(&lower_first) {
+            self.define(second, conventions);
+        } else if [".macro", "macro", "%macro"].contains(&lower_first) {
             self.macros.insert(lower[1].clone());
-        } else if lower[1] == "equ" || is_nasm_data(&lower[1]) || rest.starts_with('=') {
-            Rc::make_mut(&mut self.names).insert(first.to_owned());
+        } else if is_keil && lower_second == "macro" {
+            self.macros.insert(lower[0].clone());
+        } else if NAMING.contains(&lower_second)
+            || (is_keil && KEIL_NAMING.contains(&lower_second))
+            || is_nasm_data(lower_second)
+            || rest.starts_with('=')
+        {
+            self.define(first, conventions);
         }
-        lower
+        (lower, rest)
     }
 }
 

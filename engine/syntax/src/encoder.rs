@@ -27,6 +27,19 @@ pub trait Encoder {
         Ok(false)
     }
 
+    /// Reads the value of a constant that the source defines.
+    fn constant(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Expression> {
+        reader.expression(line)
+    }
+
+    /// Prepares for the first statement.
+    fn begin(&mut self, _reader: &mut Reader) {}
+
+    /// What to add at the start of the source so that it goes to `label`, in words.
+    fn jump_lines(&self, label: &str) -> String {
+        format!("the line `{} {label}`", self.conventions().jump)
+    }
+
     /// How an alignment pads code in the current mode.
     fn padding(&self, _dialect: Dialect) -> Padding {
         |length| vec![0; length]

@@ -6,7 +6,7 @@ use crate::expression::{Operator, Term};
 use crate::held::Image;
 use crate::limits::MAX_NESTING;
 use crate::program::Warnings;
-use crate::symbols::{Meaning, Symbol};
+use crate::symbols::{LabelKind, Meaning, Symbol};
 use crate::{Checked, Dialect, Expression, Fault};
 
 /// A number, perhaps plus multiples of registers.
@@ -19,7 +19,8 @@ pub struct Value {
     pub registers: Vec<(u16, i128)>,
     /// Labels added less labels subtracted: 1 for an address, 0 for a distance or plain number.
     labels: i32,
-    is_tagged: bool,
+    /// Of the label that it counts from.
+    pub(crate) kind: LabelKind,
 }
 
 impl Value {
@@ -35,10 +36,18 @@ impl Value {
         self.labels == 1
     }
 
-    /// The number as a pointer: with its lowest bit set if it is the address of a label that was
-    /// given to [`Reader::tag_label`](crate::Reader::tag_label).
+    /// What is known of the label that it is the address of.
+    pub fn label(&self) -> Option<LabelKind> {
+        self.is_address().then_some(self.kind)
+    }
+
+    /// The number as a pointer: with its lowest bit set for a function in the CPU's second mode.
     pub fn pointer(&self) -> i128 {
-        self.number | i128::from(self.is_tagged && self.is_address())
+        self.number
+            | i128::from(
+                self.label()
+                    .is_some_and(|label| label.is_function && label.is_second_mode == Some(true)),
+            )
     }
 
     fn times(mut self, factor: i64) -> Self {
@@ -54,7 +63,9 @@ impl Value {
         self.number = ((self.number + other.number) as i64).into();
         self.registers.extend(other.registers);
         self.labels = self.labels.saturating_add(other.labels);
-        self.is_tagged |= other.is_tagged;
+        if other.labels > 0 {
+            self.kind = other.kind;
+        }
         self
     }
 }
@@ -145,7 +156,7 @@ impl<'a> Evaluator<'a> {
                         .as_mut()
                         .ok_or_else(too_early)
                         .and_then(|image| image.take(arguments));
-                    Value::of(taken.map_err(|cause| Fault::new(at, cause))?)
+                    Value::of(taken.map_err(|cause| Fault::new(at, cause).consequence())?)
                 }
                 Term::OtherReading(dialect, ref other) => {
                     let taken = stack.pop().unwrap_or_default();
@@ -167,7 +178,7 @@ impl<'a> Evaluator<'a> {
         let Symbol {
             name,
             meaning,
-            is_tagged,
+            kind,
             ..
         } = &self.symbols[id];
         let fault = |problem: &str| Fault::new(at, format!("`{name}` {problem}"));
@@ -175,10 +186,11 @@ impl<'a> Evaluator<'a> {
             (Meaning::Undefined, None) => return Err(fault("must be defined before this line")),
             (Meaning::Undefined, Some(statement)) | (&Meaning::Label(statement), _) => {
                 return Ok(Value {
-                    is_tagged: *is_tagged,
+                    kind: *kind,
                     ..address(statement, at, addresses)?
                 });
             }
+            (Meaning::Faulty, _) => return Err(fault("has no value").consequence()),
             (Meaning::Constant(definition), _) => definition,
         };
         if let Some(known) = self.constants.get(&id) {
@@ -192,7 +204,8 @@ impl<'a> Evaluator<'a> {
         if self.open.len() == MAX_NESTING {
             return Err(fault(&format!(
                 "nests constants deeper than the limit of {MAX_NESTING}"
-            )));
+            ))
+            .fatal());
         }
         self.open.push(id);
         let value = self.value(definition, addresses);
@@ -202,16 +215,30 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-fn disagreement(at: usize, taken: i128, dialect: Dialect, other: i128) -> Fault {
+fn disagreement(at: usize, taken: i128, dialects: [Dialect; 2], other: i128) -> Fault {
     let (taken, other) = (shown(taken), shown(other));
-    let cause = match dialect {
-        Dialect::Nasm => format!(
-            "this is taken as {taken}, by signed division as in GNU as; NASM would make it {other}"
+    let (rules, help) = match dialects {
+        [Dialect::Unknown, Dialect::Nasm] => (
+            "by signed division as in GNU as".into(),
+            "add parentheses, or show the dialect with `bits` or `.intel_syntax`",
         ),
-        _ => format!("this is taken as {taken}, by NASM's operators; GNU as would make it {other}"),
+        [Dialect::Unknown, _] => (
+            "by NASM's operators".into(),
+            "add parentheses, or show the dialect with `bits` or `.intel_syntax`",
+        ),
+        [taken, _] => (
+            format!("as in {}", taken.name()),
+            "add parentheses, or show the dialect with one of its directives",
+        ),
     };
-    Fault::new(at, cause)
-        .help("add parentheses, or show the dialect with `bits` or `.intel_syntax`")
+    Fault::new(
+        at,
+        format!(
+            "this is taken as {taken}, {rules}; {} would make it {other}",
+            dialects[1].name()
+        ),
+    )
+    .help(help)
 }
 
 fn address(statement: usize, at: usize, addresses: Addresses) -> Checked<Value> {
@@ -238,7 +265,12 @@ fn apply(operator: Operator, left: Value, right: Value) -> Result<Value, &'stati
         _ if !(left.registers.is_empty() && right.registers.is_empty()) => {
             return Err("a register in an address can only be added, or scaled by a number");
         }
-        Operator::Divide { .. } | Operator::Remainder { .. } if b == 0 => {
+        Operator::Divide { .. }
+        | Operator::Remainder { .. }
+        | Operator::FloorDivide
+        | Operator::Modulo
+            if b == 0 =>
+        {
             return Err("division by zero");
         }
         Operator::ShiftLeft | Operator::ShiftRight { .. } if !(0..64).contains(&b) => {
@@ -249,6 +281,16 @@ fn apply(operator: Operator, left: Value, right: Value) -> Result<Value, &'stati
         Operator::Divide { signed: false } => (a as u64 / b as u64) as i64,
         Operator::Remainder { signed: true } => a.wrapping_rem(b),
         Operator::Remainder { signed: false } => (a as u64 % b as u64) as i64,
+        Operator::FloorDivide => {
+            (i128::from(a) * i128::from(b.signum())).div_euclid(i128::from(b).abs()) as i64
+        }
+        Operator::Modulo => {
+            ((i128::from(a) % i128::from(b) + i128::from(b)) % i128::from(b)) as i64
+        }
+        Operator::Power => {
+            a.wrapping_pow(u32::try_from(b).map_err(|_| "an exponent cannot be negative")?)
+        }
+        Operator::Custom(function) => function.0(a, b)?,
         Operator::ShiftLeft => a << b,
         Operator::ShiftRight { signed: true } => a >> b,
         Operator::ShiftRight { signed: false } => (a as u64 >> b) as i64,

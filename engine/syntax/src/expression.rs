@@ -3,6 +3,8 @@
 use std::rc::Rc;
 
 use crate::limits::MAX_NESTING;
+pub(crate) use crate::operator::Operator;
+use crate::operator::{Function, IS_EQUAL, keil_mark, operator};
 use crate::{Checked, Cursor, Dialect, Fault, Kind, Reader, Token, float, literal};
 
 /// An expression that gets its value from [`Site::value`](crate::Site::value). It is cheap to clone.
@@ -31,6 +33,15 @@ impl Expression {
         self.combined(Operator::Add, other)
     }
 
+    /// What `function` makes of the two values, or else the cause of an error.
+    pub fn through(
+        self,
+        function: fn(i64, i64) -> Result<i64, &'static str>,
+        other: &Self,
+    ) -> Self {
+        self.combined(Operator::Custom(Function(function)), other)
+    }
+
     pub(crate) fn combined(mut self, operator: Operator, other: &Self) -> Self {
         let terms = Rc::make_mut(&mut self.terms);
         terms.extend(other.terms.iter().cloned());
@@ -49,8 +60,8 @@ pub(crate) enum Term {
     Apply(Operator),
     /// Some bytes of a block, from its start, its size, an offset and a count.
     Bytes,
-    /// How another dialect reads the value just made. A different answer gets a warning.
-    OtherReading(Dialect, Rc<Vec<Term>>),
+    /// The dialect of the value just made, another, and how that reads it. A different answer gets a warning.
+    OtherReading([Dialect; 2], Rc<Vec<Term>>),
 }
 
 impl Term {
@@ -61,82 +72,6 @@ impl Term {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide {
-        signed: bool,
-    },
-    Remainder {
-        signed: bool,
-    },
-    ShiftLeft,
-    ShiftRight {
-        signed: bool,
-    },
-    And,
-    Or,
-    OrNot,
-    Xor,
-    /// Which of less, equal and greater give `truth` rather than 0.
-    Compare {
-        holds: [bool; 3],
-        truth: i8,
-    },
-    BothTrue,
-    EitherTrue,
-    OneTrue,
-}
-
-const IS_EQUAL: Operator = Operator::Compare {
-    holds: [false, true, false],
-    truth: 1,
-};
-
-/// An operator, and how tightly it binds. An unknown dialect has NASM's order and C's division.
-fn operator(text: &str, dialect: Dialect) -> Option<(Operator, u8)> {
-    let (is_gnu, signed) = (dialect == Dialect::Gnu, dialect != Dialect::Nasm);
-    let compare = |holds| {
-        (
-            Operator::Compare {
-                holds,
-                truth: if is_gnu { -1 } else { 1 },
-            },
-            4,
-            3,
-        )
-    };
-    let (operator, nasm, gnu) = match text {
-        "||" => (Operator::EitherTrue, 1, 1),
-        "^^" => (Operator::OneTrue, 2, 1),
-        "&&" => (Operator::BothTrue, 3, 2),
-        "==" | "=" => compare([false, true, false]),
-        "!=" | "<>" => compare([true, false, true]),
-        "<" => compare([true, false, false]),
-        "<=" => compare([true, true, false]),
-        ">" => compare([false, false, true]),
-        ">=" => compare([false, true, true]),
-        "|" => (Operator::Or, 5, 5),
-        "!" if is_gnu => (Operator::OrNot, 5, 5),
-        "^" => (Operator::Xor, 6, 5),
-        "&" => (Operator::And, 7, 5),
-        "<<" | "<<<" => (Operator::ShiftLeft, 8, 6),
-        ">>" => (Operator::ShiftRight { signed: false }, 8, 6),
-        ">>>" => (Operator::ShiftRight { signed: true }, 8, 6),
-        "+" => (Operator::Add, 9, 4),
-        "-" => (Operator::Subtract, 9, 4),
-        "*" => (Operator::Multiply, 10, 6),
-        "/" => (Operator::Divide { signed }, 10, 6),
-        "%" => (Operator::Remainder { signed }, 10, 6),
-        "//" => (Operator::Divide { signed: true }, 10, 6),
-        "%%" => (Operator::Remainder { signed: true }, 10, 6),
-        _ => return None,
-    };
-    Some((operator, if is_gnu { gnu } else { nasm }))
-}
-
 /// The terms that take the low or the high byte of a 16-bit value.
 fn byte_of(is_high: bool) -> [Term; 4] {
     [
@@ -144,6 +79,16 @@ fn byte_of(is_high: bool) -> [Term; 4] {
         Term::Apply(Operator::ShiftRight { signed: false }),
         Term::Number(0xff),
         Term::Apply(Operator::And),
+    ]
+}
+
+/// The terms that extend the sign of a 32-bit value.
+fn signed_32() -> [Term; 4] {
+    [
+        Term::Number(32),
+        Term::Apply(Operator::ShiftLeft),
+        Term::Number(32),
+        Term::Apply(Operator::ShiftRight { signed: true }),
     ]
 }
 
@@ -182,15 +127,24 @@ impl Reader {
         if let [Term::Symbol(id)] = terms[..] {
             self.references
                 .push((id, start.at(), self.program.statements.len()));
-        } else if dialect == Dialect::Unknown && terms.iter().any(Term::depends_on_dialect) {
+        } else if self.dialect() == Dialect::Unknown
+            && dialect != Dialect::Gnu
+            && terms.iter().any(Term::depends_on_dialect)
+        {
             let mut others = Vec::new();
-            for other in [Dialect::Nasm, Dialect::Gnu] {
+            let rivals = match dialect {
+                Dialect::Unknown => &[Dialect::Nasm, Dialect::Gnu],
+                // Only the `#` of sdcc's syntax sets aside the usual rules, and it leaves no doubt.
+                _ if dialect != self.conventions.usual_rules => &[][..],
+                _ => self.conventions.dialects,
+            };
+            for &other in rivals {
                 let mut again = start;
                 if let Ok(read) = self.reading(&mut again, other)
                     && read != terms
                     && again.rest.len() == line.rest.len()
                 {
-                    others.push(Term::OtherReading(other, Rc::new(read)));
+                    others.push(Term::OtherReading([dialect, other], Rc::new(read)));
                 }
             }
             terms.extend(others);
@@ -210,30 +164,136 @@ impl Reader {
         Ok(reading.terms)
     }
 
-    fn binary(
+    fn binary<'a>(
         &mut self,
-        line: &mut Cursor,
+        line: &mut Cursor<'_, 'a>,
         reading: &mut Reading,
         above: u8,
         depth: usize,
     ) -> Checked<()> {
         self.unary(line, reading, depth)?;
+        let has_words = self.conventions.reads(Dialect::Keil);
+        let mark = |token: Token<'a>| {
+            has_words
+                .then(|| keil_mark(token.text))
+                .flatten()
+                .unwrap_or(token.text)
+        };
         while let Some((operator, binding)) = line
             .peek()
-            .and_then(|token| operator(token.text, reading.dialect))
+            .and_then(|token| operator(mark(token), reading.dialect))
             && binding > above
         {
             line.skip(1);
+            let mask = operator
+                .mask(reading.dialect)
+                .map(|mask| [Term::Number(mask), Term::Apply(Operator::And)]);
+            reading.terms.extend(mask.clone().into_iter().flatten());
             self.binary(line, reading, binding, depth)?;
+            reading.terms.extend(mask.into_iter().flatten());
             reading.terms.push(Term::Apply(operator));
+            if reading.dialect == Dialect::Rgbds && operator == Operator::ShiftLeft {
+                reading.terms.extend(signed_32());
+            }
         }
         Ok(())
     }
 
+    /// A value with its signs, and in RGBDS any power of it.
     fn unary(&mut self, line: &mut Cursor, reading: &mut Reading, depth: usize) -> Checked<()> {
+        self.signed(line, reading, depth)?;
+        if reading.dialect == Dialect::Rgbds && line.sees(0, "*") && line.sees(1, "*") {
+            line.skip(2);
+            self.unary(line, reading, depth + 1)?;
+            reading.terms.push(Term::Apply(Operator::Power));
+        }
+        Ok(())
+    }
+
+    /// Reads a value that only RGBDS writes so, if one is next.
+    fn rgbds_value(&mut self, line: &mut Cursor) -> Checked<Option<Term>> {
+        let touching = line
+            .rest
+            .iter()
+            .skip(1)
+            .take_while(|token| !token.is_spaced);
+        let (term, length) = match *line.rest {
+            [mark, digits, ..] if (mark.is("%") || mark.is("&")) && digits.is_number() => {
+                let number = u32::from_str_radix(
+                    &digits.text.replace('_', ""),
+                    if mark.is("%") { 2 } else { 8 },
+                );
+                let number = number.map_err(|_| {
+                    mark.fault("`%` starts a binary number of up to 32 bits, and `&` an octal one")
+                })?;
+                (Term::Number((number as i32).into()), 2)
+            }
+            [colon, sign, ..] if colon.is(":") && (sign.is("+") || sign.is("-")) => {
+                let count = touching.take_while(|token| token.text == sign.text).count();
+                (
+                    Term::Symbol(self.symbols.refer_anonymous(colon, sign.is("+"), count)?),
+                    1 + count,
+                )
+            }
+            [def, open, name, close, ..] if def.is("def") && open.is("(") && close.is(")") => {
+                let is_defined =
+                    self.symbols.is_defined(name.text) || self.predefined(name).is_some();
+                (Term::Number(is_defined.into()), 4)
+            }
+            [name, open, ..]
+                if name.is_name()
+                    && open.is("(")
+                    && !open.is_spaced
+                    && !["low", "high", "bytes"].iter().any(|known| name.is(known))
+                    && !line.sees(2, "sp") =>
+            {
+                return Err(name.fault(format!("the function `{}` is not supported", name.text)));
+            }
+            [pixels, ..] if pixels.kind == Kind::Word && pixels.text.starts_with('`') => {
+                let digits = pixels.text.chars().filter_map(|digit| digit.to_digit(4));
+                let planes = digits.fold(0, |planes, digit| {
+                    (planes << 1 & 0xfefe) | (digit & 2) << 7 | digit & 1
+                });
+                (Term::Number(planes.into()), 1)
+            }
+            _ => return Ok(None),
+        };
+        line.skip(length);
+        Ok(Some(term))
+    }
+
+    fn signed(&mut self, line: &mut Cursor, reading: &mut Reading, depth: usize) -> Checked<()> {
         if depth > MAX_NESTING {
             let cause = format!("the expression nests deeper than the limit of {MAX_NESTING}");
             return Err(Fault::new(line.at(), cause));
+        }
+        if self.rules() == Dialect::Rgbds {
+            if line.eat("@") {
+                self.push_here(&mut reading.terms);
+                return Ok(());
+            } else if let Some(term) = self.rgbds_value(line)? {
+                reading.terms.push(term);
+                return Ok(());
+            }
+        } else if self.rules() == Dialect::Sdcc {
+            line.eat("#");
+        }
+        let is_word = |word| {
+            self.conventions.reads(Dialect::Keil) && line.sees(0, word) && !self.defines(word)
+        };
+        if let Some(word) = ["not", "low", "high"]
+            .into_iter()
+            .find(|word| is_word(word))
+        {
+            line.skip(1);
+            self.unary(line, reading, depth + 1)?;
+            match word {
+                "not" => reading
+                    .terms
+                    .extend([Term::Number(-1), Term::Apply(Operator::Xor)]),
+                _ => reading.terms.extend(byte_of(word == "high")),
+            }
+            return Ok(());
         }
         if line.eat("(") {
             self.binary(line, reading, 0, depth + 1)?;
@@ -291,12 +351,14 @@ impl Reader {
 
     fn atom(&mut self, token: Token, terms: &mut Vec<Term>) -> Checked<()> {
         let after_dollar = token.text.strip_prefix('$').filter(|rest| !rest.is_empty());
-        let is_hex = after_dollar.is_some_and(|digits| match self.conventions.has_nasm {
-            true => digits.starts_with(|c: char| c.is_ascii_digit()),
-            false => {
-                self.conventions.dollar_is_hex && digits.chars().all(|c| c.is_ascii_hexdigit())
-            }
-        });
+        let is_hex =
+            after_dollar.is_some_and(|digits| match self.conventions.reads(Dialect::Nasm) {
+                true => digits.starts_with(|c: char| c.is_ascii_digit()),
+                false => {
+                    self.conventions.dollar_is_hex
+                        && digits.chars().all(|c| c.is_ascii_hexdigit() || c == '_')
+                }
+            });
         let term = if token.kind == Kind::Quoted {
             Term::Number(self.character_constant(token)?)
         } else if let Some(label) = token
@@ -305,17 +367,24 @@ impl Reader {
             .flatten()
         {
             Term::Symbol(label)
-        } else if token.is_number() || is_hex {
-            let (number, warning) = literal::number(token, self.dialect())?;
+        } else if (token.is_number() && !self.is_sdcc_local(token)) || is_hex {
+            let (number, warning) = literal::number(token, self.dialect(), self.rules())?;
             warning.into_iter().for_each(|warning| self.warn(warning));
             Term::Number((number as i64).into())
         } else if let Some(register) = self.conventions.register_of(token.text) {
             Term::Register(register)
+        } else if let Some(number) = self.predefined(token) {
+            Term::Number(number)
         } else {
             // gcc finds its data from a table's address. With no table, the first byte stands in.
             let from = |term, base| [term, Term::Address(base), Term::Apply(Operator::Subtract)];
             match (token.text, token.text.rsplit_once('@')) {
-                ("$" | ".", _) => self.here(),
+                // NASM and Keil keep `$` at the start of a list of data.
+                ("$", _) if self.rules() != Dialect::Gnu => self.here(),
+                ("$" | ".", _) => {
+                    self.push_here(terms);
+                    return Ok(());
+                }
                 ("$$", _) => Term::Address(self.sections.start()),
                 ("_GLOBAL_OFFSET_TABLE_", _) => {
                     terms.extend(from(Term::Address(0), self.program.statements.len()));
@@ -331,15 +400,40 @@ impl Reader {
                 (_, Some((text, "PLT" | "plt"))) => {
                     Term::Symbol(self.symbols.refer(Token { text, ..token })?)
                 }
-                _ => Term::Symbol(self.symbols.refer(self.unescaped(token))?),
+                _ => {
+                    let name = self.unescaped(token);
+                    Term::Symbol(self.symbols.refer(Token {
+                        text: self.survey.spelling(name.text),
+                        ..name
+                    })?)
+                }
             }
         };
         terms.push(term);
         Ok(())
     }
 
+    /// The address of the item that is being read, which in a list of data follows those before it.
+    fn push_here(&self, terms: &mut Vec<Term>) {
+        terms.push(self.here());
+        if self.listed_bytes > 0 {
+            terms.extend([
+                Term::Number(self.listed_bytes as i128),
+                Term::Apply(Operator::Add),
+            ]);
+        }
+    }
+
+    fn predefined(&self, name: Token) -> Option<i128> {
+        // Only the 8-bit CPUs have such names, and looking one up takes time.
+        let may_be = self.conventions.reads(Dialect::Sdcc) && !self.defines(name.text);
+        may_be
+            .then(|| (self.conventions.predefined)(&name.lower()))
+            .flatten()
+    }
+
     fn character_constant(&mut self, token: Token) -> Checked<i128> {
-        let bytes = literal::string(token, self.rules())?;
+        let mut bytes = literal::string(token, self.rules())?;
         if !(1..=8).contains(&bytes.len()) {
             return Err(token.fault("a character constant holds 1 to 8 bytes"));
         }
@@ -349,6 +443,9 @@ impl Reader {
             let fault = token
                 .fault("the backslash is taken as an escape, as in GNU as; NASM would keep it");
             self.warn(fault.help("write the number, or use backquotes"));
+        }
+        if self.dialect() == Dialect::Keil {
+            bytes.reverse();
         }
         Ok(bytes
             .iter()

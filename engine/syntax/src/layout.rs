@@ -4,6 +4,7 @@
 //! The first pass takes every label ahead to be near, so jumps start short and grow as needed.
 //! Only that last pass saw true addresses, so only its faults count.
 
+use crate::errors::{Errors, Faults};
 use crate::evaluate::{Addresses, Evaluator};
 use crate::held::Image;
 use crate::limits::{
@@ -45,18 +46,23 @@ struct Pass<'a> {
     bytes: Vec<u8>,
     pieces: Vec<Piece>,
     cautions: Warnings,
-    first_fault: Option<Fault>,
+    faults: Faults,
     /// By statement.
     addresses: Vec<i128>,
     /// Where the room that is only reserved starts.
     end: usize,
 }
 
-pub(crate) fn lay_out(program: &Program, source: &Source) -> Checked<Assembly> {
-    let mut pass = settle(program, &program.symbols, None)?;
-    pass.first_fault
-        .take()
-        .map_or_else(|| pass.finish(source), Err)
+pub(crate) fn lay_out(program: &Program, source: &Source) -> Result<Assembly, Errors> {
+    let finished = match settle(program, &program.symbols, None) {
+        Ok(pass) => pass.finish(source),
+        Err(fault) => {
+            let mut faults = program.faults.clone();
+            faults.add(fault);
+            Err(faults)
+        }
+    };
+    finished.map_err(|faults| faults.into_errors(program.warnings.clone(), source))
 }
 
 /// The addresses of a program that is still being read, and the steps spent so far.
@@ -90,7 +96,7 @@ fn settle<'a>(
             bytes: Vec::new(),
             pieces: Vec::new(),
             cautions: Warnings::default(),
-            first_fault: None,
+            faults: program.faults.clone(),
             addresses: Vec::new(),
             end: 0,
         };
@@ -122,11 +128,13 @@ fn settle<'a>(
     }
     let cause =
         format!("the size of this line does not settle in the limit of {MAX_PASSES} passes");
-    Err(Fault::new(restless, cause).help("it may depend on a label that it moves"))
+    Err(Fault::new(restless, cause)
+        .help("it may depend on a label that it moves")
+        .fatal())
 }
 
 impl Pass<'_> {
-    /// Emits every statement, and notes the first fault. Running out of steps is the only error.
+    /// Emits every statement, and notes the faults. Running out of steps is the only error.
     fn run(
         &mut self,
         positions: &[usize],
@@ -159,7 +167,7 @@ impl Pass<'_> {
                 other => Some(origin + previous[other] as i128 + drift),
             };
             if let Err(fault) = self.statement(index, statement, &addresses) {
-                self.first_fault.get_or_insert(fault);
+                self.faults.add(fault);
                 let least = match &statement.body {
                     Body::Instruction(instruction) => instruction.least_length(),
                     Body::Data(data) if statement.count.is_none() => {
@@ -173,7 +181,8 @@ impl Pass<'_> {
             }
             offsets[position + 1] = self.bytes.len();
             if let Err(exhausted) = self.spend(2, statement.at) {
-                return Err(self.first_fault.take().unwrap_or(exhausted));
+                let first = self.faults.all.get(self.program.faults.all.len());
+                return Err(first.cloned().unwrap_or(exhausted).fatal());
             }
         }
         Ok(())
@@ -183,7 +192,7 @@ impl Pass<'_> {
         self.evaluator.steps += steps;
         if self.evaluator.steps > MAX_STEPS {
             let cause = format!("laying out this source passes the limit of {MAX_STEPS} steps");
-            return Err(Fault::new(at, cause));
+            return Err(Fault::new(at, cause).fatal());
         }
         Ok(())
     }
@@ -254,13 +263,28 @@ impl Pass<'_> {
                 let fill = self.integer(fill, 1, addresses)?;
                 self.emit(at, &fill, repeat_count(length, at)?, None)
             }
+            Body::Assert(condition, fault) => match self.evaluator.number(condition, addresses)? {
+                0 => Err(fault.clone()),
+                _ => Ok(()),
+            },
+            Body::Place(address) => match address - self.address() {
+                length @ 0.. => self.emit(at, &[0], repeat_count(length, at)?, None),
+                length => Err(Fault::new(
+                    at,
+                    format!(
+                        "the code before this address reaches {} bytes past it",
+                        shown(-length)
+                    ),
+                )),
+            },
             Body::Assume(expression, assumed) => {
                 match self.evaluator.number(expression, addresses)? {
                     number if number == *assumed => Ok(()),
                     _ => Err(Fault::new(
                         at,
                         "this value is needed at once, but it depends on later lines",
-                    )),
+                    )
+                    .consequence()),
                 }
             }
         }
@@ -302,7 +326,9 @@ impl Pass<'_> {
         addresses: Addresses,
     ) -> Checked<Vec<u8>> {
         match self.evaluator.value(value, addresses)?.pointer() {
-            number if fits(number, size) => Ok(self.program.conventions.bytes(number, size)),
+            number if fits(number, size) || self.program.dialect == Dialect::Sdcc => {
+                Ok(self.program.conventions.bytes(number, size))
+            }
             number => Err(Fault::new(value.at, does_not_fit(number, size))),
         }
     }
@@ -397,16 +423,24 @@ impl Pass<'_> {
         Ok(())
     }
 
-    fn finish(mut self, source: &Source) -> Checked<Assembly> {
+    fn finish(mut self, source: &Source) -> Result<Assembly, Faults> {
         let program = self.program;
         let addresses = |statement: usize| self.addresses.get(statement).copied();
         let mut labels = Vec::new();
         for (id, symbol) in program.symbols.iter().enumerate() {
             // A cycle or a division by zero is an error even in a constant that nothing uses.
-            let offset = self.evaluator.symbol(id, symbol.at, &addresses)?.number
-                - i128::from(program.origin);
+            let offset = match self.evaluator.symbol(id, symbol.at, &addresses) {
+                Ok(value) => value.number - i128::from(program.origin),
+                Err(fault) => {
+                    if !matches!(symbol.meaning, Meaning::Faulty) {
+                        self.faults.add(fault);
+                    }
+                    continue;
+                }
+            };
             if matches!(symbol.meaning, Meaning::Label(statement) if program.block_of(statement).is_none())
                 && !symbol.name.starts_with(|c: char| c.is_ascii_digit())
+                && !symbol.name.contains(' ')
                 && offset <= self.end as i128
             {
                 labels.push((symbol.at, Label::new(symbol.name.clone(), offset as usize)));
@@ -420,7 +454,15 @@ impl Pass<'_> {
         self.bytes.truncate(self.end);
         self.pieces.retain(|piece| piece.offset < self.end);
         if self.bytes.is_empty() {
-            return Err(empty_warrior());
+            self.faults.add(empty_warrior().consequence());
+        }
+        if !self.faults.all.is_empty() {
+            return Err(self.faults);
+        }
+        if let Some((statement, warning)) = &program.entry
+            && self.addresses[*statement] != program.origin.into()
+        {
+            self.evaluator.warnings.add(warning.clone());
         }
         let line = |piece: &Piece| {
             source.line(

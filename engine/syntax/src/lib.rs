@@ -1,7 +1,7 @@
 //! The front end of the esilwars assembler: everything that does not depend on a CPU.
 //!
-//! It reads what people write for rasm2, NASM and GNU as: comments, labels, expressions, data,
-//! sections, macros and conditionals. An architecture supplies the rest as an [`Encoder`]:
+//! It reads what people write for the assemblers that [`Dialect`] lists: comments, labels, expressions,
+//! data, sections, macros and conditionals. An architecture supplies the rest as an [`Encoder`]:
 //!
 //! 1. Its [`Conventions`] say how sources for it are written.
 //! 2. [`Encoder::parse`] gets each instruction's tokens once, in order. It keeps numeric operands as
@@ -55,13 +55,15 @@
 //!
 //! let toy = esilwars_syntax::assemble(Toy, "toy.asm", "a: jump b\n .byte 7\n b: jump a")?;
 //! assert_eq!(toy.bytes, [1, 3, 7, 1, 0xfd]);
-//! # Ok::<(), Box<esilwars_text::Diagnostic>>(())
+//! # Ok::<(), esilwars_syntax::Errors>(())
 //! ```
 
 mod assembly;
 mod conventions;
 mod dialect;
 mod encoder;
+mod entry;
+mod errors;
 mod evaluate;
 mod expression;
 mod float;
@@ -71,28 +73,31 @@ mod lexer;
 pub mod limits;
 mod literal;
 mod operands;
+mod operator;
 mod parse;
 mod program;
 mod reader;
+mod room;
 mod section;
 mod semicolon;
 mod source;
 mod symbols;
 mod token;
 
-use esilwars_text::Diagnostic;
-
 pub use assembly::{Assembly, Label, Line};
 pub use conventions::{Conventions, Target};
 pub use dialect::Dialect;
 pub use encoder::{Encoded, Encoder, Instruction, Padding, Site, rasm2_differs};
+pub use errors::Errors;
 pub use evaluate::{Value, does_not_fit, fits, shown};
 pub use expression::Expression;
 pub use limits::{MAX_OUTPUT_BYTES, MAX_SOURCE_BYTES};
 pub use operands::{Operand, matching_row, misuse};
 pub use parse::no_includes;
 pub use reader::Reader;
+pub use room::Room;
 pub use source::{Checked, Fault, Source, file_error};
+pub use symbols::LabelKind;
 pub use token::{Cursor, Kind, Token, joined, without_labels};
 
 use dialect::Survey;
@@ -103,11 +108,28 @@ pub fn assemble(
     encoder: impl Encoder + Clone + 'static,
     file_name: &str,
     text: &str,
-) -> Result<Assembly, Box<Diagnostic>> {
+) -> Result<Assembly, Errors> {
     let source = Source::new(file_name, text)?;
-    parse::parse(text, &|| Box::new(encoder.clone()))
-        .and_then(|program| layout::lay_out(&program, &source))
-        .map_err(|fault| source.error(fault))
+    match parse::parse(text, &|| Box::new(encoder.clone())) {
+        Ok(program) => layout::lay_out(&program, &source),
+        Err(faults) => Err(faults.into_errors(program::Warnings::default(), &source)),
+    }
+}
+
+/// Refuses a source in which bytes that could not be decoded stand outside comments.
+pub fn check_encoding(text: &str, conventions: &'static Conventions) -> Checked<()> {
+    let survey = Survey::new(text, conventions);
+    let lexer = Lexer {
+        conventions,
+        survey: &survey,
+    };
+    let mut faults = lexer
+        .split(text, &mut |_| survey.is_short)
+        .faults
+        .into_iter();
+    faults
+        .find(|fault| text[fault.at..].starts_with(esilwars_text::UNDECODABLE))
+        .map_or(Ok(()), Err)
 }
 
 /// A source's statements as tokens, with nothing expanded, and warnings about how it was split.
@@ -125,6 +147,6 @@ pub fn statements<'a>(
     let judge = &mut |semicolon: lexer::Semicolon| {
         semicolon::separates_for_others(&lexer, semicolon, &mut warnings)
     };
-    let (lines, _) = lexer.split(text, judge)?;
+    let lines = lexer.split(text, judge).checked()?;
     Ok((lines, warnings.into_sorted()))
 }

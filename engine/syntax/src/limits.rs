@@ -17,6 +17,9 @@ pub const MAX_STATEMENTS: usize = 100_000;
 pub(crate) const MAX_PASSES: usize = 256;
 pub(crate) const MAX_STEPS: usize = 8_000_000;
 pub(crate) const MAX_WARNINGS: usize = 50;
+pub(crate) const MAX_ERRORS: usize = 200;
+/// The most statements that may fail, since a macro can repeat one error without end.
+pub(crate) const MAX_FAILURES: usize = 2000;
 /// The most characters of a line or a cause that a message or listing carries.
 pub(crate) const MAX_SHOWN: usize = 200;
 pub(crate) const MAX_SECTIONS: usize = 256;
@@ -40,6 +43,7 @@ pub fn too_many_statements(at: usize) -> Fault {
         at,
         format!("the source passes the limit of {MAX_STATEMENTS} statements"),
     )
+    .fatal()
 }
 
 /// The refusal of a source without bytes.
@@ -53,4 +57,5 @@ pub fn too_much_output(at: usize) -> Fault {
         at,
         format!("the output grows past the limit of {MAX_OUTPUT_BYTES} bytes"),
     )
+    .fatal()
 }

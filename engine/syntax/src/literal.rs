@@ -3,7 +3,12 @@
 use crate::{Checked, Dialect, Fault, Token};
 
 /// A number's value, and a warning if the dialect is unknown and assemblers disagree about it.
-pub(crate) fn number(token: Token, dialect: Dialect) -> Checked<(u64, Option<Fault>)> {
+/// `rules` is the dialect that expressions follow.
+pub(crate) fn number(
+    token: Token,
+    dialect: Dialect,
+    rules: Dialect,
+) -> Checked<(u64, Option<Fault>)> {
     let text = token.lower().replace('_', "");
     let with_prefix = |prefix, radix| Some((text.strip_prefix(prefix)?, radix));
     let with_suffix = |suffix, radix| Some((text.strip_suffix(suffix)?, radix));
@@ -34,7 +39,7 @@ pub(crate) fn number(token: Token, dialect: Dialect) -> Checked<(u64, Option<Fau
     .chain(prefixed.map(|(prefix, radix)| with_prefix(prefix, radix)))
     .chain(suffixed.map(|(suffix, radix)| with_suffix(suffix, radix).filter(|_| text != "0x")))
     .chain([
-        with_prefix("0", 8).filter(|_| dialect != Dialect::Nasm),
+        with_prefix("0", 8).filter(|_| matches!(rules, Dialect::Gnu | Dialect::Unknown)),
         with_prefix("", 10),
     ])
     .flatten()
@@ -45,13 +50,25 @@ pub(crate) fn number(token: Token, dialect: Dialect) -> Checked<(u64, Option<Fau
     })?;
     let value = u64::from_str_radix(digits, radix)
         .map_err(|_| token.fault("this number does not fit in 64 bits"))?;
-    let decimal = text.parse::<u64>().ok().filter(|&decimal| decimal != value);
-    let warning = decimal
+    let octal = text
+        .strip_prefix('0')
+        .and_then(|digits| u64::from_str_radix(digits, 8).ok());
+    let readings = text
+        .parse::<u64>()
+        .ok()
+        .zip(octal)
+        .filter(|(decimal, octal)| decimal != octal);
+    let warning = readings
         .filter(|_| dialect == Dialect::Unknown)
-        .map(|decimal| {
-            let fault = token.fault(format!("a leading zero makes this octal, so it is {value}"));
+        .map(|(decimal, octal)| {
+            let fault = token.fault(match value == octal {
+                true => format!("a leading zero makes this octal, so it is {value}"),
+                false => format!(
+                    "this is taken as decimal; rasm2 would take it as octal, which is {octal}"
+                ),
+            });
             fault.help(format!(
-                "write {decimal} for decimal, or 0o{value:o} for octal"
+                "write {decimal} for decimal, or 0o{octal:o} for octal"
             ))
         });
     Ok((value, warning))
@@ -78,6 +95,10 @@ pub(crate) fn string(token: Token, dialect: Dialect) -> Checked<Vec<u8>> {
     while let Some(&byte) = rest.split_off_first() {
         let (b'\\', Some(&escape), true) = (byte, rest.first(), token.has_escapes) else {
             bytes.push(byte);
+            // Only a doubled quote can stand within single quotes.
+            if byte == b'\'' && token.text.starts_with('\'') && rest.first() == Some(&byte) {
+                rest = &rest[1..];
+            }
             continue;
         };
         let unknown = || token.fault(r"unknown escape in this string: write a backslash as `\\`");
@@ -92,7 +113,7 @@ pub(crate) fn string(token: Token, dialect: Dialect) -> Checked<Vec<u8>> {
             b'v' => Some((11, 1)),
             b'f' => Some((12, 1)),
             b'r' => Some((13, 1)),
-            b'\\' | b'\'' | b'"' | b'`' | b'?' => Some((escape.into(), 1)),
+            b'\\' | b'\'' | b'"' | b'`' | b'?' | b'{' | b'}' => Some((escape.into(), 1)),
             // GNU takes every hex digit that follows, and keeps the low byte.
             b'x' | b'X' => after_letter(if dialect == Dialect::Gnu && !is_nasm {
                 usize::MAX

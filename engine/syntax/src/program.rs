@@ -1,5 +1,6 @@
 //! A parsed source: statements whose expressions have yet to be given values.
 
+use crate::errors::Faults;
 use crate::held::Block;
 use crate::limits::MAX_WARNINGS;
 use crate::symbols::Symbol;
@@ -19,6 +20,9 @@ pub(crate) struct Program {
     pub emitted: usize,
     pub symbols: Vec<Symbol>,
     pub blocks: Vec<Block>,
+    pub faults: Faults,
+    /// The label at which its author starts it, and the warning for when that is not the first byte.
+    pub entry: Option<(usize, Fault)>,
     pub warnings: Warnings,
     pub cautions: Warnings,
     /// The work of layout that has been done already.
@@ -49,6 +53,10 @@ pub(crate) enum Body {
         section: usize,
         fill: Expression,
     },
+    /// Pads up to the address at which a section must start.
+    Place(i128),
+    /// The expression must not be 0, or else this is the error.
+    Assert(Expression, Fault),
     /// The source was read in the belief that the expression has this value.
     Assume(Expression, i128),
 }

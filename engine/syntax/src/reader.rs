@@ -1,18 +1,20 @@
 //! The program so far, as directives and encoders see it.
 
 use std::cell::Cell;
-use std::collections::HashSet;
+
 use std::rc::Rc;
 
 use crate::dialect::Survey;
+use crate::errors::Faults;
 use crate::evaluate::Evaluator;
 use crate::expression::Term;
 use crate::held::OpenBlock;
 use crate::limits::{MAX_EXPANDED_BYTES, MAX_STATEMENTS, too_many_statements};
-use crate::program::{Body, Program, Statement, Warnings};
+use crate::program::{Body, Datum, Program, Statement, Warnings};
+use crate::room::Rooms;
 use crate::section::{Content, Sections, zeros_to};
-use crate::symbols::{Meaning, Symbols};
-use crate::{Checked, Conventions, Cursor, Dialect, Expression, Fault, Token, layout, parse};
+use crate::symbols::{LabelKind, Meaning, Symbols, is_numbered};
+use crate::{Checked, Conventions, Cursor, Dialect, Expression, Fault, Kind, Token, layout, parse};
 
 /// The front end's side of reading a statement: expressions, warnings and literal pools.
 pub struct Reader {
@@ -25,13 +27,19 @@ pub struct Reader {
     pub(crate) block: Option<OpenBlock>,
     /// The names that stand alone as operands, each with its place and statement.
     pub(crate) references: Vec<(usize, usize, usize)>,
-    names: Rc<HashSet<String>>,
+    pub(crate) survey: Rc<Survey>,
+    pub(crate) rooms: Rooms,
+    /// The bytes of the items so far, in a list of data.
+    pub(crate) listed_bytes: usize,
+    /// The labels that have come since the last statement.
+    pub(crate) fresh_labels: Vec<usize>,
+    /// What the next label will be.
+    next_label: LabelKind,
     expanded_bytes: usize,
-    tags_next_label: bool,
 }
 
 impl Reader {
-    pub(crate) fn new(conventions: &'static Conventions, survey: &Survey) -> Checked<Self> {
+    pub(crate) fn new(conventions: &'static Conventions, survey: &Rc<Survey>) -> Checked<Self> {
         let dialect = survey.dialect;
         let program = Program {
             conventions,
@@ -43,6 +51,8 @@ impl Reader {
             emitted: 0,
             symbols: Vec::new(),
             blocks: Vec::new(),
+            faults: Faults::default(),
+            entry: None,
             warnings: Warnings::default(),
             cautions: Warnings::default(),
             steps: 0,
@@ -55,9 +65,12 @@ impl Reader {
             offset: None,
             block: None,
             references: Vec::new(),
-            names: survey.names.clone(),
+            survey: survey.clone(),
+            rooms: Rooms::default(),
+            listed_bytes: 0,
+            fresh_labels: Vec::new(),
+            next_label: LabelKind::default(),
             expanded_bytes: 0,
-            tags_next_label: false,
         };
         reader.symbols.is_flat = dialect == Dialect::Gnu;
         reader.enter_section(".text", Content::Code, 0)?;
@@ -71,11 +84,42 @@ impl Reader {
 
     /// The dialect that expressions follow.
     pub(crate) fn rules(&self) -> Dialect {
-        if self.conventions.has_nasm {
-            self.program.dialect
-        } else {
-            Dialect::Gnu
-        }
+        self.survey.rules
+    }
+
+    /// Whether it has directives that only MARS and RARS read.
+    pub fn shows_mars(&self) -> bool {
+        self.survey.shows_mars
+    }
+
+    /// The words that the source's statements start with, in lower case and in no order.
+    pub fn first_words(&self) -> impl Iterator<Item = &str> {
+        self.survey.first_words.iter().map(String::as_str)
+    }
+
+    /// Whether any operand of the source starts with `[`. It is known only where RGBDS is read.
+    pub fn has_brackets(&self) -> bool {
+        self.survey.has_brackets
+    }
+
+    /// Whether the source lets other files use this name, as `.globl` does.
+    pub fn exports(&self, name: &str) -> bool {
+        self.survey.exported.contains(name)
+    }
+
+    /// Whether `org` has moved the labels away from 0.
+    pub fn has_origin(&self) -> bool {
+        self.program.origin != 0
+    }
+
+    /// Whether a label points at the statement that is being read.
+    pub fn is_labelled(&self) -> bool {
+        !self.fresh_labels.is_empty()
+    }
+
+    /// Adds an error, and goes on reading.
+    pub fn refuse(&mut self, error: Fault) {
+        self.program.faults.add(error);
     }
 
     /// Adds to [`Assembly::warnings`](crate::Assembly::warnings).
@@ -95,7 +139,7 @@ impl Reader {
 
     /// Whether the source defines a label or constant of this name, before or after this line.
     pub fn defines(&self, name: &str) -> bool {
-        self.names.contains(name)
+        self.survey.names.contains(self.survey.spelling(name))
     }
 
     /// An expression's value, if it needs only the constants defined so far.
@@ -130,7 +174,8 @@ impl Reader {
         self.settle(expression)
     }
 
-    pub(crate) fn settle(&mut self, expression: Expression) -> Checked<i128> {
+    /// The value of an expression that is needed at once.
+    pub fn settle(&mut self, expression: Expression) -> Checked<i128> {
         let at = expression.at;
         let known = self.known(&expression);
         self.count_expansion(0, at)?;
@@ -154,17 +199,60 @@ impl Reader {
         self.push(at, None, zeros_to(boundary as i128, at))
     }
 
-    /// Sets the lowest bit in pointers to the named label, or else to the next one, as some CPUs
-    /// need for code in their second mode. See [`Value::pointer`](crate::Value::pointer).
-    pub fn tag_label(&mut self, name: Option<Token>) -> Checked<()> {
+    /// Pads as [`align`](Self::align) does, and moves the labels that have just come past the padding.
+    pub(crate) fn align_labels(
+        &mut self,
+        align: impl FnOnce(&mut Self) -> Checked<()>,
+    ) -> Checked<()> {
+        let labels = std::mem::take(&mut self.fresh_labels);
+        align(self)?;
+        for &label in &labels {
+            self.symbols.all[label].meaning = Meaning::Label(self.program.statements.len());
+        }
+        self.fresh_labels = labels;
+        Ok(())
+    }
+
+    /// Says in which of a CPU's two modes the labels from here on stand.
+    pub fn set_second_mode(&mut self, is_second: bool) {
+        self.next_label.is_second_mode = Some(is_second);
+    }
+
+    /// Declares the named label a function, or else the next one. See [`Value::pointer`](crate::Value::pointer).
+    pub fn declare_function(&mut self, name: Option<Token>) -> Checked<()> {
         match name {
             Some(name) => {
                 let id = self.symbols.refer(name)?;
-                self.symbols.all[id].is_tagged = true;
+                self.symbols.all[id].kind.is_function = true;
             }
-            None => self.tags_next_label = true,
+            None => self.next_label.is_function = true,
         }
         Ok(())
+    }
+
+    /// Defines a label here that a linker would supply, unless it is defined already.
+    pub fn mark(&mut self, name: &str, at: usize) -> Checked<()> {
+        let token = Token {
+            kind: Kind::Word,
+            text: name,
+            at,
+            end: at,
+            is_spaced: false,
+            has_escapes: false,
+        };
+        if !self.symbols.is_defined(name) {
+            self.symbols
+                .define(token, Meaning::Label(self.program.statements.len()), false)?;
+        }
+        Ok(())
+    }
+
+    /// Adds integers of `size` bytes as data.
+    pub fn data(&mut self, values: Vec<Expression>, size: usize, at: usize) -> Checked<()> {
+        let data = values
+            .into_iter()
+            .map(|value| Datum::Integer { size, value });
+        self.push(at, None, Body::Data(data.collect()))
     }
 
     /// Reads a word that [`Conventions::is_mnemonic`] accepts.
@@ -193,6 +281,11 @@ impl Reader {
         if what == "instruction" && line.rest.get(1).is_none_or(is_instruction) {
             fault = fault.help("if it is a label, end it with `:`");
         }
+        if self.survey.macros.contains(&name) {
+            return fault
+                .help("a macro must be defined before it is used")
+                .consequence();
+        }
         let mnemonics = (self.conventions.mnemonic_names)();
         fault.suggest(&name, mnemonics.into_iter().chain(parse::directive_names()))
     }
@@ -219,10 +312,17 @@ impl Reader {
         }
     }
 
+    pub(crate) fn is_sdcc_local(&self, token: Token) -> bool {
+        self.conventions.reads(Dialect::Sdcc) && is_numbered(token.text)
+    }
+
     fn check_name<'a>(&self, token: Token<'a>) -> Checked<Token<'a>> {
         let name = self.unescaped(token);
-        if !name.is_name()
-            || name.text.starts_with('$')
+        // Compilers for some CPUs start their labels with `$`.
+        let is_dollar_taken =
+            self.conventions.dollar_is_hex || self.conventions.reads(Dialect::Nasm) || name.is("$");
+        if !(name.is_name() || self.is_sdcc_local(name))
+            || (name.text.starts_with('$') && is_dollar_taken)
             || self.conventions.register_of(token.text).is_some()
         {
             let cause = format!(
@@ -246,11 +346,14 @@ impl Reader {
             self.symbols.enter(name.text);
             return Ok(());
         }
-        self.symbols
+        let id = self
+            .symbols
             .define_label(name, self.program.statements.len())?;
-        if !is_numeric && std::mem::take(&mut self.tags_next_label) {
-            self.tag_label(Some(name))?;
-        }
+        let kind = &mut self.symbols.all[id].kind;
+        kind.is_second_mode = self.next_label.is_second_mode;
+        kind.is_function |= !is_numeric && std::mem::take(&mut self.next_label.is_function);
+        self.fresh_labels.push(id);
+        self.sections.note_label();
         Ok(())
     }
 
@@ -268,6 +371,7 @@ impl Reader {
         self.count_expansion(0, token.at)?;
         self.symbols
             .define(name, Meaning::Constant(value), may_replace)
+            .map(drop)
     }
 
     pub(crate) fn count_expansion(&mut self, bytes: usize, at: usize) -> Checked<()> {
@@ -275,7 +379,7 @@ impl Reader {
         if self.expanded_bytes > MAX_EXPANDED_BYTES {
             let cause =
                 format!("this expands past the limit of {MAX_EXPANDED_BYTES} bytes of text");
-            return Err(Fault::new(at, cause));
+            return Err(Fault::new(at, cause).fatal());
         }
         Ok(())
     }
@@ -295,6 +399,7 @@ impl Reader {
             is_variable || count.as_ref().is_some_and(|count| !self.is_settled(count));
         self.count_expansion(0, at)?;
         self.sections.add(index, &body, is_variable);
+        self.fresh_labels.clear();
         self.program.statements.push(Statement { at, count, body });
         Ok(())
     }

@@ -30,8 +30,8 @@ impl Content {
         };
         match () {
             () if starts(&["text", "code"]) => Self::Code,
-            () if starts(&["bss"]) => Self::Reserved,
-            () if starts(&["note", "comment", "debug", "eh_frame"]) => Self::Notes,
+            () if starts(&["bss", "sbss"]) => Self::Reserved,
+            () if starts(&["note", "comment", "debug", "eh_frame", "mdebug"]) => Self::Notes,
             () => Self::Data,
         }
     }
@@ -44,6 +44,8 @@ struct Section {
     statements: Vec<usize>,
     /// Those whose lengths are not known when they are read.
     variable: Vec<usize>,
+    /// Where the source has placed it.
+    address: Option<i128>,
     alignment: Option<i128>,
     /// The largest boundary of an alignment inside it.
     inner_alignment: Option<i128>,
@@ -69,6 +71,10 @@ impl Sections {
 
     pub fn current(&self) -> usize {
         self.current
+    }
+
+    pub fn is_placed(&self) -> bool {
+        self.all[self.current].address.is_some()
     }
 
     pub fn content(&self) -> Content {
@@ -110,6 +116,27 @@ impl Sections {
         );
     }
 
+    /// A placed section that only has labels still has to be where they say.
+    pub fn note_label(&mut self) {
+        let section = &mut self.all[self.current];
+        section.is_used |= section.address.is_some();
+    }
+
+    pub fn is_used(&self, name: &str) -> bool {
+        self.all
+            .iter()
+            .any(|section| section.name == name && section.is_used)
+    }
+
+    /// The first statement of the section that the source has placed at this address.
+    pub fn placed_at(&self, address: i128) -> Option<usize> {
+        let placed = self
+            .all
+            .iter()
+            .find(|section| section.is_used && section.address == Some(address))?;
+        Some(placed.statements[1])
+    }
+
     pub fn set_alignment(&mut self, boundary: i128) {
         let alignment = &mut self.all[self.current].alignment;
         *alignment = Some(boundary).max(*alignment);
@@ -122,6 +149,36 @@ impl Sections {
 }
 
 impl Reader {
+    /// Goes on in the named section of code. With an `address` it is a new one, which starts there.
+    pub fn enter_code(&mut self, name: &str, address: Option<i128>, at: usize) -> Checked<()> {
+        self.leave_room(at)?;
+        let Some(address) = address else {
+            return self.enter_section(name, Content::Code, at);
+        };
+        u32::try_from(address).map_err(|_| Fault::new(at, "the origin does not fit in 32 bits"))?;
+        if self.has_bytes() || self.sections.current != 0 {
+            self.enter_section(
+                &format!("{} {name}", self.sections.all.len()),
+                Content::Code,
+                at,
+            )?;
+        } else {
+            self.program.origin = address as u32;
+        }
+        self.sections.all[self.sections.current].address = Some(address);
+        Ok(())
+    }
+
+    /// Makes the current section start at a multiple of `boundary`.
+    pub fn align_section(&mut self, boundary: i128) {
+        self.sections.set_alignment(boundary);
+    }
+
+    /// Whether the named section has any bytes.
+    pub fn has_bytes_in(&self, name: &str) -> bool {
+        self.sections.is_used(name)
+    }
+
     /// Goes on in the named section, which has this content if it is new.
     pub(crate) fn enter_section(&mut self, name: &str, content: Content, at: usize) -> Checked<()> {
         let all = &mut self.sections.all;
@@ -131,7 +188,8 @@ impl Reader {
             return Err(Fault::new(
                 at,
                 format!("the source passes the limit of {MAX_SECTIONS} sections"),
-            ));
+            )
+            .fatal());
         }
         let index = all.len();
         all.push(Section {
@@ -139,6 +197,7 @@ impl Reader {
             content,
             statements: Vec::new(),
             variable: Vec::new(),
+            address: None,
             alignment: None,
             inner_alignment: None,
             is_used: false,
@@ -205,7 +264,31 @@ impl Reader {
     /// Orders the statements so far, and aligns each section that follows another.
     pub(crate) fn order_sections(&mut self) {
         let mut sections: Vec<&Section> = self.sections.all.iter().collect();
-        sections.sort_by_key(|section| section.content);
+        // Placed code goes by address, and other code follows it. But code that is written first stays
+        // first, unless something is placed where the machine starts.
+        let first = sections
+            .iter()
+            .position(|section| section.is_used && section.content == Content::Code);
+        let first = first.filter(|_| {
+            self.sections
+                .placed_at(self.conventions.reset_address)
+                .is_none()
+                && self.sections.placed_at(0).is_none()
+        });
+        let leader = first.map(|index| sections[index].statements[0]);
+        sections.sort_by_key(|section| {
+            let unplaced = if leader.is_some_and(|leader| section.statements[0] <= leader) {
+                -1
+            } else {
+                i128::MAX
+            };
+            (section.content, section.address.unwrap_or(unplaced))
+        });
+        let lowest = sections
+            .iter()
+            .find(|section| section.is_used)
+            .and_then(|section| section.address);
+        self.program.origin = lowest.map_or(self.program.origin, |address| address as u32);
         let usual = if self.dialect() == Dialect::Nasm {
             4
         } else {
@@ -220,7 +303,9 @@ impl Reader {
                     .max(section.inner_alignment)
                     .unwrap_or(usual);
                 let first = &mut program.statements[section.statements[0]];
-                first.body = zeros_to(boundary, first.at);
+                first.body = section
+                    .address
+                    .map_or_else(|| zeros_to(boundary, first.at), Body::Place);
             }
             program.order.extend(&section.statements);
             if section.content < Content::Reserved {

@@ -36,9 +36,12 @@ fn start(lexer: &Lexer, text: &str) -> Start {
         Start::Other
     } else if (conventions.is_mnemonic)(&word) {
         Start::Instruction
-    } else if is_directive(&word) && word.starts_with(char::is_alphabetic) && !is_nasm_data(&word) {
+    } else if is_directive(&word, conventions)
+        && word.starts_with(char::is_alphabetic)
+        && !is_nasm_data(&word)
+    {
         Start::Word
-    } else if is_directive(&word)
+    } else if is_directive(&word, conventions)
         || lexer.survey.names.contains(text.split_at(word.len()).0) && rest.starts_with("equ ")
         || word
             .strip_prefix('.')
@@ -62,7 +65,7 @@ fn is_instruction(lexer: &Lexer, statement: &[Token]) -> bool {
 /// Whether a text has operands as an instruction has them, even if it is none that we can read out
 /// of context: it names a register or a label, and no word follows one without a mark between.
 fn has_operands(lexer: &Lexer, text: &str) -> bool {
-    let Ok((lines, _)) = lexer.split(text, &mut |_| false) else {
+    let Ok(lines) = lexer.split(text, &mut |_| false).checked() else {
         return false;
     };
     let operands = lines.first().map_or(&[][..], |line| &line[1..]);

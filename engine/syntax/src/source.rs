@@ -15,6 +15,18 @@ pub struct Fault {
     pub at: usize,
     pub cause: String,
     pub help: Option<String>,
+    pub(crate) reach: Reach,
+}
+
+/// What an error means for the reading of the rest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Reach {
+    /// Reading goes on at the next statement.
+    Statement,
+    /// Reading ends.
+    Source,
+    /// It may only follow from another error, so it is shown only if there is no other.
+    Consequence,
 }
 
 /// A result whose error points into the source.
@@ -27,6 +39,23 @@ impl Fault {
             at,
             cause: cause.into(),
             help: None,
+            reach: Reach::Statement,
+        }
+    }
+
+    /// Makes it end the reading, as passing a limit does.
+    pub(crate) fn fatal(self) -> Self {
+        Self {
+            reach: Reach::Source,
+            ..self
+        }
+    }
+
+    /// Hides it behind any earlier error.
+    pub(crate) fn consequence(self) -> Self {
+        Self {
+            reach: Reach::Consequence,
+            ..self
         }
     }
 

@@ -2,22 +2,35 @@
 
 use std::collections::HashMap;
 
+use crate::errors::Faults;
 use crate::expression::Term;
 use crate::{Checked, Conventions, Expression, Fault, Token};
 
 const MAX_NAME_BYTES: usize = 128;
+/// The numeric label that stands for a label without a name.
+pub(crate) const ANONYMOUS: &str = "000";
 
 pub(crate) struct Symbol {
     pub name: String,
     /// Where it is defined, or else first used.
     pub at: usize,
     pub meaning: Meaning,
-    /// A pointer to it has the lowest bit set.
-    pub is_tagged: bool,
+    pub kind: LabelKind,
+}
+
+/// What a CPU with two modes, such as ARM and Thumb, must know of a label.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct LabelKind {
+    /// Whether it stands in code of the second mode. It is `None` for an address that is no label.
+    pub is_second_mode: Option<bool>,
+    /// The source has declared it a function.
+    pub is_function: bool,
 }
 
 pub(crate) enum Meaning {
     Undefined,
+    /// An error about it has been reported.
+    Faulty,
     /// The address of the statement with this index.
     Label(usize),
     Constant(Expression),
@@ -42,7 +55,7 @@ impl Symbols {
                 name: name.clone(),
                 at,
                 meaning: Meaning::Undefined,
-                is_tagged: false,
+                kind: LabelKind::default(),
             });
             self.all.len() - 1
         })
@@ -62,6 +75,9 @@ impl Symbols {
     }
 
     fn full_name(&self, name: &str) -> String {
+        if is_numbered(name) {
+            return format!("{} {name}", self.scope);
+        }
         let is_local = name.starts_with('.') && !name.starts_with("..") && !self.is_flat;
         let scope = if is_local { &self.scope } else { "" };
         format!("{scope}{name}")
@@ -74,7 +90,12 @@ impl Symbols {
 
     /// Makes the names with a leading dot that follow belong to `name`.
     pub fn enter(&mut self, name: &str) {
-        if !name.starts_with('.') {
+        if !name.starts_with('.')
+            && !is_numbered(name)
+            && (self.is_flat
+                || !name.contains('.')
+                || !name.starts_with(&format!("{}.", self.scope)))
+        {
             name.clone_into(&mut self.scope);
         }
     }
@@ -93,25 +114,45 @@ impl Symbols {
         (serial > 0).then(|| self.id(format!("{digits}:{serial}"), token.at))
     }
 
-    pub fn define_label(&mut self, token: Token, statement: usize) -> Checked<()> {
+    /// The symbol for RGBDS's `:+`, `:--` and so on: the `count`th label without a name from here.
+    pub fn refer_anonymous(
+        &mut self,
+        colon: Token,
+        is_ahead: bool,
+        count: usize,
+    ) -> Checked<usize> {
+        let defined = self.numeric.get(ANONYMOUS).copied().unwrap_or(0);
+        let serial = if is_ahead {
+            defined + count
+        } else {
+            (defined + 1).saturating_sub(count)
+        };
+        match serial {
+            0 => Err(colon.fault("there are not that many `:` labels before this line")),
+            _ => Ok(self.id(format!("{ANONYMOUS}:{serial}"), colon.at)),
+        }
+    }
+
+    /// Gives the label's symbol.
+    pub fn define_label(&mut self, token: Token, statement: usize) -> Checked<usize> {
         if token.text.parse::<u32>().is_ok() {
             let serial = self.numeric.entry(token.text.to_owned()).or_default();
             *serial += 1;
             let name = format!("{}:{serial}", token.text);
             let id = self.id(name, token.at);
             self.all[id].meaning = Meaning::Label(statement);
-            return Ok(());
+            return Ok(id);
         }
-        self.define(token, Meaning::Label(statement), false)?;
+        let id = self.define(token, Meaning::Label(statement), false)?;
         self.enter(token.text);
-        Ok(())
+        Ok(id)
     }
 
     /// With `may_replace`, later uses of a constant see the new value and earlier ones the old.
-    pub fn define(&mut self, token: Token, meaning: Meaning, may_replace: bool) -> Checked<()> {
+    pub fn define(&mut self, token: Token, meaning: Meaning, may_replace: bool) -> Checked<usize> {
         let mut id = self.refer(token)?;
         match self.all[id].meaning {
-            Meaning::Undefined => {}
+            Meaning::Undefined | Meaning::Faulty => {}
             Meaning::Constant(_) if may_replace => {
                 self.by_name.remove(&self.all[id].name);
                 id = self.refer(token)?;
@@ -119,12 +160,29 @@ impl Symbols {
             _ => return Err(token.fault(format!("`{}` is defined twice", token.text))),
         }
         (self.all[id].at, self.all[id].meaning) = (token.at, meaning);
-        Ok(())
+        Ok(id)
+    }
+
+    /// Lets the name be defined anew.
+    pub fn forget(&mut self, name: &str) {
+        self.by_name.remove(&self.full_name(name));
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.by_name.get(name).copied()
     }
 
     /// Ties each undefined name to the one definition that differs from it only in case or, for a
     /// name with a dot, in the label it belongs to: GNU's `.L1` belongs to none.
-    pub fn resolve(mut self, conventions: &Conventions) -> Checked<Vec<Symbol>> {
+    ///
+    /// The others are errors, unless `is_excused` says that an earlier error may have hidden their definitions.
+    pub fn resolve(
+        mut self,
+        conventions: &Conventions,
+        is_linked: impl Fn(&str) -> bool,
+        is_excused: impl Fn(&str) -> bool,
+        faults: &mut Faults,
+    ) -> Vec<Symbol> {
         let keys = |name: &str| {
             let lower = name.to_lowercase();
             let local = lower.find('.').map(|dot| format!("*{}", &lower[dot..]));
@@ -145,26 +203,39 @@ impl Symbols {
                 .map(Vec::as_slice)
             else {
                 let known = defined.iter().map(|&id| self.all[id].name.as_str());
-                return Err(unknown(name, *at, known, conventions));
+                if !faults.is_final && !is_excused(name) {
+                    faults.add(unknown(name, *at, known, is_linked(name), conventions));
+                }
+                self.all[id].meaning = Meaning::Faulty;
+                continue;
             };
             self.all[id].meaning = Meaning::Constant(Expression::of(*at, Term::Symbol(*only)));
         }
-        Ok(self.all)
+        self.all
     }
+}
+
+/// Whether it is a local label of sdcc's, such as `00101$`.
+pub(crate) fn is_numbered(name: &str) -> bool {
+    name.strip_suffix('$')
+        .is_some_and(|digits| digits.parse::<u32>().is_ok())
 }
 
 fn unknown<'a>(
     name: &str,
     at: usize,
     known: impl Iterator<Item = &'a str>,
+    is_linked: bool,
     conventions: &Conventions,
 ) -> Fault {
     if let Some((digits, _)) = name.split_once(':') {
+        let digits = if digits == ANONYMOUS { "" } else { digits };
         return Fault::new(at, format!("no label `{digits}:` follows this line"));
     }
     if let Some(block) = name.strip_suffix(crate::held::SIZE_SUFFIX) {
         return Fault::new(at, format!("there is no `.block {block}`"));
     }
+    let name = name.rsplit(' ').next().unwrap_or(name);
     let fault = Fault::new(at, format!("unknown label, constant or register `{name}`"));
     let hex = name.strip_suffix(['h', 'H']).unwrap_or(name);
     if let Some(help) = (conventions.explain_name)(&name.to_lowercase()) {
@@ -179,6 +250,7 @@ fn unknown<'a>(
     }
     match fault.help {
         Some(_) => fault,
-        None => fault.help(format!("define it with `{name}:`; for a file that relies on rasm2 taking it for 0, try `--assembler rasm2`")),
+        None if is_linked => fault.help("a warrior is one file, and is not linked with libraries or other files, so define it here"),
+None => fault.help(format!("define it with `{name}:`; for a file that relies on rasm2 taking it for 0, try `--assembler rasm2`")),
     }
 }

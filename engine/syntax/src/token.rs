@@ -123,6 +123,21 @@ impl<'t, 'a> Cursor<'t, 'a> {
         Ok(items)
     }
 
+    /// Reads the items of a list in which commas may be left out or doubled, as in MARS.
+    pub fn loose_list<T>(
+        &mut self,
+        mut item: impl FnMut(&mut Self) -> Checked<T>,
+    ) -> Checked<Vec<T>> {
+        let mut items = Vec::new();
+        loop {
+            while self.eat(",") {}
+            if self.rest.is_empty() {
+                return Ok(items);
+            }
+            items.push(item(self)?);
+        }
+    }
+
     /// Reads the next token if it is accepted, or else says what was `wanted`.
     pub fn take(&mut self, wanted: &str, accept: fn(&Token<'a>) -> bool) -> Checked<Token<'a>> {
         let token = self

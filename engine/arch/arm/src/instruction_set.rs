@@ -5,8 +5,7 @@ use std::sync::LazyLock;
 use esilwars_esil::{Architecture, Lifted, NumberForm, Profile, Register, Registers};
 use esilwars_isa::{Address, Cpu, Decoder, Description, InstructionSet, Mode, Window};
 
-use esilwars_syntax::{Assembly, Target};
-use esilwars_text::Diagnostic;
+use esilwars_syntax::{Assembly, Errors, Target};
 
 use crate::decode::{self, ALWAYS};
 use crate::lift::Lifter;
@@ -139,7 +138,7 @@ impl InstructionSet for ArmSet {
         if State::of(mode).is_thumb() { 2 } else { 4 }
     }
 
-    fn assemble(&self, _: bool, file_name: &str, text: &str) -> Result<Assembly, Box<Diagnostic>> {
+    fn assemble(&self, _: bool, file_name: &str, text: &str) -> Result<Assembly, Errors> {
         encode::assemble(self.bits(), file_name, text)
     }
 
@@ -229,5 +228,11 @@ impl Decoder for Arm {
         let instruction =
             decode::decode(self.state, bytes, 0).filter(|_| self.cpu == Cpu::R2wars)?;
         r2wars::departure(&instruction)
+    }
+
+    fn any_departure(&self, bytes: &Window) -> Option<&'static str> {
+        let instruction =
+            decode::decode(self.state, bytes, 0).filter(|_| self.cpu == Cpu::R2wars)?;
+        r2wars::any_departure(&instruction)
     }
 }

@@ -2,8 +2,7 @@
 
 use esilwars_esil::{Architecture, Lifted, NumberForm, Profile, Register, Registers};
 use esilwars_isa::{Address, Cpu, Decoder, Description, InstructionSet, Mode, Window};
-use esilwars_syntax::{Assembly, Target};
-use esilwars_text::Diagnostic;
+use esilwars_syntax::{Assembly, Errors, Target};
 
 use crate::decode::{self, Instruction, LENGTH};
 use crate::lift::Lifter;
@@ -67,7 +66,7 @@ impl InstructionSet for Arm64Set {
         LENGTH
     }
 
-    fn assemble(&self, _: bool, file_name: &str, text: &str) -> Result<Assembly, Box<Diagnostic>> {
+    fn assemble(&self, _: bool, file_name: &str, text: &str) -> Result<Assembly, Errors> {
         esilwars_syntax::assemble(encode::Arm64Encoder, file_name, text)
     }
 
@@ -155,5 +154,9 @@ impl Decoder for Arm64 {
 
     fn departure(&self, bytes: &Window) -> Option<&'static str> {
         r2wars::departure(&self.decode(bytes, 0).filter(|_| self.cpu == Cpu::R2wars)?)
+    }
+
+    fn any_departure(&self, bytes: &Window) -> Option<&'static str> {
+        r2wars::any_departure(&self.decode(bytes, 0).filter(|_| self.cpu == Cpu::R2wars)?)
     }
 }

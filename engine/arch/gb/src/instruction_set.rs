@@ -2,8 +2,7 @@
 
 use esilwars_esil::{Architecture, Immediate, Lifted, Profile, Register, Registers};
 use esilwars_isa::{Address, Cpu, Decoder, Description, InstructionSet, Mode, Window};
-use esilwars_syntax::{Assembly, Target};
-use esilwars_text::Diagnostic;
+use esilwars_syntax::{Assembly, Errors, Target};
 
 use crate::decode::Instruction;
 use crate::profile::PROFILE;
@@ -51,8 +50,8 @@ impl InstructionSet for GameBoySet {
         vec![r2wars::HALT_SURVIVED]
     }
 
-    fn assemble(&self, _: bool, file_name: &str, text: &str) -> Result<Assembly, Box<Diagnostic>> {
-        esilwars_syntax::assemble(encode::GameBoyEncoder, file_name, text)
+    fn assemble(&self, _: bool, file_name: &str, text: &str) -> Result<Assembly, Errors> {
+        esilwars_syntax::assemble(encode::GameBoyEncoder::default(), file_name, text)
     }
 
     fn target(&self, _: bool) -> Target {

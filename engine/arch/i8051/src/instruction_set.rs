@@ -5,8 +5,7 @@ use std::sync::LazyLock;
 use esilwars_esil::build::Emit;
 use esilwars_esil::{Architecture, Lifted, Profile, Register, Registers};
 use esilwars_isa::{Address, Cpu, Decoder, Description, InstructionSet, Mode, Window};
-use esilwars_syntax::{Assembly, Target};
-use esilwars_text::Diagnostic;
+use esilwars_syntax::{Assembly, Errors, Target};
 
 use crate::decode::Instruction;
 use crate::lift::Lifter;
@@ -66,8 +65,8 @@ impl InstructionSet for I8051Set {
         Mode(0)
     }
 
-    fn assemble(&self, _: bool, file_name: &str, text: &str) -> Result<Assembly, Box<Diagnostic>> {
-        esilwars_syntax::assemble(encode::I8051Encoder, file_name, text)
+    fn assemble(&self, _: bool, file_name: &str, text: &str) -> Result<Assembly, Errors> {
+        esilwars_syntax::assemble(encode::I8051Encoder::default(), file_name, text)
     }
 
     fn target(&self, _: bool) -> Target {
@@ -156,5 +155,9 @@ impl Decoder for Model {
 
     fn departure(&self, bytes: &Window) -> Option<&'static str> {
         r2wars::departure(&Instruction::of(bytes).filter(|_| self.cpu == Cpu::R2wars)?)
+    }
+
+    fn any_departure(&self, bytes: &Window) -> Option<&'static str> {
+        r2wars::any_departure(&Instruction::of(bytes).filter(|_| self.cpu == Cpu::R2wars)?)
     }
 }

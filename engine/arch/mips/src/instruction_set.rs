@@ -4,8 +4,7 @@ use std::sync::LazyLock;
 
 use esilwars_esil::{Architecture, Lifted, NumberForm, Profile, Register, Registers};
 use esilwars_isa::{Address, Cpu, Decoder, Description, InstructionSet, Mode, Window};
-use esilwars_syntax::{Assembly, Target};
-use esilwars_text::Diagnostic;
+use esilwars_syntax::{Assembly, Errors, Target};
 
 use crate::decode::{self, Instruction, LENGTH};
 use crate::number_forms;
@@ -89,8 +88,8 @@ impl InstructionSet for MipsSet {
         LENGTH
     }
 
-    fn assemble(&self, _: bool, file_name: &str, text: &str) -> Result<Assembly, Box<Diagnostic>> {
-        esilwars_syntax::assemble(encode::MipsEncoder::new(self.bits), file_name, text)
+    fn assemble(&self, _: bool, file_name: &str, text: &str) -> Result<Assembly, Errors> {
+        esilwars_syntax::assemble(encode::MipsEncoder::new(self.bits, text), file_name, text)
     }
 
     fn target(&self, _: bool) -> Target {
@@ -170,5 +169,9 @@ impl Decoder for Mips {
 
     fn departure(&self, bytes: &Window) -> Option<&'static str> {
         r2wars::departure(&self.decode(bytes, 0).filter(|_| self.cpu == Cpu::R2wars)?)
+    }
+
+    fn any_departure(&self, bytes: &Window) -> Option<&'static str> {
+        r2wars::any_departure(&self.decode(bytes, 0).filter(|_| self.cpu == Cpu::R2wars)?)
     }
 }

@@ -3,8 +3,7 @@
 use esilwars_esil::build::{Builder, Emit};
 use esilwars_esil::{Architecture, Lifted, NumberForm, Profile, Register};
 use esilwars_isa::{Address, Cpu, Decoder, Description, InstructionSet, Mode, Window};
-use esilwars_syntax::{Assembly, Target};
-use esilwars_text::Diagnostic;
+use esilwars_syntax::{Assembly, Errors, Target};
 
 use crate::decode::{self, Instruction, SHOWN_ALIASES};
 use crate::lift::{EXCEPTION, ILLEGAL_INSTRUCTION, Lifter};
@@ -63,7 +62,7 @@ impl InstructionSet for RiscVSet {
         2
     }
 
-    fn assemble(&self, _: bool, file_name: &str, text: &str) -> Result<Assembly, Box<Diagnostic>> {
+    fn assemble(&self, _: bool, file_name: &str, text: &str) -> Result<Assembly, Errors> {
         esilwars_syntax::assemble(encode::RiscVEncoder::new(self.bits), file_name, text)
     }
 
@@ -171,6 +170,15 @@ impl Decoder for RiscV {
             .decode(bytes)
             .map_or(Some(r2wars::UNDECODED), |instruction| {
                 r2wars::departure(&instruction)
+            });
+        departure.filter(|_| self.cpu == Cpu::R2wars)
+    }
+
+    fn any_departure(&self, bytes: &Window) -> Option<&'static str> {
+        let departure = self
+            .decode(bytes)
+            .map_or(Some(r2wars::UNDECODED), |instruction| {
+                r2wars::any_departure(&instruction)
             });
         departure.filter(|_| self.cpu == Cpu::R2wars)
     }

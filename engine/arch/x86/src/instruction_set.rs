@@ -2,8 +2,7 @@
 
 use esilwars_esil::{Profile, Register};
 use esilwars_isa::{Address, Cpu, Decoder, Description, InstructionSet, Window};
-use esilwars_syntax::{Assembly, Target};
-use esilwars_text::Diagnostic;
+use esilwars_syntax::{Assembly, Errors, Target};
 
 use crate::lift::Lifter;
 use crate::{Mode, X86, describe, encode, profile, r2wars};
@@ -35,12 +34,7 @@ impl InstructionSet for X86Set {
         &self.profile().whole_registers()[..self.0.pick(8, 16) + 2]
     }
 
-    fn assemble(
-        &self,
-        is_named: bool,
-        file_name: &str,
-        text: &str,
-    ) -> Result<Assembly, Box<Diagnostic>> {
+    fn assemble(&self, is_named: bool, file_name: &str, text: &str) -> Result<Assembly, Errors> {
         encode::assemble(is_named.then_some(self.0.pick(32, 64)), file_name, text)
     }
 
@@ -75,5 +69,12 @@ impl Decoder for X86 {
         let (instruction, length) = self.decode(bytes, 0);
         let lifter = Lifter::new(&instruction, &bytes[..length.into()], self.mode);
         r2wars::replacement(&lifter).filter(|_| self.cpu == Cpu::R2wars)
+    }
+
+    fn any_departure(&self, bytes: &Window) -> Option<&'static str> {
+        let (instruction, length) = self.decode(bytes, 0);
+        let lifter = Lifter::new(&instruction, &bytes[..length.into()], self.mode);
+        let name = r2wars::replacement(&lifter).or_else(|| r2wars::adjustment(&lifter));
+        name.filter(|_| self.cpu == Cpu::R2wars)
     }
 }

@@ -3,7 +3,7 @@
 use super::names::{Block, Directive, find};
 use super::{Line, Parser, size_of};
 use crate::limits::{MAX_NESTING, repeat_count};
-use crate::{Checked, Cursor, Fault, Token, without_labels};
+use crate::{Checked, Conventions, Cursor, Dialect, Fault, Token, without_labels};
 
 /// Where reading goes on after a line.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,7 +24,7 @@ struct Conditional {
 }
 
 /// The block directive of a line, and how many tokens come before its arguments.
-fn block_directive(line: &[Token]) -> Option<(Block, usize)> {
+fn block_directive(line: &[Token], conventions: &Conventions) -> Option<(Block, usize)> {
     let mut statement = without_labels(line);
     // A label that is yet to be put together, such as `%%again:` or `again\@:`.
     if let Some(colon) = statement.iter().take(8).position(|token| token.is(":"))
@@ -35,7 +35,14 @@ fn block_directive(line: &[Token]) -> Option<(Block, usize)> {
     {
         statement = &statement[colon + 1..];
     }
-    match find(statement)? {
+    if conventions.reads(Dialect::Keil)
+        && statement.get(1).is_some_and(|next| next.is("macro"))
+        && find(statement, conventions).is_none()
+        && !(conventions.is_mnemonic)(&statement[0].lower())
+    {
+        statement = &statement[1..];
+    }
+    match find(statement, conventions)? {
         (Directive::Block(block), length) => Some((block, line.len() - statement.len() + length)),
         _ => None,
     }
@@ -46,24 +53,31 @@ fn body<'l, 'a>(
     lines: &mut &'l [Line<'a>],
     end: Block,
     at: usize,
+    parser: &Parser,
 ) -> Checked<(&'l [Line<'a>], &'l Line<'a>)> {
-    let (openers, cause): (&[Block], _) = match end {
-        Block::EndMacro => (&[Block::Macro], "this macro has no `.endm` or `%endmacro`"),
-        _ => (
-            &[Block::Repeat, Block::EachArgument, Block::EachCharacter],
-            "this repeat block has no `.endr` or `%endrep`",
-        ),
+    let cause = match end {
+        Block::EndMacro => "this macro is never ended, as by `.endm`",
+        _ => "this repeat block is never ended, as by `.endr`",
     };
+    // Keil and sdcc end both kinds of block with one word.
+    let is_shared = parser.reads(Dialect::Keil) || parser.reader.dialect() == Dialect::Sdcc;
     let mut open = 1;
     let length = lines.iter().position(|line| {
-        match block_directive(line) {
-            Some((block, _)) if openers.contains(&block) => open += 1,
-            Some((block, _)) if block == end => open -= 1,
-            _ => {}
+        let (kind, change) = match block_directive(line, parser.lexer.conventions) {
+            Some((Block::Macro, _)) => (Block::EndMacro, 1),
+            Some((
+                Block::Repeat | Block::Count | Block::EachArgument | Block::EachCharacter,
+                _,
+            )) => (Block::EndRepeat, 1),
+            Some((kind @ (Block::EndMacro | Block::EndRepeat), _)) => (kind, -1),
+            _ => (end, 0),
+        };
+        if kind == end || is_shared {
+            open += change;
         }
         open == 0
     });
-    let (body, rest) = lines.split_at(length.ok_or_else(|| Fault::new(at, cause))?);
+    let (body, rest) = lines.split_at(length.ok_or_else(|| Fault::new(at, cause).fatal())?);
     *lines = &rest[1..];
     Ok((body, &rest[0]))
 }
@@ -76,36 +90,57 @@ impl<'a> Parser<'a> {
             .next()
             .filter(|_| depth > MAX_NESTING)
         {
-            return Err(token.fault(format!(
-                "blocks and macros nest deeper than the limit of {MAX_NESTING}"
-            )));
+            return Err(token
+                .fault(format!(
+                    "blocks and macros nest deeper than the limit of {MAX_NESTING}"
+                ))
+                .fatal());
         }
         let mut open: Vec<Conditional> = Vec::new();
         while let Some(written) = lines.split_off_first() {
             let is_active = open.last().is_none_or(|innermost| innermost.is_active);
-            let flow = match block_directive(written) {
-                Some((block @ (Block::If | Block::ElseIf | Block::Else | Block::EndIf), _)) => {
-                    self.conditional(block, written, &mut open)?;
-                    Flow::Next
-                }
-                _ if !is_active => Flow::Next,
-                Some((block, _)) => self.open_block(block, written, &mut lines, depth)?,
-                None => {
-                    let line = self.substitute_arguments(written)?;
-                    self.statement(&line, depth)?
-                }
+            let outcome = match block_directive(written, self.lexer.conventions) {
+                Some((block @ (Block::If | Block::ElseIf | Block::Else | Block::EndIf), _)) => self
+                    .conditional(block, written, &mut open)
+                    .map(|()| Flow::Next),
+                _ if !is_active => Ok(Flow::Next),
+                Some((block, _)) => self.open_block(block, written, &mut lines, depth),
+                None => self
+                    .substitute_arguments(written)
+                    .and_then(|line| self.statement(&line, depth)),
             };
-            if flow != Flow::Next {
+            let flow = outcome.unwrap_or_else(|fault| {
+                self.reader.listed_bytes = 0;
+                self.reader.refuse(fault);
+                Flow::Next
+            });
+            if self.reader.program.faults.is_final {
+                return Ok(Flow::End);
+            } else if flow != Flow::Next {
                 return Ok(flow);
             }
         }
-        match open.pop() {
-            Some(unclosed) => Err(Fault::new(
+        for unclosed in open {
+            self.reader.refuse(Fault::new(
                 unclosed.at,
                 "this conditional has no `.endif` or `%endif`",
-            )),
-            None => Ok(Flow::Next),
+            ));
         }
+        Ok(Flow::Next)
+    }
+
+    /// Reads one turn of a repeat block. After an error there is no other, as it would only repeat that.
+    pub(super) fn turn(&mut self, body: &[Line<'a>], depth: usize) -> Checked<Flow> {
+        let failures = self.reader.program.faults.failures;
+        self.rgbds.enter();
+        let flow = self.block(body, depth + 1)?;
+        self.rgbds.leave();
+        let has_failed = self.reader.program.faults.failures > failures;
+        Ok(if has_failed && flow == Flow::Next {
+            Flow::ExitRepeat
+        } else {
+            flow
+        })
     }
 
     /// Defines the labels before a block directive, and gives its name and arguments.
@@ -116,7 +151,9 @@ impl<'a> Parser<'a> {
             self.reader.define_label(line.rest[0])?;
             line.skip(2);
         }
-        let (_, length) = find(line.rest).ok_or_else(|| line.expected("a label or a directive"))?;
+        let (_, length) = self
+            .find(line.rest)
+            .ok_or_else(|| line.expected("a label or a directive"))?;
         Ok((line.rest[length - 1], line.rest[length..].to_vec()))
     }
 
@@ -149,19 +186,25 @@ impl<'a> Parser<'a> {
             ));
         }
         let is_tested = !innermost.is_decided && matches!(block, Block::If | Block::ElseIf);
+        // If the test has an error, no branch is read.
+        let was_decided = std::mem::replace(&mut innermost.is_decided, true);
+        innermost.is_active = false;
         let head = (is_active || is_tested)
             .then(|| self.head(written))
             .transpose()?;
         innermost.is_active = match head {
             Some((name, arguments)) if is_tested => self.condition(name, &arguments)?,
             _ if matches!(block, Block::Else | Block::EndIf) => {
-                let length = block_directive(written).map_or(0, |(_, length)| length);
-                Cursor::new(&written[length..]).expect_end()?;
-                !innermost.is_decided
+                let length = block_directive(written, self.lexer.conventions)
+                    .map_or(0, |(_, length)| length);
+                if let Err(fault) = Cursor::new(&written[length..]).expect_end() {
+                    self.reader.refuse(fault);
+                }
+                !was_decided
             }
             _ => false,
         };
-        innermost.is_decided |= innermost.is_active;
+        innermost.is_decided = was_decided || innermost.is_active;
         innermost.has_else |= block == Block::Else;
         if block == Block::EndIf {
             open.pop();
@@ -192,13 +235,22 @@ impl<'a> Parser<'a> {
         lines: &mut &[Line<'a>],
         depth: usize,
     ) -> Checked<Flow> {
-        let (name, arguments) = self.head(written)?;
+        let (name, arguments) = match *written {
+            // Keil, and old versions of RGBDS, put a macro's name first.
+            [name, word, ref rest @ ..] | [name, Token { text: ":", .. }, word, ref rest @ ..]
+                if block == Block::Macro && word.is("macro") =>
+            {
+                (word, [&[name], rest].concat())
+            }
+            _ => self.head(written)?,
+        };
         match block {
-            Block::Repeat | Block::EachArgument | Block::EachCharacter => {
-                let (body, closing) = body(lines, Block::EndRepeat, name.at)?;
+            Block::Repeat | Block::Count | Block::EachArgument | Block::EachCharacter => {
+                let (body, closing) = body(lines, Block::EndRepeat, name.at, self)?;
                 self.reader.count_expansion(size_of(body), name.at)?;
                 let flow = match block {
                     Block::Repeat => self.repeat(name, &arguments, body, depth)?,
+                    Block::Count => self.count(name, &arguments, body, depth)?,
                     _ => {
                         self.for_each(block == Block::EachCharacter, name, &arguments, body, depth)?
                     }
@@ -211,13 +263,26 @@ impl<'a> Parser<'a> {
                 });
             }
             Block::Macro => {
-                let (body, closing) = body(lines, Block::EndMacro, name.at)?;
+                let (body, closing) = body(lines, Block::EndMacro, name.at, self)?;
                 let mut body = body.to_vec();
                 let labels = closing.iter().rposition(|token| token.is(":"));
                 body.extend(labels.map(|colon| closing[..=colon].to_vec()));
                 self.reader.count_expansion(size_of(&body), name.at)?;
                 if arguments.is_empty() {
                     return Err(name.fault("expected the macro's name after this"));
+                } else if name.is("macro") && self.reads(Dialect::Rgbds) {
+                    self.define_rgbds_macro(&arguments, body)?;
+                } else if closing.iter().any(|token| token.is(".end_macro")) {
+                    self.define_word_macro(&arguments, body, true)?;
+                } else if name.is("macro")
+                    || (self.reads(Dialect::Sdcc)
+                        && name.text.starts_with('.')
+                        && !body
+                            .iter()
+                            .flatten()
+                            .any(|token| token.text.starts_with('\\')))
+                {
+                    self.define_word_macro(&arguments, body, false)?;
                 } else if name.text.starts_with('.') {
                     self.define_gnu_macro(&arguments, body)?;
                 } else {
@@ -227,6 +292,7 @@ impl<'a> Parser<'a> {
             Block::ForgetMacro => {
                 let forgotten = arguments.first().map(Token::lower).unwrap_or_default();
                 self.gnu_macros.remove(&forgotten);
+                self.word_macros.remove(&forgotten);
                 self.nasm_macros.remove(&forgotten);
             }
             Block::Rotate => {
@@ -254,7 +320,7 @@ impl<'a> Parser<'a> {
         let size = size_of(body);
         for _ in 0..count {
             self.reader.count_expansion(size, name.at)?;
-            match self.block(body, depth + 1)? {
+            match self.turn(body, depth)? {
                 Flow::Next => {}
                 flow => return Ok(flow),
             }

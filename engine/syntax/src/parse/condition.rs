@@ -13,7 +13,7 @@ impl<'a> Parser<'a> {
     pub(super) fn condition(&mut self, name: Token, arguments: &[Token<'a>]) -> Checked<bool> {
         let lower = name.lower();
         let is_gnu = lower.starts_with('.');
-        let test = [".elseif", ".if", "elif", "if"]
+        let test = [".elseif", ".if", "elseif", "elif", "if"]
             .iter()
             .find_map(|stem| lower.strip_prefix(stem));
         let (test, is_negated) = match test.unwrap_or_default() {

@@ -1,7 +1,7 @@
 //! Directives that make bytes: data, padding and `times`.
 
 use super::Parser;
-use super::names::{Directive, Emit, find};
+use super::names::{Directive, Emit};
 use crate::expression::Operator;
 use crate::limits::MAX_NESTING;
 use crate::program::{Body, Datum, Fill};
@@ -14,7 +14,6 @@ type Emission = (Option<Expression>, Body);
 impl Parser<'_> {
     /// Adds a statement that makes bytes, or inside a structure only counts them.
     pub(super) fn emit(&mut self, at: usize, count: Option<Expression>, body: Body) -> Checked<()> {
-        let is_room = |datum: &Datum| matches!(datum, Datum::Bytes(bytes) if bytes.iter().all(|&byte| byte == 0));
         let Some(offset) = self.reader.offset else {
             if self.reader.sections.content() == Content::Reserved {
                 match &body {
@@ -33,15 +32,12 @@ impl Parser<'_> {
         };
         let count = count.map_or(Ok(1), |count| self.reader.settle(count))?;
         let length = match body {
-            Body::Data(data) if data.iter().all(is_room) => {
-                let size = |datum: &Datum| {
-                    if let Datum::Bytes(bytes) = datum {
-                        bytes.len() as i128
-                    } else {
-                        0
-                    }
-                };
-                count * data.iter().map(size).sum::<i128>()
+            Body::Data(data)
+                if data
+                    .iter()
+                    .all(|datum| self.is_zero(datum) && !matches!(datum, Datum::Repeated(..))) =>
+            {
+                count * data.iter().map(Datum::least_length).sum::<usize>() as i128
             }
             Body::Align { boundary, .. } => {
                 (-offset).rem_euclid(self.reader.settle(boundary)?.max(1))
@@ -49,7 +45,13 @@ impl Parser<'_> {
             _ => {
                 return Err(Fault::new(
                     at,
-                    "a structure only reserves room, as `resb` does",
+                    match self.reader.rooms.current() {
+                        Some(room) => format!(
+                            "{} is outside the warrior, so it can only have room reserved in it",
+                            room.name
+                        ),
+                        None => "a structure only reserves room, as `resb` does".into(),
+                    },
                 ));
             }
         };
@@ -65,6 +67,46 @@ impl Parser<'_> {
         }
     }
 
+    /// Obeys a directive that makes bytes, with the alignment that MIPS and MARS give data unasked.
+    pub(super) fn data_directive(
+        &mut self,
+        emit: Emit,
+        name: Token,
+        line: &mut Cursor,
+    ) -> Checked<()> {
+        const ALIGNED: [&str; 11] = [
+            ".half", ".hword", ".short", ".word", ".int", ".long", ".dword", ".quad", ".float",
+            ".single", ".double",
+        ];
+        let aligns = self.reader.conventions.aligns_data || self.reader.shows_mars();
+        if aligns && name.is(".align") {
+            self.is_packed = matches!(line.rest, [zero] if zero.is("0"));
+            let labels = std::mem::take(&mut self.reader.fresh_labels);
+            let (count, body) = self.emission(emit, name, line)?;
+            self.reader.fresh_labels = labels;
+            return self
+                .reader
+                .align_labels(|reader| reader.push(name.at, count, body));
+        } else if aligns
+            && !self.is_packed
+            && self.reader.offset.is_none()
+            && ALIGNED.iter().any(|each| name.is(each))
+        {
+            let size = match emit {
+                Emit::Data(size) | Emit::Floats(size) => size,
+                _ => self.word_size(name),
+            };
+            self.reader
+                .align_labels(|reader| reader.align(size, name.at))?;
+        }
+        let (count, body) = self.emission(emit, name, line)?;
+        self.emit(name.at, count, body)
+    }
+
+    fn word_size(&self, name: Token) -> usize {
+        self.reader.conventions.word_size << usize::from(name.is(".dword"))
+    }
+
     pub(super) fn emission(
         &mut self,
         emit: Emit,
@@ -74,10 +116,56 @@ impl Parser<'_> {
         let integer = |size, value| Body::Data(vec![Datum::Integer { size, value }]);
         let conventions = self.reader.conventions;
         Ok(match emit {
+            // In RGBDS a `db` alone reserves a byte, and in GNU as a `.byte` alone gives none.
+            Emit::Data(size)
+                if line.rest.is_empty()
+                    && self.reads(Dialect::Rgbds)
+                    && !name.text.starts_with('.') =>
+            {
+                (None, Body::Data(vec![Datum::Bytes(vec![0; size])]))
+            }
+            Emit::Data(_) | Emit::Words | Emit::Floats(_) | Emit::Text { .. }
+                if line.rest.is_empty()
+                    && (self.reads(Dialect::Mars) || self.reader.dialect() == Dialect::Gnu) =>
+            {
+                (None, Body::Mark)
+            }
+            Emit::Pattern => {
+                let count = self.reader.expression(line)?;
+                let pattern = if line.eat(",") {
+                    line.list(|line| self.reader.expression(line))?
+                } else {
+                    Vec::new()
+                };
+                self.reader
+                    .count_expansion(pattern.len() * count.terms.len(), name.at)?;
+                match &pattern[..] {
+                    [] => (Some(count), Body::Data(vec![Datum::Bytes(vec![0])])),
+                    _ => (None, Body::Data(pattern_of(count, pattern))),
+                }
+            }
+            Emit::Leb { is_signed } => {
+                let numbers = line.list(|line| self.reader.constant(line))?;
+                let bytes = numbers
+                    .into_iter()
+                    .flat_map(|number| leb128(number, is_signed));
+                (None, Body::Data(vec![Datum::Bytes(bytes.collect())]))
+            }
+            Emit::Parity { is_odd } => {
+                let gap = self
+                    .reader
+                    .address(name.at)
+                    .plus(&Expression::number(name.at, is_odd.into()));
+                self.reader.sections.note_inner_alignment(2);
+                (
+                    Some(gap.combined(Operator::And, &Expression::number(name.at, 1))),
+                    Body::Data(vec![Datum::Bytes(vec![0])]),
+                )
+            }
             Emit::Data(size) => (None, Body::Data(self.data(size, false, line, 0)?)),
             Emit::Floats(size) => (None, Body::Data(self.data(size, true, line, 0)?)),
             Emit::Words => {
-                let size = conventions.word_size << usize::from(name.is(".dword"));
+                let size = self.word_size(name);
                 (None, Body::Data(self.data(size, false, line, 0)?))
             }
             Emit::Text { terminated } => {
@@ -132,7 +220,8 @@ impl Parser<'_> {
                 None,
                 self.alignment(
                     name,
-                    by_exponent.unwrap_or(conventions.aligns_by_exponent),
+                    by_exponent.unwrap_or(conventions.aligns_by_exponent)
+                        || (name.is("align") && self.reader.dialect() == Dialect::Rgbds),
                     size,
                     line,
                 )?,
@@ -156,11 +245,22 @@ impl Parser<'_> {
         size: usize,
         line: &mut Cursor,
     ) -> Checked<Body> {
-        let mut boundary = self.reader.expression(line)?;
+        let mut boundary = match line.rest {
+            [] if name.text.starts_with('.') => Expression::number(name.at, 0),
+            _ => self.reader.expression(line)?,
+        };
+        if name.is("align") && by_exponent && !line.rest.is_empty() {
+            return Err(name.fault("an alignment with an offset is not supported"));
+        }
         if by_exponent {
             boundary = Expression::number(boundary.at, 1).combined(Operator::ShiftLeft, &boundary);
         }
         match self.reader.known(&boundary) {
+            Some(1) if name.is(".align") => {
+                let bare = self.reader.conventions.bare_alignment;
+                self.reader.sections.note_inner_alignment(bare);
+                boundary = Expression::number(boundary.at, bare);
+            }
             Some(0) if name.text.starts_with('.') => boundary = Expression::number(boundary.at, 1),
             Some(known) => self.reader.sections.note_inner_alignment(known),
             None => {}
@@ -170,7 +270,7 @@ impl Parser<'_> {
         if let [comma, next, ..] = line.rest
             && is_nasm
             && comma.is(",")
-            && (self.is_mnemonic(*next) || find(&line.rest[1..]).is_some())
+            && (self.is_mnemonic(*next) || self.find(&line.rest[1..]).is_some())
         {
             line.skip(1);
             let (_, body) = self.repeated(line)?;
@@ -218,7 +318,7 @@ impl Parser<'_> {
 
     /// The instruction or data after `times`, `align` or `at`.
     pub(super) fn repeated(&mut self, line: &mut Cursor) -> Checked<Emission> {
-        match find(line.rest) {
+        match self.find(line.rest) {
             None => Ok((None, self.instruction(line)?)),
             Some((Directive::Emit(emit), 1))
                 if !matches!(emit, Emit::Align(..) | Emit::AlignWithZeros | Emit::Times) =>
@@ -253,11 +353,34 @@ impl Parser<'_> {
         line: &mut Cursor,
         depth: usize,
     ) -> Checked<Vec<Datum>> {
-        let mut data = vec![self.datum(size, is_float, line, depth)?];
-        while line.eat(",") && !line.rest.is_empty() {
-            data.push(self.datum(size, is_float, line, depth)?);
+        let (mut data, before) = (Vec::new(), self.reader.listed_bytes);
+        // MARS needs no commas, so `1 -2` is two numbers.
+        let is_spaced = self.reads(Dialect::Mars) && is_spaced_list(line.rest);
+        loop {
+            let length = is_spaced
+                .then(|| line.rest.iter().skip(1).position(|token| token.is_spaced))
+                .flatten()
+                .map_or(line.rest.len(), |gap| gap + 1);
+            let mut item = *line;
+            item.rest = &line.rest[..length];
+            let datum = self.datum(size, is_float, &mut item, depth)?;
+            line.skip(length - item.rest.len());
+            let datum = match self.reads(Dialect::Mars) && line.eat(":") {
+                true => Datum::Repeated(self.reader.expression(line)?, vec![datum]),
+                false => datum,
+            };
+            self.reader.listed_bytes += datum.least_length();
+            data.push(datum);
+            let goes_on = line.eat(",")
+                || (self.reads(Dialect::Mars)
+                    && line
+                        .peek()
+                        .is_some_and(|next| next.kind != Kind::Punctuation || is_spaced));
+            if !goes_on || line.rest.is_empty() {
+                self.reader.listed_bytes = before;
+                return Ok(data);
+            }
         }
-        Ok(data)
     }
 
     fn datum(
@@ -282,6 +405,13 @@ impl Parser<'_> {
         {
             line.skip(1);
             let mut bytes = literal::string(text, self.reader.rules())?;
+            let conventions = self.reader.conventions;
+            if self.reader.dialect() == Dialect::Rgbds || bytes.len() == 1 {
+                bytes = bytes
+                    .into_iter()
+                    .flat_map(|byte| conventions.bytes(byte.into(), size))
+                    .collect();
+            }
             bytes.resize(bytes.len().next_multiple_of(size), 0);
             return Ok(Datum::Bytes(bytes));
         } else if (is_float || float::is_next(*line)) && !line.sees(1, "dup") {
@@ -304,4 +434,58 @@ impl Parser<'_> {
         line.expect(")")?;
         Ok(Datum::Repeated(value, data))
     }
+}
+
+/// Whether the tokens are only literals with spaces between them, each perhaps with a sign that touches it.
+fn is_spaced_list(tokens: &[Token]) -> bool {
+    let is_literal = |token: &Token| token.is_number() || token.kind == Kind::Quoted;
+    tokens.windows(2).all(|pair| match pair[0].is("-") {
+        true => is_literal(&pair[1]) && !pair[1].is_spaced,
+        false => {
+            is_literal(&pair[0]) && pair[1].is_spaced && (is_literal(&pair[1]) || pair[1].is("-"))
+        }
+    })
+}
+
+/// `count` bytes that repeat a pattern, whose last copy may be cut short.
+fn pattern_of(count: Expression, pattern: Vec<Expression>) -> Vec<Datum> {
+    let number = |value: usize| Expression::number(count.at, value as i128);
+    let byte = |value: &Expression| Datum::Integer {
+        size: 1,
+        value: value.clone(),
+    };
+    let length = number(pattern.len());
+    let whole = count.clone().combined(Operator::FloorDivide, &length);
+    let left = count.clone().combined(Operator::Modulo, &length);
+    let is_more = Operator::Compare {
+        holds: [false, false, true],
+        truth: 1,
+    };
+    let last = pattern.iter().enumerate().map(|(index, value)| {
+        Datum::Repeated(
+            left.clone().combined(is_more, &number(index)),
+            vec![byte(value)],
+        )
+    });
+    [Datum::Repeated(whole, pattern.iter().map(byte).collect())]
+        .into_iter()
+        .chain(last)
+        .collect()
+}
+
+fn leb128(number: i128, is_signed: bool) -> Vec<u8> {
+    let (mut rest, mut bytes) = (
+        if is_signed {
+            number
+        } else {
+            (number as u64).into()
+        },
+        Vec::new(),
+    );
+    while !(if is_signed { -64..64 } else { 0..128 }).contains(&rest) {
+        bytes.push(rest as u8 | 0x80);
+        rest >>= 7;
+    }
+    bytes.push(rest as u8 & 0x7f);
+    bytes
 }

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use super::names::{Define, Directive, find};
+use super::names::{Define, Directive};
 use super::{Line, Parser, split_at_commas};
 use crate::limits::MAX_NESTING;
-use crate::{Checked, Cursor, Kind, Token, joined, literal, without_labels};
+use crate::{Checked, Cursor, Dialect, Kind, Token, float, joined, literal, without_labels};
 
 #[derive(Clone)]
 pub(super) struct Text<'a> {
@@ -28,6 +28,17 @@ impl<'a> Parser<'a> {
     pub(super) fn define(&mut self, define: Define, line: &mut Cursor<'_, 'a>) -> Checked<()> {
         let name = line.take("a name", Token::is_name)?;
         let number = match define {
+            Define::Equivalent => return self.define_equivalent(name, line),
+            Define::Any { may_replace } => return self.define_any(name, line, may_replace),
+            Define::Purge => {
+                for name in [&[name], line.rest].concat() {
+                    self.texts.remove(name.text);
+                    self.rgbds.macros.remove(&name.lower());
+                    self.reader.symbols.forget(name.text);
+                }
+                line.skip_rest();
+                return Ok(());
+            }
             Define::Forget => {
                 self.texts.remove(name.text);
                 return Ok(());
@@ -78,22 +89,66 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn define_text(&mut self, name: Token, tokens: &[Token<'a>]) {
-        let text = Text {
-            parameters: None,
-            tokens: tokens.into(),
-            ignores_case: false,
+        let ignores_case = self.reads(Dialect::Keil);
+        let key = if ignores_case {
+            name.text.to_lowercase()
+        } else {
+            name.text.to_owned()
         };
-        self.texts.insert(name.text.to_owned(), text);
+        self.texts.insert(
+            key,
+            Text {
+                parameters: None,
+                tokens: tokens.into(),
+                ignores_case,
+            },
+        );
+    }
+
+    /// MARS's `.eqv` names any text. That of GNU as names an expression, which is worked out at each use.
+    fn define_equivalent(&mut self, name: Token<'a>, line: &mut Cursor<'_, 'a>) -> Checked<()> {
+        line.eat(",");
+        let written = std::mem::take(&mut line.rest);
+        let tokens = self.expand(written)?;
+        let mut value = Cursor::new(&tokens);
+        let is_text = |token: &Token| {
+            token.is(",")
+                || token.is("#")
+                || token.text.starts_with('"')
+                || self.reader.conventions.register_of(token.text).is_some()
+        };
+        let is_word = |first: &Token| {
+            (self.is_mnemonic(*first) && !self.reader.defines(first.text))
+                || self.find(&tokens).is_some()
+        };
+        if tokens.iter().any(is_text) || tokens.first().is_none_or(is_word) || float::is_next(value)
+        {
+            self.define_text(name, &tokens);
+            return Ok(());
+        }
+        self.define_constant(name, &mut value, true)?;
+        if tokens.iter().any(Token::is_name) {
+            let [open, close] = ["(", ")"].map(|text| Token {
+                kind: Kind::Punctuation,
+                text,
+                ..name
+            });
+            self.define_text(name, &[&[open], &tokens[..], &[close]].concat());
+        }
+        value.expect_end()
     }
 
     /// Expands a statement, but for a name that it defines.
     pub(super) fn expand_statement(&mut self, line: &[Token<'a>]) -> Checked<Line<'a>> {
         let line = self.paste_bracketed(line)?;
         let statement = without_labels(&line);
-        let kept = match find(statement) {
+        let kept = match self.find(statement) {
             Some((Directive::Define(_), _)) => return Ok(line),
             Some((Directive::Constant { .. }, length)) => line.len() - statement.len() + length + 1,
-            _ => usize::from(line.get(1).is_some_and(|next| next.is(".req"))),
+            _ => usize::from(
+                line.get(1)
+                    .is_some_and(|next| next.is(".req") || next.is("equs")),
+            ),
         };
         let (kept, rest) = line.split_at(kept.min(line.len()));
         Ok([kept, &self.expand(rest)?].concat())
@@ -116,15 +171,29 @@ impl<'a> Parser<'a> {
         let mut tokens = Vec::with_capacity(rest.len());
         while let Some(&token) = rest.split_off_first() {
             let may_expand = !self.texts.is_empty() && token.is_name();
+            // RGBDS's `def(name)` asks about the name, not about its text.
+            if let [open, name, close, after @ ..] = rest
+                && may_expand
+                && token.is("def")
+                && open.is("(")
+                && close.is(")")
+                && self.text(name.text).is_some()
+            {
+                tokens.push(self.word("1", token));
+                rest = after;
+                continue;
+            }
             let text = may_expand.then(|| self.text(token.text)).flatten();
             let Some(text) = text.filter(|_| !open.contains(&token.text)).cloned() else {
                 tokens.push(token);
                 continue;
             };
             if depth == MAX_NESTING {
-                return Err(token.fault(format!(
-                    "definitions nest deeper than the limit of {MAX_NESTING}"
-                )));
+                return Err(token
+                    .fault(format!(
+                        "definitions nest deeper than the limit of {MAX_NESTING}"
+                    ))
+                    .fatal());
             }
             let (mut names, mut values): (&[&str], _) = (&[], Vec::new());
             if let Some(parameters) = &text.parameters {

@@ -1,10 +1,11 @@
 //! Directives that name things, or say where bytes go.
 
-use super::names::Directive;
+use super::names::{Directive, Emit};
 use super::{Parser, no_includes};
-use crate::expression::Term;
+use crate::expression::{Operator, Term};
 use crate::program::{Body, Datum};
 use crate::section::Content;
+use crate::symbols::Meaning;
 use crate::{Checked, Cursor, Dialect, Expression, Kind, Token, joined, shown};
 
 impl<'a> Parser<'a> {
@@ -16,10 +17,21 @@ impl<'a> Parser<'a> {
         line: &mut Cursor<'_, 'a>,
     ) -> Checked<()> {
         match directive {
-            Directive::Emit(emit) => {
-                let (count, body) = self.emission(emit, name, line)?;
-                self.emit(name.at, count, body)?;
+            // Notes for a debugger are no part of the warrior.
+            Directive::Emit(_) if self.reader.sections.content() == Content::Notes => {
+                line.skip_rest()
             }
+            Directive::Emit(emit) => {
+                let is_list = matches!(
+                    emit,
+                    Emit::Data(_) | Emit::Words | Emit::Floats(_) | Emit::Text { .. }
+                );
+                self.open_list = (is_list && self.reads(Dialect::Mars)).then_some((emit, name));
+                self.data_directive(emit, name, line)?;
+            }
+            Directive::Assert => self.assert(name, line)?,
+            Directive::Counter => self.set_counter(name, line)?,
+            Directive::Shift => self.shift(name, line)?,
             Directive::Define(define) => self.define(define, line)?,
             Directive::Constant { may_replace } => {
                 let defined = line.take("a name", Token::is_name)?;
@@ -51,6 +63,8 @@ impl<'a> Parser<'a> {
                 }
                 line.skip_rest();
             }
+            Directive::Origin if self.reads(Dialect::Keil) => self.place(name, line)?,
+            Directive::PadTo if self.reader.dialect() == Dialect::Sdcc => self.place(name, line)?,
             Directive::Origin => self.origin(name, line)?,
             Directive::PadTo
                 if self.reader.dialect() != Dialect::Gnu
@@ -67,12 +81,19 @@ impl<'a> Parser<'a> {
             Directive::PadTo => self.pad(name, line)?,
             Directive::Section => self.section(name, line)?,
             Directive::NamedSection => {
-                self.reader.offset = None;
+                self.leave_section(name.at)?;
                 self.reader.enter_section(
                     &name.lower(),
                     Content::of_name(&name.lower()),
                     name.at,
                 )?;
+                if let Some(address) = line.peek().filter(|_| self.reads(Dialect::Mars)) {
+                    let fault = address
+                        .fault("a warrior is loaded anywhere, so its sections have no addresses");
+                    return Err(
+                        fault.help("leave out the number, and reach the data through labels")
+                    );
+                }
             }
             Directive::PushSection => {
                 let sections = &mut self.reader.sections;
@@ -114,7 +135,10 @@ impl<'a> Parser<'a> {
                 line.skip_rest();
             }
             Directive::Ignored | Directive::End => line.skip_rest(),
-            Directive::Include => return Err(no_includes(name)),
+            Directive::Include => {
+                self.has_include = true;
+                return Err(no_includes(name));
+            }
             Directive::Block(_) => return Err(name.fault("a block cannot start or end here")),
         }
         Ok(())
@@ -131,19 +155,45 @@ impl<'a> Parser<'a> {
         }
         // rasm2's `.equ` replaces text, so it can name a register or an address too.
         let conventions = self.reader.conventions;
-        if line
-            .rest
-            .iter()
-            .any(|token| token.is("[") || conventions.register_of(token.text).is_some())
+        // Without its `#`, an 8051's number would be an address.
+        let is_immediate = self.reads(Dialect::Keil) && line.sees(0, "#");
+        if is_immediate
+            || line
+                .rest
+                .iter()
+                .any(|token| token.is("[") || conventions.register_of(token.text).is_some())
         {
             self.define_text(name, line.rest);
             line.skip_rest();
             return Ok(());
         }
         line.eat("#");
-        let value = self.reader.expression(line)?;
+        let value = self
+            .encoder
+            .constant(line, &mut self.reader)
+            .inspect_err(|_| {
+                // Its uses then get no errors of their own.
+                let _ = self
+                    .reader
+                    .symbols
+                    .define(name, Meaning::Faulty, may_replace);
+            })?;
         self.texts.remove(name.text);
         self.reader.define_constant(name, value, may_replace)
+    }
+
+    fn leave_section(&mut self, at: usize) -> Checked<()> {
+        self.is_packed = false;
+        self.reader.leave_room(at)
+    }
+
+    /// Goes on at an address, which may be lower than the last.
+    fn place(&mut self, name: Token, line: &mut Cursor) -> Checked<()> {
+        let address = Some(self.reader.constant(line)?);
+        match self.reader.rooms.current() {
+            Some(room) => self.reader.enter_room(room, address, name.at),
+            None => self.reader.enter_code(name.text, address, name.at),
+        }
     }
 
     fn origin(&mut self, name: Token, line: &mut Cursor) -> Checked<()> {
@@ -162,6 +212,23 @@ impl<'a> Parser<'a> {
     fn pad(&mut self, name: Token, line: &mut Cursor) -> Checked<()> {
         let (place, fill) = (self.reader.expression(line)?, self.optional_or_zero(line)?);
         let section = self.reader.sections.start();
+        if let Some(address) = self
+            .reader
+            .known(&place)
+            .filter(|_| self.reader.sections.is_placed())
+        {
+            let start = Expression::of(name.at, Term::Address(section));
+            let place = Expression::number(name.at, address).combined(Operator::Subtract, &start);
+            return self.emit(
+                name.at,
+                None,
+                Body::PadTo {
+                    place,
+                    section,
+                    fill,
+                },
+            );
+        }
         if self.reader.program.origin != 0 && self.reader.known(&place).is_some() {
             // After an origin, a number is an address rather than an offset.
             let origin = Expression::number(name.at, -i128::from(self.reader.program.origin));
@@ -214,7 +281,7 @@ impl<'a> Parser<'a> {
             }
             content => content,
         };
-        self.reader.offset = None;
+        self.leave_section(directive.at)?;
         self.reader.enter_section(&name, content, directive.at)?;
         while let Some(&word) = line.rest.split_off_first() {
             if !line.eat("=") {
@@ -310,7 +377,7 @@ impl<'a> Parser<'a> {
             }
             _ => self.reader.expression(line)?,
         };
-        let place = place.combined(crate::expression::Operator::Subtract, &base);
+        let place = place.combined(Operator::Subtract, &base);
         self.emit(
             word.at,
             None,
@@ -331,7 +398,7 @@ impl<'a> Parser<'a> {
 
     fn repeated_or_times(&mut self, line: &mut Cursor) -> Checked<(Option<Expression>, Body)> {
         match line.peek() {
-            Some(name) if line.eat("times") => self.emission(super::names::Emit::Times, name, line),
+            Some(name) if line.eat("times") => self.emission(Emit::Times, name, line),
             _ => self.repeated(line),
         }
     }

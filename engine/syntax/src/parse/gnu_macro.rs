@@ -21,7 +21,7 @@ struct Parameter<'a> {
 }
 
 /// Splits arguments at commas, and at spaces between two values.
-fn arguments<'t, 'a>(tokens: &'t [Token<'a>]) -> Vec<&'t [Token<'a>]> {
+pub(super) fn arguments<'t, 'a>(tokens: &'t [Token<'a>]) -> Vec<&'t [Token<'a>]> {
     let mut all = Vec::new();
     for part in split_at_commas(tokens, &[("(", ")"), ("[", "]")]) {
         let (mut start, mut depth) = (0, 0);
@@ -176,7 +176,7 @@ impl<'a> Parser<'a> {
         values.resize(values.len().max(1), String::new());
         for value in values {
             let lines = self.replace(body, &HashMap::from([(name.text, value)]), name)?;
-            match self.block(&lines, depth + 1)? {
+            match self.turn(&lines, depth)? {
                 Flow::Next => {}
                 flow => return Ok(flow),
             }

@@ -8,6 +8,8 @@ mod directive;
 mod gnu_macro;
 mod names;
 mod nasm_macro;
+mod rgbds;
+mod word_macro;
 
 use std::collections::HashMap;
 
@@ -16,10 +18,11 @@ use bumpalo::Bump;
 pub(crate) use names::{directive_names, is_directive, is_nasm_data};
 
 use crate::dialect::Survey;
+use crate::errors::Faults;
 use crate::lexer::{Lexer, Semicolon};
 use crate::program::{Body, Program, Warnings};
 use crate::symbols::Meaning;
-use crate::{Checked, Cursor, Encoder, Fault, Kind, Reader, Token, semicolon};
+use crate::{Checked, Cursor, Dialect, Encoder, Fault, Kind, Reader, Token, semicolon};
 use names::{Directive, find};
 
 type Line<'a> = Vec<Token<'a>>;
@@ -44,19 +47,42 @@ struct Parser<'a> {
     structure: Option<(Token<'a>, i128)>,
     /// The open `istruc`, and the statement that it starts at.
     instance: Option<(Token<'a>, usize)>,
+    /// By name in lower case.
+    word_macros: HashMap<String, Vec<std::rc::Rc<word_macro::Macro<'a>>>>,
+    rgbds: rgbds::State<'a>,
+    /// The directive of the latest list of data, which MARS lets later lines go on with.
+    open_list: Option<(names::Emit, Token<'a>)>,
+    /// `.align 0` has turned off the alignment of data.
+    is_packed: bool,
+    /// A file that was refused may have defined any name.
+    has_include: bool,
+    /// Where a directive has ended the source.
+    end: usize,
 }
 
-pub(crate) fn parse(source: &str, new_encoder: NewEncoder) -> Checked<Program> {
+/// The program may have errors too. It is left out only if they ended the reading.
+pub(crate) fn parse(source: &str, new_encoder: NewEncoder) -> Result<Program, Faults> {
     let mut trials = semicolon::Trials::default();
     loop {
-        match read(source, new_encoder, &mut trials) {
-            Err(fault) if trials.give_up(source, &fault) => {}
-            outcome => return outcome,
+        let outcome = read(source, new_encoder, &mut trials);
+        let faults = outcome
+            .as_ref()
+            .map_or_else(|faults| faults, |program| &program.faults);
+        if !faults
+            .all
+            .first()
+            .is_some_and(|fault| trials.give_up(source, fault))
+        {
+            return outcome;
         }
     }
 }
 
-fn read(source: &str, new_encoder: NewEncoder, trials: &mut semicolon::Trials) -> Checked<Program> {
+fn read(
+    source: &str,
+    new_encoder: NewEncoder,
+    trials: &mut semicolon::Trials,
+) -> Result<Program, Faults> {
     let conventions = new_encoder().conventions();
     let (survey, arena) = (Survey::new(source, conventions), Bump::new());
     let lexer = Lexer {
@@ -71,22 +97,36 @@ fn read(source: &str, new_encoder: NewEncoder, trials: &mut semicolon::Trials) -
     let judge = &mut |found: Semicolon| {
         semicolon::separates(&lexer, found, trials, is_statement, warnings, cautions)
     };
-    let (lines, found) = lexer.split(source, judge)?;
-    warnings.add_all(found);
-    parser.block(&lines, 0)?;
+    let split = lexer.split(source, judge);
+    warnings.add_all(split.warnings);
+    if let Some(fault) = split
+        .faults
+        .iter()
+        .find(|fault| source[fault.at..].starts_with('\0'))
+    {
+        return Err(fault.clone().into());
+    }
+    parser.block(&split.lines, 0)?;
+    for fault in split
+        .faults
+        .into_iter()
+        .filter(|fault| fault.at < parser.end)
+    {
+        parser.reader.program.faults.add(fault);
+    }
     parser.finish(source.len())
 }
 
 /// Whether a text starts with a statement that parses, and uses only names that the source defines.
 fn is_statement(lexer: Lexer, new_encoder: NewEncoder, text: &str) -> Checked<bool> {
     let arena = Bump::new();
-    let (lines, _) = lexer.split(text, &mut |_| false)?;
+    let lines = lexer.split(text, &mut |_| false).checked()?;
     let Some(line) = lines.first() else {
         return Ok(false);
     };
     let statement = crate::without_labels(line);
     let name = statement.first().map(Token::lower).unwrap_or_default();
-    match find(statement) {
+    match find(statement, lexer.conventions) {
         // Such words start many a sentence.
         Some((
             Directive::Ignored | Directive::Include | Directive::Section | Directive::Structure,
@@ -100,9 +140,10 @@ fn is_statement(lexer: Lexer, new_encoder: NewEncoder, text: &str) -> Checked<bo
     parser.statement(line, 0)?;
     let is_known = |name: &str| name.contains([':', ' ']) || lexer.survey.names.contains(name);
     let symbols = &parser.reader.symbols.all;
-    Ok(symbols
-        .iter()
-        .all(|symbol| !matches!(symbol.meaning, Meaning::Undefined) || is_known(&symbol.name)))
+    Ok(parser.reader.program.faults.all.is_empty()
+        && symbols
+            .iter()
+            .all(|symbol| !matches!(symbol.meaning, Meaning::Undefined) || is_known(&symbol.name)))
 }
 
 /// The refusal of a directive that would read another file.
@@ -112,12 +153,14 @@ pub fn no_includes(token: Token) -> Fault {
 }
 
 impl<'a> Parser<'a> {
-    fn new(lexer: Lexer<'a>, arena: &'a Bump, encoder: Box<dyn Encoder>) -> Checked<Self> {
+    fn new(lexer: Lexer<'a>, arena: &'a Bump, mut encoder: Box<dyn Encoder>) -> Checked<Self> {
+        let mut reader = Reader::new(lexer.conventions, lexer.survey)?;
+        encoder.begin(&mut reader);
         Ok(Self {
             lexer,
             arena,
             encoder,
-            reader: Reader::new(lexer.conventions, lexer.survey)?,
+            reader,
             texts: HashMap::new(),
             gnu_macros: HashMap::new(),
             nasm_macros: HashMap::new(),
@@ -125,25 +168,65 @@ impl<'a> Parser<'a> {
             serial: 0,
             structure: None,
             instance: None,
+            word_macros: HashMap::new(),
+            rgbds: rgbds::State::default(),
+            open_list: None,
+            is_packed: false,
+            has_include: false,
+            end: usize::MAX,
         })
     }
 
-    fn finish(mut self, end: usize) -> Checked<Program> {
-        if let Some(name) = self
+    fn find(&self, tokens: &[Token]) -> Option<(Directive, usize)> {
+        find(tokens, self.lexer.conventions)
+    }
+
+    fn reads(&self, dialect: Dialect) -> bool {
+        self.lexer.conventions.reads(dialect)
+    }
+
+    fn finish(mut self, end: usize) -> Result<Program, Faults> {
+        let open = self
             .structure
             .map(|open| open.0)
-            .or(self.instance.map(|open| open.0))
-        {
-            return Err(name.fault("this structure has no `endstruc` or `iend`"));
+            .or(self.instance.map(|open| open.0));
+        if let Some(name) = open {
+            self.reader
+                .refuse(name.fault("this structure has no `endstruc` or `iend`"));
         }
-        self.encoder.finish(&mut self.reader)?;
         let mut reader = self.reader;
-        reader.check_blocks()?;
-        reader.close_sections(end)?;
+        let closed = reader
+            .leave_room(end)
+            .and_then(|()| reader.check_blocks())
+            .and_then(|()| self.encoder.finish(&mut reader))
+            .and_then(|()| reader.close_sections(end));
+        if let Err(fault) = closed {
+            reader.refuse(fault.fatal());
+        }
+        if reader.program.faults.is_final {
+            return Err(reader.program.faults);
+        }
         reader.order_sections();
+        let (entry, survey) = (reader.entry(&*self.encoder), self.lexer.survey);
+        let has_errors = !reader.program.faults.all.is_empty();
+        let is_excused = |name: &str| {
+            let local = name.rfind('.').map_or(name, |dot| &name[dot..]);
+            has_errors
+                && (self.has_include || survey.names.contains(name) || survey.names.contains(local))
+        };
+        let is_linked = |name: &str| {
+            matches!(survey.dialect, Dialect::Gnu | Dialect::Sdcc) || survey.exported.contains(name)
+        };
+        let symbols = reader.symbols.resolve(
+            reader.conventions,
+            is_linked,
+            is_excused,
+            &mut reader.program.faults,
+        );
         Ok(Program {
             bits: self.encoder.bits(),
-            symbols: reader.symbols.resolve(reader.conventions)?,
+            symbols,
+            entry,
             ..reader.program
         })
     }
@@ -164,11 +247,28 @@ impl<'a> Parser<'a> {
             return Ok(flow);
         } else if let Some(flow) = self.call_nasm_macro(&mut line, depth)? {
             return Ok(flow);
+        } else if let Some(flow) = self.call_word_macro(&mut line, depth)? {
+            return Ok(flow);
+        } else if let Some(flow) = self.call_rgbds_macro(&mut line, depth)? {
+            return Ok(flow);
         }
         self.reader.program.bits = self.encoder.bits();
-        if !self.encoder.directive(&mut line, &mut self.reader)? {
-            match find(line.rest) {
-                Some((Directive::End, _)) => return Ok(block::Flow::End),
+        if let Some((emit, name)) = self.open_list.take().filter(|_| self.is_item(first)) {
+            line.eat(",");
+            self.directive(
+                Directive::Emit(emit),
+                Token {
+                    at: first.at,
+                    ..name
+                },
+                &mut line,
+            )?;
+        } else if !self.encoder.directive(&mut line, &mut self.reader)? {
+            match self.find(line.rest) {
+                Some((Directive::End, _)) => {
+                    self.end = first.at;
+                    return Ok(block::Flow::End);
+                }
                 Some((directive, length)) if !self.is_mnemonic(first) => {
                     let name = line.rest[length - 1];
                     line.skip(length);
@@ -182,6 +282,22 @@ impl<'a> Parser<'a> {
         }
         line.expect_end()?;
         Ok(block::Flow::Next)
+    }
+
+    /// Whether a line that starts with this token can only go on with a list of data.
+    fn is_item(&self, first: Token) -> bool {
+        !first.is_name() && !first.is("%")
+            || (self.reader.defines(first.text)
+                && !self.is_mnemonic(first)
+                && !first.text.starts_with('.'))
+    }
+
+    fn is_macro(&self, name: Token) -> bool {
+        let name = name.lower();
+        self.nasm_macros.contains_key(&name)
+            || self.gnu_macros.contains_key(&name)
+            || self.word_macros.contains_key(&name)
+            || self.rgbds.macros.contains_key(&name)
     }
 
     fn is_mnemonic(&self, token: Token) -> bool {
@@ -204,19 +320,52 @@ impl<'a> Parser<'a> {
 
     /// Reads the definitions that start a line: `name:`, `name equ 1` and the `name` of `name db 1`.
     fn labels(&mut self, line: &mut Cursor<'_, 'a>) -> Checked<()> {
+        if self.reader.rules() == Dialect::Rgbds && line.sees(0, ":") {
+            let colon = line.rest[0];
+            self.reader
+                .define_label(self.word(crate::symbols::ANONYMOUS, colon))?;
+            line.skip(1);
+        }
         while let Some(name) = line.peek().filter(|token| token.kind == Kind::Word) {
             let colon = usize::from(line.sees(1, ":"));
-            let may_replace = line.sees(1, "=") || line.sees(1, ".req");
-            if may_replace || line.sees(1 + colon, "equ") {
+            // In a list of MARS's, `0:8` is eight zeros.
+            if self.open_list.is_some()
+                && name.is_number()
+                && line.rest.get(2).is_some_and(Token::is_number)
+            {
+                break;
+            }
+            let sees = |words: &[&str]| words.iter().any(|word| line.sees(1, word));
+            let is_keil = self.reads(Dialect::Keil)
+                && !self.is_mnemonic(name)
+                && self.find(line.rest).is_none()
+                && line.rest.len() > 2;
+            let may_replace = sees(&["=", ".req"])
+                || (self.reads(Dialect::Sdcc)
+                    && sees(&["==", ".equ"])
+                    && !self.is_mnemonic(name)
+                    && self.find(line.rest).is_none())
+                || (is_keil && sees(&["set"]));
+            if may_replace
+                || line.sees(1 + colon, "equ")
+                || (is_keil && sees(&["bit", "data", "idata", "xdata", "code"]))
+            {
                 line.skip(2 + colon);
                 self.define_constant(name, line, may_replace)?;
                 return line.expect_end();
+            } else if self.reads(Dialect::Rgbds)
+                && sees(&["equs", "rb", "rw"])
+                && !self.is_mnemonic(name)
+                && self.find(line.rest).is_none()
+            {
+                line.skip(1);
+                return self.define_any(name, line, false);
             }
             let next = line.rest.get(1).map(Token::lower).unwrap_or_default();
-            let is_nasm = self.reader.dialect() == crate::Dialect::Nasm;
+            let is_nasm = self.reader.dialect() == Dialect::Nasm;
             let goes_on = is_nasm_data(&next)
                 || matches!(
-                    find(&line.rest[1..]),
+                    self.find(&line.rest[1..]),
                     Some((
                         Directive::Emit(names::Emit::Data(_) | names::Emit::Words),
                         _
@@ -224,14 +373,15 @@ impl<'a> Parser<'a> {
                 )
                 || (is_nasm && (next == "istruc" || self.nasm_macros.contains_key(&next)));
             let is_bare_label = goes_on
-                && find(line.rest).is_none()
+                && self.find(line.rest).is_none()
                 && !self.is_mnemonic(name)
-                && !self.nasm_macros.contains_key(&name.lower())
-                && !self.gnu_macros.contains_key(&name.lower());
+                && !self.is_macro(name);
             if colon == 0 && !is_bare_label {
                 break;
             }
-            self.reader.define_label(name)?;
+            if let Err(fault) = self.reader.define_label(name) {
+                self.reader.refuse(fault);
+            }
             line.skip(1 + colon);
         }
         Ok(())

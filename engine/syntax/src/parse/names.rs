@@ -1,9 +1,9 @@
-//! Directives, under the names that rasm2, NASM and GNU give them.
+//! Directives, under the names that each assembler gives them.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use crate::Token;
+use crate::{Conventions, Dialect, Token};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Directive {
@@ -32,6 +32,9 @@ pub(super) enum Directive {
     EndInstance,
     Error,
     Warning,
+    Assert,
+    Counter,
+    Shift,
     End,
     Ignored,
     Include,
@@ -53,6 +56,16 @@ pub(super) enum Emit {
     Hex,
     Fill,
     Space,
+    /// A count of bytes, and a pattern to fill them with.
+    Pattern,
+    /// Integers of 7 bits to a byte.
+    Leb {
+        is_signed: bool,
+    },
+    /// Padding to an even or an odd address.
+    Parity {
+        is_odd: bool,
+    },
     /// By exponent or by bytes, unless that depends on the architecture; and the size of the fill.
     Align(Option<bool>, usize),
     AlignWithZeros,
@@ -63,6 +76,7 @@ pub(super) enum Emit {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Block {
     Repeat,
+    Count,
     EachArgument,
     EachCharacter,
     EndRepeat,
@@ -81,19 +95,29 @@ pub(super) enum Block {
 /// Directives that name a text.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Define {
-    Text { is_eager: bool, ignores_case: bool },
+    Text {
+        is_eager: bool,
+        ignores_case: bool,
+    },
     Number,
     Length,
     Forget,
+    /// `.eqv`
+    Equivalent,
+    /// RGBDS's `def` and `redef`.
+    Any {
+        may_replace: bool,
+    },
+    Purge,
 }
 
 #[rustfmt::skip]
 const DIRECTIVES: &[(Directive, &[&str])] = {
     use Directive as D;
     &[
-        (D::Emit(Emit::Data(1)), &["db", ".db", ".byte", ".int8"]),
-        (D::Emit(Emit::Data(2)), &["dw", ".dw", ".short", ".hword", ".half", ".int16", ".2byte", ".value"]),
-        (D::Emit(Emit::Data(4)), &["dd", ".dd", ".long", ".int", ".int32", ".4byte"]),
+        (D::Emit(Emit::Data(1)), &["db", ".db", ".byte", ".int8", ".dc.b"]),
+        (D::Emit(Emit::Data(2)), &["dw", ".dw", ".short", ".hword", ".half", ".int16", ".2byte", ".value", ".dc.w"]),
+        (D::Emit(Emit::Data(4)), &["dd", ".dd", ".long", ".int", ".int32", ".4byte", ".dc.l"]),
         (D::Emit(Emit::Data(8)), &["dq", ".dq", ".qword", ".quad", ".xword", ".int64", ".8byte"]),
         (D::Emit(Emit::Words), &[".word", ".dword"]),
         (D::Emit(Emit::Floats(2)), &[".hfloat", ".float16"]),
@@ -111,7 +135,11 @@ const DIRECTIVES: &[(Directive, &[&str])] = {
         (D::Emit(Emit::Text { terminated: true }), &[".asciz", ".asciiz", ".string"]),
         (D::Emit(Emit::Hex), &[".hex"]),
         (D::Emit(Emit::Fill), &[".fill"]),
-        (D::Emit(Emit::Space), &[".space", ".skip", ".zero", ".ds"]),
+        (D::Emit(Emit::Space), &[".space", ".skip", ".zero", ".ds", ".ds.b", ".dcb.b"]),
+        (D::Emit(Emit::Leb { is_signed: false }), &[".uleb128"]),
+        (D::Emit(Emit::Leb { is_signed: true }), &[".sleb128"]),
+        (D::Emit(Emit::Parity { is_odd: false }), &[".even"]),
+        (D::Define(Define::Equivalent), &[".eqv"]),
         (D::Emit(Emit::Align(None, 1)), &[".align"]),
         (D::Emit(Emit::Align(Some(false), 1)), &["align", ".balign"]),
         (D::Emit(Emit::Align(Some(false), 2)), &[".balignw"]),
@@ -149,7 +177,7 @@ const DIRECTIVES: &[(Directive, &[&str])] = {
         (D::Origin, &["org"]),
         (D::PadTo, &[".org"]),
         (D::Section, &["section", "segment", ".section"]),
-        (D::NamedSection, &[".text", ".data", ".bss"]),
+        (D::NamedSection, &[".text", ".data", ".bss", ".rodata", ".rdata", ".sdata"]),
         (D::PushSection, &[".pushsection"]),
         (D::PopSection, &[".popsection"]),
         (D::PreviousSection, &[".previous"]),
@@ -170,6 +198,7 @@ const DIRECTIVES: &[(Directive, &[&str])] = {
             "global", ".global", ".globl", "extern", ".extern", ".local", ".weak", ".hidden",
             ".protected", ".internal", "cpu", ".cpu", ".os", ".type", ".size", ".file", ".loc",
             ".ident", ".addrsig", ".addrsig_sym", ".func", ".endfunc", ".list", ".nolist", "%line",
+            ".title", ".sbttl", ".psize", ".eject", ".print",
         ]),
         (D::Include, &[".include", "%include", "include", ".incbin", "incbin"]),
     ]
@@ -182,27 +211,96 @@ static BY_NAME: LazyLock<HashMap<&str, Directive>> = LazyLock::new(|| {
     DIRECTIVES.iter().flat_map(named).collect()
 });
 
+/// Directives that only an architecture with that dialect has.
+#[rustfmt::skip]
+const OF_DIALECTS: &[(Dialect, &[(Directive, &[&str])])] = {
+    use Directive as D;
+    &[
+        (Dialect::Mars, &[(D::Block(Block::EndMacro), &[".end_macro"])]),
+        (Dialect::Sdcc, &[
+            (D::Emit(Emit::Reserve(1)), &[".blkb", ".rmb"]),
+            (D::Emit(Emit::Reserve(2)), &[".blkw"]),
+            (D::Emit(Emit::Text { terminated: false }), &[".str"]),
+            (D::Emit(Emit::Text { terminated: true }), &[".strz"]),
+            (D::Emit(Emit::Align(Some(false), 1)), &[".bndry"]),
+            (D::Emit(Emit::Parity { is_odd: true }), &[".odd"]),
+            (D::Block(Block::ExitMacro), &[".mexit"]),
+            (D::Ignored, &[".module", ".optsdcc", ".page"]),
+        ]),
+        (Dialect::Keil, &[
+            (D::Emit(Emit::Reserve(1)), &["ds", "dbit"]),
+            (D::Block(Block::Macro), &["macro"]),
+            (D::Block(Block::Repeat), &["rept"]),
+            (D::Block(Block::EndMacro), &["endm"]),
+            (D::Block(Block::ExitMacro), &["exitm"]),
+            (D::Block(Block::If), &["if"]),
+            (D::Block(Block::ElseIf), &["elseif"]),
+            (D::Block(Block::Else), &["else"]),
+            (D::Block(Block::EndIf), &["endif"]),
+            (D::Constant { may_replace: false }, &["sfr", "sbit"]),
+            (D::End, &["end"]),
+            (D::Ignored, &["name", "public", "extrn"]),
+        ]),
+        (Dialect::Rgbds, &[
+            (D::Emit(Emit::Pattern), &["ds"]),
+            (D::Emit(Emit::Data(4)), &["dl"]),
+            (D::Block(Block::Macro), &["macro"]),
+            (D::Block(Block::EndMacro), &["endm"]),
+            (D::Block(Block::Repeat), &["rept"]),
+            (D::Block(Block::Count), &["for"]),
+            (D::Block(Block::EndRepeat), &["endr"]),
+            (D::Block(Block::ExitRepeat), &["break"]),
+            (D::Block(Block::If), &["if"]),
+            (D::Block(Block::ElseIf), &["elif"]),
+            (D::Block(Block::Else), &["else"]),
+            (D::Block(Block::EndIf), &["endc"]),
+            (D::Define(Define::Any { may_replace: false }), &["def"]),
+            (D::Define(Define::Any { may_replace: true }), &["redef"]),
+            (D::Define(Define::Purge), &["purge"]),
+            (D::Counter, &["rsreset", "rsset"]),
+            (D::Shift, &["shift"]),
+            (D::Assert, &["assert", "static_assert"]),
+            (D::Error, &["fail"]),
+            (D::Warning, &["warn"]),
+            (D::Ignored, &["export", "print", "println"]),
+        ]),
+    ]
+};
+
 pub(crate) fn directive_names<'a>() -> impl Iterator<Item = &'a str> {
     DIRECTIVES
         .iter()
         .flat_map(|(_, names)| names.iter().copied())
 }
 
-fn named(name: &str) -> Option<Directive> {
-    BY_NAME.get(name).copied().or_else(|| match name {
-        _ if name.starts_with(".cfi_") => Some(Directive::Ignored),
-        _ if name.starts_with("%if") => Some(Directive::Block(Block::If)),
-        _ if name.starts_with("%elif") => Some(Directive::Block(Block::ElseIf)),
-        _ => name
-            .strip_prefix(".if")
-            .filter(|test| super::condition::GNU_TESTS.contains(test))
-            .map(|_| Directive::Block(Block::If)),
-    })
+fn named(name: &str, conventions: &Conventions) -> Option<Directive> {
+    let tables = OF_DIALECTS
+        .iter()
+        .filter(|(dialect, _)| conventions.reads(*dialect));
+    let own = || {
+        tables
+            .flat_map(|(_, rows)| *rows)
+            .find(|(_, names)| names.contains(&name))
+            .map(|row| row.0)
+    };
+    BY_NAME
+        .get(name)
+        .copied()
+        .or_else(own)
+        .or_else(|| match name {
+            _ if name.starts_with(".cfi_") => Some(Directive::Ignored),
+            _ if name.starts_with("%if") => Some(Directive::Block(Block::If)),
+            _ if name.starts_with("%elif") => Some(Directive::Block(Block::ElseIf)),
+            _ => name
+                .strip_prefix(".if")
+                .filter(|test| super::condition::GNU_TESTS.contains(test))
+                .map(|_| Directive::Block(Block::If)),
+        })
 }
 
 /// Whether a name in lower case is a directive's.
-pub(crate) fn is_directive(name: &str) -> bool {
-    named(name).is_some()
+pub(crate) fn is_directive(name: &str, conventions: &Conventions) -> bool {
+    named(name, conventions).is_some()
 }
 
 /// Whether a name in lower case is one of NASM's directives for data, which a label may precede
@@ -215,9 +313,11 @@ pub(crate) fn is_nasm_data(name: &str) -> bool {
 }
 
 /// The directive that these tokens start with, and how many tokens its name takes.
-pub(super) fn find(tokens: &[Token]) -> Option<(Directive, usize)> {
+pub(super) fn find(tokens: &[Token], conventions: &Conventions) -> Option<(Directive, usize)> {
     match tokens {
-        [percent, word, ..] if percent.is("%") => Some((named(&format!("%{}", word.lower()))?, 2)),
-        _ => Some((named(&tokens.first()?.lower())?, 1)),
+        [percent, word, ..] if percent.is("%") => {
+            Some((named(&format!("%{}", word.lower()), conventions)?, 2))
+        }
+        _ => Some((named(&tokens.first()?.lower(), conventions)?, 1)),
     }
 }

@@ -156,7 +156,7 @@ impl<'a> Parser<'a> {
     /// A line with the innermost macro's `%0`, `%1`, `%{1}` and `%%name` replaced.
     pub(super) fn substitute_arguments(&mut self, line: &[Token<'a>]) -> Checked<Line<'a>> {
         let Some(call) = self.calls.last() else {
-            return Ok(line.to_vec());
+            return self.interpolate(line);
         };
         let (mut made, mut rest, mut is_changed) = (String::new(), line, false);
         while let Some(&token) = rest.split_off_first() {

@@ -108,19 +108,38 @@ fn too_far(job: &Job, target: &Expression, from_pc: i128) -> Fault {
 }
 
 fn direct(job: &mut Job, mut operation: Operation, target: &Expression) -> Checked<Code> {
-    let (place, is_thumb_function) = job.place(target)?;
+    let (place, _) = job.place(target)?;
     let condition = job.statement.mnemonic.condition;
-    // A call to a Thumb function arrives in Thumb state, however it is written.
-    if is_thumb_function && operation != Branch && (job.is_thumb || condition == ALWAYS) {
-        operation = if job.is_thumb {
-            BranchLink
-        } else {
+    let label = job.site.value(target)?.label().unwrap_or_default();
+    let must_switch = label
+        .is_second_mode
+        .map(|is_thumb| is_thumb != job.is_thumb);
+    // A call to a function arrives in the function's state, however it is written.
+    if let Some(must_switch) = must_switch
+        && label.is_function
+        && operation != Branch
+        && (job.is_thumb || condition == ALWAYS)
+    {
+        operation = if must_switch {
             BranchLinkExchange
+        } else {
+            BranchLink
         };
-    } else if is_thumb_function && !job.is_thumb {
-        job.warn("this jump stays in ARM state, but its target is Thumb code");
     }
     let exchanges = operation == BranchLinkExchange;
+    if must_switch.is_some_and(|must_switch| must_switch != exchanges) {
+        let [arrives, written] = if job.is_thumb != exchanges {
+            ["Thumb", "ARM"]
+        } else {
+            ["ARM", "Thumb"]
+        };
+        let cause =
+            format!("this jump arrives in {arrives} state, but its target is {written} code");
+        job.site.warn(
+            cause,
+            "`blx` and `bx` switch between the states, and `b` and `bl` do not",
+        );
+    }
     let alignment = if job.is_thumb != exchanges { 2 } else { 4 };
     let distance = place - if exchanges { job.base_pc() } else { job.pc() };
     if distance % alignment != 0 {

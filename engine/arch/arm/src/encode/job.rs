@@ -4,6 +4,7 @@ use esilwars_syntax::{Checked, Expression, Fault, Instruction, Site, shown};
 
 use super::mnemonic::{ALWAYS, Mnemonic, Operation, Width};
 use super::operand::{Operand, PC, SP, Shift};
+use super::processor::Processor;
 use super::{ARM, THUMB, branch, data, memory, multiple, regular, system};
 
 pub(super) struct Statement {
@@ -15,6 +16,9 @@ pub(super) struct Statement {
     pub is_thumb: bool,
     /// An `it` makes it conditional.
     pub is_in_block: bool,
+    /// It is Thumb code in divided syntax.
+    pub is_divided: bool,
+    pub processor: Processor,
 }
 
 pub(super) enum Code {
@@ -137,6 +141,10 @@ impl Job<'_, '_, '_> {
                     .site
                     .fault(format!("`{name}` has no 32-bit form"))
                     .help("leave out the `.w`"));
+            }
+            Code::Wide(_) if width == Width::Narrow && self.statement.is_divided => {
+                let fault = self.site.fault(format!("without `.syntax unified`, `{name}` must be 16 bits long, and no such form takes these operands"));
+                return Err(fault.help("start the source with `.syntax unified`, and write an `s` where the flags are to be set, as in `subs`"));
             }
             Code::Wide(_) if width == Width::Narrow => {
                 let fault = self

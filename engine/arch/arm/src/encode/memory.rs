@@ -10,6 +10,7 @@ use super::operand::Operand::{
     self, Immediate, Literal, Memory, Register, Rrx, ShiftBy, Subtracted,
 };
 use super::operand::{LR, Number, PC, SP};
+use super::processor::Processor;
 
 const USUAL: &str = "r0, [r1, #4]`, or with `[r1, r2]`, `[r1, #4]!`, `[r1], #4` or `label";
 
@@ -132,6 +133,7 @@ pub(super) fn place_literal(statement: &mut Statement, reader: &mut Reader) {
         false => immediate::arm(number).is_some(),
     };
     let may_move = access.size == 4
+        && (!is_thumb || statement.processor == Processor::Thumb2)
         && !(is_thumb && (d == SP || d == PC || statement.mnemonic.width == Width::Narrow));
     let value = match known {
         Some(number)

@@ -2,12 +2,14 @@
 
 mod branch;
 mod data;
+mod divided;
 mod immediate;
 mod job;
 mod memory;
 mod mnemonic;
 mod multiple;
 mod operand;
+mod processor;
 mod regular;
 mod system;
 mod thumb_data;
@@ -15,14 +17,14 @@ mod thumb_data;
 use std::collections::VecDeque;
 
 use esilwars_syntax::{
-    Assembly, Checked, Conventions, Cursor, Dialect, Encoder, Fault, Instruction, Kind, Padding,
-    Reader, Target, Token,
+    Assembly, Checked, Conventions, Cursor, Dialect, Encoder, Errors, Fault, Instruction, Kind,
+    Padding, Reader, Target, Token, joined,
 };
-use esilwars_text::Diagnostic;
 
 use job::Statement;
 use mnemonic::{ALWAYS, Mnemonic, Operation, Width, condition_name};
 use operand::{Operand, PC};
+use processor::Processor;
 
 const THUMB: u32 = 16;
 const ARM: u32 = 32;
@@ -31,6 +33,10 @@ static CONVENTIONS: Conventions = Conventions {
     arch_names: &["arm", "thumb"],
     gnu_directives: &[".syntax", ".text", ".section", ".global", ".globl"],
     is_comment,
+    bare_alignment: 4,
+    has_optional_operand: Some(
+        |statement| matches!(statement, [only] if Mnemonic::of(&only.lower()).is_some_and(|found| matches!(found.operation, Operation::Barrier(_)))),
+    ),
     is_mnemonic: |name| Mnemonic::of(name).is_some(),
     register: |name| operand::register(name).map(|number| number as u16),
     mnemonic_names: mnemonic::names,
@@ -45,12 +51,14 @@ static CONVENTIONS: Conventions = Conventions {
 };
 
 /// Assembles decoded text that starts in ARM state if `bits` is 32, and in Thumb state if it is 16.
-pub fn assemble(bits: u32, file_name: &str, text: &str) -> Result<Assembly, Box<Diagnostic>> {
+pub fn assemble(bits: u32, file_name: &str, text: &str) -> Result<Assembly, Errors> {
     let encoder = ArmEncoder {
         start: bits,
         is_thumb: bits == THUMB,
         block: VecDeque::new(),
         block_at: 0,
+        syntax: divided::Syntax::default(),
+        processor: Processor::default(),
     };
     esilwars_syntax::assemble(encoder, file_name, text)
 }
@@ -97,6 +105,8 @@ struct ArmEncoder {
     /// The conditions that an `it` has promised for the instructions to come.
     block: VecDeque<u32>,
     block_at: usize,
+    syntax: divided::Syntax,
+    processor: Processor,
 }
 
 impl ArmEncoder {
@@ -112,7 +122,70 @@ impl ArmEncoder {
             reader.align(if is_thumb { 2 } else { 4 }, name.at)?;
         }
         self.is_thumb = is_thumb;
+        reader.set_second_mode(is_thumb);
         Ok(())
+    }
+
+    fn instruction(
+        &mut self,
+        line: &mut Cursor,
+        reader: &mut Reader,
+    ) -> Checked<Box<dyn Instruction>> {
+        let named = line
+            .peek()
+            .and_then(|name| Some((name, Mnemonic::of(&name.lower())?)));
+        let Some((name, mnemonic)) = named else {
+            let fault = reader.unknown_instruction(line);
+            let is_float = line
+                .peek()
+                .is_some_and(|name| name.lower().starts_with('v'))
+                && line.rest.len() > 1;
+            return Err(if is_float {
+                fault.help(
+                    "floating point (VFP) and NEON are not assembled; give the bytes with `.inst`",
+                )
+            } else {
+                fault
+            });
+        };
+        line.skip(1);
+        if !reader.has_bytes() && self.is_thumb != (self.start == THUMB) {
+            let [written, named] = if self.is_thumb {
+                ["Thumb", "ARM"]
+            } else {
+                ["ARM", "Thumb"]
+            };
+            let fault = name.fault(format!(
+                "this is {written} code, but the file's name starts the warrior in {named} state"
+            ));
+            reader.warn(fault.help(
+                "`NAME.arm-32.asm` starts in ARM state, and `NAME.arm-16.asm` in Thumb state",
+            ));
+        }
+        let operands = operand::parse_all(line, reader, mnemonic.operation.takes_words())?;
+        let mut statement = Statement {
+            at: name.at,
+            name: name.lower(),
+            mnemonic,
+            operands,
+            is_thumb: self.is_thumb,
+            is_in_block: false,
+            is_divided: false,
+            processor: self.processor,
+        };
+        self.syntax.adjust(&mut statement, reader);
+        memory::place_literal(&mut statement, reader);
+        statement.is_in_block = self.follow_block(&statement)?;
+        if let Operation::IfThen { count, inverted } = mnemonic.operation {
+            let first = system::block_condition(&statement)?;
+            self.block = (0..count)
+                .map(|index| first ^ (inverted >> index & 1))
+                .collect();
+            self.block_at = name.at;
+        } else if mnemonic.width == Width::Narrow && !self.is_thumb {
+            return Err(name.fault("`.n` asks for a 16-bit instruction, and only Thumb has those"));
+        }
+        Ok(Box::new(statement))
     }
 
     /// Checks an instruction against the open `it` block, and says whether it is in one.
@@ -190,57 +263,19 @@ impl Encoder for ArmEncoder {
         self.start
     }
 
+    fn begin(&mut self, reader: &mut Reader) {
+        self.syntax = divided::Syntax::of(reader);
+        reader.set_second_mode(self.is_thumb);
+    }
+
     fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
-        let named = line
-            .peek()
-            .and_then(|name| Some((name, Mnemonic::of(&name.lower())?)));
-        let Some((name, mnemonic)) = named else {
-            let fault = reader.unknown_instruction(line);
-            let is_float = line
-                .peek()
-                .is_some_and(|name| name.lower().starts_with('v'))
-                && line.rest.len() > 1;
-            return Err(if is_float {
-                fault.help("VFP and NEON are not assembled; give the bytes with `.inst`")
-            } else {
-                fault
-            });
-        };
-        line.skip(1);
-        if !reader.has_bytes() && self.is_thumb != (self.start == THUMB) {
-            let [written, named] = if self.is_thumb {
-                ["Thumb", "ARM"]
-            } else {
-                ["ARM", "Thumb"]
-            };
-            let fault = name.fault(format!(
-                "this is {written} code, but the file's name starts the warrior in {named} state"
-            ));
-            reader.warn(fault.help(
-                "`NAME.arm-32.asm` starts in ARM state, and `NAME.arm-16.asm` in Thumb state",
-            ));
-        }
-        let operands = operand::parse_all(line, reader, mnemonic.operation.takes_words())?;
-        let mut statement = Statement {
-            at: name.at,
-            name: name.lower(),
-            mnemonic,
-            operands,
-            is_thumb: self.is_thumb,
-            is_in_block: false,
-        };
-        memory::place_literal(&mut statement, reader);
-        statement.is_in_block = self.follow_block(&statement)?;
-        if let Operation::IfThen { count, inverted } = mnemonic.operation {
-            let first = system::block_condition(&statement)?;
-            self.block = (0..count)
-                .map(|index| first ^ (inverted >> index & 1))
-                .collect();
-            self.block_at = name.at;
-        } else if mnemonic.width == Width::Narrow && !self.is_thumb {
-            return Err(name.fault("`.n` asks for a 16-bit instruction, and only Thumb has those"));
-        }
-        Ok(Box::new(statement))
+        let promised = self.block.len();
+        self.instruction(line, reader).inspect_err(|_| {
+            // It still takes up its place in an `it` block.
+            if self.block.len() == promised {
+                self.block.pop_front();
+            }
+        })
     }
 
     fn directive(&mut self, written: &mut Cursor, reader: &mut Reader) -> Checked<bool> {
@@ -252,23 +287,30 @@ impl Encoder for ArmEncoder {
             ".code" | ".bits" => self.switch(reader.constant(&mut line)?, name, reader)?,
             ".thumb_func" => {
                 self.switch(THUMB.into(), name, reader)?;
-                reader.tag_label(None)?;
+                reader.declare_function(None)?;
             }
             ".type"
-                if self.is_thumb && line.rest.last().is_some_and(|kind| kind.is("function")) =>
+                if line.rest.last().is_some_and(|kind| {
+                    ["function", "\"function\"", "stt_func"]
+                        .iter()
+                        .any(|each| kind.is(each))
+                }) =>
             {
-                reader.tag_label(line.peek())?;
+                reader.declare_function(line.peek())?;
                 line.skip_rest();
             }
-            ".syntax" if line.eat("unified") => {}
-            ".syntax" if line.eat("divided") => {
-                let fault = name.fault("the old syntax is read as unified syntax");
-                reader.warn(fault.help("Thumb's 16-bit arithmetic sets the flags, so it is written with `s`, as in `adds`"));
+            ".syntax" if line.eat("unified") => self.syntax.declare(false),
+            ".syntax" if line.eat("divided") => self.syntax.declare(true),
+            ".syntax" => return Err(line.expected("`unified` or `divided`")),
+            ".arch" | ".cpu" => {
+                self.processor = Processor::named(&joined(line.rest).to_lowercase());
+                // The front end checks that it is an ARM at all.
+                return Ok(false);
             }
-            ".syntax" => return Err(line.expected("`unified`")),
-            ".even" => reader.align(2, name.at)?,
             ".fpu" | ".eabi_attribute" | ".arch_extension" | ".object_arch" | ".fnstart"
-            | ".fnend" | ".cantunwind" | ".save" | ".setfp" | ".pad" => line.skip_rest(),
+            | ".fnend" | ".cantunwind" | ".save" | ".vsave" | ".setfp" | ".movsp" | ".pad" => {
+                line.skip_rest()
+            }
             _ => return Ok(false),
         }
         *written = line;
@@ -292,7 +334,16 @@ impl Encoder for ArmEncoder {
             ]
             .concat()
         }
-        if self.is_thumb { thumb } else { arm }
+        match (self.is_thumb, self.processor.has_hints(self.is_thumb)) {
+            (true, true) => thumb,
+            (false, true) => arm,
+            (true, false) => {
+                |length| [vec![0; length % 2], [0xc0, 0x46].repeat(length / 2)].concat()
+            }
+            (false, false) => {
+                |length| [vec![0; length % 4], [0, 0, 0xa0, 0xe1].repeat(length / 4)].concat()
+            }
+        }
     }
 
     fn finish(&mut self, reader: &mut Reader) -> Checked<()> {

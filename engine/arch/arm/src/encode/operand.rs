@@ -209,6 +209,14 @@ fn plain(line: &mut Cursor, reader: &mut Reader) -> Checked<Operand> {
     }
     let before = number.rest.len();
     let value = reader.expression(&mut number)?;
+    if let [open, kind, ..] = number.rest
+        && open.is("(")
+    {
+        return Err(kind.fault(format!(
+            "`({})` needs a linker, and a warrior has none",
+            kind.text
+        )));
+    }
     line.skip(before - number.rest.len());
     Ok(Operand::Immediate(Number { value, is_minus }))
 }

@@ -4,6 +4,7 @@ use esilwars_syntax::{Checked, Fault};
 
 use super::job::{Code, Job, Statement, bit};
 use super::mnemonic::Operation::{self, *};
+
 use super::mnemonic::{ALWAYS, Width, condition};
 use super::operand::Operand::{self, Immediate, Register, Word};
 use super::operand::PC;
@@ -85,6 +86,13 @@ pub(super) fn encode(job: &mut Job, operation: Operation, operands: &[Operand]) 
                 Code::Several(Vec::new()),
                 Code::Narrow(0xbf00 | first << 4 | mask),
             )
+        }
+        (Hint(0), [])
+            if job.statement.mnemonic.width != Width::Wide
+                && (job.statement.is_divided
+                    || !job.statement.processor.has_hints(job.is_thumb)) =>
+        {
+            either(job, Code::Arm(0x01a0_0000), Code::Narrow(0x46c0))
         }
         (Hint(hint), []) if job.may_narrow() => Code::Narrow(0xbf00 | hint << 4),
         (Hint(hint), []) => either(

@@ -8,7 +8,13 @@ use super::immediate;
 use super::job::{Code, Job, are_low, bit};
 use super::operand::{LR, PC, SP, Shift};
 
-pub(super) fn encode(job: &mut Job, data: Data) -> Checked<Code> {
+pub(super) fn encode(job: &mut Job, mut data: Data) -> Checked<Code> {
+    if let (Add | Sub, Source::Constant(value @ 0x8000_0000.., at)) = (data.operation, data.source)
+        && job.statement.is_divided
+    {
+        data.operation = if data.operation == Add { Sub } else { Add };
+        data.source = Source::Constant(value.wrapping_neg(), at);
+    }
     let returns = match (data.operation, data.first, data.source) {
         (Sub, LR, Source::Constant(offset @ 0..256, _)) => Some(offset),
         (Mov, _, Source::Plain(LR)) => Some(0),

@@ -221,3 +221,14 @@ impl Instruction {
         self.operands.get(self.memory_operand()? + 1).copied()
     }
 }
+
+/// The name of any departure that applies, however seldom it matters.
+pub(crate) fn any_departure(instruction: &Instruction) -> Option<&'static str> {
+    let found = DEPARTURES
+        .iter()
+        .find(|departure| (departure.applies)(instruction));
+    let switches = instruction
+        .is(&["bx", "blx", "pop", "ldm", "ldr"])
+        .then_some("no-interworking");
+    found.map(|departure| departure.name).or(switches)
+}

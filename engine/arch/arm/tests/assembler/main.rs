@@ -8,10 +8,9 @@ mod sources;
 
 use esilwars_arm::{ARM_16, ARM_32};
 use esilwars_isa::InstructionSet;
-use esilwars_syntax::Assembly;
-use esilwars_text::Diagnostic;
+use esilwars_syntax::{Assembly, Errors};
 
-fn assemble(bits: u32, file_name: &str, source: &str) -> Result<Assembly, Box<Diagnostic>> {
+fn assemble(bits: u32, file_name: &str, source: &str) -> Result<Assembly, Errors> {
     let set = if bits == 16 { ARM_16 } else { ARM_32 };
     set.assemble(true, file_name, source)
 }

@@ -21,6 +21,7 @@ use operand::Operand;
 static CONVENTIONS: Conventions = Conventions {
     arch_names: &["arm", "aarch64"],
     is_comment,
+    has_optional_operand: Some(has_optional_operand),
     is_mnemonic: |name| mnemonic::find(name).is_some(),
     register: operand::register_number,
     mnemonic_names: mnemonic::names,
@@ -61,12 +62,18 @@ fn is_comment(statement: &[Token], rest: &str) -> bool {
         [only] if only.text.starts_with('.') => !starts_number,
         [only] => mnemonic::may_stand_alone(&only.lower()) && !starts_number,
         [.., last] if last.kind == Kind::Punctuation => [")", "]", "}", "!"].contains(&last.text),
-        [.., last] => match operand::Modifier::named(&last.lower()) {
-            Some(operand::Modifier::Extend(_)) => {
-                !starts_number && after.starts_with([' ', '\t', '#'])
-            }
-            shift => shift.is_none(),
-        },
+        [.., last] => operand::Modifier::named(&last.lower()).is_none(),
+    }
+}
+
+fn has_optional_operand(statement: &[Token]) -> bool {
+    match statement {
+        [only] => only.is("isb") || only.is("clrex"),
+        [_, .., last] => matches!(
+            operand::Modifier::named(&last.lower()),
+            Some(operand::Modifier::Extend(_))
+        ),
+        [] => false,
     }
 }
 
@@ -98,7 +105,7 @@ impl Encoder for Arm64Encoder {
             let fault = reader.unknown_instruction(line);
             let is_known = |name: Token| crate::decode::names().contains(&name.lower());
             return Err(match line.peek().is_some_and(is_known) {
-                true => fault.help("only the integer set and vector loads, stores and moves are assembled; give the word with `.inst`"),
+                true => fault.help("floating point is not assembled, and of vector instructions only loads, stores and moves are; give the word with `.inst`"),
                 false => fault,
             });
         };

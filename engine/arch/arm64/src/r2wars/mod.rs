@@ -179,3 +179,8 @@ fn move_vector(l: &mut Lifter) -> Option<()> {
     }
     Some(())
 }
+
+/// The name of any departure that applies, however seldom it matters.
+pub(crate) fn any_departure(instruction: &Instruction) -> Option<&'static str> {
+    Some(find(instruction)?.name)
+}

@@ -15,7 +15,7 @@ fn assembled(source: &str) -> gnu::Answer {
     let assembly = ARM_64.assemble(true, "w.asm", source);
     assembly
         .map(|assembly| hex::encode(assembly.bytes))
-        .map_err(|error| error.cause)
+        .map_err(|error| error.cause.clone())
 }
 
 #[test]

@@ -1,9 +1,10 @@
 //! The Game Boy's assembler. It finds the row of the opcode table that the operands fit.
 
 mod operand;
+mod section;
 
 use esilwars_syntax::{
-    Checked, Conventions, Cursor, Encoder, Expression, Fault, Instruction, Reader, Site,
+    Checked, Conventions, Cursor, Dialect, Encoder, Expression, Fault, Instruction, Reader, Site,
     matching_row,
 };
 
@@ -12,6 +13,17 @@ use operand::{Operand, REGISTERS};
 
 pub(crate) static CONVENTIONS: Conventions = Conventions {
     arch_names: &["gb"],
+    dialects: &[Dialect::Rgbds, Dialect::Sdcc],
+    usual_rules: Dialect::Rgbds,
+    jump: "jr",
+    reset_address: 0x100,
+    // The version of RGBDS whose syntax this follows. Headers check it.
+    predefined: |name| match name {
+        "__rgbds_major__" => Some(0),
+        "__rgbds_minor__" => Some(9),
+        "__rgbds_patch__" => Some(4),
+        _ => None,
+    },
     is_mnemonic: |name| {
         ["ldhl", "lda"].contains(&name)
             || OPCODES.iter().flatten().any(|opcode| opcode.name == name)
@@ -27,8 +39,15 @@ pub(crate) static CONVENTIONS: Conventions = Conventions {
     ..Conventions::EIGHT_BIT
 };
 
-#[derive(Clone)]
-pub(crate) struct GameBoyEncoder;
+#[derive(Clone, Default)]
+pub(crate) struct GameBoyEncoder {
+    /// Where sdcc's area of first values for variables is.
+    initialiser: Option<usize>,
+    /// The source has written a register in parentheses, as sdcc does for memory.
+    has_parentheses: bool,
+    /// Each `ld a, (n)` so far.
+    doubtful: Vec<usize>,
+}
 
 impl Encoder for GameBoyEncoder {
     fn conventions(&self) -> &'static Conventions {
@@ -39,13 +58,62 @@ impl Encoder for GameBoyEncoder {
         16
     }
 
+    fn directive(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<bool> {
+        if line.sees(0, ".area") && line.sees(1, "_INITIALIZER") {
+            self.initialiser = Some(line.at());
+        }
+        section::directive(line, reader)
+    }
+
+    fn finish(&mut self, reader: &mut Reader) -> Checked<()> {
+        if let Some(at) = self
+            .initialiser
+            .filter(|_| reader.has_bytes_in("_initializer"))
+        {
+            let fault = Fault::new(
+                at,
+                "sdcc's start-up library is not linked, so variables do not get these first values",
+            );
+            reader.warn(fault.help("set them in `main`"));
+        }
+        // The source leaves doubt if it writes memory in both ways, or in neither.
+        if reader.has_brackets() == self.has_parentheses && reader.dialect() == Dialect::Unknown {
+            let cause = match reader.has_brackets() {
+                true => "this is taken as a number, as in RGBDS; sdcc would load from that address",
+                false => {
+                    "this loads from that address, as in sdcc; RGBDS would take it as a number"
+                }
+            };
+            for &at in &self.doubtful {
+                reader.warn(
+                    Fault::new(at, cause)
+                        .help("write `[n]` for the address, or `#n` for the number"),
+                );
+            }
+        }
+        Ok(())
+    }
+
     fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
         let token = reader.mnemonic(line)?;
         let mnemonic = token.lower();
+        self.has_parentheses |= line
+            .rest
+            .windows(2)
+            .any(|pair| pair[0].is("(") && CONVENTIONS.register_of(pair[1].text).is_some());
         let mut may_be_condition = ["jp", "jr", "call", "ret"].contains(&mnemonic.as_str());
         let operands =
             line.list(|line| operand::parse(line, reader, std::mem::take(&mut may_be_condition)))?;
-        let (name, operands) = as_in_table(&mnemonic, operands);
+        let (name, mut operands) = as_in_table(&mnemonic, operands);
+        if let ("ld", [Operand::Name(register), Operand::Enclosed(inside)]) = (name, &operands[..])
+        {
+            self.doubtful
+                .extend((*register == "a").then_some(inside.at));
+            // Where brackets mark memory, parentheses only group.
+            if reader.has_brackets() || reader.dialect() == Dialect::Rgbds {
+                operands[1] = Operand::Number(inside.clone());
+            }
+        }
         // Of `ld a, (1)`'s two readings, the one with memory comes later in the table.
         let named = OPCODES
             .iter()
@@ -74,7 +142,11 @@ impl Encoder for GameBoyEncoder {
                 number = Some((*field, value));
             }
         }
-        Ok(Box::new(Statement { opcode, number }))
+        Ok(Box::new(Statement {
+            opcode,
+            number,
+            cuts_numbers: reader.dialect() == Dialect::Sdcc,
+        }))
     }
 }
 
@@ -136,6 +208,8 @@ struct Statement {
     opcode: &'static Opcode,
     /// No instruction has more than one.
     number: Option<(Field, Expression)>,
+    /// sdcc writes `#label` for the low byte of an address.
+    cuts_numbers: bool,
 }
 
 impl Instruction for Statement {
@@ -167,6 +241,7 @@ impl Instruction for Statement {
                 site.within(written, HIGH_PAGE.into(), 0xffff, "the address")?
             }
             Field::AtHigh => site.within(written, 0, 0xff, "the address")?,
+            Field::Byte if self.cuts_numbers => site.number(written)?,
             _ => site.fitting(written, field.size().into())?,
         };
         match (field.size(), site.encoded.bytes.last_mut()) {

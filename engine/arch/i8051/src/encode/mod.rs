@@ -1,18 +1,24 @@
 //! The 8051's assembler. It finds the row of the opcode table that the operands fit.
 
+mod directive;
 mod operand;
 
 use esilwars_syntax::{
-    Checked, Conventions, Cursor, Encoder, Fault, Instruction, Reader, Site, matching_row, shown,
+    Checked, Conventions, Cursor, Dialect, Encoder, Expression, Fault, Instruction, Reader, Site,
+    matching_row,
 };
 
 use crate::decode::PAGE;
-use crate::opcodes::{self, Field, OPCODES, Opcode, byte_of_bit};
+use crate::opcodes::{self, Field, OPCODES, Opcode};
 use operand::{Number, Operand, REGISTERS};
 
 pub(crate) static CONVENTIONS: Conventions = Conventions {
     arch_names: &["8051"],
     is_big_endian: true,
+    dialects: &[Dialect::Keil, Dialect::Sdcc],
+    usual_rules: Dialect::Sdcc,
+    jump: "sjmp",
+    predefined: |name| operand::predefined(name).map(i128::from),
     is_mnemonic: |name| {
         name == "call" || OPCODES.iter().flatten().any(|opcode| opcode.name == name)
     },
@@ -27,8 +33,12 @@ pub(crate) static CONVENTIONS: Conventions = Conventions {
     ..Conventions::EIGHT_BIT
 };
 
-#[derive(Clone)]
-pub(crate) struct I8051Encoder;
+#[derive(Clone, Default)]
+pub(crate) struct I8051Encoder {
+    /// The bank that `using` has chosen for `ar0` to `ar7`.
+    bank: u8,
+    segments: directive::Segments,
+}
 
 impl Encoder for I8051Encoder {
     fn conventions(&self) -> &'static Conventions {
@@ -39,9 +49,29 @@ impl Encoder for I8051Encoder {
         8
     }
 
+    fn directive(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<bool> {
+        if line.eat("using") {
+            let (at, bank) = (line.at(), reader.constant(line)?);
+            self.bank = u8::try_from(bank)
+                .ok()
+                .filter(|&bank| bank < 4)
+                .ok_or_else(|| Fault::new(at, "the banks are 0 to 3"))?;
+            return Ok(true);
+        }
+        self.segments.directive(line, reader)
+    }
+
+    fn constant(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Expression> {
+        operand::number(line, reader, self.bank).map(|number| number.value)
+    }
+
+    fn finish(&mut self, reader: &mut Reader) -> Checked<()> {
+        self.segments.finish(reader)
+    }
+
     fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
         let token = reader.mnemonic(line)?;
-        let operands = line.list(|line| operand::parse(line, reader))?;
+        let operands = line.list(|line| operand::parse(line, reader, self.bank))?;
         let mnemonic = token.lower();
         let name = match (mnemonic.as_str(), &operands[..]) {
             // Of the jumps, only this one works wherever the warrior is loaded.
@@ -68,6 +98,8 @@ impl Encoder for I8051Encoder {
         Ok(Box::new(Statement {
             opcode,
             numbers: numbered.collect(),
+            may_grow: mnemonic == "jmp" && name == "sjmp" && reader.dialect() == Dialect::Keil,
+            cuts_numbers: reader.dialect() == Dialect::Sdcc,
         }))
     }
 }
@@ -82,7 +114,7 @@ fn takes(field: Field, operand: &Operand) -> bool {
         | (
             Field::Direct | Field::Relative | Field::InPage | Field::Absolute,
             Operand::Plain(number),
-        ) => number.bit.is_none(),
+        ) => !number.is_bit,
         _ => false,
     }
 }
@@ -107,36 +139,27 @@ struct Statement {
     opcode: &'static Opcode,
     /// Each with the index of its field.
     numbers: Vec<(usize, Number)>,
+    /// It is Keil's `jmp`, which becomes `ljmp` if it must.
+    may_grow: bool,
+    /// sdcc writes `#label` for the low byte of an address.
+    cuts_numbers: bool,
 }
 
 impl Statement {
     fn number(
         &self,
         field: Field,
-        Number { value, bit }: &Number,
+        Number { value, .. }: &Number,
         site: &mut Site,
     ) -> Checked<i128> {
-        match (field, bit) {
-            (_, Some(bit)) => {
-                let byte = site.number(value)?;
-                let first = (0..=255).find(|&first| i128::from(byte_of_bit(first)) == byte);
-                let refusal = || {
-                    let fault = Fault::new(
-                        value.at,
-                        format!("the bits of the byte at {} have no addresses", shown(byte)),
-                    );
-                    fault.help("those of 0x20 to 0x2f have, and those of 0x80, 0x88 and so on")
-                };
-                first
-                    .map(|first| i128::from(first + bit))
-                    .ok_or_else(refusal)
-            }
-            (Field::Relative, _) => site.short_distance(value, self.least_length()),
-            (Field::InPage, _) => {
+        match field {
+            Field::Byte if self.cuts_numbers => Ok(site.number(value)? & 0xff),
+            Field::Relative => site.short_distance(value, self.least_length()),
+            Field::InPage => {
                 let page = (site.address + 2) & i128::from(PAGE);
                 Ok(site.within(value, page, page + i128::from(!PAGE), "the target")? - page)
             }
-            (Field::Byte | Field::Word, _) => site.fitting(value, field.size().into()),
+            Field::Byte | Field::Word => site.fitting(value, field.size().into()),
             _ => site.within(value, 0, (1 << (8 * field.size())) - 1, "the address"),
         }
     }
@@ -144,6 +167,23 @@ impl Statement {
 
 impl Instruction for Statement {
     fn encode(&self, site: &mut Site) -> Checked<()> {
+        if let [(_, Number { value, .. })] = &self.numbers[..]
+            && self.may_grow
+            && (site.min_length > 2 || site.short_distance(value, 2).is_err())
+        {
+            let long = OPCODES
+                .iter()
+                .flatten()
+                .find(|opcode| opcode.name == "ljmp")
+                .unwrap_or(self.opcode);
+            return Statement {
+                opcode: long,
+                numbers: self.numbers.clone(),
+                may_grow: false,
+                ..*self
+            }
+            .encode(site);
+        }
         let mut bytes = vec![self.opcode.byte; self.least_length()];
         for (index, written) in &self.numbers {
             let (field, at) = (self.opcode.fields[*index], self.opcode.offset(*index));
@@ -167,6 +207,6 @@ impl Instruction for Statement {
     }
 
     fn may_relax(&self) -> bool {
-        false
+        self.may_grow
     }
 }

@@ -127,3 +127,15 @@ fn arithmetic(l: &mut Lifter, instruction: &Instruction) {
         l.set_flag(flag, value);
     }
 }
+
+/// The name of any departure that applies, however seldom it matters.
+pub(crate) fn any_departure(instruction: &Instruction) -> Option<&'static str> {
+    let jumps = instruction
+        .opcode
+        .name
+        .contains('j')
+        .then_some(early_jump::NAME);
+    departure(instruction)
+        .or(find(instruction).map(|departure| departure.name))
+        .or(jumps)
+}

@@ -4,7 +4,7 @@ use esilwars_syntax::Checked;
 
 use super::job::{Argument, Constant, Job, number};
 use super::operand::Operand::{Number, Register};
-use super::pseudo::{AT, ZERO, expand, is_same, natural, through_at};
+use super::pseudo::{ZERO, expand, is_same, natural, through_at};
 
 /// `slt` or `sltu`, as the end of `name` says.
 fn less(name: &str) -> &'static str {
@@ -77,9 +77,9 @@ pub(super) fn branch(
         },
         None => {
             let compared = if ["lt", "ge"].contains(&relation) {
-                [AT, s, t]
+                [Register(job.spare()?), s, t]
             } else {
-                [AT, t, s]
+                [Register(job.spare()?), t, s]
             };
             expand(job, less(name), &compared)?;
             job.emit(
@@ -88,7 +88,7 @@ pub(super) fn branch(
                 } else {
                     "beq"
                 },
-                &[AT, ZERO, target],
+                &[Register(job.spare()?), ZERO, target],
             )
         }
     }

@@ -4,6 +4,7 @@ use esilwars_syntax::{Checked, Fault, Instruction, Site, misuse};
 
 use super::operand::Operand::{Memory, Number, Register};
 use super::operand::{Operand, Written};
+use super::options::Options;
 use super::pseudo;
 use crate::decode::LENGTH;
 use crate::opcodes::{Field, Opcode};
@@ -38,6 +39,9 @@ pub(super) struct Statement {
     pub operands: Vec<Operand<u32, Written>>,
     pub bits: u8,
     pub is_in_slot: bool,
+    /// It is written for MARS or SPIM, whose pseudo-instructions differ a little.
+    pub is_mars: bool,
+    pub options: Options,
 }
 
 impl Statement {
@@ -72,8 +76,27 @@ impl Instruction for Statement {
                 "jump with `b`, and find the warrior with `bal`, which leaves an address in `ra`";
             operand.try_map(|(expression, _)| site.absolute_label(expression, advice))?;
         }
-        let statement = self;
-        pseudo::expand(&mut Job { statement, site }, &self.name, &arguments)?;
+        let is_label = |argument: &Argument| matches!(argument, Number(number) | Memory(number, _) if number.is_address && !number.is_part);
+        if self.options.is_pic
+            && !self.name.starts_with('b')
+            && self.name != "j"
+            && arguments.iter().any(is_label)
+        {
+            let fault =
+                site.fault("after `.abicalls`, this needs a linker, and a warrior has none");
+            return Err(fault.help("write `.option pic0`"));
+        }
+        let mut job = Job {
+            statement: self,
+            site,
+        };
+        pseudo::expand(&mut job, &self.name, &arguments)?;
+        let is_branch = |&word: &[u8; 4]| {
+            Opcode::of(u32::from_le_bytes(word)).is_some_and(Opcode::has_delay_slot)
+        };
+        if self.options.fills_slots && job.site.encoded.bytes.last_chunk().is_some_and(is_branch) {
+            pseudo::expand(&mut job, "nop", &[])?;
+        }
         if self.is_in_slot && site.encoded.bytes.len() > LENGTH.into() {
             site.warn(
                 "this becomes several instructions, and only the first stands in the delay slot",
@@ -103,6 +126,18 @@ impl Job<'_, '_, '_> {
         self.site
             .end()
             .wrapping_add(instructions * i64::from(LENGTH))
+    }
+
+    /// The register that the assembler may use up.
+    pub fn spare(&self) -> Checked<u32> {
+        let fault = || {
+            self.site
+                .fault(
+                    "this becomes several instructions that need `$at`, which `.set noat` forbids",
+                )
+                .help("write `.set at` before it")
+        };
+        self.statement.options.spare.ok_or_else(fault)
     }
 
     /// The fault for operands of the wrong kinds.

@@ -1,21 +1,29 @@
 //! The MIPS assembler: release 2's integer set and the usual pseudo-instructions, as GNU as gives
-//! them under `.set noreorder`.
+//! them at `-O0`.
 
 mod comparison;
 mod constant;
 mod job;
 mod operand;
+mod options;
 mod pseudo;
+mod slots;
+mod unaligned;
 
-use esilwars_syntax::{Checked, Conventions, Cursor, Encoder, Instruction, Reader, Target, Token};
+use esilwars_syntax::{
+    Checked, Conventions, Cursor, Dialect, Encoder, Fault, Instruction, Reader, Target,
+};
 
 use crate::opcodes::{self, Opcode};
 use crate::profile::GENERAL;
 use job::Statement;
-use operand::Operand;
+use options::Options;
+use slots::Slots;
 
 static CONVENTIONS: Conventions = Conventions {
     arch_names: &["mips"],
+    dialects: &[Dialect::Mars],
+    aligns_data: true,
     gnu_directives: &[".globl", ".global", ".section", ".text", ".ent", ".module"],
     is_mnemonic,
     register: |name| operand::register(name).map(|number| number as u16),
@@ -50,16 +58,54 @@ pub(crate) fn target(bits: u8) -> Target {
 #[derive(Clone)]
 pub(crate) struct MipsEncoder {
     bits: u8,
-    /// The last instruction was a branch.
-    is_in_slot: bool,
+    /// The source has a `$v0`, in which MARS takes the number of a system call.
+    names_v0: bool,
+    /// The source has a `$`, as MARS wants before each register.
+    has_dollar: bool,
+    /// The source is written for MARS or SPIM.
+    is_mars: bool,
+    options: Options,
+    /// What `.set push` saved.
+    saved: Vec<Options>,
+    slots: Slots,
 }
 
 impl MipsEncoder {
-    pub fn new(bits: u8) -> Self {
+    pub fn new(bits: u8, text: &str) -> Self {
         MipsEncoder {
             bits,
-            is_in_slot: false,
+            names_v0: text.contains("$v0"),
+            has_dollar: text.contains('$'),
+            is_mars: false,
+            options: Options::default(),
+            saved: Vec::new(),
+            slots: Slots::default(),
         }
+    }
+}
+
+/// The fault for a line that starts with no mnemonic of ours.
+fn unknown(line: &Cursor, reader: &Reader) -> Fault {
+    let (fault, name) = (
+        reader.unknown_instruction(line),
+        line.peek().map(|token| token.lower()).unwrap_or_default(),
+    );
+    let is_float = [".s", ".d", "c1", "c1t", "c1f"]
+        .iter()
+        .any(|end| name.ends_with(end))
+        || line
+            .rest
+            .iter()
+            .any(|token| token.text.starts_with("$f") && !token.is("$fp"));
+    if is_float {
+        fault.help("floating point is not assembled; give the word with `.word`")
+    } else if crate::decode::names()
+        .iter()
+        .any(|known| name.split('.').next() == Some(known))
+    {
+        fault.help("only the integer set is assembled; give the word with `.word`")
+    } else {
+        fault
     }
 }
 
@@ -72,62 +118,119 @@ impl Encoder for MipsEncoder {
         self.bits.into()
     }
 
+    fn begin(&mut self, reader: &mut Reader) {
+        let has = |names: &[&str]| reader.first_words().any(|word| names.contains(&word));
+        let shows_mars = reader.shows_mars()
+            || has(&[".data", ".asciiz"])
+            || (self.names_v0 && has(&["syscall"]));
+        self.is_mars = shows_mars && self.has_dollar && !has(&[".ent", ".section", ".type"]);
+        self.options.fills_slots = self.is_mars || reader.dialect() == Dialect::Gnu;
+        self.slots.is_doubtful = self.options.fills_slots || self.has_dollar;
+    }
+
+    fn jump_lines(&self, label: &str) -> String {
+        format!("the line `b {label}`, and a `nop` after it,")
+    }
+
     fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
         let Some(token) = line.peek().filter(|token| is_mnemonic(&token.lower())) else {
-            let fault = reader.unknown_instruction(line);
-            let is_known = |token: Token| {
-                crate::decode::names()
-                    .iter()
-                    .any(|name| token.lower().split('.').next() == Some(name))
-            };
-            return Err(match line.peek().is_some_and(is_known) {
-                true => fault.help("only the integer set is assembled; give the word with `.word`"),
-                false => fault,
-            });
+            self.slots.forget_branch();
+            return Err(unknown(line, reader));
         };
         line.skip(1);
         let name = token.lower();
-        let operands =
-            line.list(|line| Operand::parse(line, reader, operand::register, &operand::PARTS))?;
-        let is_branch = name.starts_with(['b', 'j']) && name != "break";
-        let is_in_slot = std::mem::replace(&mut self.is_in_slot, is_branch);
+        let is_in_slot = self
+            .slots
+            .note(&name, line, token.at, self.options.fills_slots, reader);
+        let operands = operand::parse_all(line, reader, self.bits)?;
+        self.options
+            .admit(&name)
+            .map_err(|cause| token.fault(cause))?;
         Ok(Box::new(Statement {
             at: token.at,
             name,
             operands,
             bits: self.bits,
             is_in_slot,
+            is_mars: self.is_mars,
+            options: self.options,
         }))
     }
 
     fn directive(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<bool> {
-        const IGNORED: [&str; 10] = [
+        /// These describe the code to a linker or a debugger.
+        const NOTES: [&str; 8] = [
             ".ent",
+            ".aent",
             ".frame",
             ".mask",
             ".fmask",
-            ".module",
             ".nan",
-            ".abicalls",
-            ".option",
             ".gnu_attribute",
             ".insn",
         ];
-        let is_ignored = match line.rest {
-            [set, option] if set.is(".set") && option.is("reorder") => {
-                let fault = option
-                    .fault("nothing is reordered, and no delay slot is filled, unlike in GNU as");
-                reader.warn(fault.help("put a `nop` or another instruction after each branch"));
-                true
+        let Some(first) = line.peek().filter(|first| first.text.starts_with('.')) else {
+            return Ok(false);
+        };
+        let rest = &line.rest[1..];
+        match (first.lower().as_str(), rest) {
+            (".set", [push]) if push.is("push") => self.saved.push(self.options),
+            (".set", [pop]) if pop.is("pop") => {
+                self.options = self
+                    .saved
+                    .pop()
+                    .ok_or_else(|| pop.fault("no options have been pushed"))?
+            }
+            // With a comma, `.set` defines a constant.
+            (".set" | ".module", [option, value @ ..])
+                if value.first().is_none_or(|next| next.is("=")) =>
+            {
+                self.options.set(*option, value.get(1))?;
+                self.slots.is_doubtful &= !option.lower().ends_with("reorder");
+            }
+            (".abicalls", []) => self.options.is_pic = true,
+            (".option", [level]) if level.is("pic0") || level.is("pic2") => {
+                self.options.is_pic = level.is("pic2")
+            }
+            // The table of addresses counts from the first byte, so these are plain addresses.
+            (name @ (".gpword" | ".gpdword"), _) => {
+                line.skip(1);
+                let values = line.list(|line| reader.expression(line))?;
+                return reader
+                    .data(values, if name == ".gpword" { 4 } else { 8 }, first.at)
+                    .map(|()| true);
+            }
+            // This one only lets a linker shorten a call.
+            (".reloc", _) if rest.iter().any(|kind| kind.is("R_MIPS_JALR")) => {}
+            (".reloc" | ".cpload" | ".cprestore" | ".cpsetup" | ".cpreturn" | ".cpadd", _) => {
+                return Err(first.fault(format!(
+                    "`{}` needs a linker, and a warrior has none",
+                    first.text
+                )));
+            }
+            (".ktext" | ".kdata", _) => {
+                return Err(first.fault("a warrior has no kernel, and so no handler of exceptions"));
             }
             // `.end NAME` ends a function, not the source.
-            [directive, _] if directive.is(".set") || directive.is(".end") => true,
-            [set, arch, ..] if set.is(".set") && arch.is("arch") => true,
-            _ => IGNORED.iter().any(|name| line.sees(0, name)),
-        };
-        if is_ignored {
-            line.skip_rest();
+            (".end", [_]) => {}
+            (name, _) if NOTES.contains(&name) => {}
+            (name, _) => {
+                if [
+                    ".word", ".byte", ".half", ".hex", ".fill", ".4byte", ".long",
+                ]
+                .contains(&name)
+                {
+                    self.slots.forget_branch();
+                }
+                return Ok(false);
+            }
         }
-        Ok(is_ignored)
+        line.skip_rest();
+        Ok(true)
+    }
+
+    fn finish(&mut self, reader: &mut Reader) -> Checked<()> {
+        self.slots.judge(self.options.fills_slots, reader);
+        Ok(())
     }
 }

@@ -6,15 +6,15 @@ use super::comparison::{branch, set_if};
 use super::constant::{load, split, word};
 use super::job::{Argument, Constant, Job, constant, number};
 use super::operand::Operand::{Memory, Number, Register};
+use super::unaligned;
 use crate::opcodes::{Field, Opcode};
 
 pub(super) const ZERO: Argument = Register(0);
-/// The register that is the assembler's to use.
-pub(super) const AT: Argument = Register(1);
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
     "nop ssnop ehb pause move not neg negu dneg dnegu abs li dli la dla b bal beqz bnez beqzl bnezl blt bltu ble \
-    bleu bgt bgtu bge bgeu seq sne sgt sgtu sge sgeu sle sleu ror rol dror drol rem remu drem dremu"
+    bleu bgt bgtu bge bgeu seq sne sgt sgtu sge sgeu sle sleu ror rol dror drol rem remu drem dremu \
+    ulw usw ulh ulhu ush uld usd subi subiu mulu"
         .split(' ')
 }
 
@@ -60,6 +60,26 @@ pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Check
         ("abs", &[d, s]) => absolute(job, d, s),
         ("li" | "la", &[Register(d), Number(value)]) => load_immediate(job, name, d, value),
         ("la", &[Register(d), Memory(offset, base)]) => load_address(job, name, d, offset, base),
+        (
+            "ulw" | "usw" | "ulh" | "ulhu" | "ush" | "uld" | "usd",
+            &[Register(t), Memory(offset, base)],
+        ) => unaligned::access(job, name, t, offset, base),
+        (
+            "ulw" | "usw" | "ulh" | "ulhu" | "ush" | "uld" | "usd",
+            &[Register(t), Number(address)],
+        ) => unaligned::access(job, name, t, address, 0),
+        ("subi" | "subiu", [_, _, Number(_)]) => expand(job, &name.replace('i', ""), arguments),
+        ("mulu", &[d, s, t]) => {
+            let t = in_register(job, t)?;
+            job.emit("multu", &[s, t])?;
+            job.emit("mflo", &[d])
+        }
+        // MARS takes any number here, where GNU as would refuse it or take 0x8000 as negative.
+        ("addi" | "addiu" | "slti" | "sltiu" | "andi" | "ori" | "xori", &[d, s, Number(value)])
+            if job.statement.is_mars && !value.is_part =>
+        {
+            with_immediate(job, &name.replace('i', ""), d, s, value)
+        }
         ("b", &[target]) => job.emit("beq", &[ZERO, ZERO, target]),
         ("bal", &[target]) => job.emit("bgezal", &[ZERO, target]),
         ("beqz" | "bnez" | "beqzl" | "bnezl", &[s, target]) => {
@@ -89,7 +109,7 @@ pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Check
             shift(job, name, d, t, count)
         }
         ("div" | "divu" | "rem" | "remu", &[d, s, t]) => divide(job, name, d, s, t),
-        ("div" | "divu", [_, _]) => {
+        ("div" | "divu", [_, _]) if !job.statement.is_mars => {
             job.site.warn("this only sets hi and lo; GNU as would also add checks, and set the first register", "write `zero` as a first operand for the same in both");
             job.emit(name, arguments)
         }
@@ -140,7 +160,8 @@ pub(super) fn through_at(job: &mut Job, value: i64) -> Checked<Argument> {
     } else {
         word(job, value)?
     };
-    load(job, 1, value).map(|()| AT)
+    let spare = job.spare()?;
+    load(job, spare, value).map(|()| Register(spare))
 }
 
 fn in_register(job: &mut Job, argument: Argument) -> Checked<Argument> {
@@ -168,7 +189,12 @@ fn load_address(job: &mut Job, name: &str, d: u32, offset: Constant, base: u32) 
     } else {
         word(job, offset.value)?
     };
-    let spare = if base == d { 1 } else { d };
+    let is_short = !(offset.is_address && !offset.is_part) && i16::try_from(value).is_ok();
+    let spare = if base == d && !is_short {
+        job.spare()?
+    } else {
+        d
+    };
     if offset.is_address && !offset.is_part {
         let (high, low) = split(value);
         job.emit("lui", &[Register(spare), number(high)])?;
@@ -176,7 +202,7 @@ fn load_address(job: &mut Job, name: &str, d: u32, offset: Constant, base: u32) 
             &add_immediate,
             &[Register(spare), Register(spare), number(low)],
         )?;
-    } else if i16::try_from(value).is_ok() {
+    } else if is_short {
         return job.emit(
             &add_immediate,
             &[Register(d), Register(base), number(value)],
@@ -200,7 +226,7 @@ fn access(job: &mut Job, name: &str, t: Argument, offset: Constant, base: u32) -
     let replaces = name.starts_with('l') && !(name.len() == 3 && name.ends_with(['l', 'r']));
     let spare = match t {
         Register(t) if replaces && t != 0 && t != base => t,
-        _ => 1,
+        _ => job.spare()?,
     };
     let (high, low) = split(value);
     job.emit("lui", &[Register(spare), number(high)])?;
@@ -251,10 +277,10 @@ fn with_immediate(
         };
     }
     match Opcode::named(name).is_some_and(Opcode::is_wide) {
-        true => load(job, 1, value)?,
+        true => load(job, job.spare()?, value)?,
         false => _ = through_at(job, value)?,
     }
-    job.emit(name, &[d, s, AT])
+    job.emit(name, &[d, s, Register(job.spare()?)])
 }
 
 fn shift(job: &mut Job, name: &str, d: Argument, t: Argument, count: Argument) -> Checked<()> {
@@ -275,7 +301,11 @@ fn shift(job: &mut Job, name: &str, d: Argument, t: Argument, count: Argument) -
             job.emit(&format!("{real}{suffix}"), &[d, t, number(count % 32)])
         }
         _ if is_left => {
-            let spare = if is_same(d, t) { AT } else { d };
+            let spare = if is_same(d, t) {
+                Register(job.spare()?)
+            } else {
+                d
+            };
             job.emit(
                 if is_wide { "dsubu" } else { "subu" },
                 &[spare, ZERO, count],
@@ -321,11 +351,11 @@ fn divide(job: &mut Job, name: &str, d: Argument, s: Argument, t: Argument) -> C
         }
         (_, Number(n)) => {
             if real.starts_with("dd") {
-                load(job, 1, n.value)?
+                load(job, job.spare()?, n.value)?
             } else {
                 _ = through_at(job, n.value)?
             }
-            job.emit(&real, &[s, AT])?;
+            job.emit(&real, &[s, Register(job.spare()?)])?;
             return job.emit(fetch, &[d]);
         }
         _ => {}
@@ -335,15 +365,25 @@ fn divide(job: &mut Job, name: &str, d: Argument, s: Argument, t: Argument) -> C
     job.emit("break", &[number(7)])?;
     if is_signed {
         let is_wide = real.starts_with("dd");
-        load(job, 1, -1)?;
-        job.emit("bne", &[t, AT, number(job.ahead(5 + i64::from(is_wide)))])?;
+        load(job, job.spare()?, -1)?;
+        job.emit(
+            "bne",
+            &[
+                t,
+                Register(job.spare()?),
+                number(job.ahead(5 + i64::from(is_wide))),
+            ],
+        )?;
         if is_wide {
-            load(job, 1, 1)?;
-            job.emit("dsll32", &[AT, AT, number(31)])?;
+            load(job, job.spare()?, 1)?;
+            job.emit(
+                "dsll32",
+                &[Register(job.spare()?), Register(job.spare()?), number(31)],
+            )?;
         } else {
-            job.emit("lui", &[AT, number(0x8000)])?;
+            job.emit("lui", &[Register(job.spare()?), number(0x8000)])?;
         }
-        job.emit("bne", &[s, AT, number(job.ahead(3))])?;
+        job.emit("bne", &[s, Register(job.spare()?), number(job.ahead(3))])?;
         expand(job, "nop", &[])?;
         job.emit("break", &[number(6)])?;
     }

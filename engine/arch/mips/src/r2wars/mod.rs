@@ -146,3 +146,8 @@ fn lift_alone(l: &mut Lifter) {
         None => l.lift_plain(),
     }
 }
+
+/// The name of any departure that applies, however seldom it matters.
+pub(crate) fn any_departure(instruction: &Instruction) -> Option<&'static str> {
+    Some(find(instruction)?.name)
+}

@@ -16,7 +16,7 @@ fn assembled(set: MipsSet, source: &str) -> Answer {
     let assembly = set.assemble(true, "w.asm", source);
     assembly
         .map(|assembly| hex::encode(assembly.bytes))
-        .map_err(|error| error.cause)
+        .map_err(|error| error.cause.clone())
 }
 
 fn compare(set: MipsSet, options: &'static str, is_wide: bool) {

@@ -1,19 +1,22 @@
 //! The RISC-V assembler: IMAC and the usual pseudo-instructions, as GNU as gives them without
 //! relaxation.
 
+mod insn;
 mod job;
 mod operand;
+mod options;
 mod pseudo;
 mod statement;
 
 use esilwars_syntax::{
     Checked, Conventions, Cursor, Dialect, Encoder, Expression, Instruction, Padding, Reader,
-    Target, Token,
+    Target, Token, joined,
 };
 
 use crate::opcodes;
 use crate::profile::GENERAL;
 use operand::{Operand, Part};
+use options::Options;
 use statement::Statement;
 
 static CONVENTIONS: Conventions = Conventions {
@@ -27,6 +30,8 @@ static CONVENTIONS: Conventions = Conventions {
         ".attribute",
     ],
     name_characters: "_.$@",
+    dialects: &[Dialect::Mars],
+    jump: "j",
     is_mnemonic,
     register: |name| operand::register(name).map(u16::from),
     mnemonic_names: || {
@@ -62,10 +67,9 @@ pub(crate) fn target(bits: u8) -> Target {
 #[derive(Clone)]
 pub(crate) struct RiscVEncoder {
     bits: u8,
-    /// After `.option rvc`.
-    compresses: bool,
+    options: Options,
     /// What `.option push` saved.
-    saved: Vec<bool>,
+    saved: Vec<Options>,
     /// The address and the operand of each recent `%pcrel_hi`.
     high_parts: Vec<(Expression, Expression)>,
 }
@@ -74,7 +78,7 @@ impl RiscVEncoder {
     pub fn new(bits: u8) -> Self {
         RiscVEncoder {
             bits,
-            compresses: false,
+            options: Options::default(),
             saved: Vec::new(),
             high_parts: Vec::new(),
         }
@@ -83,21 +87,24 @@ impl RiscVEncoder {
     fn option(&mut self, line: &mut Cursor) -> Checked<()> {
         let option = line.take("an option", Token::is_name)?;
         match option.lower().as_str() {
-            "rvc" | "norvc" => self.compresses = option.is("rvc"),
-            "push" => self.saved.push(self.compresses),
+            "rvc" | "norvc" => self.options.compresses = option.is("rvc"),
+            "push" => self.saved.push(self.options),
             "pop" => {
-                self.compresses = self
+                self.options = self
                     .saved
                     .pop()
                     .ok_or_else(|| option.fault("no options have been pushed"))?
             }
             "arch" => {
-                for pair in line.rest.windows(2).filter(|pair| pair[1].is("c")) {
-                    self.compresses = pair[0].is("+");
+                for change in joined(std::mem::take(&mut line.rest)).split(',').skip(1) {
+                    self.options
+                        .change(change.trim(), self.bits)
+                        .map_err(|cause| option.fault(cause))?;
                 }
-                line.skip_rest();
             }
-            "relax" | "norelax" | "pic" | "nopic" => {}
+            "pic" | "nopic" => self.options.is_pic = option.is("pic"),
+            // Only a linker relaxes.
+            "relax" | "norelax" | "csr" => line.skip_rest(),
             _ => {
                 return Err(option
                     .fault(format!("unknown option `{}`", option.text))
@@ -118,6 +125,9 @@ impl Encoder for RiscVEncoder {
     }
 
     fn parse(&mut self, line: &mut Cursor, reader: &mut Reader) -> Checked<Box<dyn Instruction>> {
+        if line.sees(0, ".insn") {
+            return insn::parse(line, reader, self.bits);
+        }
         let Some(token) = line.peek().filter(|token| is_mnemonic(&token.lower())) else {
             let fault = reader.unknown_instruction(line);
             return Err(
@@ -134,6 +144,9 @@ impl Encoder for RiscVEncoder {
         };
         line.skip(1);
         let name = token.lower();
+        self.options
+            .admit(&name)
+            .map_err(|cause| token.fault(cause))?;
         let operands = operand::parse_all(&name, line, reader)?;
         let mut high_parts = Vec::new();
         match operands.last() {
@@ -159,7 +172,8 @@ impl Encoder for RiscVEncoder {
             name,
             operands,
             bits: self.bits,
-            compresses: self.compresses,
+            compresses: self.options.compresses,
+            has_origin: reader.has_origin(),
             high_parts,
         }))
     }
@@ -168,11 +182,21 @@ impl Encoder for RiscVEncoder {
         if line.eat(".option") {
             return self.option(line).map(|()| true);
         }
-        let is_ignored = line.sees(0, ".attribute");
-        if is_ignored {
-            line.skip_rest();
+        if !line.eat(".attribute") {
+            return Ok(false);
         }
-        Ok(is_ignored)
+        // The others only describe the code to a linker.
+        if let [tag, _, name] = *line.rest
+            && ["arch", "5", "tag_riscv_arch"]
+                .iter()
+                .any(|each| tag.is(each))
+        {
+            self.options
+                .change(name.text.trim_matches('"'), self.bits)
+                .map_err(|cause| name.fault(cause))?;
+        }
+        line.skip_rest();
+        Ok(true)
     }
 
     fn padding(&self, _: Dialect) -> Padding {

@@ -27,7 +27,10 @@ const PARTS: [(&str, Part); 4] = [
 ];
 
 #[rustfmt::skip]
-pub(super) const CONTROL_REGISTERS: [(&str, i64); 20] = [
+pub(super) const CONTROL_REGISTERS: [(&str, i64); 38] = [
+    ("ustatus", 0), ("uie", 4), ("utvec", 5), ("uscratch", 0x40), ("uepc", 0x41), ("ucause", 0x42), ("utval", 0x43), ("uip", 0x44),
+    ("sstatus", 0x100), ("sie", 0x104), ("stvec", 0x105), ("sscratch", 0x140), ("sepc", 0x141), ("scause", 0x142), ("stval", 0x143),
+    ("sip", 0x144), ("satp", 0x180), ("minstret", 0xb02),
     ("fflags", 1), ("frm", 2), ("fcsr", 3), ("mstatus", 0x300), ("misa", 0x301), ("mie", 0x304), ("mtvec", 0x305),
     ("mscratch", 0x340), ("mepc", 0x341), ("mcause", 0x342), ("mtval", 0x343), ("mip", 0x344), ("mcycle", 0xb00),
     ("cycle", 0xc00), ("time", 0xc01), ("instret", 0xc02), ("cycleh", 0xc80), ("timeh", 0xc81), ("instreth", 0xc82),
@@ -52,7 +55,7 @@ pub(super) fn parse_all(
     line: &mut Cursor,
     reader: &mut Reader,
 ) -> Checked<Vec<Operand<u8, Written>>> {
-    line.list(|line| {
+    line.loose_list(|line| {
         let Some(number) = line.peek().and_then(|word| keyword(mnemonic, word, reader)) else {
             return Operand::parse(line, reader, register, &PARTS);
         };

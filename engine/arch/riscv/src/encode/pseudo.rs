@@ -13,7 +13,7 @@ const ZERO: Argument = Register(profile::ZERO);
 const T1: u8 = 6;
 
 const NAMES: &str = "nop li la lla mv move not neg negw sext.b sext.h sext.w zext.b zext.h zext.w seqz snez sltz sgtz sgt sgtu \
-    beqz bnez blez bgez bltz bgtz bgt ble bgtu bleu j jr ret call tail jump scall sbreak \
+    beqz bnez blez bgez bltz bgtz bgt ble bgtu bleu b j jr ret call tail jump scall sbreak \
     csrr csrw csrs csrc csrwi csrsi csrci rdcycle rdtime rdinstret rdcycleh rdtimeh rdinstreth";
 
 pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {
@@ -86,7 +86,7 @@ pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Check
         ("beq" | "bne" | "blt" | "bge" | "bltu" | "bgeu", &[left, right, Number(target)]) => {
             branch(job, name, [left, right], target)
         }
-        ("j", &[target]) => job.emit("jal", &[ZERO, target]),
+        ("j" | "b", &[target]) => job.emit("jal", &[ZERO, target]),
         ("jal", &[target]) => job.emit("jal", &[Register(RA), target]),
         ("ret", []) => job.emit("jalr", &[ZERO, Memory(0, RA)]),
         ("jr" | "jalr", [_] | [_, Number(_)]) => {

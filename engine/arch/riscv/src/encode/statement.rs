@@ -1,6 +1,6 @@
 //! A parsed instruction, and the values of its operands.
 
-use esilwars_syntax::{Checked, Expression, Fault, Instruction, Site};
+use esilwars_syntax::{Checked, Expression, Fault, Instruction, Site, shown};
 
 use super::job::Job;
 use super::operand::Operand::{self, Memory, Number};
@@ -13,6 +13,8 @@ pub(super) struct Statement {
     pub operands: Vec<Operand<u8, Written>>,
     pub bits: u8,
     pub compresses: bool,
+    /// After `org`, a number as a target is plainly an address.
+    pub has_origin: bool,
     /// For a `%pcrel_lo`: the address and the operand of each `%pcrel_hi` that it may refer to.
     pub high_parts: Vec<(Expression, Expression)>,
 }
@@ -76,6 +78,21 @@ impl Instruction for Statement {
             job.compresses &= part.is_none();
         }
         pseudo::expand(&mut job, &self.name, &arguments)?;
+        if let Some((target, None)) = last
+            && job.is_relative
+            && !job.has_label
+            && job.site.address != 0
+            && !self.has_origin
+        {
+            let number = shown(job.site.number(target)?);
+            let cause = format!(
+                "as in GNU as, this means offset {number} of the warrior; LLVM would count from this instruction"
+            );
+            job.site.warn(
+                cause,
+                format!("use a label, or `. + {number}` for a distance"),
+            );
+        }
         match last.filter(|_| !job.is_relative) {
             Some((expression, None | Some(Part::High | Part::Low))) => {
                 site.absolute_label(expression, "`la` gives a label's true address")

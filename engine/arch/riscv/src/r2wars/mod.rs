@@ -123,3 +123,8 @@ pub(crate) fn lift(lifter: &mut Lifter) {
         lifter.end_early();
     }
 }
+
+/// The name of any departure that applies, however seldom it matters.
+pub(crate) fn any_departure(instruction: &Instruction) -> Option<&'static str> {
+    Some(find(instruction)?.name)
+}

@@ -16,10 +16,9 @@ mod refusal;
 mod slot;
 
 use esilwars_syntax::{
-    Assembly, Checked, Conventions, Cursor, Dialect, Encoder, Expression, Instruction, Padding,
-    Reader, Site, Target, Token, shown,
+    Assembly, Checked, Conventions, Cursor, Dialect, Encoder, Errors, Expression, Instruction,
+    Padding, Reader, Site, Target, Token, shown,
 };
-use esilwars_text::Diagnostic;
 
 use operand::{Anchor, Head, Operand};
 
@@ -29,7 +28,9 @@ const CONVENTIONS: Conventions = Conventions {
     arch_names: &["x86", "x64", "amd64", "i386", "i486", "i586", "i686"],
     word_size: 2,
     aligns_by_exponent: false,
-    has_nasm: true,
+    dialects: &[Dialect::Nasm],
+    usual_rules: Dialect::Unknown,
+    jump: "jmp",
     gnu_directives: &[".intel_syntax", ".att_syntax"],
     name_characters: "_.$@?",
     is_mnemonic: parse::starts_instruction,
@@ -42,11 +43,7 @@ const CONVENTIONS: Conventions = Conventions {
 
 /// Assembles decoded text. `bits` is the width, 32 or 64, if the file's name gives one. Otherwise
 /// the source may declare it, or else it is 32.
-pub fn assemble(
-    bits: Option<u32>,
-    file_name: &str,
-    text: &str,
-) -> Result<Assembly, Box<Diagnostic>> {
+pub fn assemble(bits: Option<u32>, file_name: &str, text: &str) -> Result<Assembly, Errors> {
     let encoder = X86Encoder {
         named_bits: bits,
         declared_bits: None,

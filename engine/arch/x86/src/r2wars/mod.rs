@@ -278,6 +278,14 @@ pub(crate) fn replacement(lifter: &Lifter<'_>) -> Option<&'static str> {
     valid.find(replaces).map(|departure| departure.name)
 }
 
+/// The name of the last departure that adjusts the instruction's lifting, which is the narrowest.
+pub(crate) fn adjustment(lifter: &Lifter<'_>) -> Option<&'static str> {
+    DEPARTURES
+        .iter()
+        .rfind(|departure| (departure.applies)(lifter))
+        .map(|departure| departure.name)
+}
+
 fn lift_with<'d>(lifter: &mut Lifter<'_>, departures: impl Iterator<Item = &'d Departure>) {
     for departure in departures {
         match departure.effect {

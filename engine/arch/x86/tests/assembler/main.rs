@@ -15,12 +15,11 @@ mod round_trip;
 mod surprises;
 
 use esilwars_isa::InstructionSet;
-use esilwars_syntax::Assembly;
-use esilwars_text::Diagnostic;
+use esilwars_syntax::{Assembly, Errors};
 use esilwars_x86::{X86_32, X86_64};
 
 /// Assembles for the width in the file's name, if it has one.
-fn assemble(file_name: &str, source: &str) -> Result<Assembly, Box<Diagnostic>> {
+fn assemble(file_name: &str, source: &str) -> Result<Assembly, Errors> {
     let set = if file_name.contains(".x86-64") {
         X86_64
     } else {

@@ -26,7 +26,7 @@ fn corpus() -> PathBuf {
         .into()
 }
 
-fn assemble_file(path: &Path) -> Result<esilwars_syntax::Assembly, Box<esilwars_text::Diagnostic>> {
+fn assemble_file(path: &Path) -> Result<esilwars_syntax::Assembly, esilwars_syntax::Errors> {
     assemble(
         path.to_str().unwrap(),
         &esilwars_text::read_text(path, 1 << 20).unwrap(),

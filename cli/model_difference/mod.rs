@@ -3,6 +3,8 @@
 //! A departure covers a whole kind of instruction, most of which are not affected: `pop-then-add` is
 //! every `pop`, and changes only `pop esp`. So both models run it from many states.
 
+mod own_run;
+
 use std::collections::HashMap;
 
 use esilwars_battle::esil::{Register, Registers};
@@ -51,19 +53,44 @@ impl Models {
     }
 }
 
+/// What an architecture's registers hold.
+struct Roles {
+    flags: Vec<Register>,
+    /// Each of the flags is set in these.
+    with_flags: Registers,
+    /// The whole registers that a warrior can see.
+    data: Vec<Register>,
+}
+
+impl Roles {
+    fn of(arch: Arch) -> Self {
+        let profile = arch.profile();
+        let flags = Vec::from_iter(FLAGS.iter().filter_map(|name| profile.register(name)));
+        let mut with_flags = Registers::default();
+        flags.iter().for_each(|&flag| with_flags.set(flag, 1));
+        let is_data = |register: &&Register| {
+            register.bits() >= LEAST_DATA_BITS || arch.main_registers().contains(register)
+        };
+        let data = Vec::from_iter(profile.whole_registers().iter().filter(is_data).copied());
+        Self {
+            flags,
+            with_flags,
+            data,
+        }
+    }
+}
+
 fn differ(engines: &mut [Engine; 2], arch: Arch, bytes: &[u8]) -> bool {
     let (warrior, id, profile) = (
         Warrior::new("", arch, bytes.to_vec()),
         WarriorId(0),
         arch.profile(),
     );
-    let flags = Vec::from_iter(FLAGS.iter().filter_map(|name| profile.register(name)));
-    let mut with_flags = Registers::default();
-    flags.iter().for_each(|&flag| with_flags.set(flag, 1));
-    let is_data = |register: &&Register| {
-        register.bits() >= LEAST_DATA_BITS || arch.main_registers().contains(register)
-    };
-    let data = Vec::from_iter(profile.whole_registers().iter().filter(is_data).copied());
+    let Roles {
+        flags,
+        with_flags,
+        data,
+    } = Roles::of(arch);
     let mut run = |model: usize, trial: u64| {
         let mut round = engines[model]
             .start(&[&warrior], &Placement::at(vec![START]))
