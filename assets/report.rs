@@ -6,3 +6,6 @@ pub const STYLE: &str = include_str!("report/style.css");
 pub const SCRIPT: &str = include_str!("report/script.js");
 /// A season's page, which takes [`STYLE`] in.
 pub const SEASON: &str = include_str!("report/season.html");
+/// A student's page, and the teacher's.
+pub const FEEDBACK: &str = include_str!("report/feedback.html");
+pub const OVERVIEW: &str = include_str!("report/overview.html");

@@ -2,13 +2,9 @@
 
 use anyhow::{Context, Result};
 use clap::Args;
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use esilwars_battle::Arch;
-
-pub fn tags() -> impl TypedValueParser<Value = Arch> {
-    let tag = |arch: &Arch| PossibleValue::new(arch.name()).aliases(&arch.set().names()[1..]);
-    PossibleValuesParser::new(Arch::ALL.iter().map(tag)).try_map(|name| name.parse::<Arch>())
-}
+use esilwars_flags::tags;
 
 #[derive(Args)]
 pub struct ArchOptions {

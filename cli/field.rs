@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use anyhow::Result;
 use esilwars_api::Figures;
 use esilwars_battle::Rules;
+use esilwars_load::Loader;
 use esilwars_tournament::Entries;
 use esilwars_tournament::files::Plan;
 
-use crate::options::{AssemblerOption, RulesOptions};
+use crate::options::RulesOptions;
 use crate::output;
 
 /// The field's files, and the rules to play under: those of the flags, or else the field's own.
@@ -20,13 +21,8 @@ pub fn plan(paths: &[PathBuf], flags: &RulesOptions) -> Result<(Plan, Rules)> {
 }
 
 /// Says on standard error what does not play. `own_files` are the warriors to be measured.
-pub fn load(
-    plan: &Plan,
-    own_files: &[PathBuf],
-    rules: &Rules,
-    assembler: &AssemblerOption,
-) -> Result<Entries> {
-    let field = plan.field(own_files, rules, assembler.get())?;
+pub fn load(plan: &Plan, own_files: &[PathBuf], rules: &Rules, loader: Loader) -> Result<Entries> {
+    let field = plan.field(own_files, rules, loader)?;
     field
         .warnings
         .iter()

@@ -5,22 +5,25 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use esilwars_battle::{Rules, Warrior};
 pub use esilwars_flags::{CpuOption, PlacementOptions, RulesOptions, address};
-use esilwars_load::{Assembler, load_warrior, tell_apart};
+use esilwars_load::{Loader, load_warrior, tell_apart};
 pub use esilwars_text::number;
 
 use crate::output;
 
-// `--assembler`, as a loader that prints its warnings.
+// `--assembler` and `--arch`, as a loader that prints its warnings.
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct AssemblerOption {
     #[command(flatten)]
     flag: esilwars_flags::AssemblerOption,
+    /// The `arch` of a field's tournament file.
+    #[arg(skip)]
+    pub written: Option<esilwars_battle::Arch>,
 }
 
 impl AssemblerOption {
-    pub fn get(&self) -> Assembler {
-        self.flag.get()
+    pub fn get(&self) -> Loader {
+        self.flag.get().or_arch(self.written)
     }
 
     pub fn load(&self, path: &Path, rules: Option<&Rules>) -> Result<Warrior> {

@@ -9,6 +9,7 @@ use anyhow::Result;
 use esilwars_api::Figures;
 use esilwars_battle::Rules;
 use esilwars_evolve::{Budget, Monitor, Opponents, Scores, Status};
+use esilwars_load::Loader;
 use esilwars_odds::Watcher;
 use esilwars_text::printable;
 use esilwars_tournament::files::Plan;
@@ -85,8 +86,9 @@ impl SearchOptions {
         own_files: &[PathBuf],
         rules: &Rules,
         held_out: u8,
+        loader: Loader,
     ) -> Result<(Opponents, Vec<PathBuf>)> {
-        let field = field::load(&plan, own_files, rules, &self.assembler)?;
+        let field = field::load(&plan, own_files, rules, loader)?;
         let opponents = Opponents::split(&field.warriors(), held_out, self.seed);
         if held_out > 0 && opponents.held_out.is_empty() {
             output::note("note: with one opponent, none can be held out");

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use esilwars_battle::{Placement, WarriorId};
-use esilwars_load::Assembler;
+use esilwars_load::{Assembler, Loader};
 use esilwars_text::printable;
 
 use crate::options::{AssemblerOption, RulesOptions};
@@ -25,7 +25,10 @@ pub fn battle(
             .map(|path| format!("--rules {}", quote(path))),
     );
     words.extend(rules.model.cpu.map(|cpu| format!("--cpu {cpu}")));
-    let assembler = assembler.get();
+    let Loader {
+        assembler, arch, ..
+    } = assembler.get();
+    words.extend(arch.map(|arch| format!("--arch {arch}")));
     words.extend((assembler != Assembler::Builtin).then(|| format!("--assembler {assembler}")));
     words.join(" ")
 }

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use anyhow::Result;
 use esilwars_battle::{Arch, Rules};
 use esilwars_evolve::{Evolved, Strategy};
+use esilwars_load::Loader;
 use esilwars_text::printable;
 use serde::Serialize;
 
 use crate::output::{self, Out, count, percent};
 use crate::search::{self, ByPart, Display, ScoresAnswer, SearchOptions, percentage};
-use crate::{architecture, field, shell, table};
+use crate::{field, shell, table};
 
 const SHOWN_STRATEGIES: usize = 6;
 
@@ -25,12 +26,9 @@ Examples:
   esilwars evolve --arch arm-32 --against warriors --out bred --candidates 100000"
 )]
 pub struct Evolve {
-    /// Warriors to start from, all of one architecture
+    /// Warriors to start from, all of one architecture; with none, --arch says what to evolve
     #[arg(required_unless_present = "arch")]
     warriors: Vec<PathBuf>,
-    /// The architecture, as in file names [default: that of the warriors]
-    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = architecture::tags())]
-    arch: Option<Arch>,
     /// Write best.ARCH.asm, a plot, and the state of the run here
     #[arg(long, value_name = "FOLDER")]
     out: PathBuf,
@@ -64,14 +62,23 @@ struct Start<'a> {
 }
 
 impl Evolve {
-    pub fn run(self, out: Out<'_>) -> Result<()> {
-        let (options, (plan, rules)) = (
-            &self.search,
-            field::plan(&self.search.against, &self.search.rules)?,
-        );
+    pub fn run(mut self, out: Out<'_>) -> Result<()> {
+        let (plan, rules) = field::plan(&self.search.against, &self.search.rules)?;
+        self.search.assembler.written = plan.arch;
+        let (options, loader) = (&self.search, self.search.assembler.get());
         let parents = options.assembler.load_all(&self.warriors, &rules)?;
-        let arch = self.arch.or(parents.first().map(|first| first.arch));
-        let (opponents, inputs) = options.opponents(plan, &self.warriors, &rules, self.hold_out)?;
+        let arch = parents
+            .first()
+            .map(|first| first.arch)
+            .filter(|_| loader.arch == plan.arch)
+            .or(loader.arch);
+        // Here `--arch` is also what to evolve, and the field may well be of another architecture.
+        let loader = Loader {
+            is_second_choice: true,
+            ..loader
+        };
+        let (opponents, inputs) =
+            options.opponents(plan, &self.warriors, &rules, self.hold_out, loader)?;
         let mut evolve = esilwars_evolve::Evolve::new(arch.unwrap_or_default(), opponents);
         (evolve.parents, evolve.seed) = (parents, options.seed);
         evolve.inputs = [inputs, self.warriors.clone()].concat();
@@ -109,7 +116,13 @@ impl Evolve {
         };
         let (options, mut words) = (&self.search, vec!["esilwars evolve".to_owned()]);
         words.extend(self.warriors.iter().map(path));
-        words.extend(self.arch.map(|arch| format!("--arch {arch}")));
+        words.extend(
+            options
+                .assembler
+                .get()
+                .arch
+                .map(|arch| format!("--arch {arch}")),
+        );
         words.push("--against".into());
         words.extend(options.against.iter().map(path));
         words.extend(

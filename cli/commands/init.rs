@@ -19,6 +19,37 @@ const STARTER: [(&str, &str); 2] = [
     ),
 ];
 
+const ASSIGNMENT: [(&str, &str); 7] = [
+    (
+        "assignment.toml",
+        include_str!("../../tournaments/assignment/assignment.toml"),
+    ),
+    (
+        "bot.asm",
+        include_str!("../../tournaments/assignment/bot.asm"),
+    ),
+    (
+        "field/dwarf.x86-32.asm",
+        include_str!("../../tournaments/assignment/field/dwarf.x86-32.asm"),
+    ),
+    (
+        "field/imp.x86-32.asm",
+        include_str!("../../tournaments/assignment/field/imp.x86-32.asm"),
+    ),
+    (
+        "field/scanner.x86-32.asm",
+        include_str!("../../tournaments/assignment/field/scanner.x86-32.asm"),
+    ),
+    (
+        "field/sweeper.x86-32.asm",
+        include_str!("../../tournaments/assignment/field/sweeper.x86-32.asm"),
+    ),
+    (
+        "field/vampire.x86-32.asm",
+        include_str!("../../tournaments/assignment/field/vampire.x86-32.asm"),
+    ),
+];
+
 /// Write a starter folder: warriors, a tournament file and a probe
 #[derive(clap::Args)]
 #[command(after_help = "Files that are already there are left as they are.
@@ -29,6 +60,9 @@ Example:
 pub struct Init {
     /// The folder, which is made if it does not exist
     folder: PathBuf,
+    /// Write an assignment for `grade` instead: its settings, a field, and a warrior to start from
+    #[arg(long)]
+    assignment: bool,
 }
 
 impl Init {
@@ -41,10 +75,14 @@ impl Init {
         let others = STARTER
             .into_iter()
             .chain([("tournament.toml", &*tournament)]);
+        let files = match self.assignment {
+            true => Vec::from(ASSIGNMENT.map(|(name, text)| (self.folder.join(name), text))),
+            false => warriors
+                .chain(others.map(|(name, text)| (self.folder.join(name), text)))
+                .collect(),
+        };
         let (mut written, mut kept) = (0, Vec::new());
-        for (path, text) in
-            warriors.chain(others.map(|(name, text)| (self.folder.join(name), text)))
-        {
+        for (path, text) in files {
             // A link is the user's too, even one that leads nowhere.
             if path.symlink_metadata().is_ok() {
                 kept.push(path);
@@ -62,16 +100,23 @@ impl Init {
             )?;
         }
         let duel = "warriors/dwarf.x86-32.asm warriors/imp.x86-32.asm";
-        Ok(writeln!(
+        let commands = match self.assignment {
+            true => vec!["grade bot.asm --out check".into()],
+            false => vec![
+                format!("battle {duel}"),
+                format!("battle {duel} --probe probes/self-inflicted.gbil"),
+                format!("odds {duel}"),
+                "tournament tournament.toml --out results".into(),
+            ],
+        };
+        writeln!(
             out,
-            "Wrote {}. Try:
-  cd {}
-  esilwars battle {duel}
-  esilwars battle {duel} --probe probes/self-inflicted.gbil
-  esilwars odds {duel}
-  esilwars tournament tournament.toml --out results",
+            "Wrote {}. Try:\n  cd {}",
             count(written, "file"),
             shell::quote(&self.folder)
-        )?)
+        )?;
+        Ok(commands
+            .iter()
+            .try_for_each(|command| writeln!(out, "  esilwars {command}"))?)
     }
 }

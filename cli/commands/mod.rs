@@ -5,6 +5,7 @@ mod battle;
 mod debug;
 pub mod esil;
 mod evolve;
+mod grade;
 mod hill;
 mod init;
 pub mod lift;
@@ -35,6 +36,7 @@ pub enum Command {
     Merge(merge::Merge),
     Hill(hill::Hill),
     Season(season::Season),
+    Grade(grade::Grade),
     Init(init::Init),
     Debug(debug::Debug),
     Run(run::Run),
@@ -58,6 +60,7 @@ impl Command {
             Command::Merge(command) => command.run(out),
             Command::Hill(command) => command.run(out),
             Command::Season(command) => command.run(out),
+            Command::Grade(command) => command.run(out),
             Command::Init(command) => command.run(out),
             Command::Debug(command) => command.run(out),
             Command::Run(command) => command.run(out),

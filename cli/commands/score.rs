@@ -53,14 +53,15 @@ fn samples(text: &str) -> Result<u64, String> {
 }
 
 impl Score {
-    pub fn run(self, out: Out<'_>) -> Result<()> {
+    pub fn run(mut self, out: Out<'_>) -> Result<()> {
         let (plan, rules) = field::plan(&self.field, &self.rules)?;
+        self.assembler.written = plan.arch;
         let warrior = self.assembler.load(&self.warrior, Some(&rules))?;
         let field = field::load(
             &plan,
             std::slice::from_ref(&self.warrior),
             &rules,
-            &self.assembler,
+            self.assembler.get(),
         )?;
         let query = ScoreQuery {
             samples: self.samples,

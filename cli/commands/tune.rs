@@ -48,22 +48,26 @@ struct Answer<'a> {
 }
 
 impl Tune {
-    pub fn run(self, out: Out<'_>) -> Result<()> {
-        let (options, (plan, rules)) = (
-            &self.search,
-            field::plan(&self.search.against, &self.search.rules)?,
-        );
+    pub fn run(mut self, out: Out<'_>) -> Result<()> {
+        let (plan, rules) = field::plan(&self.search.against, &self.search.rules)?;
+        self.search.assembler.written = plan.arch;
+        let options = &self.search;
         let warrior = options.assembler.load(&self.warrior, Some(&rules))?;
         let mut own_files = vec![self.warrior.clone()];
         own_files.extend(is_tuning_of(&self.out, &warrior).then(|| self.out.clone()));
-        let (opponents, inputs) = options.opponents(plan, &own_files, &rules, self.hold_out)?;
+        let (opponents, inputs) = options.opponents(
+            plan,
+            &own_files,
+            &rules,
+            self.hold_out,
+            options.assembler.get(),
+        )?;
         let mut tune = esilwars_evolve::Tune::new(self.warrior.clone(), warrior, opponents);
-        (tune.assembler, tune.seed, tune.inputs) = (options.assembler.get(), options.seed, inputs);
+        (tune.loader, tune.seed, tune.inputs) = (options.assembler.get(), options.seed, inputs);
         let workers = options.threads.start(&rules)?;
         let tuned = tune.run(&self.out, options.budget(), &workers, &Display::start()?)?;
         search::note_earlier(tuned.earlier.as_ref());
-        let written =
-            esilwars_load::assemble_warrior(&self.out, tuned.source.clone(), tune.assembler);
+        let written = esilwars_load::assemble_warrior(&self.out, tuned.source.clone(), tune.loader);
         if !written.is_ok_and(|written| written.warrior.arch == tune.warrior.arch) {
             let arch = tune.warrior.arch;
             output::note(format!(

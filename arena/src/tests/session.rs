@@ -2,7 +2,7 @@ use std::thread;
 use std::time::Duration;
 
 use esilwars_battle::{Address, Engine, Replay, Rules, Tick, WarriorId};
-use esilwars_load::Assembler;
+use esilwars_load::Loader;
 use esilwars_odds::Workers;
 use esilwars_tournament::Tournament;
 use esilwars_tournament::files::Plan;
@@ -173,7 +173,7 @@ fn a_show_goes_through_its_scenes_to_the_headless_standings() {
     let folder = Folder::new("show").with_built_in(3);
     let tournament = Plan::read(&folder.0)
         .unwrap()
-        .load(Assembler::default())
+        .load(Loader::default())
         .unwrap();
     let outcome = tournament
         .play(&Workers::new(tournament.rules(), None).unwrap(), &())

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use esilwars_battle::Tick;
-use esilwars_load::Assembler;
+use esilwars_load::Loader;
 use esilwars_odds::Workers;
 use esilwars_tournament::files::Plan;
 use esilwars_tournament::{Bout, Tournament};
@@ -88,7 +88,7 @@ fn a_cut_show_keeps_to_its_minutes_with_close_matches_and_the_whole_result() {
     }
     let tournament = Plan::read(&folder.0)
         .unwrap()
-        .load(Assembler::default())
+        .load(Loader::default())
         .unwrap();
     let outcome = tournament
         .play(&Workers::new(tournament.rules(), None).unwrap(), &())
@@ -129,7 +129,7 @@ fn an_exact_show_starts_before_any_pair_is_counted_and_ends_with_them_all() {
     .unwrap();
     let tournament = Plan::read(path.as_ref())
         .unwrap()
-        .load(Assembler::default())
+        .load(Loader::default())
         .unwrap();
     let outcome = tournament
         .play(&Workers::new(tournament.rules(), None).unwrap(), &())

@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use esilwars_battle::{Address, Cpu, Match, Placement, Rules, SetupError, Warrior, WarriorId};
-use esilwars_load::Assembler;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use esilwars_battle::{
+    Address, Arch, Cpu, Match, Placement, Rules, SetupError, Warrior, WarriorId,
+};
+use esilwars_load::{Assembler, Loader};
 use esilwars_text::number;
 use esilwars_tournament::Error;
 use esilwars_tournament::files::Plan;
@@ -17,6 +19,12 @@ fn read_rules(path: &Path) -> Result<Rules, Error> {
         }
         _ => Err(error.into()),
     })
+}
+
+/// Reads an architecture as a flag's value.
+pub fn tags() -> impl TypedValueParser<Value = Arch> {
+    let tag = |arch: &Arch| PossibleValue::new(arch.name()).aliases(&arch.set().names()[1..]);
+    PossibleValuesParser::new(Arch::ALL.iter().map(tag)).try_map(|name| name.parse::<Arch>())
 }
 
 /// Reads an address as a flag's value.
@@ -66,17 +74,20 @@ impl RulesOptions {
     }
 }
 
-#[cfg_attr(doc, doc = "`--assembler`.")]
+#[cfg_attr(doc, doc = "`--assembler` and `--arch`.")]
 #[derive(Args, Clone)]
 pub struct AssemblerOption {
     /// The assembler; keystone needs a build with the cargo feature of that name, and rasm2 must be on PATH
     #[arg(long, value_name = "NAME", default_value = "builtin", value_parser = PossibleValuesParser::new(Assembler::ALL.iter().map(|assembler| assembler.name())).try_map(|name| name.parse::<Assembler>()))]
     assembler: Assembler,
+    /// The architecture of files whose name has no tag [default: x86]
+    #[arg(long, value_name = "TAG", ignore_case = true, value_parser = tags())]
+    arch: Option<Arch>,
 }
 
 impl AssemblerOption {
-    pub fn get(&self) -> Assembler {
-        self.assembler
+    pub fn get(&self) -> Loader {
+        Loader::from(self.assembler).or_arch(self.arch)
     }
 }
 

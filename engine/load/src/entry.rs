@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use esilwars_battle::Rules;
 use esilwars_text::printable;
 
-use crate::{Assembler, LoadError, Loaded, load_warrior};
+use crate::{LoadError, Loaded, Loader, load_warrior};
 
 /// A file that is to play, if it can.
 #[derive(Clone, Debug)]
@@ -31,32 +31,9 @@ pub struct Refusal {
 }
 
 impl Refusal {
-    /// For a cause that quotes no source.
-    pub fn new(file: &str, cause: &str) -> Self {
-        let message = format!("{}: {cause}", printable(file));
-        Refusal {
-            without_source: message.clone(),
-            message,
-        }
-    }
-}
-
-impl Entry {
-    pub fn load(&self, assembler: Assembler, rules: &Rules) -> Result<Loaded, Refusal> {
-        if !self.is_trusted {
-            vet(&self.path).map_err(|cause| Refusal::new(&self.file, &cause))?;
-        }
-        let mut loaded = load_warrior(&self.path, assembler, Some(rules))
-            .map_err(|error| self.refusal(&error))?;
-        let admitted = rules.admit(&loaded.warrior);
-        admitted.map_err(|error| Refusal::new(&self.file, &error.to_string()))?;
-        loaded.warrior.player.clone_from(&self.player);
-        Ok(loaded)
-    }
-
-    /// Results get published, so they do not say where the organiser keeps the files.
-    fn refusal(&self, error: &LoadError) -> Refusal {
-        let (path, file) = (self.path.to_string_lossy(), printable(&self.file));
+    /// Names `file` in place of `path`: results get published, and must not say where the organiser keeps things.
+    pub fn of_load(path: &Path, file: &str, error: &LoadError) -> Refusal {
+        let (path, file) = (path.to_string_lossy(), printable(file));
         let message = error.to_string().replace(&*printable(&path), &file);
         let without_source = match error {
             LoadError::Assembly(fault) if fault.line > 0 => {
@@ -68,6 +45,29 @@ impl Entry {
             message,
             without_source,
         }
+    }
+
+    /// For a cause that quotes no source.
+    pub fn new(file: &str, cause: &str) -> Self {
+        let message = format!("{}: {cause}", printable(file));
+        Refusal {
+            without_source: message.clone(),
+            message,
+        }
+    }
+}
+
+impl Entry {
+    pub fn load(&self, loader: Loader, rules: &Rules) -> Result<Loaded, Refusal> {
+        if !self.is_trusted {
+            vet(&self.path).map_err(|cause| Refusal::new(&self.file, &cause))?;
+        }
+        let mut loaded = load_warrior(&self.path, loader, Some(rules))
+            .map_err(|error| Refusal::of_load(&self.path, &self.file, &error))?;
+        let admitted = rules.admit(&loaded.warrior);
+        admitted.map_err(|error| Refusal::new(&self.file, &error.to_string()))?;
+        loaded.warrior.player.clone_from(&self.player);
+        Ok(loaded)
     }
 }
 

@@ -132,6 +132,8 @@ pub(crate) struct FileName {
     pub warrior: String,
     /// `None` leaves it to the source, and else to the default.
     pub arch: Option<Arch>,
+    /// It names at least a family.
+    pub is_tagged: bool,
     /// The file holds machine code, not source.
     pub is_binary: bool,
     pub warning: Option<String>,
@@ -176,8 +178,11 @@ impl FileName {
         }
         let mut arch = chosen.map(Tag::arch).transpose()?.flatten();
         let mut warning = None;
-        if let Some(tag) = Tag::within(&warrior).filter(|_| arch.is_none()) {
-            arch = tag.arch()?.filter(|&arch| arch != Arch::default());
+        let within = Tag::within(&warrior)
+            .filter(|_| arch.is_none())
+            .map(Tag::arch);
+        if let Some(found) = within.clone() {
+            arch = found?.filter(|&arch| arch != Arch::default());
             warning = arch.map(|arch| {
                 format!("it plays as {arch}, which its name has without a dot before it; r2wars needs NAME.{arch}.asm")
             });
@@ -199,6 +204,7 @@ impl FileName {
             } else {
                 warrior
             },
+            is_tagged: chosen.is_some() || within.is_some(),
             arch,
             is_binary: extension.as_deref() == Some("bin"),
             warning,

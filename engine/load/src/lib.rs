@@ -10,20 +10,27 @@
 //! ```
 
 mod assembler;
+mod download;
 mod entry;
 mod file_name;
+mod loader;
 mod names;
 mod passed_over;
 mod pattern;
 mod search;
+mod submission;
 mod warrior;
 
 pub use assembler::Assembler;
+pub use download::{Download, is_zip};
 pub use entry::{Entry, Refusal};
 pub use esilwars_syntax::Errors;
+pub use esilwars_syntax::MAX_SOURCE_BYTES;
 pub use file_name::is_warrior_file;
+pub use loader::Loader;
 pub use names::appearance;
 pub use names::{composed, short_names, tell_apart};
 pub use passed_over::PassedOver;
 pub use search::{Search, SearchError};
-pub use warrior::{LoadError, Loaded, assemble_warrior, load_warrior};
+pub use submission::{Platform, Submission, SubmittedFile};
+pub use warrior::{LoadError, Loaded, assemble_warrior, load_content, load_warrior};

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use esilwars_battle::{Label, Rules, Source, SourceLine, Warrior};
 use esilwars_syntax::{Assembly, Errors, MAX_OUTPUT_BYTES, MAX_SOURCE_BYTES};
-use esilwars_text::{Diagnostic, FileError, printable, read_bytes, read_text};
+use esilwars_text::{Diagnostic, FileError, decode, printable, read_bytes};
 
-use crate::Assembler;
+use crate::Loader;
 use crate::file_name::FileName;
 
 /// Why a file gives no warrior. Its message names the file, and is safe for a terminal.
@@ -91,9 +91,9 @@ fn assemble(
     path: &Path,
     name: FileName,
     text: String,
-    assembler: Assembler,
+    loader: Loader,
 ) -> Result<Loaded, LoadError> {
-    let (arch, assembly) = assembler.assemble(name.arch, &path.to_string_lossy(), &text)?;
+    let (arch, assembly) = loader.assemble(&name, &path.to_string_lossy(), &text)?;
     let lines = assembly.lines.iter().map(|line| SourceLine {
         offset: line.offset,
         length: line.length,
@@ -123,30 +123,44 @@ fn assemble(
 pub fn assemble_warrior(
     path: &Path,
     text: String,
-    assembler: Assembler,
+    loader: impl Into<Loader>,
 ) -> Result<Loaded, LoadError> {
-    assemble(path, read_name(path)?, text, assembler)
+    assemble(path, read_name(path)?, text, loader.into())
 }
 
 /// Reads assembly source, or raw bytes from a `.bin` file. With `rules`, it also checks the size.
 pub fn load_warrior(
     path: &Path,
-    assembler: Assembler,
+    loader: impl Into<Loader>,
+    rules: Option<&Rules>,
+) -> Result<Loaded, LoadError> {
+    read_name(path)?;
+    load_content(
+        path,
+        read_bytes(path, MAX_SOURCE_BYTES as u64)?,
+        loader.into(),
+        rules,
+    )
+}
+
+/// The same, for a file's content. `path` is not read.
+pub fn load_content(
+    path: &Path,
+    content: Vec<u8>,
+    loader: Loader,
     rules: Option<&Rules>,
 ) -> Result<Loaded, LoadError> {
     let name = read_name(path)?;
     let limit = rules.map_or(MAX_OUTPUT_BYTES, |rules| rules.max_warrior_size);
     let loaded = if name.is_binary {
-        let bytes = read_bytes(path, MAX_OUTPUT_BYTES.max(limit) as u64)?;
-        let warrior = Warrior::new(&name.warrior, name.arch.unwrap_or_default(), bytes);
+        let warrior = Warrior::new(
+            &name.warrior,
+            loader.arch_of(&name).unwrap_or_default(),
+            content,
+        );
         loaded(path, name, warrior, None)
     } else {
-        assemble(
-            path,
-            name,
-            read_text(path, MAX_SOURCE_BYTES as u64)?,
-            assembler,
-        )?
+        assemble(path, name, decode(&content), loader)?
     };
     match loaded.warrior.bytes.len() {
         size if (1..=limit).contains(&size) => Ok(loaded),

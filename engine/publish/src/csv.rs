@@ -19,7 +19,7 @@ fn is_value(text: &str) -> bool {
 }
 
 /// Users' text as a cell that no spreadsheet takes for a formula or a value. Some split cells at semicolons.
-pub(crate) fn text(text: &str) -> String {
+pub fn text(text: &str) -> String {
     let parts = text.split(';').map(|part| {
         let is_formula = part
             .trim_start_matches(|c: char| c.is_whitespace() || c == '"')
@@ -47,7 +47,7 @@ fn seed(seed: u64) -> String {
 }
 
 /// Excel reads a table as UTF-8 only after a byte-order mark. One that is all ASCII needs none.
-pub(crate) fn for_spreadsheets(
+pub fn for_spreadsheets(
     out: &mut Vec<u8>,
     write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>,
 ) -> io::Result<()> {

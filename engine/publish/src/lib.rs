@@ -11,7 +11,7 @@ mod layout;
 mod listing;
 mod matrix;
 mod official;
-mod page;
+pub mod page;
 mod replays;
 mod season;
 
@@ -19,7 +19,10 @@ use esilwars_battle::Warrior;
 use esilwars_load::short_names;
 use esilwars_tournament::{EntrantId, Format, Outcome, Standing, Tournament};
 
+pub use crate::csv::{for_spreadsheets, text as csv_text};
 pub use folder::Folder;
+pub use listing::listing;
+pub use replays::slug;
 pub use season::write_season;
 
 /// The columns that a name may take in a table.

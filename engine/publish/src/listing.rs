@@ -14,7 +14,7 @@ const MAX_COLUMNS: usize = 200;
 const SHOWN_BYTES: usize = 7;
 
 #[derive(Default, Serialize)]
-pub(crate) struct Line {
+pub struct Line {
     number: usize,
     bytes: String,
     code: String,
@@ -47,7 +47,7 @@ fn line(number: usize, text: &str) -> Line {
 }
 
 /// The source, or else the disassembly.
-pub(crate) fn listing(warrior: &Warrior, cpu: Cpu, deaths: &Deaths) -> Vec<Line> {
+pub fn listing(warrior: &Warrior, cpu: Cpu, deaths: &Deaths) -> Vec<Line> {
     let mut lines: Vec<Line> = Vec::new();
     // The index in `lines` of what starts at each offset, and its length.
     let mut spans: BTreeMap<usize, (usize, usize)> = BTreeMap::new();

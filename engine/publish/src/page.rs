@@ -7,7 +7,8 @@ use esilwars_text::{Kind, decode, printable};
 use minijinja::{Environment, Value};
 use serde::Serialize;
 
-pub(crate) const KIND: Kind = Kind {
+/// For [`check_output`](esilwars_text::check_output).
+pub const KIND: Kind = Kind {
     name: "a page of esilwars",
     has: |head| {
         let head = decode(head);
@@ -27,13 +28,13 @@ fn thousands(number: u64) -> String {
 }
 
 /// As JSON that cannot end its `script` element.
-pub(crate) fn script_json(data: &impl Serialize) -> Value {
+pub fn script_json(data: &impl Serialize) -> Value {
     let json = serde_json::to_string(data).expect("the data has only strings for keys");
     Value::from_safe_string(json.replace('<', "\\u003c"))
 }
 
 /// Fills a template in. Every value is escaped unless it is marked as safe.
-pub(crate) fn render(template: &str, values: Value) -> io::Result<String> {
+pub fn render(template: &str, values: Value) -> io::Result<String> {
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
     environment.set_lstrip_blocks(true);

@@ -6,7 +6,7 @@ use esilwars_tournament::Bout;
 pub(crate) const FOLDER: &str = "replays";
 
 /// What every file system, shell and link takes as it is.
-fn slug(name: &str) -> String {
+pub fn slug(name: &str) -> String {
     let words = name
         .split(|c: char| !c.is_alphanumeric())
         .filter(|word| !word.is_empty());

@@ -8,7 +8,7 @@ mod template;
 use std::path::{Path, PathBuf};
 
 use esilwars_battle::Warrior;
-use esilwars_load::Assembler;
+use esilwars_load::Loader;
 use esilwars_odds::{UNITS, Workers, code_hash, digest};
 use esilwars_text::{FileLock, Kind, check_output, decode, read_text, write_keeping_earlier};
 use esilwars_tournament::Error;
@@ -51,7 +51,7 @@ pub struct Tune {
     pub file: PathBuf,
     /// What it assembles to as it is.
     pub warrior: Warrior,
-    pub assembler: Assembler,
+    pub loader: Loader,
     pub opponents: Opponents,
     pub seed: u64,
     /// The other files that the command has read, which the result must not replace.
@@ -105,7 +105,7 @@ impl Tune {
         Tune {
             file,
             warrior,
-            assembler: Assembler::default(),
+            loader: Loader::default(),
             opponents,
             seed: 0,
             inputs: Vec::new(),
@@ -124,7 +124,7 @@ impl Tune {
         if self.opponents.training.is_empty() {
             return Err(Error::refused(&self.file, "there is no opponent"));
         }
-        let template = Template::read(&self.file, &self.warrior, self.assembler)?;
+        let template = Template::read(&self.file, &self.warrior, self.loader)?;
         check_output(out, TUNED_SOURCE, self.inputs.iter().chain([&self.file]))?;
         let path = progress_path(out);
         let _lock = FileLock::acquire(&path, || {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use esilwars_battle::{Rules, Warrior};
-use esilwars_load::{Assembler, assemble_warrior};
+use esilwars_load::{Loader, assemble_warrior};
 use esilwars_text::{decode, read_bytes};
 use esilwars_tournament::Error;
 
@@ -11,7 +11,7 @@ use super::marks::{self, Mark};
 
 pub(super) struct Template<'a> {
     path: &'a Path,
-    assembler: Assembler,
+    loader: Loader,
     pub raw: Vec<u8>,
     pub text: String,
     pub marks: Vec<Mark>,
@@ -19,7 +19,7 @@ pub(super) struct Template<'a> {
 
 impl<'a> Template<'a> {
     /// `warrior` is what the file gives as it is.
-    pub fn read(path: &'a Path, warrior: &Warrior, assembler: Assembler) -> Result<Self, Error> {
+    pub fn read(path: &'a Path, warrior: &Warrior, loader: Loader) -> Result<Self, Error> {
         if path
             .extension()
             .is_some_and(|ending| ending.eq_ignore_ascii_case("bin"))
@@ -32,7 +32,7 @@ impl<'a> Template<'a> {
             marks::find(warrior.arch, &path.to_string_lossy(), &text).map_err(Error::Text)?;
         Ok(Template {
             path,
-            assembler,
+            loader,
             raw,
             text,
             marks,
@@ -49,7 +49,7 @@ impl<'a> Template<'a> {
 
     /// `None` if these values do not assemble, or make it too large.
     pub fn warrior(&self, values: &[i128], rules: &Rules) -> Option<Warrior> {
-        let loaded = assemble_warrior(self.path, self.text_with(values), self.assembler);
+        let loaded = assemble_warrior(self.path, self.text_with(values), self.loader);
         Some(loaded.ok()?.warrior).filter(|warrior| rules.admit(warrior).is_ok())
     }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use esilwars_battle::Rules;
-use esilwars_load::{Assembler, PassedOver};
+use esilwars_load::{Loader, PassedOver};
 
 use super::Plan;
 use super::gather::Origin;
@@ -19,9 +19,9 @@ impl Plan {
         &self,
         own_files: &[PathBuf],
         rules: &Rules,
-        assembler: Assembler,
+        loader: Loader,
     ) -> Result<Entries, Error> {
-        let mut entries = self.gather(rules, assembler)?;
+        let mut entries = self.gather(rules, loader)?;
         let named = self.origins.iter().filter_map(|origin| match origin {
             Origin::Named(path) => Some(path.clone()),
             _ => None,

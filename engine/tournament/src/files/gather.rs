@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use esilwars_battle::{Rules, Side};
-use esilwars_load::{Assembler, Refusal, Search};
+use esilwars_load::{Loader, Refusal, Search, is_zip};
 
 use super::Plan;
 use crate::entrant::tell_apart;
@@ -26,12 +26,12 @@ impl Plan {
         &self,
         entries: &mut Entries,
         rules: &Rules,
-        assembler: Assembler,
+        loader: Loader,
     ) -> Result<(), Error> {
         let Some(first) = self.neutral.first() else {
             return Ok(());
         };
-        let mut found = Plan::of(&self.neutral)?.gather(rules, assembler)?;
+        let mut found = Plan::of(&self.neutral)?.gather(rules, loader.or_arch(self.arch))?;
         if found.entrants.is_empty() || !found.rejected.is_empty() {
             return Err(Error::refused(
                 first,
@@ -60,10 +60,14 @@ impl Plan {
         Ok(())
     }
 
-    pub(super) fn gather(&self, rules: &Rules, assembler: Assembler) -> Result<Entries, Error> {
+    pub(super) fn gather(&self, rules: &Rules, loader: Loader) -> Result<Entries, Error> {
         let (mut entries, mut search) = (Entries::default(), Search::default());
+        let loader = loader.or_arch(self.arch);
         for origin in &self.origins {
             match origin {
+                Origin::Named(path) if is_zip(path) && !path.is_dir() => {
+                    entries.add_zip(path, rules, loader)?
+                }
                 Origin::Named(path) => search.add_path(path)?,
                 Origin::Beside(file) => search.mention_unlisted(file),
                 Origin::Listed(folder, listed) => {
@@ -79,10 +83,10 @@ impl Plan {
                 return Err(Error::refused(&self.path, cause));
             }
         }
-        let found;
-        (found, entries.passed_over) = search.finish();
+        let (found, passed_over) = search.finish();
+        entries.passed_over.extend(passed_over);
         for entry in found {
-            match entry.load(assembler, rules) {
+            match entry.load(loader, rules) {
                 Ok(mut loaded) => {
                     let named = |path: &String| self.names.get(path).cloned();
                     let warrior = &mut loaded.warrior;

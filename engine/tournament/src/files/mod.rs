@@ -10,6 +10,7 @@ mod results;
 mod run;
 mod seed;
 mod shard;
+mod zip;
 
 pub use hill::{read_hill, verify_hill};
 pub use merge::{drop_shard_sources, shard_files};

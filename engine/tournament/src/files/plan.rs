@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 
-use esilwars_battle::{Cpu, Rules, RulesError};
-use esilwars_load::{Assembler, is_warrior_file};
+use esilwars_battle::{Arch, Cpu, Rules, RulesError};
+use esilwars_load::{Loader, is_warrior_file, is_zip};
 use esilwars_odds::fresh_seed;
 use esilwars_text::{TomlFile, plain_spaces, read_text};
 use serde::Deserialize;
@@ -37,6 +37,10 @@ const EXPECTED: &[(&str, &str)] = &[
     ("matches", "a whole number from 1 to 65535"),
     ("hill", "a file's name in quotes"),
     ("hill_size", "a whole number from 1 to 200"),
+    (
+        "arch",
+        r#"an architecture as in file names, such as "arm-32""#,
+    ),
     ("group_size", "a whole number from 2 to 256"),
     ("teams", "true or false, without quotes"),
     (
@@ -62,6 +66,8 @@ pub struct Plan {
     pub cpu: Option<Cpu>,
     /// How many matches a melee has.
     pub matches: Option<NonZeroU16>,
+    /// That of the entrants whose names have no tag.
+    pub arch: Option<Arch>,
     pub group_size: Option<usize>,
     pub has_teams: bool,
     /// Files and folders of neutral programs.
@@ -107,6 +113,7 @@ struct File {
     hill_size: Option<usize>,
     seating: Option<Seating>,
     scoring: Option<Scoring>,
+    arch: Option<Arch>,
     group_size: Option<usize>,
     #[serde(default)]
     teams: bool,
@@ -123,7 +130,7 @@ impl Plan {
             let mut plan = Self::read_file(&inner)?;
             plan.origins.push(Origin::Beside(inner));
             Ok(plan)
-        } else if path.is_dir() || is_warrior_file(path) {
+        } else if path.is_dir() || is_warrior_file(path) || is_zip(path) {
             Self::of(&[path.into()])
         } else {
             Self::read_file(path)
@@ -156,6 +163,7 @@ impl Plan {
             self.origins.extend(other.origins);
             self.written_rules.extend(other.written_rules);
             self.files.extend(other.files);
+            self.arch = self.arch.or(other.arch);
         } else {
             self.origins.push(Origin::Named(path.into()));
         }
@@ -199,13 +207,13 @@ impl Plan {
 
     /// Reads the entrants and any hill, and changes no file. An entry that cannot play is
     /// rejected, and the rest go on. A seed that decides ranks is drawn if none is set.
-    pub fn load(&self, assembler: Assembler) -> Result<Tournament, Error> {
-        self.load_drawing(assembler, |_, _| fresh_seed())
+    pub fn load(&self, loader: Loader) -> Result<Tournament, Error> {
+        self.load_drawing(loader, |_, _| fresh_seed())
     }
 
     pub(super) fn load_drawing(
         &self,
-        assembler: Assembler,
+        loader: Loader,
         draw: impl FnOnce(&Settings, &Entries) -> u64,
     ) -> Result<Tournament, Error> {
         let refuse = |cause| Err(Error::refused(&self.path, cause));
@@ -232,8 +240,8 @@ impl Plan {
             group_size: self.group_size,
             has_teams: self.has_teams,
         };
-        let mut entries = self.gather(&settings.rules, assembler)?;
-        self.add_neutrals(&mut entries, &settings.rules, assembler)?;
+        let mut entries = self.gather(&settings.rules, loader)?;
+        self.add_neutrals(&mut entries, &settings.rules, loader)?;
         let seed_decides = match (&hill, self.format) {
             (Some((_, hill)), _) => hill.members.is_empty(),
             (_, Format::RoundRobin) => !settings.is_exact,
@@ -314,6 +322,7 @@ impl Plan {
             hill_size: file.hill_size,
             seating: file.seating,
             scoring: file.scoring,
+            arch: file.arch,
             group_size: file.group_size,
             has_teams: file.teams,
             neutral: file.neutral.iter().map(|path| folder.join(path)).collect(),

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use esilwars_load::Assembler;
+use esilwars_load::Loader;
 use esilwars_odds::{Watcher, Workers, derive_seed, digest};
 use esilwars_text::{FileLock, check_output};
 
@@ -39,7 +39,7 @@ impl Run {
     /// dropped. Its progress will be kept in the folder `out`, or else in the user's cache folder.
     pub fn start(
         plan: &Plan,
-        assembler: Assembler,
+        loader: Loader,
         out: Option<&Path>,
         watcher: &dyn Watcher,
     ) -> Result<Self, Error> {
@@ -48,7 +48,7 @@ impl Run {
             FileLock::acquire(&path, || watcher.note(&note)).map(|lock| (path, lock))
         };
         let (hill, mut drawn_seed) = (plan.hill.clone().map(lock).transpose()?, None);
-        let tournament = plan.load_drawing(assembler, |settings, entries| {
+        let tournament = plan.load_drawing(loader, |settings, entries| {
             drawn_seed
                 .insert(DrawnSeed::find(settings, entries, out))
                 .seed
