@@ -19,7 +19,8 @@ const main = byId("main");
 
 /** @param {Stage} stage */
 function showState({ stage, closed, deadline }) {
-  const open = deadline ? `Open until ${timeText(deadline)}` : "Open for entries";
+  // The projector needs the room for the title, and shows the time left.
+  const open = deadline && name !== "projector" ? `Open until ${timeText(deadline)}` : "Open for entries";
   byId("state").textContent = `${stage > 1 ? `Stage ${stage} · ` : ""}${closed ? "Closed" : open}`;
   byId("time-left").textContent = deadline && !closed ? timeLeft(deadline) : "";
 }

@@ -19,6 +19,8 @@ from typing import Any
 from running import ROOT, Server, running
 
 POLL_SECONDS = 2
+# The sparring warriors are written for this CPU.
+SETTINGS = 'cpu = "r2wars"'
 SPARRING = sorted((ROOT / "tests/reference/sparring").glob("*.asm"))
 
 
@@ -78,7 +80,7 @@ def main() -> None:
         "--wait", type=float, default=1800, help="the longest to wait for the ranking"
     )
     options = parser.parse_args()
-    with running(options.program) as server, ThreadPoolExecutor(options.players) as room:
+    with running(options.program, SETTINGS) as server, ThreadPoolExecutor(options.players) as room:
         start = time.monotonic()
         players = room.map(
             lambda number: play(server, number, start, options.seconds), range(options.players)
