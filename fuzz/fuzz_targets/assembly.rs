@@ -23,7 +23,10 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
                 assert!(assembly.labels.iter().all(|label| label.offset <= end));
                 assembly.warnings.iter().for_each(check_shown);
             }
-            Err(error) => check_shown(&error),
+            Err(errors) => {
+                assert!(errors.iter().count() > 0);
+                errors.messages().iter().for_each(check_shown);
+            }
         }
     }
 });

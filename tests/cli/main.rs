@@ -1,5 +1,6 @@
 //! End-to-end tests of the commands that play and explain single battles.
 
+mod assembler;
 mod battle;
 #[path = "../support/capped.rs"]
 mod capped;

@@ -88,7 +88,7 @@ impl Conventions {
             (_, None) => false,
             ([], _) => true,
             ([_], Some(after)) => after.starts_with(char::is_whitespace),
-            ([.., last], _) => crate::token::ends_value(last),
+            ([.., last], _) => crate::token::ends_value(last) && !last.is("equ"),
         },
         ..Self::DEFAULT
     };

@@ -86,10 +86,14 @@ pub(crate) struct Survey {
     pub names: HashSet<String>,
     /// For assemblers that ignore case: each of those names, by its lower case.
     pub spellings: HashMap<String, String>,
+    /// Labels such as `s1`, which are no registers where those have a `$`.
+    pub register_labels: HashSet<String>,
     /// The names that other files could use.
     pub exported: HashSet<String>,
     /// The words that statements start with, in lower case.
     pub first_words: HashSet<String>,
+    /// The operands that start with a dot, which tell a local label such as `.end` from a directive.
+    pub dotted_operands: HashSet<String>,
     /// Whether any operand starts with `[`.
     pub has_brackets: bool,
     /// In lower case.
@@ -108,7 +112,22 @@ impl Survey {
         let (mut shown, mut locals) = (Vec::new(), Vec::new());
         for line in uncommented(text) {
             for (index, statement) in line.split(';').enumerate() {
+                // On the 8-bit CPUs this is a comment, and its words must not hide predefined names.
+                if index > 0 && !survey.is_short && conventions.reads(Dialect::Sdcc) {
+                    break;
+                }
                 let ([first, second], rest) = survey.leading_words(statement, conventions);
+                if index == 0
+                    && conventions.reads(Dialect::Mars)
+                    && let Some((label, _)) = statement.split_once(':')
+                {
+                    let label = label.trim();
+                    if conventions.register_of(label).is_some()
+                        && conventions.register_of(&format!("${label}")).is_some()
+                    {
+                        survey.register_labels.insert(label.to_owned());
+                    }
+                }
                 if index > 0 && !survey.is_short {
                     continue;
                 }
@@ -134,6 +153,12 @@ impl Survey {
                 if conventions.reads(Dialect::Rgbds) {
                     let operands = || rest.split(',').map(str::trim_start);
                     survey.has_brackets |= operands().any(|operand| operand.starts_with('['));
+                    survey.dotted_operands.extend(
+                        operands()
+                            .map(str::trim_end)
+                            .filter(|operand| operand.starts_with('.'))
+                            .map(String::from),
+                    );
                     has_hash |= !first.is_empty()
                         && operands()
                             .any(|operand| operand.starts_with('#') && !operand.starts_with("# "));

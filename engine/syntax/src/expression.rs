@@ -106,7 +106,7 @@ impl Reader {
         let read = &start.rest[..start.rest.len() - line.rest.len()];
         match read
             .iter()
-            .find(|token| self.conventions.register_of(token.text).is_some())
+            .find(|token| self.register_of(token.text).is_some())
         {
             Some(token) => {
                 let fault = token.fault(format!(
@@ -240,6 +240,18 @@ impl Reader {
                     self.symbols.is_defined(name.text) || self.predefined(name).is_some();
                 (Term::Number(is_defined.into()), 4)
             }
+            [name, open, memory, close, ..]
+                if name.is_name()
+                    && open.is("(")
+                    && close.is(")")
+                    && let Some(number) = (self.conventions.predefined)(&format!(
+                        "{}({})",
+                        name.lower(),
+                        memory.lower()
+                    )) =>
+            {
+                (Term::Number(number), 4)
+            }
             [name, open, ..]
                 if name.is_name()
                     && open.is("(")
@@ -371,7 +383,7 @@ impl Reader {
             let (number, warning) = literal::number(token, self.dialect(), self.rules())?;
             warning.into_iter().for_each(|warning| self.warn(warning));
             Term::Number((number as i64).into())
-        } else if let Some(register) = self.conventions.register_of(token.text) {
+        } else if let Some(register) = self.register_of(token.text) {
             Term::Register(register)
         } else if let Some(number) = self.predefined(token) {
             Term::Number(number)

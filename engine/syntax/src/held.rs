@@ -76,12 +76,12 @@ impl Reader {
         if let Some(open) = &self.block {
             return Err(Fault::new(open.at, "this block has no `.endblock`"));
         }
-        for (id, at, user) in std::mem::take(&mut self.references) {
+        for &(id, at, user) in &self.references {
             if let Meaning::Label(statement) = self.symbols.all[id].meaning
                 && self.program.block_of(statement) != self.program.block_of(user)
             {
                 let cause = "a block has no place in the warrior, so this label across its border is no true address";
-                self.warn(
+                self.program.warnings.add(
                     Fault::new(at, cause)
                         .help("`bytes(NAME, OFFSET, COUNT)` gives a block's bytes"),
                 );

@@ -229,6 +229,7 @@ impl Lexer<'_> {
                 || self.survey.macros.contains(&word)
         };
         let is_directive = is_directive(&name.lower(), conventions)
+            && !self.survey.dotted_operands.contains(name.text)
             && (self.survey.dialect != Dialect::Rgbds || name.text.ends_with("block"));
         if !is_directive && line.get(1).is_none_or(is_statement) {
             line.insert(

@@ -71,7 +71,14 @@ impl<R, P: Copy> Operand<R, (Expression, Option<P>)> {
         register: fn(&str) -> Option<R>,
         parts: &[(&str, P)],
     ) -> Checked<Self> {
-        let register_at = |line: &Cursor, ahead: usize| register(&line.rest.get(ahead)?.lower());
+        let survey = reader.survey.clone();
+        let register_at = |line: &Cursor, ahead: usize| {
+            let word = line
+                .rest
+                .get(ahead)
+                .filter(|word| !survey.register_labels.contains(word.text))?;
+            register(&word.lower())
+        };
         if let Some(register) = register_at(line, 0) {
             line.skip(1);
             return Ok(Self::Register(register));

@@ -107,6 +107,13 @@ impl Reader {
         self.survey.exported.contains(name)
     }
 
+    /// The register that a word names, unless the source has a label of that name.
+    pub(crate) fn register_of(&self, word: &str) -> Option<u16> {
+        self.conventions
+            .register_of(word)
+            .filter(|_| !self.survey.register_labels.contains(word))
+    }
+
     /// Whether `org` has moved the labels away from 0.
     pub fn has_origin(&self) -> bool {
         self.program.origin != 0
@@ -230,7 +237,7 @@ impl Reader {
         Ok(())
     }
 
-    /// Defines a label here that a linker would supply, unless it is defined already.
+    /// Defines a label here that a linker would supply.
     pub fn mark(&mut self, name: &str, at: usize) -> Checked<()> {
         let token = Token {
             kind: Kind::Word,
@@ -323,7 +330,7 @@ impl Reader {
             self.conventions.dollar_is_hex || self.conventions.reads(Dialect::Nasm) || name.is("$");
         if !(name.is_name() || self.is_sdcc_local(name))
             || (name.text.starts_with('$') && is_dollar_taken)
-            || self.conventions.register_of(token.text).is_some()
+            || self.register_of(token.text).is_some()
         {
             let cause = format!(
                 "`{}` is a register or a number, so it cannot be a name",

@@ -115,7 +115,7 @@ impl<'a> Parser<'a> {
             token.is(",")
                 || token.is("#")
                 || token.text.starts_with('"')
-                || self.reader.conventions.register_of(token.text).is_some()
+                || self.reader.register_of(token.text).is_some()
         };
         let is_word = |first: &Token| {
             (self.is_mnemonic(*first) && !self.reader.defines(first.text))

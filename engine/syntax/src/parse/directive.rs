@@ -135,10 +135,7 @@ impl<'a> Parser<'a> {
                 line.skip_rest();
             }
             Directive::Ignored | Directive::End => line.skip_rest(),
-            Directive::Include => {
-                self.has_include = true;
-                return Err(no_includes(name));
-            }
+            Directive::Include => return Err(no_includes(name)),
             Directive::Block(_) => return Err(name.fault("a block cannot start or end here")),
         }
         Ok(())

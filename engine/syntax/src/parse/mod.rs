@@ -25,6 +25,8 @@ use crate::symbols::Meaning;
 use crate::{Checked, Cursor, Dialect, Encoder, Fault, Kind, Reader, Token, semicolon};
 use names::{Directive, find};
 
+const NO_INCLUDES: &str = "a warrior is one file, and may not include others";
+
 type Line<'a> = Vec<Token<'a>>;
 type NewEncoder<'n> = &'n dyn Fn() -> Box<dyn Encoder>;
 
@@ -54,8 +56,6 @@ struct Parser<'a> {
     open_list: Option<(names::Emit, Token<'a>)>,
     /// `.align 0` has turned off the alignment of data.
     is_packed: bool,
-    /// A file that was refused may have defined any name.
-    has_include: bool,
     /// Where a directive has ended the source.
     end: usize,
 }
@@ -148,7 +148,7 @@ fn is_statement(lexer: Lexer, new_encoder: NewEncoder, text: &str) -> Checked<bo
 
 /// The refusal of a directive that would read another file.
 pub fn no_includes(token: Token) -> Fault {
-    let fault = token.fault("a warrior is one file, and may not include others");
+    let fault = token.fault(NO_INCLUDES);
     fault.help("paste in the text, or the bytes with `.byte`")
 }
 
@@ -172,7 +172,7 @@ impl<'a> Parser<'a> {
             rgbds: rgbds::State::default(),
             open_list: None,
             is_packed: false,
-            has_include: false,
+
             end: usize::MAX,
         })
     }
@@ -209,10 +209,17 @@ impl<'a> Parser<'a> {
         reader.order_sections();
         let (entry, survey) = (reader.entry(&*self.encoder), self.lexer.survey);
         let has_errors = !reader.program.faults.all.is_empty();
+        // A file that was refused may have defined any name.
+        let has_include = reader
+            .program
+            .faults
+            .all
+            .iter()
+            .any(|fault| fault.cause == NO_INCLUDES);
         let is_excused = |name: &str| {
             let local = name.rfind('.').map_or(name, |dot| &name[dot..]);
             has_errors
-                && (self.has_include || survey.names.contains(name) || survey.names.contains(local))
+                && (has_include || survey.names.contains(name) || survey.names.contains(local))
         };
         let is_linked = |name: &str| {
             matches!(survey.dialect, Dialect::Gnu | Dialect::Sdcc) || survey.exported.contains(name)
@@ -327,7 +334,12 @@ impl<'a> Parser<'a> {
             line.skip(1);
         }
         while let Some(name) = line.peek().filter(|token| token.kind == Kind::Word) {
-            let colon = usize::from(line.sees(1, ":"));
+            // In RGBDS's `jr :+`, the colon starts an operand.
+            let colon = usize::from(
+                line.sees(1, ":")
+                    && !line.sees(2, "+")
+                    && !(line.sees(2, "-") && self.is_mnemonic(name)),
+            );
             // In a list of MARS's, `0:8` is eight zeros.
             if self.open_list.is_some()
                 && name.is_number()
@@ -336,28 +348,25 @@ impl<'a> Parser<'a> {
                 break;
             }
             let sees = |words: &[&str]| words.iter().any(|word| line.sees(1, word));
-            let is_keil = self.reads(Dialect::Keil)
-                && !self.is_mnemonic(name)
-                && self.find(line.rest).is_none()
-                && line.rest.len() > 2;
-            let may_replace = sees(&["=", ".req"])
-                || (self.reads(Dialect::Sdcc)
-                    && sees(&["==", ".equ"])
+            let names = |dialect, words: &[&str]| {
+                self.reads(dialect)
+                    && sees(words)
+                    && !name.text.starts_with('.')
                     && !self.is_mnemonic(name)
-                    && self.find(line.rest).is_none())
-                || (is_keil && sees(&["set"]));
+                    && self.find(line.rest).is_none()
+                    && !name.is("rseg")
+            };
+            let may_replace = sees(&["=", ".req"])
+                || names(Dialect::Sdcc, &["==", ".equ"])
+                || names(Dialect::Keil, &["set"]);
             if may_replace
                 || line.sees(1 + colon, "equ")
-                || (is_keil && sees(&["bit", "data", "idata", "xdata", "code"]))
+                || names(Dialect::Keil, &["bit", "data", "idata", "xdata", "code"])
             {
                 line.skip(2 + colon);
                 self.define_constant(name, line, may_replace)?;
                 return line.expect_end();
-            } else if self.reads(Dialect::Rgbds)
-                && sees(&["equs", "rb", "rw"])
-                && !self.is_mnemonic(name)
-                && self.find(line.rest).is_none()
-            {
+            } else if names(Dialect::Rgbds, &["equs", "rb", "rw"]) {
                 line.skip(1);
                 return self.define_any(name, line, false);
             }

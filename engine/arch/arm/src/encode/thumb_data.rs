@@ -48,7 +48,9 @@ fn narrow(job: &Job, data: Data) -> Option<u32> {
             (0..8, SP | PC, 0..=1020) if keeps_flags && !subtracts && value % 4 == 0 => {
                 0xa000 | bit(n == SP, 11) | d << 8 | value >> 2
             }
-            (_, _, 0..256) if is_usual(&[d]) && d == n => {
+            (_, _, 0..256)
+                if is_usual(&[d]) && d == n && !job.statement.name.starts_with("mov") =>
+            {
                 0x3000 | bit(subtracts, 11) | d << 8 | value
             }
             (_, _, 0..8) if is_usual(&[d, n]) => {

@@ -22,7 +22,7 @@ pub(crate) static CONVENTIONS: Conventions = Conventions {
         "__rgbds_major__" => Some(0),
         "__rgbds_minor__" => Some(9),
         "__rgbds_patch__" => Some(4),
-        _ => None,
+        _ => section::bound(name),
     },
     is_mnemonic: |name| {
         ["ldhl", "lda"].contains(&name)

@@ -5,7 +5,7 @@ use esilwars_syntax::{Checked, Cursor, Kind, Reader, Room, Token};
 const WORK_RAM: Room = Room {
     name: "WRAM0",
     start: 0xc000,
-    end: 0xe000,
+    end: 0xd000,
 };
 #[rustfmt::skip]
 const ROOMS: [Room; 6] = [
@@ -24,7 +24,14 @@ pub(super) fn directive(line: &mut Cursor, reader: &mut Reader) -> Checked<bool>
         [word, name, ..] if word.is(".area") => {
             line.skip_rest();
             match VARIABLES.contains(&name.lower().as_str()) {
-                true => reader.enter_room(WORK_RAM, None, word.at)?,
+                true => reader.enter_room(
+                    Room {
+                        end: 0xe000,
+                        ..WORK_RAM
+                    },
+                    None,
+                    word.at,
+                )?,
                 false => reader.enter_code(&name.lower(), None, word.at)?,
             }
         }
@@ -90,4 +97,17 @@ fn section(word: Token, line: &mut Cursor, reader: &mut Reader) -> Checked<()> {
     let next = reader.room_end(room);
     let start = next + (-next).rem_euclid(boundary);
     reader.enter_room(Room { start, ..room }, address, word.at)
+}
+
+/// The value of `startof(vram)`, `sizeof(hram)` and their like.
+pub(super) fn bound(call: &str) -> Option<i128> {
+    let (function, name) = call.strip_suffix(')')?.split_once('(')?;
+    let room = ROOMS
+        .iter()
+        .find(|room| room.name.eq_ignore_ascii_case(name))?;
+    match function {
+        "startof" => Some(room.start),
+        "sizeof" => Some(room.end - room.start),
+        _ => None,
+    }
 }

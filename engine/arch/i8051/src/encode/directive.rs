@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use esilwars_syntax::{Checked, Cursor, Fault, Reader, Room, Token, joined, no_includes};
+use esilwars_syntax::{
+    Checked, Cursor, Expression, Fault, Reader, Room, Token, joined, no_includes,
+};
 
 const INTERNAL: Room = Room {
     name: "internal RAM",
@@ -72,6 +74,7 @@ impl Segments {
             [word, name, ref flags @ ..] if word.is(".area") => {
                 self.first_area.get_or_insert(word.at);
                 let given = flags.iter().find_map(class).or(class(&name)).flatten();
+                let is_new = !self.named.contains_key(&name.lower());
                 let room = *self.named.entry(name.lower()).or_insert(given);
                 match (
                     room,
@@ -88,8 +91,12 @@ impl Segments {
                     }
                     _ => allot(room, name, reader)?,
                 }
-                if name.is("gsinit0") && !reader.defines(START_UP) {
-                    reader.mark(START_UP, word.at)?;
+                if is_new
+                    && name.is("gsinit0")
+                    && reader.defines("__sdcc_program_startup")
+                    && !reader.defines(START_UP)
+                {
+                    start_up(word.at, reader)?;
                 }
             }
             [word, ..]
@@ -124,6 +131,22 @@ impl Segments {
     }
 }
 
+fn first_free_byte(reader: &Reader) -> i128 {
+    let bits = reader.room_end(BITS);
+    reader.room_end(INTERNAL).max(if bits > 0 {
+        BIT_BYTES + (bits + 7) / 8
+    } else {
+        8
+    })
+}
+
+/// Stands in for sdcc's start-up code with `mov sp, #n`, which puts the stack above the variables.
+fn start_up(at: usize, reader: &mut Reader) -> Checked<()> {
+    reader.mark(START_UP, at)?;
+    let bytes = [0x75, 0x81, first_free_byte(reader) - 1];
+    reader.data(bytes.map(|byte| Expression::number(at, byte)).into(), 1, at)
+}
+
 /// Goes on in a segment whose address a linker would choose: after the registers, and apart from
 /// the bytes whose bits are in use.
 fn allot(room: Option<Room>, name: Token, reader: &mut Reader) -> Checked<()> {
@@ -139,12 +162,7 @@ fn allot(room: Option<Room>, name: Token, reader: &mut Reader) -> Checked<()> {
             bits
         };
     } else if room.name == INTERNAL.name {
-        let bits = reader.room_end(BITS);
-        room.start = if bits > 0 {
-            BIT_BYTES + (bits + 7) / 8
-        } else {
-            8
-        };
+        room.start = first_free_byte(reader);
     }
     reader.enter_room(room, None, name.at)
 }

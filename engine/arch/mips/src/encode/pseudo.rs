@@ -98,7 +98,7 @@ pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Check
         ("j", [Register(_)]) => job.emit("jr", arguments),
         ("jal", [Register(_), ..]) => expand(job, "jalr", arguments),
         ("jalr" | "jalr.hb", &[s]) => expand(job, name, &[Register(31), s]),
-        ("jalr" | "jalr.hb", &[d, s]) if is_same(d, s) => Err(job
+        ("jalr" | "jalr.hb", &[d, s]) if is_same(d, s) && !job.statement.is_mars => Err(job
             .site
             .fault("the link would overwrite the address to jump to")
             .help("link to another register, as in `jalr $v0, $ra`")),
