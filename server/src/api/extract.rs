@@ -10,17 +10,13 @@ use serde::de::DeserializeOwned;
 
 use crate::app::{App, lock};
 use crate::contest::{Caller, PlayerId};
-use crate::limits::{BODY_BYTES, PATIENCE};
+use crate::limits::{BODY_BYTES, READ_TIMEOUT};
 use crate::refusal::{Answer, Refusal};
 use crate::token::TokenHash;
 
 /// Up to so many bytes of a body that is too large are read and dropped. A client that is cut off
 /// while it sends would not see the answer.
 const DRAINED_BYTES: usize = 16 << 20;
-
-fn unauthorised(error: &str) -> Refusal {
-    Refusal::new(StatusCode::UNAUTHORIZED, error)
-}
 
 impl FromRequestParts<Arc<App>> for Caller {
     type Rejection = Refusal;
@@ -31,13 +27,11 @@ impl FromRequestParts<Arc<App>> for Caller {
         };
         let words = value.to_str().ok().and_then(|text| text.split_once(' '));
         let token = words.filter(|words| words.0.eq_ignore_ascii_case("bearer"));
-        let caller = token
-            .map(|words| TokenHash::of(words.1.trim()))
-            .and_then(|token| match token == app.organiser {
-                true => Some(Caller::Organiser),
-                false => lock(&app.contest).player_with(token).map(Caller::Player),
-            });
-        caller.ok_or_else(|| unauthorised("this contest does not know that token"))
+        let token = TokenHash::of(token.map_or("", |words| words.1.trim()));
+        if token == *lock(&app.organiser) {
+            return Ok(Caller::Organiser);
+        }
+        lock(&app.contest).player_with(token).map(Caller::Player)
     }
 }
 
@@ -47,7 +41,7 @@ impl FromRequestParts<Arc<App>> for PlayerId {
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Answer<Self> {
         match Caller::from_request_parts(parts, app).await? {
             Caller::Player(player) => Ok(player),
-            _ => Err(unauthorised(
+            _ => Err(Refusal::unauthorised(
                 "this needs a player's token, as `Authorization: Bearer TOKEN`",
             )),
         }
@@ -64,33 +58,34 @@ impl FromRequestParts<Arc<App>> for Organiser {
         match Caller::from_request_parts(parts, app).await? {
             Caller::Organiser => Ok(Organiser),
             Caller::Player(_) => Err(Refusal::forbidden("only the organiser can do that")),
-            Caller::Anyone => Err(unauthorised("this needs the organiser's secret")),
+            Caller::Anyone => Err(Refusal::unauthorised("this needs the organiser's secret")),
         }
     }
 }
 
 /// The numbers in a path.
-pub struct Numbers<T>(pub T);
+pub struct PathParams<T>(pub T);
 
-impl<T: DeserializeOwned + Send> FromRequestParts<Arc<App>> for Numbers<T> {
+impl<T: DeserializeOwned + Send> FromRequestParts<Arc<App>> for PathParams<T> {
     type Rejection = Refusal;
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Answer<Self> {
         let path = Path::from_request_parts(parts, app).await;
-        path.map(|path| Numbers(path.0))
+        path.map(|path| PathParams(path.0))
             .map_err(|_| Refusal::missing("page"))
     }
 }
 
-/// A JSON body, whatever type the request says that it has.
+/// A JSON body, whatever type the request says that it has. No body counts as `{}`.
 pub struct Body<T>(pub T);
 
 impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
     type Rejection = Refusal;
 
     async fn from_request(request: Request, _: &Arc<App>) -> Answer<Self> {
-        let body = request.extensions().get::<ArrivedBody>();
-        serde_json::from_slice(body.map_or(&[], |body| &body.0))
+        let body = request.extensions().get::<BufferedBody>();
+        let body = body.filter(|body| !body.0.is_empty());
+        serde_json::from_slice(body.map_or(b"{}", |body| &body.0))
             .map(Body)
             .map_err(|error| match error.is_data() {
                 true => Refusal::invalid(format!(
@@ -104,13 +99,13 @@ impl<T: DeserializeOwned> FromRequest<Arc<App>> for Body<T> {
     }
 }
 
-/// What [`arrived`] has read.
+/// What [`buffer_body`] has read.
 #[derive(Clone)]
-struct ArrivedBody(Vec<u8>);
+struct BufferedBody(Vec<u8>);
 
 async fn read(mut body: axum::body::Body) -> Answer<Vec<u8>> {
     let (mut bytes, mut length) = (Vec::new(), 0);
-    let reading = tokio::time::timeout(PATIENCE, async {
+    let reading = tokio::time::timeout(READ_TIMEOUT, async {
         while length <= DRAINED_BYTES
             && let Some(Ok(frame)) = body.frame().await
         {
@@ -136,8 +131,8 @@ async fn read(mut body: axum::body::Body) -> Answer<Vec<u8>> {
 
 /// The request once its body has arrived. To answer sooner would close the connection, and a client
 /// could then lose the answer, or its next request.
-pub(super) async fn arrived(request: Request) -> Answer<Request> {
+pub(super) async fn buffer_body(request: Request) -> Answer<Request> {
     let (mut head, body) = request.into_parts();
-    head.extensions.insert(ArrivedBody(read(body).await?));
+    head.extensions.insert(BufferedBody(read(body).await?));
     Ok(Request::from_parts(head, axum::body::Body::empty()))
 }

@@ -1,28 +1,29 @@
-//! Trying a draft against the house warriors, and rounds to watch.
+//! Rounds to watch.
 
 use std::time::Instant;
 
 use axum::extract::State;
 use axum::{Extension, Json};
-use esilwars_battle::{Engine, Placement, Placer, Rules, SetupError, Warrior, WarriorId};
+use esilwars_battle::{
+    Engine, Placement, Placer, Round, Rules, SetupError, Tick, Warrior, WarriorId,
+};
 use esilwars_inspect::EventLog;
 use serde::Deserialize;
-use serde_json::json;
 
-use super::extract::{Body, Numbers};
+use super::extract::{Body, PathParams};
 use super::{Peer, Shared};
 use crate::app::lock;
 use crate::contest::{Caller, EntryId, PlayerId};
-use crate::drafts::Draft;
+use crate::draft::Draft;
 use crate::limits::TRY_TIME;
 use crate::refusal::{Answer, Refusal};
 
-/// Against each house warrior.
-const TRY_ROUNDS: u64 = 100;
-const DRAFT: &str = "your draft";
+/// How many ticks are played between two looks at the clock.
+const TICKS_A_SLICE: u64 = 64;
+pub const DRAFT: &str = "your draft";
 
 #[derive(Deserialize)]
-pub struct Watching {
+pub struct RoundRequest {
     #[serde(flatten)]
     draft: Draft,
     /// A house warrior's name.
@@ -31,7 +32,7 @@ pub struct Watching {
     seed: u64,
 }
 
-fn engine(rules: &Rules) -> Result<Engine, SetupError> {
+pub fn engine(rules: &Rules) -> Result<Engine, SetupError> {
     Ok(Engine::new(rules.clone())?)
 }
 
@@ -48,45 +49,44 @@ fn placement(rules: &Rules, mut pair: [&Warrior; 2], seed: u64) -> Result<Placem
     })
 }
 
-fn log(rules: &Rules, warriors: &[Warrior; 2], seed: u64) -> Answer<Json<EventLog>> {
-    let placement = placement(rules, warriors.each_ref(), seed)?;
-    Ok(Json(EventLog::record(
-        engine(rules)?,
-        warriors,
-        &placement,
-    )?))
+/// The finished round, or `None` if it is still going at `end`.
+pub fn play_until(
+    engine: &mut Engine,
+    pair: [&Warrior; 2],
+    seed: u64,
+    end: Instant,
+) -> Result<Option<Round>, SetupError> {
+    let mut round = engine.start(&pair, &placement(engine.rules(), pair, seed)?)?;
+    let mut until = Tick(0);
+    while Instant::now() < end {
+        until.0 += TICKS_A_SLICE;
+        engine.advance(&mut round, until, &mut ());
+        if round.is_over() {
+            return Ok(Some(round));
+        }
+    }
+    Ok(None)
 }
 
-pub async fn try_draft(State(app): Shared, player: PlayerId, Body(draft): Body<Draft>) -> Answer {
-    app.limits.tries.take(player)?;
-    let own = app.clone();
-    let work = move || {
-        let (started, rules) = (Instant::now(), &own.settings.rules);
-        let (warrior, mut engine) = (
-            draft.assemble(DRAFT, &own.settings)?.warrior,
-            engine(rules)?,
-        );
-        // For each opponent, the seeds of the rounds won, lost and timed out.
-        let mut seeds = vec![[Vec::new(), Vec::new(), Vec::new()]; own.house.len()];
-        let rounds =
-            (0..TRY_ROUNDS).flat_map(|seed| (0..own.house.len()).map(move |index| (seed, index)));
-        for (seed, index) in rounds.take_while(|_| started.elapsed() < TRY_TIME) {
-            let pair = [&warrior, &own.house[index]];
-            let winner = engine.play(&pair, &placement(rules, pair, seed)?)?.winner;
-            seeds[index][winner.map_or(2, |winner| winner.0)].push(seed);
-        }
-        let line = |(other, [won, lost, timeouts]): (&Warrior, [Vec<u64>; 3])| json!({"name": other.name, "arch": other.arch, "won": won, "lost": lost, "timeouts": timeouts});
-        Ok(Json(
-            json!({"opponents": Vec::from_iter(own.house.iter().zip(seeds).map(line))}),
-        ))
-    };
-    app.limits.playing.run_for(player, work).await
+fn log(rules: &Rules, warriors: &[Warrior; 2], seed: u64) -> Answer<Json<EventLog>> {
+    let (mut engine, pair) = (engine(rules)?, warriors.each_ref());
+    // Recording cannot be interrupted, so the round is timed first.
+    if play_until(&mut engine, pair, seed, Instant::now() + TRY_TIME)?.is_none() {
+        return Err(Refusal::invalid(
+            "this round takes too long to play, so it cannot be shown",
+        ));
+    }
+    Ok(Json(EventLog::record(
+        engine,
+        warriors,
+        &placement(rules, pair, seed)?,
+    )?))
 }
 
 pub async fn of_draft(
     State(app): Shared,
     player: PlayerId,
-    Body(asked): Body<Watching>,
+    Body(request): Body<RoundRequest>,
 ) -> Answer<Json<EventLog>> {
     app.limits.tries.take(player)?;
     let own = app.clone();
@@ -94,10 +94,10 @@ pub async fn of_draft(
         let other = own
             .house
             .iter()
-            .find(|warrior| warrior.name == asked.opponent);
+            .find(|warrior| warrior.name == request.opponent);
         let other = other.ok_or_else(|| Refusal::missing("house warrior"))?;
-        let warrior = asked.draft.assemble(DRAFT, &own.settings)?.warrior;
-        log(&own.settings.rules, &[warrior, other.clone()], asked.seed)
+        let warrior = request.draft.assemble(DRAFT, &own.settings)?.warrior;
+        log(&own.settings.rules, &[warrior, other.clone()], request.seed)
     };
     app.limits.playing.run_for(player, work).await
 }
@@ -106,20 +106,20 @@ pub async fn of_pair(
     State(app): Shared,
     Extension(peer): Peer,
     caller: Caller,
-    Numbers((a, b, seed)): Numbers<(EntryId, EntryId, u64)>,
+    PathParams((a, b, seed)): PathParams<(EntryId, EntryId, u64)>,
 ) -> Answer<Json<EventLog>> {
-    let switches = app.switches();
+    let stage = app.stage();
     let shown = |id| {
         let entry = lock(&app.contest).entry(id)?.clone();
-        if !switches.shows_rounds(caller, entry.owner) {
+        if !stage.shows_rounds(caller, entry.owner) {
             return Err(Refusal::forbidden(
-                "rounds show a warrior's bytes, so they are secret until the contest closes",
+                "rounds show a warrior's bytes, so they are secret until the organiser shows them",
             ));
         }
         let mut warrior = Warrior::clone(&entry.warrior);
         warrior
             .source
-            .take_if(|_| !switches.shows_source(caller, entry.owner));
+            .take_if(|_| !stage.shows_source(caller, entry.owner));
         Ok(warrior)
     };
     let (warriors, rules) = ([shown(a)?, shown(b)?], app.settings.rules.clone());
@@ -128,4 +128,29 @@ pub async fn of_pair(
         .playing
         .run(move || log(&rules, &warriors, seed))
         .await
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use esilwars_battle::Arch;
+
+    use super::*;
+
+    #[test]
+    fn a_round_in_slices_ends_as_a_whole_one_does_unless_the_time_is_up() {
+        let rules = Rules::default();
+        let (house, mut engine) = (crate::house::warriors(&rules), engine(&rules).unwrap());
+        let sitter = Warrior::new("sitter", Arch::default(), vec![0xeb, 0xfe]);
+        let later = Instant::now() + Duration::from_secs(3600);
+        for (seed, other) in (0..).zip(&house) {
+            let pair = [&sitter, other];
+            let sliced = play_until(&mut engine, pair, seed, later).unwrap().unwrap();
+            let whole = engine.play(&pair, &placement(&rules, pair, seed).unwrap());
+            assert_eq!(sliced.result(), whole.unwrap());
+            let stopped = play_until(&mut engine, pair, seed, Instant::now());
+            assert!(stopped.unwrap().is_none());
+        }
+    }
 }

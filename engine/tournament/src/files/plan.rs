@@ -1,5 +1,6 @@
 //! A tournament file, and the flags that take the place of what it says.
 
+use std::collections::BTreeMap;
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 
@@ -15,12 +16,12 @@ use super::gather::Origin;
 use super::hill;
 use crate::{Entries, Error, Format, Scoring, Seating, Settings, Tournament};
 
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
 /// What each key of a tournament file must be.
 const EXPECTED: &[(&str, &str)] = &[
-    ("version", "1 or 2"),
+    ("version", "1, 2 or 3"),
     ("title", "text in quotes"),
     ("name", "text in quotes"),
     (
@@ -36,6 +37,12 @@ const EXPECTED: &[(&str, &str)] = &[
     ("matches", "a whole number from 1 to 65535"),
     ("hill", "a file's name in quotes"),
     ("hill_size", "a whole number from 1 to 200"),
+    ("group_size", "a whole number from 2 to 256"),
+    ("teams", "true or false, without quotes"),
+    (
+        "neutral",
+        r#"a list of files and folders, as in ["zombies"]"#,
+    ),
     ("seating", r#""fair" or "names""#),
     ("scoring", r#""shared" or "survival""#),
 ];
@@ -55,6 +62,10 @@ pub struct Plan {
     pub cpu: Option<Cpu>,
     /// How many matches a melee has.
     pub matches: Option<NonZeroU16>,
+    pub group_size: Option<usize>,
+    pub has_teams: bool,
+    /// Files and folders of neutral programs.
+    pub neutral: Vec<PathBuf>,
     pub hill: Option<PathBuf>,
     pub hill_size: Option<usize>,
     pub seating: Option<Seating>,
@@ -68,6 +79,8 @@ pub struct Plan {
     written_rules: Vec<(PathBuf, Rules)>,
     pub(crate) path: PathBuf,
     pub(crate) origins: Vec<Origin>,
+    /// What to call a warrior's file or a player's folder, by its path.
+    pub(crate) names: BTreeMap<String, String>,
 }
 
 #[derive(Deserialize)]
@@ -83,6 +96,8 @@ struct File {
     #[serde(alias = "name")]
     title: Option<String>,
     entrants: Option<Vec<String>>,
+    #[serde(default)]
+    names: BTreeMap<String, String>,
     format: Option<Format>,
     exact: Option<bool>,
     seed: Option<u64>,
@@ -92,6 +107,11 @@ struct File {
     hill_size: Option<usize>,
     seating: Option<Seating>,
     scoring: Option<Scoring>,
+    group_size: Option<usize>,
+    #[serde(default)]
+    teams: bool,
+    #[serde(default)]
+    neutral: Vec<PathBuf>,
 }
 
 impl Plan {
@@ -146,8 +166,13 @@ impl Plan {
     pub fn change_format(&mut self, format: Format) {
         if format != self.format {
             (self.format, self.matches, self.hill, self.hill_size) = (format, None, None, None);
-            self.scoring = None;
+            (self.scoring, self.group_size) = (None, None);
         }
+    }
+
+    /// The tournament file that gives its rules, if one does.
+    pub fn rules_file(&self) -> Option<&Path> {
+        self.written_rules.first().map(|(path, _)| &**path)
     }
 
     /// The rules that are set here or written in its files, or else `default`.
@@ -204,8 +229,11 @@ impl Plan {
             )?,
             matches: self.matches,
             scoring: self.scoring,
+            group_size: self.group_size,
+            has_teams: self.has_teams,
         };
         let mut entries = self.gather(&settings.rules, assembler)?;
+        self.add_neutrals(&mut entries, &settings.rules, assembler)?;
         let seed_decides = match (&hill, self.format) {
             (Some((_, hill)), _) => hill.members.is_empty(),
             (_, Format::RoundRobin) => !settings.is_exact,
@@ -275,6 +303,7 @@ impl Plan {
         };
         Ok(Plan {
             title: file.title,
+            names: file.names,
             format: file.format.unwrap_or(implied),
             is_exact: file.exact,
             seed: file.seed,
@@ -285,6 +314,9 @@ impl Plan {
             hill_size: file.hill_size,
             seating: file.seating,
             scoring: file.scoring,
+            group_size: file.group_size,
+            has_teams: file.teams,
+            neutral: file.neutral.iter().map(|path| folder.join(path)).collect(),
             path: path.into(),
             origins: file
                 .entrants
