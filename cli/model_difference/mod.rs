@@ -14,7 +14,7 @@ use esilwars_odds::derive_seed;
 const TRIALS: u64 = 96;
 const START: Address = Address(0x100);
 /// ESIL's usual names for the flags that conditions test.
-const FLAGS: [&str; 7] = ["zf", "cf", "sf", "nf", "of", "vf", "pf"];
+const FLAGS: [&str; 8] = ["zf", "cf", "sf", "nf", "of", "vf", "ov", "pf"];
 /// Narrower registers hold a model's own state, unless they are among the main ones.
 const LEAST_DATA_BITS: u8 = 16;
 

@@ -179,13 +179,13 @@ impl Models {
                     .ran
                     .get(1)
                     .and_then(|&address| named(&leader, address));
-                let mut differs = |(instruction, _): &Culprit| {
-                    instruction.departure.is_some()
-                        && self.differ_on(warrior.arch, &instruction.bytes)
-                };
+                let mut differs =
+                    |(instruction, _): &Culprit| self.differ_on(warrior.arch, &instruction.bytes);
                 suspect = match (own, second) {
                     (Some(own), Some(second))
-                        if exact.ran.len() == 2 && !differs(&own) && differs(&second) =>
+                        if exact.ran.len() == 2
+                            && !(own.0.departure.is_some() && differs(&own))
+                            && differs(&second) =>
                     {
                         Some(second)
                     }

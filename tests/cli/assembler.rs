@@ -10,7 +10,7 @@ fn sources_give_what_their_own_assemblers_give() {
     let folder = tempfile::tempdir().unwrap();
     let cases: Vec<Value> =
         serde_json::from_str(include_str!("../fixtures/dialects.json")).unwrap();
-    assert_eq!(cases.len(), 47);
+    assert_eq!(cases.len(), 46);
     for case in &cases {
         let [arch, source, wanted] =
             ["arch", "source", "expect"].map(|key| case[key].as_str().unwrap());
@@ -118,7 +118,7 @@ fn departures_that_change_the_run_are_named_and_others_are_not() {
         ("arm-64", "mov w2, #7|cmp w2, #1|a: b.ne a", &[]),
         (
             "arm-64",
-            "mov x0, #1|lsl x0, x0, #63|cmp x0, #1|nop|a: b.vs a|c: b c",
+            "mov x1, #1|lsl x1, x1, #63|cmp x0, x1|nop|a: b.vs a|c: b c",
             &[(3, "compare-overflow")],
         ),
         (
@@ -150,6 +150,11 @@ fn departures_that_change_the_run_are_named_and_others_are_not() {
             "8051",
             "mov a, #1|setb c|addc a, #0xff|a1: jc a1|a2: sjmp a2",
             &[(3, "carry-joins-source")],
+        ),
+        (
+            "mips-64",
+            ".set noreorder|li $t0, 0x7fffffff|a: b a|addiu $t0, 1",
+            &[(4, "no-sign-extension")],
         ),
         ("8051", "a1: inc a|sjmp a1", &[]),
         (

@@ -247,11 +247,9 @@ impl Reader {
             is_spaced: false,
             has_escapes: false,
         };
-        if !self.symbols.is_defined(name) {
-            self.symbols
-                .define(token, Meaning::Label(self.program.statements.len()), false)?;
-        }
-        Ok(())
+        self.symbols
+            .define(token, Meaning::Label(self.program.statements.len()), false)
+            .map(drop)
     }
 
     /// Adds integers of `size` bytes as data.

@@ -238,7 +238,7 @@ impl<'a> Parser<'a> {
         let (name, arguments) = match *written {
             // Keil, and old versions of RGBDS, put a macro's name first.
             [name, word, ref rest @ ..] | [name, Token { text: ":", .. }, word, ref rest @ ..]
-                if block == Block::Macro && word.is("macro") =>
+                if block == Block::Macro && name.is_name() && word.is("macro") =>
             {
                 (word, [&[name], rest].concat())
             }
@@ -268,13 +268,14 @@ impl<'a> Parser<'a> {
                 let labels = closing.iter().rposition(|token| token.is(":"));
                 body.extend(labels.map(|colon| closing[..=colon].to_vec()));
                 self.reader.count_expansion(size_of(&body), name.at)?;
+                let is_bare = name.is("macro") && !written.iter().any(|token| token.is("%"));
                 if arguments.is_empty() {
                     return Err(name.fault("expected the macro's name after this"));
-                } else if name.is("macro") && self.reads(Dialect::Rgbds) {
+                } else if is_bare && self.reads(Dialect::Rgbds) {
                     self.define_rgbds_macro(&arguments, body)?;
                 } else if closing.iter().any(|token| token.is(".end_macro")) {
                     self.define_word_macro(&arguments, body, true)?;
-                } else if name.is("macro")
+                } else if is_bare
                     || (self.reads(Dialect::Sdcc)
                         && name.text.starts_with('.')
                         && !body

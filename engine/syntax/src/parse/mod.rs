@@ -388,6 +388,12 @@ impl<'a> Parser<'a> {
             if colon == 0 && !is_bare_label {
                 break;
             }
+            if self.reads(Dialect::Mars) && (name.is(".data") || name.is(".text")) {
+                return Err(name.fault(format!(
+                    "`{}` is a directive, so it takes no colon",
+                    name.text
+                )));
+            }
             if let Err(fault) = self.reader.define_label(name) {
                 self.reader.refuse(fault);
             }

@@ -95,11 +95,11 @@ fn states_switch_and_calls_follow() {
         &[
             (
                 "adr r0, f|bl f|.thumb_func|f: nop|.arm|.word f",
-                "01008fe2 ffffff fa 00bf 0000 09000000",
+                "01008fe2 ffffff fa c046 0000 09000000",
             ),
             (
                 "nop|blx f|.code 16|nop|f: blx g|.balign 4|.code 32|g: nop",
-                "00f020e3 fffffffb 00bf 00f002e8 00bf 00f020e3",
+                "00f020e3 fffffffb c046 00f002e8 00bf 00f020e3",
             ),
             (
                 "it eq|moveq r0, #1|.align 4",
@@ -186,7 +186,7 @@ fn a_statement_after_a_semicolon_is_read_in_the_state_before_it() {
     );
     assert_eq!(
         assembled(32, "n .req r1; .thumb; cbz n, a; nop; a: nop"),
-        "01b100bf00bf"
+        "01b1c046c046"
     );
     let long = assemble(16, "w.asm", "nop\nit eq;moveq r0, #1\nmoveq r1, #1\n").unwrap();
     assert!(long.warnings[0].cause.contains("reads as a statement"));

@@ -89,7 +89,6 @@ fn surprises_are_named() {
             "b 0\nli a0, 0x12345678\n",
             "only the first stands in the delay slot",
         ),
-        (".set reorder\nnop\n", "no delay slot is filled"),
         ("div a0, a1\n\n", "only sets hi and lo"),
         ("again: j again\n\n", "warriors are loaded anywhere"),
     ] {

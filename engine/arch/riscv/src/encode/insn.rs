@@ -1,6 +1,6 @@
 //! `.insn`, which gives an instruction by its format and the numbers in its fields.
 
-use esilwars_syntax::{Checked, Cursor, Expression, Fault, Instruction, Reader, Site};
+use esilwars_syntax::{Checked, Cursor, Expression, Fault, Instruction, Kind, Reader, Site};
 
 use super::operand::{self, Operand};
 use super::statement::Statement;
@@ -9,6 +9,9 @@ use crate::opcodes;
 /// The major opcodes, in order from 0x03 in steps of 4.
 const MAJOR: &str = "load load_fp custom_0 misc_mem op_imm auipc op_imm_32 - store store_fp custom_1 amo op lui op_32 - \
     madd msub nmsub nmadd op_fp op_v custom_2 - branch jalr - jal system - custom_3";
+
+const FORMATS: &str =
+    "`.insn` takes a number, or one of the formats `r`, `i`, `s`, `b`, `u` and `j`";
 
 /// The first bit and the width of each number that a format starts with.
 const FIELDS: [(u32, u32); 3] = [(0, 7), (12, 3), (25, 7)];
@@ -36,15 +39,17 @@ pub(super) fn parse(
         Some("b" | "sb") => (2, "beq"),
         Some("u") => (1, "lui"),
         Some(_) => (1, "jal"),
+        None if line.rest.get(1).is_some_and(|next| next.kind == Kind::Word)
+            && line.rest[0].is_name() =>
+        {
+            return Err(Fault::new(at, FORMATS));
+        }
         None => match line.list(|line| reader.expression(line))? {
             numbers if (1..=2).contains(&numbers.len()) && line.rest.is_empty() => {
                 return Ok(Box::new(Word(numbers)));
             }
             _ => {
-                return Err(Fault::new(
-                    at,
-                    "`.insn` takes a number, or one of the formats `r`, `i`, `s`, `b`, `u` and `j`",
-                ));
+                return Err(Fault::new(at, FORMATS));
             }
         },
     };

@@ -79,7 +79,9 @@ fn each_case_holds_under_the_caps() {
         match crate::assemble("w.asm", &source()) {
             Ok(_) => assert_eq!(words, "bytes"),
             Err(error) => assert!(
-                words != "bytes" && error.cause.contains(words) && error.to_string().len() < 2000,
+                words != "bytes"
+                    && error.cause.contains(words)
+                    && error.iter().all(|each| each.to_string().len() < 2000),
                 "{error}"
             ),
         }

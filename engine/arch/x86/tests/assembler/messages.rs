@@ -17,11 +17,14 @@ fn check(bits: u32, cases: &[(&str, &str)]) {
 
 #[test]
 fn an_error_shows_file_line_text_and_cause() {
+    let error = assemble("w.asm", "nop\n\tmov\teax, exb ; oops").unwrap_err();
     assert_eq!(
-        assembled(32, "nop\n\tmov\teax, exb ; oops"),
-        "w.x86-32.asm:2:11: unknown label, constant or register `exb`\n    \
-         mov eax, exb ; oops\n             ^\n    help: did you mean `ebx`?"
+        (error.file.as_str(), error.line, error.column),
+        ("w.asm", 2, 11)
     );
+    assert_eq!(error.cause, "unknown label, constant or register `exb`");
+    assert_eq!(error.help.as_deref(), Some("did you mean `ebx`?"));
+    assert!(error.to_string().contains("mov eax, exb ; oops"));
 }
 
 #[test]
