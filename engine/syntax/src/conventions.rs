@@ -99,7 +99,7 @@ impl Conventions {
 
     /// The register that a word names, in either case.
     pub fn register_of(&self, word: &str) -> Option<u16> {
-        (self.register)(&word.to_ascii_lowercase())
+        (self.register)(&crate::token::folded(word))
     }
 
     pub(crate) fn is_name_character(&self, c: char) -> bool {

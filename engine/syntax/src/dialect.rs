@@ -1,10 +1,12 @@
 //! Which assembler a source was written for, judged by its directives.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use crate::Conventions;
 use crate::parse::{is_directive, is_nasm_data};
+use crate::token::folded;
 
 /// The assembler whose rules a source follows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -90,8 +92,8 @@ pub(crate) struct Survey {
     pub register_labels: HashSet<String>,
     /// The names that other files could use.
     pub exported: HashSet<String>,
-    /// The words that statements start with, in lower case.
-    pub first_words: HashSet<String>,
+    /// The word that each statement starts with, in lower case. Only the targets of GNU as need them.
+    pub first_words: Vec<String>,
     /// The operands that start with a dot, which tell a local label such as `.end` from a directive.
     pub dotted_operands: HashSet<String>,
     /// Whether any operand starts with `[`.
@@ -128,10 +130,10 @@ impl Survey {
                         survey.register_labels.insert(label.to_owned());
                     }
                 }
-                if index > 0 && !survey.is_short {
+                if first.is_empty() || (index > 0 && !survey.is_short) {
                     continue;
                 }
-                is_gnu |= conventions.gnu_directives.contains(&first.as_str())
+                is_gnu |= conventions.gnu_directives.contains(&&*first)
                     && !(first == ".syntax" && second == "intel");
                 if conventions.reads(Dialect::Nasm) {
                     // `.block` and `.endblock` are our own, and so in every dialect.
@@ -139,7 +141,7 @@ impl Survey {
                         && is_directive(&first, conventions)
                         && !first.ends_with("block");
                     has_nasm |= index == 0
-                        && (NASM_DIRECTIVES.contains(&first.as_str())
+                        && (NASM_DIRECTIVES.contains(&&*first)
                             || (first.starts_with('%') && is_directive(&first, conventions))
                             || is_nasm_data(&first)
                             || (is_nasm_data(&second) && !(conventions.is_mnemonic)(&first))
@@ -159,15 +161,14 @@ impl Survey {
                             .filter(|operand| operand.starts_with('.'))
                             .map(String::from),
                     );
-                    has_hash |= !first.is_empty()
-                        && operands()
-                            .any(|operand| operand.starts_with('#') && !operand.starts_with("# "));
+                    has_hash |= operands()
+                        .any(|operand| operand.starts_with('#') && !operand.starts_with("# "));
                 }
                 let listed = || {
                     rest.split(|c| !conventions.is_name_character(c))
                         .filter(|word| !word.is_empty())
                 };
-                match first.as_str() {
+                match &*first {
                     ".globl" | ".global" | "global" | ".weak" | ".extern" | "extern" => {
                         survey.exported.extend(listed().map(String::from))
                     }
@@ -175,7 +176,9 @@ impl Survey {
                     ".local" => locals.extend(listed()),
                     _ => {}
                 }
-                survey.first_words.insert(first);
+                if conventions.usual_rules == Dialect::Gnu {
+                    survey.first_words.push(first.into_owned());
+                }
             }
         }
         locals
@@ -222,7 +225,7 @@ impl Survey {
         &mut self,
         statement: &'a str,
         conventions: &Conventions,
-    ) -> ([String; 2], &'a str) {
+    ) -> ([Cow<'a, str>; 2], &'a str) {
         let word = |text: &'a str| {
             let text = text.trim_start_matches(|c: char| crate::lexer::is_space(c) || c == '[');
             let end = text.find(|c| !conventions.is_name_character(c) && c != '%');
@@ -239,15 +242,15 @@ impl Survey {
         } else {
             word(rest).0
         };
-        let lower = [first, second].map(str::to_ascii_lowercase);
-        let [lower_first, lower_second] = lower.each_ref().map(String::as_str);
+        let lower = [first, second].map(folded);
+        let [lower_first, lower_second] = lower.each_ref().map(|word| &**word);
         let is_keil = conventions.reads(Dialect::Keil);
         if DEFINING.contains(&lower_first) {
             self.define(second, conventions);
         } else if [".macro", "macro", "%macro"].contains(&lower_first) {
-            self.macros.insert(lower[1].clone());
+            self.macros.insert(lower[1].to_string());
         } else if is_keil && lower_second == "macro" {
-            self.macros.insert(lower[0].clone());
+            self.macros.insert(lower[0].to_string());
         } else if NAMING.contains(&lower_second)
             || (is_keil && KEIL_NAMING.contains(&lower_second))
             || is_nasm_data(lower_second)

@@ -410,7 +410,10 @@ impl Pass<'_> {
         }
         self.spend(2 + length / 16, at)?;
         if length > 0 {
-            self.bytes.extend(bytes.repeat(count));
+            match count {
+                1 => self.bytes.extend(bytes),
+                _ => self.bytes.extend(bytes.repeat(count)),
+            }
             let (is_code, bits) = (code_bits.is_some(), code_bits.unwrap_or(self.program.bits));
             self.pieces.push(Piece {
                 at,

@@ -86,6 +86,10 @@ impl Lexer<'_> {
         let mut line: Vec<Token> = Vec::new();
         let (mut at, mut labels, mut is_spaced) = (0, 0, false);
         while let Some(first) = source[at..].chars().next() {
+            if first == ' ' {
+                (at, is_spaced) = (at + 1, true);
+                continue;
+            }
             let rest = &source[at..];
             let statement = &line[labels..];
             let comment = || Ok((None, rest.find('\n').unwrap_or(rest.len())));
@@ -200,7 +204,9 @@ impl Lexer<'_> {
                 });
                 labels += 2 * usize::from(ends_label);
             } else if ends_statement && !line.is_empty() {
-                split.lines.push(self.with_colon(line.split_off(0)));
+                split
+                    .lines
+                    .push(self.with_colon(std::mem::replace(&mut line, Vec::with_capacity(8))));
                 labels = 0;
             }
             is_spaced = kind.is_none();

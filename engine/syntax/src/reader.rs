@@ -92,7 +92,7 @@ impl Reader {
         self.survey.shows_mars
     }
 
-    /// The words that the source's statements start with, in lower case and in no order.
+    /// The words that the source's statements start with, in lower case. They are known where the usual rules are GNU's.
     pub fn first_words(&self) -> impl Iterator<Item = &str> {
         self.survey.first_words.iter().map(String::as_str)
     }

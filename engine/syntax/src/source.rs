@@ -172,7 +172,10 @@ pub fn file_error(file: &str, cause: &str) -> Box<Diagnostic> {
 }
 
 pub(crate) fn clip(text: &str) -> String {
-    match text.char_indices().nth(MAX_SHOWN) {
+    match (text.len() > MAX_SHOWN)
+        .then(|| text.char_indices().nth(MAX_SHOWN))
+        .flatten()
+    {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
     }

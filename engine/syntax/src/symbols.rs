@@ -80,7 +80,7 @@ impl Symbols {
         }
         let is_local = name.starts_with('.') && !name.starts_with("..") && !self.is_flat;
         let scope = if is_local { &self.scope } else { "" };
-        format!("{scope}{name}")
+        [scope, name].concat()
     }
 
     pub fn is_defined(&self, name: &str) -> bool {
@@ -92,9 +92,9 @@ impl Symbols {
     pub fn enter(&mut self, name: &str) {
         if !name.starts_with('.')
             && !is_numbered(name)
-            && (self.is_flat
-                || !name.contains('.')
-                || !name.starts_with(&format!("{}.", self.scope)))
+            && !name
+                .strip_prefix(&self.scope)
+                .is_some_and(|rest| rest.starts_with('.'))
         {
             name.clone_into(&mut self.scope);
         }
@@ -191,7 +191,7 @@ impl Symbols {
         let mut similar: HashMap<String, Vec<usize>> = HashMap::new();
         let (undefined, defined): (Vec<usize>, Vec<usize>) =
             (0..self.all.len()).partition(|&id| matches!(self.all[id].meaning, Meaning::Undefined));
-        for &id in &defined {
+        for &id in defined.iter().filter(|_| !undefined.is_empty()) {
             for key in keys(&self.all[id].name) {
                 similar.entry(key).or_default().push(id);
             }

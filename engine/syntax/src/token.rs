@@ -1,5 +1,7 @@
 //! Tokens, and a cursor to read them with.
 
+use std::borrow::Cow;
+
 use crate::source::{Checked, Fault, clip};
 
 /// What sort of token it is.
@@ -197,4 +199,12 @@ pub fn without_labels<'t, 'a>(mut line: &'t [Token<'a>]) -> &'t [Token<'a>] {
 /// Whether a token can be the last of an operand, so that no value is due after it.
 pub(crate) fn ends_value(token: &Token) -> bool {
     token.kind != Kind::Punctuation || [")", "]", "}"].contains(&token.text)
+}
+
+/// The text in lower case. Most words are so already, and need no copy.
+pub(crate) fn folded(text: &str) -> Cow<'_, str> {
+    match text.bytes().any(|byte| byte.is_ascii_uppercase()) {
+        true => text.to_ascii_lowercase().into(),
+        false => text.into(),
+    }
 }

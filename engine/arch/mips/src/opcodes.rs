@@ -1,5 +1,8 @@
 //! The integer instructions of release 2, for the assembler and the lifter alike.
 
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
 use Field::*;
 
 /// An operand, as an instruction's word holds it.
@@ -116,7 +119,9 @@ pub(crate) fn all() -> impl Iterator<Item = Opcode> {
 
 impl Opcode {
     pub fn named(name: &str) -> Option<Opcode> {
-        all().find(|opcode| opcode.name == name)
+        static BY_NAME: LazyLock<BTreeMap<&str, Opcode>> =
+            LazyLock::new(|| all().map(|opcode| (opcode.name, opcode)).collect());
+        BY_NAME.get(name).copied()
     }
 
     pub fn of(word: u32) -> Option<Opcode> {

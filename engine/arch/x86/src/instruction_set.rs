@@ -74,7 +74,7 @@ impl Decoder for X86 {
     fn any_departure(&self, bytes: &Window) -> Option<&'static str> {
         let (instruction, length) = self.decode(bytes, 0);
         let lifter = Lifter::new(&instruction, &bytes[..length.into()], self.mode);
-        let name = r2wars::replacement(&lifter).or_else(|| r2wars::adjustment(&lifter));
+        let name = r2wars::any_departure(&lifter);
         name.filter(|_| self.cpu == Cpu::R2wars)
     }
 }

@@ -1,5 +1,6 @@
 //! Names that stand for text: `%define`, `%assign`, `.req`, and `.equ` of a register.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::names::{Define, Directive};
@@ -139,11 +140,17 @@ impl<'a> Parser<'a> {
     }
 
     /// Expands a statement, but for a name that it defines.
-    pub(super) fn expand_statement(&mut self, line: &[Token<'a>]) -> Checked<Line<'a>> {
+    pub(super) fn expand_statement<'l>(
+        &mut self,
+        line: &'l [Token<'a>],
+    ) -> Checked<Cow<'l, [Token<'a>]>> {
+        if self.texts.is_empty() && !line.iter().any(|token| token.is("%")) {
+            return Ok(line.into());
+        }
         let line = self.paste_bracketed(line)?;
         let statement = without_labels(&line);
         let kept = match self.find(statement) {
-            Some((Directive::Define(_), _)) => return Ok(line),
+            Some((Directive::Define(_), _)) => return Ok(line.into()),
             Some((Directive::Constant { .. }, length)) => line.len() - statement.len() + length + 1,
             _ => usize::from(
                 line.get(1)
@@ -151,7 +158,7 @@ impl<'a> Parser<'a> {
             ),
         };
         let (kept, rest) = line.split_at(kept.min(line.len()));
-        Ok([kept, &self.expand(rest)?].concat())
+        Ok([kept, &self.expand(rest)?].concat().into())
     }
 
     /// Replaces the names that stand for text.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::block::Flow;
 use super::{Line, Parser, size_of, split_at_commas};
-use crate::token::ends_value;
+use crate::token::{ends_value, folded};
 use crate::{Checked, Cursor, Kind, Token, joined, literal};
 
 pub(super) struct Macro<'a> {
@@ -95,7 +95,7 @@ impl<'a> Parser<'a> {
         depth: usize,
     ) -> Checked<Option<Flow>> {
         let name = line.rest[0];
-        let Some(called) = self.gnu_macros.get(&name.lower()).cloned() else {
+        let Some(called) = self.gnu_macros.get(&*folded(name.text)).cloned() else {
             return Ok(None);
         };
         let parameters = &called.parameters;

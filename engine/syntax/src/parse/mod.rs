@@ -22,6 +22,7 @@ use crate::errors::Faults;
 use crate::lexer::{Lexer, Semicolon};
 use crate::program::{Body, Program, Warnings};
 use crate::symbols::Meaning;
+use crate::token::folded;
 use crate::{Checked, Cursor, Dialect, Encoder, Fault, Kind, Reader, Token, semicolon};
 use names::{Directive, find};
 
@@ -241,7 +242,7 @@ impl<'a> Parser<'a> {
     /// Reads a line that opens no block.
     fn statement(&mut self, written: &[Token<'a>], depth: usize) -> Checked<block::Flow> {
         let tokens = self.expand_statement(written)?;
-        let mut line = Cursor::new(match tokens.as_slice() {
+        let mut line = Cursor::new(match &*tokens {
             // NASM's `[bits 32]`.
             [open, inside @ .., close] if open.is("[") && close.is("]") => inside,
             all => all,
@@ -308,7 +309,7 @@ impl<'a> Parser<'a> {
     }
 
     fn is_mnemonic(&self, token: Token) -> bool {
-        (self.lexer.conventions.is_mnemonic)(&token.lower())
+        (self.lexer.conventions.is_mnemonic)(&folded(token.text))
     }
 
     fn instruction(&mut self, line: &mut Cursor) -> Checked<Body> {
@@ -370,7 +371,11 @@ impl<'a> Parser<'a> {
                 line.skip(1);
                 return self.define_any(name, line, false);
             }
-            let next = line.rest.get(1).map(Token::lower).unwrap_or_default();
+            let next = line
+                .rest
+                .get(1)
+                .map(|next| folded(next.text))
+                .unwrap_or_default();
             let is_nasm = self.reader.dialect() == Dialect::Nasm;
             let goes_on = is_nasm_data(&next)
                 || matches!(
@@ -380,7 +385,7 @@ impl<'a> Parser<'a> {
                         _
                     ))
                 )
-                || (is_nasm && (next == "istruc" || self.nasm_macros.contains_key(&next)));
+                || (is_nasm && (next == "istruc" || self.nasm_macros.contains_key(&*next)));
             let is_bare_label = goes_on
                 && self.find(line.rest).is_none()
                 && !self.is_mnemonic(name)

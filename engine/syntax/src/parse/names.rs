@@ -1,8 +1,10 @@
 //! Directives, under the names that each assembler gives them.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
+use rustc_hash::FxHashMap;
+
+use crate::token::folded;
 use crate::{Conventions, Dialect, Token};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -111,8 +113,10 @@ pub(super) enum Define {
     Purge,
 }
 
+type Table = &'static [(Directive, &'static [&'static str])];
+
 #[rustfmt::skip]
-const DIRECTIVES: &[(Directive, &[&str])] = {
+const DIRECTIVES: Table = {
     use Directive as D;
     &[
         (D::Emit(Emit::Data(1)), &["db", ".db", ".byte", ".int8", ".dc.b"]),
@@ -204,16 +208,27 @@ const DIRECTIVES: &[(Directive, &[&str])] = {
     ]
 };
 
-static BY_NAME: LazyLock<HashMap<&str, Directive>> = LazyLock::new(|| {
-    let named = |&(directive, names): &(Directive, &'static [&'static str])| {
-        names.iter().map(move |&name| (name, directive))
-    };
-    DIRECTIVES.iter().flat_map(named).collect()
+/// Each name's meanings, with the dialect that an architecture must read for each, if any.
+type Meanings = Vec<(Option<Dialect>, Directive)>;
+
+static BY_NAME: LazyLock<FxHashMap<&str, Meanings>> = LazyLock::new(|| {
+    let own = OF_DIALECTS
+        .iter()
+        .map(|&(dialect, rows)| (Some(dialect), rows));
+    let mut all = FxHashMap::<_, Meanings>::default();
+    for (dialect, rows) in own.chain([(None, DIRECTIVES)]) {
+        for &(directive, names) in rows {
+            names
+                .iter()
+                .for_each(|&name| all.entry(name).or_default().push((dialect, directive)));
+        }
+    }
+    all
 });
 
 /// Directives that only an architecture with that dialect has.
 #[rustfmt::skip]
-const OF_DIALECTS: &[(Dialect, &[(Directive, &[&str])])] = {
+const OF_DIALECTS: &[(Dialect, Table)] = {
     use Directive as D;
     &[
         (Dialect::Mars, &[(D::Block(Block::EndMacro), &[".end_macro"])]),
@@ -274,19 +289,14 @@ pub(crate) fn directive_names<'a>() -> impl Iterator<Item = &'a str> {
 }
 
 fn named(name: &str, conventions: &Conventions) -> Option<Directive> {
-    let tables = OF_DIALECTS
-        .iter()
-        .filter(|(dialect, _)| conventions.reads(*dialect));
-    let own = || {
-        tables
-            .flat_map(|(_, rows)| *rows)
-            .find(|(_, names)| names.contains(&name))
-            .map(|row| row.0)
+    let is_read = |(dialect, _): &&(Option<Dialect>, _)| {
+        dialect.is_none_or(|dialect| conventions.reads(dialect))
     };
-    BY_NAME
+    let found = BY_NAME
         .get(name)
-        .copied()
-        .or_else(own)
+        .and_then(|meanings| meanings.iter().find(is_read));
+    found
+        .map(|&(_, directive)| directive)
         .or_else(|| match name {
             _ if name.starts_with(".cfi_") => Some(Directive::Ignored),
             _ if name.starts_with("%if") => Some(Directive::Block(Block::If)),
@@ -318,6 +328,6 @@ pub(super) fn find(tokens: &[Token], conventions: &Conventions) -> Option<(Direc
         [percent, word, ..] if percent.is("%") => {
             Some((named(&format!("%{}", word.lower()), conventions)?, 2))
         }
-        _ => Some((named(&tokens.first()?.lower(), conventions)?, 1)),
+        _ => Some((named(&folded(tokens.first()?.text), conventions)?, 1)),
     }
 }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::block::Flow;
 use super::{Line, Parser, size_of, split_at_commas};
+use crate::token::folded;
 use crate::{Checked, Cursor, Kind, Token, joined};
 
 const MAX_OVERLOADS: usize = 64;
@@ -95,7 +96,7 @@ impl<'a> Parser<'a> {
         depth: usize,
     ) -> Checked<Option<Flow>> {
         let name = line.rest[0];
-        let Some(overloads) = self.nasm_macros.get(&name.lower()) else {
+        let Some(overloads) = self.nasm_macros.get(&*folded(name.text)) else {
             return Ok(None);
         };
         let mut arguments = arguments(&line.rest[1..]);

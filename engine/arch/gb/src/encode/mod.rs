@@ -3,6 +3,9 @@
 mod operand;
 mod section;
 
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
+
 use esilwars_syntax::{
     Checked, Conventions, Cursor, Dialect, Encoder, Expression, Fault, Instruction, Reader, Site,
     matching_row,
@@ -10,6 +13,9 @@ use esilwars_syntax::{
 
 use crate::opcodes::{self, Field, HIGH_PAGE, OPCODES, Opcode};
 use operand::{Operand, REGISTERS};
+
+static MNEMONICS: LazyLock<BTreeSet<&str>> =
+    LazyLock::new(|| opcodes::names().into_iter().collect());
 
 pub(crate) static CONVENTIONS: Conventions = Conventions {
     arch_names: &["gb"],
@@ -24,10 +30,7 @@ pub(crate) static CONVENTIONS: Conventions = Conventions {
         "__rgbds_patch__" => Some(4),
         _ => section::bound(name),
     },
-    is_mnemonic: |name| {
-        ["ldhl", "lda"].contains(&name)
-            || OPCODES.iter().flatten().any(|opcode| opcode.name == name)
-    },
+    is_mnemonic: |name| ["ldhl", "lda"].contains(&name) || MNEMONICS.contains(name),
     register: |name| {
         REGISTERS
             .iter()

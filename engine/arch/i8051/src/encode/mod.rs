@@ -3,6 +3,9 @@
 mod directive;
 mod operand;
 
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
+
 use esilwars_syntax::{
     Checked, Conventions, Cursor, Dialect, Encoder, Expression, Fault, Instruction, Reader, Site,
     matching_row,
@@ -12,6 +15,9 @@ use crate::decode::PAGE;
 use crate::opcodes::{self, Field, OPCODES, Opcode};
 use operand::{Number, Operand, REGISTERS};
 
+static MNEMONICS: LazyLock<BTreeSet<&str>> =
+    LazyLock::new(|| opcodes::names().into_iter().collect());
+
 pub(crate) static CONVENTIONS: Conventions = Conventions {
     arch_names: &["8051"],
     is_big_endian: true,
@@ -19,9 +25,7 @@ pub(crate) static CONVENTIONS: Conventions = Conventions {
     usual_rules: Dialect::Sdcc,
     jump: "sjmp",
     predefined: |name| operand::predefined(name).map(i128::from),
-    is_mnemonic: |name| {
-        name == "call" || OPCODES.iter().flatten().any(|opcode| opcode.name == name)
-    },
+    is_mnemonic: |name| name == "call" || MNEMONICS.contains(name),
     register: |name| {
         REGISTERS
             .iter()

@@ -8,6 +8,9 @@ mod options;
 mod pseudo;
 mod statement;
 
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
+
 use esilwars_syntax::{
     Checked, Conventions, Cursor, Dialect, Encoder, Expression, Instruction, Padding, Reader,
     Target, Token, joined,
@@ -49,10 +52,14 @@ static CONVENTIONS: Conventions = Conventions {
 const REMEMBERED_HIGH_PARTS: usize = 16;
 
 fn is_mnemonic(name: &str) -> bool {
-    pseudo::names().any(|known| known == name)
-        || [64, 32]
+    static ALL: LazyLock<BTreeSet<&str>> = LazyLock::new(|| {
+        let real = [64, 32]
             .into_iter()
-            .any(|bits| opcodes::named(bits, name).is_some())
+            .flat_map(opcodes::all)
+            .map(|opcode| opcode.name.as_str());
+        real.chain(pseudo::names()).collect()
+    });
+    ALL.contains(name)
 }
 
 /// What other assemblers must be told.

@@ -278,12 +278,21 @@ pub(crate) fn replacement(lifter: &Lifter<'_>) -> Option<&'static str> {
     valid.find(replaces).map(|departure| departure.name)
 }
 
-/// The name of the last departure that adjusts the instruction's lifting, which is the narrowest.
-pub(crate) fn adjustment(lifter: &Lifter<'_>) -> Option<&'static str> {
-    DEPARTURES
-        .iter()
-        .rfind(|departure| (departure.applies)(lifter))
-        .map(|departure| departure.name)
+/// The name of any departure that applies, however seldom it matters.
+pub(crate) fn any_departure(lifter: &Lifter<'_>) -> Option<&'static str> {
+    let calls =
+        lifter.instruction.is_call_near() && lifter.instruction.op0_kind() != OpKind::NearBranch16;
+    // Of those that only adjust the lifting, the last is the narrowest.
+    let adjusting = || {
+        DEPARTURES
+            .iter()
+            .rfind(|departure| (departure.applies)(lifter))
+            .map(|departure| departure.name)
+    };
+    calls
+        .then_some("call-thunk")
+        .or_else(|| replacement(lifter))
+        .or_else(adjusting)
 }
 
 fn lift_with<'d>(lifter: &mut Lifter<'_>, departures: impl Iterator<Item = &'d Departure>) {
