@@ -80,10 +80,10 @@ impl Parser<'_> {
         ];
         let aligns = self.reader.conventions.aligns_data || self.reader.shows_mars();
         if aligns && name.is(".align") {
-            self.is_packed = matches!(line.rest, [zero] if zero.is("0"));
             let labels = std::mem::take(&mut self.reader.fresh_labels);
             let (count, body) = self.emission(emit, name, line)?;
             self.reader.fresh_labels = labels;
+            self.is_packed = matches!(&body, Body::Align { boundary, .. } if self.reader.known(boundary) == Some(1));
             return self
                 .reader
                 .align_labels(|reader| reader.push(name.at, count, body));

@@ -15,6 +15,8 @@ pub(super) struct Syntax {
     is_doubtful: bool,
     /// An instruction has set the flags.
     has_flags: bool,
+    /// The first instruction that has set them without an `s`.
+    first_divided: Option<usize>,
 }
 
 /// Whether only unified syntax has this mnemonic in Thumb code.
@@ -29,17 +31,18 @@ fn is_unified(name: &str) -> bool {
 impl Syntax {
     /// The syntax that a source starts in. It is divided if the source is for GNU as or switches to
     /// Thumb as one for GNU as must, unless its Thumb code can only be unified.
-    pub fn of(reader: &Reader) -> Self {
+    pub fn of(starts_in_thumb: bool, reader: &Reader) -> Self {
         let has = |names: &[&str]| reader.first_words().any(|word| names.contains(&word));
         let is_gnu = reader.dialect() == Dialect::Gnu;
         // ARM code has `adds` in both syntaxes.
-        let has_arm = has(&[".arm", ".code"]) && is_gnu;
+        let has_arm = !starts_in_thumb || has(&[".arm", ".code"]);
         let is_divided = (is_gnu || has(&[".thumb", ".thumb_func", ".force_thumb", ".code"]))
             && (has_arm || !reader.first_words().any(is_unified));
         Self {
             is_divided,
             is_doubtful: !is_gnu,
             has_flags: false,
+            first_divided: None,
         }
     }
 
@@ -53,7 +56,16 @@ impl Syntax {
             return;
         }
         // One instruction that only unified syntax has shows which is meant.
-        self.is_divided &= !is_unified(&statement.name);
+        if self.is_divided && is_unified(&statement.name) {
+            self.is_divided = false;
+            if let Some(at) = self.first_divided {
+                let fault = Fault::new(
+                    at,
+                    "this is read in divided syntax, and so sets the flags, but later lines are in unified syntax",
+                );
+                reader.warn(fault.help("start the source with `.syntax unified`"));
+            }
+        }
         statement.is_divided = self.is_divided;
         let Mnemonic {
             operation,
@@ -62,6 +74,7 @@ impl Syntax {
             ..
         } = statement.mnemonic;
         if self.is_divided && condition == ALWAYS && sets_flags_unasked(statement) {
+            self.first_divided.get_or_insert(statement.at);
             if std::mem::take(&mut self.is_doubtful) {
                 let fault = Fault::new(
                     statement.at,

@@ -264,7 +264,7 @@ impl Encoder for ArmEncoder {
     }
 
     fn begin(&mut self, reader: &mut Reader) {
-        self.syntax = divided::Syntax::of(reader);
+        self.syntax = divided::Syntax::of(self.is_thumb, reader);
         reader.set_second_mode(self.is_thumb);
     }
 

@@ -64,6 +64,8 @@ pub(crate) struct MipsEncoder {
     has_dollar: bool,
     /// The source is written for MARS or SPIM.
     is_mars: bool,
+    /// Its author has been told that `j` and `jal` miss their labels.
+    is_told: bool,
     options: Options,
     /// What `.set push` saved.
     saved: Vec<Options>,
@@ -77,6 +79,7 @@ impl MipsEncoder {
             names_v0: text.contains("$v0"),
             has_dollar: text.contains('$'),
             is_mars: false,
+            is_told: false,
             options: Options::default(),
             saved: Vec::new(),
             slots: Slots::default(),
@@ -143,6 +146,12 @@ impl Encoder for MipsEncoder {
             .slots
             .note(&name, line, token.at, self.options.fills_slots, reader);
         let operands = operand::parse_all(line, reader, self.bits)?;
+        let is_absolute = ["j", "jal"].contains(&name.as_str())
+            && matches!(operands[..], [operand::Operand::Number(_)]);
+        if is_absolute && self.is_mars && !std::mem::replace(&mut self.is_told, true) {
+            let fault = token.fault("`j` and `jal` hold absolute addresses, so they miss their labels once the warrior is loaded");
+            reader.warn(fault.help("write `b` for each `j`, and `bal` for each `jal`"));
+        }
         self.options
             .admit(&name)
             .map_err(|cause| token.fault(cause))?;
