@@ -59,6 +59,7 @@
 //! ```
 
 mod assembly;
+mod atom;
 mod conventions;
 mod dialect;
 mod encoder;

@@ -6,6 +6,7 @@ mod data;
 mod define;
 mod directive;
 mod gnu_macro;
+mod list;
 mod names;
 mod nasm_macro;
 mod rgbds;

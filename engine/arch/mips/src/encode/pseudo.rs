@@ -189,7 +189,7 @@ fn load_address(job: &mut Job, name: &str, d: u32, offset: Constant, base: u32) 
     } else {
         word(job, offset.value)?
     };
-    let is_short = !(offset.is_address && !offset.is_part) && i16::try_from(value).is_ok();
+    let is_short = (offset.is_part || !offset.is_address) && i16::try_from(value).is_ok();
     let spare = if base == d && !is_short {
         job.spare()?
     } else {
