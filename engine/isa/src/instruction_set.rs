@@ -78,6 +78,11 @@ pub trait InstructionSet: Send + Sync {
     /// name gave no width, and the source may choose another of this family's.
     fn assemble(&self, is_named: bool, file_name: &str, text: &str) -> Result<Assembly, Errors>;
 
+    /// The lines to put before a disassembly, so that it assembles to just the instructions written.
+    fn preamble(&self) -> &'static str {
+        ""
+    }
+
     /// What other assemblers must be told about it.
     fn target(&self, is_named: bool) -> Target;
 

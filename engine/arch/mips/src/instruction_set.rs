@@ -92,6 +92,10 @@ impl InstructionSet for MipsSet {
         esilwars_syntax::assemble(encode::MipsEncoder::new(self.bits, text), file_name, text)
     }
 
+    fn preamble(&self) -> &'static str {
+        "        .set noreorder\n"
+    }
+
     fn target(&self, _: bool) -> Target {
         encode::target(self.bits)
     }

@@ -42,7 +42,8 @@ impl Line {
 pub(super) fn listing(language: Language, bytes: &[u8]) -> String {
     let mut lines = labelled(language, bytes);
     loop {
-        let text = String::from_iter(lines.iter().map(Line::show));
+        let mut text = language.arch.set().preamble().to_owned();
+        text.extend(lines.iter().map(Line::show));
         let Some(wrong) = first_wrong(language, &text, &lines, bytes) else {
             return text;
         };
@@ -119,7 +120,8 @@ fn labelled(language: Language, bytes: &[u8]) -> Vec<Line> {
 
 /// The line to blame if `text` does not give `bytes` without a warning.
 fn first_wrong(language: Language, text: &str, lines: &[Line], bytes: &[u8]) -> Option<usize> {
-    let index = |number: usize| number.clamp(1, lines.len()) - 1;
+    let first = 1 + language.arch.set().preamble().lines().count();
+    let index = |number: usize| number.saturating_sub(first).min(lines.len() - 1);
     let assembly = match language.arch.set().assemble(true, "", text) {
         Ok(assembly) => assembly,
         Err(error) => return Some(index(error.line)),
