@@ -93,6 +93,7 @@ impl Conventions {
         ..Self::DEFAULT
     };
 
+    #[inline]
     pub(crate) fn reads(&self, dialect: Dialect) -> bool {
         self.dialects.contains(&dialect)
     }
@@ -103,7 +104,11 @@ impl Conventions {
     }
 
     pub(crate) fn is_name_character(&self, c: char) -> bool {
-        c.is_alphanumeric() || self.name_characters.contains(c)
+        c.is_alphanumeric()
+            || self
+                .name_characters
+                .bytes()
+                .any(|byte| c == char::from(byte))
     }
 
     /// The low `size` bytes of a number, in the order of data.

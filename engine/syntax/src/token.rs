@@ -30,6 +30,7 @@ pub struct Token<'a> {
 
 impl Token<'_> {
     /// Compares in either case.
+    #[inline]
     pub fn is(&self, text: &str) -> bool {
         self.text.eq_ignore_ascii_case(text)
     }
@@ -81,6 +82,7 @@ impl<'t, 'a> Cursor<'t, 'a> {
     }
 
     /// Whether the token that many places ahead is `text`.
+    #[inline]
     pub fn sees(&self, ahead: usize, text: &str) -> bool {
         self.rest.get(ahead).is_some_and(|token| token.is(text))
     }

@@ -105,6 +105,9 @@ impl<'a> Parser<'a> {
                     .map(|()| Flow::Next),
                 _ if !is_active => Ok(Flow::Next),
                 Some((block, _)) => self.open_block(block, written, &mut lines, depth),
+                None if self.calls.is_empty() && self.reader.rules() != Dialect::Rgbds => {
+                    self.statement(written, depth)
+                }
                 None => self
                     .substitute_arguments(written)
                     .and_then(|line| self.statement(&line, depth)),

@@ -1,7 +1,8 @@
 //! Splits a mnemonic into its operation, `s`, condition and width.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
 
 use super::data::Arithmetic;
 use super::memory::Access;
@@ -195,8 +196,8 @@ const PLAIN: &[(&str, Operation)] = {
     ]
 };
 
-static OPERATIONS: LazyLock<HashMap<String, Operation>> = LazyLock::new(|| {
-    let mut all: HashMap<_, _> = PLAIN
+static OPERATIONS: LazyLock<FxHashMap<String, Operation>> = LazyLock::new(|| {
+    let mut all: FxHashMap<_, _> = PLAIN
         .iter()
         .map(|&(name, operation)| (name.to_owned(), operation))
         .collect();

@@ -1,5 +1,9 @@
 //! Every mnemonic, with the function that encodes it and the bits that are its own.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
 use esilwars_syntax::Checked;
 
 use super::job::Job;
@@ -148,13 +152,17 @@ pub(super) fn condition(name: &str) -> Option<u32> {
 
 /// A mnemonic's family and its own bits.
 pub(super) fn find(name: &str) -> Option<(&'static Family, u32)> {
-    let member = |family: &'static Family| {
-        Some((
-            family,
-            family.members.iter().find(|member| member.0 == name)?.1,
-        ))
-    };
-    FAMILIES.iter().find_map(member).or_else(|| {
+    static BY_NAME: LazyLock<FxHashMap<&str, (&Family, u32)>> = LazyLock::new(|| {
+        let members = |family: &'static Family| {
+            family
+                .members
+                .iter()
+                .map(move |&(name, bits)| (name, (family, bits)))
+        };
+        // Of two families with one name, the first has it.
+        FAMILIES.iter().flat_map(members).rev().collect()
+    });
+    BY_NAME.get(name).copied().or_else(|| {
         let after = name.strip_prefix("b.").or(name.strip_prefix('b'))?;
         Some((&CONDITIONAL_BRANCH, 0x5400_0000 | condition(after)?))
     })

@@ -1,12 +1,12 @@
 //! The names of registers and mnemonics: iced-x86's own, and what other assemblers call them.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use iced_x86::{Code, DecoderOptions, EncodingKind, Mnemonic, OpCodeInfo, Register};
+use rustc_hash::FxHashMap;
 
-static REGISTERS: LazyLock<HashMap<String, Register>> = LazyLock::new(|| {
-    let mut names = HashMap::from([("st".to_owned(), Register::ST0)]);
+static REGISTERS: LazyLock<FxHashMap<String, Register>> = LazyLock::new(|| {
+    let mut names = FxHashMap::from_iter([("st".to_owned(), Register::ST0)]);
     for register in Register::values().filter(|each| (Register::AL..=Register::TMM7).contains(each))
     {
         let name = format!("{register:?}").to_ascii_lowercase();
@@ -18,7 +18,7 @@ static REGISTERS: LazyLock<HashMap<String, Register>> = LazyLock::new(|| {
     names
 });
 
-static MNEMONICS: LazyLock<HashMap<String, Vec<Code>>> = LazyLock::new(|| {
+static MNEMONICS: LazyLock<FxHashMap<String, Vec<Code>>> = LazyLock::new(|| {
     let mut codes = vec![Vec::new(); Mnemonic::values().len()];
     // Knights Corner's forms need an iced-x86 feature that the engine does not use.
     let is_x86 =
