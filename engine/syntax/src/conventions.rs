@@ -88,22 +88,27 @@ impl Conventions {
             (_, None) => false,
             ([], _) => true,
             ([_], Some(after)) => after.starts_with(char::is_whitespace),
-            ([.., last], _) => crate::token::ends_value(last),
+            ([.., last], _) => crate::token::ends_value(last) && !last.is("equ"),
         },
         ..Self::DEFAULT
     };
 
+    #[inline]
     pub(crate) fn reads(&self, dialect: Dialect) -> bool {
         self.dialects.contains(&dialect)
     }
 
     /// The register that a word names, in either case.
     pub fn register_of(&self, word: &str) -> Option<u16> {
-        (self.register)(&word.to_ascii_lowercase())
+        (self.register)(&crate::token::folded(word))
     }
 
     pub(crate) fn is_name_character(&self, c: char) -> bool {
-        c.is_alphanumeric() || self.name_characters.contains(c)
+        c.is_alphanumeric()
+            || self
+                .name_characters
+                .bytes()
+                .any(|byte| c == char::from(byte))
     }
 
     /// The low `size` bytes of a number, in the order of data.

@@ -92,7 +92,7 @@ impl Reader {
         self.survey.shows_mars
     }
 
-    /// The words that the source's statements start with, in lower case and in no order.
+    /// The words that the source's statements start with, in lower case. They are known where the usual rules are GNU's.
     pub fn first_words(&self) -> impl Iterator<Item = &str> {
         self.survey.first_words.iter().map(String::as_str)
     }
@@ -105,6 +105,13 @@ impl Reader {
     /// Whether the source lets other files use this name, as `.globl` does.
     pub fn exports(&self, name: &str) -> bool {
         self.survey.exported.contains(name)
+    }
+
+    /// The register that a word names, unless the source has a label of that name.
+    pub(crate) fn register_of(&self, word: &str) -> Option<u16> {
+        self.conventions
+            .register_of(word)
+            .filter(|_| !self.survey.register_labels.contains(word))
     }
 
     /// Whether `org` has moved the labels away from 0.
@@ -230,7 +237,7 @@ impl Reader {
         Ok(())
     }
 
-    /// Defines a label here that a linker would supply, unless it is defined already.
+    /// Defines a label here that a linker would supply.
     pub fn mark(&mut self, name: &str, at: usize) -> Checked<()> {
         let token = Token {
             kind: Kind::Word,
@@ -240,11 +247,9 @@ impl Reader {
             is_spaced: false,
             has_escapes: false,
         };
-        if !self.symbols.is_defined(name) {
-            self.symbols
-                .define(token, Meaning::Label(self.program.statements.len()), false)?;
-        }
-        Ok(())
+        self.symbols
+            .define(token, Meaning::Label(self.program.statements.len()), false)
+            .map(drop)
     }
 
     /// Adds integers of `size` bytes as data.
@@ -323,7 +328,7 @@ impl Reader {
             self.conventions.dollar_is_hex || self.conventions.reads(Dialect::Nasm) || name.is("$");
         if !(name.is_name() || self.is_sdcc_local(name))
             || (name.text.starts_with('$') && is_dollar_taken)
-            || self.conventions.register_of(token.text).is_some()
+            || self.register_of(token.text).is_some()
         {
             let cause = format!(
                 "`{}` is a register or a number, so it cannot be a name",

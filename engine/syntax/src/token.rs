@@ -1,5 +1,7 @@
 //! Tokens, and a cursor to read them with.
 
+use std::borrow::Cow;
+
 use crate::source::{Checked, Fault, clip};
 
 /// What sort of token it is.
@@ -28,6 +30,7 @@ pub struct Token<'a> {
 
 impl Token<'_> {
     /// Compares in either case.
+    #[inline]
     pub fn is(&self, text: &str) -> bool {
         self.text.eq_ignore_ascii_case(text)
     }
@@ -79,6 +82,7 @@ impl<'t, 'a> Cursor<'t, 'a> {
     }
 
     /// Whether the token that many places ahead is `text`.
+    #[inline]
     pub fn sees(&self, ahead: usize, text: &str) -> bool {
         self.rest.get(ahead).is_some_and(|token| token.is(text))
     }
@@ -197,4 +201,12 @@ pub fn without_labels<'t, 'a>(mut line: &'t [Token<'a>]) -> &'t [Token<'a>] {
 /// Whether a token can be the last of an operand, so that no value is due after it.
 pub(crate) fn ends_value(token: &Token) -> bool {
     token.kind != Kind::Punctuation || [")", "]", "}"].contains(&token.text)
+}
+
+/// The text in lower case. Most words are so already, and need no copy.
+pub(crate) fn folded(text: &str) -> Cow<'_, str> {
+    match text.bytes().any(|byte| byte.is_ascii_uppercase()) {
+        true => text.to_ascii_lowercase().into(),
+        false => text.into(),
+    }
 }

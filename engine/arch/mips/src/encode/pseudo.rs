@@ -98,7 +98,7 @@ pub(super) fn expand(job: &mut Job, name: &str, arguments: &[Argument]) -> Check
         ("j", [Register(_)]) => job.emit("jr", arguments),
         ("jal", [Register(_), ..]) => expand(job, "jalr", arguments),
         ("jalr" | "jalr.hb", &[s]) => expand(job, name, &[Register(31), s]),
-        ("jalr" | "jalr.hb", &[d, s]) if is_same(d, s) => Err(job
+        ("jalr" | "jalr.hb", &[d, s]) if is_same(d, s) && !job.statement.is_mars => Err(job
             .site
             .fault("the link would overwrite the address to jump to")
             .help("link to another register, as in `jalr $v0, $ra`")),
@@ -189,7 +189,7 @@ fn load_address(job: &mut Job, name: &str, d: u32, offset: Constant, base: u32) 
     } else {
         word(job, offset.value)?
     };
-    let is_short = !(offset.is_address && !offset.is_part) && i16::try_from(value).is_ok();
+    let is_short = (offset.is_part || !offset.is_address) && i16::try_from(value).is_ok();
     let spare = if base == d && !is_short {
         job.spare()?
     } else {
