@@ -1,4 +1,4 @@
-//! The round player that the report and the server's pages share.
+//! The round player that the report and the workbench share.
 
 /// It defines `createRoundPlayer`.
 pub const SCRIPT: &str = include_str!("player/player.js");

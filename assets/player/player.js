@@ -3,15 +3,15 @@
 // text reaches the page through textContent only.
 
 /**
- * Fills `root`, and returns `show(log, isPlaying)`. `onEnd` is called when a round has played out.
- * @param {HTMLElement} root @returns {(log: RoundLog, isPlaying: boolean) => void}
+ * Fills `root`. `show(log, isPlaying)` then shows a round.
+ * @param {HTMLElement} root @param {RoundHooks} hooks @returns {RoundPlayer}
  */
 // biome-ignore lint/correctness/noUnusedVariables: the pages that load this script call it.
-function createRoundPlayer(root, { onEnd = () => {} } = {}) {
+function createRoundPlayer(root, { onEnd, onDraw, label, details, stopsAt, linesAround } = {}) {
   const COLOURS = ["#5aa2ff", "#f59a47", "#4fd6a8", "#e58ad8", "#e8d35a", "#ef6f86", "#a99bfa", "#6fd8ee"];
   const SECONDS_A_ROUND = 10;
-  const LINES_BEHIND = 3;
-  const LINES_AHEAD = 2;
+  const LINES_BEHIND = linesAround ?? 3;
+  const LINES_AHEAD = linesAround ?? 2;
   const LISTED_WARRIORS = 8;
 
   /** @type {<K extends keyof HTMLElementTagNameMap>(tag: K, properties?: Partial<HTMLElementTagNameMap[K]>, ...children: (Node | string)[]) => HTMLElementTagNameMap[K]} */
@@ -34,7 +34,8 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
   const canvas = make("canvas");
   canvas.setAttribute("role", "img");
   const button = (/** @type {string} */ label, /** @type {() => void} */ action) => make("button", { type: "button", onclick: action }, label);
-  const playButton = button("Play", () => (timer ? pause() : play()));
+  const toggle = () => (timer ? pause() : play());
+  const playButton = button("Play", toggle);
   const slider = make("input", { type: "range", min: "0", oninput: () => seek(+slider.value) });
   slider.setAttribute("aria-label", "Instructions played");
   const speed = make("select", {}, ...[0.25, 1, 4].map((rate) => make("option", { value: `${rate}`, selected: rate === 1 }, `${rate}×`)));
@@ -85,19 +86,23 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
   }
 
   function play() {
-    if (applied === log.steps.length) seek(0);
+    if (applied === log.steps.length) {
+      seek(0);
+      if (applied < log.steps.length && stopsAt?.(0)) return;
+    }
     playButton.textContent = "Pause";
     let last = 0;
     const frame = (/** @type {number} */ now) => {
       const perSecond = Math.max(4, log.steps.length / SECONDS_A_ROUND) * +speed.value;
       position = Math.min(log.steps.length, position + (Math.min(now - (last || now), 200) / 1000) * perSecond);
       last = now;
+      for (let next = applied + 1; next <= position && next < log.steps.length; next++) if (stopsAt?.(next)) return seek(next);
       if (Math.floor(position) !== applied) goTo(Math.floor(position));
       if (applied < log.steps.length) {
         timer = requestAnimationFrame(frame);
       } else {
         pause();
-        onEnd();
+        onEnd?.();
       }
     };
     timer = requestAnimationFrame(frame);
@@ -105,9 +110,9 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
 
   /** @param {number} warrior @param {number} tick @returns {RoundProgress} */
   function progress(warrior, tick) {
-    const own = log.steps.filter((step) => step[1] === warrior);
+    const own = [...log.steps.keys()].filter((index) => log.steps[index][1] === warrior);
     const isDead = log.deaths.some((death) => death.warrior === warrior && death.tick <= tick);
-    return { own, isDead, next: Math.min(own.filter((step) => step[0] <= tick).length, own.length - 1) };
+    return { own, isDead, next: Math.min(own.filter((index) => index < applied).length, own.length - 1) };
   }
 
   /** @param {RoundProgress[]} states */
@@ -120,7 +125,7 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
     /** @type {(address: number) => [number, number]} */
     const corner = (address) => [(address % columns) * cell, Math.floor(address / columns) * cell];
     const gap = cell > 5 ? Math.ceil(cell / 24) : 0;
-    Object.assign(pen, { textAlign: "center", textBaseline: "middle", font: `${cell * 0.56}px monospace` });
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle", font: `${cell * 0.62}px monospace` });
     writers.forEach((writer, address) => {
       if (writer < 0 && !gap) return;
       const [x, y] = corner(address);
@@ -129,7 +134,7 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
       pen.beginPath();
       pen.roundRect(x, y, cell - gap, cell - gap, writer % 2 === 1 && gap ? cell / 2 : 0);
       pen.fill();
-      if (writer >= 0 && width / columns >= 14) {
+      if (writer >= 0 && width / columns >= 12) {
         pen.fillStyle = "#0b0e15";
         pen.fillText(arena[address].toString(16).padStart(2, "0"), x + (cell - gap) / 2, y + cell / 2);
       }
@@ -137,7 +142,7 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
     const size = Math.max(cell, 15 * devicePixelRatio);
     Object.assign(pen, { font: `bold ${size * 0.85}px sans-serif`, lineWidth: 2 * devicePixelRatio });
     states.forEach(({ own, next, isDead }, warrior) => {
-      const [, , address, length] = own[next] ?? [0, 0, log.warriors[warrior].address, 1];
+      const [, , address, length] = log.steps[own[next]] ?? [0, 0, log.warriors[warrior].address, 1];
       if (address >= arena.length) return;
       pen.strokeStyle = pen.fillStyle = "#fff";
       for (let byte = address; byte < Math.min(address + length, arena.length); byte++) pen.strokeRect(...corner(byte), cell, cell);
@@ -159,11 +164,13 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
     const lines = [];
     for (let index = next - LINES_BEHIND; index <= next + LINES_AHEAD && warrior < LISTED_WARRIORS; index++) {
       const mark = index !== next ? " " : isDead ? "✕" : "▶";
-      const text = own[index] ? `${mark} ${hex(own[index][2])}  ${log.strings[own[index][4]]}` : " ";
+      const step = log.steps[own[index]];
+      const text = step ? [`${mark} ${hex(step[2])}`, label?.(own[index]), log.strings[step[4]]].filter(Boolean).join("  ") : " ";
       lines.push(make("div", { className: index === next ? "round-next" : "", title: text }, text));
     }
     const facts = make("small", {}, `${arch} · ${held} bytes written last${isDead ? " · dead" : ""}`);
-    return make("div", {}, make("p", {}, key, make("b", {}, make("bdi", {}, name)), facts), make("div", { className: "round-code" }, ...lines));
+    const heading = make("p", {}, key, make("b", {}, make("bdi", {}, name)), facts);
+    return make("div", {}, heading, make("div", { className: "round-code" }, ...lines), details?.(warrior, applied) ?? "");
   }
 
   function draw() {
@@ -175,9 +182,11 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
     slider.valueAsNumber = applied;
     clock.textContent = `tick ${tick} of ${log.ticks}`;
     canvas.setAttribute("aria-label", `The arena on tick ${tick}`);
+    onDraw?.({ applied, tick, arena, warriors: states.map(({ own, next, isDead }) => ({ step: own[next], isDead })) });
     if (!isOver) return ending.replaceChildren();
     if (ending.hasChildNodes()) return;
-    const result = log.winner === null ? "Timeout: nobody wins" : `${log.warriors[log.winner].name} wins on tick ${log.ticks}`;
+    const winner = log.winner === null ? null : log.warriors[log.winner];
+    const result = winner ? `${winner.team ? `Team ${winner.team}` : winner.name} wins on tick ${log.ticks}` : "Timeout: nobody wins";
     const cut = log.is_cut ? " (the rest of the round is too long to show)" : "";
     ending.append(make("b", {}, result + cut), ...log.deaths.slice(-3).map(({ why }) => make("pre", {}, why.join("\n"))));
   }
@@ -188,11 +197,16 @@ function createRoundPlayer(root, { onEnd = () => {} } = {}) {
     drawnWidth = root.clientWidth;
   }).observe(root);
 
-  return function show(newLog, isPlaying) {
-    [log, applied] = [newLog, Infinity];
-    slider.max = `${log.steps.length}`;
-    ending.replaceChildren();
-    seek(0);
-    if (isPlaying) play();
+  return {
+    show(newLog, isPlaying) {
+      [log, applied] = [newLog, Infinity];
+      slider.max = `${log.steps.length}`;
+      ending.replaceChildren();
+      seek(0);
+      if (isPlaying) play();
+    },
+    seek,
+    step: (count) => seek(applied + count),
+    toggle,
   };
 }

@@ -78,7 +78,7 @@ function openLinkedWarrior() {
 function offerRounds(list) {
   /** @type {{title: string, log: RoundLog}[]} */
   const rounds = JSON.parse(one("#logs").textContent);
-  const show = createRoundPlayer(one("#player"));
+  const { show } = createRoundPlayer(one("#player"));
   list.append(...rounds.map((round) => element("option", round.title)));
   list.addEventListener("change", () => show(rounds[list.selectedIndex].log, true));
   show(rounds[0].log, false);

@@ -2,16 +2,16 @@
 
 /**
  * Gives a function from a request of `engine/api` to its answer, or to `{error, messages}`.
- * @param {BufferSource} wasm
+ * @param {WebAssembly.Module} module @param {(done: number, total: number) => void} progress It hears how long work is going.
  * @returns {Promise<(request: object) => any>}
  */
-export async function loadEngine(wasm) {
+export async function loadEngine(module, progress = () => {}) {
   // Capstone's C library imports some file functions, which it never calls.
   const unused = () => {
     throw new Error("the engine has no files");
   };
-  const imports = { wasi_snapshot_preview1: new Proxy({}, { get: () => unused }) };
-  const { instance } = await WebAssembly.instantiate(wasm, imports);
+  const imports = { host: { progress }, wasi_snapshot_preview1: new Proxy({}, { get: () => unused }) };
+  const instance = await WebAssembly.instantiate(module, imports);
   const engine =
     /** @type {{memory: WebAssembly.Memory, buffer(length: number): number, answer(): number}} */ (
       instance.exports

@@ -5,7 +5,7 @@ import test from "node:test";
 
 import { loadEngine } from "./engine.js";
 
-const ask = await loadEngine(readFileSync(process.env.ESILWARS_WASM));
+const ask = await loadEngine(await WebAssembly.compile(readFileSync(process.env.ESILWARS_WASM)));
 const files = ["warriors/dwarf.x86-32.asm", "warriors/avalanche.arm-32.asm"];
 const warriors = files.map((file) => {
   const [name, arch] = file.split("/")[1].split(".");

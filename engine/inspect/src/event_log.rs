@@ -11,7 +11,7 @@ use serde::Serialize;
 use crate::Timeline;
 
 /// A longer round is cut here. One under the official rules has at most half as many instructions.
-const MOST_STEPS: usize = 4000;
+pub(crate) const MOST_STEPS: usize = 4000;
 const MOST_WRITES: usize = 40_000;
 
 /// What the round player of the report and the server shows. It is no stored format.

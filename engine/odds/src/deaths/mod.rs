@@ -14,7 +14,7 @@ use esilwars_battle::{Cause, Cpu, Warrior};
 
 pub(crate) use counter::DeathCounter;
 pub use located::LocatedDeath;
-pub use moved_code::MovedCode;
+pub use moved_code::{MovedCode, MovedInRun};
 pub use site::Site;
 pub(crate) use stored::StoredDeaths;
 

@@ -16,7 +16,7 @@ const MOST_TICKS: Tick = Tick(10_000);
 
 /// The moved instructions of one solo run.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct MovedInRun(MovedIndex);
+pub struct MovedInRun(MovedIndex);
 
 impl MovedInRun {
     /// Follows `warrior` alone from `start` for `ticks`.

@@ -1,0 +1,17 @@
+// Answers requests of engine/api, away from the page's thread. Its first message is the engine's module.
+import { loadEngine } from "../engine/engine.js";
+
+/** @type {ReturnType<typeof loadEngine> | undefined} */
+let engine;
+
+onmessage = async ({ data }) => {
+  if (!engine) {
+    engine = loadEngine(data, (done, total) => postMessage({ progress: [done, total] }));
+    return;
+  }
+  try {
+    postMessage({ answer: (await engine)(data) });
+  } catch (error) {
+    postMessage({ failure: `${error}` });
+  }
+};
