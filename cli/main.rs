@@ -5,7 +5,6 @@ mod commands;
 mod deaths;
 mod debugger;
 mod field;
-mod model_difference;
 mod options;
 mod output;
 mod probe;

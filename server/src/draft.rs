@@ -1,9 +1,9 @@
 //! Assembling what a player has typed.
 
 use axum::http::StatusCode;
-use esilwars_battle::{Arch, Warrior};
-use esilwars_load::{Assembler, LoadError, assemble_warrior};
-use esilwars_text::{Diagnostic, decode};
+use esilwars_api::WarriorRequest;
+use esilwars_battle::Arch;
+use esilwars_load::Loaded;
 use serde::{Deserialize, Serialize};
 
 use crate::limits::SOURCE_BYTES;
@@ -14,33 +14,6 @@ use crate::settings::Settings;
 pub struct Draft {
     pub arch: String,
     pub source: String,
-}
-
-/// An error or a warning of the assembler. Its line is 0 if it is about the whole source.
-#[derive(Debug, Serialize)]
-pub struct Message {
-    line: usize,
-    column: usize,
-    cause: String,
-    help: Option<String>,
-    warning: bool,
-}
-
-impl From<&Diagnostic> for Message {
-    fn from(fault: &Diagnostic) -> Self {
-        Message {
-            line: fault.line,
-            column: fault.column,
-            cause: fault.cause.clone(),
-            help: fault.help.clone(),
-            warning: fault.is_warning,
-        }
-    }
-}
-
-pub struct Assembled {
-    pub warrior: Warrior,
-    pub warnings: Vec<Message>,
 }
 
 impl Draft {
@@ -60,28 +33,14 @@ impl Draft {
     }
 
     /// Gives the bytes that a file with this text would, so that an export plays the same.
-    pub fn assemble(&self, name: &str, settings: &Settings) -> Answer<Assembled> {
-        let arch = self.check(settings)?;
-        let refuse = |fault: &Diagnostic| {
-            Refusal::invalid(fault.to_string()).with_messages(vec![fault.into()])
+    pub fn assemble(&self, name: &str, settings: &Settings) -> Answer<Loaded> {
+        let request = WarriorRequest {
+            arch: Some(self.check(settings)?.name().into()),
+            source: Some(self.source.clone()),
+            name: Some(name.into()),
+            hex: None,
         };
-        let (file, text) = (format!("source.{arch}.asm"), decode(self.source.as_bytes()));
-        let mut loaded = assemble_warrior(file.as_ref(), text, Assembler::Builtin).map_err(
-            |error| match error {
-                LoadError::Assembly(fault) => refuse(&fault),
-                other => Refusal::invalid(other.to_string()),
-            },
-        )?;
-        loaded.warrior.name = name.into();
-        let admitted = settings.rules.admit(&loaded.warrior);
-        admitted.map_err(|error| refuse(&Diagnostic::of_file(file, error.to_string())))?;
-        let warnings = loaded
-            .assembly
-            .iter()
-            .flat_map(|made| made.warnings.iter().chain(&made.cautions));
-        Ok(Assembled {
-            warnings: warnings.map(Message::from).collect(),
-            warrior: loaded.warrior,
-        })
+        let loaded = request.load(&settings.rules);
+        loaded.map_err(|refusal| Refusal::invalid(refusal.error).with_messages(refusal.messages))
     }
 }

@@ -6,7 +6,7 @@ use axum::response::{IntoResponse, Response};
 use esilwars_battle::SetupError;
 use serde::Serialize;
 
-use crate::draft::Message;
+use esilwars_api::Message;
 
 pub type Answer<T> = Result<T, Refusal>;
 

@@ -10,14 +10,17 @@
 //! # Ok::<(), serde_json::Error>(())
 //! ```
 
+mod assemble;
 mod battle;
 mod deaths;
 mod lift;
+mod model_difference;
 mod odds;
 mod refusal;
 mod request;
 mod score;
 
+pub use assemble::{AssembleAnswer, Row};
 pub use battle::{BattleAnswer, RoundAnswer, RunAnswer};
 pub use deaths::DeathsAnswer;
 pub use lift::{InstructionAnswer, LiftAnswer};

@@ -140,7 +140,8 @@ fn assemble(
     } else {
         format!("org {:#x}; ", at.0)
     };
-    let (_, assembly) = Arch::assemble(Some(arch), "text", &(origin + code))?;
+    let (_, assembly) = Arch::assemble(Some(arch), "text", &(origin + code))
+        .map_err(esilwars_load::LoadError::from)?;
     warnings.extend(assembly.warnings.iter().map(ToString::to_string));
     let stretches = assembly
         .lines

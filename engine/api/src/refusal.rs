@@ -3,7 +3,7 @@
 use std::{error, fmt};
 
 use esilwars_battle::{RulesError, SetupError};
-use esilwars_load::{Errors, LoadError};
+use esilwars_load::LoadError;
 use esilwars_text::Diagnostic;
 use serde::Serialize;
 
@@ -44,6 +44,14 @@ impl Refusal {
             messages: Vec::new(),
         }
     }
+
+    /// With every error and warning of `file`.
+    pub fn of_file(error: &LoadError, file: &str) -> Self {
+        Refusal {
+            error: error.to_string(),
+            messages: error.messages(file).iter().map(Message::from).collect(),
+        }
+    }
 }
 
 impl fmt::Display for Refusal {
@@ -54,21 +62,9 @@ impl fmt::Display for Refusal {
 
 impl error::Error for Refusal {}
 
-impl From<Errors> for Refusal {
-    fn from(errors: Errors) -> Self {
-        Refusal {
-            error: errors.to_string(),
-            messages: errors.messages().iter().map(Message::from).collect(),
-        }
-    }
-}
-
 impl From<LoadError> for Refusal {
     fn from(error: LoadError) -> Self {
-        match error {
-            LoadError::Assembly(fault) => fault.into(),
-            other => Refusal::new(other),
-        }
+        Refusal::of_file(&error, "")
     }
 }
 

@@ -4,14 +4,14 @@ use std::num::NonZeroUsize;
 
 use esilwars_battle::{Address, Arch, Engine, Match, Placement, Rules, Warrior};
 use esilwars_inspect::EventLog;
-use esilwars_load::{Assembler, assemble_warrior};
+use esilwars_load::{LoadError, Loaded, Loader, load_content};
 use esilwars_odds::{OddsQuery, ScoreQuery, Workers};
 use esilwars_publish::Results;
-use esilwars_text::decode;
+use esilwars_text::Diagnostic;
 use esilwars_tournament::{Outcome, Settings, Tournament};
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::{BattleAnswer, LiftAnswer, OddsAnswer, Refusal, ScoreAnswer};
+use crate::{AssembleAnswer, BattleAnswer, LiftAnswer, OddsAnswer, Refusal, ScoreAnswer};
 
 /// A warrior, as source or as bytes.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
@@ -38,6 +38,9 @@ pub struct Request {
 #[derive(Debug, Deserialize)]
 #[serde(tag = "op", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Question {
+    Assemble {
+        warrior: WarriorRequest,
+    },
     Lift {
         code: String,
         arch: Option<Arch>,
@@ -70,13 +73,16 @@ pub enum Question {
         seed: u64,
     },
     /// An exact round-robin.
-    Rank { warriors: Vec<WarriorRequest> },
+    Rank {
+        warriors: Vec<WarriorRequest>,
+    },
 }
 
 /// The answer to the [`Question`] of the same name.
 #[derive(Serialize)]
 #[serde(untagged)]
 pub enum Answer {
+    Assemble(Box<AssembleAnswer>),
     Lift(Box<LiftAnswer>),
     Battle(BattleAnswer),
     Round(EventLog),
@@ -95,32 +101,39 @@ fn results<S: Serializer>(
 }
 
 impl WarriorRequest {
-    /// Gives the warrior that a file with this content would.
-    pub fn load(&self, rules: &Rules) -> Result<Warrior, Refusal> {
-        let arch = self
-            .arch
-            .as_deref()
-            .map(str::parse::<Arch>)
-            .transpose()
-            .map_err(Refusal::new)?;
-        let mut warrior = match (&self.source, &self.hex) {
-            (Some(source), None) => {
-                let file = arch.map_or("source.asm".into(), |arch| format!("source.{arch}.asm"));
-                assemble_warrior(file.as_ref(), decode(source.as_bytes()), Assembler::Builtin)?
-                    .warrior
-            }
-            (None, Some(digits)) => {
-                let bytes = hex::decode(String::from_iter(digits.split_whitespace()));
-                let bytes = bytes.map_err(|error| {
+    /// The name of a file that would give this warrior. It heads the messages.
+    pub fn file(&self) -> Result<String, Refusal> {
+        let arch = self.arch.as_deref().map(str::parse::<Arch>).transpose();
+        let tag = arch.map_err(Refusal::new)?.map(|arch| format!(".{arch}"));
+        let ending = if self.hex.is_some() { "bin" } else { "asm" };
+        Ok(format!("source{}.{ending}", tag.unwrap_or_default()))
+    }
+
+    /// Gives what a file with this content would, whatever its size.
+    pub fn assemble(&self) -> Result<Loaded, Refusal> {
+        let content = match (&self.source, &self.hex) {
+            (Some(source), None) => source.clone().into_bytes(),
+            (None, Some(digits)) => hex::decode(String::from_iter(digits.split_whitespace()))
+                .map_err(|error| {
                     Refusal::new(format!("`hex` must be pairs of hex digits: {error}"))
-                })?;
-                Warrior::new("", arch.unwrap_or_default(), bytes)
-            }
+                })?,
             _ => return Err(Refusal::new("a warrior has either `source` or `hex`")),
         };
-        warrior.name = self.name.as_deref().unwrap_or("warrior").into();
-        rules.admit(&warrior)?;
-        Ok(warrior)
+        let file = self.file()?;
+        let loaded = load_content(file.as_ref(), content, Loader::default(), None);
+        let mut loaded = loaded.map_err(|error| Refusal::of_file(&error, &file))?;
+        loaded.warrior.name = self.name.as_deref().unwrap_or("warrior").into();
+        Ok(loaded)
+    }
+
+    /// The same, if the rules admit it.
+    pub fn load(&self, rules: &Rules) -> Result<Loaded, Refusal> {
+        let loaded = self.assemble()?;
+        if let Err(error) = rules.admit(&loaded.warrior) {
+            let fault = Box::new(Diagnostic::of_file(self.file()?, error.to_string()));
+            return Err(LoadError::from(fault).into());
+        }
+        Ok(loaded)
     }
 }
 
@@ -131,9 +144,10 @@ fn load_all(
     rules: &Rules,
 ) -> Result<Vec<Warrior>, Refusal> {
     match warriors.len() {
-        count if (least..=most).contains(&count) => {
-            warriors.iter().map(|one| one.load(rules)).collect()
-        }
+        count if (least..=most).contains(&count) => warriors
+            .iter()
+            .map(|one| Ok(one.load(rules)?.warrior))
+            .collect(),
         count => Err(Refusal::new(format!(
             "this takes {least} to {most} warriors, not {count}"
         ))),
@@ -162,6 +176,9 @@ impl Api {
         let workers = &*self.workers.insert(workers);
         let lineup = |warriors| load_all(warriors, 2, Rules::MAX_WARRIORS, rules);
         Ok(match &request.question {
+            Question::Assemble { warrior } => Answer::Assemble(
+                AssembleAnswer::new(&warrior.assemble()?, &warrior.file()?, rules).into(),
+            ),
             Question::Lift { code, arch, at } => Answer::Lift(
                 LiftAnswer::new(code, arch.unwrap_or_default(), rules.cpu, *at)?.into(),
             ),
@@ -203,7 +220,7 @@ impl Api {
                 seed,
             } => {
                 let (warrior, field) = (
-                    warrior.load(rules)?,
+                    warrior.load(rules)?.warrior,
                     load_all(field, 1, Tournament::MAX_ENTRANTS, rules)?,
                 );
                 let query = ScoreQuery {

@@ -10,14 +10,13 @@ use std::ops::{AddAssign, SubAssign};
 use std::sync::Arc;
 
 use esilwars_battle::Warrior;
+use esilwars_odds::UNITS;
+use esilwars_tournament::{Merit, rank};
 use sha2::{Digest, Sha256};
 
 use crate::contest::EntryId;
 use schedule::{Job, Schedule};
 pub use threads::{save, start};
-
-/// Figures are whole numbers of this part of 1, as a tournament rounds them, so sums are exact.
-const UNITS: f64 = 1e10;
 
 /// A hash of a warrior's architecture and bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,7 +29,7 @@ impl CodeHash {
     }
 }
 
-/// Expected values. The greater is the better.
+/// Expected values, in whole [`UNITS`] so that sums are exact. The greater is the better.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Figures {
     pub points: i64,
@@ -212,17 +211,15 @@ impl Ranking {
 
     /// Ranks, entries and totals, the best first. Equals share a rank.
     pub fn standings(&self) -> Vec<(usize, EntryId, Total)> {
-        let mut table = Vec::from_iter(self.entries.iter().map(|(&id, entry)| (1, id, entry.1)));
-        table.sort_by_key(|line| std::cmp::Reverse(line.2.figures));
-        for index in 1..table.len() {
-            let is_tied = table[index].2.figures == table[index - 1].2.figures;
-            table[index].0 = if is_tied {
-                table[index - 1].0
-            } else {
-                index + 1
-            };
-        }
-        table
+        let totals = self.entries.iter().map(|(&id, entry)| (id, entry.1));
+        let ranked = rank(totals, |(_, total)| {
+            Merit::new(total.figures.points(), 0.0, total.figures.rounds_won())
+        });
+        Vec::from_iter(
+            ranked
+                .into_iter()
+                .map(|(rank, (id, total))| (rank, id, total)),
+        )
     }
 }
 

@@ -5,7 +5,7 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::Result;
-use esilwars_battle::{Engine, SetupError, Warrior};
+use esilwars_battle::{CacheBudget, Engine, SetupError, Warrior};
 use esilwars_odds::Workers;
 
 use super::Figures;
@@ -21,8 +21,12 @@ const ADDRESSES_A_STEP: usize = 16;
 const SAVE_EVERY: Duration = Duration::from_secs(1);
 
 pub fn start(app: &Arc<App>, threads: usize) -> Result<()> {
+    let budget = CacheBudget::default();
     for _ in 0..threads.min(Workers::MAX_THREADS) {
-        let (app, engine) = (app.clone(), Engine::new(app.settings.rules.clone())?);
+        let (app, engine) = (
+            app.clone(),
+            Engine::sharing(app.settings.rules.clone(), &budget)?,
+        );
         thread::Builder::new().spawn(move || rank(&app, engine))?;
     }
     let app = app.clone();

@@ -11,7 +11,7 @@ impl Store {
     pub fn rank_under(&mut self, rules: &Rules) -> anyhow::Result<()> {
         let under = format!(
             "{} {}",
-            env!("CARGO_PKG_VERSION"),
+            esilwars_battle::BEHAVIOUR_VERSION,
             serde_json::to_string(rules)?
         );
         let change = self.connection.transaction()?;

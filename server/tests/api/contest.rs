@@ -15,7 +15,7 @@ fn assert_export_agrees(server: &Server) {
 pub fn assert_stage_exports_as(server: &Server, stage: u32, standings: &[Value]) {
     let export = server.organise(200, "export", json!({"stage": stage}));
     let plan = Plan::read(export["folder"].as_str().unwrap().as_ref()).unwrap();
-    let tournament = plan.load(Assembler::Builtin).unwrap();
+    let tournament = plan.load(Assembler::Builtin.into()).unwrap();
     let outcome = tournament
         .play(&Workers::new(tournament.rules(), None).unwrap(), &())
         .unwrap();
