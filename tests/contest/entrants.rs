@@ -135,7 +135,7 @@ fn neither_absolute_paths_nor_withheld_sources_are_published() {
         let files = published(&desk);
         let folder_name = desk.0.path().file_name().unwrap().to_str().unwrap();
         assert!(files.iter().all(|text| !text.contains(folder_name)));
-        files.iter().filter(|text| text.contains("secret")).count()
+        files.iter().filter(|text| text.contains("secret_")).count()
     };
     // The results, the report and four replays.
     assert_eq!((secrets(""), secrets(" --no-sources")), (6, 0));

@@ -5,6 +5,8 @@ mod entrants;
 mod examples;
 mod fairness;
 mod files;
+mod gradebooks;
+mod grading;
 mod hills;
 mod odds;
 mod outputs;
@@ -66,6 +68,16 @@ impl Desk {
             )))
             .unwrap(),
         );
+    }
+
+    fn zip<T: AsRef<[u8]>>(&self, name: &str, files: &[(&str, T)]) {
+        let mut zip = zip::ZipWriter::new(fs::File::create(self.path(name)).unwrap());
+        for (name, content) in files {
+            zip.start_file(name, zip::write::SimpleFileOptions::default())
+                .unwrap();
+            std::io::Write::write_all(&mut zip, content.as_ref()).unwrap();
+        }
+        zip.finish().unwrap();
     }
 
     fn read(&self, name: &str) -> String {

@@ -150,9 +150,10 @@ fn evolving_gains_and_gives_one_result_at_any_threads_and_across_a_kill() {
         &format!("{EVOLVE} --out b --seed 1"),
         "other warriors, opponents, rules or seed",
     );
+    desk.write("own.x86-32.asm", "jmp $");
     desk.refuses(
-        &format!("{EVOLVE} --out c --arch arm-32"),
-        "bomber.asm: it is x86-32",
+        "evolve own.x86-32.asm --against w --out c --arch arm-32",
+        "own.x86-32.asm: it is x86-32",
     );
 }
 

@@ -14,7 +14,10 @@ use crate::warrior;
 /// A scheduler that spins must fail the test, not stall the suite.
 fn ends(work: impl FnOnce() + Send + 'static) {
     let (sender, receiver) = mpsc::channel();
-    std::thread::spawn(move || sender.send(work()));
+    std::thread::spawn(move || {
+        work();
+        sender.send(())
+    });
     receiver.recv_timeout(Duration::from_secs(600)).unwrap();
 }
 
