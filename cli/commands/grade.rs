@@ -95,11 +95,14 @@ impl Grade {
             !against.is_empty(),
             "there is no field: give --against, or set `against` in {ASSIGNMENT}"
         );
-        let (mut plan, mut default) = (Plan::of(against)?, Rules::default());
-        (plan.rules, default.cpu) = (assignment.rules.clone(), Cpu::Hardware);
+        let mut plan = Plan::of(against)?;
+        plan.rules = assignment.rules.clone();
         self.rules.apply_to(&mut plan)?;
+        if assignment.rules.is_none() || self.rules.rules.is_some() {
+            plan.prefer_cpu(Cpu::Hardware);
+        }
         let (rules, loader) = (
-            plan.rules_over(&default)?,
+            plan.rules_over(&Rules::default())?,
             self.assembler
                 .get()
                 .or_arch(assignment.arch)

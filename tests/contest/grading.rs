@@ -131,6 +131,11 @@ fn points_are_those_of_score_whoever_else_is_in_the_class() {
     desk.write("class/bob.asm", WEAK);
     let class = desk.json(&format!("grade class {GRADE}"));
     assert_eq!(class["rules"]["cpu"], "hardware");
+    desk.write("old.toml", format!("{SMALL_RULES}cpu = 'r2wars'"));
+    assert_eq!(
+        desk.json("grade class --against w --rules old.toml")["rules"]["cpu"],
+        "r2wars"
+    );
     assert!(number(&score["points"]) > 0.0);
     assert_eq!(class["students"][0]["points"], score["points"]);
     assert_eq!(class["students"][0]["grade"], own["students"][0]["grade"]);
@@ -238,7 +243,7 @@ fn arch_names_the_target_of_untagged_files_and_a_hint_names_it_otherwise() {
     desk.write("t.toml", "entrants = ['arm']\narch = 'arm-32'");
     for line in ["tournament t.toml", "tournament arm --arch arm-32"] {
         assert_eq!(
-            column(&desk.json(line)["entrants"], "arch"),
+            column(&desk.json(line)["standings"], "arch"),
             ["arm-32", "x86-32"]
         );
     }

@@ -54,6 +54,15 @@ fn a_tournament_of_version_2_gives_its_pinned_files() {
 }
 
 #[test]
+fn a_tournament_of_version_3_names_its_entrants() {
+    let results = desk().json("tournament tournament-v3.toml");
+    assert_eq!(
+        column(&results["standings"], "name"),
+        ["AC/DC", "b", "c", "d"]
+    );
+}
+
+#[test]
 fn seating_by_name_gives_the_first_release_in_every_format() {
     let desk = desk();
     for format in ["exact", "elimination", "melee"] {

@@ -183,6 +183,24 @@ impl Plan {
         self.written_rules.first().map(|(path, _)| &**path)
     }
 
+    /// Plays on `cpu`, unless a flag or one of its files has named a model.
+    pub fn prefer_cpu(&mut self, cpu: Cpu) {
+        let names_cpu = |path: &PathBuf| {
+            // A pipe cannot be read again, so its rules stand as they are.
+            if !path.is_file() {
+                return Some(());
+            }
+            let file = read_text(path, MAX_FILE_BYTES).ok()?;
+            let file = file.parse::<toml::Table>().ok()?;
+            file.get("cpu")
+                .or(file.get("rules").and_then(|rules| rules.get("cpu")))
+                .map(drop)
+        };
+        if self.files.iter().find_map(names_cpu).is_none() {
+            self.cpu.get_or_insert(cpu);
+        }
+    }
+
     /// The rules that are set here or written in its files, or else `default`.
     pub fn rules_over(&self, default: &Rules) -> Result<Rules, Error> {
         let written = self.written_rules.first();
