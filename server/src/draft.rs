@@ -32,15 +32,17 @@ impl Draft {
             })
     }
 
-    /// Gives the bytes that a file with this text would, so that an export plays the same.
-    pub fn assemble(&self, name: &str, settings: &Settings) -> Answer<Loaded> {
-        let request = WarriorRequest {
+    pub fn request(&self, name: &str, settings: &Settings) -> Answer<WarriorRequest> {
+        Ok(WarriorRequest {
             arch: Some(self.check(settings)?.name().into()),
             source: Some(self.source.clone()),
             name: Some(name.into()),
             hex: None,
-        };
-        let loaded = request.load(&settings.rules);
-        loaded.map_err(|refusal| Refusal::invalid(refusal.error).with_messages(refusal.messages))
+        })
+    }
+
+    /// Gives the bytes that a file with this text would, so that an export plays the same.
+    pub fn assemble(&self, name: &str, settings: &Settings) -> Answer<Loaded> {
+        Ok(self.request(name, settings)?.load(&settings.rules)?)
     }
 }

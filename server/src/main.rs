@@ -11,7 +11,6 @@ mod deadline;
 mod draft;
 mod export;
 mod folder;
-mod house;
 mod limits;
 mod names;
 mod pages;

@@ -19,46 +19,25 @@ const PAGES: [&str; 7] = [
     "/organiser",
 ];
 
-macro_rules! file {
-    ($name:literal, $kind:expr) => {
-        (
-            concat!("/", $name),
-            $kind,
-            include_str!(concat!("../pages/", $name)),
-        )
+/// A file that the build script has bundled.
+macro_rules! bundled {
+    ($name:literal) => {
+        include_str!(concat!(env!("OUT_DIR"), $name))
     };
 }
 
-const FILES: &[(&str, &str, &str)] = &[
-    ("/player.css", CSS, esilwars_assets::player::STYLE),
-    ("/player.js", SCRIPT, esilwars_assets::player::SCRIPT),
-    file!("icon.svg", "image/svg+xml"),
-    file!("projector.css", CSS),
-    file!("style.css", CSS),
-    file!("api.js", SCRIPT),
-    file!("autosave.js", SCRIPT),
-    file!("dom.js", SCRIPT),
-    file!("draft.js", SCRIPT),
-    file!("editor.js", SCRIPT),
-    file!("join.js", SCRIPT),
-    file!("main.js", SCRIPT),
-    file!("organiser-players.js", SCRIPT),
-    file!("organiser-stage.js", SCRIPT),
-    file!("organiser.js", SCRIPT),
-    file!("projector.js", SCRIPT),
-    file!("session.js", SCRIPT),
-    file!("standings.js", SCRIPT),
-    file!("time.js", SCRIPT),
-    file!("trial.js", SCRIPT),
-    file!("warrior.js", SCRIPT),
-    file!("write.js", SCRIPT),
+const FILES: [(&str, &str, &str); 4] = [
+    ("/boot.js", SCRIPT, bundled!("/boot.js")),
+    ("/main.js", SCRIPT, bundled!("/main.js")),
+    ("/style.css", CSS, bundled!("/style.css")),
+    ("/icon.svg", "image/svg+xml", bundled!("/icon.svg")),
 ];
 
 pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
-    let pages = PAGES.map(|path| (path, HTML, include_str!("../pages/index.html")));
+    let pages = PAGES.map(|path| (path, HTML, bundled!("/index.html")));
     pages
         .iter()
-        .chain(FILES)
+        .chain(&FILES)
         .fold(Router::new(), |router, &(path, kind, text)| {
             router.route(
                 path,

@@ -95,6 +95,12 @@ impl From<rusqlite::Error> for Refusal {
     }
 }
 
+impl From<esilwars_api::Refusal> for Refusal {
+    fn from(refusal: esilwars_api::Refusal) -> Self {
+        Refusal::invalid(refusal.error).with_messages(refusal.messages)
+    }
+}
+
 impl From<SetupError> for Refusal {
     fn from(error: SetupError) -> Self {
         Self::invalid(error.to_string())

@@ -27,18 +27,18 @@ def write_and_enter(player: Visitor, server: Server) -> None:
 
     player.type("#source", f"; {MARKUP}\nagain: inc eax\n  jpm again")
     player.sees("Line 3", "#messages")
-    player.sees("3✕ error", ".gutter")
+    player.sees("✕ error", ".listing")
     player.look("error")
     player.press("^Line 3")
     for key in ["Delete"] * 3 + list("jmp"):
         player.page.keyboard.press(key)
-    player.sees("3ebfd2", ".gutter")
+    player.sees("ebfd2", ".listing")
     player.page.reload()
-    expect(player.page.locator("#source")).to_have_value(f"; {MARKUP}\nagain: inc eax\n  jmp again")
+    player.has_draft(f"; {MARKUP}\nagain: inc eax\n  jmp again")
 
     player.press("^Try")
     player.sees("Your draft won")
-    player.press("watch a loss against carpet")
+    player.press("Watch a loss against carpet")
     player.sees("carpet", ".round-listings")
     player.watch()
     player.type("#warrior-name", MARKUP)

@@ -42,7 +42,7 @@ def organiser_of(server: Server, visit: Visit) -> Visitor:
 
 def submit(player: Visitor, name: str, source: str, outcome: str) -> str:
     player.page.fill("#warrior-name", name)
-    player.page.fill("#source", source)
+    player.write(source)
     return player.do("^Submit", outcome)
 
 
@@ -69,7 +69,7 @@ def drafts(server: Server, visit: Visit) -> None:
     ann = visit(server.url)
     key = ann.join(server.url, "ann")
     ann.page.select_option("#arch", "arm-32")
-    ann.page.fill("#source", "; secret 1")
+    ann.write("; secret 1")
     ann.sees("Saved", "#saved")
     elsewhere = visit(server.url)
     elsewhere.sign_in(server.url, "#key", key)
@@ -77,27 +77,27 @@ def drafts(server: Server, visit: Visit) -> None:
 
     tab = ann.tab(server.url)
     tab.has_draft("; secret 1")
-    ann.page.fill("#source", "; secret 2")
+    ann.write("; secret 2")
     ann.sees("Saved", "#saved")
-    tab.page.fill("#source", "; secret 3")
+    tab.write("; secret 3")
     tab.sees("; secret 2", "#conflict")
     tab.look("conflict")
     tab.button("^Keep the text below").click()
     tab.sees("Saved", "#saved")
-    ann.page.fill("#source", "; secret 4")
+    ann.write("; secret 4")
     ann.sees("; secret 3", "#conflict")
     ann.button("^Keep the other").click()
     ann.has_draft("; secret 3")
 
     server.kill()
-    ann.page.fill("#source", "; secret 5")
+    ann.write("; secret 5")
     ann.sees("Not saved", "#saved")
     server.restart()
     ann.sees("Saved", "#saved")
     elsewhere.page.reload()
     elsewhere.has_draft("; secret 5")
 
-    tab.page.fill("#source", "; secret 6")
+    tab.write("; secret 6")
     tab.sees("; secret 5", "#conflict")
     ann.button("^Sign out").click()
     for one in [ann, tab]:

@@ -69,7 +69,13 @@ class Visitor:
         self.button("^Sign in").click()
 
     def has_draft(self, text: str) -> None:
-        expect(self.page.locator("#source")).to_have_value(text)
+        expect(self.page.locator("#source .cm-line")).to_have_text(text.split("\n"))
+
+    def write(self, text: str) -> None:
+        """Replaces the editor's text."""
+        self.page.locator("#source").focus()
+        self.page.keyboard.press("Control+A")
+        self.page.keyboard.insert_text(text)
 
     def button(self, name: str) -> Locator:
         return self.page.get_by_role("button", name=re.compile(name)).first
@@ -77,7 +83,7 @@ class Visitor:
     def tab_to(self, control: Locator) -> None:
         expect(control).to_be_visible()
         for _ in range(150):
-            if control.evaluate("control => control === document.activeElement"):
+            if control.evaluate("control => control === control.getRootNode().activeElement"):
                 return
             self.page.keyboard.press("Tab")
         raise AssertionError(f"the keyboard does not reach {control}")

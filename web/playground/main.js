@@ -27,15 +27,15 @@ async function start() {
   // Typing has its own workers, so that it never waits for a long task, nor loses a warm engine to its cancelling.
   const [quick, ask] = [createPool(), createPool()].map((pool) => /** @type {Ask} */ ((request, watch) => pool({ rules, ...request }, watch)));
   /** @type {Guide} */
-  const guide = await ask({ op: "guide" });
+  const guide = await ask({ op: "workbench", ask: "guide" });
   /** @type {Engine} */
   const engine = {
     assemble: (draft) => quick({ op: "assemble", warrior: warriorOf(draft) }),
-    explain: (draft, line) => quick({ op: "explain", warrior: warriorOf(draft), line }),
-    trial: (draft, watch) => ask({ op: "try", warrior: warriorOf(draft) }, watch),
+    explain: (draft, line) => quick({ op: "workbench", ask: "explain", warrior: warriorOf(draft), line }),
+    trial: (draft, watch) => ask({ op: "workbench", ask: "try", warrior: warriorOf(draft) }, watch),
     round: (draft, opponent, place, watch) =>
-      ask({ op: "debug", warriors: [warriorOf(draft), guide.examples.find(({ name }) => name === opponent)], ...place }, watch),
-    lesson: (lesson, draft, watch) => ask({ op: "lesson", lesson, warrior: warriorOf(draft) }, watch),
+      ask({ op: "workbench", ask: "debug", warriors: [warriorOf(draft), guide.examples.find(({ name }) => name === opponent)], ...place }, watch),
+    lesson: (lesson, draft, watch) => ask({ op: "workbench", ask: "lesson", lesson, warrior: warriorOf(draft) }, watch),
   };
 
   /** @param {DebugLog} log @param {boolean} isOfDraft */
@@ -64,7 +64,7 @@ async function start() {
     if (!hasLink()) return;
     try {
       const { tick, at, ...round } = await linkedRound();
-      workbench.watch((seed, watch) => ask({ op: "debug", ...round, ...(seed ? { seed } : { at }) }, watch), { tick });
+      workbench.watch((seed, watch) => ask({ op: "workbench", ask: "debug", ...round, ...(seed ? { seed } : { at }) }, watch), { tick });
     } catch (error) {
       workbench.tasks.status.say(`✕ ${causeOf(error)}`, "bad");
     }

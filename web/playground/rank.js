@@ -23,7 +23,7 @@ export function createRanking(element, ask, { tasks, tabs, watch }) {
         continue;
       }
       try {
-        all.push({ ...(await ask({ op: "file", file: file.name, hex: await hexOf(file) }, options)), path });
+        all.push({ ...(await ask({ op: "workbench", ask: "file", file: file.name, hex: await hexOf(file) }, options)), path });
       } catch (error) {
         if (options.signal?.aborted || !isRefusal(error, 422)) throw error;
         const [first] = error.messages.filter((one) => !one.warning);
@@ -37,7 +37,7 @@ export function createRanking(element, ask, { tasks, tabs, watch }) {
   function show({ standings, matches, rules, exact }, warriors) {
     /** @param {string[]} pair */
     const open = (...pair) => watch((seed, options) =>
-      ask({ op: "debug", warriors: pair.map((name) => warriors.find((one) => one.name === name)), seed }, options));
+      ask({ op: "workbench", ask: "debug", warriors: pair.map((name) => warriors.find((one) => one.name === name)), seed }, options));
     const points = new Map(matches.flatMap(({ warriors: [a, b], points }) => [[`${a}\n${b}`, points[0]], [`${b}\n${a}`, points[1]]]));
     /** @param {string} name @param {string} other */
     function cell(name, other) {

@@ -4,7 +4,7 @@ import { loadEngine } from "../engine/engine.js";
 /** @type {ReturnType<typeof loadEngine> | undefined} */
 let engine;
 
-onmessage = async ({ data }) => {
+self.onmessage = async ({ data }) => {
   if (!engine) {
     engine = loadEngine(data, (done, total) => postMessage({ progress: [done, total] }));
     return;

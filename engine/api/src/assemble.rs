@@ -61,13 +61,15 @@ impl AssembleAnswer {
     }
 }
 
+pub(crate) fn cost(arch: Arch, instruction: &Instruction, rules: &Rules) -> u32 {
+    let own = rules.costs.of(arch, &instruction.mnemonic);
+    own.unwrap_or(instruction.cost).into()
+}
+
 /// The source's lines, or else the disassembly.
 fn rows(loaded: &Loaded, rules: &Rules) -> Vec<Row> {
     let (warrior, cpu) = (&loaded.warrior, rules.cpu);
-    let cost = |each: &Instruction| {
-        let own = rules.costs.of(warrior.arch, &each.mnemonic);
-        u32::from(own.unwrap_or(each.cost))
-    };
+    let cost = |each: &Instruction| cost(warrior.arch, each, rules);
     let (Some(source), Some(assembly)) = (&warrior.source, &loaded.assembly) else {
         let instruction = |offset| {
             warrior
@@ -108,7 +110,11 @@ fn rows(loaded: &Loaded, rules: &Rules) -> Vec<Row> {
 }
 
 /// The instructions that a line of code gave: more than one for a pseudo-instruction.
-fn instructions(warrior: &Warrior, line: &Line, cpu: Cpu) -> impl Iterator<Item = Instruction> {
+pub(crate) fn instructions(
+    warrior: &Warrior,
+    line: &Line,
+    cpu: Cpu,
+) -> impl Iterator<Item = Instruction> {
     let arch = warrior.arch;
     let mode = arch.with_bits(line.bits).unwrap_or(arch).start_mode();
     let (end, is_code) = (line.offset + line.length, line.is_code);

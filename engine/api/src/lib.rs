@@ -19,10 +19,12 @@ mod odds;
 mod refusal;
 mod request;
 mod score;
+pub mod workbench;
 
 pub use assemble::{AssembleAnswer, Row};
 pub use battle::{BattleAnswer, RoundAnswer, RunAnswer};
 pub use deaths::DeathsAnswer;
+pub use esilwars_odds::Watcher;
 pub use lift::{InstructionAnswer, LiftAnswer};
 pub use odds::{Loss, OddsAnswer};
 pub use refusal::{Message, Refusal};

@@ -5,12 +5,13 @@ use std::num::NonZeroUsize;
 use esilwars_battle::{Address, Arch, Engine, Match, Placement, Rules, Warrior};
 use esilwars_inspect::EventLog;
 use esilwars_load::{LoadError, Loaded, Loader, load_content};
-use esilwars_odds::{OddsQuery, ScoreQuery, Workers};
+use esilwars_odds::{OddsQuery, ScoreQuery, Watcher, Workers};
 use esilwars_publish::Results;
 use esilwars_text::Diagnostic;
 use esilwars_tournament::{Outcome, Settings, Tournament};
 use serde::{Deserialize, Serialize, Serializer};
 
+use crate::workbench::{WorkbenchAnswer, WorkbenchQuestion};
 use crate::{AssembleAnswer, BattleAnswer, LiftAnswer, OddsAnswer, Refusal, ScoreAnswer};
 
 /// A warrior, as source or as bytes.
@@ -76,6 +77,7 @@ pub enum Question {
     Rank {
         warriors: Vec<WarriorRequest>,
     },
+    Workbench(WorkbenchQuestion),
 }
 
 /// The answer to the [`Question`] of the same name.
@@ -90,6 +92,7 @@ pub enum Answer {
     Score(Box<ScoreAnswer>),
     #[serde(serialize_with = "results")]
     Rank(Box<Tournament>, Outcome),
+    Workbench(Box<WorkbenchAnswer>),
 }
 
 fn results<S: Serializer>(
@@ -164,6 +167,15 @@ pub struct Api {
 
 impl Api {
     pub fn answer(&mut self, request: &Request) -> Result<Answer, Refusal> {
+        self.answer_watched(request, &())
+    }
+
+    /// The same, while `watcher` hears how a ranking or a try is going.
+    pub fn answer_watched(
+        &mut self,
+        request: &Request,
+        watcher: &dyn Watcher,
+    ) -> Result<Answer, Refusal> {
         let rules = &Rules::parse("rules", &request.rules.to_string())?;
         let workers = match self
             .workers
@@ -241,8 +253,11 @@ impl Api {
                 };
                 let entries = load_all(warriors, 2, Tournament::MAX_ENTRANTS, rules)?;
                 let tournament = Tournament::new(settings, entries.into_iter().collect())?;
-                let outcome = tournament.play(workers, &())?;
+                let outcome = tournament.play(workers, watcher)?;
                 Answer::Rank(tournament.into(), outcome)
+            }
+            Question::Workbench(question) => {
+                Answer::Workbench(question.answer(workers, watcher)?.into())
             }
         })
     }

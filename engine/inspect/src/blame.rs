@@ -144,7 +144,10 @@ impl<'a> Blamer<'a> {
                     Ok(offset) => format!("the data in {} of {name}", self.place(victim, *offset)),
                     Err(store) => {
                         let noun = ["data", "return address"][usize::from(store.is_call)];
-                        format!("the {noun} that {} of {name} had stored", self.place_of(store))
+                        format!(
+                            "the {noun} that {} of {name} had stored",
+                            self.place_of(store)
+                        )
                     }
                 };
                 format!("{data}. Its {user} read that on tick {used}")
@@ -155,7 +158,11 @@ impl<'a> Blamer<'a> {
             "On tick {}, {}{} wrote to {} with `{}`{}. It hit {what}.",
             writer.step.tick,
             self.warriors[writer.step.warrior.0].name,
-            if writer.step.warrior == victim { " itself" } else { "" },
+            if writer.step.warrior == victim {
+                " itself"
+            } else {
+                ""
+            },
             hit.address,
             writer.text,
             line.map_or(String::new(), |line| format!(" (its line {line})")),
@@ -166,8 +173,13 @@ impl<'a> Blamer<'a> {
     fn way_out(&self, own: &Ran, first: &Ran, count: u64, round: &Round) -> String {
         let (address, step) = (first.step.address, own.step);
         let is_next = address == step.address.plus(step.length.into());
-        let loaded = round.warriors().find(|&other| self.loaded_offset(other, address).is_some());
-        let author = self.writers.get(&address).filter(|ran| ran.step.tick < first.step.tick);
+        let loaded = round
+            .warriors()
+            .find(|&other| self.loaded_offset(other, address).is_some());
+        let author = self
+            .writers
+            .get(&address)
+            .filter(|ran| ran.step.tick < first.step.tick);
         let there = match author.map(|ran| ran.step.warrior).or(loaded) {
             _ if address.index() >= round.arena().len() => "outside the arena".into(),
             Some(author) => format!("in bytes of {}", self.warriors[author.0].name),
@@ -202,7 +214,11 @@ impl<'a> Blamer<'a> {
             (Some(_), None) => sentences.push("It ran none of its own lines.".into()),
             (None, Some(own)) => sentences.push(format!(
                 "{}It died at its own {}.",
-                if hit.is_none() { "Nothing had hit it. " } else { "" },
+                if hit.is_none() {
+                    "Nothing had hit it. "
+                } else {
+                    ""
+                },
                 self.place_of(own)
             )),
         }
@@ -212,9 +228,16 @@ impl<'a> Blamer<'a> {
         });
         Blame {
             warrior,
-            line: self.line(warrior, hit_offset.or(course.last_own.as_ref().and_then(|own| own.offset))),
+            line: self.line(
+                warrior,
+                hit_offset.or(course.last_own.as_ref().and_then(|own| own.offset)),
+            ),
             hit_tick: hit.map(|hit| hit.writer.step.tick),
-            sentences: [vec![words::death(death, &self.warriors[warrior.0].name) + "."], sentences].concat(),
+            sentences: [
+                vec![words::death(death, &self.warriors[warrior.0].name) + "."],
+                sentences,
+            ]
+            .concat(),
         }
     }
 
@@ -224,8 +247,13 @@ impl<'a> Blamer<'a> {
         bytes: Range<u64>,
         counts: impl Fn(Address, &Ran) -> bool,
     ) -> Option<(Address, &Ran)> {
-        let writes = bytes.rev().map(Address).filter_map(|at| Some((at, self.writers.get(&at)?)));
-        writes.filter(|(at, ran)| counts(*at, ran)).max_by_key(|(_, ran)| ran.step.tick)
+        let writes = bytes
+            .rev()
+            .map(Address)
+            .filter_map(|at| Some((at, self.writers.get(&at)?)));
+        writes
+            .filter(|(at, ran)| counts(*at, ran))
+            .max_by_key(|(_, ran)| ran.step.tick)
     }
 }
 
@@ -245,13 +273,19 @@ impl Observer for Blamer<'_> {
             text: instruction.text.into(),
         };
         let bytes = address.0..address.0.saturating_add(step.length.max(1).into());
-        let write = self.last_write(bytes, |_, writer| writer.step.warrior != id || moved.is_none());
-        let hit = write.filter(|_| ran.offset.is_some()).map(|(address, writer)| Hit {
-            writer: writer.clone(),
-            address,
-            target: Target::Code { is_moved: moved.is_some() },
-            user: ran.clone(),
+        let write = self.last_write(bytes, |_, writer| {
+            writer.step.warrior != id || moved.is_none()
         });
+        let hit = write
+            .filter(|_| ran.offset.is_some())
+            .map(|(address, writer)| Hit {
+                writer: writer.clone(),
+                address,
+                target: Target::Code {
+                    is_moved: moved.is_some(),
+                },
+                user: ran.clone(),
+            });
         if self.lines.len() < self.most_steps {
             self.lines.push(self.line(id, ran.offset));
         }
@@ -274,15 +308,19 @@ impl Observer for Blamer<'_> {
             None => self.loaded_offset(id, at).map(Ok),
         };
         let bytes = address.0..address.0.saturating_add(length as u64);
-        let write = self.last_write(bytes, |at, writer| writer.step.warrior != id && origin(at).is_some());
-        let hit = write.filter(|_| course.astray.is_none()).and_then(|(address, writer)| {
-            Some(Hit {
-                writer: writer.clone(),
-                address,
-                target: Target::Data(origin(address)?),
-                user: self.running.clone()?,
-            })
+        let write = self.last_write(bytes, |at, writer| {
+            writer.step.warrior != id && origin(at).is_some()
         });
+        let hit = write
+            .filter(|_| course.astray.is_none())
+            .and_then(|(address, writer)| {
+                Some(Hit {
+                    writer: writer.clone(),
+                    address,
+                    target: Target::Data(origin(address)?),
+                    user: self.running.clone()?,
+                })
+            });
         if hit.is_some() {
             self.courses[id.0].last_hit = hit;
         }

@@ -38,7 +38,9 @@ struct Program {
 
 fn values(round: &Round, warrior: WarriorId) -> Vec<u64> {
     let registers = round.arch(warrior).main_registers().iter();
-    registers.map(|&register| round.registers(warrior).get(register)).collect()
+    registers
+        .map(|&register| round.registers(warrior).get(register))
+        .collect()
 }
 
 struct Changes {
@@ -49,9 +51,16 @@ struct Changes {
 impl Observer for Changes {
     fn after(&mut self, step: &Step, _: Option<&Death>, round: &mut Round) -> Flow {
         if self.steps.len() < MOST_STEPS {
-            let (old, new) = (&mut self.latest[step.warrior.0], values(round, step.warrior));
+            let (old, new) = (
+                &mut self.latest[step.warrior.0],
+                values(round, step.warrior),
+            );
             let changed = (0..new.len()).filter(|&index| old[index] != new[index]);
-            self.steps.push(changed.map(|index| (index, format!("{:x}", new[index]))).collect());
+            self.steps.push(
+                changed
+                    .map(|index| (index, format!("{:x}", new[index])))
+                    .collect(),
+            );
             *old = new;
         }
         Flow::Continue
@@ -68,18 +77,33 @@ impl DebugLog {
         let mut round = engine.start(&Vec::from_iter(warriors), placement)?;
         let latest = Vec::from_iter(round.warriors().map(|id| values(&round, id)));
         let program = |(warrior, values): (&Warrior, &Vec<u64>)| {
-            let names = warrior.arch.main_registers().iter().map(|&one| warrior.arch.profile().name(one));
+            let names = warrior
+                .arch
+                .main_registers()
+                .iter()
+                .map(|&one| warrior.arch.profile().name(one));
             Program {
                 source: warrior.source.as_ref().map(|source| source.text.clone()),
-                registers: names.zip(values.iter().map(|value| format!("{value:x}"))).collect(),
+                registers: names
+                    .zip(values.iter().map(|value| format!("{value:x}")))
+                    .collect(),
             }
         };
         let programs = warriors.iter().zip(&latest).map(program).collect();
-        let moved = warriors.iter().zip(&placement.addresses).map(|(warrior, &start)| {
-            (start, MovedInRun::trace(&mut engine, warrior, start, rules.max_ticks))
-        });
+        let moved = warriors
+            .iter()
+            .zip(&placement.addresses)
+            .map(|(warrior, &start)| {
+                (
+                    start,
+                    MovedInRun::trace(&mut engine, warrior, start, rules.max_ticks),
+                )
+            });
         let mut blamer = Blamer::new(warriors, moved, MOST_STEPS);
-        let mut changes = Changes { latest, steps: Vec::new() };
+        let mut changes = Changes {
+            latest,
+            steps: Vec::new(),
+        };
         engine.advance(&mut round, MOST_TICKS, &mut (&mut blamer, &mut changes));
         Ok(DebugLog {
             events: EventLog::record(engine, warriors, placement)?,

@@ -38,6 +38,7 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; i
 pub fn router(app: Arc<App>) -> Router {
     pages::router()
         .route("/api/contest", get(about::about))
+        .route("/api/guide", get(about::guide))
         .route("/api/standings", get(standings::current))
         .route("/api/stages/{number}", get(standings::finished))
         .route("/api/qr", post(qr::encode))
@@ -47,6 +48,8 @@ pub fn router(app: Arc<App>) -> Router {
         .route("/api/me/submissions", get(submissions::list))
         .route("/api/me/replaces", post(submissions::preview))
         .route("/api/assemble", post(assemble::assemble))
+        .route("/api/explain", post(assemble::explain))
+        .route("/api/try/lesson", post(trial::try_lesson))
         .route("/api/try", post(trial::try_draft))
         .route("/api/try/round", post(rounds::of_draft))
         .route("/api/warriors", post(submissions::enter))

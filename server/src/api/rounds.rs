@@ -4,10 +4,9 @@ use std::time::Instant;
 
 use axum::extract::State;
 use axum::{Extension, Json};
-use esilwars_battle::{
-    Engine, Placement, Placer, Round, Rules, SetupError, Tick, Warrior, WarriorId,
-};
-use esilwars_inspect::EventLog;
+use esilwars_api::workbench::seeded_placement;
+use esilwars_battle::{Engine, Placement, Round, Rules, SetupError, Tick, Warrior};
+use esilwars_inspect::DebugLog;
 use serde::Deserialize;
 
 use super::extract::{Body, PathParams};
@@ -28,35 +27,20 @@ pub struct RoundRequest {
     draft: Draft,
     /// A house warrior's name.
     opponent: String,
+    /// Without it, the seed draws a placement.
+    at: Option<Placement>,
     #[serde(default)]
     seed: u64,
 }
 
-pub fn engine(rules: &Rules) -> Result<Engine, SetupError> {
-    Ok(Engine::new(rules.clone())?)
-}
-
-/// The seed's lowest bits choose who has the first seat and who moves first. The placement numbers
-/// the warriors as given.
-fn placement(rules: &Rules, mut pair: [&Warrior; 2], seed: u64) -> Result<Placement, SetupError> {
-    let turn = (seed % 2) as usize;
-    pair.rotate_left(turn);
-    let mut addresses = Placer::new(rules, &pair, seed)?.draw().addresses;
-    addresses.rotate_left(turn);
-    Ok(Placement {
-        addresses,
-        first: WarriorId((seed / 2 % 2) as usize),
-    })
-}
-
 /// The finished round, or `None` if it is still going at `end`.
-pub fn play_until(
+fn play_until(
     engine: &mut Engine,
     pair: [&Warrior; 2],
-    seed: u64,
+    placement: &Placement,
     end: Instant,
 ) -> Result<Option<Round>, SetupError> {
-    let mut round = engine.start(&pair, &placement(engine.rules(), pair, seed)?)?;
+    let mut round = engine.start(&pair, placement)?;
     let mut until = Tick(0);
     while Instant::now() < end {
         until.0 += TICKS_A_SLICE;
@@ -68,26 +52,31 @@ pub fn play_until(
     Ok(None)
 }
 
-fn log(rules: &Rules, warriors: &[Warrior; 2], seed: u64) -> Answer<Json<EventLog>> {
-    let (mut engine, pair) = (engine(rules)?, warriors.each_ref());
+fn log(
+    rules: &Rules,
+    warriors: &[Warrior; 2],
+    at: Option<Placement>,
+    seed: u64,
+) -> Answer<Json<DebugLog>> {
+    let (mut engine, pair) = (
+        Engine::new(rules.clone()).map_err(SetupError::from)?,
+        warriors.each_ref(),
+    );
+    let placement = at.map_or_else(|| seeded_placement(rules, pair, seed), Ok)?;
     // Recording cannot be interrupted, so the round is timed first.
-    if play_until(&mut engine, pair, seed, Instant::now() + TRY_TIME)?.is_none() {
+    if play_until(&mut engine, pair, &placement, Instant::now() + TRY_TIME)?.is_none() {
         return Err(Refusal::invalid(
             "this round takes too long to play, so it cannot be shown",
         ));
     }
-    Ok(Json(EventLog::record(
-        engine,
-        warriors,
-        &placement(rules, pair, seed)?,
-    )?))
+    Ok(Json(DebugLog::record(engine, warriors, &placement)?))
 }
 
 pub async fn of_draft(
     State(app): Shared,
     player: PlayerId,
     Body(request): Body<RoundRequest>,
-) -> Answer<Json<EventLog>> {
+) -> Answer<Json<DebugLog>> {
     app.limits.tries.take(player)?;
     let own = app.clone();
     let work = move || {
@@ -97,7 +86,12 @@ pub async fn of_draft(
             .find(|warrior| warrior.name == request.opponent);
         let other = other.ok_or_else(|| Refusal::missing("house warrior"))?;
         let warrior = request.draft.assemble(DRAFT, &own.settings)?.warrior;
-        log(&own.settings.rules, &[warrior, other.clone()], request.seed)
+        log(
+            &own.settings.rules,
+            &[warrior, other.clone()],
+            request.at,
+            request.seed,
+        )
     };
     app.limits.playing.run_for(player, work).await
 }
@@ -107,7 +101,7 @@ pub async fn of_pair(
     Extension(peer): Peer,
     caller: Caller,
     PathParams((a, b, seed)): PathParams<(EntryId, EntryId, u64)>,
-) -> Answer<Json<EventLog>> {
+) -> Answer<Json<DebugLog>> {
     let stage = app.stage();
     let shown = |id| {
         let entry = lock(&app.contest).entry(id)?.clone();
@@ -126,7 +120,7 @@ pub async fn of_pair(
     app.limits.rounds.take(peer)?;
     app.limits
         .playing
-        .run(move || log(&rules, &warriors, seed))
+        .run(move || log(&rules, &warriors, None, seed))
         .await
 }
 
@@ -141,15 +135,19 @@ mod tests {
     #[test]
     fn a_round_in_slices_ends_as_a_whole_one_does_unless_the_time_is_up() {
         let rules = Rules::default();
-        let (house, mut engine) = (crate::house::warriors(&rules), engine(&rules).unwrap());
+        let (house, mut engine) = (
+            esilwars_api::workbench::house(&rules),
+            Engine::new(rules.clone()).unwrap(),
+        );
         let sitter = Warrior::new("sitter", Arch::default(), vec![0xeb, 0xfe]);
         let later = Instant::now() + Duration::from_secs(3600);
         for (seed, other) in (0..).zip(&house) {
             let pair = [&sitter, other];
-            let sliced = play_until(&mut engine, pair, seed, later).unwrap().unwrap();
-            let whole = engine.play(&pair, &placement(&rules, pair, seed).unwrap());
+            let at = seeded_placement(&rules, pair, seed).unwrap();
+            let sliced = play_until(&mut engine, pair, &at, later).unwrap().unwrap();
+            let whole = engine.play(&pair, &at);
             assert_eq!(sliced.result(), whole.unwrap());
-            let stopped = play_until(&mut engine, pair, seed, Instant::now());
+            let stopped = play_until(&mut engine, pair, &at, Instant::now());
             assert!(stopped.unwrap().is_none());
         }
     }

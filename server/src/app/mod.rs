@@ -10,6 +10,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result};
 use axum::body::Bytes;
+use esilwars_api::workbench::{self, GuideAnswer};
 use esilwars_battle::{Cpu, Warrior};
 use jiff::Timestamp;
 
@@ -19,7 +20,7 @@ use crate::limits::Limits;
 use crate::settings::{JoinCode, Settings};
 use crate::store::{Store, file};
 use crate::token::{Token, TokenHash};
-use crate::{address, backup, house, note};
+use crate::{address, backup, note};
 
 pub struct App {
     pub folder: PathBuf,
@@ -33,6 +34,7 @@ pub struct App {
     pub address: Option<String>,
     pub limits: Limits,
     pub house: Vec<Warrior>,
+    pub guide: GuideAnswer,
     pub organiser: Mutex<TokenHash>,
     /// Whoever changes anything holds this throughout, and takes it before `contest`.
     pub store: Mutex<Store>,
@@ -121,6 +123,7 @@ impl App {
             .or_else(|| address::public(listening));
         let is_public = address.is_some() || !address::is_loopback(listening);
         let secret = Token::read_secret(folder)?;
+        let house = workbench::house(&settings.rules);
         let app = App {
             folder: folder.into(),
             id: origin.id,
@@ -132,7 +135,8 @@ impl App {
                 JoinCode::Off => None,
             },
             address,
-            house: house::warriors(&settings.rules),
+            guide: GuideAnswer::new(&settings.rules, &settings.architectures, &house),
+            house,
             settings,
             limits: Limits::new(),
             organiser: Mutex::new(secret.hash()),

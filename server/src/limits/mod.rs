@@ -47,7 +47,7 @@ impl Limits {
             requests: Rate::new("requests from this address", 20_000, 240_000),
             joins: Rate::new("new players from this address", 1000, 600),
             rounds: Rate::new("rounds watched from this address", 1000, 6000),
-            checks: Rate::new("checks of a draft", 30, 300),
+            checks: Rate::new("checks of a draft", 60, 900),
             tries: Rate::new("tries", 20, 60),
             entries: Rate::new("entries", 20, 12),
             history: Rate::new("requests for drafts and submissions", 60, 300),

@@ -145,14 +145,8 @@ fn a_draft_is_checked_tried_and_watched() {
         .iter()
         .find(|one| one["name"] == "carpet")
         .unwrap();
-    for seed in carpet["lost"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .take(4)
-        .chain([&carpet["lost"][0]])
-    {
-        let asked = json!({"arch": "x86-32", "source": SITTER, "opponent": "carpet", "seed": seed});
+    for (at, seed) in [(&carpet["loss"], 0), (&json!(null), 1)] {
+        let asked = json!({"arch": "x86-32", "source": SITTER, "opponent": "carpet", "at": at, "seed": seed});
         let log = server.expect(200, "POST try/round", &token, asked);
         assert!(
             log["winner"] == 1

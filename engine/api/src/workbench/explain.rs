@@ -35,33 +35,53 @@ impl ExplainAnswer {
             .filter(|statement| statement.number == line)
             .flat_map(|statement| instructions(&loaded.warrior, statement, rules.cpu));
         let explain = |instruction: Instruction| Explained {
-            cost: cost(&loaded.warrior, &instruction, rules),
+            cost: cost(loaded.warrior.arch, &instruction, rules),
             summary: summary(&instruction),
             text: instruction.text,
             esil: instruction.esil,
         };
-        ExplainAnswer { instructions: all.take(MOST_INSTRUCTIONS).map(explain).collect() }
+        ExplainAnswer {
+            instructions: all.take(MOST_INSTRUCTIONS).map(explain).collect(),
+        }
     }
 }
 
 fn accesses(verb: &str, all: &[Access]) -> Option<String> {
     let bytes: usize = all.iter().map(|access| usize::from(access.size)).sum();
-    let places = Vec::from_iter(all.iter().take(MOST_ACCESSES).map(|access| &*access.address));
-    let more = if all.len() > MOST_ACCESSES { " and so on" } else { "" };
+    let places = Vec::from_iter(
+        all.iter()
+            .take(MOST_ACCESSES)
+            .map(|access| &*access.address),
+    );
+    let more = if all.len() > MOST_ACCESSES {
+        " and so on"
+    } else {
+        ""
+    };
     let noun = if bytes == 1 { "byte" } else { "bytes" };
-    (bytes > 0).then(|| format!("{verb} {bytes} {noun} of memory at {}{more}.", places.join(", ")))
+    (bytes > 0).then(|| {
+        format!(
+            "{verb} {bytes} {noun} of memory at {}{more}.",
+            places.join(", ")
+        )
+    })
 }
 
 fn summary(instruction: &Instruction) -> String {
     let (analysis, profile) = (instruction.analysis(), instruction.arch.profile());
     let names = |registers: &BTreeSet<Register>| {
-        let shown = registers.iter().filter(|&&one| one != profile.program_counter());
-        Some(Vec::from_iter(shown.map(|&one| profile.name(one))).join(", ")).filter(|all| !all.is_empty())
+        let shown = registers
+            .iter()
+            .filter(|&&one| one != profile.program_counter());
+        Some(Vec::from_iter(shown.map(|&one| profile.name(one))).join(", "))
+            .filter(|all| !all.is_empty())
     };
     let kind = match analysis.kind.name() {
         "nop" => Some("Does nothing."),
         "compare" => Some("Compares, for a later condition."),
-        "syscall" | "interrupt" | "trap" | "unimplemented" => Some("Kills the warrior that runs it."),
+        "syscall" | "interrupt" | "trap" | "unimplemented" => {
+            Some("Kills the warrior that runs it.")
+        }
         _ => None,
     };
     let verb = match analysis.kind.name() {
@@ -70,7 +90,9 @@ fn summary(instruction: &Instruction) -> String {
         _ => "Jumps",
     };
     let jump = analysis.target.as_ref().map(|target| match target {
-        Target::Absolute(address) => format!("{verb} to {address:#x}, if the warrior is loaded at 0."),
+        Target::Absolute(address) => {
+            format!("{verb} to {address:#x}, if the warrior is loaded at 0.")
+        }
         Target::Relative(bytes @ ..0) => format!("{verb} {} bytes back from its end.", -bytes),
         Target::Relative(bytes) => format!("{verb} {bytes} bytes on from its end."),
         Target::Computed(formula) => format!("{verb} to {formula}."),

@@ -55,7 +55,7 @@ struct Example {
 fn cost_of(text: &str, arch: Arch, rules: &Rules) -> Option<u32> {
     let (_, assembly) = Arch::assemble(Some(arch), "card", &format!("again: {text}")).ok()?;
     let instruction = arch.instruction(rules.cpu, &assembly.bytes, Address(0));
-    Some(cost(&Warrior::new("", arch, Vec::new()), &instruction, rules))
+    Some(cost(arch, &instruction, rules))
 }
 
 impl GuideAnswer {
@@ -67,11 +67,17 @@ impl GuideAnswer {
             let row = |(text, meaning): &(String, String)| {
                 (text.clone(), meaning.clone(), cost_of(text, name, rules))
             };
-            let starter = card.starter.replace("{mask}", &format!("{:#x}", covered - 4));
+            let starter = card
+                .starter
+                .replace("{mask}", &format!("{:#x}", covered - 4));
             Some(Architecture {
                 name,
                 starter: starter.replace("{pages}", &((covered - 1) >> 8).to_string()),
-                registers: name.main_registers().iter().map(|&one| name.profile().name(one)).collect(),
+                registers: name
+                    .main_registers()
+                    .iter()
+                    .map(|&one| name.profile().name(one))
+                    .collect(),
                 register_names: name.profile().names().collect(),
                 notes: card.notes.clone(),
                 instructions: card.instructions.iter().map(row).collect(),
@@ -87,7 +93,10 @@ impl GuideAnswer {
         GuideAnswer {
             rules: rules.clone(),
             architectures: archs.iter().filter_map(architecture).collect(),
-            lessons: lessons::all().into_iter().filter(|lesson| archs.contains(&lesson.arch)).collect(),
+            lessons: lessons::all()
+                .into_iter()
+                .filter(|lesson| archs.contains(&lesson.arch))
+                .collect(),
             examples: house.iter().filter_map(example).collect(),
         }
     }

@@ -11,7 +11,10 @@ use super::seeded_placement;
 use crate::{Refusal, WarriorRequest};
 
 const LESSONS: &str = include_str!("../../guide/lessons.toml");
-const DUMMY: (&str, &str) = ("dummy.x86-32.asm", include_str!("../../guide/dummy.x86-32.asm"));
+const DUMMY: (&str, &str) = (
+    "dummy.x86-32.asm",
+    include_str!("../../guide/dummy.x86-32.asm"),
+);
 /// For a lesson that fixes no placements.
 const ROUNDS: u64 = 200;
 
@@ -53,7 +56,9 @@ pub struct Lesson {
 }
 
 fn topics() -> Vec<Topic> {
-    toml::from_str::<Course>(LESSONS).expect("the lessons are tested").topic
+    toml::from_str::<Course>(LESSONS)
+        .expect("the lessons are tested")
+        .topic
 }
 
 impl Topic {
@@ -109,11 +114,16 @@ impl LessonAnswer {
         let file = files.find(|(file, _)| file.split('.').next() == Some(&topic.opponent));
         let &(file, text) = file.expect("the lessons are tested");
         let opponent = assemble_warrior(file.as_ref(), text.into(), Assembler::Builtin)?.warrior;
-        let warriors: [Warrior; 2] = [warrior.load(&rules)?, opponent];
+        let warriors: [Warrior; 2] = [warrior.load(&rules)?.warrior, opponent];
         let pair = warriors.each_ref();
         let placements: Vec<Placement> = match &topic.placements[..] {
-            [] => (0..ROUNDS).map(|seed| seeded_placement(&rules, pair, seed)).collect::<Result<_, _>>()?,
-            fixed => fixed.iter().map(|&pair| Placement::at(pair.into())).collect(),
+            [] => (0..ROUNDS)
+                .map(|seed| seeded_placement(&rules, pair, seed))
+                .collect::<Result<_, _>>()?,
+            fixed => fixed
+                .iter()
+                .map(|&pair| Placement::at(pair.into()))
+                .collect(),
         };
         let (mut engine, mut failures) = (Engine::new(rules)?, Vec::new());
         for placement in &placements {
@@ -121,7 +131,10 @@ impl LessonAnswer {
                 failures.push(placement);
             }
         }
-        let (rounds, shown) = (placements.len(), *failures.first().unwrap_or(&&placements[0]));
+        let (rounds, shown) = (
+            placements.len(),
+            *failures.first().unwrap_or(&&placements[0]),
+        );
         let won = rounds - failures.len();
         Ok(LessonAnswer {
             passed: 100 * won >= topic.percent * rounds,

@@ -3,6 +3,7 @@
 mod explain;
 mod guide;
 mod lessons;
+mod question;
 mod trial;
 
 use esilwars_battle::{Placement, Placer, Rules, SetupError, Warrior, WarriorId};
@@ -12,6 +13,7 @@ use serde::Serialize;
 pub use explain::ExplainAnswer;
 pub use guide::GuideAnswer;
 pub use lessons::LessonAnswer;
+pub use question::{WorkbenchAnswer, WorkbenchQuestion};
 pub use trial::TryAnswer;
 
 use crate::Refusal;
@@ -21,7 +23,10 @@ pub fn house(rules: &Rules) -> Vec<Warrior> {
     let assemble = |&(file, text): &(&str, &str)| {
         assemble_warrior(file.as_ref(), text.into(), Assembler::Builtin).ok()
     };
-    let all = esilwars_warriors::ALL.iter().filter_map(assemble).map(|loaded| loaded.warrior);
+    let all = esilwars_warriors::ALL
+        .iter()
+        .filter_map(assemble)
+        .map(|loaded| loaded.warrior);
     all.filter(|warrior| rules.admit(warrior).is_ok()).collect()
 }
 
@@ -36,7 +41,10 @@ pub fn seeded_placement(
     pair.rotate_left(turn);
     let mut addresses = Placer::new(rules, &pair, seed)?.draw().addresses;
     addresses.rotate_left(turn);
-    Ok(Placement { addresses, first: WarriorId((seed / 2 % 2) as usize) })
+    Ok(Placement {
+        addresses,
+        first: WarriorId((seed / 2 % 2) as usize),
+    })
 }
 
 /// A file's warrior, with the keys that a request gives one by.
@@ -54,14 +62,25 @@ impl FileAnswer {
     /// `content` is in hex. The file's name gives the warrior's, and its architecture.
     pub fn new(file: &str, content: &str, rules: &Rules) -> Result<Self, Refusal> {
         if !is_warrior_file(file.as_ref()) {
-            return Err(Refusal::new("it is hidden, or its name does not end in .asm, .s, .nasm, .asm.txt or .bin"));
+            return Err(Refusal::new(
+                "it is hidden, or its name does not end in .asm, .s, .nasm, .asm.txt or .bin",
+            ));
         }
         let content = hex::decode(content).map_err(Refusal::new)?;
-        let warrior = load_content(file.as_ref(), content, Assembler::Builtin.into(), Some(rules))?.warrior;
+        let warrior = load_content(
+            file.as_ref(),
+            content,
+            Assembler::Builtin.into(),
+            Some(rules),
+        )?
+        .warrior;
         rules.admit(&warrior)?;
         Ok(FileAnswer {
             arch: warrior.arch.name(),
-            hex: warrior.source.is_none().then(|| hex::encode(&warrior.bytes)),
+            hex: warrior
+                .source
+                .is_none()
+                .then(|| hex::encode(&warrior.bytes)),
             source: warrior.source.map(|source| source.text),
             name: warrior.name,
         })

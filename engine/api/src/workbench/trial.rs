@@ -54,10 +54,16 @@ impl TryAnswer {
         watcher: &dyn Watcher,
         is_late: Option<&dyn Fn() -> bool>,
     ) -> Result<Self, Refusal> {
-        let query = ScoreQuery { samples: Some(SAMPLES), seed: 0, with_deaths: true };
+        let query = ScoreQuery {
+            samples: Some(SAMPLES),
+            seed: 0,
+            with_deaths: true,
+        };
         let ticks = workers.rules().max_ticks;
         // Each batch traces the draft's moved code anew, so without a clock there is only one.
-        let batch = is_late.map_or(field.len(), |_| (TICKS_A_BATCH / (SAMPLES * ticks.0)) as usize);
+        let batch = is_late.map_or(field.len(), |_| {
+            (TICKS_A_BATCH / (SAMPLES * ticks.0)) as usize
+        });
         watcher.begin("opponents", field.len() as u64);
         let mut opponents = Vec::new();
         for batch in field.chunks(batch.max(1)) {
