@@ -46,6 +46,8 @@ fn a_moodle_worksheet_is_filled_in_whatever_its_language() {
         column(&grades["students"], "status"),
         ["broken", "late", "missing"]
     );
+    let rearranged = "Full name,Identifier,Maximum Grade,Grade,Status\nJörg,Participant 11,7.5,@1,-\nAl,Participant 12,7.5,@2,-\nTotal,,15,,\n";
+    fills(&desk, rearranged, "", ["7.50", "0.00"]);
     let german = "ID;Vollständiger Name;Status;Bewertung;Bestwertung;Änderbar;Zuletzt geändert (Bewertung)\r\n\
         Teilnehmer/in11;Jörg;Zur Bewertung abgegeben;@1;7,50;Ja;-\r\n\
         Teilnehmer/in12;Al;Zur Bewertung abgegeben;@2;7,50;Ja;-\r\n";

@@ -280,6 +280,7 @@ fn the_teacher_s_manual_can_be_followed() {
     for line in lines.into_iter().filter(|line| !line.starts_with("init")) {
         desk.text(line);
     }
+    assert_eq!(desk.text("grade bot.asm").matches("Not met").count(), 2);
     let grade = number(&desk.read_json("grades/grades.json")["students"][0]["grade"]);
     assert!(
         grade > 0.0

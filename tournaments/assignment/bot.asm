@@ -1,6 +1,6 @@
 ; A first warrior. It drops a bomb, moves on by STRIDE bytes, and drops the next.
 ; It also bombs itself. Find out when, and stop it.
-STRIDE equ 20
+STRIDE equ 12
 
         call here
 here:   pop edi                 ; edi is now this line's address

@@ -114,6 +114,15 @@ impl Gradebook {
             |names: &[&str]| columns(&|column| names.contains(&&*folded(text(headings, column))));
         let assignments = columns(&|column| is_canvas_assignment(text(headings, column)));
         let is_canvas = !assignments.is_empty();
+        let has_participants = |column: usize| {
+            let word =
+                |cell: &str| participant(cell).map(|id| cell[..cell.len() - id.len()].to_owned());
+            let first = cells(column).into_iter().find_map(word);
+            let alike = cells(column).into_iter().filter(|cell| word(cell) == first);
+            first.is_some() && 2 * alike.count() > body.len()
+        };
+        let participants = (0..headings.len())
+            .find(|&column| !is_canvas && headings.len() > 4 && has_participants(column));
         // Moodle's best grade is the same in every row, and stands right after the grade.
         let is_constant = |column| {
             cells(column)
@@ -122,16 +131,7 @@ impl Gradebook {
         };
         let maxima =
             columns(&|column| column > 2 && is_constant(column) && !is_constant(column + 1));
-        let is_moodle = !is_canvas
-            && headings.len() > 4
-            && cells(0).iter().all(|cell| participant(cell).is_some())
-            && {
-                let word = |cell: &str| {
-                    cell.trim_end_matches(|c: char| c.is_ascii_digit())
-                        .to_owned()
-                };
-                cells(0).iter().all(|cell| word(cell) == word(cells(0)[0]))
-            };
+        let is_moodle = participants.is_some();
         let candidates = match (wanted, titled(&["grade", "points_awarded"])) {
             (Some(wanted), _) => {
                 let is_title = |column| {
@@ -170,10 +170,10 @@ impl Gradebook {
             ));
         };
         let first_of = |names: &[&str]| titled(names).first().copied();
-        let (id_column, name_column) = match (is_canvas, is_moodle) {
+        let (id_column, name_column) = match (is_canvas, participants) {
             // Canvas can split a name into two columns.
             (true, _) => (first_of(&["id"]).unwrap_or(1), 0),
-            (_, true) => (0, 1),
+            (_, Some(ids)) => (ids, first_of(&["full name"]).unwrap_or(ids + 1)),
             _ => {
                 let name =
                     first_of(&["student", "name", "full name", "github_username"]).unwrap_or(0);
@@ -183,9 +183,10 @@ impl Gradebook {
         let (mut rows, mut max) = (Vec::new(), None);
         for &line in &body {
             let row = &sheet.rows[line];
-            let id = participant(text(row, id_column))
-                .filter(|_| is_moodle)
-                .unwrap_or(text(row, id_column));
+            let id = match is_moodle {
+                true => participant(text(row, id_column)).unwrap_or_default(),
+                false => text(row, id_column),
+            };
             if id.is_empty() {
                 // Canvas has a row of the points possible.
                 max = max.or(figure(text(row, column)).filter(|_| is_canvas));
@@ -196,7 +197,8 @@ impl Gradebook {
                     format!("row {} ends before the column of grades", line + 1),
                 ));
             }
-            max = max.or(figure(text(row, column + 1)).filter(|_| is_moodle));
+            let best = first_of(&["maximum grade"]).unwrap_or(column + 1);
+            max = max.or(figure(text(row, best)).filter(|_| is_moodle));
             let says_late = |cell: &Cell| {
                 cell.text.contains(" - ") && cell.text.split(' ').any(|word| LATE.contains(&word))
             };
