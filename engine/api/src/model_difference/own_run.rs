@@ -4,7 +4,7 @@
 //! the leader's state after each turn, so it shows what each instruction does differently. The other
 //! keeps its own flags and hidden registers, so it shows whether such a difference ever matters.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use esilwars_battle::esil::Register;
 use esilwars_battle::{
@@ -14,7 +14,7 @@ use esilwars_battle::{
 use super::{Models, Roles};
 
 const ALONE: WarriorId = WarriorId(0);
-const MOST_TURNS: usize = 4000;
+const MOST_TURNS: u64 = 4000;
 /// One turn of the r2wars model can be this many of the hardware's, as with a jump and its delay slot.
 const MOST_STEPS: usize = 3;
 
@@ -153,22 +153,31 @@ impl Models {
         let mut shown = warrior.arch.main_registers().to_vec();
         shown.retain(|&register| with_flags.get(register) == 0);
         let (mut culprits, mut suspect, mut all_writes) = (Vec::new(), None, Vec::new());
-        for _ in 0..MOST_TURNS {
+        // Lifting an instruction takes far longer than running it, so only suspects are lifted, each once.
+        let mut lifted = HashMap::new();
+        let mut named = |fetched @ (mode, address, window)| {
+            let lift = || {
+                let decoder = warrior.arch.decoder(Cpu::R2wars, mode);
+                let name = decoder.any_departure(&window)?;
+                Some((
+                    warrior
+                        .arch
+                        .instruction_in(mode, Cpu::R2wars, &window, address),
+                    name,
+                ))
+            };
+            lifted.entry(fetched).or_insert_with(lift).clone()
+        };
+        let fetch = |round: &Round, address: Address| {
+            let window = std::array::from_fn(|index| round.byte(address.plus(index)));
+            (round.mode(ALONE, address), address, window)
+        };
+        // In a duel, every second tick is the opponent's.
+        for _ in 0..MOST_TURNS.min(rules.max_ticks.0.div_ceil(2)) {
             if leader.is_over() {
                 break;
             }
-            let first = leader.ip(ALONE);
-            let named = |round: &Round, address| {
-                let instruction = round.instruction(ALONE, address);
-                let window = std::array::from_fn(|index| round.byte(address.plus(index)));
-                let decoder = warrior
-                    .arch
-                    .decoder(Cpu::R2wars, round.mode(ALONE, address));
-                decoder
-                    .any_departure(&window)
-                    .map(|name| (instruction, name))
-            };
-            let (own, mut written) = (named(&leader, first), Writes::default());
+            let (own, mut written) = (fetch(&leader, leader.ip(ALONE)), Writes::default());
             r2wars.step(&mut leader, &mut written);
             all_writes.extend(&written.0);
             let is_exact = exact.follow(&mut hardware, &leader, &written, &shown);
@@ -178,10 +187,10 @@ impl Models {
                 let second = exact
                     .ran
                     .get(1)
-                    .and_then(|&address| named(&leader, address));
+                    .and_then(|&address| named(fetch(&leader, address)));
                 let mut differs =
                     |(instruction, _): &Culprit| self.differ_on(warrior.arch, &instruction.bytes);
-                suspect = match (own, second) {
+                suspect = match (named(own), second) {
                     (Some(own), Some(second))
                         if exact.ran.len() == 2
                             && !(own.0.departure.is_some() && differs(&own))
