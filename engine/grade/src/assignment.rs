@@ -18,7 +18,7 @@ const EXPECTED: &[(&str, &str)] = &[
     ("against", r#"a list of files and folders, as in ["field"]"#),
     (
         "arch",
-        r#"an architecture as in file names, such as "arm-32""#,
+        "an architecture in quotes, as in the names of files",
     ),
     ("file", "a file's name in quotes"),
     ("max", "a number above 0"),

@@ -39,7 +39,7 @@ const EXPECTED: &[(&str, &str)] = &[
     ("hill_size", "a whole number from 1 to 200"),
     (
         "arch",
-        r#"an architecture as in file names, such as "arm-32""#,
+        "an architecture in quotes, as in the names of files",
     ),
     ("group_size", "a whole number from 2 to 256"),
     ("teams", "true or false, without quotes"),

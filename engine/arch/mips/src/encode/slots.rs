@@ -87,7 +87,7 @@ impl Slots {
         } else if self.first_unreachable.is_none() {
             let cause =
                 "this stands in a delay slot, so it runs even when the branch before it is taken";
-            reader.warn(Fault::new(used, cause).help(ADVICE));
+            reader.refuse(Fault::new(used, cause).help(ADVICE));
         }
     }
 }
