@@ -125,7 +125,7 @@ function createRoundPlayer(root, { onEnd, onDraw, label, details, stopsAt, lines
     /** @type {(address: number) => [number, number]} */
     const corner = (address) => [(address % columns) * cell, Math.floor(address / columns) * cell];
     const gap = cell > 5 ? Math.ceil(cell / 24) : 0;
-    Object.assign(pen, { textAlign: "center", textBaseline: "middle", font: `${cell * 0.62}px monospace` });
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle", font: `${cell * 0.56}px monospace` });
     writers.forEach((writer, address) => {
       if (writer < 0 && !gap) return;
       const [x, y] = corner(address);
@@ -134,7 +134,7 @@ function createRoundPlayer(root, { onEnd, onDraw, label, details, stopsAt, lines
       pen.beginPath();
       pen.roundRect(x, y, cell - gap, cell - gap, writer % 2 === 1 && gap ? cell / 2 : 0);
       pen.fill();
-      if (writer >= 0 && width / columns >= 12) {
+      if (writer >= 0 && width / columns >= 14) {
         pen.fillStyle = "#0b0e15";
         pen.fillText(arena[address].toString(16).padStart(2, "0"), x + (cell - gap) / 2, y + cell / 2);
       }

@@ -15,7 +15,7 @@ from typing import Any, Literal
 
 import playground
 from playwright.sync_api import expect
-from running import ROOT, running
+from running import ROOT, Server, running
 from visitor import Visitor, visitors
 
 SITTER = "again: inc eax\n  jmp again"
@@ -135,7 +135,9 @@ def debugging(user: Visitor, _: Site) -> None:
     expect(user.button("^Play")).to_be_visible()
     expect(page.locator(".registers mark").first).to_have_text("eax 1")
     expect(page.locator(".source .current")).to_have_count(2)
-    page.keyboard.press("F7")
+    # The opponent has run one instruction in between.
+    for _step in range(2):
+        page.keyboard.press("F7")
     expect(page.locator("#source .current")).to_have_text("again: inc eax")
     user.sees("eax 0", ".registers")
     page.keyboard.press("F8")
@@ -199,7 +201,7 @@ def looks(user: Visitor, site: Site) -> None:
         expect(page.locator("#rules dl")).to_be_in_viewport(ratio=1)
         look("rules", "#rules")
         user.write("nop\n  jpm 0")
-        user.do("^Try", "✕ source")
+        user.do("^Try", "✕ line 2: unknown")
         look("error", "#messages li")
         try_draft(user, starter)
         look("results", ".trial tbody tr")
@@ -221,6 +223,22 @@ def connection(user: Visitor, site: Site) -> None:
         user.page.unroute(f"**/{file}")
         user.sees("of 512 bytes", "#size")
         expect(user.page.locator("#offline")).to_be_hidden()
+
+
+def secrets(user: Visitor, server: Server) -> None:
+    for name, source in [("ann", "a: jmp a ; hidden words"), ("bob", "int3 ; hidden words")]:
+        token = server.post("players", {"name": name})["token"]
+        server.post("warriors", {"name": name, "arch": "x86-32", "source": source}, token)
+    user.page.goto(f"{server.url}/pairs/1/2")
+    user.sees("these are secret")
+    server.post("organiser/open", {"rounds": True}, server.secret)
+    user.sees("It died at its own byte 0", "#blame")
+    user.sees("Its source is secret", ".sources")
+    assert "hidden" not in json.dumps(server.get("pairs/1/2/rounds/0"))
+    server.post("organiser/open", {"rounds": True, "sources": True}, server.secret)
+    user.button("^Another round").click()
+    user.sees("hidden words", ".source .cm-content")
+    user.look("pair-debugger")
 
 
 def speed(user: Visitor, site: Site) -> None:
@@ -258,6 +276,9 @@ def main() -> None:
                 scene(user, site)
                 user.page.context.close()
                 print(f"{site.name} {scene.__name__}: ok", flush=True)
+        if not wanted or "secrets" in wanted:
+            secrets(visit(server.url), server)
+            print("server secrets: ok", flush=True)
         for own in playground.SCENES:
             if not wanted or own.__name__ in wanted:
                 user = visit(url)

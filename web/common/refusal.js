@@ -3,7 +3,8 @@
 export class Refusal extends Error {
   /** @param {string} cause @param {number} status As in HTTP. @param {Message[]} messages The assembler's. */
   constructor(cause, status, messages = []) {
-    super(cause);
+    const first = messages.find((one) => !one.warning);
+    super(first ? `${first.line ? `line ${first.line}: ` : ""}${first.cause}` : cause);
     this.status = status;
     this.messages = messages;
   }

@@ -1,6 +1,6 @@
 // A player's page: writing a draft, trying it and entering it.
 import { button, card, make, named, oneAtATime, refill, row, soft, table } from "../common/dom.js";
-import { earlierDrafts } from "../workbench/browser-store.js";
+import { earlierDrafts, readList } from "../workbench/browser-store.js";
 import { createWorkbench } from "../workbench/workbench.js";
 import { api, follow } from "./api.js";
 import { serverEngine, serverStore } from "./engine.js";
@@ -88,7 +88,7 @@ export async function writePage({ main, contest, onStandings }) {
 
   async function leave() {
     const loss = (await draft.flush()) ? "" : "Your draft is not saved, and its last changes will be lost. ";
-    const local = earlierDrafts().length ? "Your earlier drafts and your lessons are only in this browser, and will be removed. " : "";
+    const local = earlierDrafts().length || readList("lessons").length ? "Your earlier drafts and your lessons are only in this browser, and will be removed. " : "";
     if (confirm(`${loss}${local}You will need your key to sign in again. Sign out?`)) signOut();
   }
   const key = make("details", {}, make("summary", {}, "Your key, for signing in elsewhere"), make("p", {}, make("code", { className: "key" }, token)));

@@ -6,11 +6,14 @@
  * @returns {Promise<(request: object) => any>}
  */
 export async function loadEngine(module, progress = () => {}) {
-  // Capstone's C library imports some file functions, which it never calls.
+  // Libraries import some functions for files and random numbers, which the engine never calls.
   const unused = () => {
-    throw new Error("the engine has no files");
+    throw new Error("the engine has no system to call");
   };
-  const imports = { host: { progress }, wasi_snapshot_preview1: new Proxy({}, { get: () => unused }) };
+  /** @type {WebAssembly.Imports} */
+  const imports = {};
+  for (const one of WebAssembly.Module.imports(module)) imports[one.module] = { ...imports[one.module], [one.name]: unused };
+  imports.host = { progress };
   const instance = await WebAssembly.instantiate(module, imports);
   const engine =
     /** @type {{memory: WebAssembly.Memory, buffer(length: number): number, answer(): number}} */ (

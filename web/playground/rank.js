@@ -26,8 +26,7 @@ export function createRanking(element, ask, { tasks, tabs, watch }) {
         all.push({ ...(await ask({ op: "workbench", ask: "file", file: file.name, hex: await hexOf(file) }, options)), path });
       } catch (error) {
         if (options.signal?.aborted || !isRefusal(error, 422)) throw error;
-        const [first] = error.messages.filter((one) => !one.warning);
-        leaveOut(first ? `${first.line ? `line ${first.line}: ` : ""}${first.cause}` : error.message);
+        leaveOut(error.message);
       }
     }
     return all.map(({ path, ...one }) => (all.filter(({ name }) => name === one.name).length > 1 ? { ...one, name: path } : one));

@@ -7,6 +7,8 @@ let engine;
 self.onmessage = async ({ data }) => {
   if (!engine) {
     engine = loadEngine(data, (done, total) => postMessage({ progress: [done, total] }));
+    // The first request reports a failure to start.
+    engine.catch(() => {});
     return;
   }
   try {

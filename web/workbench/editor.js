@@ -70,6 +70,14 @@ export function createEditor(onInput, explain) {
     history(), listingMarks.field, hover,
     // The page handles Ctrl+Enter.
     keymap.of([{ key: "Mod-Enter", run: () => true }, { key: "F2", run: () => Boolean(explainLine()) }, ...defaultKeymap, ...historyKeymap]),
+    // Left to replace a selection itself, Chromium adds an inline style, which the pages' policy forbids.
+    EditorView.domEventHandlers({
+      beforeinput({ inputType, data }, { state }) {
+        if (inputType !== "insertText" || data === null || state.selection.main.empty) return false;
+        view.dispatch(state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+        return true;
+      },
+    }),
     EditorView.updateListener.of(({ docChanged }) => {
       if (!docChanged) return;
       told.replaceChildren();

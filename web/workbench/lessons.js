@@ -47,12 +47,12 @@ export function createLessons(all, { open, check, watch, solve }) {
     record(lesson, { passed, won, rounds, round }) {
       if (passed) browserStorage.set("passed", JSON.stringify([...new Set([...readList("passed"), keyOf(lesson)])]));
       draw();
-      const sentence = `${passed ? "✓ Goal met" : "✕ Not yet"}: you won ${won} of ${rounds}.`;
+      const sentence = `${passed ? "✓ Goal met" : "✕ Not yet"}: you won ${won} of ${rounds} ${rounds > 1 ? "rounds" : "round"}.`;
       if (lesson !== current) return sentence;
       const next = all.slice(all.indexOf(lesson) + 1).find((one) => one.arch === lesson.arch);
-      const why = round.blames[0]?.sentences.join(" ") ?? `Nobody died in ${round.ticks} ticks: no bomb hit the opponent.`;
+      const why = round.blames[0]?.sentences.join(" ") ?? `Nobody died in ${round.ticks} ticks, and a timeout is no win.`;
       refill(verdict, make("p", { className: passed ? "good" : "bad" }, sentence),
-        !passed && make("p", {}, "In one of those that you did not win: ", prose(why)),
+        !passed && make("p", {}, rounds > 1 && "One that you did not win: ", prose(why)),
         passed && !next && make("p", {}, "That was the last lesson. Make this code your draft, and try it against the whole house."),
         row(passed && next && button("Next lesson", () => open(next), { className: "main" }), button("Watch the round", () => watch(round))));
       return sentence;

@@ -15,6 +15,9 @@ const theme = EditorView.theme({
   ".listing div div": { display: "flex", gap: "1ch", justifyContent: "space-between", whiteSpace: "nowrap" },
   ".listing .bytes": { overflow: "hidden", textOverflow: "ellipsis" },
   ".listing .cost": { color: "var(--text)" },
+  // CodeMirror's own underline is an inline picture, which the pages' policy forbids.
+  ".cm-lintRange": { backgroundImage: "none !important", textDecoration: "underline wavy var(--warned)" },
+  ".cm-lintRange-error": { textDecorationColor: "var(--bad)" },
   ".current": { backgroundColor: "var(--current)" },
   ".hit": { backgroundColor: "var(--hit)" },
   ".cm-tooltip": { maxWidth: "min(34rem, 90vw)", border: "1px solid var(--edge)", borderRadius: "6px", backgroundColor: "var(--card)" },
@@ -102,7 +105,7 @@ export function createSourceView(className) {
      */
     load(text, label, more, attributes = {}) {
       const extensions = [
-        theme, breakpoints.field, highlights.field,
+        theme, EditorView.lineWrapping, breakpoints.field, highlights.field,
         gutter({ class: "breakpoints", markers: ({ state }) => state.field(breakpoints.field), domEventHandlers, renderEmptyElements: true }),
         lineNumbers({ domEventHandlers }),
         keymap.of([{ key: "F9", run: ({ state }) => toggle(state.selection.main.head) }]),

@@ -12,7 +12,7 @@ use crate::blame::{Blame, Blamer};
 use crate::event_log::MOST_STEPS;
 
 /// Deaths after this tick are not traced to lines, which takes far longer than playing.
-const MOST_TICKS: Tick = Tick(100_000);
+const MOST_TICKS: Tick = Tick(20_000);
 
 /// An [`EventLog`] with more keys. It quotes whatever sources the warriors have.
 #[derive(Debug, Serialize)]
