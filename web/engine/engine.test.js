@@ -32,3 +32,9 @@ test("a bad source is refused with its line, and the next request is answered", 
   assert.equal(refusal.messages[0].line, 2);
   assert.equal(ask({ op: "lift", code: "90" }).text, "nop");
 });
+
+test("capstone and Rust can both allocate, whichever is first", async () => {
+  const fresh = await loadEngine(await WebAssembly.compile(readFileSync(process.env.ESILWARS_WASM)));
+  assert.equal(fresh({ op: "workbench", ask: "guide" }).architectures.length, 11);
+  assert.equal(fresh({ op: "lift", arch: "arm-32", code: "0000a0e1" }).text, "mov r0, r0");
+});

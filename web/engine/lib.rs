@@ -1,5 +1,8 @@
 //! `engine/api` as a wasm module. A request and its answer are JSON, in one buffer.
 
+#[cfg(target_family = "wasm")]
+mod allocator;
+
 use std::cell::RefCell;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
