@@ -1,11 +1,14 @@
 //! Plays a tournament, writes its files and prints its standings.
 
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use esilwars_odds::{Watcher, Workers};
 use esilwars_publish::{Folder, Results};
 use esilwars_text::printable;
 use esilwars_tournament::files::{Run, drop_shard_sources, shard_files};
+use esilwars_tournament::{Format, Standing, Tournament};
 
 use crate::output::{self, Out};
 use crate::progress::{Bar, ThreadsOption};
@@ -35,6 +38,30 @@ fn is_in(file: &Path, folder: &Path) -> bool {
     let file = real(file).or_else(|| real(std::path::absolute(file).ok()?.parent()?));
     file.zip(real(folder))
         .is_some_and(|(file, folder)| file.starts_with(folder))
+}
+
+/// For someone who watches a long exact run. The samples take under a hundredth of its time.
+fn tell_likely_leaders(tournament: &Tournament, workers: &Workers, bar: &Bar) -> Result<()> {
+    const LEAST_ENTRANTS: usize = 24;
+    const SAMPLES: u64 = 100;
+    let settings = tournament.settings();
+    let is_long = settings.format == Format::Exact
+        && settings.samples.is_none()
+        && tournament.entrants().len() >= LEAST_ENTRANTS;
+    if is_long && std::io::stderr().is_terminal() {
+        let outcome = tournament.estimate(SAMPLES, workers, bar)?;
+        let results = Results::new(tournament, &outcome);
+        let leader = |line: &Standing| {
+            format!(
+                "{} (about {:.1})",
+                results.short_name(line.entrant),
+                line.points
+            )
+        };
+        let leaders = Vec::from_iter(outcome.standings().iter().take(5).map(leader));
+        bar.note(&format!("likely leaders: {}", leaders.join(", ")));
+    }
+    Ok(())
 }
 
 impl PublishOptions {
@@ -82,6 +109,7 @@ impl PublishOptions {
     ) -> Result<()> {
         let folder = path.map(|path| self.open(path, hill, inputs)).transpose()?;
         let (workers, bar) = (self.threads.start(run.tournament.rules())?, Bar::new());
+        tell_likely_leaders(&run.tournament, &workers, &bar)?;
         let outcome = run.play(folder.is_some(), &workers, &bar)?;
         if self.no_sources {
             run.tournament.drop_sources();
@@ -99,7 +127,7 @@ impl PublishOptions {
             })
         });
         drop(bar);
-        if outcome.is_estimate() {
+        if outcome.is_estimate() && tournament.settings().samples.is_none() {
             output::note(output::TOO_MANY_PLACEMENTS);
         }
         // The standings are shown even if the disk is full.

@@ -116,7 +116,7 @@ fn summary(tournament: &Tournament, outcome: &Outcome) -> String {
         true => "expected values".into(),
         false => format!("seed {}", tournament.seed()),
     };
-    if tournament.is_exact() && tournament.format() != Format::Exact {
+    if tournament.is_exact() && (tournament.format() != Format::Exact || outcome.is_estimate()) {
         basis += &format!(", seed {}", tournament.seed());
     }
     if tournament.settings().seating == Seating::Names {
@@ -156,8 +156,15 @@ fn print_table(
     let text_columns = 1..headings.len();
     headings.extend(["Points", "Won", "Drawn", "Lost", "Rounds won"]);
     headings.extend(is_melee.then_some("Outlived"));
+    let standings = outcome.standings();
+    headings.extend(
+        standings
+            .iter()
+            .find_map(|line| line.interval)
+            .map(|_| "Points, with 95% confidence"),
+    );
     let mut rows = vec![Vec::from_iter(headings.into_iter().map(String::from))];
-    for line in outcome.standings() {
+    for line in standings {
         let mut row = vec![
             line.rank.to_string(),
             results.short_name(line.entrant).into(),
@@ -172,6 +179,10 @@ fn print_table(
         ];
         let figures = figures.into_iter().chain(is_melee.then_some(line.outlived));
         row.extend(figures.map(|figure| results.figure(figure)));
+        row.extend(
+            line.interval
+                .map(|ends| ends.map(|end| results.figure(end)).join(" to ")),
+        );
         rows.push(row);
     }
     table::print(out, &rows, text_columns)

@@ -22,6 +22,7 @@ use crate::publish::PublishOptions;
 Examples:
   esilwars tournament warriors --seed 7 --out results
   esilwars tournament warriors --exact
+  esilwars tournament warriors --samples 1000
   esilwars tournament warriors --exact --shard 1/8 --out shards
   esilwars tournament contest.toml --json
   esilwars tournament newcomer.x86-32.asm --hill club.hill")]
@@ -41,6 +42,9 @@ pub struct Tournament {
     /// Play one seeded match for each pair, which is the default but for a new hill
     #[arg(long, conflicts_with = "exact")]
     seeded: bool,
+    /// Estimate an exact round-robin from N rounds for each pair, with 95% intervals
+    #[arg(long, value_name = "N", value_parser = number::<u64>, conflicts_with_all = ["seeded", "shard", "hill"])]
+    samples: Option<u64>,
     /// The seed that chooses the addresses [default: a fresh one, or 0 for an exact round-robin]
     #[arg(long, value_name = "N", value_parser = number::<u64>)]
     seed: Option<u64>,
@@ -99,6 +103,7 @@ impl Tournament {
         if self.seeded && plan.format == Format::Exact {
             plan.format = Format::RoundRobin;
         }
+        plan.samples = self.samples;
         plan.seed = self.seed.or(plan.seed);
         plan.has_teams |= self.teams;
         plan.group_size = self.group_size.or(plan.group_size);

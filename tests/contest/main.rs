@@ -2,6 +2,7 @@
 
 mod defaults;
 mod entrants;
+mod estimates;
 mod examples;
 mod fairness;
 mod files;

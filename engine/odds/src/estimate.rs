@@ -32,6 +32,11 @@ impl Estimate {
         }
     }
 
+    /// Of a figure from 0 to `most`.
+    pub fn up_to(most: f64, value: f64, error: f64) -> Self {
+        Estimate { value, error, most }
+    }
+
     /// The 95% confidence interval, unless the figure is exact.
     pub fn interval(&self) -> Option<[f64; 2]> {
         let bound = |side: f64| (self.value + side * Z * self.error).clamp(0.0, self.most);

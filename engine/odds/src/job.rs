@@ -10,8 +10,8 @@ use esilwars_battle::{
 
 use crate::tally::WHOLE;
 use crate::{
-    BothSeatings, ESTIMATE_SAMPLES, Error, MAX_SAMPLES, Sums, Watcher, Workers, code_hash,
-    derive_seed,
+    BothSeatings, ESTIMATE_SAMPLES, Error, MAX_SAMPLES, ScoreQuery, Sums, Watcher, Workers,
+    code_hash, derive_seed,
 };
 
 /// A seating with more rounds than this is estimated.
@@ -101,6 +101,18 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
             has_both_seatings: false,
             samples,
         })
+    }
+
+    /// An estimate of [`new`](Self::new) from so many rounds, half in each seating.
+    pub fn estimate(warriors: [W; 2], samples: u64, seed: u64) -> Result<Self, Error> {
+        let hashes = warriors.each_ref().map(|one| code_hash(one.borrow()));
+        // Each seating has samples of its own, so that their errors are independent.
+        let seed = |first: usize| derive_seed(&[seed, hashes[first], hashes[1 - first]]);
+        let samples = samples.max(ScoreQuery::MIN_SAMPLES);
+        Self::sampled(
+            warriors,
+            [(seed(0), samples / 2), (seed(1), samples.div_ceil(2))],
+        )
     }
 
     /// For each seating, so many of the placements that its seed gives a match.

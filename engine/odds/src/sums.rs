@@ -4,7 +4,7 @@ use esilwars_battle::{RoundResult, Rules};
 use serde::{Deserialize, Serialize};
 
 use crate::job::Weights;
-use crate::{MatchOdds, Tally};
+use crate::{Estimate, MatchOdds, Tally};
 
 /// A duel in which a coin decides who has the first seat. Figures number the warriors as given.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -104,6 +104,15 @@ impl Sums {
         match self {
             Sums::OneSeating(one) => one.match_odds(rules),
             Sums::Both(both) => both.match_odds(rules),
+        }
+    }
+
+    /// The standard error of either warrior's points, if the rounds were samples.
+    pub fn error(&self, rules: &Rules) -> f64 {
+        let points = |tally: &Tally| tally.estimate(|tally| tally.match_odds(rules).points(0));
+        match self {
+            Sums::OneSeating(one) => points(one).error,
+            Sums::Both(both) => Estimate::mean(both.tallies.iter().map(points)).error,
         }
     }
 

@@ -61,21 +61,26 @@ pub fn for_spreadsheets(
 impl Results<'_> {
     pub(crate) fn write_standings_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut table = csv::Writer::from_writer(out);
-        table.write_record([
-            "rank",
-            "name",
-            "points",
-            "won",
-            "drawn",
-            "lost",
-            "rounds_won",
-            "arch",
-            "size",
-            "file",
-            "player",
-            "outlived",
-            "same_bytes_as",
-        ])?;
+        let has_intervals = self.standings.iter().any(|line| line.interval.is_some());
+        table.write_record(
+            [
+                "rank",
+                "name",
+                "points",
+                "won",
+                "drawn",
+                "lost",
+                "rounds_won",
+                "arch",
+                "size",
+                "file",
+                "player",
+                "outlived",
+                "same_bytes_as",
+            ]
+            .into_iter()
+            .chain(["low", "high"].into_iter().filter(|_| has_intervals)),
+        )?;
         for line in &self.standings {
             let entrant = self.tournament.entrant(line.entrant);
             let warrior = &entrant.warrior;
@@ -97,6 +102,7 @@ impl Results<'_> {
                 self.player(line.entrant).map(text),
                 self.in_melee(line.outlived.to_string()),
                 self.same_bytes_as(line.entrant).map(text),
+                Vec::from_iter(line.interval.into_iter().flatten()),
             ))?;
         }
         table.flush()

@@ -126,6 +126,7 @@ impl Results<'_> {
             arch => Vec::from_iter(archs).join(", "),
             size => entrant.members().map(|one| one.warrior.bytes.len()).sum::<usize>(),
             points => self.figure(line.points),
+            interval => line.interval.map(|ends| ends.map(|end| self.figure(end)).join(" to ")),
             bar => line.points / best,
             figures => [line.won, line.drawn, line.lost, line.rounds_won].map(|figure| self.figure(figure)),
             tie_break,

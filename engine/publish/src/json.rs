@@ -19,6 +19,8 @@ struct Document<'a> {
     title: Option<&'a str>,
     tournament: Format,
     exact: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    samples: Option<u64>,
     seed: u64,
     seating: Seating,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -102,6 +104,8 @@ struct Row<'a> {
     rank: usize,
     name: &'a str,
     points: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    interval: Option<[f64; 2]>,
     won: f64,
     drawn: f64,
     lost: f64,
@@ -134,6 +138,7 @@ impl Serialize for Results<'_> {
             title: settings.title.as_deref(),
             tournament: settings.format,
             exact: settings.is_exact && !outcome.is_estimate(),
+            samples: settings.samples,
             seed: settings.seed,
             seating: settings.seating,
             scoring: self.in_melee(settings.scoring.unwrap_or_default()),
@@ -168,6 +173,7 @@ impl Results<'_> {
             rank: line.rank,
             name: entrant.name(),
             points: line.points,
+            interval: line.interval,
             won: line.won,
             drawn: line.drawn,
             lost: line.lost,

@@ -39,6 +39,9 @@ pub struct Bout {
     /// Whether the placements were too many for an exact bout to play them all.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_sampled: bool,
+    /// The standard error of either seat's points. A hill's file does not keep it.
+    #[serde(skip)]
+    pub(crate) error: f64,
     /// Only where it has detail for the report.
     #[serde(skip)]
     pub(crate) tally: Option<Box<PairTally>>,
@@ -88,6 +91,7 @@ impl Bout {
             timeouts: result.timeouts().into(),
             instructions: result.instructions(),
             is_sampled: false,
+            error: 0.0,
             tally: None,
         }
     }
@@ -108,6 +112,11 @@ impl Bout {
             timeouts: rounded(odds.timeouts),
             instructions,
             is_sampled,
+            error: if is_sampled {
+                tally.sums.error(rules)
+            } else {
+                0.0
+            },
             tally: tally.detail.is_some().then(|| tally.clone().into()),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use esilwars_odds::rounded;
+use esilwars_odds::{Estimate, rounded};
 
 use crate::{Bout, EntrantId, Format, Merit, rank};
 
@@ -14,6 +14,8 @@ pub struct Standing {
     pub rank: usize,
     pub entrant: EntrantId,
     pub points: f64,
+    /// The 95% confidence interval of the points, if a round-robin was estimated.
+    pub interval: Option<[f64; 2]>,
     pub won: f64,
     pub drawn: f64,
     pub lost: f64,
@@ -85,6 +87,7 @@ pub(crate) fn score<'a>(
         rank: 1,
         entrant: EntrantId(index),
         points: 0.0,
+        interval: None,
         won: 0.0,
         drawn: 0.0,
         lost: 0.0,
@@ -172,6 +175,9 @@ impl Outcome {
         for line in &mut table {
             line.out_at = self.exit(line.entrant, played).map(|exit| exit.stage);
         }
+        if self.format == Format::Exact && self.is_estimate() {
+            self.add_intervals(&mut table, played);
+        }
         let ranked = rank(table, Standing::merit).into_iter();
         let mut table = Vec::from_iter(ranked.map(|(rank, line)| Standing { rank, ..line }));
         for equal in table.chunk_by_mut(|a, b| a.points == b.points) {
@@ -181,6 +187,21 @@ impl Outcome {
             }
         }
         table
+    }
+
+    /// `table` is in the order of the entrants. Pairs have separate samples, so their variances add up.
+    fn add_intervals(&self, table: &mut [Standing], played: usize) {
+        let mut variances = vec![0.0; table.len()];
+        for bout in self.counted_after(played) {
+            bout.seats
+                .iter()
+                .for_each(|seat| variances[seat.entrant.0] += bout.error.powi(2));
+        }
+        let most = (table.len() - 1) as f64;
+        for (line, variance) in table.iter_mut().zip(variances) {
+            let interval = Estimate::up_to(most, line.points, f64::sqrt(variance)).interval();
+            line.interval = Some(interval.unwrap_or([line.points; 2]).map(rounded));
+        }
     }
 
     /// Those who were pushed off a hill, or did not get on it, the earliest first.

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use esilwars_odds::{Job, MovedCode, PairDetail, Sums, Watcher, Workers};
+use esilwars_odds::{Job, MovedCode, PairDetail, Sums, Watcher, Workers, derive_seed};
 use serde::{Deserialize, Serialize};
 
 use crate::survey::map_side;
@@ -35,6 +35,8 @@ pub(crate) struct PairPlayer<'a> {
     pub tournament: &'a Tournament,
     pub workers: &'a Workers,
     pub watcher: &'a dyn Watcher,
+    /// Estimates exact pairs from so many rounds.
+    pub samples: Option<u64>,
     pub store: Option<&'a dyn PairStore>,
     /// For each entrant, if pairs are to gather their detail for a report.
     pub moved: Option<Vec<OnceLock<MovedCode>>>,
@@ -114,6 +116,7 @@ impl PairPlayer<'_> {
         if are_duplicates && seating == Seating::Fair && tournament.format() != Format::Elimination
         {
             bout.share_among(&pair);
+            bout.error = 0.0;
             if !tournament.is_exact() {
                 bout.seats.iter_mut().for_each(|seat| seat.won = 0.0);
             }
@@ -125,14 +128,18 @@ impl PairPlayer<'_> {
         let (rules, seating) = (self.workers.rules(), self.tournament.settings.seating);
         let entrants = pair.map(|id| self.tournament.entrant(id));
         let warriors = entrants.map(|entrant| &entrant.warrior);
-        let job = match seating {
-            Seating::Fair => Job::new(rules, warriors, self.tournament.seed())?,
-            Seating::Names => Job::in_given_seats(rules, warriors, seed)?,
+        let job = match (self.samples, seating) {
+            (Some(samples), _) => Job::estimate(warriors, samples, self.tournament.seed())?,
+            (None, Seating::Fair) => Job::new(rules, warriors, self.tournament.seed())?,
+            (None, Seating::Names) => Job::in_given_seats(rules, warriors, seed)?,
         };
         let key = (
             seating.key(entrants[0]),
             seating.key(entrants[1]),
-            job.samples().map(|_| seed),
+            job.samples().map(|_| {
+                self.samples
+                    .map_or(seed, |samples| derive_seed(&[seed, samples]))
+            }),
         );
         if let Some(tally) = self.store.and_then(|store| store.get(key)) {
             return Ok((key, tally));

@@ -70,6 +70,8 @@ pub struct Settings {
     pub format: Format,
     /// Each pair plays every placement, for expected points.
     pub is_exact: bool,
+    /// Estimates each exact pair from so many rounds.
+    pub samples: Option<u64>,
     pub seed: u64,
     pub seating: Seating,
     pub rules: Rules,
@@ -87,6 +89,13 @@ impl Settings {
     /// Why they do not go together.
     pub(crate) fn conflict(&self) -> Option<&'static str> {
         match self.format == Format::Melee {
+            _ if self.samples.is_some()
+                && (self.format != Format::Exact || self.seating != Seating::Fair) =>
+            {
+                Some(
+                    "samples estimate an exact round-robin, so they go with no other format or seating",
+                )
+            }
             false if self.matches.is_some() => {
                 Some("a number of matches is only for the format `melee`")
             }

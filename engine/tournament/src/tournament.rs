@@ -25,6 +25,7 @@ impl Tournament {
 
     /// For any format but a hill, which comes from [its file](crate::files::Plan::load).
     pub fn new(mut settings: Settings, mut entries: Entries) -> Result<Self, Error> {
+        settings.is_exact |= settings.samples.is_some();
         match settings.format {
             Format::Exact => settings.is_exact = true,
             Format::RoundRobin if settings.is_exact => settings.format = Format::Exact,
@@ -198,6 +199,7 @@ impl Tournament {
             tournament: self,
             workers,
             watcher,
+            samples: self.settings.samples,
             store: None,
             moved: None,
         }
@@ -206,6 +208,19 @@ impl Tournament {
     /// Plays every match, with workers made for its [`rules`](Self::rules).
     pub fn play(&self, workers: &Workers, watcher: &dyn Watcher) -> Result<Outcome, Error> {
         self.play_with(&self.player(workers, watcher))
+    }
+
+    /// Estimates an exact round-robin of the entrants, from so many rounds for each pair.
+    pub fn estimate(
+        &self,
+        samples: u64,
+        workers: &Workers,
+        watcher: &dyn Watcher,
+    ) -> Result<Outcome, Error> {
+        self.play_with(&PairPlayer {
+            samples: Some(samples),
+            ..self.player(workers, watcher)
+        })
     }
 
     pub(crate) fn play_with(&self, player: &PairPlayer<'_>) -> Result<Outcome, Error> {

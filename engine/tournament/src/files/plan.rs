@@ -59,6 +59,8 @@ pub struct Plan {
     pub format: Format,
     /// Each pair plays every placement, for expected points. By default only a new hill does.
     pub is_exact: Option<bool>,
+    /// Estimates an exact round-robin from so many rounds for each pair.
+    pub samples: Option<u64>,
     pub seed: Option<u64>,
     /// Takes the place of those that its files give.
     pub rules: Option<Rules>,
@@ -247,6 +249,7 @@ impl Plan {
             title: self.title.clone(),
             format: self.format,
             is_exact: self.is_exact.unwrap_or(false),
+            samples: self.samples,
             seed: self.seed.unwrap_or(0),
             seating: self.seating.unwrap_or_default(),
             rules: self.rules_over(
@@ -262,6 +265,7 @@ impl Plan {
         self.add_neutrals(&mut entries, &settings.rules, loader)?;
         let seed_decides = match (&hill, self.format) {
             (Some((_, hill)), _) => hill.members.is_empty(),
+            _ if self.samples.is_some() => true,
             (_, Format::RoundRobin) => !settings.is_exact,
             (_, format) => format != Format::Exact,
         };
