@@ -197,6 +197,7 @@ impl Contest {
             points: total.figures.points(),
             rounds_won: total.figures.rounds_won(),
             played: total.played,
+            estimate: total.played + 1 < self.entries.len(),
         };
         self.ranking.standings().into_iter().map(line).collect()
     }

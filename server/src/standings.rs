@@ -23,7 +23,10 @@ pub struct Line {
     pub entry: Brief,
     pub points: f64,
     pub rounds_won: f64,
+    /// How many of its pairs are exact.
     pub played: usize,
+    /// Some are not, so its points and rank may yet change.
+    pub estimate: bool,
 }
 
 /// How far the ranking has come.

@@ -1,4 +1,4 @@
-//! Every entry's exact results against every other, kept up as entries come and go.
+//! Every entry's results against every other, first estimated and then exact, as entries come and go.
 //!
 //! Results belong to bytes, not to entries, so no pair of codes is played twice.
 
@@ -52,26 +52,36 @@ impl Figures {
     }
 }
 
-/// An entry's figures over the pairs that it has played.
+/// One side of a pair, or an entry's sum of them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Total {
     pub figures: Figures,
+    /// How many of the pairs are exact. The others are estimates.
     pub played: usize,
 }
 
-impl AddAssign<Figures> for Total {
-    fn add_assign(&mut self, pair: Figures) {
-        self.figures.points += pair.points;
-        self.figures.rounds_won += pair.rounds_won;
-        self.played += 1;
+impl Total {
+    fn of(figures: Figures, is_exact: bool) -> Self {
+        Total {
+            figures,
+            played: is_exact.into(),
+        }
     }
 }
 
-impl SubAssign<Figures> for Total {
-    fn sub_assign(&mut self, pair: Figures) {
-        self.figures.points -= pair.points;
-        self.figures.rounds_won -= pair.rounds_won;
-        self.played -= 1;
+impl AddAssign for Total {
+    fn add_assign(&mut self, pair: Total) {
+        self.figures.points += pair.figures.points;
+        self.figures.rounds_won += pair.figures.rounds_won;
+        self.played += pair.played;
+    }
+}
+
+impl SubAssign for Total {
+    fn sub_assign(&mut self, pair: Total) {
+        self.figures.points -= pair.figures.points;
+        self.figures.rounds_won -= pair.figures.rounds_won;
+        self.played -= pair.played;
     }
 }
 
@@ -84,10 +94,15 @@ pub struct Unsaved {
 
 /// Under the lesser code first.
 #[derive(Default)]
-struct Results(HashMap<[CodeHash; 2], [Figures; 2]>);
+struct Results(HashMap<[CodeHash; 2], [Total; 2]>);
 
 impl Results {
-    fn get(&self, [a, b]: [CodeHash; 2]) -> Option<[Figures; 2]> {
+    fn exact(&self, codes: [CodeHash; 2]) -> Option<[Figures; 2]> {
+        let sides = self.get(codes).filter(|sides| sides[0].played > 0)?;
+        Some(sides.map(|side| side.figures))
+    }
+
+    fn get(&self, [a, b]: [CodeHash; 2]) -> Option<[Total; 2]> {
         let &[lesser, greater] = self.0.get(&[a.min(b), a.max(b)])?;
         Some(if a <= b {
             [lesser, greater]
@@ -111,20 +126,24 @@ pub struct Ranking {
 impl Ranking {
     /// Takes the results of an earlier run, before any entry is added.
     pub fn load_results(&mut self, results: Vec<([CodeHash; 2], [Figures; 2])>) {
-        self.results.0.extend(results);
+        let exact = |sides: [Figures; 2]| sides.map(|side| Total::of(side, true));
+        self.results.0.extend(
+            results
+                .into_iter()
+                .map(|(codes, sides)| (codes, exact(sides))),
+        );
     }
 
     pub fn add(&mut self, id: EntryId, warrior: &Arc<Warrior>) {
         let (code, mut total, mut unplayed) = (CodeHash::of(warrior), Total::default(), Vec::new());
         let is_new = !self.codes.contains_key(&code);
         for (other, theirs) in self.entries.values_mut() {
-            match self.results.get([code, *other]) {
-                Some([own, other]) => {
-                    total += own;
-                    *theirs += other;
-                }
-                None if is_new || *other == code => unplayed.push(*other),
-                None => {}
+            if let Some([own, other]) = self.results.get([code, *other]) {
+                total += own;
+                *theirs += other;
+            }
+            if (is_new || *other == code) && self.results.exact([code, *other]).is_none() {
+                unplayed.push(*other);
             }
         }
         unplayed.sort_unstable();
@@ -165,7 +184,7 @@ impl Ranking {
 
     fn is_wanted(&self, [a, b]: [CodeHash; 2]) -> bool {
         let owners = |code| self.codes.get(&code).map_or(0, |entry| entry.1.len());
-        owners(a).min(owners(b)) > usize::from(a == b) && self.results.get([a, b]).is_none()
+        owners(a).min(owners(b)) > usize::from(a == b) && self.results.exact([a, b]).is_none()
     }
 
     /// The next pair to work on, with its warriors.
@@ -179,18 +198,21 @@ impl Ranking {
         }
     }
 
-    fn record(&mut self, mut codes: [CodeHash; 2], mut figures: [Figures; 2]) {
+    /// Takes the place of any estimate of the pair.
+    fn record(&mut self, mut codes: [CodeHash; 2], mut figures: [Figures; 2], is_exact: bool) {
         if !self.is_wanted(codes) {
             return;
         }
+        let estimate = self.results.get(codes).unwrap_or_default();
         let sides = if codes[0] == codes[1] { 1 } else { 2 };
         for (side, gained) in figures.into_iter().enumerate().take(sides) {
             let [own, others] = [side, 1 - side].map(|side| &self.codes[&codes[side]].1);
             for id in own {
                 for _ in others.iter().filter(|&other| other != id) {
-                    self.entries
-                        .entry(*id)
-                        .and_modify(|entry| entry.1 += gained);
+                    self.entries.entry(*id).and_modify(|entry| {
+                        entry.1 += Total::of(gained, is_exact);
+                        entry.1 -= estimate[side];
+                    });
                 }
             }
         }
@@ -198,15 +220,19 @@ impl Ranking {
             codes.reverse();
             figures.reverse();
         }
-        self.results.0.insert(codes, figures);
-        self.unsaved.played.push((codes, figures));
+        self.results
+            .0
+            .insert(codes, figures.map(|side| Total::of(side, is_exact)));
+        self.unsaved
+            .played
+            .extend(is_exact.then_some((codes, figures)));
         self.version += 1;
     }
 
     /// `None` until it has been played.
     pub fn pair(&self, [a, b]: [EntryId; 2]) -> Option<[Figures; 2]> {
         self.results
-            .get([self.entries.get(&a)?.0, self.entries.get(&b)?.0])
+            .exact([self.entries.get(&a)?.0, self.entries.get(&b)?.0])
     }
 
     /// Ranks, entries and totals, the best first. Equals share a rank.
@@ -238,6 +264,33 @@ mod tests {
     }
 
     #[test]
+    fn a_new_entry_has_a_place_before_any_of_its_pairs_is_exact() {
+        let mut ranking = Ranking::default();
+        for strength in 1..=5 {
+            ranking.add(
+                EntryId(strength.into()),
+                &Arc::new(Warrior::new("", Arch::default(), vec![strength])),
+            );
+            while let Some((job, [a, b])) = ranking
+                .take()
+                .filter(|job| strength < 5 || job.0.is_estimate)
+            {
+                ranking.record(
+                    job.codes,
+                    [figures(&a, &b), figures(&b, &a)],
+                    !job.is_estimate,
+                );
+            }
+        }
+        let (rank, id, total) = ranking.standings()[0];
+        assert_eq!((rank, id, total.played), (1, EntryId(5), 0));
+        assert_eq!(
+            (ranking.pair([id, EntryId(1)]), ranking.unsaved.played.len()),
+            (None, 6)
+        );
+    }
+
+    #[test]
     fn totals_follow_any_coming_and_going_and_only_new_pairs_are_played() {
         let (mut ranking, mut live, mut random) = (Ranking::default(), BTreeMap::new(), 7u32);
         for id in (0..400).map(EntryId) {
@@ -262,14 +315,18 @@ mod tests {
                 let Some((job, [a, b])) = ranking.take() else {
                     break;
                 };
-                assert!(ranking.results.get(job.codes).is_none());
-                ranking.record(job.codes, [figures(&a, &b), figures(&b, &a)]);
+                assert!(ranking.results.exact(job.codes).is_none());
+                let sides = match job.is_estimate {
+                    true => [Figures::new(0.5, 0.5); 2],
+                    false => [figures(&a, &b), figures(&b, &a)],
+                };
+                ranking.record(job.codes, sides, !job.is_estimate);
             }
             for (_, id, total) in ranking.standings().into_iter().filter(|_| is_checked) {
                 let mut expected = Total::default();
                 live.iter()
                     .filter(|other| *other.0 != id)
-                    .for_each(|other| expected += figures(&live[&id], other.1));
+                    .for_each(|other| expected += Total::of(figures(&live[&id], other.1), true));
                 assert_eq!(total, expected);
             }
         }

@@ -1,6 +1,6 @@
 //! The order in which pairs are played, such that a slow warrior delays only its own.
 //!
-//! New entries take turns. A pair that does not finish in its turn waits until no quick one is left,
+//! Estimates go first. Then new entries take turns. A pair that does not finish in its turn waits until no quick one is left,
 //! and so do all pairs of a warrior that has mostly been in such pairs.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
@@ -18,6 +18,7 @@ const SLOW_AT: i32 = 3;
 
 pub struct Job {
     pub codes: [CodeHash; 2],
+    pub is_estimate: bool,
     /// How far it has come.
     pub begun: Option<Box<Steps<Arc<Warrior>>>>,
     turns: u64,
@@ -25,6 +26,7 @@ pub struct Job {
 
 #[derive(Default)]
 pub struct Schedule {
+    unestimated: VecDeque<[CodeHash; 2]>,
     /// Each new code, with the opponents that it has yet to meet.
     quick: VecDeque<(CodeHash, Vec<CodeHash>)>,
     /// By the turns that they have had, and then in the order that they came.
@@ -35,34 +37,40 @@ pub struct Schedule {
 
 impl Schedule {
     pub fn add(&mut self, code: CodeHash, opponents: Vec<CodeHash>) {
+        self.unestimated
+            .extend(opponents.iter().map(|&other| [code, other]));
         self.quick.push_back((code, opponents));
     }
 
     pub fn remove(&mut self, code: CodeHash) {
+        self.unestimated.retain(|codes| !codes.contains(&code));
         self.quick.retain(|row| row.0 != code);
         self.slow.retain(|_, job| !job.codes.contains(&code));
         self.slowness.remove(&code);
     }
 
     pub fn take(&mut self) -> Option<Job> {
+        let job = |codes, is_estimate| Job {
+            codes,
+            is_estimate,
+            begun: None,
+            turns: 0,
+        };
+        while let Some(codes) = self.unestimated.pop_front() {
+            if !self.is_slow(codes) {
+                return Some(job(codes, true));
+            }
+        }
         while let Some((code, opponents)) = self.quick.front_mut() {
             let Some(other) = opponents.pop() else {
                 self.quick.pop_front();
                 continue;
             };
-            let job = Job {
-                codes: [*code, other],
-                begun: None,
-                turns: 0,
-            };
+            let job = job([*code, other], false);
             if opponents.len().is_multiple_of(PAIRS_A_TURN) {
                 self.quick.rotate_left(1);
             }
-            match job
-                .codes
-                .iter()
-                .any(|code| self.slowness.get(code) >= Some(&SLOW_AT))
-            {
+            match self.is_slow(job.codes) {
                 true => self.defer(job),
                 false => return Some(job),
             }
@@ -70,13 +78,22 @@ impl Schedule {
         self.slow.pop_first().map(|entry| entry.1)
     }
 
+    fn is_slow(&self, codes: [CodeHash; 2]) -> bool {
+        codes
+            .iter()
+            .any(|code| self.slowness.get(code) >= Some(&SLOW_AT))
+    }
+
     fn defer(&mut self, job: Job) {
         self.counter += 1;
         self.slow.insert((job.turns, self.counter), job);
     }
 
-    /// Takes note of a job's turn, and takes the job back if it is unfinished.
+    /// Takes note of a job's turn, and takes the job back if it is unfinished. An estimate has one short turn.
     pub fn end_turn(&mut self, mut job: Job, is_finished: bool) {
+        if job.is_estimate {
+            return;
+        }
         for code in job.codes.into_iter().filter(|_| job.turns == 0) {
             let slowness = self.slowness.entry(code).or_default();
             *slowness = (*slowness + if is_finished { -1 } else { 1 }).max(-SLOW_AT);
@@ -101,6 +118,9 @@ mod tests {
             let (mut finished, mut wasted) = (0, 0);
             while finished < 39 * 38 / 2 {
                 let job = schedule.take().unwrap();
+                if job.is_estimate {
+                    continue;
+                }
                 let is_finished = !job.codes.contains(&hostile);
                 *(if is_finished {
                     &mut finished

@@ -5,7 +5,7 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::Result;
-use esilwars_battle::{CacheBudget, Engine, SetupError, Warrior};
+use esilwars_battle::{CacheBudget, Engine, Warrior};
 use esilwars_odds::Workers;
 
 use super::Figures;
@@ -18,6 +18,10 @@ use crate::store::Store;
 const TIME_SLICE: Duration = Duration::from_secs(1);
 /// A pair can be paused once a warrior has been played at so many more addresses.
 const ADDRESSES_A_STEP: usize = 16;
+/// An estimate that takes longer is dropped, so that a slow warrior cannot hold up the other new ones.
+const ESTIMATE_SLICE: Duration = Duration::from_millis(8);
+const ESTIMATE_SAMPLES: u64 = 200;
+const ESTIMATE_STEPS: usize = 25;
 const SAVE_EVERY: Duration = Duration::from_secs(1);
 
 pub fn start(app: &Arc<App>, threads: usize) -> Result<()> {
@@ -52,7 +56,7 @@ fn rank(app: &App, mut engine: Engine) {
         contest = lock(&app.contest);
         match played {
             Ok(Some(figures)) => {
-                contest.ranking.record(job.codes, figures);
+                contest.ranking.record(job.codes, figures, !job.is_estimate);
                 contest.ranking.schedule.end_turn(job, true);
             }
             Ok(None) => contest.ranking.schedule.end_turn(job, false),
@@ -77,18 +81,32 @@ fn play_slice(
     engine: &mut Engine,
     job: &mut Job,
     warriors: [&Arc<Warrior>; 2],
-) -> Result<Option<[Figures; 2]>, SetupError> {
+) -> Result<Option<[Figures; 2]>> {
     let started = cpu_time();
     let pair = match &mut job.begun {
         Some(pair) => pair,
         none => {
             let rules = engine.rules();
-            let steps = rules.arena_size / rules.alignment / ADDRESSES_A_STEP;
-            let rounds = esilwars_odds::Job::new(rules, warriors.map(Arc::clone), 0)?;
+            let warriors = warriors.map(Arc::clone);
+            let (rounds, steps) = match job.is_estimate {
+                true => (
+                    esilwars_odds::Job::estimate(warriors, ESTIMATE_SAMPLES, 0)?,
+                    ESTIMATE_STEPS,
+                ),
+                false => (
+                    esilwars_odds::Job::new(rules, warriors, 0)?,
+                    rules.arena_size / rules.alignment / ADDRESSES_A_STEP,
+                ),
+            };
             none.insert(Box::new(rounds.in_steps(rules, steps)?))
         }
     };
-    while cpu_time().saturating_sub(started) < TIME_SLICE {
+    let slice = if job.is_estimate {
+        ESTIMATE_SLICE
+    } else {
+        TIME_SLICE
+    };
+    while cpu_time().saturating_sub(started) < slice {
         if pair.step(engine)? {
             let odds = pair.sums().match_odds(engine.rules());
             return Ok(Some([0, 1].map(|side| {

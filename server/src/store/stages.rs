@@ -106,7 +106,8 @@ impl Store {
 
     /// The best first.
     pub fn standings(&self, stage: u32) -> Result<Vec<Line>> {
-        let sql = "SELECT entry, entries.name, player, players.name, arch, size, rank, points, rounds_won, played
+        let sql = "SELECT entry, entries.name, player, players.name, arch, size, rank, points, rounds_won, played,
+            played + 1 < count(*) OVER ()
             FROM standings JOIN entries ON entries.id = entry JOIN players ON players.id = player
             WHERE stage = ? ORDER BY rank, entry";
         self.rows(sql, [stage], |row| {
@@ -124,6 +125,7 @@ impl Store {
                 points: row.get(7)?,
                 rounds_won: row.get(8)?,
                 played: row.get(9)?,
+                estimate: row.get(10)?,
             })
         })
     }
