@@ -1,5 +1,5 @@
 // Bundles the pages. usage: node web/build.js contest|playground FOLDER
-import { readFileSync } from "node:fs";
+import { appendFileSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
@@ -33,3 +33,9 @@ await build({
     })),
   }],
 });
+
+// The bundled libraries' licences ask that their text goes with every copy.
+const { packages } = JSON.parse(readFileSync(path("../package-lock.json"), "utf8"));
+const bundled = Object.keys(packages).filter((folder) => folder && !packages[folder].dev);
+const licences = new Set(bundled.map((folder) => readFileSync(path(`../${folder}/LICENSE`), "utf8")));
+appendFileSync(`${outdir}/main.js`, `/* This file holds CodeMirror and its dependencies.\n\n${[...licences].join("\n")}*/\n`);

@@ -92,4 +92,5 @@ for (const kind of ["click", "focusin"]) {
 for (const cell of all("[data-duel]")) cell.tabIndex = 0;
 addEventListener("hashchange", openLinkedWarrior);
 openLinkedWarrior();
-if (data.duels.length) showDuel(Number(one("[data-duel]").dataset.duel));
+// A report of teams has no such cell.
+for (const cell of all("[data-duel]").slice(0, 1)) showDuel(Number(cell.dataset.duel));

@@ -3,6 +3,7 @@
 usage: browser.py ESILWARS_SERVER ESILWARS SCREENSHOT_FOLDER
 """
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -122,6 +123,21 @@ def read_reports(reader: Visitor, esilwars: Path, server: Server) -> None:
         reader.look(f"report-{name}")
 
 
+def read_team_and_feedback(reader: Visitor, esilwars: Path, server: Server) -> None:
+    def run(*words: str | Path) -> None:
+        subprocess.run([esilwars, *words], check=True, stdout=subprocess.DEVNULL)
+
+    export, teams, graded = (server.folder / name for name in ["export-1", "teams", "graded"])
+    run("tournament", export, "--teams", "--format", "round-robin", "--seed", "1", "--out", teams)
+    reader.page.goto((teams / "report.html").as_uri())
+    reader.button("^End").click()
+    expect(reader.page.locator(".round-ending b")).to_have_text(re.compile("^Team .* wins on tick"))
+    run("grade", export, "--against", ROOT / "warriors/avalanche.arm-32.asm", "--out", graded)
+    reader.page.goto(next((graded / "feedback").glob("*lookout*.html")).as_uri())
+    reader.button("^End").click()
+    reader.sees(" dies on tick", ".round-ending")
+
+
 def main() -> None:
     program, esilwars, shots = map(Path, sys.argv[1:])
     with running(program, SETTINGS) as server, visitors(shots) as visit:
@@ -130,6 +146,7 @@ def main() -> None:
         follow_and_close(player, organiser, server)
         organiser.page.close()
         read_reports(player, esilwars, server)
+        read_team_and_feedback(player, esilwars, server)
     print("The pages work.")
 
 

@@ -80,10 +80,14 @@ def ranking(user: Visitor, setup: Setup) -> None:
         drop(user, [folder])
         user.sees("Ranked 4 warriors", ".actions")
         command = [str(setup.esilwars), "tournament", name, "--format", "exact"]
-        run = subprocess.run([*command, "--cpu", "hardware", "--json"], capture_output=True)
+        run = subprocess.run(
+            [*command, "--cpu", "hardware", "--json"], capture_output=True, check=False
+        )
     standings = json.loads(run.stdout)["standings"]
     expect(page.locator(".standings bdi")).to_have_text([one["name"] for one in standings])
-    expect(page.locator(".standings .figure")).to_have_text([f"{one['points']:.3f}" for one in standings])
+    expect(page.locator(".standings .figure")).to_have_text(
+        [f"{one['points']:.3f}" for one in standings]
+    )
     user.sees("<img src=x>.asm does not play: line 2", "#absent")
     user.has_draft("nop")
     user.look("rank")

@@ -100,7 +100,7 @@ def drafts(user: Visitor, site: Site) -> None:
 
 def trying(user: Visitor, site: Site) -> None:
     try_draft(user, (ROOT / "warriors/dwarf.x86-32.asm").read_text())
-    command = [site.esilwars, "score", ROOT / "warriors/dwarf.x86-32.asm"]
+    command: list[str | Path] = [site.esilwars, "score", ROOT / "warriors/dwarf.x86-32.asm"]
     command += sorted((ROOT / "warriors").glob("*.asm"))
     flags = ["--samples", "100", "--seed", "0", "--cpu", "hardware", "--json"]
     score = json.loads(subprocess.run([*command, *flags], capture_output=True, check=True).stdout)
@@ -262,7 +262,10 @@ def main() -> None:
     shared = [editing, drafts, trying, debugging, lessons, looks, connection]
     with running(program) as server, playground.hosted(folder) as url, visitors(shots) as visit:
         guide = server.get("guide")
-        sites = [Site("server", server.url, esilwars, guide), Site("playground", url, esilwars, guide)]
+        sites = [
+            Site("server", server.url, esilwars, guide),
+            Site("playground", url, esilwars, guide),
+        ]
         for site in sites:
             for scene in [*shared, speed]:
                 if scene.__name__ not in wanted and (wanted or scene is speed):

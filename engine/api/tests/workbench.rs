@@ -116,6 +116,12 @@ fn a_line_is_explained() {
         "Writes 4 bytes of memory at edi."
     );
     assert_eq!(explain(1)["instructions"], json!([]));
+    let jump = json!({"arch": "mips-32", "source": "a: b a"});
+    let told = ask(json!({"ask": "explain", "line": 1, "warrior": jump}));
+    assert_eq!(
+        told["instructions"][0]["summary"],
+        "Jumps, once the next instruction has run."
+    );
 }
 
 /// The victim is at 0x100. Its opponent waits, and then writes -1 to `target`.
@@ -134,8 +140,7 @@ fn blame(victim: &str, target: u32) -> (Value, String) {
 
 #[test]
 fn a_death_is_traced_to_the_line_that_was_hit() {
-    let copier =
-        "mov eax, [0x110]\nmov [0x200], eax\njmp 0x100\n.balign 16\na: jmp a\nnop\nnop";
+    let copier = "mov eax, [0x110]\nmov [0x200], eax\njmp 0x100\n.balign 16\na: jmp a\nnop\nnop";
     let cases = [
         (
             "nop\na: jmp a",

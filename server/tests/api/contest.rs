@@ -145,18 +145,20 @@ fn a_draft_is_checked_tried_and_watched() {
         .iter()
         .find(|one| one["name"] == "carpet")
         .unwrap();
-    for (at, seed) in [(&carpet["loss"], 0), (&json!(null), 1)] {
+    let watch = |at: &_, seed| {
         let asked = json!({"arch": "x86-32", "source": SITTER, "opponent": "carpet", "at": at, "seed": seed});
-        let log = server.expect(200, "POST try/round", &token, asked);
-        assert!(
-            log["winner"] == 1
-                && log["deaths"][0]["why"]
-                    .to_string()
-                    .contains("written by carpet"),
-            "{}",
-            log["deaths"]
-        );
-    }
+        server.expect(200, "POST try/round", &token, asked)
+    };
+    let log = watch(&carpet["loss"], 0);
+    let why = log["deaths"][0]["why"].to_string();
+    assert!(
+        log["winner"] == 1 && why.contains("written by carpet"),
+        "{why}"
+    );
+    assert_ne!(
+        watch(&json!(null), 0)["placement"],
+        watch(&json!(null), 1)["placement"]
+    );
 }
 
 #[test]

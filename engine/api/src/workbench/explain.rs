@@ -12,6 +12,8 @@ use crate::assemble::{cost, instructions};
 /// Of a macro's many instructions, only the first are explained.
 const MOST_INSTRUCTIONS: usize = 4;
 const MOST_ACCESSES: usize = 2;
+/// The registers in which MIPS keeps a jump that waits for its delay slot.
+const DELAYED_JUMP: [&str; 2] = ["inslot", "target"];
 
 #[derive(Debug, Serialize)]
 pub struct ExplainAnswer {
@@ -69,14 +71,18 @@ fn accesses(verb: &str, all: &[Access]) -> Option<String> {
 
 fn summary(instruction: &Instruction) -> String {
     let (analysis, profile) = (instruction.analysis(), instruction.arch.profile());
+    let is_delay = |register| DELAYED_JUMP.contains(&profile.name(register));
     let names = |registers: &BTreeSet<Register>| {
         let shown = registers
             .iter()
-            .filter(|&&one| one != profile.program_counter());
+            .filter(|&&one| one != profile.program_counter() && !is_delay(one));
         Some(Vec::from_iter(shown.map(|&one| profile.name(one))).join(", "))
             .filter(|all| !all.is_empty())
     };
     let kind = match analysis.kind.name() {
+        _ if analysis.writes.iter().any(|&one| is_delay(one)) => {
+            Some("Jumps, once the next instruction has run.")
+        }
         "nop" => Some("Does nothing."),
         "compare" => Some("Compares, for a later condition."),
         "syscall" | "interrupt" | "trap" | "unimplemented" => {
