@@ -91,6 +91,7 @@ def ranking(user: Visitor, setup: Setup) -> None:
     user.sees("<img src=x>.asm does not play: line 2", "#absent")
     user.has_draft("nop")
     user.look("rank")
+    user.audit("rank")
     user.do("watch carpet against raw", "raw dies on tick")
     page.get_by_role("tab", name="Rank").click()
     user.press("^Watch this pair")

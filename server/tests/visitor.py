@@ -6,10 +6,17 @@ import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Literal
 
 from playwright.sync_api import BrowserContext, Dialog, Locator, Page, expect, sync_playwright
+from running import ROOT
 
 SIZES = {390: 844, 1920: 1080}
+SCHEMES: list[Literal["light", "dark"]] = ["light", "dark"]
+AXE = (ROOT / "node_modules/axe-core/axe.min.js").read_text()
+SERIOUS = """async () => (await axe.run()).violations
+  .filter(({ impact }) => impact === "serious" || impact === "critical")
+  .map(({ id, nodes }) => [id, nodes[0].html.slice(0, 120), nodes[0].failureSummary])"""
 QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -111,6 +118,15 @@ class Visitor:
             assert not wide, f"{name} at {width}: {wide}"
         assert not self.page.locator("img[src=x]").count()
         assert not self.faults, self.faults
+
+    def audit(self, name: str) -> None:
+        """Takes screenshots in light and dark, in which axe must find nothing serious."""
+        if not self.page.evaluate("'axe' in window"):
+            self.page.evaluate(AXE)
+        for scheme in SCHEMES:
+            self.page.emulate_media(color_scheme=scheme)
+            self.page.screenshot(path=self.shots / f"{name}-{scheme}.png")
+            assert not (faults := self.page.evaluate(SERIOUS)), (name, scheme, faults)
 
     def watch(self) -> None:
         """Steps, seeks and plays the round on the page."""

@@ -11,7 +11,7 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import playground
 from playwright.sync_api import expect
@@ -19,11 +19,6 @@ from running import ROOT, Server, running
 from visitor import Visitor, visitors
 
 SITTER = "again: inc eax\n  jmp again"
-SCHEMES: list[Literal["light", "dark"]] = ["light", "dark"]
-AXE = (ROOT / "node_modules/axe-core/axe.min.js").read_text()
-SERIOUS = """async () => (await axe.run()).violations
-  .filter(({ impact }) => impact === "serious" || impact === "critical")
-  .map(({ id, nodes }) => [id, nodes[0].html.slice(0, 120), nodes[0].failureSummary])"""
 # The time from the next key until the element's text changes to something that has these words.
 STOPWATCH = """([selector, words]) => { window.took = new Promise((resolve) => {
   const element = document.querySelector(selector);
@@ -183,15 +178,11 @@ def check(user: Visitor, outcome: str) -> None:
 
 def looks(user: Visitor, site: Site) -> None:
     page = user.page
-    page.evaluate(AXE)
 
     def look(name: str, outcome: str) -> None:
         expect(page.locator(outcome).first).to_be_in_viewport()
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), name
-        for scheme in SCHEMES:
-            page.emulate_media(color_scheme=scheme)
-            page.screenshot(path=user.shots / f"{site.name}-{name}-{width}-{scheme}.png")
-            assert not (faults := page.evaluate(SERIOUS)), (name, scheme, faults)
+        user.audit(f"{site.name}-{name}-{width}")
 
     starter = site.guide["architectures"][0]["starter"]
     for width, height in [(1280, 800), (390, 844)]:
@@ -200,6 +191,8 @@ def looks(user: Visitor, site: Site) -> None:
         page.locator(".tabs").evaluate("tabs => innerWidth < 600 && tabs.scrollIntoView()")
         expect(page.locator("#rules dl")).to_be_in_viewport(ratio=1)
         look("rules", "#rules")
+        page.get_by_role("tab", name="Rules").press("ArrowRight")
+        look("card", ".costs")
         user.write("nop\n  jpm 0")
         user.do("^Try", "✕ line 2: unknown")
         look("error", "#messages li")

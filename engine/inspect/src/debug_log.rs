@@ -26,7 +26,7 @@ pub struct DebugLog {
     lines: Vec<Option<usize>>,
     /// The registers that each step changed: their places in `registers`, and their new values.
     changes: Vec<Vec<(usize, String)>>,
-    pub blames: Vec<Blame>,
+    blames: Vec<Blame>,
 }
 
 #[derive(Debug, Serialize)]
