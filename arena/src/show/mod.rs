@@ -9,7 +9,6 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 use esilwars_battle::WarriorId;
 use esilwars_odds::Workers;
-use esilwars_text::printable;
 use esilwars_tournament::files::Plan;
 use esilwars_tournament::{Bout, Entrant, EntrantId, Format, Outcome, Tournament};
 
