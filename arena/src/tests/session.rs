@@ -4,7 +4,6 @@ use std::time::Duration;
 use esilwars_battle::{Address, Engine, Replay, Rules, Tick, WarriorId};
 use esilwars_load::Loader;
 use esilwars_odds::Workers;
-use esilwars_tournament::Tournament;
 use esilwars_tournament::files::Plan;
 
 use super::{Folder, SITTER, SNIPER, play_out, session, tick};

@@ -4,7 +4,7 @@ use esilwars_battle::Tick;
 use esilwars_load::Loader;
 use esilwars_odds::Workers;
 use esilwars_tournament::files::Plan;
-use esilwars_tournament::{Bout, Tournament};
+use esilwars_tournament::Bout;
 
 use super::session::{notice, wait_until};
 use super::{Folder, SITTER, session, tick};
