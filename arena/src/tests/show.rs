@@ -3,8 +3,8 @@ use std::time::Duration;
 use esilwars_battle::Tick;
 use esilwars_load::Loader;
 use esilwars_odds::Workers;
-use esilwars_tournament::files::Plan;
 use esilwars_tournament::Bout;
+use esilwars_tournament::files::Plan;
 
 use super::session::{notice, wait_until};
 use super::{Folder, SITTER, session, tick};

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 
 use esilwars_battle::{Address, Authorship, Engine, Placement, Round, Rules, Tick, WarriorId};
-use esilwars_tournament::{Assembler, load_warrior};
+use esilwars_load::{Assembler, load_warrior};
 
 use desk::{Desk, Picture, arena, eventually, folder};
 
