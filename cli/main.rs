@@ -16,6 +16,7 @@ mod shell;
 mod standings;
 mod table;
 mod trace;
+mod watch;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;

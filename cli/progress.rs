@@ -22,7 +22,7 @@ pub struct ThreadsOption {
     cache: Option<usize>,
 }
 
-fn threads(text: &str) -> Result<NonZeroUsize, String> {
+pub fn threads(text: &str) -> Result<NonZeroUsize, String> {
     NonZeroUsize::new(number(text)?).ok_or_else(|| "at least one thread is needed".into())
 }
 

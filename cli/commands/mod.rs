@@ -1,6 +1,7 @@
 //! The subcommands, a file each.
 
 mod asm;
+mod batch;
 mod battle;
 mod debug;
 pub mod esil;
@@ -43,6 +44,7 @@ pub enum Command {
     Asm(asm::Asm),
     Lift(lift::Lift),
     Esil(esil::Esil),
+    Batch(batch::Batch),
     Completions(manual::Completions),
     Man(manual::Manual),
 }
@@ -67,6 +69,7 @@ impl Command {
             Command::Asm(command) => command.run(out),
             Command::Lift(command) => command.run(out),
             Command::Esil(command) => command.run(out),
+            Command::Batch(command) => command.run(out),
             Command::Completions(command) => command.run(out),
             Command::Man(command) => command.run(out),
         }

@@ -4,13 +4,16 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use esilwars_api::ScoreAnswer;
+use esilwars_battle::Warrior;
 use esilwars_load::short_names;
-use esilwars_odds::{ScoreQuery, Watcher};
+use esilwars_odds::{ScoreQuery, Watcher, Workers};
 use esilwars_text::printable;
+use esilwars_tournament::Entries;
 
 use crate::options::{AssemblerOption, RulesOptions, number};
 use crate::output::{self, BOLD, Out, count};
 use crate::progress::{Bar, ThreadsOption};
+use crate::watch::{self, Version};
 use crate::{deaths, field, shell, table};
 
 const NAME_COLUMNS: usize = 40;
@@ -21,7 +24,8 @@ const SHOWN_LOSSES: usize = 10;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   esilwars score mine.x86-32.asm warriors
-  esilwars score mine.x86-32.asm warriors rivals --samples 2000")]
+  esilwars score mine.x86-32.asm warriors rivals --samples 2000
+  esilwars score mine.x86-32.asm warriors --watch")]
 pub struct Score {
     /// The warrior: assembly source, or raw bytes in a .bin file
     warrior: PathBuf,
@@ -34,6 +38,9 @@ pub struct Score {
     /// The seed that draws the samples
     #[arg(long, value_name = "N", default_value = "0", value_parser = number::<u64>)]
     seed: u64,
+    /// Score again whenever the warrior is saved, and show what changed
+    #[arg(long)]
+    watch: bool,
     /// Print the score as JSON
     #[arg(long)]
     json: bool,
@@ -56,29 +63,71 @@ impl Score {
     pub fn run(mut self, out: Out<'_>) -> Result<()> {
         let (plan, rules) = field::plan(&self.field, &self.rules)?;
         self.assembler.written = plan.arch;
-        let warrior = self.assembler.load(&self.warrior, Some(&rules))?;
+        // While watching, a fault in the source is for the next save to mend.
+        let warrior = match self.watch && self.warrior.is_file() {
+            true => None,
+            false => Some(self.assembler.load(&self.warrior, Some(&rules))?),
+        };
         let field = field::load(
             &plan,
             std::slice::from_ref(&self.warrior),
             &rules,
             self.assembler.get(),
         )?;
+        let workers = self.threads.start(&rules)?;
+        // `battle` has no field to take the rules from.
+        self.rules.rules = self
+            .rules
+            .rules
+            .or_else(|| plan.rules_file().map(Into::into));
+        let Some(warrior) = warrior else {
+            return self.watch(out, &field, &workers);
+        };
+        let answer = self.play(&warrior, &field, &workers)?;
+        match self.json {
+            true => Ok(output::json(out, &answer)?),
+            false => print(out, &answer),
+        }
+    }
+
+    fn watch(&self, out: Out<'_>, field: &Entries, workers: &Workers) -> Result<()> {
+        let (mut version, mut last) = (Version::of(&self.warrior), None);
+        loop {
+            let warrior = self.assembler.load(&self.warrior, Some(workers.rules()));
+            match warrior.and_then(|warrior| self.play(&warrior, field, workers)) {
+                Ok(answer) if self.json => writeln!(out, "{}", output::json_line(&answer)?)?,
+                Ok(answer) => {
+                    print(out, &answer)?;
+                    if let Some(last) = &last {
+                        watch::print_changes(out, last, &answer)?;
+                    }
+                    last = Some(answer);
+                }
+                Err(error) => output::error(&error),
+            }
+            out.flush()?;
+            output::note(format!(
+                "\nWaiting for a save of {}. Ctrl-C ends.\n",
+                printable(&self.warrior.to_string_lossy())
+            ));
+            version = version.next(&self.warrior);
+        }
+    }
+
+    fn play(&self, warrior: &Warrior, field: &Entries, workers: &Workers) -> Result<ScoreAnswer> {
         let query = ScoreQuery {
             samples: self.samples,
             seed: self.seed,
             with_deaths: true,
         };
-        let (workers, bar) = (self.threads.start(&rules)?, Bar::new());
+        let bar = Bar::new();
         bar.begin("opponents", field.entrants.len() as u64);
-        let score = query.play(&warrior, &field.warriors(), &workers, &bar)?;
+        let score = query.play(warrior, &field.warriors(), workers, &bar)?;
         drop(bar);
         if score.seed.is_some() && self.samples.is_none() {
             output::note(output::TOO_MANY_PLACEMENTS);
         }
-        let mut answer = ScoreAnswer::new(&score, &warrior, &field, &rules);
-        // `battle` has no field to take the rules from.
-        let mut flags = self.rules;
-        flags.rules = flags.rules.or_else(|| plan.rules_file().map(Into::into));
+        let mut answer = ScoreAnswer::new(&score, warrior, field, workers.rules());
         for opponent in &mut answer.opponents {
             if let Some((loss, path)) = opponent
                 .loss
@@ -88,15 +137,12 @@ impl Score {
                 loss.command = Some(shell::battle(
                     [&self.warrior, path],
                     &loss.placement,
-                    &flags,
+                    &self.rules,
                     &self.assembler,
                 ));
             }
         }
-        match self.json {
-            true => Ok(output::json(out, &answer)?),
-            false => print(out, &answer),
-        }
+        Ok(answer)
     }
 }
 

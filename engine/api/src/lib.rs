@@ -12,6 +12,8 @@
 
 mod assemble;
 mod battle;
+mod cache;
+mod candidates;
 mod deaths;
 mod lift;
 mod model_difference;
@@ -22,14 +24,18 @@ mod score;
 
 pub use assemble::{AssembleAnswer, Row};
 pub use battle::{BattleAnswer, RoundAnswer, RunAnswer};
+pub use candidates::{Scored, ScoresAnswer};
 pub use deaths::DeathsAnswer;
 pub use lift::{InstructionAnswer, LiftAnswer};
-pub use odds::{Loss, OddsAnswer};
+pub use odds::{Loss, MapAnswer, OddsAnswer};
 pub use refusal::{Message, Refusal};
 pub use request::{Answer, Api, Question, Request, WarriorRequest};
 pub use score::{Figures, ScoreAnswer};
 
 use serde::{Serialize, Serializer};
+
+/// Rules with the keys of a rules file.
+pub type RulesTable = toml::Table;
 
 /// The level of every confidence interval.
 const LEVEL: f64 = 0.95;

@@ -1,7 +1,7 @@
 //! The answer of `odds`.
 
 use esilwars_battle::{Placement, Rules, Warrior, WarriorId};
-use esilwars_odds::{MatchOdds, Odds};
+use esilwars_odds::{MatchOdds, Odds, OddsQuery, Workers};
 use serde::Serialize;
 
 use crate::{DeathsAnswer, LEVEL};
@@ -141,5 +141,23 @@ impl OddsAnswer {
             }),
             rules: rules.clone(),
         }
+    }
+}
+
+/// The picture that `odds --map` draws.
+#[derive(Debug, Serialize)]
+pub struct MapAnswer {
+    #[serde(with = "hex")]
+    pub png: Vec<u8>,
+}
+
+impl MapAnswer {
+    pub(crate) fn play(query: &OddsQuery<'_>, workers: &Workers) -> Result<Self, crate::Refusal> {
+        const PIXELS: usize = 512;
+        let map = query.blank_map();
+        query.play(workers, Some(&map), &())?;
+        Ok(MapAnswer {
+            png: map.png(PIXELS),
+        })
     }
 }

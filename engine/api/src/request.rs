@@ -1,17 +1,21 @@
 //! Requests, their limits, and answering them.
 
 use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use esilwars_battle::{Address, Arch, Engine, Match, Placement, Rules, Warrior};
+use esilwars_battle::{Address, Arch, CacheBudget, Engine, Match, Placement, Rules, Warrior};
 use esilwars_inspect::EventLog;
 use esilwars_load::{LoadError, Loaded, Loader, load_content};
-use esilwars_odds::{OddsQuery, ScoreQuery, Workers};
+use esilwars_odds::{OddsQuery, Workers};
 use esilwars_publish::Results;
 use esilwars_text::Diagnostic;
 use esilwars_tournament::{Outcome, Settings, Tournament};
 use serde::{Deserialize, Serialize, Serializer};
 
+use crate::cache::Cache;
 use crate::{AssembleAnswer, BattleAnswer, LiftAnswer, OddsAnswer, Refusal, ScoreAnswer};
+use crate::{MapAnswer, ScoresAnswer, candidates};
 
 /// A warrior, as source or as bytes.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
@@ -71,6 +75,24 @@ pub enum Question {
         samples: Option<u64>,
         #[serde(default)]
         seed: u64,
+        /// `false` leaves out where the warrior dies and the rounds that it loses.
+        deaths: Option<bool>,
+    },
+    /// The same for each of `warriors`.
+    ScoreMany {
+        warriors: Vec<WarriorRequest>,
+        field: Vec<WarriorRequest>,
+        samples: Option<u64>,
+        #[serde(default)]
+        seed: u64,
+        deaths: Option<bool>,
+    },
+    /// Who wins at each pair of addresses.
+    Map {
+        warriors: [WarriorRequest; 2],
+        samples: Option<u64>,
+        #[serde(default)]
+        seed: u64,
     },
     /// An exact round-robin.
     Rank {
@@ -88,6 +110,8 @@ pub enum Answer {
     Round(EventLog),
     Odds(Box<OddsAnswer>),
     Score(Box<ScoreAnswer>),
+    ScoreMany(ScoresAnswer),
+    Map(MapAnswer),
     #[serde(serialize_with = "results")]
     Rank(Box<Tournament>, Outcome),
 }
@@ -129,52 +153,64 @@ impl WarriorRequest {
     /// The same, if the rules admit it.
     pub fn load(&self, rules: &Rules) -> Result<Loaded, Refusal> {
         let loaded = self.assemble()?;
-        if let Err(error) = rules.admit(&loaded.warrior) {
+        self.admit(&loaded.warrior, rules)?;
+        Ok(loaded)
+    }
+
+    pub(crate) fn admit(&self, warrior: &Warrior, rules: &Rules) -> Result<(), Refusal> {
+        if let Err(error) = rules.admit(warrior) {
             let fault = Box::new(Diagnostic::of_file(self.file()?, error.to_string()));
             return Err(LoadError::from(fault).into());
         }
-        Ok(loaded)
+        Ok(())
     }
 }
 
-fn load_all(
-    warriors: &[WarriorRequest],
-    least: usize,
-    most: usize,
-    rules: &Rules,
-) -> Result<Vec<Warrior>, Refusal> {
-    match warriors.len() {
-        count if (least..=most).contains(&count) => warriors
-            .iter()
-            .map(|one| Ok(one.load(rules)?.warrior))
-            .collect(),
-        count => Err(Refusal::new(format!(
-            "this takes {least} to {most} warriors, not {count}"
-        ))),
+pub(crate) fn unless_stopped(workers: &Workers) -> Result<(), Refusal> {
+    match workers.is_stopped() {
+        true => Err(Refusal::new("interrupted")),
+        false => Ok(()),
     }
 }
 
-/// Answers requests. It keeps its engines, and what they have learnt, while the rules stay the same.
+/// Answers requests. It keeps the warriors that it has assembled, and their recorded runs.
 #[derive(Default)]
 pub struct Api {
     /// `None` is one for each core.
     pub threads: Option<NonZeroUsize>,
+    /// Set from another thread, this ends the work early. No request is answered after that.
+    pub stop: Arc<AtomicBool>,
     workers: Option<Workers>,
+    budget: CacheBudget,
+    cache: Cache,
 }
 
 impl Api {
+    /// The warrior of a request, whatever its size. Later requests find it assembled.
+    pub fn assemble(&mut self, warrior: &WarriorRequest) -> Result<Warrior, Refusal> {
+        self.cache.assemble(warrior)
+    }
+
     pub fn answer(&mut self, request: &Request) -> Result<Answer, Refusal> {
-        let rules = &Rules::parse("rules", &request.rules.to_string())?;
+        let answer = self.play(request);
+        self.workers.as_ref().map_or(Ok(()), unless_stopped)?;
+        answer
+    }
+
+    fn play(&mut self, request: &Request) -> Result<Answer, Refusal> {
+        let cache = &mut self.cache;
+        let rules = &cache.use_rules(&request.rules)?;
         let workers = match self
             .workers
             .take()
             .filter(|workers| workers.rules() == rules)
         {
             Some(workers) => workers,
-            None => Workers::new(rules, self.threads)?,
+            None => Workers::sharing(rules, self.threads, self.budget.clone())?
+                .stopping_on(self.stop.clone()),
         };
         let workers = &*self.workers.insert(workers);
-        let lineup = |warriors| load_all(warriors, 2, Rules::MAX_WARRIORS, rules);
+        let mut lineup = |warriors| cache.load_all(warriors, 2, Rules::MAX_WARRIORS);
         Ok(match &request.question {
             Question::Assemble { warrior } => Answer::Assemble(
                 AssembleAnswer::new(&warrior.assemble()?, &warrior.file()?, rules).into(),
@@ -190,6 +226,7 @@ impl Api {
                     None => Match::new(rules, &warriors, *seed)?,
                 };
                 while let Some(placement) = contest.next_placement() {
+                    unless_stopped(workers)?;
                     contest.record(
                         workers
                             .with_engine(|engine| engine.play(&warriors, &placement).cloned())?,
@@ -218,20 +255,37 @@ impl Api {
                 field,
                 samples,
                 seed,
+                deaths,
             } => {
-                let (warrior, field) = (
-                    warrior.load(rules)?.warrior,
-                    load_all(field, 1, Tournament::MAX_ENTRANTS, rules)?,
+                let query = candidates::query(*samples, *seed, *deaths)?;
+                Answer::Score(candidates::score(
+                    &cache.load(warrior)?,
+                    &*cache.field(field)?,
+                    query,
+                    workers,
+                )?)
+            }
+            Question::ScoreMany {
+                warriors,
+                field,
+                samples,
+                seed,
+                deaths,
+            } => {
+                let (query, field) = (
+                    candidates::query(*samples, *seed, *deaths)?,
+                    cache.field(field)?,
                 );
-                let query = ScoreQuery {
-                    samples: *samples,
-                    seed: *seed,
-                    with_deaths: true,
-                };
-                let score = query.play(&warrior, &Vec::from_iter(&field), workers, &())?;
-                Answer::Score(
-                    ScoreAnswer::new(&score, &warrior, &field.into_iter().collect(), rules).into(),
-                )
+                Answer::ScoreMany(ScoresAnswer::play(warriors, &field, query, cache, workers)?)
+            }
+            Question::Map {
+                warriors,
+                samples,
+                seed,
+            } => {
+                let warriors = lineup(warriors)?;
+                let query = OddsQuery::new(rules, [&warriors[0], &warriors[1]], *samples, *seed)?;
+                Answer::Map(MapAnswer::play(&query, workers)?)
             }
             Question::Rank { warriors } => {
                 let settings = Settings {
@@ -239,7 +293,7 @@ impl Api {
                     rules: rules.clone(),
                     ..Settings::default()
                 };
-                let entries = load_all(warriors, 2, Tournament::MAX_ENTRANTS, rules)?;
+                let entries = cache.load_all(warriors, 2, Tournament::MAX_ENTRANTS)?;
                 let tournament = Tournament::new(settings, entries.into_iter().collect())?;
                 let outcome = tournament.play(workers, &())?;
                 Answer::Rank(tournament.into(), outcome)

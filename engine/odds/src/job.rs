@@ -172,6 +172,7 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
         engine: &mut Engine,
         part: &Part,
         counter: &mut impl Counter,
+        is_stopped: impl Fn() -> bool,
     ) -> Result<BothSeatings, SetupError> {
         let ([a, b], mut sums) = (self.warriors(), BothSeatings::default());
         let mut add = |round: &RoundResult, weights| {
@@ -183,6 +184,7 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
             Ok::<Vec<u64>, SetupError>((0..all.rows()).map(|row| WHOLE / all.one_in(row)).collect())
         };
         match part {
+            _ if is_stopped() => {}
             Part::Addresses(addresses) => {
                 let (given, swapped) = (by_row([a, b])?, by_row([b, a])?);
                 engine.play_both_seatings([a, b], addresses.clone(), |rows, round| {
@@ -210,7 +212,7 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
                     placer.clone(),
                     [0, 1].map(|own| (own == *seating).then_some(1)),
                 );
-                for _ in 0..*count {
+                for _ in (0..*count).take_while(|_| !is_stopped()) {
                     let mut placement = placer.draw();
                     placement.addresses.rotate_left(*seating);
                     placement.first.0 ^= seating;
@@ -244,8 +246,9 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
         let parts = self.split(workers.rules(), parts)?;
         let played = workers.map(parts.len(), |part| {
             let mut counter = counter();
-            let sums =
-                workers.with_engine(|engine| self.play_part(engine, &parts[part], &mut counter))?;
+            let sums = workers.with_engine(|engine| {
+                self.play_part(engine, &parts[part], &mut counter, || workers.is_stopped())
+            })?;
             watcher.advance(sums.tally(0).rounds);
             Ok::<_, SetupError>((sums, counter.finish()))
         })?;
@@ -282,7 +285,7 @@ impl<W: Borrow<Warrior> + Sync> Steps<W> {
         if let Some((_, part)) = self.left.pop() {
             self.played = self
                 .played
-                .merged(self.job.play_part(engine, &part, &mut ())?);
+                .merged(self.job.play_part(engine, &part, &mut (), || false)?);
         }
         Ok(self.left.is_empty())
     }

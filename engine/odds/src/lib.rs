@@ -19,7 +19,7 @@ mod workers;
 
 use esilwars_battle::{RulesError, SetupError};
 
-pub use deaths::{Deaths, LocatedDeath, MovedCode, Site};
+pub use deaths::{Deaths, LocatedDeath, MovedCode, MovedInRun, Site};
 pub use detail::PairDetail;
 pub use digest::{code_hash, derive_seed, digest, fresh_seed};
 pub use estimate::{Estimate, UNITS, rounded};

@@ -3,12 +3,15 @@
 use esilwars_battle::{Placement, RoundResult, Rules, Warrior};
 
 use crate::counter::Examples;
-use crate::deaths::DeathCounter;
+use crate::deaths::{DeathCounter, DeathList, RunsToDeaths};
 use crate::job::{Counter, Weights};
 use crate::{
     BothSeatings, Deaths, Error, Estimate, Job, MovedCode, Tally, Watcher, Workers, code_hash,
     derive_seed,
 };
+
+/// Up to so many sampled rounds in all, deaths are kept one by one.
+const MOST_LISTED_ROUNDS: u64 = 10_000;
 
 /// How a warrior does against one opponent.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,7 +79,10 @@ impl ScoreQuery {
         watcher: &dyn Watcher,
     ) -> Result<Score, Error> {
         let (rules, parts) = (workers.rules(), workers.parts_of_each(field.len()));
-        let moved = self.with_deaths.then(|| MovedCode::trace(rules, warrior));
+        let is_few =
+            |samples: u64| samples.saturating_mul(field.len() as u64) <= MOST_LISTED_ROUNDS;
+        let is_listed = self.with_deaths && self.samples.is_some_and(is_few);
+        let moved = (self.with_deaths && !is_listed).then(|| MovedCode::trace(rules, warrior));
         let played = workers.map(field.len(), |index| {
             let pair = [warrior, field[index]];
             let (job, parts) = match self.samples.map(|count| count.max(Self::MIN_SAMPLES)) {
@@ -91,6 +97,7 @@ impl ScoreQuery {
             let (sums, deaths) = job.count(workers, parts, &(), || OwnDeaths {
                 weigh: job.mean_weight(),
                 counter: moved.as_ref().map(counter),
+                list: is_listed.then(Vec::new),
                 whole: 0,
                 losses: Examples::default(),
             })?;
@@ -101,13 +108,22 @@ impl ScoreQuery {
                 job.samples().is_some(),
             ))
         })?;
+        let lists = played
+            .iter()
+            .flat_map(|pair| &pair.1)
+            .map(|part| &part.list);
+        let runs = is_listed
+            .then(|| workers.with_engine(|engine| RunsToDeaths::trace(engine, warrior, lists)));
         let mut score = Score::default();
         for (both, deaths, is_sampled) in played {
             let (mut pairing, mut losses) =
                 (pairing(&both, rules, is_sampled), Examples::default());
-            for (deaths, examples) in deaths.iter().flatten() {
-                pairing.deaths.merge(deaths);
-                examples
+            for part in &deaths {
+                pairing.deaths.merge(&part.counted);
+                if let Some(runs) = &runs {
+                    pairing.deaths.merge(&runs.count(&part.list, part.whole));
+                }
+                part.losses
                     .iter()
                     .for_each(|placement| losses.offer(placement));
             }
@@ -125,29 +141,49 @@ impl ScoreQuery {
 struct OwnDeaths<'a, F> {
     weigh: F,
     counter: Option<DeathCounter<'a>>,
+    list: Option<DeathList>,
+    whole: u64,
+    losses: Examples,
+}
+
+/// The deaths in one part of a job, either counted or listed.
+struct PartDeaths {
+    counted: Deaths,
+    list: DeathList,
     whole: u64,
     losses: Examples,
 }
 
 impl<F: Fn(Weights) -> u64> Counter for OwnDeaths<'_, F> {
-    type Output = Option<(Deaths, Examples)>;
+    type Output = PartDeaths;
 
     #[inline]
     fn add(&mut self, round: &RoundResult, weights: Weights) {
-        let Some(counter) = &mut self.counter else {
+        if self.counter.is_none() && self.list.is_none() {
             return;
-        };
-        let weight = (self.weigh)(weights);
+        }
+        let (weight, start) = ((self.weigh)(weights), round.placement.addresses[0]);
         self.whole += weight;
         if let Some(death) = round.deaths.first().filter(|death| death.warrior.0 == 0) {
-            counter.add(death, round.placement.addresses[0], weight);
+            if let Some(counter) = &mut self.counter {
+                counter.add(death, start, weight);
+            } else if let Some(list) = &mut self.list {
+                list.push((*death, start, weight));
+            }
             self.losses.offer(&round.placement);
         }
     }
 
-    fn finish(self) -> Self::Output {
-        self.counter
-            .map(|counter| (counter.finish(self.whole), self.losses))
+    fn finish(self) -> PartDeaths {
+        PartDeaths {
+            counted: self
+                .counter
+                .map(|counter| counter.finish(self.whole))
+                .unwrap_or_default(),
+            list: self.list.unwrap_or_default(),
+            whole: self.whole,
+            losses: self.losses,
+        }
     }
 }
 

@@ -1,7 +1,8 @@
 //! Threads, each with an engine that lives as long as they do.
 
 use std::num::NonZeroUsize;
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use esilwars_battle::{CacheBudget, Engine, Rules};
 
@@ -25,6 +26,7 @@ pub struct Workers {
     engines: Vec<Mutex<Option<Engine>>>,
     budget: CacheBudget,
     rules: Rules,
+    stop: Arc<AtomicBool>,
 }
 
 impl Workers {
@@ -52,7 +54,19 @@ impl Workers {
             engines: (0..threads).map(|_| Mutex::default()).collect(),
             budget,
             rules: rules.clone(),
+            stop: Arc::default(),
         })
+    }
+
+    /// Once `stop` is set, jobs skip their remaining rounds. Their results are then incomplete, so
+    /// the caller must ask [`is_stopped`](Self::is_stopped) before using one.
+    #[must_use]
+    pub fn stopping_on(self, stop: Arc<AtomicBool>) -> Self {
+        Workers { stop, ..self }
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
     }
 
     pub fn rules(&self) -> &Rules {

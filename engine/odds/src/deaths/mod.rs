@@ -2,6 +2,7 @@
 
 mod copies;
 mod counter;
+mod listed;
 mod located;
 mod moved_code;
 mod moved_index;
@@ -13,8 +14,9 @@ use std::collections::BTreeMap;
 use esilwars_battle::{Cause, Cpu, Warrior};
 
 pub(crate) use counter::DeathCounter;
+pub(crate) use listed::{DeathList, RunsToDeaths};
 pub use located::LocatedDeath;
-pub use moved_code::MovedCode;
+pub use moved_code::{MovedCode, MovedInRun};
 pub use site::Site;
 pub(crate) use stored::StoredDeaths;
 

@@ -16,7 +16,7 @@ const MOST_TICKS: Tick = Tick(10_000);
 
 /// The moved instructions of one solo run.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct MovedInRun(MovedIndex);
+pub struct MovedInRun(MovedIndex);
 
 impl MovedInRun {
     /// Follows `warrior` alone from `start` for `ticks`.
@@ -30,7 +30,11 @@ impl MovedInRun {
         )
     }
 
-    fn trace_with(
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn trace_with(
         copies: &mut CopyFinder<'_>,
         engine: &mut Engine,
         warrior: &Warrior,
