@@ -5,6 +5,7 @@ mod commands;
 mod deaths;
 mod debugger;
 mod field;
+mod lsp;
 mod options;
 mod output;
 mod probe;

@@ -10,6 +10,7 @@ mod grade;
 mod hill;
 mod init;
 pub mod lift;
+mod lsp;
 mod manual;
 mod merge;
 mod odds;
@@ -45,6 +46,7 @@ pub enum Command {
     Lift(lift::Lift),
     Esil(esil::Esil),
     Batch(batch::Batch),
+    Lsp(lsp::Lsp),
     Completions(manual::Completions),
     Man(manual::Manual),
 }
@@ -70,6 +72,7 @@ impl Command {
             Command::Lift(command) => command.run(out),
             Command::Esil(command) => command.run(out),
             Command::Batch(command) => command.run(out),
+            Command::Lsp(command) => command.run(),
             Command::Completions(command) => command.run(out),
             Command::Man(command) => command.run(out),
         }

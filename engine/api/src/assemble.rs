@@ -108,7 +108,11 @@ fn rows(loaded: &Loaded, rules: &Rules) -> Vec<Row> {
 }
 
 /// The instructions that a line of code gave: more than one for a pseudo-instruction.
-fn instructions(warrior: &Warrior, line: &Line, cpu: Cpu) -> impl Iterator<Item = Instruction> {
+pub(crate) fn instructions(
+    warrior: &Warrior,
+    line: &Line,
+    cpu: Cpu,
+) -> impl Iterator<Item = Instruction> {
     let arch = warrior.arch;
     let mode = arch.with_bits(line.bits).unwrap_or(arch).start_mode();
     let (end, is_code) = (line.offset + line.length, line.is_code);

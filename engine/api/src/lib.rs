@@ -15,22 +15,26 @@ mod battle;
 mod cache;
 mod candidates;
 mod deaths;
+mod document;
 mod lift;
 mod model_difference;
 mod odds;
 mod refusal;
 mod request;
 mod score;
+mod stepper;
 
 pub use assemble::{AssembleAnswer, Row};
 pub use battle::{BattleAnswer, RoundAnswer, RunAnswer};
 pub use candidates::{Scored, ScoresAnswer};
 pub use deaths::DeathsAnswer;
+pub use document::{Document, LineSummary, NameKind};
 pub use lift::{InstructionAnswer, LiftAnswer};
 pub use odds::{Loss, MapAnswer, OddsAnswer};
 pub use refusal::{Message, Refusal};
 pub use request::{Answer, Api, Question, Request, WarriorRequest};
 pub use score::{Figures, ScoreAnswer};
+pub use stepper::{DeathAnswer, StepAnswer, Stepper, StepperRequest};
 
 use serde::{Serialize, Serializer};
 

@@ -91,7 +91,6 @@ pub struct Opponent {
     pub deaths: DeathsAnswer,
     pub loss: Option<Loss>,
     /// Its place in the field.
-    #[serde(skip)]
     pub index: usize,
 }
 

@@ -46,6 +46,11 @@ impl Loader {
         }
     }
 
+    /// The architecture that a file has before its source is read.
+    pub fn arch_of_file(self, path: &std::path::Path) -> Option<Arch> {
+        self.arch_of(&FileName::parse(path).ok()?)
+    }
+
     pub(crate) fn arch_of(self, name: &FileName) -> Option<Arch> {
         name.arch.or(self
             .arch
