@@ -4,7 +4,7 @@ pip install -r tools/requirements.txt
 python tools/benchmark.py
 
 With R2WARS_CORPUS set, it also measures the r2con entries. Name parts to run only those: plain, exact,
-unicorn, costs, or contest, which is not run unless named.
+unicorn, costs, programs, or contest, which is not run unless named.
 """
 
 import json
@@ -186,14 +186,37 @@ def contest(scratch: Path, entrants: int = 200) -> None:
     print(f"\nAn exact contest of {entrants}: {exact(folder)[0] / 60:.1f} minutes on one thread.")
 
 
+def programs(scratch: Path) -> None:
+    """Builds the Python package into `scratch`, and times it and `batch`."""
+    example = [
+        "cargo",
+        "build",
+        "-q",
+        "--release",
+        "-p",
+        "esilwars-api",
+        "--example",
+        "rounds_alone",
+    ]
+    subprocess.run(example, cwd=ROOT, check=True)
+    install = [sys.executable, "-m", "pip", "install", "-q", f"--target={scratch}/python"]
+    subprocess.run([*install, str(ROOT / "python")], check=True)
+    script, alone = ROOT / "tools/programs_benchmark.py", TARGET / "release/examples/rounds_alone"
+    environment = os.environ | {"PYTHONPATH": f"{scratch}/python"}
+    subprocess.run([sys.executable, script, ESILWARS, alone], env=environment, check=True)
+
+
 def main() -> None:
-    parts = sys.argv[1:] or ["unicorn", "plain", "exact", "costs"]
-    if unknown := set(parts) - {"unicorn", "plain", "exact", "costs", "contest"}:
+    parts = sys.argv[1:] or ["unicorn", "plain", "exact", "costs", "programs"]
+    if unknown := set(parts) - {"unicorn", "plain", "exact", "costs", "programs", "contest"}:
         sys.exit(f"there is no part called {unknown.pop()}")
     subprocess.run(["cargo", "build", "-q", "--release"], cwd=ROOT, check=True)
-    subprocess.run([*BENCH, "--no-run"], cwd=ROOT, check=True)
     with tempfile.TemporaryDirectory() as scratch:
-        rates(parts, Path(scratch))
+        if parts != ["programs"]:
+            subprocess.run([*BENCH, "--no-run"], cwd=ROOT, check=True)
+            rates(parts, Path(scratch))
+        if "programs" in parts:
+            programs(Path(scratch))
         if "costs" in parts:
             costs(Path(scratch))
         if "contest" in parts:

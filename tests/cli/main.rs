@@ -1,6 +1,7 @@
 //! End-to-end tests of the commands that play and explain single battles.
 
 mod assembler;
+mod batch;
 mod battle;
 #[path = "../support/capped.rs"]
 mod capped;

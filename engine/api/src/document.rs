@@ -222,11 +222,19 @@ impl Document {
             .profile()
             .names()
             .filter(|name| (conventions.register)(name).is_some());
-        let registers = registers.chain((conventions.register_names)());
+        // MIPS also has each with a dollar sign.
+        let spellings = |name: &str| {
+            let marked =
+                Some(format!("${name}")).filter(|marked| (conventions.register)(marked).is_some());
+            marked.into_iter().chain([name.to_owned()])
+        };
+        let registers = registers
+            .chain((conventions.register_names)())
+            .flat_map(spellings);
         let labels = self.definitions.iter().map(|span| &self.text[span.clone()]);
         let labels = labels.filter(|name| !name.starts_with(|c: char| c.is_ascii_digit()));
         registers
-            .map(named(NameKind::Register))
+            .map(|name| (NameKind::Register, name))
             .chain(labels.map(named(NameKind::Label)))
             .collect()
     }
