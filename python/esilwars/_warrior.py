@@ -83,9 +83,11 @@ def load(path: str | PathLike[str], arch: str | None = None) -> Warrior:
     return Warrior(*_engine.read_warrior(path, arch))
 
 
-def load_field(*paths: str | PathLike[str], arch: str | None = None) -> list[Warrior]:
+def load_field(
+    path: str | PathLike[str], *more: str | PathLike[str], arch: str | None = None
+) -> list[Warrior]:
     """The warriors in files and folders. It warns of each that is left out."""
-    found, notes = _engine.read_field(paths, arch)
+    found, notes = _engine.read_field([path, *more], arch)
     for note in notes:
         warnings.warn(note, stacklevel=2)
     return [Warrior(*parts) for parts in found]

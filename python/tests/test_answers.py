@@ -110,6 +110,7 @@ def test_errors_have_line_and_cause(tmp_path: Path):
         (lambda a: esilwars.assemble("nop", "vax"), "unknown architecture"),
         (lambda a: esilwars.load("no-such.asm"), "no-such.asm"),
         (lambda a: esilwars.battle([a]), "2 to 256 warriors"),
+        (lambda a: esilwars.Round([a]), "2 to 256 warriors"),
         (lambda a: esilwars.battle([a, a], at=[0, 0]), "overlap"),
         (lambda a: esilwars.battle([a, a], seed=-1), "-1"),
         (lambda a: esilwars.battle([a, a], rules={"arena": 1}), "arena"),

@@ -56,7 +56,7 @@ impl Stepper {
     pub fn new(request: &StepperRequest) -> Result<Self, Refusal> {
         let mut cache = Cache::default();
         let rules = cache.use_rules(&request.rules)?;
-        let warriors = cache.load_all(&request.warriors, 1, Rules::MAX_WARRIORS)?;
+        let warriors = cache.load_all(&request.warriors, 2, Rules::MAX_WARRIORS)?;
         let lineup = Vec::from_iter(&warriors);
         let placement = match &request.at {
             Some(placement) => placement.clone(),
