@@ -1,7 +1,7 @@
 """A warrior against a field."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, overload
 
@@ -27,7 +27,7 @@ class Figures:
     """Points, where a match won is 1 and a draw half, and the shares of rounds."""
 
     def __init__(self, answer: dict[str, Any]) -> None:
-        self.json = answer
+        self._answer = answer
         self.name: str = answer["name"]
         self.points: float = answer["points"]
         self.won: float = answer["won"]
@@ -35,9 +35,13 @@ class Figures:
         self.timeout: float = answer["timeout"]
 
     @property
+    def json(self) -> dict[str, Any]:
+        return self._answer
+
+    @property
     def interval(self) -> tuple[float, float] | None:
         """The 95% confidence interval of `points`. `None` if they are exact."""
-        intervals = self.json["confidence_interval"]
+        intervals = self._answer["confidence_interval"]
         return tuple(intervals["points"]) if intervals else None
 
     @cached_property
@@ -60,18 +64,47 @@ class Opponent(Figures):
         """A round that the scored warrior loses, when it is named first."""
 
 
-class Score(Figures):
-    """`json` has the keys of `score --json`."""
+@dataclass(frozen=True)
+class Query:
+    """All of a request but its candidates."""
 
-    def __init__(self, answer: dict[str, Any], field: list[Warrior]) -> None:
+    field: list[Warrior]
+    samples: int | None
+    seed: int
+    deaths: bool
+    rules: Rules | None
+
+    @property
+    def has_deaths(self) -> bool:
+        """They add little to an exact score, so that is never played twice."""
+        return self.deaths or self.samples is None
+
+    def ask(self, op: str, **candidates: object) -> dict[str, Any]:
+        keys = {"samples": self.samples, "seed": self.seed, "deaths": self.has_deaths}
+        return ask(op, self.rules, field=to_requests(self.field), **keys, **candidates)
+
+
+class Score(Figures):
+    """A warrior's figures against the whole field."""
+
+    def __init__(self, answer: dict[str, Any], warrior: Warrior, query: Query) -> None:
         super().__init__(answer)
         self.exact: bool = answer["exact"]
-        self._field = field
+        self._warrior, self._query = warrior, query
+
+    @property
+    def json(self) -> dict[str, Any]:
+        """The keys of `score --json`. If deaths were left out, the same rounds are played again."""
+        if not self._query.has_deaths:
+            query = replace(self._query, deaths=True, rules=self._answer["rules"])
+            self._answer = query.ask("score", warrior=to_request(self._warrior))
+            self._query = query
+        return self._answer
 
     @cached_property
     def opponents(self) -> list[Opponent]:
         """The worst for the warrior first."""
-        return [Opponent(opponent, self._field) for opponent in self.json["opponents"]]
+        return [Opponent(opponent, self._query.field) for opponent in self.json["opponents"]]
 
 
 def score(
@@ -80,16 +113,16 @@ def score(
     samples: int | None = None,
     *,
     seed: int = 0,
-    deaths: bool = True,
+    deaths: bool = False,
     rules: Rules | None = None,
 ) -> Score:
     """Plays every placement against each opponent, or so many samples.
 
-    `deaths=False` saves time, and leaves `sites` empty and each `loss` at `None`.
+    A sampled score finds its deaths when `sites`, `opponents` or `json` is first read.
+    `deaths=True` finds them at once, which is quicker if they will be read.
     """
-    others = list(field)
-    keys = {"field": to_requests(others), "samples": samples, "seed": seed, "deaths": deaths}
-    return Score(ask("score", rules, warrior=to_request(warrior), **keys), others)
+    query = Query(list(field), samples, seed, deaths, rules)
+    return Score(query.ask("score", warrior=to_request(warrior)), warrior, query)
 
 
 @overload
@@ -99,7 +132,7 @@ def score_many(
     samples: int | None = None,
     *,
     seed: int = 0,
-    deaths: bool = True,
+    deaths: bool = False,
     rules: Rules | None = None,
     return_errors: Literal[False] = False,
 ) -> list[Score]: ...
@@ -110,7 +143,7 @@ def score_many(
     samples: int | None = None,
     *,
     seed: int = 0,
-    deaths: bool = True,
+    deaths: bool = False,
     rules: Rules | None = None,
     return_errors: Literal[True],
 ) -> list[Score | Error]: ...
@@ -120,7 +153,7 @@ def score_many(
     samples: int | None = None,
     *,
     seed: int = 0,
-    deaths: bool = True,
+    deaths: bool = False,
     rules: Rules | None = None,
     return_errors: bool = False,
 ) -> list[Score] | list[Score | Error]:
@@ -128,10 +161,12 @@ def score_many(
 
     With `return_errors`, a warrior that the rules refuse gets its error in the list, and none is raised.
     """
-    others = list(field)
-    keys = {"field": to_requests(others), "samples": samples, "seed": seed, "deaths": deaths}
-    answers = ask("score-many", rules, warriors=to_requests(warriors), **keys)["scores"]
-    results = [from_answer(one) if "error" in one else Score(one, others) for one in answers]
+    candidates, query = list(warriors), Query(list(field), samples, seed, deaths, rules)
+    answers = query.ask("score-many", warriors=to_requests(candidates))["scores"]
+    results = [
+        from_answer(answer) if "error" in answer else Score(answer, warrior, query)
+        for warrior, answer in zip(candidates, answers)
+    ]
     for result in results:
         if isinstance(result, Error) and not return_errors:
             raise result

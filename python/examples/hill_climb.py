@@ -40,7 +40,7 @@ def main() -> None:
                 child = mutate(best.source or START, chance)
                 candidates.append(esilwars.assemble(child, "x86-32", name="bomber"))
         # New samples for each generation, so that no candidate lives on by luck.
-        scores = esilwars.score_many(candidates, field, SAMPLES, seed=generation, deaths=False)
+        scores = esilwars.score_many(candidates, field, SAMPLES, seed=generation)
         best = max(zip(candidates, scores), key=lambda pair: pair[1].points)[0]
 
     before, after = esilwars.score_many([first, best], field, 2000, seed=GENERATIONS)

@@ -56,6 +56,14 @@ def test_each_loss_of_a_score_is_lost(dwarf):
         assert esilwars.battle([dwarf, opponent.warrior], at=opponent.loss).winner == 1
 
 
+def test_deaths_found_later_are_those_found_at_once(dwarf, imp):
+    rules = {"cpu": "hardware", "max_ticks": 300}
+    later, at_once = (
+        esilwars.score(imp, [dwarf], 200, seed=3, rules=rules, deaths=now) for now in (False, True)
+    )
+    assert later.points == at_once.points and later.sites and later.json == at_once.json
+
+
 def test_many_scores_are_those_of_one_at_a_time(dwarf, imp):
     huge = esilwars.from_bytes(b"\x90" * 600)
     first, refused, last = esilwars.score_many(
