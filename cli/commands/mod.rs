@@ -1,6 +1,7 @@
 //! The subcommands, a file each.
 
 mod asm;
+mod batch;
 mod battle;
 mod debug;
 pub mod esil;
@@ -9,6 +10,7 @@ mod grade;
 mod hill;
 mod init;
 pub mod lift;
+mod lsp;
 mod manual;
 mod merge;
 mod odds;
@@ -43,6 +45,8 @@ pub enum Command {
     Asm(asm::Asm),
     Lift(lift::Lift),
     Esil(esil::Esil),
+    Batch(batch::Batch),
+    Lsp(lsp::Lsp),
     Completions(manual::Completions),
     Man(manual::Manual),
 }
@@ -67,6 +71,8 @@ impl Command {
             Command::Asm(command) => command.run(out),
             Command::Lift(command) => command.run(out),
             Command::Esil(command) => command.run(out),
+            Command::Batch(command) => command.run(out),
+            Command::Lsp(command) => command.run(),
             Command::Completions(command) => command.run(out),
             Command::Man(command) => command.run(out),
         }
