@@ -5,6 +5,7 @@ mod commands;
 mod deaths;
 mod debugger;
 mod field;
+mod lsp;
 mod options;
 mod output;
 mod probe;
@@ -16,6 +17,7 @@ mod shell;
 mod standings;
 mod table;
 mod trace;
+mod watch;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;

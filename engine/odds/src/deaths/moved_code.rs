@@ -30,7 +30,11 @@ impl MovedInRun {
         )
     }
 
-    fn trace_with(
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn trace_with(
         copies: &mut CopyFinder<'_>,
         engine: &mut Engine,
         warrior: &Warrior,
