@@ -57,7 +57,7 @@ impl Drop for Folder {
     }
 }
 
-/// It has the seed that a folder has by default, unless the arguments place the warriors.
+/// It has seed 0, unless the arguments place the warriors.
 fn session(arguments: &[&str]) -> Session {
     let is_placed = arguments
         .iter()

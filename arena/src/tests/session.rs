@@ -170,10 +170,9 @@ fn a_replay_plays_to_its_recorded_result() {
 #[test]
 fn a_show_goes_through_its_scenes_to_the_headless_standings() {
     let folder = Folder::new("show").with_built_in(3);
-    let tournament = Plan::read(&folder.0)
-        .unwrap()
-        .load(Loader::default())
-        .unwrap();
+    let mut plan = Plan::read(&folder.0).unwrap();
+    plan.seed = Some(0);
+    let tournament = plan.load(Loader::default()).unwrap();
     let outcome = tournament
         .play(&Workers::new(tournament.rules(), None).unwrap(), &())
         .unwrap();

@@ -86,10 +86,9 @@ fn a_cut_show_keeps_to_its_minutes_with_close_matches_and_the_whole_result() {
             shown.push(lead(cut.show().unwrap().result().unwrap()));
         }
     }
-    let tournament = Plan::read(&folder.0)
-        .unwrap()
-        .load(Loader::default())
-        .unwrap();
+    let mut plan = Plan::read(&folder.0).unwrap();
+    plan.seed = Some(0);
+    let tournament = plan.load(Loader::default()).unwrap();
     let outcome = tournament
         .play(&Workers::new(tournament.rules(), None).unwrap(), &())
         .unwrap();
