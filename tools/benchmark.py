@@ -4,7 +4,7 @@ pip install -r tools/requirements.txt
 python tools/benchmark.py
 
 With R2WARS_CORPUS set, it also measures the r2con entries. Name parts to run only those: plain, exact,
-unicorn, costs, programs, or contest, which is not run unless named.
+unicorn, costs, samples, programs, or contest, which is not run unless named.
 """
 
 import json
@@ -20,13 +20,14 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 import exhaust_ma
 from unicorn import unicorn_const, x86_const
 from unicorn.unicorn_py3.unicorn import Uc, UcError
 
 ROOT = Path(__file__).resolve().parent.parent
-TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
 ESILWARS = TARGET / "release" / "esilwars"
 SPARRING = ROOT / "tests/reference/sparring"
 MIXED = ROOT / "tests/reference/mixed/sparring"
@@ -101,16 +102,22 @@ def plain_rate(name: str, folder: Path = SPARRING) -> float:
         return count / float(median["point_estimate"]) * 1e9
 
 
-def exact(folder: Path, threads: int = 1, with_out: bool = False) -> tuple[float, int]:
-    """The seconds of a whole command from start to exit, and the instructions that it covers."""
+def tournament(folder: Path, *flags: str) -> tuple[float, dict[str, Any]]:
+    """The seconds of a whole command from start to exit, and its results."""
     with tempfile.TemporaryDirectory() as scratch:
-        command = [str(ESILWARS), "tournament", str(folder), "--exact", "--json"]
-        command += [f"--threads={threads}", *([f"--out={scratch}/out"] if with_out else [])]
+        command = [str(ESILWARS), "tournament", str(folder), "--json", *flags]
         # An empty cache, so that no finished pairs are resumed.
         home = os.environ | {"XDG_CACHE_HOME": scratch}
         start = time.perf_counter()
-        output = subprocess.run(command, capture_output=True, env=home, check=True).stdout
-        return time.perf_counter() - start, json.loads(output)["instructions"]
+        done = subprocess.run(command, capture_output=True, env=home, cwd=scratch, check=True)
+        return time.perf_counter() - start, json.loads(done.stdout)
+
+
+def exact(folder: Path, threads: int = 1, with_out: bool = False) -> tuple[float, int]:
+    """The seconds of an exact tournament, and the instructions that it covers."""
+    flags = ["--exact", f"--threads={threads}", *(["--out=out"] if with_out else [])]
+    seconds, results = tournament(folder, *flags)
+    return seconds, results["instructions"]
 
 
 def exact_rate(folder: Path) -> float:
@@ -177,6 +184,17 @@ def costs(scratch: Path) -> None:
         print(f"A new {numbers.replace('-', ' ')} forever: {slowdown:.1f} times slower.")
 
 
+def samples(scratch: Path) -> None:
+    """An estimate beside the exact tournament that it stands for."""
+    folder = gather(sorted(SPARRING.iterdir())[:48:2], scratch / "twenty-four")
+    whole, truth = tournament(folder, "--exact", "--threads=1")
+    ranks = {line["name"]: line["rank"] for line in truth["standings"]}
+    runs = [tournament(folder, "--samples=1000", "--threads=1", f"--seed={n}") for n in range(5)]
+    off = max(abs(row["rank"] - ranks[row["name"]]) for _, run in runs for row in run["standings"])
+    gain = whole / statistics.median(seconds for seconds, _ in runs)
+    print(f"\n1,000 samples, {len(ranks)} entrants: {gain:.1f} times quicker, ranks within {off}.")
+
+
 def contest(scratch: Path, entrants: int = 200) -> None:
     """The sparring warriors again and again, each with a last word of its own."""
     folder = scratch / "contest"
@@ -207,18 +225,21 @@ def programs(scratch: Path) -> None:
 
 
 def main() -> None:
-    parts = sys.argv[1:] or ["unicorn", "plain", "exact", "costs", "programs"]
-    if unknown := set(parts) - {"unicorn", "plain", "exact", "costs", "programs", "contest"}:
+    usual = ["unicorn", "plain", "exact", "costs", "samples", "programs"]
+    parts = sys.argv[1:] or usual
+    if unknown := set(parts) - {*usual, "contest"}:
         sys.exit(f"there is no part called {unknown.pop()}")
     subprocess.run(["cargo", "build", "-q", "--release"], cwd=ROOT, check=True)
     with tempfile.TemporaryDirectory() as scratch:
-        if parts != ["programs"]:
+        if set(parts) - {"samples", "programs"}:
             subprocess.run([*BENCH, "--no-run"], cwd=ROOT, check=True)
             rates(parts, Path(scratch))
         if "programs" in parts:
             programs(Path(scratch))
         if "costs" in parts:
             costs(Path(scratch))
+        if "samples" in parts:
+            samples(Path(scratch))
         if "contest" in parts:
             contest(Path(scratch))
 
