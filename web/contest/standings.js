@@ -13,7 +13,7 @@ export const byLine = ({ player }) => make("small", {}, " by ", named(player));
 export function progress({ standings, pairs, pairs_played: played, closed, frozen }) {
   if (frozen) return "❄ The standings are frozen. Later results show when the organiser unfreezes them.";
   if (!standings.length) return "Nobody has entered yet.";
-  if (played < pairs) return `Ranking: ${played} of ${pairs} pairs played.`;
+  if (played < pairs) return `These are estimates: ${played} of ${pairs} pairs are exact so far.`;
   return `${closed ? "Final. " : ""}Every pair has played every placement.`;
 }
 
@@ -26,7 +26,7 @@ export function standingsTable(standings, { warrior = (one) => [warriorLink(one)
   const rows = standings.map((one) => [
     one.rank,
     warrior(one),
-    [bar(one.points.toFixed(3), one.points, standings[0].points), one.played < opponents && make("small", {}, `${one.played} of ${opponents} played`)],
+    [bar(one.points.toFixed(3), one.points, standings[0].points), one.estimate && make("small", {}, `estimate: ${one.played} of ${opponents} exact`)],
     last ? last(one) : [make("small", {}, one.arch), make("small", {}, ` ${one.size} bytes`)],
   ]);
   return rows.length > 0 && table("standings", ["Rank", "Warrior", "Points", last ? "Entry" : "Code"], rows);

@@ -35,6 +35,7 @@ interface Line extends Brief {
   rank: number;
   points: number;
   played: number;
+  estimate: boolean;
 }
 
 interface Ranking<L = Line> extends Stage {

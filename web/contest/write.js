@@ -23,7 +23,7 @@ async function enter({ name, arch, source }, token) {
 function placeOf(entry, { standings, frozen }) {
   const [line, opponents] = [standings.find(({ id }) => id === entry.id), standings.length - 1];
   if (!line) return frozen ? " is entered. Its rank shows when the organiser unfreezes the standings." : " is entered.";
-  const pairs = line.played < opponents ? ` after ${line.played} of ${opponents} pairs` : "";
+  const pairs = line.estimate ? `, as an estimate: ${line.played} of ${opponents} pairs are exact` : "";
   return ` ${frozen ? "was, at the freeze," : "is"} number ${line.rank} of ${standings.length}, with ${line.points.toFixed(3)} points${pairs}.`;
 }
 

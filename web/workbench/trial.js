@@ -12,7 +12,8 @@ export function createTrial(engine, guide, watch) {
   let tried;
 
   /** @param {Draft} draft @param {Opponent} opponent */
-  function opponentRow(draft, { name, arch, won, lost, loss, death }) {
+  function opponentRow(draft, { name, arch, won: wins, lost: losses, timeouts, loss, death }) {
+    const [won, lost] = [wins, losses].map((seeds) => seeds.length / (wins.length + losses.length + timeouts.length));
     /** The loss first, and then random rounds. @type {RoundSource} */
     const rounds = (number, options) => engine.round(draft, name, number === 0 && loss ? { at: loss } : { seed: number }, options);
     const ariaLabel = `Watch a ${loss ? "loss" : "round"} against ${name}`;
@@ -31,7 +32,7 @@ export function createTrial(engine, guide, watch) {
       const cut = isCut ? " Rounds are long under these rules, so some were cut short or left out." : "";
       results.replaceChildren(soft(`Estimates from ${samples} rounds against each, on the ${guide.rules.cpu} CPU. The worst is first.${cut}`),
         table("trial", ["Opponent", "Won", "Lost", "Most often dies at", "Round"], opponents.map((one) => opponentRow(draft, one))));
-      const mean = opponents.reduce((sum, one) => sum + one.won / opponents.length, 0);
+      const mean = opponents.reduce((sum, one) => sum + one.won.length / samples / opponents.length, 0);
       return `Your draft won ${percent(mean)} of ${samples * opponents.length} rounds.`;
     },
     /** @param {Draft} draft The one in the editor. */

@@ -50,8 +50,9 @@ interface Explained {
 interface Opponent {
   name: string;
   arch: string;
-  won: number;
-  lost: number;
+  won: number[];
+  lost: number[];
+  timeouts: number[];
   loss: Placement | null;
   death: string | null;
 }

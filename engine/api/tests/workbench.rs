@@ -81,7 +81,7 @@ fn a_try_has_the_shares_of_score_and_its_losses_are_losses() {
     );
     let score = ask(json!({"op": "score", "warrior": warrior, "field": house, "samples": 100}));
     let tried = ask(json!({"ask": "try", "warrior": warrior}));
-    assert!(all(&tried["opponents"]).is_sorted_by_key(|one| one["won"].as_f64()));
+    assert!(all(&tried["opponents"]).is_sorted_by_key(|one| all(&one["won"]).len()));
     for opponent in all(&tried["opponents"]) {
         let named = |list| {
             all(list)
@@ -89,7 +89,11 @@ fn a_try_has_the_shares_of_score_and_its_losses_are_losses() {
                 .find(|one| one["name"] == opponent["name"])
                 .unwrap()
         };
-        assert_eq!(opponent["lost"], named(&score["opponents"])["lost"]);
+        let share = named(&score["opponents"])["lost"].as_f64().unwrap();
+        assert_eq!(
+            all(&opponent["lost"]).len(),
+            (100.0 * share).round() as usize
+        );
         if !opponent["loss"].is_null() {
             let log = ask(
                 json!({"ask": "debug", "warriors": [warrior, named(&house)], "at": opponent["loss"]}),

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use esilwars_battle::{
-    Address, DuelPlacements, Engine, Placer, RoundResult, Rules, SetupError, Warrior,
+    Address, DuelPlacements, Engine, Placement, Placer, RoundResult, Rules, SetupError, Warrior,
 };
 
 use crate::tally::WHOLE;
@@ -70,6 +70,15 @@ fn split(length: usize, parts: usize) -> impl Iterator<Item = Range<usize>> {
     let parts = parts.max(1).min(length);
     let bound = move |part: usize| (length as u64 * part as u64 / parts as u64) as usize;
     (0..parts).map(move |part| bound(part)..bound(part + 1))
+}
+
+/// The next placement of a seating, with the warriors numbered as given.
+#[inline]
+fn draw(placer: &mut Placer, seating: usize) -> Placement {
+    let mut placement = placer.draw();
+    placement.addresses.rotate_left(seating);
+    placement.first.0 ^= seating;
+    placement
 }
 
 fn is_too_many(rules: &Rules, pair: [&Warrior; 2]) -> Result<bool, SetupError> {
@@ -179,6 +188,22 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
         Ok(all)
     }
 
+    /// Those of its samples, in the order that they are played.
+    pub(crate) fn placements(&self, rules: &Rules) -> Result<Vec<Placement>, SetupError> {
+        let mut all = Vec::new();
+        for part in self.split(rules, 1)? {
+            if let Part::Samples {
+                seating,
+                mut placer,
+                count,
+            } = part
+            {
+                all.extend((0..count).map(|_| draw(&mut placer, seating)));
+            }
+        }
+        Ok(all)
+    }
+
     fn play_part(
         &self,
         engine: &mut Engine,
@@ -225,10 +250,7 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
                     [0, 1].map(|own| (own == *seating).then_some(1)),
                 );
                 for _ in (0..*count).take_while(|_| !is_stopped()) {
-                    let mut placement = placer.draw();
-                    placement.addresses.rotate_left(*seating);
-                    placement.first.0 ^= seating;
-                    add(engine.play(&[a, b], &placement)?, weights);
+                    add(engine.play(&[a, b], &draw(&mut placer, *seating))?, weights);
                 }
             }
         }

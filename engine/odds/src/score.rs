@@ -1,6 +1,6 @@
 //! One warrior against a field, in both seats.
 
-use esilwars_battle::{Placement, RoundResult, Rules, Warrior};
+use esilwars_battle::{Placement, RoundResult, Rules, Warrior, WarriorId};
 
 use crate::counter::Examples;
 use crate::deaths::{DeathCounter, DeathList, RunsToDeaths};
@@ -25,6 +25,8 @@ pub struct Pairing {
     pub deaths: Deaths,
     /// A round that it loses, with itself as the first warrior.
     pub loss: Option<Placement>,
+    /// Of each round, if deaths were asked for and the score has at most 10,000 samples in all.
+    pub winners: Vec<Option<WarriorId>>,
 }
 
 /// How a warrior does against a field.
@@ -70,6 +72,19 @@ impl ScoreQuery {
     /// Each seat and first mover needs one.
     pub const MIN_SAMPLES: u64 = 4;
 
+    fn job<'a>(&self, rules: &Rules, pair: [&'a Warrior; 2]) -> Result<Job<&'a Warrior>, Error> {
+        let Some(count) = self.samples.map(|count| count.max(Self::MIN_SAMPLES)) else {
+            return Ok(Job::new(rules, pair, self.seed)?);
+        };
+        let seed = |seat| derive_seed(&[self.seed, code_hash(pair[1]), seat]);
+        Job::sampled(pair, [(seed(0), count / 2), (seed(1), count.div_ceil(2))])
+    }
+
+    /// Those that it samples for a warrior and an opponent, in the order of [`Pairing::winners`].
+    pub fn placements(&self, rules: &Rules, pair: [&Warrior; 2]) -> Result<Vec<Placement>, Error> {
+        Ok(self.job(rules, pair)?.placements(rules)?)
+    }
+
     /// Plays on all threads. The watcher advances by one for each opponent.
     pub fn play(
         &self,
@@ -85,19 +100,14 @@ impl ScoreQuery {
         let moved = (self.with_deaths && !is_listed).then(|| MovedCode::trace(rules, warrior));
         let played = workers.map(field.len(), |index| {
             let pair = [warrior, field[index]];
-            let (job, parts) = match self.samples.map(|count| count.max(Self::MIN_SAMPLES)) {
-                Some(count) => {
-                    let seed = |seat| derive_seed(&[self.seed, code_hash(pair[1]), seat]);
-                    let halves = [(seed(0), count / 2), (seed(1), count.div_ceil(2))];
-                    (Job::sampled(pair, halves)?, 1)
-                }
-                None => (Job::new(rules, pair, self.seed)?, parts),
-            };
+            let job = self.job(rules, pair)?;
+            let parts = if self.samples.is_some() { 1 } else { parts };
             let counter = |moved| DeathCounter::new(warrior.bytes.len(), rules.arena_size, moved);
             let (sums, deaths) = job.count(workers, parts, &(), || OwnDeaths {
                 weigh: job.mean_weight(),
                 counter: moved.as_ref().map(counter),
                 list: is_listed.then(Vec::new),
+                winners: Vec::new(),
                 whole: 0,
                 losses: Examples::default(),
             })?;
@@ -120,6 +130,7 @@ impl ScoreQuery {
                 (pairing(&both, rules, is_sampled), Examples::default());
             for part in &deaths {
                 pairing.deaths.merge(&part.counted);
+                pairing.winners.extend(&part.winners);
                 if let Some(runs) = &runs {
                     pairing.deaths.merge(&runs.count(&part.list, part.whole));
                 }
@@ -142,6 +153,7 @@ struct OwnDeaths<'a, F> {
     weigh: F,
     counter: Option<DeathCounter<'a>>,
     list: Option<DeathList>,
+    winners: Vec<Option<WarriorId>>,
     whole: u64,
     losses: Examples,
 }
@@ -150,6 +162,7 @@ struct OwnDeaths<'a, F> {
 struct PartDeaths {
     counted: Deaths,
     list: DeathList,
+    winners: Vec<Option<WarriorId>>,
     whole: u64,
     losses: Examples,
 }
@@ -164,6 +177,8 @@ impl<F: Fn(Weights) -> u64> Counter for OwnDeaths<'_, F> {
         }
         let (weight, start) = ((self.weigh)(weights), round.placement.addresses[0]);
         self.whole += weight;
+        self.winners
+            .extend(self.list.is_some().then_some(round.winner));
         if let Some(death) = round.deaths.first().filter(|death| death.warrior.0 == 0) {
             if let Some(counter) = &mut self.counter {
                 counter.add(death, start, weight);
@@ -181,6 +196,7 @@ impl<F: Fn(Weights) -> u64> Counter for OwnDeaths<'_, F> {
                 .map(|counter| counter.finish(self.whole))
                 .unwrap_or_default(),
             list: self.list.unwrap_or_default(),
+            winners: self.winners,
             whole: self.whole,
             losses: self.losses,
         }
@@ -201,6 +217,7 @@ fn pairing(both: &BothSeatings, rules: &Rules, is_sampled: bool) -> Pairing {
     Pairing {
         deaths: Deaths::default(),
         loss: None,
+        winners: Vec::new(),
         points: estimate(&|tally, seat| tally.match_odds(rules).points(seat)),
         rounds: [0, 1, 2]
             .map(|outcome| estimate(&|tally, seat| tally.chances()[[seat, 1 - seat, 2][outcome]])),

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use axum::extract::State;
 use axum::{Extension, Json};
-use esilwars_api::workbench::seeded_placement;
+use esilwars_api::workbench::{TryAnswer, seeded_placement};
 use esilwars_battle::{Engine, Placement, Round, Rules, SetupError, Tick, Warrior};
 use esilwars_inspect::DebugLog;
 use serde::Deserialize;
@@ -27,7 +27,7 @@ pub struct RoundRequest {
     draft: Draft,
     /// A house warrior's name.
     opponent: String,
-    /// Without it, the seed draws a placement.
+    /// Without it, the seed names one of a try's rounds.
     at: Option<Placement>,
     #[serde(default)]
     seed: u64,
@@ -52,24 +52,18 @@ fn play_until(
     Ok(None)
 }
 
-fn log(
-    rules: &Rules,
-    warriors: &[Warrior; 2],
-    at: Option<Placement>,
-    seed: u64,
-) -> Answer<Json<DebugLog>> {
+fn log(rules: &Rules, warriors: &[Warrior; 2], placement: &Placement) -> Answer<Json<DebugLog>> {
     let (mut engine, pair) = (
         Engine::new(rules.clone()).map_err(SetupError::from)?,
         warriors.each_ref(),
     );
-    let placement = at.map_or_else(|| seeded_placement(rules, pair, seed), Ok)?;
     // Recording cannot be interrupted, so the round is timed first.
-    if play_until(&mut engine, pair, &placement, Instant::now() + TRY_TIME)?.is_none() {
+    if play_until(&mut engine, pair, placement, Instant::now() + TRY_TIME)?.is_none() {
         return Err(Refusal::invalid(
             "this round takes too long to play, so it cannot be shown",
         ));
     }
-    Ok(Json(DebugLog::record(engine, warriors, &placement)?))
+    Ok(Json(DebugLog::record(engine, warriors, placement)?))
 }
 
 pub async fn of_draft(
@@ -86,12 +80,10 @@ pub async fn of_draft(
             .find(|warrior| warrior.name == request.opponent);
         let other = other.ok_or_else(|| Refusal::missing("house warrior"))?;
         let warrior = request.draft.assemble(DRAFT, &own.settings)?.warrior;
-        log(
-            &own.settings.rules,
-            &[warrior, other.clone()],
-            request.at,
-            request.seed,
-        )
+        let rules = &own.settings.rules;
+        let of_seed = || TryAnswer::placement(rules, [&warrior, other], request.seed);
+        let at = request.at.map_or_else(of_seed, Ok)?;
+        log(rules, &[warrior, other.clone()], &at)
     };
     app.limits.playing.run_for(player, work).await
 }
@@ -120,7 +112,13 @@ pub async fn of_pair(
     app.limits.rounds.take(peer)?;
     app.limits
         .playing
-        .run(move || log(&rules, &warriors, None, seed))
+        .run(move || {
+            log(
+                &rules,
+                &warriors,
+                &seeded_placement(&rules, warriors.each_ref(), seed)?,
+            )
+        })
         .await
 }
 

@@ -155,10 +155,30 @@ fn a_draft_is_checked_tried_and_watched() {
         log["winner"] == 1 && why.contains("written by carpet"),
         "{why}"
     );
-    assert_ne!(
-        watch(&json!(null), 0)["placement"],
-        watch(&json!(null), 1)["placement"]
-    );
+    let dwarf = tried["opponents"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|one| one["name"] == "dwarf")
+        .unwrap();
+    let mut count = 0;
+    for (key, winner) in [
+        ("won", json!(0)),
+        ("lost", json!(1)),
+        ("timeouts", json!(null)),
+    ] {
+        let seeds = dwarf[key].as_array().unwrap();
+        count += seeds.len();
+        for seed in seeds.first().into_iter().chain(seeds.last()) {
+            let asked =
+                json!({"arch": "x86-32", "source": SITTER, "opponent": "dwarf", "seed": seed});
+            assert_eq!(
+                server.expect(200, "POST try/round", &token, asked)["winner"],
+                winner
+            );
+        }
+    }
+    assert!(count == 100 && dwarf["lost"].as_array().unwrap().len() < 100);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! A draft against the house warriors.
 
-use esilwars_battle::{Arch, Placement, Rules, Tick, Warrior};
+use esilwars_battle::{Arch, Placement, Rules, Tick, Warrior, WarriorId};
 use esilwars_odds::{ScoreQuery, Watcher, Workers};
 use serde::Serialize;
 
@@ -10,10 +10,12 @@ use crate::{DeathsAnswer, Refusal};
 const SAMPLES: u64 = 100;
 /// A longer round counts as a timeout, so that no opponent takes long under any rules.
 const MOST_TICKS: Tick = Tick(10_000);
+/// A larger score would not list its rounds.
+const MOST_AT_ONCE: usize = 100;
 /// The most ticks that are played between two looks at the clock.
 const TICKS_A_BATCH: u64 = 1_400_000;
 
-/// The shares of `score --samples 100`.
+/// The rounds of `score --samples 100`.
 #[derive(Debug, Serialize)]
 pub struct TryAnswer {
     /// The worst for the draft first.
@@ -28,16 +30,31 @@ pub struct TryAnswer {
 pub struct Opponent {
     pub name: String,
     arch: Arch,
-    pub won: f64,
-    lost: f64,
-    timeout: f64,
+    /// The seeds of those rounds, for [`TryAnswer::placement`].
+    pub won: Vec<u64>,
+    lost: Vec<u64>,
+    timeouts: Vec<u64>,
     /// A round that the draft loses, as the first warrior.
     pub loss: Option<Placement>,
     /// Where the draft most often dies.
     death: Option<String>,
 }
 
+fn query(seed: u64) -> ScoreQuery {
+    ScoreQuery {
+        samples: Some(SAMPLES),
+        seed,
+        with_deaths: true,
+    }
+}
+
 impl TryAnswer {
+    /// That of the round with this seed. Seeds beyond those of a try give further samples.
+    pub fn placement(rules: &Rules, pair: [&Warrior; 2], seed: u64) -> Result<Placement, Refusal> {
+        let mut all = query(seed / SAMPLES).placements(rules, pair)?;
+        Ok(all.swap_remove((seed % SAMPLES) as usize))
+    }
+
     /// The rules that its workers must have.
     pub fn rules(rules: &Rules) -> Rules {
         let mut shorter = rules.clone();
@@ -54,11 +71,6 @@ impl TryAnswer {
         watcher: &dyn Watcher,
         is_late: Option<&dyn Fn() -> bool>,
     ) -> Result<Self, Refusal> {
-        let query = ScoreQuery {
-            samples: Some(SAMPLES),
-            seed: 0,
-            with_deaths: true,
-        };
         let ticks = workers.rules().max_ticks;
         // Each batch traces the draft's moved code anew, so without a clock there is only one.
         let batch = is_late.map_or(field.len(), |_| {
@@ -66,26 +78,32 @@ impl TryAnswer {
         });
         watcher.begin("opponents", field.len() as u64);
         let mut opponents = Vec::new();
-        for batch in field.chunks(batch.max(1)) {
+        for batch in field.chunks(batch.clamp(1, MOST_AT_ONCE)) {
             if is_late.is_some_and(|is_late| is_late()) {
                 break;
             }
-            let score = query.play(warrior, &Vec::from_iter(batch), workers, watcher)?;
+            let score = query(0).play(warrior, &Vec::from_iter(batch), workers, watcher)?;
             opponents.extend(batch.iter().zip(score.pairings).map(|(other, pairing)| {
-                let [won, lost, timeout] = pairing.rounds.map(|share| share.value);
+                let [won, lost, timeouts] =
+                    [Some(WarriorId(0)), Some(WarriorId(1)), None].map(|outcome| {
+                        let rounds = (0..)
+                            .zip(&pairing.winners)
+                            .filter(|round| *round.1 == outcome);
+                        rounds.map(|(seed, _)| seed).collect()
+                    });
                 let sites = DeathsAnswer::new(&pairing.deaths, warrior, rules.cpu).sites;
                 Opponent {
                     name: other.name.clone(),
                     arch: other.arch,
                     won,
                     lost,
-                    timeout,
+                    timeouts,
                     loss: pairing.loss,
                     death: sites.into_iter().next().map(|site| site.text),
                 }
             }));
         }
-        opponents.sort_by(|a, b| a.won.total_cmp(&b.won).then(b.lost.total_cmp(&a.lost)));
+        opponents.sort_by_key(|one| (one.won.len(), one.timeouts.len()));
         Ok(TryAnswer {
             is_cut: opponents.len() < field.len() || ticks < rules.max_ticks,
             opponents,
