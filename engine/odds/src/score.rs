@@ -122,8 +122,11 @@ impl ScoreQuery {
             .iter()
             .flat_map(|pair| &pair.1)
             .map(|part| &part.list);
-        let runs = is_listed
-            .then(|| workers.with_engine(|engine| RunsToDeaths::trace(engine, warrior, lists)));
+        let runs = is_listed.then(|| {
+            workers.with_engine(|engine| {
+                RunsToDeaths::trace(engine, warrior, lists, || workers.is_stopped())
+            })
+        });
         let mut score = Score::default();
         for (both, deaths, is_sampled) in played {
             let (mut pairing, mut losses) =

@@ -1,7 +1,8 @@
 //! Trying a draft against the house warriors, and against a lesson's goal.
 
 use std::num::NonZeroUsize;
-use std::time::Instant;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use axum::Json;
 use axum::extract::State;
@@ -23,21 +24,26 @@ pub async fn try_draft(
     Body(draft): Body<Draft>,
 ) -> Answer<Json<TryAnswer>> {
     app.limits.tries.take(player)?;
-    let own = app.clone();
+    let (own, runtime) = (app.clone(), tokio::runtime::Handle::current());
     // Time spent waiting in the queue does not count, or a busy server would play no rounds.
     let work = move || {
-        let (end, rules) = (Instant::now() + TRY_TIME, &own.settings.rules);
+        let (stop, rules) = (Arc::new(AtomicBool::new(false)), &own.settings.rules);
+        let timer = stop.clone();
+        runtime.spawn(async move {
+            tokio::time::sleep(TRY_TIME).await;
+            timer.store(true, Ordering::Relaxed);
+        });
         let warrior = draft.assemble(DRAFT, &own.settings)?.warrior;
         let workers = Workers::new(&TryAnswer::rules(rules), Some(NonZeroUsize::MIN))
-            .map_err(|error| Refusal::invalid(error.to_string()))?;
-        let is_late = || Instant::now() > end;
+            .map_err(|error| Refusal::invalid(error.to_string()))?
+            .stopping_on(stop);
         Ok(Json(TryAnswer::play(
             &warrior,
             &own.house,
             rules,
             &workers,
             &(),
-            Some(&is_late),
+            true,
         )?))
     };
     app.limits.playing.run_for(player, work).await

@@ -78,7 +78,7 @@ impl WorkbenchQuestion {
                     rules,
                     workers,
                     watcher,
-                    None,
+                    false,
                 )?)
             }
             Self::Debug {

@@ -12,7 +12,7 @@ const SAMPLES: u64 = 100;
 const MOST_TICKS: Tick = Tick(10_000);
 /// A larger score would not list its rounds.
 const MOST_AT_ONCE: usize = 100;
-/// The most ticks that are played between two looks at the clock.
+/// The most ticks whose results a stop can lose.
 const TICKS_A_BATCH: u64 = 1_400_000;
 
 /// The rounds of `score --samples 100`.
@@ -62,27 +62,29 @@ impl TryAnswer {
         shorter
     }
 
-    /// It leaves out the remaining opponents once `is_late` holds.
+    /// If it `may_stop`, it keeps the opponents that were finished before the workers were stopped.
     pub fn play(
         warrior: &Warrior,
         field: &[Warrior],
         rules: &Rules,
         workers: &Workers,
         watcher: &dyn Watcher,
-        is_late: Option<&dyn Fn() -> bool>,
+        may_stop: bool,
     ) -> Result<Self, Refusal> {
         let ticks = workers.rules().max_ticks;
-        // Each batch traces the draft's moved code anew, so without a clock there is only one.
-        let batch = is_late.map_or(field.len(), |_| {
+        // Each batch traces the draft's moved code anew, so there is only one unless it may stop.
+        let batch = if may_stop {
             (TICKS_A_BATCH / (SAMPLES * ticks.0)) as usize
-        });
+        } else {
+            field.len()
+        };
         watcher.begin("opponents", field.len() as u64);
         let mut opponents = Vec::new();
         for batch in field.chunks(batch.clamp(1, MOST_AT_ONCE)) {
-            if is_late.is_some_and(|is_late| is_late()) {
+            let score = query(0).play(warrior, &Vec::from_iter(batch), workers, watcher)?;
+            if workers.is_stopped() {
                 break;
             }
-            let score = query(0).play(warrior, &Vec::from_iter(batch), workers, watcher)?;
             opponents.extend(batch.iter().zip(score.pairings).map(|(other, pairing)| {
                 let [won, lost, timeouts] =
                     [Some(WarriorId(0)), Some(WarriorId(1)), None].map(|outcome| {

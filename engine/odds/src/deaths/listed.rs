@@ -33,6 +33,7 @@ impl RunsToDeaths {
         engine: &mut Engine,
         warrior: &Warrior,
         lists: impl Iterator<Item = &'a DeathList>,
+        is_stopped: impl Fn() -> bool,
     ) -> Self {
         let (size, arena_size) = (warrior.bytes.len(), engine.rules().arena_size);
         // By load address: whether it died away from its own bytes, and its latest death.
@@ -47,7 +48,7 @@ impl RunsToDeaths {
         starts.sort_by_key(|&(_, signs)| Reverse(signs));
         let (mut copies, mut runs) = (CopyFinder::new(&warrior.bytes), BTreeMap::new());
         for (tried, (start, (_, latest))) in starts.into_iter().enumerate() {
-            if tried == PROBES && runs.is_empty() {
+            if (tried == PROBES && runs.is_empty()) || is_stopped() {
                 break;
             }
             let ticks = Tick(latest.0 + SPARE_TICKS);
