@@ -132,6 +132,7 @@ fn copy_ownership(file: &File, old: &Metadata) -> io::Result<()> {
 }
 
 /// A new file, locked for as long as it is open, which is how a leftover is told from one in use.
+#[cfg_attr(not(unix), expect(unused_variables))]
 fn create_temporary(folder: &Path, is_private: bool) -> io::Result<(PathBuf, File)> {
     static SERIAL: AtomicU64 = AtomicU64::new(0);
     let mut options = File::options();
