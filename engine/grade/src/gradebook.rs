@@ -125,9 +125,10 @@ impl Gradebook {
             .find(|&column| !is_canvas && headings.len() > 4 && has_participants(column));
         // Moodle's best grade is the same in every row, and stands right after the grade.
         let is_constant = |column| {
-            cells(column)
+            let cells = cells(column);
+            cells
                 .iter()
-                .all(|&cell| figure(cell).is_some() && cell == cells(column)[0])
+                .all(|&cell| figure(cell).is_some() && cell == cells[0])
         };
         let maxima =
             columns(&|column| column > 2 && is_constant(column) && !is_constant(column + 1));
@@ -180,6 +181,7 @@ impl Gradebook {
                 (first_of(&["id", "github_username"]).unwrap_or(name), name)
             }
         };
+        let max_column = first_of(&["maximum grade"]).unwrap_or(column + 1);
         let (mut rows, mut max) = (Vec::new(), None);
         for &line in &body {
             let row = &sheet.rows[line];
@@ -197,8 +199,7 @@ impl Gradebook {
                     format!("row {} ends before the column of grades", line + 1),
                 ));
             }
-            let best = first_of(&["maximum grade"]).unwrap_or(column + 1);
-            max = max.or(figure(text(row, best)).filter(|_| is_moodle));
+            max = max.or(figure(text(row, max_column)).filter(|_| is_moodle));
             let says_late = |cell: &Cell| {
                 cell.text.contains(" - ") && cell.text.split(' ').any(|word| LATE.contains(&word))
             };
