@@ -117,10 +117,19 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
         let hashes = warriors.each_ref().map(|one| code_hash(one.borrow()));
         // Each seating has samples of its own, so that their errors are independent.
         let seed = |first: usize| derive_seed(&[seed, hashes[first], hashes[1 - first]]);
+        Self::in_halves(warriors, samples, [0, 1].map(seed))
+    }
+
+    /// So many samples, half in each seating, which each has a seed of its own.
+    pub(crate) fn in_halves(
+        warriors: [W; 2],
+        samples: u64,
+        seeds: [u64; 2],
+    ) -> Result<Self, Error> {
         let samples = samples.max(ScoreQuery::MIN_SAMPLES);
         Self::sampled(
             warriors,
-            [(seed(0), samples / 2), (seed(1), samples.div_ceil(2))],
+            [(seeds[0], samples / 2), (seeds[1], samples.div_ceil(2))],
         )
     }
 

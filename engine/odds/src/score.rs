@@ -73,11 +73,11 @@ impl ScoreQuery {
     pub const MIN_SAMPLES: u64 = 4;
 
     fn job<'a>(&self, rules: &Rules, pair: [&'a Warrior; 2]) -> Result<Job<&'a Warrior>, Error> {
-        let Some(count) = self.samples.map(|count| count.max(Self::MIN_SAMPLES)) else {
+        let Some(count) = self.samples else {
             return Ok(Job::new(rules, pair, self.seed)?);
         };
         let seed = |seat| derive_seed(&[self.seed, code_hash(pair[1]), seat]);
-        Job::sampled(pair, [(seed(0), count / 2), (seed(1), count.div_ceil(2))])
+        Job::in_halves(pair, count, [0, 1].map(seed))
     }
 
     /// Those that it samples for a warrior and an opponent, in the order of [`Pairing::winners`].
