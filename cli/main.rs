@@ -5,6 +5,7 @@ mod commands;
 mod deaths;
 mod debugger;
 mod field;
+mod leaders;
 mod lsp;
 mod options;
 mod output;
@@ -39,6 +40,10 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
 }
+
+/// Lifting new code and breeding warriors are mostly small allocations.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     Assembler::serve_if_child();

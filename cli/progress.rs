@@ -1,23 +1,25 @@
 //! Threads and the progress bar of long work.
 
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 
 use anyhow::Result;
 use esilwars_battle::{CacheBudget, Rules};
 use esilwars_odds::{Watcher, Workers};
+use esilwars_tournament::files::PairFolder;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::options::number;
 use crate::output;
 
-const STEPS: &str = "{wide_bar} {human_pos}/{human_len} {msg}, {eta} left";
+const STEPS: &str = "{prefix}{wide_bar} {human_pos}/{human_len} {msg}, {eta} left";
 
 #[derive(clap::Args)]
 pub struct ThreadsOption {
     /// How many threads play; the results are the same for any number [default: one for each core]
     #[arg(long, value_name = "N", value_parser = threads)]
     pub threads: Option<NonZeroUsize>,
-    /// How many megabytes the caches of all threads may take together [default: 512]
+    /// How many megabytes of memory the caches of all threads may take together [default: 512]
     #[arg(long, value_name = "MB", value_parser = megabytes)]
     cache: Option<usize>,
 }
@@ -38,6 +40,30 @@ impl ThreadsOption {
     pub fn start(&self, rules: &Rules) -> Result<Workers> {
         let budget = self.cache.map(CacheBudget::new).unwrap_or_default();
         Ok(Workers::sharing(rules, self.threads, budget)?)
+    }
+}
+
+/// For the commands that keep their finished pairs.
+#[derive(clap::Args)]
+pub struct CacheOptions {
+    #[command(flatten)]
+    threads: ThreadsOption,
+    /// Play every pair, and keep none in your cache folder; so does the variable ESILWARS_NO_CACHE
+    #[arg(long)]
+    no_cache: bool,
+}
+
+impl CacheOptions {
+    pub fn start(&self, rules: &Rules) -> Result<Workers> {
+        Ok(self.start_with_folder(rules)?.0)
+    }
+
+    pub fn start_with_folder(&self, rules: &Rules) -> Result<(Workers, Option<Arc<PairFolder>>)> {
+        let is_off = self.no_cache
+            || std::env::var_os("ESILWARS_NO_CACHE").is_some_and(|value| !value.is_empty());
+        let folder = PairFolder::of_user(Notes).filter(|_| !is_off).map(Arc::new);
+        let cache = folder.clone().map(|folder| folder as _);
+        Ok((self.threads.start(rules)?.caching_in(cache), folder))
     }
 }
 
@@ -63,6 +89,11 @@ impl Bar {
     fn set_template(&self, template: &str) {
         let style = ProgressStyle::with_template(template);
         self.0.set_style(style.expect("the template is valid"));
+    }
+
+    /// Whole lines to show above it.
+    pub fn set_heading(&self, lines: String) {
+        self.0.set_prefix(lines);
     }
 
     /// For work without steps, of which `part` is done.

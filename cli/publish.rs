@@ -1,17 +1,16 @@
 //! Plays a tournament, writes its files and prints its standings.
 
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use esilwars_odds::{Watcher, Workers};
+use esilwars_odds::Watcher;
 use esilwars_publish::{Folder, Results};
 use esilwars_text::printable;
 use esilwars_tournament::files::{Run, drop_shard_sources, shard_files};
-use esilwars_tournament::{Format, Standing, Tournament};
 
+use crate::leaders::Leaders;
 use crate::output::{self, Out};
-use crate::progress::{Bar, ThreadsOption};
+use crate::progress::{Bar, CacheOptions};
 use crate::standings;
 
 #[derive(clap::Args)]
@@ -26,7 +25,7 @@ pub struct PublishOptions {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    pub threads: ThreadsOption,
+    pub threads: CacheOptions,
 }
 
 fn name(path: &Path) -> String {
@@ -38,30 +37,6 @@ fn is_in(file: &Path, folder: &Path) -> bool {
     let file = real(file).or_else(|| real(std::path::absolute(file).ok()?.parent()?));
     file.zip(real(folder))
         .is_some_and(|(file, folder)| file.starts_with(folder))
-}
-
-/// For someone who watches a long exact run. The samples take under a hundredth of its time.
-fn tell_likely_leaders(tournament: &Tournament, workers: &Workers, bar: &Bar) -> Result<()> {
-    const LEAST_ENTRANTS: usize = 24;
-    const SAMPLES: u64 = 100;
-    let settings = tournament.settings();
-    let is_long = settings.format == Format::Exact
-        && settings.samples.is_none()
-        && tournament.entrants().len() >= LEAST_ENTRANTS;
-    if is_long && std::io::stderr().is_terminal() {
-        let outcome = tournament.estimate(SAMPLES, workers, bar)?;
-        let results = Results::new(tournament, &outcome);
-        let leader = |line: &Standing| {
-            format!(
-                "{} (about {:.1})",
-                results.short_name(line.entrant),
-                line.points
-            )
-        };
-        let leaders = Vec::from_iter(outcome.standings().iter().take(5).map(leader));
-        bar.note(&format!("likely leaders: {}", leaders.join(", ")));
-    }
-    Ok(())
 }
 
 impl PublishOptions {
@@ -108,9 +83,21 @@ impl PublishOptions {
         out: Out<'_>,
     ) -> Result<()> {
         let folder = path.map(|path| self.open(path, hill, inputs)).transpose()?;
-        let (workers, bar) = (self.threads.start(run.tournament.rules())?, Bar::new());
-        tell_likely_leaders(&run.tournament, &workers, &bar)?;
-        let outcome = run.play(folder.is_some(), &workers, &bar)?;
+        let (workers, cache) = self.threads.start_with_folder(run.tournament.rules())?;
+        let bar = Bar::new();
+        let leaders = Leaders::estimate(&run.tournament, &workers, &bar)?;
+        let listen = |bout: &_| {
+            leaders
+                .iter()
+                .for_each(|leaders| leaders.update(bout, &bar))
+        };
+        let outcome = run.play(folder.is_some(), &workers, &bar, &listen)?;
+        if let Some(hits @ 1..) = cache.map(|cache| cache.hits()) {
+            bar.note(&format!(
+                "took {} from the cache",
+                output::count(hits, "finished pair")
+            ));
+        }
         if self.no_sources {
             run.tournament.drop_sources();
         }

@@ -11,7 +11,7 @@ use esilwars_tournament::files::Plan;
 
 use crate::options::{AssemblerOption, RulesOptions};
 use crate::output::{self, Out, count, percent};
-use crate::progress::{Bar, ThreadsOption};
+use crate::progress::{Bar, CacheOptions};
 use crate::{field, table};
 
 const ASSIGNMENT: &str = "assignment.toml";
@@ -55,7 +55,7 @@ pub struct Grade {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    threads: ThreadsOption,
+    threads: CacheOptions,
     #[command(flatten)]
     rules: RulesOptions,
     #[command(flatten)]

@@ -13,7 +13,7 @@ use esilwars_text::{Kind, check_output, printable, write_whole};
 use crate::options::{AssemblerOption, RulesOptions, number};
 use crate::output::{self, Out, count, percent, percent_range};
 use crate::probe::ProbeOptions;
-use crate::progress::{Bar, ThreadsOption};
+use crate::progress::{Bar, CacheOptions};
 use crate::{deaths, shell, table};
 
 const NAME_COLUMNS: usize = 24;
@@ -43,7 +43,7 @@ pub struct Odds {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    threads: ThreadsOption,
+    threads: CacheOptions,
     #[command(flatten)]
     probe: ProbeOptions,
     #[command(flatten)]

@@ -12,7 +12,7 @@ use esilwars_tournament::Entries;
 
 use crate::options::{AssemblerOption, RulesOptions, number};
 use crate::output::{self, BOLD, Out, count};
-use crate::progress::{Bar, ThreadsOption};
+use crate::progress::{Bar, CacheOptions};
 use crate::watch::{self, Version};
 use crate::{deaths, field, shell, table};
 
@@ -45,7 +45,7 @@ pub struct Score {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    threads: ThreadsOption,
+    threads: CacheOptions,
     #[command(flatten)]
     rules: RulesOptions,
     #[command(flatten)]

@@ -26,6 +26,7 @@ fn command<S: AsRef<OsStr>>(arguments: impl IntoIterator<Item = S>) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_esilwars"));
     command
         .args(arguments)
+        .env("ESILWARS_NO_CACHE", "1")
         .current_dir(env!("CARGO_MANIFEST_DIR"));
     command
 }

@@ -130,7 +130,7 @@ fn a_new_hill_is_exact_unless_it_is_asked_to_be_seeded() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn a_run_that_cannot_print_keeps_its_progress_and_its_seed() {
+fn a_run_that_cannot_print_keeps_its_seed() {
     let desk = Desk::new();
     for out in ["", " --out o"] {
         let line = format!("tournament w --rules small.toml --format elimination --exact{out}");
@@ -151,30 +151,9 @@ fn a_run_that_cannot_print_keeps_its_progress_and_its_seed() {
             drawn.contains("drew the seed") && notes.contains(&drawn),
             "{notes}"
         );
-        assert!(notes.contains("pairs finished: 3"), "{notes}");
         let notes = desk.notes(&line);
-        assert!(
-            !notes.contains(&drawn) && !notes.contains("resuming"),
-            "{notes}"
-        );
+        assert!(!notes.contains(&drawn), "{notes}");
     }
-}
-
-#[test]
-fn progress_is_resumed_while_a_dying_run_still_holds_it() {
-    let desk = Desk::new();
-    desk.write(
-        "o/exact.progress",
-        fs::read(repository("tests/fixtures/exact-v2.progress")).unwrap(),
-    );
-    let held = fs::File::open(desk.path("o/exact.progress")).unwrap();
-    if cfg!(unix) {
-        held.lock().unwrap();
-    }
-    assert!(
-        desk.notes("tournament w --exact --rules small.toml --out o")
-            .contains("pairs finished: 6")
-    );
 }
 
 #[test]

@@ -12,9 +12,10 @@ fn a_challenge_plays_only_new_pairs_and_a_killed_one_changes_nothing() {
     desk.enter("new.asm", "dwarf18");
     let mut child = desk
         .command("tournament new.asm --hill h --out o")
+        .env_remove("ESILWARS_NO_CACHE")
         .spawn()
         .unwrap();
-    while !desk.path("o/exact.progress").exists() {
+    while !desk.path("cache/esilwars/pairs").exists() {
         assert!(child.try_wait().unwrap().is_none());
     }
     child.kill().unwrap();

@@ -1,5 +1,6 @@
 //! End-to-end tests of `odds`, `tournament`, `init` and the stored formats.
 
+mod cache;
 mod defaults;
 mod entrants;
 mod estimates;
@@ -90,7 +91,9 @@ impl Desk {
         command
             .args(line.split(' '))
             .current_dir(self.path(""))
-            .env("XDG_CACHE_HOME", self.path("cache"));
+            .env("XDG_CACHE_HOME", self.path("cache"))
+            // Or else two runs that are compared would be one.
+            .env("ESILWARS_NO_CACHE", "1");
         command
     }
 

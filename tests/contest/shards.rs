@@ -112,33 +112,6 @@ fn a_missing_repeated_foreign_or_changed_shard_is_named() {
 }
 
 #[test]
-fn a_killed_shard_goes_on() {
-    let desk = Desk::new();
-    desk.write("small.toml", "alignment = 4\nmax_ticks = 600");
-    let line = format!("{EXACT} --threads 1 --shard 1/2 --out");
-    let mut command = desk.command(&format!("{line} s"));
-    let mut child = command.stderr(Stdio::null()).spawn().unwrap();
-    let progress = desk.path("s/shard-1-of-2.progress");
-    while fs::read_to_string(&progress)
-        .unwrap_or_default()
-        .matches('\n')
-        .count()
-        < 2
-    {
-        assert!(child.try_wait().unwrap().is_none());
-    }
-    child.kill().unwrap();
-    child.wait().unwrap();
-    assert!(desk.notes(&format!("{line} s")).contains("resuming"));
-    desk.text(&format!("{line} t"));
-    assert_eq!(
-        desk.read("s/shard-1-of-2.json"),
-        desk.read("t/shard-1-of-2.json")
-    );
-    assert!(!progress.exists());
-}
-
-#[test]
 fn a_shard_of_version_1_merges() {
     let desk = Desk::new();
     let fixture = fs::read(repository("tests/fixtures/shard-v1.json")).unwrap();

@@ -210,5 +210,13 @@ fn a_progress_file_is_resumed() {
         let output = desk.exits(&format!("{line} --out o"), 0);
         assert!(String::from_utf8_lossy(&output.stderr).contains("pairs finished: 6"));
         assert_eq!(output.stdout, desk.text(&line).as_bytes());
+        assert!(!desk.path("o/exact.progress").exists());
+        desk.write("o/exact.progress", &text);
+        assert!(
+            !desk
+                .notes(&format!("{line} --out o --cpu hardware"))
+                .contains("resuming")
+        );
+        assert_eq!(desk.read("o/exact.progress"), text);
     }
 }

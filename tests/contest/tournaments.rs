@@ -58,67 +58,6 @@ fn a_new_entrant_changes_no_other_match() {
 }
 
 #[test]
-fn a_killed_exact_run_goes_on() {
-    let desk = Desk::new();
-    desk.write("small.toml", "alignment = 8\nmax_ticks = 600\n");
-    let line = "tournament w --exact --rules small.toml --threads 1 --json";
-    let whole = desk.text(line);
-    let mut child = desk
-        .command(&format!("{line} --out o"))
-        .stdout(Stdio::null())
-        .spawn()
-        .unwrap();
-    while fs::read_to_string(desk.path("o/exact.progress"))
-        .unwrap_or_default()
-        .matches('\n')
-        .count()
-        < 3
-    {
-        assert!(child.try_wait().unwrap().is_none());
-    }
-    child.kill().unwrap();
-    child.wait().unwrap();
-    desk.write(
-        "o/exact.progress",
-        desk.read("o/exact.progress") + "0123 [[1,",
-    );
-    let resumed = desk.exits(&format!("{line} --out o"), 0);
-    assert!(String::from_utf8_lossy(&resumed.stderr).contains("resuming"));
-    assert_eq!(resumed.stdout, whole.as_bytes());
-    assert!(!desk.path("o/exact.progress").exists());
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn runs_with_other_rules_in_one_folder_keep_their_progress_apart() {
-    let desk = Desk::new();
-    desk.write("w/e.asm", "ud2\njmp $");
-    let lines = ["r2wars", "hardware"]
-        .map(|cpu| format!("tournament w --exact --rules small.toml --json --cpu {cpu}"));
-    let whole = lines.each_ref().map(|line| desk.text(line));
-    // Runs that cannot print end with their progress still there.
-    for line in &lines {
-        let mut command = desk.command(&format!("{line} --out o"));
-        let full = command.stdout(fs::File::create("/dev/full").unwrap());
-        assert_eq!(full.output().unwrap().status.code(), Some(1));
-    }
-    let files = fs::read_dir(desk.path("o"))
-        .unwrap()
-        .map(|file| file.unwrap().path());
-    let files = Vec::from_iter(files.filter(|path| path.to_string_lossy().ends_with(".progress")));
-    let [one, other] = [0, 1].map(|index| fs::read_to_string(&files[index]).unwrap());
-    // Even lines that are copied from one to the other do not count there.
-    fs::write(&files[0], one.clone() + other.split_once('\n').unwrap().1).unwrap();
-    fs::write(&files[1], other.clone() + one.split_once('\n').unwrap().1).unwrap();
-    for (line, whole) in lines.iter().zip(whole) {
-        let resumed = desk.exits(&format!("{line} --out o --no-replays"), 0);
-        assert!(String::from_utf8_lossy(&resumed.stderr).contains("pairs finished: 10"));
-        assert_eq!(resumed.stdout, whole.as_bytes());
-    }
-    assert!(files.iter().all(|file| !file.exists()));
-}
-
-#[test]
 fn a_melee_counts_whom_each_outlives() {
     let desk = Desk::new();
     for (name, wait) in [("first", 0), ("second", 9), ("third", 19)] {

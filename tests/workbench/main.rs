@@ -55,6 +55,7 @@ impl Bench {
         self.write("input", input);
         let output = command
             .args(arguments.split_whitespace())
+            .env("ESILWARS_NO_CACHE", "1")
             .current_dir(&self.0)
             .stdin(fs::File::open(self.0.path().join("input")).unwrap())
             .output()

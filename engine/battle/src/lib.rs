@@ -36,7 +36,7 @@ pub use budget::CacheBudget;
 pub use costs::Costs;
 pub use engine::{Engine, SetupError};
 pub use esilwars_archs::{Address, Arch, Cpu, Instruction, Mode};
-pub use exhaustive::DuelPlacements;
+pub use exhaustive::{DuelPlacements, DuelRound};
 pub use matches::Match;
 pub use observer::{Flow, Observer, Step};
 pub use placement::{Placement, Placer};

@@ -6,15 +6,15 @@ use std::ops::Range;
 use esilwars_esil::MAX_INSTRUCTION_LENGTH;
 
 use esilwars_isa::STACK_MIDDLE;
+use esilwars_native::Pages;
 
 use crate::{Placement, Warrior};
 
-/// The stack, unless the arena is so large that it [ends later](Stack::new).
+/// The stack, unless the arena is so large that it ends later.
 pub(crate) const STACK: Range<u64> = 0x10_0000..0x1f_0000;
 /// The least room above any warrior's first stack pointer.
 const STACK_HEADROOM: u64 = 0x3_8000;
 const UNMAPPED: u8 = 0xff;
-const PAGE: usize = 128;
 
 /// An address as an index that is small enough to add to.
 #[inline(always)]
@@ -26,16 +26,18 @@ fn index(address: u64) -> Option<usize> {
 pub(crate) struct Memory {
     /// The arena, and enough unmapped bytes after it for any fetch or read that starts inside.
     bytes: Vec<u8>,
-    stack: Stack,
+    stack: Pages,
 }
 
 impl Memory {
     pub fn new(size: usize) -> Self {
         let mut bytes = vec![0; size + MAX_INSTRUCTION_LENGTH];
         bytes[size..].fill(UNMAPPED);
+        // A stack pointer starts higher by its warrior's address, so a large arena needs more stack.
+        let end = STACK.end.max(STACK_MIDDLE + size as u64 + STACK_HEADROOM);
         Memory {
             bytes,
-            stack: Stack::new(size),
+            stack: Pages::new(STACK.start..end),
         }
     }
 
@@ -68,10 +70,10 @@ impl Memory {
         &mut self.bytes[..size]
     }
 
-    /// The arena, and the unmapped bytes after it, which must stay as they are.
+    /// The arena with the unmapped bytes after it, which must stay as they are, and the stack.
     #[inline(always)]
-    pub fn padded_mut(&mut self) -> &mut [u8] {
-        &mut self.bytes
+    pub fn parts_mut(&mut self) -> (&mut [u8], &mut Pages) {
+        (&mut self.bytes, &mut self.stack)
     }
 
     #[inline(always)]
@@ -81,7 +83,7 @@ impl Memory {
 
     #[inline]
     pub fn is_mapped(&self, address: u64) -> bool {
-        self.in_arena(address) || self.stack.contains(address)
+        self.in_arena(address) || self.stack.range().contains(&address)
     }
 
     /// How many of `length` bytes from `address` exist.
@@ -90,7 +92,7 @@ impl Memory {
         let end = if self.in_arena(address) {
             self.size() as u64
         } else {
-            self.stack.end
+            self.stack.range().end
         };
         if self.is_mapped(address) {
             length.min((end - address) as usize)
@@ -125,7 +127,8 @@ impl Memory {
     pub fn read_mapped<const N: usize>(&self, address: u64) -> Option<[u8; N]> {
         self.arena_chunk(address).or_else(|| {
             self.stack
-                .contains(address)
+                .range()
+                .contains(&address)
                 .then(|| self.read_elsewhere(address))
         })
     }
@@ -140,7 +143,7 @@ impl Memory {
     #[cold]
     #[inline(never)]
     fn read_elsewhere<const N: usize>(&self, address: u64) -> [u8; N] {
-        if let Some(bytes) = self.stack.within_page(address) {
+        if let Some(bytes) = self.stack.read(address) {
             return bytes;
         }
         if !self.is_mapped(address) && !self.is_mapped(address.wrapping_add(N as u64 - 1)) {
@@ -148,7 +151,7 @@ impl Memory {
         }
         std::array::from_fn(|offset| match address.wrapping_add(offset as u64) {
             at if self.in_arena(at) => self.bytes[at as usize],
-            at => self.stack.within_page(at).map_or(UNMAPPED, |[byte]| byte),
+            at => self.stack.read(at).map_or(UNMAPPED, |[byte]| byte),
         })
     }
 
@@ -197,90 +200,5 @@ impl Memory {
             None => self.stack.write(address, bytes),
         }
         self.is_mapped(address).then_some(())
-    }
-}
-
-/// The stack is nearly a megabyte, and a round touches little of it, so it is kept in pages.
-#[derive(Clone, Debug)]
-struct Stack {
-    end: u64,
-    /// For each page, one more than its place in `pages`, or 0. Empty until the first write.
-    table: Vec<u16>,
-    pages: Vec<(usize, [u8; PAGE])>,
-}
-
-impl Stack {
-    /// A stack pointer starts higher by its warrior's address, so a large arena needs more stack.
-    fn new(arena_size: usize) -> Self {
-        Stack {
-            end: STACK
-                .end
-                .max(STACK_MIDDLE + arena_size.next_multiple_of(PAGE) as u64 + STACK_HEADROOM),
-            table: Vec::new(),
-            pages: Vec::new(),
-        }
-    }
-
-    #[inline(always)]
-    fn contains(&self, address: u64) -> bool {
-        (STACK.start..self.end).contains(&address)
-    }
-
-    fn clear(&mut self) {
-        for &(number, _) in &self.pages {
-            self.table[number] = 0;
-        }
-        self.pages.clear();
-    }
-
-    fn locate(address: u64) -> (usize, usize) {
-        let offset = (address - STACK.start) as usize;
-        (offset / PAGE, offset % PAGE)
-    }
-
-    #[inline]
-    fn within_page<const N: usize>(&self, address: u64) -> Option<[u8; N]> {
-        let (number, offset) = self
-            .contains(address)
-            .then(|| Self::locate(address))
-            .filter(|place| place.1 + N <= PAGE)?;
-        match self
-            .table
-            .get(number)
-            .and_then(|place| place.checked_sub(1))
-        {
-            Some(place) => self.pages[usize::from(place)].1[offset..]
-                .first_chunk()
-                .copied(),
-            None => Some([0; N]),
-        }
-    }
-
-    /// `length` bytes, if they are all in one page.
-    #[inline]
-    fn place(&mut self, address: u64, length: usize) -> Option<&mut [u8]> {
-        let (number, offset) = self.contains(address).then(|| Self::locate(address))?;
-        self.page(number).get_mut(offset..offset + length)
-    }
-
-    #[inline]
-    fn page(&mut self, number: usize) -> &mut [u8; PAGE] {
-        if self.table.is_empty() {
-            self.table = vec![0; Self::locate(self.end).0];
-        }
-        if self.table[number] == 0 {
-            self.pages.push((number, [0; PAGE]));
-            self.table[number] = self.pages.len() as u16;
-        }
-        &mut self.pages[usize::from(self.table[number]) - 1].1
-    }
-
-    fn write(&mut self, mut address: u64, mut bytes: &[u8]) {
-        while !bytes.is_empty() {
-            let (number, offset) = Self::locate(address);
-            let (here, rest) = bytes.split_at(bytes.len().min(PAGE - offset));
-            self.page(number)[offset..][..here.len()].copy_from_slice(here);
-            (address, bytes) = (address + here.len() as u64, rest);
-        }
     }
 }

@@ -25,6 +25,12 @@ impl Placement {
     }
 }
 
+/// A `fraction` of 2 to the 64th, as a number below `count`.
+#[inline]
+pub(crate) fn share(fraction: u64, count: usize) -> usize {
+    ((u128::from(fraction) * count as u128) >> 64) as usize
+}
+
 /// Evenly spaced addresses, at least one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Choices {
@@ -158,7 +164,7 @@ impl Placer {
 
     /// rand's own ranges may change between its releases; its generators' output does not.
     fn below(&mut self, count: usize) -> usize {
-        ((u128::from(self.random.next_u64()) * count as u128) >> 64) as usize
+        share(self.random.next_u64(), count)
     }
 
     fn pick(&mut self, choices: Choices) -> Address {

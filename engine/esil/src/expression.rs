@@ -55,6 +55,7 @@ impl Expression {
         &self.spans
     }
 
+    #[inline]
     pub(crate) fn spelling(&self, index: usize) -> Cow<'_, str> {
         let word = &self.text[self.spans[index].clone()];
         if word.bytes().all(|byte| byte.is_ascii_graphic()) || word.starts_with("#!") {

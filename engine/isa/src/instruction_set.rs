@@ -63,6 +63,11 @@ pub trait InstructionSet: Send + Sync {
         Mode(0)
     }
 
+    /// Bits of registers. While all of them are clear, [`mode`](Self::mode) is 0.
+    fn mode_bits(&self) -> Vec<(Register, u64)> {
+        Vec::new()
+    }
+
     /// The mode in which to list code near the program counter: [`mode`](Self::mode) less whatever
     /// holds for one instruction only, such as a delay slot.
     fn listing_mode(&self, registers: &Registers) -> Mode {

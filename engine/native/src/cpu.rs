@@ -1,7 +1,7 @@
 //! A CPU on one side, with a dispatch table for each of its modes.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use esilwars_esil::operations::{Slot, slot_of};
 use esilwars_esil::{Register, Registers};
@@ -9,10 +9,34 @@ use esilwars_esil::{Register, Registers};
 use crate::dispatch::{Table, TableSize};
 
 /// Its bounds keep those of `Engine`.
-type ModeOf = Box<dyn Fn(&Registers) -> usize + Send + Sync + RefUnwindSafe + UnwindSafe>;
+type ModeOf = Arc<dyn Fn(&Registers) -> usize + Send + Sync + RefUnwindSafe + UnwindSafe>;
+
+/// What native code needs to know of a CPU.
+#[derive(Clone)]
+pub struct CpuModel {
+    pub counter: Register,
+    pub modes: usize,
+    /// Gives a number below `modes`: that of the way in which the next bytes are read.
+    pub mode_of: ModeOf,
+    /// While all of these bits are clear, that number is 0.
+    pub mode_bits: Vec<(Register, u64)>,
+}
+
+impl CpuModel {
+    /// It has one mode.
+    pub fn plain(counter: Register) -> Self {
+        CpuModel {
+            counter,
+            modes: 1,
+            mode_of: Arc::new(|_| 0),
+            mode_bits: Vec::new(),
+        }
+    }
+}
 
 pub(crate) struct Cpu {
     pub counter: Register,
+    pub mode_bits: Box<[(Slot, u64)]>,
     /// Made when they are first needed.
     tables: Box<[OnceLock<Table>]>,
     table_size: TableSize,
@@ -21,18 +45,18 @@ pub(crate) struct Cpu {
 }
 
 impl Cpu {
-    pub fn new(
-        counter: Register,
-        modes: usize,
-        mode_of: ModeOf,
-        no_fragment: usize,
-        table_size: TableSize,
-    ) -> Self {
+    pub fn new(model: CpuModel, no_fragment: usize, table_size: TableSize) -> Self {
+        let in_slot = |(register, bits)| {
+            let mut registers = Registers::default();
+            registers.set(register, bits);
+            (slot_of(register), registers[slot_of(register)])
+        };
         Cpu {
-            counter,
-            tables: (0..modes).map(|_| OnceLock::new()).collect(),
+            counter: model.counter,
+            mode_bits: model.mode_bits.into_iter().map(in_slot).collect(),
+            tables: (0..model.modes).map(|_| OnceLock::new()).collect(),
             table_size,
-            mode_of,
+            mode_of: model.mode_of,
             no_fragment,
         }
     }
@@ -54,9 +78,13 @@ impl Cpu {
     /// Fragments call it too.
     #[inline]
     pub extern "C" fn table_for(&self, registers: &Registers) -> usize {
-        match self.tables.len() {
-            1 => self.table(0).address(),
-            _ => self.table((self.mode_of)(registers)).address(),
+        match self
+            .mode_bits
+            .iter()
+            .all(|&(slot, bits)| registers[slot] & bits == 0)
+        {
+            true => self.table(0).address(),
+            false => self.table((self.mode_of)(registers)).address(),
         }
     }
 }

@@ -1,21 +1,21 @@
 //! Enters the fragments, and finishes the instructions that they leave to Rust.
 #![allow(unsafe_code)]
 
-use esilwars_esil::operations::Quick;
-use esilwars_esil::{Memory, Program, Registers, Stop, operations};
+use esilwars_esil::operations::{self, Quick, Step};
+use esilwars_esil::{Memory, Registers, Stop};
 
 use crate::cpu::Cpu;
 use crate::frame::{Frame, Return, Side, SideState, Span, TICK};
 use crate::rust_accesses::{Accesses, NotingMemory, note_fetch};
-use crate::{CpuId, NativeCode, PADDING};
+use crate::{CpuId, NativeCode, PADDING, Pages};
 
 /// One call plays at most so many ticks, so that a clock has room to count its instructions.
 const MOST_TICKS: u64 = TICK as u64 / 2;
 
-/// Memory that has an arena at address 0.
+/// Memory that has an arena at address 0, and a stack above it.
 pub trait Arena: Memory {
-    /// The arena and its [`PADDING`].
-    fn padded(&mut self) -> &mut [u8];
+    /// The arena with its [`PADDING`], and the stack.
+    fn parts(&mut self) -> (&mut [u8], &mut Pages);
 }
 
 pub struct Duellist<'a> {
@@ -38,7 +38,7 @@ impl Duel {
     pub fn new(is_watched: bool) -> Self {
         let frame = Frame {
             last_run: i64::MIN / 2,
-            read: Span::new(u64::MAX / 2, 0),
+            read: Span::EMPTY,
             same_turn: if is_watched { 2 * TICK } else { 0 },
             ..Frame::default()
         };
@@ -128,7 +128,7 @@ impl NativeCode {
             if duel.frame.sides[side as usize].clock >= 0 {
                 break Reason::Late;
             }
-            let Returned(why, running) = self.enter(side, &mut duel.frame, memory.padded());
+            let Returned(why, running) = self.enter(side, &mut duel.frame, memory.parts());
             side = Side::BOTH[running as usize % 2];
             match why {
                 Return::Late => break Reason::Late,
@@ -161,10 +161,16 @@ impl NativeCode {
     }
 
     #[inline(always)]
-    fn enter(&self, side: Side, frame: &mut Frame, arena: &mut [u8]) -> Returned {
+    fn enter(
+        &self,
+        side: Side,
+        frame: &mut Frame,
+        (arena, stack): (&mut [u8], &mut Pages),
+    ) -> Returned {
         type Enter = extern "C" fn(&mut Frame) -> Returned;
         assert!(arena.len() >= self.arena_size as usize + PADDING);
         frame.arena = arena.as_mut_ptr().expose_provenance();
+        frame.stack = stack.expose();
         let address = std::ptr::with_exposed_provenance::<()>(self.routines[side as usize].enter);
         // SAFETY: `address` is the routine `enter`, written for this host and signature, and `self`
         // keeps it mapped. Every jump leads to a routine or a fragment of `self`, since nothing else
@@ -172,7 +178,8 @@ impl NativeCode {
         // - the frame, and tables and programs that `self` keeps in place;
         // - the two register files that `play` has borrowed, where any slot is in range;
         // - the arena, after comparing the address with its size. A write ends within that size,
-        //   and a read within the padding, which the assertion above vouches for.
+        //   and a read within the padding, which the assertion above vouches for;
+        // - the stack's table and pages, after comparing with their lengths, and one page at a time.
         unsafe { std::mem::transmute::<*const (), Enter>(address)(frame) }
     }
 
@@ -187,21 +194,19 @@ impl NativeCode {
     ) -> Result<(), Stop> {
         let is_turn_shared = duel.is_turn_shared(side);
         let frame = &mut duel.frame;
-        let instruction = &*self.fragments[frame.fragment as usize].instruction;
+        let instruction = &self.fragments[frame.fragment as usize].instruction;
         let state = &frame.sides[side as usize];
         // SAFETY: `play` has exposed this pointer from a borrow that it does not use before it is
         // done with the frame, and no native code is running.
         let registers =
             unsafe { &mut *std::ptr::with_exposed_provenance_mut::<Registers>(state.registers) };
         *registers.whole(cpu.counter) = state.ip;
-        let (program, done) = (&instruction.program, frame.operation as usize);
+        let (steps, done) = (&*instruction.steps, frame.operation as usize);
         let accesses = Accesses::default();
         let mut memory = NotingMemory { memory, accesses };
-        let ran = run_rest(program, done, registers, &mut memory);
+        let ran = operations::run_from(steps, (done, frame.loops), registers, &mut memory);
         if is_turn_shared {
-            memory
-                .accesses
-                .note(frame, side, || has_read(program, done));
+            memory.accesses.note(frame, side, || has_read(steps, done));
         }
         ran?;
         let state = &mut frame.sides[side as usize];
@@ -216,30 +221,12 @@ impl NativeCode {
     }
 }
 
-/// Only a straight program can have any operations `done`.
-#[inline(always)]
-fn run_rest(
-    program: &Program,
-    done: usize,
-    registers: &mut Registers,
-    memory: &mut impl Memory,
-) -> Result<(), Stop> {
-    let Some(straight) = operations::as_straight(program) else {
-        return program.run(registers, memory as &mut dyn Memory);
-    };
-    for operation in operations::of(straight).skip(done) {
-        if !operation.run(registers, memory)? {
-            break;
-        }
-    }
-    Ok(())
-}
-
-fn has_read(program: &Program, done: usize) -> bool {
+/// Whether native code has set the span of the first side's reads, by the time that so many steps are `done`.
+fn has_read(steps: &[Step], done: usize) -> bool {
     use Quick::{Load1, Load4, Load8, LoadOfSize};
-    let all = operations::as_straight(program)
-        .into_iter()
-        .flat_map(operations::of);
-    all.take(done)
-        .any(|operation| matches!(operation, Load1(_) | Load4(_) | Load8(_) | LoadOfSize(..)))
+    steps.iter().enumerate().any(|(place, step)| match step {
+        Step::Quick(Load1(_) | Load4(_) | Load8(_) | LoadOfSize(..)) => place < done,
+        Step::Quick(_) => false,
+        _ => true,
+    })
 }

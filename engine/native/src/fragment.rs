@@ -12,8 +12,9 @@
 
 use dynasmrt::DynamicLabel;
 use esilwars_esil::Lookahead;
-use esilwars_esil::operations::{self, Slot};
+use esilwars_esil::operations::{Slot, Step};
 
+use crate::access::StackPath;
 use crate::cpu::Cpu;
 use crate::dispatch::TableSize;
 use crate::flags::FlagTables;
@@ -36,7 +37,10 @@ pub(crate) struct FragmentWriter<'a> {
     instruction: &'a Instruction,
     cpu: &'a Cpu,
     table_size: TableSize,
-    routines: Routines,
+    pub routines: Routines,
+    pub stack_paths: Vec<StackPath>,
+    /// Where each search for another mode's table starts, and where it goes on.
+    mode_paths: Vec<[DynamicLabel; 2]>,
     /// The ways out to Rust, each with the operation that it leaves undone.
     exits: Vec<(DynamicLabel, usize)>,
 }
@@ -61,6 +65,8 @@ impl NativeCode {
             cpu,
             table_size: self.table_size,
             routines: self.routines[side as usize],
+            stack_paths: Vec::new(),
+            mode_paths: Vec::new(),
             exits: Vec::new(),
         };
         writer.write()
@@ -92,11 +98,13 @@ impl FragmentWriter<'_> {
         if self.arena_size as u64 + u64::from(instruction.length) > last_address {
             x64!(self.code; and ip, last_address as i32);
         }
-        match operations::as_straight(&instruction.program) {
-            Some(straight) => {
-                self.operations(&Vec::from_iter(operations::of(straight).enumerate()));
-            }
-            None => self.leave_to_rust(0),
+        let quick = instruction.steps.iter().map(|step| match step {
+            Step::Quick(quick) => Some(quick),
+            _ => None,
+        });
+        match quick.collect::<Option<Vec<_>>>() {
+            Some(straight) => self.operations(&Vec::from_iter(straight.into_iter().enumerate())),
+            None => self.steps(&instruction.steps),
         }
         self.rare_paths(wrong_fetch, wrong_run);
         self.code.bytes.finalize().expect("every label is in reach")
@@ -145,8 +153,13 @@ impl FragmentWriter<'_> {
     /// Ends the instruction. Each end has its own jump, which the processor predicts apart.
     pub fn go_on(&mut self) {
         if self.instruction.changes_mode {
-            self.call(Cpu::table_for as *const (), self.cpu);
-            x64!(self.code; mov table, rax);
+            let [other_mode, done] = [(); 2].map(|()| self.code.bytes.new_dynamic_label());
+            for &(slot, bits) in &self.cpu.mode_bits {
+                self.test_bits(slot, bits);
+                x64!(self.code; jnz =>other_mode);
+            }
+            x64!(self.code; mov table, QWORD self.cpu.table(0).address() as i64; =>done);
+            self.mode_paths.push([other_mode, done]);
         }
         x64!(self.code; cmp ip, self.arena_size; jae ->outside);
         self.table_size.write_first_probe(&mut self.code);
@@ -180,6 +193,12 @@ impl FragmentWriter<'_> {
 
     fn rare_paths(&mut self, wrong_fetch: DynamicLabel, wrong_run: DynamicLabel) {
         self.order.finish(&mut self.code);
+        self.write_stack_paths();
+        for [start, back] in std::mem::take(&mut self.mode_paths) {
+            x64!(self.code; =>start);
+            self.call(Cpu::table_for as *const (), self.cpu);
+            x64!(self.code; mov table, rax; jmp =>back);
+        }
         x64!(self.code; =>wrong_fetch; ->outside:);
         self.jump(self.routines.fetch_again);
         x64!(self.code; =>wrong_run; lea rdx, [->fetch]);

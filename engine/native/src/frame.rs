@@ -5,6 +5,8 @@ use std::mem::offset_of;
 use dynasmrt::VecAssembler;
 use dynasmrt::x64::X64Relocation;
 
+use crate::pages::ExposedPages;
+
 /// Who has the odd ticks. An instruction has code for each side, so that a change of sides moves nothing.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Side {
@@ -77,6 +79,12 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    /// Its start is above all others, and its end below.
+    pub const EMPTY: Span = Span {
+        start: 1 << 63,
+        length: 1 << 63,
+    };
+
     #[inline(always)]
     pub fn new(start: u64, length: usize) -> Self {
         let length = length as u64;
@@ -88,15 +96,16 @@ impl Span {
     pub fn around(self, other: Option<Span>) -> Span {
         let other = other.unwrap_or(self);
         let start = self.start.min(other.start);
-        let length = (self.start + self.length).max(other.start + other.length) - start;
+        let end = |span: Span| span.start.wrapping_add(span.length);
+        let length = end(self).max(end(other)).wrapping_sub(start);
         Span { start, length }
     }
 
     /// `other` may wrap past the last address.
     #[inline(always)]
     pub fn meets(self, other: Span) -> bool {
-        let last = self.start + self.length - 1;
-        last.wrapping_sub(other.start) < self.length + other.length - 1
+        let last = self.start.wrapping_add(self.length).wrapping_sub(1);
+        last.wrapping_sub(other.start) < self.length.wrapping_add(other.length - 1)
     }
 }
 
@@ -115,10 +124,13 @@ pub(crate) struct Frame {
     /// Clocks that are closer than this are on the same turn. It becomes 0 once the round is
     /// contested, so that nothing more is compared.
     pub same_turn: i64,
-    /// These two tell of an instruction that was left unfinished.
+    /// These three tell of an instruction that was left unfinished.
     pub fragment: u32,
     pub operation: u32,
+    /// How often it has jumped back, if it jumps at all.
+    pub loops: u32,
     pub arena: usize,
+    pub stack: ExposedPages,
     pub sides: [SideState; 2],
 }
 
@@ -135,6 +147,8 @@ pub(crate) const WRITTEN: i8 = offset_of!(Frame, written) as i8;
 /// Of a span, from its place in the frame.
 pub(crate) const LENGTH: i8 = offset_of!(Span, length) as i8;
 pub(crate) const IS_WRITE_FRESH: i8 = offset_of!(Frame, is_write_fresh) as i8;
+pub(crate) const LOOPS: i8 = offset_of!(Frame, loops) as i8;
+pub(crate) const ARENA: i8 = offset_of!(Frame, arena) as i8;
 pub(crate) const SAME_TURN: i8 = offset_of!(Frame, same_turn) as i8;
 
 pub(crate) fn started_at(side: Side) -> i8 {

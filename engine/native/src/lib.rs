@@ -18,21 +18,26 @@ mod fragment;
 mod move_order;
 mod operations;
 mod operators;
+mod pages;
+mod perf_map;
 mod routines;
 mod rust_accesses;
 mod values;
 
-use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
-use esilwars_esil::{Lookahead, MAX_INSTRUCTION_LENGTH, Program, Register, Registers};
+use esilwars_esil::operations::Step;
+use esilwars_esil::{Lookahead, MAX_INSTRUCTION_LENGTH};
 
 use cpu::Cpu;
+pub use cpu::CpuModel;
 pub use dispatch::TableSize;
 pub use duel::{Arena, Duel, Duellist, Exit, Reason};
 use executable::Executable;
 use flags::FlagTables;
 use frame::Side;
+pub use pages::Pages;
+pub use perf_map::are_names_wanted;
 use routines::Routines;
 
 /// How many bytes must follow the arena, so that any fetch or read may start inside it.
@@ -56,14 +61,16 @@ pub struct Instruction {
     pub length: u8,
     pub cost: u8,
     pub changes_mode: bool,
-    pub program: Program,
+    /// Its code points into these, so they must not move.
+    pub steps: Arc<[Step]>,
+    /// For `perf`, if [`are_names_wanted`].
+    pub name: String,
 }
 
 struct Fragment {
     /// Each side's fetch entry: its address, or its offset in the code that is not mapped.
     entries: [usize; 2],
-    /// Its code points into this, so it must not move.
-    instruction: Arc<Instruction>,
+    instruction: Instruction,
 }
 
 /// The fragments for one size of arena.
@@ -109,28 +116,9 @@ impl NativeCode {
         })
     }
 
-    /// `mode_of` gives a number below `modes`: that of the way in which the next bytes are read.
-    pub fn add_cpu(
-        &mut self,
-        counter: Register,
-        modes: usize,
-        mode_of: impl Fn(&Registers) -> usize
-        + Copy
-        + Send
-        + Sync
-        + RefUnwindSafe
-        + UnwindSafe
-        + 'static,
-    ) -> CpuId {
-        let cpu = self.routines.map(|side| {
-            Cpu::new(
-                counter,
-                modes,
-                Box::new(mode_of),
-                side.no_fragment,
-                self.table_size,
-            )
-        });
+    pub fn add_cpu(&mut self, model: CpuModel) -> CpuId {
+        let cpu =
+            (self.routines).map(|side| Cpu::new(model.clone(), side.no_fragment, self.table_size));
         self.cpus.push(Arc::new(cpu));
         CpuId(self.cpus.len() - 1)
     }
@@ -138,7 +126,6 @@ impl NativeCode {
     /// Writes a fragment, which is not run until it is [mapped](Self::map_fragments) and [installed](Self::install).
     pub fn add_fragment(&mut self, instruction: Instruction) -> Option<FragmentId> {
         let id = FragmentId(self.fragments.len().try_into().ok()?);
-        let instruction = Arc::new(instruction);
         let entries = Side::BOTH.map(|side| {
             let code = self.write(id, &instruction, side);
             let start = self.unmapped.len().next_multiple_of(FRAGMENT_ALIGNMENT);
@@ -148,8 +135,7 @@ impl NativeCode {
         });
         let cpus = self.cpus.iter().flat_map(|sides| sides.iter());
         self.table_bytes = cpus.map(Cpu::table_bytes).sum();
-        self.fragment_bytes +=
-            size_of::<(Fragment, Instruction)>() + instruction.program.heap_bytes();
+        self.fragment_bytes += size_of::<Fragment>() + size_of_val(&*instruction.steps);
         self.fragments.push(Fragment {
             entries,
             instruction,
@@ -161,8 +147,12 @@ impl NativeCode {
     /// serve many at a time. `None` if the host refuses.
     pub fn map_fragments(&mut self) -> Option<()> {
         let base = self.executable.append(&self.unmapped)?;
-        for fragment in &mut self.fragments[self.mapped..] {
+        let mut end = base + self.unmapped.len();
+        for fragment in self.fragments[self.mapped..].iter_mut().rev() {
             fragment.entries = fragment.entries.map(|offset| base + offset);
+            let start = fragment.entries[0] - fragment::FETCH_ENTRY;
+            perf_map::name(start..end, &fragment.instruction.name);
+            end = start;
         }
         self.mapped = self.fragments.len();
         self.unmapped.clear();

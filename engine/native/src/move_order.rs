@@ -113,6 +113,18 @@ impl OrderWatch {
         }
     }
 
+    /// Before a program in which any access may be the first.
+    pub fn begin_jumps(&mut self, code: &mut Assembler) {
+        if self.is_on && code.side == Side::First {
+            (self.reads, self.writes) = (1, 1);
+            // Both fields of `Span::EMPTY`.
+            x64!(code; mov rdx, QWORD i64::MIN);
+            for place in [READ, READ + LENGTH, WRITTEN, WRITTEN + LENGTH] {
+                x64!(code; mov [BYTE frame + place], rdx);
+            }
+        }
+    }
+
     /// Of `length` bytes from `rax`.
     pub fn read(&mut self, code: &mut Assembler, length: i32) {
         self.reads += 1;

@@ -2,11 +2,13 @@
 
 use esilwars_esil::Registers;
 use esilwars_esil::operations::{
-    Combination, Condition, Flagged, Insert, Masked, Op, Operand, Quick, Select, Sum, Test,
+    Combination, Condition, Flagged, Insert, JUMP_LIMIT, Masked, Op, Operand, Quick, Select, Step,
+    Sum, Test,
 };
 
 use crate::flags::{PARITY_FACTS, SIGN_FACTS, is_host_width};
 use crate::fragment::FragmentWriter;
+use crate::frame::LOOPS;
 use crate::values::{RAX, RCX};
 
 /// After a choice of the program counter, at most so many operations are written twice.
@@ -64,6 +66,37 @@ impl FragmentWriter<'_> {
             }
             rest = later;
         }
+        self.go_on();
+    }
+
+    /// Writes a program that jumps, and goes on.
+    pub fn steps(&mut self, steps: &[Step]) {
+        let labels = Vec::from_iter((0..=steps.len()).map(|_| self.code.bytes.new_dynamic_label()));
+        let label = |target: u32| labels[steps.len().min(target as usize)];
+        x64!(self.code; mov DWORD [BYTE frame + LOOPS], 0);
+        self.order.begin_jumps(&mut self.code);
+        for (place, step) in steps.iter().enumerate() {
+            x64!(self.code; =>labels[place]);
+            match *step {
+                Step::Quick(ref quick) => match as_select(quick) {
+                    Some(select) => self.select(select),
+                    None => self.operation(place, quick),
+                },
+                Step::Access(_) => self.leave_to_rust(place),
+                Step::JumpUnless { test, target } => self.jump_unless_to(test, label(target)),
+                Step::Jump { target, is_loop } => {
+                    if is_loop {
+                        let exit = self.exit_before(place);
+                        x64!(self.code
+                            ; cmp DWORD [BYTE frame + LOOPS], JUMP_LIMIT as i32; jae =>exit
+                            ; inc DWORD [BYTE frame + LOOPS]
+                        );
+                    }
+                    x64!(self.code; jmp =>label(target));
+                }
+            }
+        }
+        x64!(self.code; =>labels[steps.len()]);
         self.go_on();
     }
 

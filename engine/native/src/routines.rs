@@ -8,6 +8,7 @@ use crate::dispatch::TableSize;
 use crate::executable::Executable;
 use crate::fragment::FETCH_ENTRY;
 use crate::frame::{Assembler, Frame, Return, Side, SideState};
+use crate::{pages, perf_map};
 
 /// Their addresses.
 #[derive(Clone, Copy)]
@@ -30,6 +31,8 @@ pub(crate) struct Routines {
     pub unfinished: usize,
     /// Calls the `extern "C"` function in `rax` with `rdx` and the warrior's registers.
     pub call: usize,
+    /// Called to [find a place](crate::pages::write_place) in the stack.
+    pub stack_place: usize,
 }
 
 impl Routines {
@@ -51,6 +54,7 @@ impl Routines {
             &retire,
             &unfinished,
             &call,
+            &pages::write_place,
         ];
         let offsets = parts.map(|write| {
             let offset = code.bytes.offset().0;
@@ -58,7 +62,9 @@ impl Routines {
             offset
         });
         leave(&mut code);
+        let length = code.bytes.offset().0;
         let base = executable.append(&code.bytes.finalize().ok()?)?;
+        perf_map::name(base..base + length, "esilwars dispatch");
         let at = |part: usize| base + offsets[part];
         Some(Routines {
             no_fragment: at(0) + FETCH_ENTRY,
@@ -70,6 +76,7 @@ impl Routines {
             retire: at(6),
             unfinished: at(7),
             call: at(8),
+            stack_place: at(9),
         })
     }
 }

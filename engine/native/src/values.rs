@@ -112,11 +112,15 @@ impl FragmentWriter<'_> {
     /// Gives a label that is jumped to unless the test holds.
     pub fn jump_unless(&mut self, test: Test) -> DynamicLabel {
         let label = self.code.bytes.new_dynamic_label();
+        self.jump_unless_to(test, label);
+        label
+    }
+
+    pub fn jump_unless_to(&mut self, test: Test, label: DynamicLabel) {
         self.test_bits(test.slot, test.mask);
         match test.expected {
             true => x64!(self.code; jz =>label),
             false => x64!(self.code; jnz =>label),
         }
-        label
     }
 }

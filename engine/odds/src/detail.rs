@@ -1,11 +1,14 @@
 //! What a report shows of an exact pair beyond its score. It is gathered as the pair is played, and
 //! stored with it, so that no round is played twice.
 
+use std::sync::OnceLock;
+
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use esilwars_battle::{RoundResult, SetupError, Warrior};
+use esilwars_battle::{DuelRound, SetupError, Warrior};
 use serde::{Deserialize, Serialize};
 
+use crate::cache::line_starts;
 use crate::deaths::{DeathCounter, StoredDeaths};
 use crate::job::{Counter, Weights};
 use crate::{Deaths, Job, MovedCode, PlacementMap, Sums, Workers};
@@ -22,7 +25,24 @@ pub struct PairDetail {
 
 impl PairDetail {
     /// [`Job::play`], for an exact job. The map has at most `side` cells a side.
+    /// Each warrior's `moved` code is traced if it is needed.
     pub fn play(
+        job: &Job<&Warrior>,
+        moved: [&OnceLock<MovedCode>; 2],
+        side: usize,
+        workers: &Workers,
+        parts: usize,
+    ) -> Result<(Sums, PairDetail), SetupError> {
+        let (rules, warriors) = (workers.rules(), job.warriors());
+        let trace = |own: usize| moved[own].get_or_init(|| MovedCode::trace(rules, warriors[own]));
+        let side = side.min(rules.arena_size / rules.alignment);
+        let question = ("detail", side, warriors.map(line_starts));
+        job.cached(workers, question, || {
+            Self::gather(job, [0, 1].map(trace), side, workers, parts)
+        })
+    }
+
+    fn gather(
         job: &Job<&Warrior>,
         moved: [&MovedCode; 2],
         side: usize,
@@ -68,10 +88,10 @@ impl<F: Fn(Weights) -> u64> Counter for DetailCounter<'_, F> {
     type Output = [Deaths; 2];
 
     #[inline]
-    fn add(&mut self, round: &RoundResult, weights: Weights) {
-        let (addresses, weight) = (&round.placement.addresses, (self.weigh)(weights));
+    fn add(&mut self, round: &DuelRound, weights: Weights) {
+        let (addresses, weight) = (&round.addresses, (self.weigh)(weights));
         self.whole += weight;
-        if let Some(death) = round.deaths.first() {
+        if let Some(death) = round.death.as_ref() {
             self.deaths[death.warrior.0].add(death, addresses[death.warrior.0], weight);
         }
         if let [Some(row), Some(column)] = [0, 1].map(|side| self.shown[addresses[side].index()]) {

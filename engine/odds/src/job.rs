@@ -5,9 +5,10 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use esilwars_battle::{
-    Address, DuelPlacements, Engine, Placement, Placer, RoundResult, Rules, SetupError, Warrior,
+    Address, DuelPlacements, DuelRound, Engine, Placement, Placer, Rules, SetupError, Warrior,
 };
 
+use crate::lattice::{self, Lattice};
 use crate::tally::WHOLE;
 use crate::{
     BothSeatings, ESTIMATE_SAMPLES, Error, MAX_SAMPLES, ScoreQuery, Sums, Watcher, Workers,
@@ -25,14 +26,14 @@ pub(crate) type Weights = [Option<u64>; 2];
 pub(crate) trait Counter {
     type Output: Send;
 
-    fn add(&mut self, round: &RoundResult, weights: Weights);
+    fn add(&mut self, round: &DuelRound, weights: Weights);
     fn finish(self) -> Self::Output;
 }
 
 impl Counter for () {
     type Output = ();
 
-    fn add(&mut self, _: &RoundResult, _: Weights) {}
+    fn add(&mut self, _: &DuelRound, _: Weights) {}
     fn finish(self) {}
 }
 
@@ -48,9 +49,11 @@ pub fn fair_seats(seed: u64, [a, b]: [u64; 2], rematch: u64) -> (Ordering, u64) 
 /// One pair's rounds. Its parts can be played in any order, on any threads.
 pub struct Job<W> {
     warriors: [W; 2],
-    has_both_seatings: bool,
+    pub(crate) has_both_seatings: bool,
     /// For each seating, a seed and a number of rounds. `None` is every placement.
-    samples: Option<[(u64, u64); 2]>,
+    pub(crate) samples: Option<[(u64, u64); 2]>,
+    /// Whether the samples lie on lattices. Otherwise they are those that a match would draw.
+    pub(crate) is_even: bool,
 }
 
 enum Part {
@@ -62,6 +65,10 @@ enum Part {
         seating: usize,
         placer: Placer,
         count: usize,
+    },
+    Lattice {
+        seating: usize,
+        lattice: Lattice,
     },
 }
 
@@ -97,6 +104,7 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
         Ok(Job {
             warriors,
             has_both_seatings: true,
+            is_even: false,
             samples,
         })
     }
@@ -108,16 +116,20 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
         Ok(Job {
             warriors,
             has_both_seatings: false,
+            is_even: false,
             samples,
         })
     }
 
-    /// An estimate of [`new`](Self::new) from so many rounds, half in each seating.
+    /// An estimate of [`new`](Self::new) from so many rounds, half in each seating, spread evenly.
     pub fn estimate(warriors: [W; 2], samples: u64, seed: u64) -> Result<Self, Error> {
         let hashes = warriors.each_ref().map(|one| code_hash(one.borrow()));
         // Each seating has samples of its own, so that their errors are independent.
         let seed = |first: usize| derive_seed(&[seed, hashes[first], hashes[1 - first]]);
-        Self::in_halves(warriors, samples, [0, 1].map(seed))
+        Ok(Job {
+            is_even: samples >= lattice::FEWEST_SAMPLES,
+            ..Self::in_halves(warriors, samples, [0, 1].map(seed))?
+        })
     }
 
     /// So many samples, half in each seating, which each has a seed of its own.
@@ -140,6 +152,7 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
                 warriors,
                 has_both_seatings: samples[1].1 > 0,
                 samples: Some(samples),
+                is_even: false,
             }),
             count => Err(Error::Samples(count)),
         }
@@ -181,6 +194,12 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
         };
         let mut all = Vec::new();
         for (seating, (seed, count)) in samples.into_iter().enumerate() {
+            if self.is_even {
+                all.extend(
+                    Lattice::all(seed, count).map(|lattice| Part::Lattice { seating, lattice }),
+                );
+                continue;
+            }
             let (mut placer, mut drawn) =
                 (Placer::new(rules, &[[a, b], [b, a]][seating], seed)?, 0);
             for range in split(count as usize, parts) {
@@ -221,7 +240,7 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
         is_stopped: impl Fn() -> bool,
     ) -> Result<BothSeatings, SetupError> {
         let ([a, b], mut sums) = (self.warriors(), BothSeatings::default());
-        let mut add = |round: &RoundResult, weights| {
+        let mut add = |round: &DuelRound, weights| {
             sums.add(round, weights);
             counter.add(round, weights);
         };
@@ -229,6 +248,7 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
             let all = DuelPlacements::new(engine.rules(), pair)?;
             Ok::<Vec<u64>, SetupError>((0..all.rows()).map(|row| WHOLE / all.one_in(row)).collect())
         };
+        let in_seating = |seating: usize| [0, 1].map(|own| (own == seating).then_some(1));
         match part {
             _ if is_stopped() => {}
             Part::Addresses(addresses) => {
@@ -249,24 +269,38 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
                     add(round, [Some(given[row]), None]);
                 })?;
             }
+            &Part::Lattice { seating, lattice } => {
+                let all = DuelPlacements::new(engine.rules(), [[a, b], [b, a]][seating])?;
+                let mut placement = Placement::at(vec![Address(0); 2]);
+                for point in lattice.points().take_while(|_| !is_stopped()) {
+                    placement
+                        .addresses
+                        .copy_from_slice(&all.at_fractions(point));
+                    placement.addresses.rotate_left(seating);
+                    placement.first.0 ^= 1;
+                    add(
+                        &engine.play(&[a, b], &placement)?.into(),
+                        in_seating(seating),
+                    );
+                }
+            }
             Part::Samples {
                 seating,
                 placer,
                 count,
             } => {
-                let (mut placer, weights) = (
-                    placer.clone(),
-                    [0, 1].map(|own| (own == *seating).then_some(1)),
-                );
+                let (mut placer, weights) = (placer.clone(), in_seating(*seating));
                 for _ in (0..*count).take_while(|_| !is_stopped()) {
-                    add(engine.play(&[a, b], &draw(&mut placer, *seating))?, weights);
+                    let round = engine.play(&[a, b], &draw(&mut placer, *seating))?;
+                    add(&round.into(), weights);
                 }
             }
         }
         Ok(sums)
     }
 
-    fn sums(&self, both: BothSeatings) -> Sums {
+    fn sums(&self, parts: &[BothSeatings]) -> Sums {
+        let both = (parts.iter().copied()).fold(BothSeatings::default(), BothSeatings::merged);
         match self.has_both_seatings {
             true => Sums::Both(both),
             false => Sums::OneSeating(*both.tally(0)),
@@ -275,10 +309,37 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
 
     /// Plays it in about so many `parts`, which the threads share.
     pub fn play(&self, workers: &Workers, parts: usize) -> Result<Sums, SetupError> {
-        Ok(self.count(workers, parts, &(), || ())?.0)
+        let slot = self.slot_of_sums(workers);
+        if let Some((slot, is_swapped)) = &slot
+            && let Some(sums) = slot.get::<Sums>()
+        {
+            return Ok(sums.swapped_if(*is_swapped));
+        }
+        let (sums, _) = self.count(workers, parts, &(), || ())?;
+        self.keep(workers, sums);
+        Ok(sums)
     }
 
-    /// The same, with a counter for each part. The watcher advances by the given seating's rounds.
+    /// The same, with the standard error of either warrior's points. That is 0 if it is exact.
+    pub fn play_with_error(
+        &self,
+        workers: &Workers,
+        parts: usize,
+    ) -> Result<(Sums, f64), SetupError> {
+        let rules = workers.rules();
+        if !self.is_even {
+            let sums = self.play(workers, parts)?;
+            return Ok((sums, self.samples.map_or(0.0, |_| sums.error(rules))));
+        }
+        let (sums, lattices) = self.cached(workers, "lattices", || {
+            let played = self.play_parts(workers, parts, &(), || ())?;
+            let lattices = Vec::from_iter(played.into_iter().map(|part| part.0));
+            Ok((self.sums(&lattices), lattices))
+        })?;
+        Ok((sums, lattice::error(&lattices, rules)))
+    }
+
+    /// Plays it with a counter for each part. The watcher advances by the given seating's rounds.
     pub(crate) fn count<C: Counter>(
         &self,
         workers: &Workers,
@@ -286,20 +347,27 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
         watcher: &dyn Watcher,
         counter: impl Fn() -> C + Sync,
     ) -> Result<(Sums, Vec<C::Output>), SetupError> {
+        let played = self.play_parts(workers, parts, watcher, counter)?;
+        let (sums, outputs): (Vec<_>, _) = played.into_iter().unzip();
+        Ok((self.sums(&sums), outputs))
+    }
+
+    fn play_parts<C: Counter>(
+        &self,
+        workers: &Workers,
+        parts: usize,
+        watcher: &dyn Watcher,
+        counter: impl Fn() -> C + Sync,
+    ) -> Result<Vec<(BothSeatings, C::Output)>, SetupError> {
         let parts = self.split(workers.rules(), parts)?;
-        let played = workers.map(parts.len(), |part| {
+        workers.map(parts.len(), |part| {
             let mut counter = counter();
             let sums = workers.with_engine(|engine| {
                 self.play_part(engine, &parts[part], &mut counter, || workers.is_stopped())
             })?;
             watcher.advance(sums.tally(0).rounds);
-            Ok::<_, SetupError>((sums, counter.finish()))
-        })?;
-        let (sums, outputs): (Vec<_>, _) = played.into_iter().unzip();
-        let sums = sums
-            .into_iter()
-            .fold(BothSeatings::default(), BothSeatings::merged);
-        Ok((self.sums(sums), outputs))
+            Ok((sums, counter.finish()))
+        })
     }
 
     /// The same job, to be played in about so many steps.
@@ -335,6 +403,6 @@ impl<W: Borrow<Warrior> + Sync> Steps<W> {
 
     /// The rounds so far. They are an estimate until the job is finished.
     pub fn sums(&self) -> Sums {
-        self.job.sums(self.played)
+        self.job.sums(&[self.played])
     }
 }

@@ -4,12 +4,14 @@
 //! [`OddsQuery`] and [`ScoreQuery`] add the deaths. No result depends on the number of threads,
 //! since threads add up only integers.
 
+mod cache;
 mod counter;
 mod deaths;
 mod detail;
 mod digest;
 mod estimate;
 mod job;
+mod lattice;
 mod map;
 mod odds;
 mod score;
@@ -19,6 +21,7 @@ mod workers;
 
 use esilwars_battle::{RulesError, SetupError};
 
+pub use cache::{PairCache, PairKey, RECORD_VERSION};
 pub use deaths::{Deaths, LocatedDeath, MovedCode, MovedInRun, Site};
 pub use detail::PairDetail;
 pub use digest::{code_hash, derive_seed, digest, fresh_seed};

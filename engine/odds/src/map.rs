@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use esilwars_battle::{Placement, RoundResult, Rules};
+use esilwars_battle::{Address, DuelRound, Rules};
 
 const MAX_SIDE: usize = 2048;
 
@@ -18,8 +18,8 @@ const PALETTE: [[u8; 3]; 8] = [
     [0xf2, 0xee, 0xe6],
 ];
 
-fn outcome(round: &RoundResult) -> u8 {
-    round.winner.map_or(4, |winner| 1 << winner.0)
+fn outcome(round: &DuelRound) -> u8 {
+    round.winner().map_or(4, |winner| 1 << winner.0)
 }
 
 /// A square of cells: the first warrior's address grows downwards, and the second's to the right.
@@ -47,9 +47,9 @@ impl PlacementMap {
         self.cells.len()
     }
 
-    pub(crate) fn cell(&self, placement: &Placement) -> usize {
-        let [row, column] = [0, 1]
-            .map(|warrior| placement.addresses[warrior].index() * self.side / self.arena_size);
+    pub(crate) fn cell(&self, addresses: &[Address]) -> usize {
+        let [row, column] =
+            [0, 1].map(|warrior| addresses[warrior].index() * self.side / self.arena_size);
         row * self.side + column
     }
 
@@ -66,13 +66,13 @@ impl PlacementMap {
         middles
     }
 
-    pub(crate) fn paint(&self, round: &RoundResult) {
-        self.cells[self.cell(&round.placement)].fetch_or(outcome(round), Ordering::Relaxed);
+    pub(crate) fn paint(&self, round: &DuelRound) {
+        self.cells[self.cell(&round.addresses)].fetch_or(outcome(round), Ordering::Relaxed);
     }
 
     /// One thread at a time may paint a cell this way.
     #[inline]
-    pub(crate) fn paint_cell(&self, cell: usize, round: &RoundResult) {
+    pub(crate) fn paint_cell(&self, cell: usize, round: &DuelRound) {
         let cell = &self.cells[cell];
         cell.store(
             cell.load(Ordering::Relaxed) | outcome(round),

@@ -5,7 +5,9 @@ use std::sync::OnceLock;
 use esilwars_battle::{
     DuelPlacements, Engine, Placement, Placer, RoundResult, Rules, SetupError, Warrior, WarriorId,
 };
+use serde::{Deserialize, Serialize};
 
+use crate::cache::line_starts;
 use crate::counter::{Examples, OddsCounter};
 use crate::estimate::Z;
 use crate::job::{Counter, Weights};
@@ -20,7 +22,7 @@ fn given_seating(weights: Weights) -> Option<u64> {
 }
 
 /// What the rounds of a duel add up to.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Odds {
     pub tally: Tally,
@@ -54,9 +56,7 @@ impl Odds {
         self.tally = self.tally.merged(other.tally);
         for side in 0..2 {
             self.deaths[side].merge(&other.deaths[side]);
-            other.losses[side]
-                .iter()
-                .for_each(|placement| self.losses[side].offer(placement));
+            self.losses[side].merge(&other.losses[side]);
         }
         self
     }
@@ -98,15 +98,19 @@ impl Odds {
         let mut cells: Vec<Option<(Placement, u64)>> = vec![None; map.cells()];
         let draws = DRAWS_PER_CELL * map.cells();
         for placement in (0..draws).map(draw) {
-            cells[map.cell(&placement)].get_or_insert((placement, 0)).1 +=
-                WHOLE / (2 * draws as u64);
+            cells[map.cell(&placement.addresses)]
+                .get_or_insert((placement, 0))
+                .1 += WHOLE / (2 * draws as u64);
         }
         let mut counter =
             OddsCounter::new(engine.rules(), warriors, moved, Some(map), given_seating);
         for (mut placement, weight) in cells.into_iter().flatten() {
             for first in 0..2 {
                 placement.first = WarriorId(first);
-                counter.add(engine.play(&warriors, &placement)?, [Some(weight), None]);
+                counter.add(
+                    &engine.play(&warriors, &placement)?.into(),
+                    [Some(weight), None],
+                );
             }
         }
         Ok(counter.finish())
@@ -185,13 +189,25 @@ impl<'a> OddsQuery<'a> {
         };
         watcher.begin("rounds", rounds);
         let parts = parts * workers.threads();
-        let (sums, parts) = self
-            .job
-            .count(workers, parts, watcher, || self.counter(map))?;
+        let play = || {
+            let (sums, parts) = self
+                .job
+                .count(workers, parts, watcher, || self.counter(map))?;
+            Ok((sums, parts.into_iter().fold(Odds::default(), Odds::merged)))
+        };
+        let (sums, odds) = match map {
+            // Only playing paints it.
+            Some(_) => play(),
+            None => self.job.cached(
+                workers,
+                ("odds", self.job.warriors().map(line_starts)),
+                play,
+            ),
+        }?;
         Ok(Odds {
             either_seat: sums.both(),
             seed: self.samples().map(|_| self.seed),
-            ..parts.into_iter().fold(Odds::default(), Odds::merged)
+            ..odds
         })
     }
 
@@ -211,7 +227,7 @@ impl<'a> OddsQuery<'a> {
             self.counter(map),
         );
         for _ in 0..samples {
-            counter.add(&play(&placer.draw())?, [Some(1), None]);
+            counter.add(&(&play(&placer.draw())?).into(), [Some(1), None]);
         }
         Ok(Odds {
             seed: Some(self.seed),

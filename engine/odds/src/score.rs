@@ -1,7 +1,11 @@
 //! One warrior against a field, in both seats.
 
-use esilwars_battle::{Placement, RoundResult, Rules, Warrior, WarriorId};
+use std::sync::OnceLock;
 
+use esilwars_battle::{DuelRound, Placement, Rules, Warrior, WarriorId};
+use serde::{Deserialize, Serialize};
+
+use crate::cache::line_starts;
 use crate::counter::Examples;
 use crate::deaths::{DeathCounter, DeathList, RunsToDeaths};
 use crate::job::{Counter, Weights};
@@ -97,20 +101,32 @@ impl ScoreQuery {
         let is_few =
             |samples: u64| samples.saturating_mul(field.len() as u64) <= MOST_LISTED_ROUNDS;
         let is_listed = self.with_deaths && self.samples.is_some_and(is_few);
-        let moved = (self.with_deaths && !is_listed).then(|| MovedCode::trace(rules, warrior));
+        let moved = OnceLock::new();
         let played = workers.map(field.len(), |index| {
-            let pair = [warrior, field[index]];
-            let job = self.job(rules, pair)?;
+            let job = self.job(rules, [warrior, field[index]])?;
             let parts = if self.samples.is_some() { 1 } else { parts };
-            let counter = |moved| DeathCounter::new(warrior.bytes.len(), rules.arena_size, moved);
-            let (sums, deaths) = job.count(workers, parts, &(), || OwnDeaths {
-                weigh: job.mean_weight(),
-                counter: moved.as_ref().map(counter),
-                list: is_listed.then(Vec::new),
-                winners: Vec::new(),
-                whole: 0,
-                losses: Examples::default(),
-            })?;
+            let play = || {
+                let moved =
+                    (!is_listed).then(|| moved.get_or_init(|| MovedCode::trace(rules, warrior)));
+                let counter =
+                    |moved| DeathCounter::new(warrior.bytes.len(), rules.arena_size, moved);
+                let (sums, parts) = job.count(workers, parts, &(), || OwnDeaths {
+                    weigh: job.mean_weight(),
+                    counter: moved.map(counter),
+                    deaths: PairDeaths::default(),
+                })?;
+                Ok((
+                    sums,
+                    parts
+                        .into_iter()
+                        .fold(PairDeaths::default(), PairDeaths::merged),
+                ))
+            };
+            let (sums, deaths) = match (self.with_deaths, is_listed) {
+                (false, _) => (job.play(workers, parts)?, PairDeaths::default()),
+                (true, true) => play()?,
+                (true, false) => job.cached(workers, ("deaths", line_starts(warrior)), play)?,
+            };
             watcher.advance(1);
             Ok::<_, Error>((
                 sums.both().unwrap_or_default(),
@@ -118,30 +134,23 @@ impl ScoreQuery {
                 job.samples().is_some(),
             ))
         })?;
-        let lists = played
-            .iter()
-            .flat_map(|pair| &pair.1)
-            .map(|part| &part.list);
         let runs = is_listed.then(|| {
+            let lists = played.iter().map(|pair| &pair.1.list);
             workers.with_engine(|engine| {
                 RunsToDeaths::trace(engine, warrior, lists, || workers.is_stopped())
             })
         });
         let mut score = Score::default();
         for (both, deaths, is_sampled) in played {
-            let (mut pairing, mut losses) =
-                (pairing(&both, rules, is_sampled), Examples::default());
-            for part in &deaths {
-                pairing.deaths.merge(&part.counted);
-                pairing.winners.extend(&part.winners);
-                if let Some(runs) = &runs {
-                    pairing.deaths.merge(&runs.count(&part.list, part.whole));
-                }
-                part.losses
-                    .iter()
-                    .for_each(|placement| losses.offer(placement));
-            }
-            pairing.loss = losses.iter().next().cloned();
+            let listed = runs
+                .as_ref()
+                .map(|runs| runs.count(&deaths.list, deaths.whole));
+            let pairing = Pairing {
+                deaths: listed.unwrap_or(deaths.counted),
+                loss: deaths.losses.iter().next().cloned(),
+                winners: deaths.winners,
+                ..pairing(&both, rules, is_sampled)
+            };
             score.deaths.merge(&pairing.deaths);
             score.pairings.push(pairing);
             score.rounds += both.rounds;
@@ -151,18 +160,16 @@ impl ScoreQuery {
     }
 }
 
-/// Counts the first warrior's deaths, if they are wanted.
+/// Counts the first warrior's deaths, or without a counter lists them.
 struct OwnDeaths<'a, F> {
     weigh: F,
     counter: Option<DeathCounter<'a>>,
-    list: Option<DeathList>,
-    winners: Vec<Option<WarriorId>>,
-    whole: u64,
-    losses: Examples,
+    deaths: PairDeaths,
 }
 
-/// The deaths in one part of a job, either counted or listed.
-struct PartDeaths {
+/// The deaths in a job or a part of one, either counted or listed.
+#[derive(Default, Serialize, Deserialize)]
+struct PairDeaths {
     counted: Deaths,
     list: DeathList,
     winners: Vec<Option<WarriorId>>,
@@ -170,38 +177,43 @@ struct PartDeaths {
     losses: Examples,
 }
 
+impl PairDeaths {
+    fn merged(mut self, other: PairDeaths) -> Self {
+        self.counted.merge(&other.counted);
+        self.list.extend(other.list);
+        self.winners.extend(other.winners);
+        self.whole += other.whole;
+        self.losses.merge(&other.losses);
+        self
+    }
+}
+
 impl<F: Fn(Weights) -> u64> Counter for OwnDeaths<'_, F> {
-    type Output = PartDeaths;
+    type Output = PairDeaths;
 
     #[inline]
-    fn add(&mut self, round: &RoundResult, weights: Weights) {
-        if self.counter.is_none() && self.list.is_none() {
-            return;
+    fn add(&mut self, round: &DuelRound, weights: Weights) {
+        let (weight, start, deaths) = ((self.weigh)(weights), round.addresses[0], &mut self.deaths);
+        deaths.whole += weight;
+        if self.counter.is_none() {
+            deaths.winners.push(round.winner());
         }
-        let (weight, start) = ((self.weigh)(weights), round.placement.addresses[0]);
-        self.whole += weight;
-        self.winners
-            .extend(self.list.is_some().then_some(round.winner));
-        if let Some(death) = round.deaths.first().filter(|death| death.warrior.0 == 0) {
-            if let Some(counter) = &mut self.counter {
-                counter.add(death, start, weight);
-            } else if let Some(list) = &mut self.list {
-                list.push((*death, start, weight));
+        if let Some(death) = round.death.filter(|death| death.warrior.0 == 0) {
+            match &mut self.counter {
+                Some(counter) => counter.add(&death, start, weight),
+                None => deaths.list.push((death, start, weight)),
             }
-            self.losses.offer(&round.placement);
+            deaths.losses.offer(round.addresses, round.first);
         }
     }
 
-    fn finish(self) -> PartDeaths {
-        PartDeaths {
-            counted: self
-                .counter
-                .map(|counter| counter.finish(self.whole))
-                .unwrap_or_default(),
-            list: self.list.unwrap_or_default(),
-            winners: self.winners,
-            whole: self.whole,
-            losses: self.losses,
+    fn finish(self) -> PairDeaths {
+        let counted = self
+            .counter
+            .map(|counter| counter.finish(self.deaths.whole));
+        PairDeaths {
+            counted: counted.unwrap_or_default(),
+            ..self.deaths
         }
     }
 }

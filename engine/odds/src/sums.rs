@@ -1,6 +1,6 @@
 //! What the rounds of a pair add up to, in one seating or in both.
 
-use esilwars_battle::{RoundResult, Rules};
+use esilwars_battle::{DuelRound, Rules};
 use serde::{Deserialize, Serialize};
 
 use crate::job::Weights;
@@ -19,7 +19,7 @@ pub struct BothSeatings {
 
 impl BothSeatings {
     #[inline]
-    pub(crate) fn add(&mut self, round: &RoundResult, [given, swapped]: Weights) {
+    pub(crate) fn add(&mut self, round: &DuelRound, [given, swapped]: Weights) {
         self.rounds += 1;
         self.instructions += round.instructions;
         if let Some(weight) = given {
@@ -107,13 +107,21 @@ impl Sums {
         }
     }
 
-    /// The standard error of either warrior's points, if the rounds were samples.
+    /// The standard error of either warrior's points, if the rounds were independent samples.
     pub fn error(&self, rules: &Rules) -> f64 {
         let points = |tally: &Tally| tally.estimate(|tally| tally.match_odds(rules).points(0));
         match self {
             Sums::OneSeating(one) => points(one).error,
             Sums::Both(both) => Estimate::mean(both.tallies.iter().map(points)).error,
         }
+    }
+
+    /// Those of both seatings can number the warriors the other way round.
+    pub(crate) fn swapped_if(mut self, is_swapped: bool) -> Self {
+        if let (Sums::Both(both), true) = (&mut self, is_swapped) {
+            both.tallies.reverse();
+        }
+        self
     }
 
     pub(crate) fn both(self) -> Option<BothSeatings> {

@@ -1,6 +1,8 @@
 //! Adds up the rounds of a duel, and finds the chances of a match from them.
 
-use esilwars_battle::{RoundResult, Rules};
+use std::ops::Range;
+
+use esilwars_battle::{DuelRound, Rules};
 use serde::{Deserialize, Serialize};
 
 use crate::Estimate;
@@ -42,20 +44,19 @@ impl MatchOdds {
 
 impl Tally {
     #[inline]
-    pub(crate) fn add(&mut self, round: &RoundResult, weight: u64) {
+    pub(crate) fn add(&mut self, round: &DuelRound, weight: u64) {
         self.rounds += 1;
         self.instructions += round.instructions;
-        self.weights[round.placement.first.0][round.winner.map_or(TIMEOUT, |winner| winner.0)] +=
-            weight;
+        self.weights[round.first.0][round.winner().map_or(TIMEOUT, |winner| winner.0)] += weight;
     }
 
     /// Adds a round that numbers the warriors the other way round.
     #[inline]
-    pub(crate) fn add_swapped(&mut self, round: &RoundResult, weight: u64) {
+    pub(crate) fn add_swapped(&mut self, round: &DuelRound, weight: u64) {
         self.rounds += 1;
         self.instructions += round.instructions;
-        let outcome = round.winner.map_or(TIMEOUT, |winner| 1 - winner.0);
-        self.weights[1 - round.placement.first.0][outcome] += weight;
+        let outcome = round.winner().map_or(TIMEOUT, |winner| 1 - winner.0);
+        self.weights[1 - round.first.0][outcome] += weight;
     }
 
     pub(crate) fn merged(mut self, other: Tally) -> Tally {
@@ -109,12 +110,19 @@ impl Tally {
                 [0, 1].map(|side| odds.rounds_won[side] + chance * score[side] as f64);
             odds.timeouts += chance * timeouts as f64;
         };
-        // The chance of reaching each score with the current number of timeouts.
-        let mut reach = vec![vec![0.0; goal]; goal];
-        reach[0][0] = 1.0;
-        for timeouts in 0..rules.max_timeouts as usize {
-            for (a, b) in (0..goal).flat_map(|a| (0..goal).map(move |b| (a, b))) {
-                let here = std::mem::take(&mut reach[a][b]);
+        // The chance of reaching each score with the current number of timeouts. Few scores are
+        // likely enough to count, so each row is followed only over the range that has been reached.
+        let (mut reach, mut reached) = (vec![0.0; goal * goal], vec![goal..0; goal + 1]);
+        (reach[0], reached[0]) = (1.0, 0..1);
+        let include = |range: &mut Range<usize>, b: usize| {
+            *range = range.start.min(b)..range.end.max(b + 1);
+        };
+        for (timeouts, a) in
+            (0..rules.max_timeouts as usize).flat_map(|t| (0..goal).map(move |a| (t, a)))
+        {
+            let mut row = std::mem::replace(&mut reached[a], goal..0);
+            while let Some(b) = row.next() {
+                let here = std::mem::take(&mut reach[a * goal + b]);
                 if here < NEGLIGIBLE {
                     continue;
                 }
@@ -123,12 +131,16 @@ impl Tally {
                 for (score, chance) in [([a + 1, b], first), ([a, b + 1], second)] {
                     match score.contains(&goal) {
                         true => end(score, timeouts, chance),
-                        false => reach[score[0]][score[1]] += chance,
+                        false => reach[score[0] * goal + score[1]] += chance,
                     }
                 }
-                match timeouts + 1 == rules.max_timeouts as usize {
-                    true => end([a, b], timeouts + 1, timeout),
-                    false => reach[a][b] = timeout,
+                row.end = row.end.max(b + 2).min(goal);
+                include(&mut reached[a + 1], b);
+                if timeouts + 1 == rules.max_timeouts as usize {
+                    end([a, b], timeouts + 1, timeout);
+                } else if timeout > 0.0 {
+                    reach[a * goal + b] = timeout;
+                    include(&mut reached[a], b);
                 }
             }
         }
@@ -219,6 +231,23 @@ mod tests {
         let odds = odds([[3, 1, 0]; 2]);
         assert_eq!(odds.wins, [27.0 / 32.0, 5.0 / 32.0]);
         assert_eq!((odds.draw, odds.timeouts), (0.0, 0.0));
+    }
+
+    #[test]
+    fn a_long_match_has_the_odds_of_the_binomial_law() {
+        let tally = Tally {
+            weights: [[51, 49, 0]; 2],
+            ..Tally::default()
+        };
+        let odds = tally.match_odds(&Rules::parse("", "wins = 1000").unwrap());
+        // The winner would also have the most of all 1,999 rounds.
+        let (mut log_chance, mut expected) = (1999.0 * 0.51f64.ln(), 0.0);
+        for lost in 0..1000 {
+            expected += log_chance.exp();
+            log_chance += (f64::from(1999 - lost) / f64::from(lost + 1) * 49.0 / 51.0).ln();
+        }
+        assert!((odds.wins[0] - expected).abs() < 1e-9, "{odds:?}");
+        assert!((odds.wins[0] + odds.wins[1] - 1.0).abs() < 1e-9, "{odds:?}");
     }
 
     #[test]

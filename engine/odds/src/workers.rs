@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use esilwars_battle::{CacheBudget, Engine, Rules};
 
-use crate::Error;
+use crate::{Error, PairCache};
 
 /// Hears how long work is going, from any thread. `()` hears nothing.
 pub trait Watcher: Sync {
@@ -27,6 +27,7 @@ pub struct Workers {
     budget: CacheBudget,
     rules: Rules,
     stop: Arc<AtomicBool>,
+    pub(crate) cache: Option<Arc<dyn PairCache>>,
 }
 
 impl Workers {
@@ -55,6 +56,7 @@ impl Workers {
             budget,
             rules: rules.clone(),
             stop: Arc::default(),
+            cache: None,
         })
     }
 
@@ -63,6 +65,12 @@ impl Workers {
     #[must_use]
     pub fn stopping_on(self, stop: Arc<AtomicBool>) -> Self {
         Workers { stop, ..self }
+    }
+
+    /// Pairs are then looked up in `cache` before they are played, and kept there afterwards.
+    #[must_use]
+    pub fn caching_in(self, cache: Option<Arc<dyn PairCache>>) -> Self {
+        Workers { cache, ..self }
     }
 
     pub fn is_stopped(&self) -> bool {

@@ -113,7 +113,7 @@ impl Bout {
             instructions,
             is_sampled,
             error: if is_sampled {
-                tally.sums.error(rules)
+                tally.error.unwrap_or_else(|| tally.sums.error(rules))
             } else {
                 0.0
             },

@@ -1,5 +1,6 @@
 //! Plays the duels of a tournament on all threads.
 
+use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use esilwars_odds::{Job, MovedCode, PairDetail, Sums, Watcher, Workers, derive_seed};
@@ -23,12 +24,9 @@ pub(crate) struct PairTally {
     pub sums: Sums,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub detail: Option<Arc<PairDetail>>,
-}
-
-/// Keeps exact pairs from one run to the next.
-pub(crate) trait PairStore: Sync {
-    fn get(&self, key: Key) -> Option<PairTally>;
-    fn keep(&self, key: Key, tally: &PairTally, watcher: &dyn Watcher);
+    /// The standard error of its points, which shards and progress files do not keep.
+    #[serde(skip)]
+    pub error: Option<f64>,
 }
 
 pub(crate) struct PairPlayer<'a> {
@@ -37,7 +35,10 @@ pub(crate) struct PairPlayer<'a> {
     pub watcher: &'a dyn Watcher,
     /// Estimates exact pairs from so many rounds.
     pub samples: Option<u64>,
-    pub store: Option<&'a dyn PairStore>,
+    /// Pairs that a shard or an interrupted run has played.
+    pub finished: Option<&'a HashMap<Key, PairTally>>,
+    /// Hears of each bout as it ends.
+    pub listen: &'a (dyn Fn(&Bout) + Sync),
     /// For each entrant, if pairs are to gather their detail for a report.
     pub moved: Option<Vec<OnceLock<MovedCode>>>,
 }
@@ -121,6 +122,7 @@ impl PairPlayer<'_> {
                 bout.seats.iter_mut().for_each(|seat| seat.won = 0.0);
             }
         }
+        (self.listen)(&bout);
         Ok(bout)
     }
 
@@ -141,28 +143,32 @@ impl PairPlayer<'_> {
                     .map_or(seed, |samples| derive_seed(&[seed, samples]))
             }),
         );
-        if let Some(tally) = self.store.and_then(|store| store.get(key)) {
-            return Ok((key, tally));
+        if let Some(tally) = self.finished.and_then(|all| all.get(&key)) {
+            return Ok((key, tally.clone()));
         }
-        let (sums, detail) = match self.moved.as_ref().filter(|_| job.samples().is_none()) {
+        let (sums, detail, error) = match self.moved.as_ref().filter(|_| job.samples().is_none()) {
             Some(all) => {
-                let trace = |side: usize| {
-                    all[pair[side].0].get_or_init(|| MovedCode::trace(rules, warriors[side]))
-                };
                 let (sums, detail) = PairDetail::play(
                     &job,
-                    [0, 1].map(trace),
+                    pair.map(|id| &all[id.0]),
                     map_side(all.len()),
                     self.workers,
                     parts,
                 )?;
-                (sums, Some(detail.into()))
+                (sums, Some(detail.into()), None)
             }
-            None => (job.play(self.workers, parts)?, None),
+            None => {
+                let (sums, error) = job.play_with_error(self.workers, parts)?;
+                (sums, None, Some(error))
+            }
         };
-        let tally = PairTally { sums, detail };
-        self.store
-            .inspect(|store| store.keep(key, &tally, self.watcher));
-        Ok((key, tally))
+        Ok((
+            key,
+            PairTally {
+                sums,
+                detail,
+                error,
+            },
+        ))
     }
 }

@@ -200,7 +200,8 @@ impl Tournament {
             workers,
             watcher,
             samples: self.settings.samples,
-            store: None,
+            finished: None,
+            listen: &|_| (),
             moved: None,
         }
     }

@@ -5,7 +5,7 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::Result;
-use esilwars_battle::{CacheBudget, Engine, Warrior};
+use esilwars_battle::{CacheBudget, Engine, Rules, Warrior};
 use esilwars_odds::Workers;
 
 use super::Figures;
@@ -16,12 +16,12 @@ use crate::store::Store;
 
 /// Most pairs take a tenth of this.
 const TIME_SLICE: Duration = Duration::from_secs(1);
-/// A pair can be paused once a warrior has been played at so many more addresses.
+/// A slow pair can be paused once a warrior has been played at so many more addresses.
 const ADDRESSES_A_STEP: usize = 16;
 /// An estimate that takes longer is dropped, so that a slow warrior cannot hold up the other new ones.
 const ESTIMATE_SLICE: Duration = Duration::from_millis(8);
 const ESTIMATE_SAMPLES: u64 = 200;
-const ESTIMATE_STEPS: usize = 25;
+const ESTIMATE_STEPS: usize = 8;
 const SAVE_EVERY: Duration = Duration::from_secs(1);
 
 pub fn start(app: &Arc<App>, threads: usize) -> Result<()> {
@@ -77,6 +77,29 @@ fn cpu_time() -> Duration {
     std::time::UNIX_EPOCH.elapsed().unwrap_or_default()
 }
 
+/// Steps share less work than one whole pair does, so a pair that looks quick is played whole.
+fn exact_steps(engine: &mut Engine, warriors: [Arc<Warrior>; 2]) -> Result<usize> {
+    const TRIAL_ROUNDS: u32 = 24;
+    let rules = engine.rules();
+    let addresses = rules.arena_size / rules.alignment;
+    // A few rounds cannot show that none is very long.
+    if rules.max_ticks > Rules::default().max_ticks {
+        return Ok(addresses / ADDRESSES_A_STEP);
+    }
+    let job = esilwars_odds::Job::estimate(warriors, TRIAL_ROUNDS.into(), 0)?;
+    let (mut trial, started) = (job.in_steps(rules, 1)?, cpu_time());
+    while !trial.step(engine)? {}
+    let each = cpu_time().saturating_sub(started) / TRIAL_ROUNDS;
+    let slices = each
+        .mul_f64((addresses * addresses) as f64)
+        .div_duration_f64(TIME_SLICE);
+    Ok(if slices < 1.0 {
+        1
+    } else {
+        addresses / ADDRESSES_A_STEP
+    })
+}
+
 fn play_slice(
     engine: &mut Engine,
     job: &mut Job,
@@ -86,7 +109,6 @@ fn play_slice(
     let pair = match &mut job.begun {
         Some(pair) => pair,
         none => {
-            let rules = engine.rules();
             let warriors = warriors.map(Arc::clone);
             let (rounds, steps) = match job.is_estimate {
                 true => (
@@ -94,11 +116,11 @@ fn play_slice(
                     ESTIMATE_STEPS,
                 ),
                 false => (
-                    esilwars_odds::Job::new(rules, warriors, 0)?,
-                    rules.arena_size / rules.alignment / ADDRESSES_A_STEP,
+                    esilwars_odds::Job::new(engine.rules(), warriors.clone(), 0)?,
+                    exact_steps(engine, warriors)?,
                 ),
             };
-            none.insert(Box::new(rounds.in_steps(rules, steps)?))
+            none.insert(Box::new(rounds.in_steps(engine.rules(), steps)?))
         }
     };
     let slice = if job.is_estimate {

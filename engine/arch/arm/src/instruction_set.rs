@@ -125,6 +125,14 @@ impl InstructionSet for ArmSet {
         state.mode()
     }
 
+    fn mode_bits(&self) -> Vec<(Register, u64)> {
+        DECIDERS
+            .iter()
+            .copied()
+            .zip([3, u64::MAX, u64::MAX])
+            .collect()
+    }
+
     fn listing_mode(&self, registers: &Registers) -> Mode {
         if registers.get(DECIDERS[1]) == 0 {
             State::Arm

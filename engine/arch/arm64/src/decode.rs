@@ -1,8 +1,11 @@
 //! Capstone's reading of ARM64 bytes, and the fields of an instruction's word.
 
+use std::cell::RefCell;
+
 use capstone::arch::BuildsCapstone;
 use capstone::arch::arm64::ArchMode;
 use capstone::{Capstone, InsnId};
+use rustc_hash::FxHashMap;
 
 pub(crate) const LENGTH: u8 = 4;
 
@@ -51,10 +54,45 @@ pub(crate) fn decode(word: u32, address: u64) -> Option<Instruction> {
     })
 }
 
+/// [`decode`], but the text may have other numbers for its first two registers.
+///
+/// Capstone is slowest at the aliases of arithmetic, so each of those forms is decoded only once.
+pub(crate) fn decode_form(word: u32) -> Option<Instruction> {
+    const MOST_KEPT: usize = 1 << 16;
+    thread_local!(static TEXTS: RefCell<FxHashMap<u32, Option<String>>> = RefCell::default());
+    let is_arithmetic = matches!(word >> 23 & 0x3f, 0x14..=0x17 | 0x22..=0x24 | 0x26 | 0x27 | 0x36);
+    if !is_arithmetic {
+        return decode(word, 0);
+    }
+    // An alias depends only on which registers are number 31, and on whether the sources are equal.
+    let [target, first, second] = [0, 5, 16].map(|start| word >> start & 31);
+    let target = if target == 31 { 31 } else { 0 };
+    let first = if first == 31 || first == second {
+        first
+    } else {
+        !second & 1
+    };
+    let form = word & !0x3ff | first << 5 | target;
+    let text = TEXTS.with_borrow_mut(|texts| {
+        if texts.len() == MOST_KEPT {
+            texts.clear();
+        }
+        let text = texts
+            .entry(form)
+            .or_insert_with(|| Some(decode(form, 0)?.text));
+        text.clone()
+    });
+    Some(Instruction { word, text: text? })
+}
+
 impl Instruction {
     /// The mnemonic, without a branch's condition.
     pub fn name(&self) -> &str {
-        self.text.split([' ', '.']).next().unwrap_or_default()
+        let end = self
+            .text
+            .bytes()
+            .position(|byte| byte == b' ' || byte == b'.');
+        &self.text[..end.unwrap_or(self.text.len())]
     }
 
     pub fn is(&self, names: &[&str]) -> bool {
@@ -130,5 +168,41 @@ impl Instruction {
     /// The third source, or the second register of a pair.
     pub fn third(&self) -> u32 {
         self.field(10, 5)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_form_differs_only_in_the_numbers_of_registers() {
+        let outline = |found: Option<Instruction>| {
+            let is_register = |operand: &str| {
+                operand.starts_with(['x', 'w']) && operand[1..].parse::<u8>().is_ok()
+            };
+            let found = found?;
+            let operands = found
+                .operands()
+                .map(|one| if is_register(one) { &one[..1] } else { one });
+            Some(format!("{} {:?}", found.name(), Vec::from_iter(operands)))
+        };
+        for count in 0..60_000u32 {
+            let word = count.wrapping_mul(0x9e37_79b1);
+            let same_sources = word & !0x3e0 | word >> 11 & 0x3e0;
+            for word in [
+                word,
+                word | 0x1f,
+                word | 0x3e0,
+                word & !0xfc00,
+                same_sources,
+            ] {
+                assert_eq!(
+                    outline(decode_form(word)),
+                    outline(decode(word, 0)),
+                    "{word:#x}"
+                );
+            }
+        }
     }
 }

@@ -58,6 +58,10 @@ impl InstructionSet for Arm64Set {
         }
     }
 
+    fn mode_bits(&self) -> Vec<(Register, u64)> {
+        vec![(profile().program_counter(), u64::from(LENGTH) - 1)]
+    }
+
     fn listing_mode(&self, _: &Registers) -> Mode {
         Mode(0)
     }
@@ -100,8 +104,16 @@ struct Arm64 {
 
 impl Arm64 {
     fn decode(&self, bytes: &Window, address: u64) -> Option<Instruction> {
+        self.decode_by(bytes, |word| decode::decode(word, address))
+    }
+
+    fn decode_by(
+        &self,
+        bytes: &Window,
+        decode: impl Fn(u32) -> Option<Instruction>,
+    ) -> Option<Instruction> {
         let word = u32::from_le_bytes(*bytes.first_chunk().filter(|_| self.is_aligned)?);
-        let instruction = decode::decode(word, address);
+        let instruction = decode(word);
         match self.cpu {
             Cpu::Hardware => instruction,
             _ => r2wars::as_decoded(word, instruction),
@@ -119,7 +131,7 @@ impl Architecture for Arm64 {
     }
 
     fn lift(&self, bytes: &Window, _: Option<u32>) -> Lifted {
-        let Some(instruction) = self.decode(bytes, 0) else {
+        let Some(instruction) = self.decode_by(bytes, decode::decode_form) else {
             return Lifted::invalid(LENGTH, 0);
         };
         let mut lifter = Lifter::new(&instruction);

@@ -22,6 +22,10 @@ pub struct I8051Set;
 /// The one member of its family.
 pub const I8051: I8051Set = I8051Set;
 
+/// The register that decides the mode.
+static FLAG: LazyLock<Register> =
+    LazyLock::new(|| PROFILE.register(JUMPED).expect("it is in the profile"));
+
 impl InstructionSet for I8051Set {
     fn names(&self) -> &'static [&'static str] {
         &["8051", "8051-8", "i8051", "mcs51"]
@@ -56,9 +60,11 @@ impl InstructionSet for I8051Set {
     }
 
     fn mode(&self, registers: &Registers) -> Mode {
-        static FLAG: LazyLock<Register> =
-            LazyLock::new(|| PROFILE.register(JUMPED).expect("it is in the profile"));
         Mode(registers.get(*FLAG) as u8)
+    }
+
+    fn mode_bits(&self) -> Vec<(Register, u64)> {
+        vec![(*FLAG, u64::MAX)]
     }
 
     fn listing_mode(&self, _: &Registers) -> Mode {

@@ -33,6 +33,10 @@ enum Position {
 
 const POSITIONS: [Position; 3] = [Position::Plain, Position::DelaySlot, Position::Misaligned];
 
+/// Set in a delay slot. It has the same place at both widths.
+static FLAG: LazyLock<Register> =
+    LazyLock::new(|| profile(32).register(IN_SLOT).expect("it is in the profile"));
+
 impl InstructionSet for MipsSet {
     fn names(&self) -> &'static [&'static str] {
         match self.bits {
@@ -69,15 +73,17 @@ impl InstructionSet for MipsSet {
     }
 
     fn mode(&self, registers: &Registers) -> Mode {
-        // It has the same place at both widths.
-        static FLAG: LazyLock<Register> =
-            LazyLock::new(|| profile(32).register(IN_SLOT).expect("it is in the profile"));
         let position = match registers.get(self.profile().program_counter()) % u64::from(LENGTH) {
             0 if registers.get(*FLAG) == 0 => Position::Plain,
             0 => Position::DelaySlot,
             _ => Position::Misaligned,
         };
         Mode(position as u8)
+    }
+
+    fn mode_bits(&self) -> Vec<(Register, u64)> {
+        let counter = self.profile().program_counter();
+        vec![(counter, u64::from(LENGTH) - 1), (*FLAG, u64::MAX)]
     }
 
     fn listing_mode(&self, _: &Registers) -> Mode {

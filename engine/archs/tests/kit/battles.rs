@@ -1,7 +1,9 @@
 use std::fs;
 
 use esilwars_archs::{Arch, Cpu};
-use esilwars_battle::{DuelPlacements, Engine, Placer, RoundResult, Rules, Tick, Warrior};
+use esilwars_battle::{
+    DuelPlacements, DuelRound, Engine, Placer, RoundResult, Rules, Tick, Warrior,
+};
 use esilwars_isa::kit::seeded::noise;
 
 use crate::reference::warrior;
@@ -71,9 +73,9 @@ fn exact_odds_equal_plain_rounds() {
                 let row = noise(seed, 2) as usize
                     % DuelPlacements::new(shared.rules(), pair).unwrap().rows();
                 let mut visited = 0;
-                let compare = |_, result: &RoundResult| {
+                let compare = |_, result: &DuelRound| {
                     visited += 1;
-                    if result != plain.play(&pair, &result.placement).unwrap() {
+                    if *result != plain.play(&pair, &result.placement()).unwrap().into() {
                         faults.push(format!(
                             "{} against {} under {cpu}: {result:?}",
                             pair[0].name, pair[1].name

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use esilwars_battle::{Address, Engine, RoundResult, Rules, Tick, WarriorId};
+use esilwars_battle::{Address, DuelRound, Engine, Rules, Tick, WarriorId};
 
 use crate::reference::warrior;
 
@@ -39,9 +39,11 @@ fn rounds(log: &str) -> Vec<LoggedRound> {
 fn is_played(engine: &mut Engine, folder: &Path, logged: &LoggedRound) -> bool {
     let load = |name: &String| warrior(&folder.join(format!("{name}.asm"))).unwrap();
     let (pair, mut is_found) = (logged.names.each_ref().map(load), false);
-    let look = |_, round: &RoundResult| {
-        is_found |= (round.winner, round.ticks) == (Some(logged.winner), logged.tick)
-            && round.deaths[0].address == logged.address;
+    let look = |_, round: &DuelRound| {
+        is_found |= (round.winner(), round.ticks) == (Some(logged.winner), logged.tick)
+            && round
+                .death
+                .is_some_and(|death| death.address == logged.address);
     };
     engine
         .play_every_placement(pair.each_ref(), 0..usize::MAX, look)

@@ -76,11 +76,11 @@ impl CodeCache {
     pub(super) fn new(semantics: Semantics) -> Box<Self> {
         let (zeros, entries) = (Window::default(), [CodeId::default(); 1 << WINDOW_BITS]);
         let key = Key::new(&zeros, semantics.decoder.length(&zeros), None);
+        let mut first =
+            CompiledInstruction::new(&semantics, key, &semantics.lift(&zeros, None), None);
+        first.compile();
         Box::new(CodeCache {
-            codes: vec![
-                CompiledInstruction::compile(&semantics, key, &semantics.lift(&zeros, None), None)
-                    .0,
-            ],
+            codes: vec![first],
             unknown: CompiledInstruction::unknown(&semantics, key),
             semantics,
             by_key: FxHashMap::default(),
@@ -192,9 +192,15 @@ impl CodeCache {
 
     fn by_bytes(&mut self, window: &Window, key: Key, ahead: Option<u32>) -> CodeId {
         if let Some(&id) = self.by_key.get(&key) {
+            let code = &mut self.codes[id.0 as usize];
+            if code.needs_compiling() {
+                self.size -= code.size();
+                code.compile();
+                self.size += code.size();
+            }
             return id;
         }
-        let id = self.add(CompiledInstruction::compile(
+        let id = self.add(CompiledInstruction::new(
             &self.semantics,
             key,
             &self.semantics.lift(window, ahead),
@@ -204,8 +210,8 @@ impl CodeCache {
         id
     }
 
-    fn add(&mut self, (code, size): (CompiledInstruction, usize)) -> CodeId {
-        self.size += size;
+    fn add(&mut self, code: CompiledInstruction) -> CodeId {
+        self.size += code.size();
         self.codes.push(code);
         CodeId(self.codes.len() as u32 - 1)
     }
@@ -228,7 +234,7 @@ impl CodeCache {
         family.template.unwrap_or_else(|| {
             let lifted = template::lift(&self.semantics, window, number);
             let id = lifted.map(|lifted| {
-                self.add(CompiledInstruction::compile(
+                self.add(CompiledInstruction::new(
                     &self.semantics,
                     key,
                     &lifted,

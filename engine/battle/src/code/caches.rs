@@ -155,8 +155,12 @@ impl CodeCaches {
                 watches_order: self.watches_order,
                 bytes: self.share.bytes(),
             };
-            self.native
-                .missed(cache.last_at(address), (arch, mode), head, purpose);
+            self.native.missed(
+                cache.last_at(address),
+                (&cache.semantics, mode),
+                head,
+                purpose,
+            );
         }
     }
 }

@@ -3,13 +3,14 @@
 use std::cell::Cell;
 
 use esilwars_esil::{
-    Expression, Lifted, Lookahead, Memory as EsilMemory, Program, Registers, Stop, StraightProgram,
-    operations,
+    Lifted, Lookahead, Memory as EsilMemory, Program, Registers, Stop, StraightProgram, operations,
 };
 use esilwars_isa::Decoder;
+use esilwars_native::{CpuId, are_names_wanted};
 
 use super::Window;
 use super::cache::CodeId;
+use super::cold::ColdProgram;
 use super::native::NativeForm;
 use super::number::Number;
 use crate::memory::Memory;
@@ -49,6 +50,8 @@ pub(crate) struct CompiledInstruction {
     /// to check than that, nothing does.
     head: u64,
     head_mask: u64,
+    /// The same for the first four bytes of one that has more to check.
+    start: [u32; 2],
     pub length: u8,
     /// Its length, and that of a word right after it that it depends on.
     span: u8,
@@ -58,17 +61,23 @@ pub(crate) struct CompiledInstruction {
     pub(super) next: Cell<CodeId>,
     /// If there is a `general` program, this one only stops, so that the hot path need not ask.
     pub straight: StraightProgram,
-    cold: Box<ColdData>,
+    details: Box<Details>,
 }
 
 /// The parts of an instruction that the hot path rarely reads.
-struct ColdData {
+struct Details {
     key: Key,
     lookahead: Option<Lookahead>,
-    general: Option<Program>,
+    general: Option<General>,
     /// With one, the general program serves any value of it, which it takes from `$$`.
     number: Option<Number>,
     native: Cell<NativeForm>,
+}
+
+/// A program that the hot path does not run itself.
+enum General {
+    Compiled(Program),
+    Cold(ColdProgram),
 }
 
 /// What gives bytes their meaning and cost, in one mode of one architecture.
@@ -88,42 +97,69 @@ impl Semantics {
         }
         lifted
     }
-
-    fn compile(&self, esil: &str) -> Program {
-        let profile = self.decoder.profile();
-        let compile = |esil: &str| Program::compile(&Expression::parse(esil, profile)?, profile);
-        let program = compile(esil).or_else(|error| {
-            // A lifter's mistake must cost a warrior its life, not a contest its engine.
-            debug_assert!(false, "{error} in {esil}");
-            compile("TODO")
-        });
-        program.expect("`TODO` compiles in any profile")
-    }
 }
 
 impl CompiledInstruction {
-    /// Also gives about how many bytes it takes up. A template's key is [without](Key::without) its `number`.
-    pub(super) fn compile(
+    /// It is cold, unless it is a template, whose key is [without](Key::without) its `number`.
+    pub(super) fn new(
         semantics: &Semantics,
         key: Key,
         lifted: &Lifted,
         number: Option<Number>,
-    ) -> (CompiledInstruction, usize) {
-        let program = semantics.compile(&lifted.esil);
-        // Tables that have just doubled are half empty.
-        let size = 2 * (size_of::<CompiledInstruction>() + size_of::<(Key, CodeId)>())
-            + size_of::<ColdData>()
-            + program.heap_bytes();
+    ) -> CompiledInstruction {
+        let program = ColdProgram::new(&lifted.esil, semantics.arch.profile());
+        let mask = Key::mask(key.length) & !number.map_or(0, Number::mask);
+        let mut code = CompiledInstruction {
+            head: 1,
+            head_mask: 0,
+            start: [key.bytes as u32, mask as u32],
+            length: key.length,
+            span: key.length,
+            cost: lifted.cost,
+            changes_mode: lifted.changes_mode,
+            next: Cell::new(CodeId::NONE),
+            straight: operations::only_stop(),
+            details: Box::new(Details {
+                key,
+                lookahead: lifted.lookahead,
+                general: Some(General::Cold(program)),
+                number,
+                // A template's bytes do not say all that it does.
+                native: Cell::new(number.map_or(NativeForm::Missed(0), |_| NativeForm::Never)),
+            }),
+        };
+        if number.is_some() {
+            code.compile();
+        }
+        code
+    }
+
+    /// Whether it is cold, and has run so often that it is [at](Self::is_at) no address until it is compiled.
+    pub(super) fn needs_compiling(&self) -> bool {
+        matches!(&self.details.general, Some(General::Cold(program)) if program.is_hot())
+    }
+
+    pub(super) fn compile(&mut self) {
+        let Details {
+            key,
+            lookahead,
+            number,
+            ref mut general,
+            ..
+        } = *self.details;
+        let Some(General::Cold(program)) = general else {
+            return;
+        };
         let straight = match number {
-            Some(_) => Err(program),
-            None => program.into_straight(),
+            Some(_) => Err(program.compile()),
+            None => program.compile().into_straight(),
         };
-        let (straight, general) = match straight {
-            Ok(straight) => (straight, None),
-            Err(general) => (operations::only_stop(), Some(general)),
-        };
+        match straight {
+            Ok(straight) => (self.straight, *general) = (straight, None),
+            Err(program) => *general = Some(General::Compiled(program)),
+        }
         let is_next_word = |ahead: Lookahead| (ahead.offset, ahead.mask) == (key.length.into(), 0);
-        let checked = match (lifted.lookahead, key.ahead) {
+        let checked = match (lookahead, key.ahead) {
             (None, _) => Some((key.bytes, key.length)),
             (Some(ahead), Some(word)) if key.length <= WORD && is_next_word(ahead) => Some((
                 key.bytes | u128::from(word) << (8 * key.length),
@@ -133,32 +169,25 @@ impl CompiledInstruction {
         };
         let mask = |length| u64::try_from(Key::mask(length) & !number.map_or(0, Number::mask)).ok();
         let checked = checked.and_then(|(bytes, span)| Some((bytes as u64, mask(span)?, span)));
-        let (head, head_mask, span) = checked.unwrap_or((1, 0, key.length));
-        let code = CompiledInstruction {
-            head,
-            head_mask,
-            length: key.length,
-            span,
-            cost: lifted.cost,
-            changes_mode: lifted.changes_mode,
-            next: Cell::new(CodeId::NONE),
-            straight,
-            cold: Box::new(ColdData {
-                key,
-                lookahead: lifted.lookahead,
-                general,
-                number,
-                // A template's bytes do not say all that it does.
-                native: Cell::new(number.map_or(NativeForm::Missed(0), |_| NativeForm::Never)),
-            }),
+        (self.head, self.head_mask, self.span) = checked.unwrap_or((1, 0, key.length));
+    }
+
+    /// About how many bytes it takes up.
+    pub(super) fn size(&self) -> usize {
+        let program = match &self.details.general {
+            Some(General::Cold(program)) => program.size(),
+            Some(General::Compiled(program)) => program.heap_bytes(),
+            None => self.straight.heap_bytes(),
         };
-        (code, size)
+        // Tables that have just doubled are half empty.
+        2 * (size_of::<Self>() + size_of::<(Key, CodeId)>()) + size_of::<Details>() + program
     }
 
     /// It has no length, and is never [at](Self::is_at) any address.
     pub(super) fn unknown(semantics: &Semantics, key: Key) -> CompiledInstruction {
-        let stop =
-            CompiledInstruction::compile(semantics, key, &Lifted::new(0, 0, "TODO".into()), None).0;
+        let mut stop =
+            CompiledInstruction::new(semantics, key, &Lifted::new(0, 0, "TODO".into()), None);
+        stop.compile();
         CompiledInstruction {
             head: !1,
             head_mask: 1,
@@ -172,16 +201,25 @@ impl CompiledInstruction {
     }
 
     pub(super) fn lookahead(&self) -> Option<Lookahead> {
-        self.cold.lookahead
+        self.details.lookahead
     }
 
     pub(super) fn native_form(&self) -> &Cell<NativeForm> {
-        &self.cold.native
+        &self.details.native
     }
 
-    pub(super) fn for_native(&self, cpu: esilwars_native::CpuId) -> esilwars_native::Instruction {
-        let ColdData { key, lookahead, .. } = *self.cold;
-        let general = self.cold.general.clone();
+    pub(super) fn for_native(
+        &self,
+        cpu: CpuId,
+        semantics: &Semantics,
+    ) -> esilwars_native::Instruction {
+        let Details { key, lookahead, .. } = *self.details;
+        let steps = match &self.details.general {
+            Some(General::Compiled(program)) => operations::steps(program),
+            Some(General::Cold(program)) => operations::steps(&program.compile()),
+            None => operations::straight_steps(&self.straight),
+        };
+        let text = || semantics.decoder.text(&key.bytes.to_le_bytes(), 0);
         esilwars_native::Instruction {
             cpu,
             bytes: key.bytes.to_le_bytes()[..key.length.into()].into(),
@@ -189,12 +227,16 @@ impl CompiledInstruction {
             length: self.length,
             cost: self.cost,
             changes_mode: self.changes_mode,
-            program: general.unwrap_or_else(|| operations::to_program(&self.straight)),
+            steps: steps.into(),
+            name: match are_names_wanted() {
+                true => format!("{}: {}", semantics.arch, text()),
+                false => String::new(),
+            },
         }
     }
 
     pub fn is_general(&self) -> bool {
-        self.cold.general.is_some()
+        self.details.general.is_some()
     }
 
     /// Whether it is fatal before it touches anything.
@@ -203,20 +245,26 @@ impl CompiledInstruction {
     }
 
     pub fn is_template(&self) -> bool {
-        self.cold.number.is_some()
+        self.details.number.is_some()
     }
 
     /// Gives a template the value that stands in it at `address`.
     pub fn load_number(&self, registers: &mut Registers, memory: &Memory, address: u64) {
-        if let Some(number) = self.cold.number {
+        if let Some(number) = self.details.number {
             registers.set_instruction_address(number.value(&memory.read(address)));
         }
     }
 
-    /// Runs either kind of program. It is not generic, so that each observer adds little to a build.
-    pub fn run(&self, registers: &mut Registers, memory: &mut dyn EsilMemory) -> Result<(), Stop> {
-        match &self.cold.general {
-            Some(program) => program.run(registers, memory),
+    /// Runs any kind of program. It is not generic, so that each observer adds little to a build.
+    pub fn run(
+        &self,
+        registers: &mut Registers,
+        memory: &mut dyn EsilMemory,
+        is_watched: bool,
+    ) -> Result<(), Stop> {
+        match &self.details.general {
+            Some(General::Compiled(program)) => program.run(registers, memory),
+            Some(General::Cold(program)) => program.run(registers, memory, is_watched),
             None => self.straight.run(registers, memory),
         }
     }
@@ -225,19 +273,23 @@ impl CompiledInstruction {
     #[inline(always)]
     pub fn is_at(&self, head: u64, memory: &Memory, address: u64) -> bool {
         head & self.head_mask == self.head
-            || (self.head_mask == 0 && self.is_wholly_at(memory, address))
+            || (self.head_mask == 0
+                && head as u32 & self.start[1] == self.start[0]
+                && self.is_wholly_at(memory, address))
     }
 
     #[cold]
     #[inline(never)]
     fn is_wholly_at(&self, memory: &Memory, address: u64) -> bool {
-        let ColdData { key, lookahead, .. } = *self.cold;
-        key == Key::new(
-            &memory.read(address),
-            key.length,
-            look_ahead(lookahead, memory, address),
-        )
-        .without(self.cold.number)
+        let Details { key, lookahead, .. } = *self.details;
+        !self.needs_compiling()
+            && key
+                == Key::new(
+                    &memory.read(address),
+                    key.length,
+                    look_ahead(lookahead, memory, address),
+                )
+                .without(self.details.number)
     }
 
     /// Shows `visit` the start and length of the bytes that make it what it is, were it at `address`.
@@ -245,7 +297,7 @@ impl CompiledInstruction {
     pub fn each_source(&self, address: u64, mut visit: impl FnMut(u64, usize)) {
         visit(address, self.span.into());
         if self.head_mask == 0
-            && let Some(lookahead) = self.cold.lookahead
+            && let Some(lookahead) = self.details.lookahead
         {
             visit(lookahead.address(address), size_of::<u32>());
         }

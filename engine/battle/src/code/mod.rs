@@ -4,6 +4,7 @@
 
 mod cache;
 mod caches;
+mod cold;
 mod compiled;
 mod native;
 mod number;

@@ -1,8 +1,11 @@
 //! Native code for the instructions that duels run often.
 
-use esilwars_native::{CpuId, Duellist, FragmentId, NativeCode, TableSize};
+use std::sync::Arc;
+
+use esilwars_native::{CpuId, CpuModel, Duellist, FragmentId, NativeCode, TableSize};
 
 use super::CompiledInstruction;
+use super::compiled::Semantics;
 use crate::round::WarriorState;
 use crate::{Arch, Mode};
 
@@ -55,9 +58,12 @@ impl Fragments {
         };
         let mut code = NativeCode::new(purpose.arena_size, purpose.watches_order, table_size)?;
         let add_cpu = |&arch: &Arch| {
-            let (counter, modes) = (arch.profile().program_counter(), arch.set().modes());
-            let mode_of = move |registers: &_| arch.set().mode(registers).0.into();
-            code.add_cpu(counter, modes.into(), mode_of)
+            code.add_cpu(CpuModel {
+                counter: arch.profile().program_counter(),
+                modes: arch.set().modes().into(),
+                mode_of: Arc::new(move |registers| arch.set().mode(registers).0.into()),
+                mode_bits: arch.set().mode_bits(),
+            })
         };
         let cpus = Arch::ALL.iter().map(add_cpu).collect();
         Some(Fragments {
@@ -96,14 +102,14 @@ impl Native {
     pub(super) fn missed(
         &mut self,
         code: &CompiledInstruction,
-        (arch, mode): (Arch, Mode),
+        (semantics, mode): (&Semantics, Mode),
         head: u64,
         purpose: impl FnOnce() -> Purpose,
     ) {
         let form = code.native_form();
         match form.get() {
             NativeForm::Missed(MISSES) => {
-                let added = self.add(code, arch, purpose());
+                let added = self.add(code, semantics, purpose());
                 form.set(added.map_or(NativeForm::Never, NativeForm::Fragment));
             }
             NativeForm::Missed(count) => form.set(NativeForm::Missed(count + 1)),
@@ -120,7 +126,7 @@ impl Native {
     fn add(
         &mut self,
         code: &CompiledInstruction,
-        arch: Arch,
+        semantics: &Semantics,
         purpose: Purpose,
     ) -> Option<FragmentId> {
         if let Native::NotYet = self {
@@ -129,8 +135,8 @@ impl Native {
         let Native::On(fragments) = self else {
             return None;
         };
-        let cpu = fragments.cpus[arch as usize];
-        fragments.code.add_fragment(code.for_native(cpu))
+        let cpu = fragments.cpus[semantics.arch as usize];
+        fragments.code.add_fragment(code.for_native(cpu, semantics))
     }
 
     /// Drops all fragments. No [`CompiledInstruction`] may be kept that has one.

@@ -1,28 +1,21 @@
 //! What a stretch of a round takes from the memory that it starts with.
 
-use super::sets::{Grid, Set, StackSpan};
+use super::sets::{Footprint, Grid};
 use crate::code::CompiledInstruction;
 use crate::scheduler::AccessListener;
 use crate::{Address, Step};
 
-#[derive(Clone, Copy)]
-pub(super) struct FirstReads {
-    /// Those with a byte that was read before it was written.
-    pub cells: Set,
-    pub stack: StackSpan,
-}
-
 pub(super) struct FirstReadListener {
-    pub reads: FirstReads,
+    /// Of the cells, only those with a byte that was read before it was written.
+    pub reads: Footprint,
     grid: Grid,
     is_touched: Vec<bool>,
 }
 
 impl FirstReadListener {
     pub fn new(grid: Grid) -> Self {
-        let (cells, stack) = (Set::default(), StackSpan::EMPTY);
         FirstReadListener {
-            reads: FirstReads { cells, stack },
+            reads: Footprint::EMPTY,
             grid,
             is_touched: vec![false; grid.arena_size],
         }

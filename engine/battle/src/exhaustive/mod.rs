@@ -6,32 +6,34 @@ mod converged;
 mod ending;
 mod first_reads;
 mod image;
+mod index;
 mod placement_player;
-mod rounds;
+mod same_reads;
 mod sets;
 mod shared_rounds;
 mod solo;
 mod solo_cache;
 mod solo_recorder;
+mod start;
 #[cfg(test)]
 mod tests;
 mod turn;
+mod victim;
 mod writes;
 
 use std::ops::Range;
 
 use crate::engine::check_warriors;
-use crate::placement::{Choices, DuelRule};
-use crate::{Address, Engine, RoundResult, Rules, SetupError, Warrior, WarriorId};
-use rounds::Rounds;
+use crate::placement::{Choices, DuelRule, share};
+use crate::{Address, Engine, Placement, Rules, SetupError, Warrior, WarriorId};
+pub use ending::DuelRound;
+use placement_player::Visitor;
 use solo_cache::PinnedRuns;
 pub(crate) use solo_cache::SoloCache;
 
 /// Past either of these, one warrior's solo runs would take too much memory.
 const LARGEST_ARENA: usize = 4096;
 const MOST_ADDRESSES: usize = 512;
-/// So many solo runs of one warrior stay in the processor's cache.
-const TILE: usize = 32;
 
 /// The placements that the rules can draw for two warriors, as a row for each address of the first.
 #[derive(Clone, Debug)]
@@ -70,6 +72,14 @@ impl DuelPlacements {
         2 * self.rows() as u64 * self.rule.second(self.address(row)).count as u64
     }
 
+    /// The addresses that two fractions of 2 to the 64th choose. Uniform ones give each placement its chance.
+    #[inline]
+    pub fn at_fractions(&self, [row, column]: [u64; 2]) -> [Address; 2] {
+        let first = self.address(share(row, self.rows()));
+        let seconds = self.rule.second(first);
+        [first, seconds.nth(share(column, seconds.count))]
+    }
+
     /// Both halves of the arena have as many rows.
     fn address(&self, row: usize) -> Address {
         let [low, high] = self.rule.first();
@@ -79,40 +89,36 @@ impl DuelPlacements {
 
     /// For every aligned address of the arena.
     fn rows_by_address(&self) -> Vec<Row> {
-        let addresses = (0..self.rule.arena_size as u64)
-            .step_by(self.rule.alignment)
-            .map(Address);
-        let mut all = Vec::from_iter(addresses.map(|address| Row {
-            address,
-            seconds: None,
-        }));
+        let alignment = self.rule.alignment;
+        let mut all = vec![Row::default(); self.rule.arena_size.div_ceil(alignment)];
         let firsts = self.rule.first().into_iter().flat_map(Choices::iter);
         for (number, first) in firsts.enumerate() {
-            all[first.index() / self.rule.alignment].seconds =
-                Some((number, self.rule.second(first)));
+            let seconds = self.rule.second(first);
+            let start = seconds.nth(0).index() / alignment;
+            let seconds = start..start + seconds.count;
+            all[first.index() / alignment] = Row { number, seconds };
         }
         all
     }
 }
 
+/// The placements with the first warrior at one address.
+#[derive(Clone, Default)]
 struct Row {
-    address: Address,
-    /// If the first warrior can have the address: the row's number, and the second's addresses then.
-    seconds: Option<(usize, Choices)>,
+    number: usize,
+    /// The second's addresses, over the alignment. There are none if the first cannot have its own.
+    seconds: Range<usize>,
 }
 
 impl Row {
-    #[inline]
-    fn row_with(&self, second: Address) -> Option<usize> {
-        self.seconds
-            .filter(|(_, seconds)| seconds.contains(second))
-            .map(|(number, _)| number)
+    #[inline(always)]
+    fn number_with(&self, second: usize) -> Option<usize> {
+        self.seconds.contains(&second).then_some(self.number)
     }
 }
 
 impl Engine {
-    /// Gives `visit` the row and result of every round in `rows` of [`DuelPlacements`], in the order
-    /// of the first warrior's address, the second's, and the first mover.
+    /// Gives `visit` the row and result of every round in `rows` of [`DuelPlacements`], in no promised order.
     ///
     /// The results are those of [`play`](Self::play), found faster by sharing work between rounds and
     /// calls. Pairs that have a warrior in common with recent ones are the quickest.
@@ -120,7 +126,7 @@ impl Engine {
         &mut self,
         warriors: [&Warrior; 2],
         rows: Range<usize>,
-        mut visit: impl FnMut(usize, &RoundResult),
+        mut visit: impl FnMut(usize, &DuelRound),
     ) -> Result<(), SetupError> {
         let placements = DuelPlacements::new(&self.rules, warriors)?;
         let rows = rows.start..rows.end.min(placements.rows());
@@ -128,64 +134,68 @@ impl Engine {
             return Ok(());
         }
         let firsts = placements.address(rows.start)..placements.address(rows.end - 1).plus(1);
-        let pinned = self.pin_runs(warriors);
-        let mut rounds = Rounds::new(self, warriors, pinned.as_ref(), firsts);
-        for row in rows {
-            let first = placements.address(row);
-            let seconds = placements.rule.second(first).iter();
-            let all = Vec::from_iter(seconds.map(|second| [first, second]));
-            rounds.play(WarriorId(0), &all, |_, result| visit(row, result))?;
-        }
-        Ok(())
+        let given = placements.rows_by_address();
+        let swapped = vec![Row::default(); given.len()];
+        self.play_rows(warriors, [&given, &swapped], firsts, |[row, _], round| {
+            row.into_iter().for_each(|row| visit(row, round));
+        })
     }
 
     /// Like [`play_every_placement`](Self::play_every_placement), for the placements of both seatings
     /// at once: with the warriors as given, and with the second named first. A round that both have
     /// is played once, and always numbers the warriors as given.
     ///
-    /// It plays those where the first warrior's address is in `addresses`, in no promised order.
+    /// It plays those where the first warrior's address is in `addresses`.
     /// `visit` gets a round's row in the [`DuelPlacements`] of each seating that has it.
     pub fn play_both_seatings(
         &mut self,
         [a, b]: [&Warrior; 2],
         addresses: Range<Address>,
-        mut visit: impl FnMut([Option<usize>; 2], &RoundResult),
+        visit: impl FnMut([Option<usize>; 2], &DuelRound),
     ) -> Result<(), SetupError> {
         let given = DuelPlacements::new(&self.rules, [a, b])?.rows_by_address();
         let swapped = DuelPlacements::new(&self.rules, [b, a])?.rows_by_address();
-        let firsts = Vec::from_iter(given.iter().filter(|row| addresses.contains(&row.address)));
-        let pinned = self.pin_runs([a, b]);
-        let mut rounds = Rounds::new(self, [a, b], pinned.as_ref(), addresses);
-        let (fixed, sides) = (rounds.quickest_to_fix(), [firsts, Vec::from_iter(&swapped)]);
-        let (mut placements, mut rows) = (Vec::new(), Vec::new());
-        for tile in sides[fixed.opponent().0].chunks(TILE) {
-            for &own in &sides[fixed.0] {
-                placements.clear();
-                rows.clear();
-                for &other in tile {
-                    let mut pair = [other; 2];
-                    pair[fixed.0] = own;
-                    let [first, second] = pair;
-                    let both = [
-                        first.row_with(second.address),
-                        second.row_with(first.address),
-                    ];
-                    if both != [None; 2] {
-                        placements.push([first.address, second.address]);
-                        rows.push(both);
-                    }
-                }
-                rounds.play(fixed, &placements, |place, result| {
-                    visit(rows[place], result)
-                })?;
+        self.play_rows([a, b], [&given, &swapped], addresses, visit)
+    }
+
+    fn play_rows(
+        &mut self,
+        warriors: [&Warrior; 2],
+        [given, swapped]: [&[Row]; 2],
+        firsts: Range<Address>,
+        visit: impl FnMut([Option<usize>; 2], &DuelRound),
+    ) -> Result<(), SetupError> {
+        let alignment = self.rules.alignment;
+        let number = |address: Address| address.index().div_ceil(alignment).min(given.len());
+        let firsts = number(firsts.start)..number(firsts.end);
+        let wanted = |[a, b]: [usize; 2]| {
+            let rows = [given[a].number_with(b), swapped[b].number_with(a)];
+            (rows != [None; 2]).then_some(rows)
+        };
+        let mut visitor = Visitor {
+            wanted,
+            visit,
+            alignment,
+        };
+        if self.rules.arena_size <= LARGEST_ARENA && given.len() <= MOST_ADDRESSES {
+            let pinned = PinnedRuns::new(self, warriors);
+            self.scratch.seat(&warriors);
+            placement_player::play(self, pinned.runs(), firsts, visitor);
+            return Ok(());
+        }
+        let mut placement = Placement::at(vec![Address(0); 2]);
+        for numbers in firsts.flat_map(|a| (0..given.len()).map(move |b| [a, b])) {
+            let Some(rows) = wanted(numbers) else {
+                continue;
+            };
+            placement
+                .addresses
+                .copy_from_slice(&visitor.addresses(numbers));
+            for first in [0, 1] {
+                placement.first = WarriorId(first);
+                (visitor.visit)(rows, &self.play(&warriors, &placement)?.into());
             }
         }
         Ok(())
-    }
-
-    fn pin_runs(&mut self, warriors: [&Warrior; 2]) -> Option<PinnedRuns> {
-        let addresses = self.rules.arena_size / self.rules.alignment;
-        let can_share = self.rules.arena_size <= LARGEST_ARENA && addresses <= MOST_ADDRESSES;
-        can_share.then(|| PinnedRuns::new(self, warriors))
     }
 }

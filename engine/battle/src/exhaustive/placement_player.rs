@@ -1,145 +1,194 @@
-//! Both rounds of a placement, from its two solo runs.
+//! Both rounds of each placement, from its two solo runs.
 //!
 //! Until a warrior reads a byte that the other has written, it runs just as it would alone. A round
-//! that ends before such a contact is looked up, as is one that was played for runs which have converged with its own.
+//! that ends before such a contact is looked up, and many others stand for several placements.
 
 use std::ops::Range;
 
-use super::after_contact::AfterContact;
-use super::contact::Contacts;
-use super::ending::Ending;
+use super::contact::{CommonContact, Contacts};
+use super::ending::{DuelRound, Ending};
 use super::image::Image;
-use super::sets::Grid;
+use super::sets::{Grid, Set};
 use super::shared_rounds::SharedRounds;
 use super::solo::SoloRun;
 use super::solo_cache::SoloRuns;
+use super::start::Start;
 use super::turn::{Interval, Turn, turns};
-use crate::{Address, Engine, Warrior, WarriorId};
+use super::{after_contact, same_reads};
+use crate::{Address, Engine, WarriorId};
 
 /// Most contacts come before this.
 const EARLY: Turn = 128;
+/// So many solo runs of one warrior stay in the processor's cache.
+const TILE: usize = 32;
 
-pub(super) struct PlacementPlayer<'a> {
-    runs: [&'a [SoloRun]; 2],
-    /// By address, the number of its run.
-    numbers: Box<[u16]>,
+/// Picks the placements to play, and hears of their rounds. A placement is known by each warrior's
+/// address over the alignment, which is the number of its solo run.
+pub(super) struct Visitor<W, V> {
+    /// Gives something for `visit` to have with the rounds.
+    pub wanted: W,
+    pub visit: V,
+    pub alignment: usize,
+}
+
+impl<T: Copy, W: Fn([usize; 2]) -> Option<T>, V: FnMut(T, &DuelRound)> Visitor<W, V> {
+    #[inline(always)]
+    pub fn addresses(&self, [a, b]: [usize; 2]) -> [Address; 2] {
+        let address = |number: usize| Address((number * self.alignment) as u64);
+        [address(a), address(b)]
+    }
+
+    #[inline(always)]
+    fn report(&mut self, tag: T, numbers: [usize; 2], ending: impl Fn(WarriorId) -> Ending) {
+        let addresses = self.addresses(numbers);
+        (self.visit)(tag, &ending(WarriorId(0)).at(addresses, WarriorId(0)));
+        (self.visit)(tag, &ending(WarriorId(1)).at(addresses, WarriorId(1)));
+    }
+}
+
+/// The numbers of both warriors' runs, from those of one `side` and of its opponent.
+#[inline(always)]
+fn numbered(side: usize, own: usize, other: usize) -> [usize; 2] {
+    match side {
+        0 => [own, other],
+        _ => [other, own],
+    }
+}
+
+struct PlacementPlayer<'a, W, V> {
+    engine: &'a mut Engine,
+    solos: [&'a SoloRuns; 2],
+    visitor: Visitor<W, V>,
     /// With each warrior as the reader.
     contacts: [Contacts; 2],
-    /// The interval in which time is up.
-    last: Interval,
-    shared: Option<SharedRounds<'a>>,
-    /// These serve one row after another.
+    /// By the first warrior's run, then the second's.
+    is_settled: Vec<bool>,
+    /// It serves one row after another.
     image: Image,
-    unplayed: Vec<Unplayed>,
-    endings: Vec<[Ending; 2]>,
 }
 
-/// A placement that must be played on from its contact.
-struct Unplayed {
-    contact: Interval,
-    undisturbed: WarriorId,
-    /// In its row.
-    place: usize,
+/// Plays the placements whose first run is in `firsts`. The engine's round must have the two warriors.
+pub(super) fn play<T: Copy>(
+    engine: &mut Engine,
+    solos @ [a, b]: [&SoloRuns; 2],
+    firsts: Range<usize>,
+    visitor: Visitor<impl Fn([usize; 2]) -> Option<T>, impl FnMut(T, &DuelRound)>,
+) {
+    let ranges = [firsts.start..firsts.end.min(a.runs.len()), 0..b.runs.len()];
+    let (of_first, first_common) = Contacts::find([a, b], [&ranges[0], &ranges[1]]);
+    let (of_second, second_common) = Contacts::find([b, a], [&ranges[1], &ranges[0]]);
+    let mut player = PlacementPlayer {
+        image: Image::empty(engine.rules.arena_size),
+        engine,
+        solos,
+        visitor,
+        contacts: [of_first, of_second],
+        is_settled: vec![false; a.runs.len() * b.runs.len()],
+    };
+    for (victim, common) in [first_common, second_common].iter().enumerate() {
+        for same_run in common.chunk_by(|a, b| (a.reader, a.block) == (b.reader, b.block)) {
+            player.play_common(victim, same_run);
+        }
+    }
+    player.play_rest(ranges);
 }
 
-impl<'a> PlacementPlayer<'a> {
-    /// It serves the first warrior's addresses in `firsts`, and has the engine's round
-    /// to itself from now on.
-    pub fn new(
-        engine: &mut Engine,
-        warriors: [&Warrior; 2],
-        [a, b]: [&'a SoloRuns; 2],
-        firsts: Range<Address>,
-    ) -> Self {
-        let (rules, runs) = (&engine.rules, [&*a.runs, &*b.runs]);
-        engine.scratch.seat(&warriors);
-        let (grid, seconds) = (Grid::new(rules.arena_size), 0..b.runs.len());
-        let [start, end] =
-            [firsts.start, firsts.end].map(|address| address.index().div_ceil(rules.alignment));
-        let firsts = start..end;
-        PlacementPlayer {
-            runs,
-            numbers: (0..rules.arena_size)
-                .map(|address| (address / rules.alignment) as u16)
-                .collect(),
-            contacts: [
-                Contacts::find(
-                    &a.runs,
-                    &b.runs,
-                    &b.writers,
-                    [firsts.clone(), seconds.clone()],
-                ),
-                Contacts::find(&b.runs, &a.runs, &a.writers, [seconds, firsts]),
-            ],
-            last: Interval::of(turns(rules.max_ticks, true)),
-            shared: (a.convergence.max(b.convergence))
-                .map(|interval| SharedRounds::new(runs, interval, grid)),
-            image: Image::empty(rules.arena_size),
-            unplayed: Vec::new(),
-            endings: Vec::new(),
-        }
-    }
-
-    /// The warrior that writes more before most contacts. Rows in which it is fixed are the quickest.
-    pub fn busier_writer(&self) -> WarriorId {
-        let count = |runs: &[SoloRun]| runs[runs.len() / 2].writes.until(EARLY).count();
-        WarriorId((count(self.runs[1]) > count(self.runs[0])).into())
-    }
-
-    /// For each placement of a `row`, the endings when each warrior moves first. The `fixed` warrior
-    /// must have one address in all of them.
-    pub fn play(
-        &mut self,
-        engine: &mut Engine,
-        fixed: WarriorId,
-        row: &[[Address; 2]],
-    ) -> &[[Ending; 2]] {
-        self.endings.resize(row.len(), Default::default());
-        for (place, &addresses) in row.iter().enumerate() {
-            self.look_up(engine, place, addresses);
-        }
-        if self.unplayed.is_empty() {
-            return &self.endings;
-        }
-        self.unplayed
-            .sort_unstable_by_key(|placement| placement.contact);
-        let solos = |place: usize| {
-            let [a, b] = run_numbers(&self.numbers, row[place]);
-            [&self.runs[0][a], &self.runs[1][b]]
-        };
-        let mut after_contact = AfterContact::new(fixed, solos(0)[fixed.0], &mut self.image);
-        for next in self.unplayed.drain(..) {
-            self.endings[next.place] =
-                after_contact.play(engine, solos(next.place), next.contact, next.undisturbed);
-        }
-        &self.endings
-    }
-
-    /// Sets the endings at `place` in the row, or else notes it as unplayed.
-    #[inline(always)]
-    fn look_up(&mut self, engine: &mut Engine, place: usize, addresses: [Address; 2]) {
-        let [a, b] = run_numbers(&self.numbers, addresses);
-        let contacts = [self.contacts[0].of(a, b), self.contacts[1].of(b, a)];
-        let contact = contacts[0].min(contacts[1]);
-        let solos = [&self.runs[0][a], &self.runs[1][b]];
-        if contact > self.last.min(solos[0].end).min(solos[1].end) {
-            let apart = |first| Ending::apart(solos, WarriorId(first), engine.rules.max_ticks);
-            self.endings[place] = [apart(0), apart(1)];
-        } else if let Some(shared) = &mut self.shared
-            && let Some(endings) = shared.endings(engine, [a, b], contact)
-        {
-            self.endings[place] = endings;
-        } else {
-            self.unplayed.push(Unplayed {
-                contact,
-                undisturbed: WarriorId((contacts[0] < contacts[1]).into()),
-                place,
+impl<T: Copy, W: Fn([usize; 2]) -> Option<T>, V: FnMut(T, &DuelRound)> PlacementPlayer<'_, W, V> {
+    /// Settles the placements of one run of the `victim` in which it reads the same as in others.
+    #[inline(never)]
+    fn play_common(&mut self, victim: usize, common: &[CommonContact<'_>]) {
+        let (reader, base) = (common[0].reader, common[0].block * Set::CAPACITY);
+        let (run, opponent) = (&self.solos[victim].runs[reader], self.solos[1 - victim]);
+        let (max_ticks, width) = (self.engine.rules.max_ticks, self.solos[1].runs.len());
+        let mut start = Start::new(WarriorId(victim), run, &mut self.image);
+        let holds_after = |other, interval| self.contacts[1 - victim].of(other, reader) > interval;
+        for mut contact in common.iter().copied() {
+            let interval = contact.reads[0].interval;
+            contact.writers.retain(|number| {
+                holds_after(base + number, interval)
+                    & (self.contacts[victim].of(reader, base + number) == interval)
             });
+            same_reads::share(
+                self.engine,
+                &mut start,
+                opponent,
+                &contact,
+                |rounds, runs| {
+                    runs.for_each(|number| {
+                        let other = base + number;
+                        let numbers = numbered(victim, reader, other);
+                        if holds_after(other, rounds.last)
+                            && let Some(tag) = (self.visitor.wanted)(numbers)
+                        {
+                            self.is_settled[numbers[0] * width + numbers[1]] = true;
+                            let ending =
+                                |first| rounds.ending(&opponent.runs[other], first, max_ticks);
+                            self.visitor.report(tag, numbers, ending);
+                        }
+                    });
+                },
+            );
+        }
+    }
+
+    /// Takes the other placements in rows, in each of which one warrior has one address.
+    #[inline(never)]
+    fn play_rest(&mut self, ranges: [Range<usize>; 2]) {
+        let (runs, rules) = (self.solos.map(|solos| &*solos.runs), &self.engine.rules);
+        let (max_ticks, grid) = (rules.max_ticks, Grid::new(rules.arena_size));
+        let time_up = Interval::of(turns(max_ticks, true));
+        let convergence = self.solos[0].convergence.max(self.solos[1].convergence);
+        let mut shared = convergence.map(|interval| SharedRounds::new(runs, interval, grid));
+        let (fixed, mut unplayed) = (busier_writer(runs), Vec::new());
+        let others = &ranges[1 - fixed];
+        for tile in others.clone().step_by(TILE) {
+            for own in ranges[fixed].clone() {
+                for other in tile..others.end.min(tile + TILE) {
+                    let [a, b] = numbered(fixed, own, other);
+                    let is_open = |_: &T| !self.is_settled[a * runs[1].len() + b];
+                    let Some(tag) = (self.visitor.wanted)([a, b]).filter(is_open) else {
+                        continue;
+                    };
+                    let contact = self.contacts[0].of(a, b).min(self.contacts[1].of(b, a));
+                    let solos = [&runs[0][a], &runs[1][b]];
+                    if contact > time_up.min(solos[0].end).min(solos[1].end) {
+                        let ending = |first| Ending::apart(solos, first, max_ticks);
+                        self.visitor.report(tag, [a, b], ending);
+                    } else if let Some(shared) = &mut shared
+                        && let Some(endings) = shared.endings(self.engine, [a, b], contact)
+                    {
+                        self.visitor.report(tag, [a, b], |first| endings[first.0]);
+                    } else {
+                        unplayed.push((contact, other as u16));
+                    }
+                }
+                if !unplayed.is_empty() {
+                    self.play_row(fixed, own, &mut unplayed);
+                }
+            }
+        }
+    }
+
+    /// Plays one run of the `fixed` warrior against each of the `unplayed`, from their contact.
+    #[inline(never)]
+    fn play_row(&mut self, fixed: usize, own: usize, unplayed: &mut Vec<(Interval, u16)>) {
+        unplayed.sort_unstable_by_key(|placement| placement.0);
+        let run = &self.solos[fixed].runs[own];
+        let mut start = Start::new(WarriorId(fixed), run, &mut self.image);
+        for (contact, other) in unplayed.drain(..) {
+            let [a, b] = numbered(fixed, own, other.into());
+            let solos = [&self.solos[0].runs[a], &self.solos[1].runs[b]];
+            let undisturbed = WarriorId((self.contacts[1].of(b, a) > contact).into());
+            let endings = after_contact::play(self.engine, &mut start, solos, contact, undisturbed);
+            if let Some(tag) = (self.visitor.wanted)([a, b]) {
+                self.visitor.report(tag, [a, b], |first| endings[first.0]);
+            }
         }
     }
 }
 
-#[inline(always)]
-fn run_numbers(by_address: &[u16], [a, b]: [Address; 2]) -> [usize; 2] {
-    [by_address[a.index()].into(), by_address[b.index()].into()]
+/// The warrior that writes more before most contacts. Rows in which it is fixed are the quickest.
+fn busier_writer(runs: [&[SoloRun]; 2]) -> usize {
+    let count = |runs: &[SoloRun]| runs[runs.len() / 2].writes.until(EARLY).count();
+    (count(runs[1]) > count(runs[0])).into()
 }

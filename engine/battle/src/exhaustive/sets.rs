@@ -1,6 +1,6 @@
 //! Sets of places, in forms that are quick to compare.
 
-use std::ops::{BitAnd, BitOr, Not, Range, RangeInclusive};
+use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, Not, Range, RangeInclusive};
 
 /// A set of numbers below 256: cells of the arena, or runs of a warrior.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -13,6 +13,38 @@ impl Set {
     #[inline(always)]
     pub fn insert(&mut self, number: usize) {
         self.0[number / 64 % 4] |= 1 << (number % 64);
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, number: usize) {
+        self.0[number / 64 % 4] &= !(1 << (number % 64));
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, number: usize) -> bool {
+        self.0[number / 64 % 4] >> (number % 64) & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn retain(&mut self, mut is_kept: impl FnMut(usize) -> bool) {
+        self.for_each(|number| {
+            self.0[number / 64 % 4] ^= u64::from(!is_kept(number)) << (number % 64)
+        });
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// A member that is near neither end, where runs are likeliest to be unusual. There must be one.
+    #[inline]
+    pub fn middle(self) -> usize {
+        let word = [1, 2, 3].into_iter().find(|&word| self.0[word] != 0);
+        word.map_or_else(
+            || self.0[0].ilog2() as usize,
+            |word| 64 * word + self.0[word].trailing_zeros() as usize,
+        )
     }
 
     #[inline(always)]
@@ -62,6 +94,20 @@ impl BitAnd for Set {
     }
 }
 
+impl BitOrAssign for Set {
+    #[inline(always)]
+    fn bitor_assign(&mut self, other: Set) {
+        *self = *self | other;
+    }
+}
+
+impl BitAndAssign for Set {
+    #[inline(always)]
+    fn bitand_assign(&mut self, other: Set) {
+        *self = *self & other;
+    }
+}
+
 impl Not for Set {
     type Output = Set;
 
@@ -90,6 +136,11 @@ impl Grid {
     #[inline(always)]
     pub fn cell(self, byte: usize) -> usize {
         byte >> self.shift
+    }
+
+    #[inline(always)]
+    pub fn bytes(self, cell: usize) -> Range<usize> {
+        cell << self.shift..self.arena_size.min((cell + 1) << self.shift)
     }
 
     /// Those of at least one byte.
@@ -132,7 +183,35 @@ impl StackSpan {
     }
 
     #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.end == 0
+    }
+
+    #[inline(always)]
     pub fn meets(self, other: StackSpan) -> bool {
         (self.start < other.end) & (other.start < self.end)
+    }
+}
+
+/// All that some accesses have touched.
+#[derive(Clone, Copy)]
+pub(super) struct Footprint {
+    pub cells: Set,
+    pub stack: StackSpan,
+}
+
+impl Footprint {
+    pub const EMPTY: Footprint = Footprint {
+        cells: Set([0; 4]),
+        stack: StackSpan::EMPTY,
+    };
+
+    #[inline(always)]
+    pub fn include(&mut self, grid: Grid, address: u64, length: usize) {
+        self.stack.include(address, length);
+        let bytes = grid.clip(address, length);
+        if !bytes.is_empty() {
+            grid.cells(bytes).for_each(|cell| self.cells.insert(cell));
+        }
     }
 }

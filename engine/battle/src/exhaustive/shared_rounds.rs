@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use super::after_contact::restore;
 use super::converged::ConvergedRuns;
 use super::ending::Ending;
-use super::first_reads::{FirstReadListener, FirstReads};
+use super::first_reads::FirstReadListener;
 use super::image::Image;
-use super::sets::Grid;
+use super::sets::{Footprint, Grid};
 use super::solo::SoloRun;
 use super::turn::Interval;
 use crate::{Engine, Tick, WarriorId, scheduler};
@@ -27,7 +27,7 @@ enum Side {
 
 struct SharedRound {
     endings: [Ending; 2],
-    reads: FirstReads,
+    reads: Footprint,
 }
 
 pub(super) struct SharedRounds<'a> {
@@ -60,8 +60,8 @@ impl<'a> SharedRounds<'a> {
         if contact <= self.convergence {
             return None;
         }
-        let members = [0, 1].map(|side| self.converged[side].members[numbers[side]]);
-        let mut groups = members.map(|member| member.group);
+        let members = both(|side| self.converged[side].members[numbers[side]]);
+        let mut groups = both(|side| members[side].group);
         // A run that has left something in the way is taken as it is, and the other may still be a group.
         loop {
             let size = |side: usize| {
@@ -70,7 +70,7 @@ impl<'a> SharedRounds<'a> {
             if size(0) * size(1) < FEWEST_PLACEMENTS {
                 return None;
             }
-            let sides = [0, 1].map(|side| match groups[side] {
+            let sides = both(|side| match groups[side] {
                 Some(group) => Side::Group(group as u16),
                 None => Side::Run(numbers[side] as u16),
             });
@@ -78,16 +78,16 @@ impl<'a> SharedRounds<'a> {
                 Some(round) => round,
                 None => self.play(engine, sides, numbers),
             };
-            let FirstReads { cells, stack } = round.reads;
+            let Footprint { cells, stack } = round.reads;
             let is_in_way =
-                [0, 1].map(|side| groups[side].is_some() && members[side].left_behind.meets(cells));
+                both(|side| groups[side].is_some() && members[side].left_behind.meets(cells));
             if is_in_way == [false; 2] {
                 let endings = round.endings;
                 let is_clear =
                     |side: usize| !self.runs[side][numbers[side]].stack_written.meets(stack);
                 return (is_clear(0) && is_clear(1)).then_some(endings);
             }
-            groups = [0, 1].map(|side| groups[side].filter(|_| !is_in_way[side]));
+            groups = both(|side| groups[side].filter(|_| !is_in_way[side]));
         }
     }
 
@@ -118,6 +118,12 @@ impl<'a> SharedRounds<'a> {
             .entry(sides)
             .or_insert(SharedRound { endings, reads })
     }
+}
+
+/// Unlike an array's `map`, it is always inlined.
+#[inline(always)]
+fn both<T>(of_side: impl Fn(usize) -> T) -> [T; 2] {
+    [of_side(0), of_side(1)]
 }
 
 /// Each byte is that of the later write; on the same turn, the second's.

@@ -1,6 +1,6 @@
 //! One warrior's run in an empty arena.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::sets::StackSpan;
 use super::turn::{Interval, Turn};
@@ -15,6 +15,14 @@ pub(super) struct Read {
     pub interval: Interval,
     pub since: Interval,
     pub cell: u8,
+}
+
+impl Read {
+    /// Those in which another's write matters to it.
+    #[inline(always)]
+    pub fn intervals(&self) -> RangeInclusive<Interval> {
+        self.since..=self.interval
+    }
 }
 
 #[derive(Clone)]

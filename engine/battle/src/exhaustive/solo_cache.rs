@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::contact::Writers;
 use super::converged::convergence;
+use super::index::RunIndex;
 use super::sets::{Grid, Set};
 use super::solo::SoloRun;
 use super::solo_recorder::record_all;
@@ -18,7 +18,7 @@ pub(super) struct SoloRuns {
     /// Numbered by their address over the alignment.
     pub runs: Box<[SoloRun]>,
     /// For each 256 of them.
-    pub writers: Box<[Writers]>,
+    pub indexes: Box<[RunIndex]>,
     /// After this, many of them have converged.
     pub convergence: Option<Interval>,
 }
@@ -30,9 +30,9 @@ impl SoloRuns {
             Grid::new(engine.rules.arena_size),
         );
         SoloRuns {
-            writers: runs
+            indexes: runs
                 .chunks(Set::CAPACITY)
-                .map(|runs| Writers::of(runs, grid))
+                .map(|runs| RunIndex::of(runs, grid))
                 .collect(),
             convergence: convergence(&runs),
             runs,
@@ -41,8 +41,8 @@ impl SoloRuns {
 
     fn heap_bytes(&self) -> usize {
         let runs = self.runs.iter().map(SoloRun::heap_bytes);
-        let writers = self.writers.iter().map(Writers::heap_bytes);
-        size_of_val(&*self.runs) + runs.chain(writers).sum::<usize>()
+        let indexes = self.indexes.iter().map(RunIndex::heap_bytes);
+        size_of_val(&*self.runs) + runs.chain(indexes).sum::<usize>()
     }
 }
 

@@ -5,8 +5,9 @@ use crate::{Address, Arch, Engine, Placement, Rules, Warrior};
 
 const BOMBER: &str = "call here\nhere: pop edi\nadd edi, 32\nagain: add edi, 224\nand edi, 0x3fc\n\
     mov dword [edi], -1\njmp again";
-/// It moves a loop to the arena's top, and pushes down from there.
-const MOVER: &str = "mov esp, 0x400\nmov ebx, esp\nmov eax, -1\npush 0xfceb5050\njmp esp";
+/// It moves `again: add eax, [0x300]; inc byte [0x300]; jmp again` to the arena's top.
+const MOVER: &str = "mov esp, 0x400\npush 0xf2eb0000\npush 0x030005fe\npush 0x300\npush word 0x0503\n\
+    jmp esp";
 
 fn warrior(source: &str) -> Warrior {
     let (arch, assembly) = Arch::assemble(Some(Arch::X86_32), "w.asm", source).unwrap();
@@ -51,6 +52,18 @@ fn converged_runs_share_their_rounds() {
     // The first stack pointer differs with the address, so runs that keep it never converge.
     let (converged, others) = (share("mov esi, ebp\n"), share("mov esi, esp\n"));
     assert!(3 * converged < others, "{converged}, {others}");
+}
+
+#[test]
+fn a_victim_plays_once_for_all_the_addresses_at_which_it_reads_the_same() {
+    // They keep their first stack pointers, so their runs never converge.
+    let share = |bomb: &str| {
+        let sweeper =
+            format!("mov esi, esp\nmov eax, {bomb}\nmov esp, 0x400\nagain: push eax\njmp again");
+        share_run(["mov esi, esp\njmp $", &sweeper])
+    };
+    let (same, others) = (share("-1"), share("esi\nor eax, 0xffff0000\nrol eax, 16"));
+    assert!(2 * same < others, "{same}, {others}");
 }
 
 #[test]

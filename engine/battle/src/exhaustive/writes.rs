@@ -1,14 +1,22 @@
 //! The writes of a solo run, to be made again.
 
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
-use super::turn::Turn;
+use super::turn::{NEVER, Turn};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Write {
     pub turn: Turn,
     length: u16,
     address: u32,
+}
+
+impl Hash for Write {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(u64::from(self.address) << 16 | u64::from(self.turn));
+    }
 }
 
 impl Write {
@@ -71,12 +79,46 @@ impl WriteLog {
 }
 
 /// The writes of a log that are still to be made.
+#[derive(Clone, Copy)]
 pub(super) struct Cursor<'a> {
     writes: &'a [Write],
     bytes: &'a [u8],
 }
 
 impl<'a> Cursor<'a> {
+    #[inline(always)]
+    pub fn writes(&self) -> &'a [Write] {
+        self.writes
+    }
+
+    /// Splits off those up to and including a turn.
+    #[inline]
+    pub fn take_until(&mut self, last: Turn) -> Cursor<'a> {
+        let all = *self;
+        while self.next_until(last).is_some() {}
+        Cursor {
+            writes: &all.writes[..all.writes.len() - self.writes.len()],
+            bytes: &all.bytes[..all.bytes.len() - self.bytes.len()],
+        }
+    }
+
+    /// Shows `visit` each address at which `other`, whose [`writes`](Self::writes) are equal, has another byte.
+    pub fn each_difference(mut self, mut other: Cursor<'_>, mut visit: impl FnMut(usize)) {
+        if self.bytes == other.bytes {
+            return;
+        }
+        while let Some(((write, own), (_, theirs))) =
+            self.next_until(NEVER).zip(other.next_until(NEVER))
+        {
+            let pairs = write.range().zip(own.iter().zip(theirs));
+            if own != theirs {
+                pairs
+                    .filter(|(_, (a, b))| a != b)
+                    .for_each(|(address, _)| visit(address));
+            }
+        }
+    }
+
     #[inline(always)]
     pub fn next_until(&mut self, last: Turn) -> Option<(&'a Write, &'a [u8])> {
         let (write, later) = self

@@ -1,6 +1,7 @@
 //! What the hot path tells of the bytes that it touches.
 
 use esilwars_esil::Memory as EsilMemory;
+use esilwars_native::Pages;
 
 use crate::code::CompiledInstruction;
 use crate::memory::Memory;
@@ -64,8 +65,8 @@ impl<'a> ReportingMemory<'a, ()> {
 
 impl esilwars_native::Arena for ReportingMemory<'_, ()> {
     #[inline(always)]
-    fn padded(&mut self) -> &mut [u8] {
-        self.memory.padded_mut()
+    fn parts(&mut self) -> (&mut [u8], &mut Pages) {
+        self.memory.parts_mut()
     }
 }
 

@@ -116,7 +116,7 @@ pub(crate) fn play_until<W: AccessListener>(
 
 impl WarriorState {
     /// The instruction at its instruction pointer.
-    fn fetch<'c>(&self, cache: &'c mut CodeCaches, memory: &Memory) -> &'c CompiledInstruction {
+    pub fn fetch<'c>(&self, cache: &'c mut CodeCaches, memory: &Memory) -> &'c CompiledInstruction {
         let address = self.registers.get(self.counter);
         cache.find(self.arch, &self.registers, memory, address)
     }

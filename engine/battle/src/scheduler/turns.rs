@@ -240,5 +240,9 @@ fn run_slowly<W: AccessListener>(
     mut memory: ReportingMemory<'_, W>,
 ) -> Result<(), Stop> {
     code.load_number(registers, memory.memory, memory.step.address.0);
-    code.run(registers, &mut memory as &mut dyn EsilMemory)
+    code.run(
+        registers,
+        &mut memory as &mut dyn EsilMemory,
+        !W::IS_UNWATCHED,
+    )
 }

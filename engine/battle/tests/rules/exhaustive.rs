@@ -1,7 +1,7 @@
 use std::ops::Range;
 
 use esilwars_battle::{
-    Address, Arch, Cpu, DuelPlacements, Engine, RoundResult, Rules, Tick, Warrior,
+    Address, Arch, Cpu, DuelPlacements, DuelRound, Engine, Rules, Tick, Warrior,
 };
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -42,10 +42,10 @@ pub fn source(lines: &str) -> Warrior {
 /// Compares `rows`, placement by placement.
 fn compare([shared, plain]: &mut [Engine; 2], pair: [&Warrior; 2], rows: Range<usize>) {
     let (mut visited, least) = (0, 2 * rows.len());
-    let compare = |_, result: &RoundResult| {
+    let compare = |_, round: &DuelRound| {
         assert_eq!(
-            result,
-            plain.play(&pair, &result.placement).unwrap(),
+            *round,
+            plain.play(&pair, &round.placement()).unwrap().into(),
             "{pair:02x?}"
         );
         visited += 1;
@@ -322,8 +322,8 @@ fn both_seatings_at_once_give_the_rounds_of_each() {
     pool.push(warrior(&("ebfe".to_owned() + &"00".repeat(510))));
     let mut engine = Engine::new(sparse(Cpu::R2wars)).unwrap();
     // The row, then each warrior's address, whether it moves first and whether it wins; and the ticks.
-    let brief = |row, round: &RoundResult, order: [usize; 2]| {
-        let (placement, winner) = (&round.placement, round.winner.map(|winner| winner.0));
+    let brief = |row, round: &DuelRound, order: [usize; 2]| {
+        let (placement, winner) = (round.placement(), round.winner().map(|winner| winner.0));
         let each = order.map(|id| {
             (
                 placement.addresses[id],
@@ -336,7 +336,7 @@ fn both_seatings_at_once_give_the_rounds_of_each() {
     for [a, b] in every_pair(&pool[5..], &pool[3..]) {
         let (mut together, mut apart) = ([vec![], vec![]], [vec![], vec![]]);
         for part in [Address(0)..Address(300), Address(300)..Address(1024)] {
-            let visit = |rows: [Option<usize>; 2], round: &RoundResult| {
+            let visit = |rows: [Option<usize>; 2], round: &DuelRound| {
                 assert_ne!(rows, [None; 2]);
                 for (rounds, row) in together.iter_mut().zip(rows) {
                     rounds.extend(row.map(|row| brief(row, round, [0, 1])));
@@ -348,7 +348,7 @@ fn both_seatings_at_once_give_the_rounds_of_each() {
             .iter_mut()
             .zip([([&a, &b], [0, 1]), ([&b, &a], [1, 0])])
         {
-            let visit = |row, round: &RoundResult| rounds.push(brief(row, round, order));
+            let visit = |row, round: &DuelRound| rounds.push(brief(row, round, order));
             engine
                 .play_every_placement(pair, 0..usize::MAX, visit)
                 .unwrap();

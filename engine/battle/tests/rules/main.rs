@@ -5,6 +5,7 @@ mod move_order;
 mod native;
 mod placement;
 mod random;
+mod same_reads;
 mod scheduler;
 mod settings;
 mod templates;

@@ -15,9 +15,8 @@ fn duels_follow_the_official_ranges_and_weights() {
         Engine::new(rules.clone())
             .unwrap()
             .play_every_placement(warriors, 0..usize::MAX, |row, round| {
-                *expected
-                    .entry(round.placement.addresses.clone())
-                    .or_insert(0.0) += 1.0 / placements.one_in(row) as f64;
+                *expected.entry(round.addresses.to_vec()).or_insert(0.0) +=
+                    1.0 / placements.one_in(row) as f64;
             })
             .unwrap();
         assert!((expected.values().sum::<f64>() - 1.0).abs() < 1e-9);

@@ -1,30 +1,37 @@
-//! Runs the general form of each operation.
+//! Runs programs that jump, and the operations that have no quick form.
 
 use std::hint::select_unpredictable;
 
 use super::op::{Condition, FlagPlace, Halt, Insert, Op, Operand, Select, Sum, Test, fact};
+use super::quick::Step;
 use crate::operator::even_parity;
 use crate::registers::Slot;
 use crate::{JUMP_LIMIT, Memory, Registers, Stop};
 
-/// What follows an operation.
-pub(super) enum Then {
-    Next,
-    Jump { target: u32, is_loop: bool },
-}
-
-pub(super) fn execute_all<M: Memory + ?Sized>(
-    ops: &[Op],
+/// Runs the steps from number `next` on, after so many `loops`.
+#[inline(always)]
+pub fn run_from<M: Memory + ?Sized>(
+    steps: &[Step],
+    (mut next, mut loops): (usize, u32),
     registers: &mut Registers,
     memory: &mut M,
 ) -> Result<(), Stop> {
-    let (mut next, mut loops) = (0, 0);
-    while let Some(op) = ops.get(next) {
+    while let Some(step) = steps.get(next) {
         next += 1;
-        if let Then::Jump { target, is_loop } = op.execute(registers, memory)? {
-            (next, loops) = (target as usize, loops + u32::from(is_loop));
-            if loops > JUMP_LIMIT {
-                return Err(Stop::EndlessLoop);
+        match *step {
+            Step::Quick(ref quick) => {
+                if !quick.run(registers, memory)? {
+                    break;
+                }
+            }
+            Step::Access(ref op) => op.access(registers, memory)?,
+            Step::JumpUnless { test, .. } if test.holds(registers) => {}
+            Step::JumpUnless { target, .. } => next = target as usize,
+            Step::Jump { target, is_loop } => {
+                (next, loops) = (target as usize, loops + u32::from(is_loop));
+                if loops > JUMP_LIMIT {
+                    return Err(Stop::EndlessLoop);
+                }
             }
         }
     }
@@ -32,20 +39,30 @@ pub(super) fn execute_all<M: Memory + ?Sized>(
 }
 
 impl Op {
-    #[inline(always)]
-    pub(super) fn execute<M: Memory + ?Sized>(
-        &self,
-        r: &mut Registers,
-        memory: &mut M,
-    ) -> Result<Then, Stop> {
+    #[inline(never)]
+    fn access<M: Memory + ?Sized>(&self, r: &mut Registers, memory: &mut M) -> Result<(), Stop> {
         match self {
-            Op::Sum { to, sum } => r[*to] = sum.value(r),
-            Op::Condition(condition) => condition.run(r),
-            Op::Unary {
-                to,
-                operator,
-                operand,
-            } => r[*to] = operator.apply(r[*operand]),
+            Op::Peek { to, size, address } => {
+                r[*to] = memory.peek(address.value(r), *size).unwrap_or(0)
+            }
+            Op::LoadWide { to, address } => {
+                let address = address.value(r);
+                [r[to[0]], r[to[1]]] = memory.load_wide(address).ok_or(Stop::BadRead(address))?;
+            }
+            Op::StoreWide { address, halves } => {
+                let address = address.value(r);
+                memory
+                    .store_wide(address, halves.map(|half| r[half]))
+                    .ok_or(Stop::BadWrite(address))?;
+            }
+            _ => unreachable!("{self:?} has a quick form"),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn compute(&self, r: &mut Registers) -> Result<(), Stop> {
+        match self {
             Op::Binary {
                 to,
                 operator,
@@ -58,8 +75,6 @@ impl Op {
                     .ok_or(Stop::DIVISION)?
                     & mask;
             }
-            Op::Insert(insert) => insert.run(r),
-            Op::Select(select) => select.run(r),
             Op::Arithmetic {
                 to,
                 left,
@@ -99,51 +114,6 @@ impl Op {
                 flags.set(r, table[flags.facts(result)]);
                 r[*to] = result & u64::MAX >> flags.spare_bits;
             }
-            Op::Peek { to, size, address } => {
-                r[*to] = memory.peek(address.value(r), *size).unwrap_or(0)
-            }
-            Op::Load { to, size, address } => {
-                let address = address.value(r);
-                r[*to] = memory.load(address, *size).ok_or(Stop::BadRead(address))?;
-            }
-            Op::Store {
-                to,
-                size,
-                address,
-                value,
-            } => {
-                let address = address.value(r);
-                memory
-                    .store(address, *size, value.value(r))
-                    .ok_or(Stop::BadWrite(address))?;
-                r[*to] = address;
-            }
-            Op::StoreBlock {
-                to,
-                address,
-                values,
-            } => {
-                r[*to] = store_block(r, memory, address.value(r), address.mask, values)?;
-            }
-            Op::LoadWide { to, address } => {
-                let address = address.value(r);
-                [r[to[0]], r[to[1]]] = memory.load_wide(address).ok_or(Stop::BadRead(address))?;
-            }
-            Op::StoreWide { address, halves } => {
-                let address = address.value(r);
-                memory
-                    .store_wide(address, halves.map(|half| r[half]))
-                    .ok_or(Stop::BadWrite(address))?;
-            }
-            Op::JumpUnless { test, target } => {
-                if !test.holds(r) {
-                    return Ok(Then::Jump {
-                        target: *target,
-                        is_loop: false,
-                    });
-                }
-            }
-            &Op::Jump { target, is_loop } => return Ok(Then::Jump { target, is_loop }),
             Op::Halt {
                 halt,
                 first,
@@ -159,8 +129,9 @@ impl Op {
                     Halt::Todo => Stop::Todo,
                 });
             }
+            _ => unreachable!("{self:?} has a quick form"),
         }
-        Ok(Then::Next)
+        Ok(())
     }
 }
 

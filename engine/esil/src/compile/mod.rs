@@ -1,8 +1,8 @@
 //! The compiler: ESIL to register operations, with names resolved, constants folded and no stack.
 //!
 //! `translate` runs the words on symbols, a block at a time, and builds a `graph` of values.
-//! `lower` picks an `op` for each, helped by `patterns`, and `fuse` merges neighbours. `execute` runs
-//! those. Nearly all programs have no jumps: `narrow` gives them `quick` forms, which `run` runs.
+//! `lower` picks an `op` for each, helped by `patterns`, and `fuse` merges neighbours. `narrow` gives
+//! most of them `quick` forms, which `run` runs. `execute` runs the others, and the few programs that jump.
 
 mod block;
 mod execute;
@@ -18,11 +18,11 @@ mod translate;
 mod words;
 
 use crate::{Error, Expression, Memory, Profile, Registers, Stop};
-use op::Op;
-use quick::Quick;
+use quick::{Quick, Step};
 
 /// What a program is made of, for `esilwars-native`. It may change in any release.
 pub mod operations {
+    pub use super::execute::run_from;
     pub use super::op::*;
     pub use super::quick::*;
     use super::{Program, StraightProgram};
@@ -30,19 +30,25 @@ pub mod operations {
     pub use crate::operator::{Binary, Unary};
     pub use crate::registers::Slot;
 
+    pub const JUMP_LIMIT: u32 = crate::JUMP_LIMIT;
+
     pub fn slot_of(register: Register) -> Slot {
         register.slot
     }
 
-    pub fn of(program: &StraightProgram) -> impl Iterator<Item = &Quick> {
+    pub(super) fn of(program: &StraightProgram) -> impl Iterator<Item = &Quick> {
         std::iter::successors(Some(program), |link| link.rest.as_deref()).map(|link| &link.first)
     }
 
-    pub fn as_straight(program: &Program) -> Option<&StraightProgram> {
+    pub fn steps(program: &Program) -> Box<[Step]> {
         match &program.0 {
-            super::Form::Straight(straight) => Some(straight),
-            super::Form::General(_) => None,
+            super::Form::Straight(straight) => straight_steps(straight),
+            super::Form::General(steps) => steps.clone(),
         }
+    }
+
+    pub fn straight_steps(straight: &StraightProgram) -> Box<[Step]> {
+        of(straight).cloned().map(Step::Quick).collect()
     }
 
     /// What `TODO` compiles to.
@@ -59,10 +65,6 @@ pub mod operations {
     pub fn stops_at_once(straight: &StraightProgram) -> bool {
         matches!(&straight.first, Quick::Compute(op) if matches!(**op, Op::Halt { .. }))
     }
-
-    pub fn to_program(straight: &StraightProgram) -> Program {
-        Program(super::Form::Straight(straight.clone()))
-    }
 }
 
 /// A compiled expression.
@@ -76,7 +78,7 @@ pub struct Program(Form);
 #[derive(Clone, Debug)]
 enum Form {
     Straight(StraightProgram),
-    General(Box<[Op]>),
+    General(Box<[Step]>),
 }
 
 /// A [`Program`] of common operations and no jumps. Its `run` is small enough for a hot loop.
@@ -95,23 +97,26 @@ impl Program {
     pub fn compile(expression: &Expression, profile: &Profile) -> Result<Program, Error> {
         let ops = translate::translate(expression, profile)?;
         let straight = narrow::narrow(&ops).map(StraightProgram::new);
-        Ok(Program(
-            straight.map_or_else(|| Form::General(ops.into()), Form::Straight),
-        ))
+        Ok(Program(straight.map_or_else(
+            || Form::General(narrow::steps(&ops)),
+            Form::Straight,
+        )))
     }
 
     /// How many register operations it has.
     pub fn operation_count(&self) -> usize {
         match &self.0 {
             Form::Straight(straight) => operations::of(straight).map(Quick::operation_count).sum(),
-            Form::General(ops) => ops.len(),
+            Form::General(steps) => steps.len(),
         }
     }
 
     /// About how many bytes it takes up beyond its own.
     pub fn heap_bytes(&self) -> usize {
-        // An allocator adds to each link of a chain.
-        self.operation_count() * (size_of::<StraightProgram>().max(size_of::<Op>()) + 16)
+        match &self.0 {
+            Form::Straight(straight) => straight.heap_bytes(),
+            Form::General(steps) => size_of_val(&**steps),
+        }
     }
 
     /// Gives it back if it is not straight.
@@ -130,7 +135,7 @@ impl Program {
     ) -> Result<(), Stop> {
         match &self.0 {
             Form::Straight(straight) => straight.run(registers, memory),
-            Form::General(ops) => execute::execute_all(ops, registers, memory),
+            Form::General(steps) => execute::run_from(steps, (0, 0), registers, memory),
         }
     }
 }
@@ -145,6 +150,12 @@ impl StraightProgram {
             first,
             rest: Some(Box::new(rest)),
         })
+    }
+
+    /// As [`Program::heap_bytes`].
+    pub fn heap_bytes(&self) -> usize {
+        // An allocator adds to each link of a chain.
+        operations::of(self).count() * (size_of::<Self>() + 16)
     }
 
     /// As [`Program::run`].

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::op::{FlagPlace, Op, Operand, Select, Sum, fact};
 use super::quick::{
-    Arithmetic, Combination, Flagged, Flags, LONGEST_RUN, Load, Masked, Quick, Store, StoreRun,
+    Arithmetic, Combination, Flagged, Flags, LONGEST_RUN, Load, Masked, Quick, Step, Store,
+    StoreRun,
 };
 use crate::operator::Binary;
 use crate::registers::Slot;
@@ -28,6 +29,27 @@ pub(super) fn narrow(mut ops: &[Op]) -> Option<Vec<Quick>> {
         ops = rest;
     }
     Some(narrowed)
+}
+
+/// For any program.
+pub(super) fn steps(ops: &[Op]) -> Box<[Step]> {
+    let (mut steps, mut starts) = (Vec::with_capacity(ops.len()), Vec::new());
+    for op in ops {
+        starts.push(steps.len() as u32);
+        let mut before = Vec::new();
+        let step = match *op {
+            Op::JumpUnless { test, target } => Step::JumpUnless { test, target },
+            Op::Jump { target, is_loop } => Step::Jump { target, is_loop },
+            _ => single(op, &mut before).map_or_else(|| Step::Access(op.clone()), Step::Quick),
+        };
+        steps.extend(before.into_iter().map(Step::Quick).chain([step]));
+    }
+    for step in &mut steps {
+        if let Step::JumpUnless { target, .. } | Step::Jump { target, .. } = step {
+            *target = starts.get(*target as usize).copied().unwrap_or(Op::END);
+        }
+    }
+    steps.into()
 }
 
 /// It may put an address's sum into `before`.

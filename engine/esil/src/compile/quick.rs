@@ -148,6 +148,23 @@ pub enum Quick {
     Compute(Box<Op>),
 }
 
+/// One operation of a program that may jump.
+#[derive(Clone, Debug)]
+pub enum Step {
+    Quick(Quick),
+    /// A rare way to reach memory.
+    Access(Op),
+    /// A target past the last step ends the program.
+    JumpUnless {
+        test: Test,
+        target: u32,
+    },
+    Jump {
+        target: u32,
+        is_loop: bool,
+    },
+}
+
 impl Quick {
     pub fn operation_count(&self) -> usize {
         (!matches!(self, Quick::Nothing)).into()

@@ -1,7 +1,7 @@
 //! Runs the [`Quick`] form of each operation.
 
 use super::execute::store_block;
-use super::op::{Op, fact};
+use super::op::fact;
 use super::quick::{
     Arithmetic, Combination, Flagged, Flags, LONGEST_RUN, Load, Masked, Quick, Store, StoreRun,
 };
@@ -70,15 +70,10 @@ impl Quick {
             }
             Quick::WithSign(flagged) => flagged.finish(r, flagged.combination.value(r), |_| 0),
             Quick::SumWithSign(flagged) => flagged.finish(r, flagged.combination.sum(r), |_| 0),
-            Quick::Compute(op) => compute(op, r)?,
+            Quick::Compute(op) => op.compute(r)?,
         }
         Ok(true)
     }
-}
-
-#[inline(never)]
-fn compute(op: &Op, registers: &mut Registers) -> Result<(), Stop> {
-    op.execute::<[u8]>(registers, &mut []).map(drop)
 }
 
 /// `result` has no bits beyond `width`.

@@ -254,6 +254,10 @@ impl Machine {
         if self.death.is_none() && !lifted.changes_mode && self.set.mode(&self.registers) != mode {
             return fault("it changes the mode without saying so");
         }
+        let is_clear = |&(register, bits): &(_, u64)| self.registers.get(register) & bits == 0;
+        if self.set.mode_bits().iter().all(is_clear) && self.set.mode(&self.registers).0 != 0 {
+            return fault("the mode depends on more than its `mode_bits`");
+        }
         Ok(())
     }
 }

@@ -1,8 +1,10 @@
 //! Runs a program both ways from the same random state.
 
-use esilwars_esil::{Expression, Memory, Profile, Program, Registers, Stop};
+use esilwars_esil::{Expression, Memory, Profile, Program, Registers, Stop, operations};
 use esilwars_isa::kit::seeded::{noise, value};
-use esilwars_native::{CpuId, Duel, Duellist, Instruction, NativeCode, Reason, TableSize};
+use esilwars_native::{
+    CpuId, CpuModel, Duel, Duellist, Instruction, NativeCode, Reason, TableSize,
+};
 
 use crate::guarded_arena::GuardedArena;
 
@@ -24,7 +26,7 @@ impl<'p> Comparison<'p> {
         Comparison {
             profile,
             arena_size,
-            cpu: code.add_cpu(profile.program_counter(), 1, |_| 0),
+            cpu: code.add_cpu(CpuModel::plain(profile.program_counter())),
             code,
             programs: 0,
             finished_runs: 0,
@@ -45,7 +47,8 @@ impl<'p> Comparison<'p> {
             length: LENGTH,
             cost: 1,
             changes_mode: false,
-            program: program.clone(),
+            steps: operations::steps(&program).into(),
+            name: String::new(),
         };
         let id = self.code.add_fragment(instruction).unwrap();
         assert!(!self.code.install(id, 0, head));

@@ -15,6 +15,7 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use comparison::Comparison;
+use guarded_arena::STACK;
 use profile::profile;
 use writer::Writer;
 
@@ -60,7 +61,7 @@ fn random_instructions_of_each_architecture_do_the_same() {
 }
 
 #[test]
-fn no_access_passes_the_arenas_end() {
+fn no_access_passes_the_end_of_the_arena_the_stack_or_a_page() {
     let profile = profile(64);
     let mut comparisons =
         [false, true].map(|watches_order| Comparison::new(&profile, 64, watches_order));
@@ -74,10 +75,31 @@ fn no_access_passes_the_arenas_end() {
     }
     for comparison in &mut comparisons {
         for access in &accesses {
-            for address in -70..70 {
+            let edges = [0, STACK.start, STACK.start + 128, STACK.end];
+            for address in edges
+                .iter()
+                .flat_map(|&edge| edge as i64 - 70..edge as i64 + 70)
+            {
                 comparison.check(&format!("{address},rax,=,{access}"));
             }
         }
+        comparison.assert_many_ran_to_their_end();
+    }
+}
+
+#[test]
+fn loops_do_the_same_until_they_end_or_count_as_endless() {
+    let profile = profile(64);
+    for watches_order in [false, true] {
+        let mut comparison = Comparison::new(&profile, 64, watches_order);
+        // The longer ones use more pages of the stack than there are at first, and run off its end.
+        for (start, count) in [(0, 5), (0, 9), (STACK.start, 200), (STACK.start + 3, 300)] {
+            let body = "rax,[8],rcx,+,rax,=[8],rax,[4],rbx,+=,8,rax,+=,rcx,--=";
+            comparison.check(&format!(
+                "{start},rax,=,{count},rcx,=,{body},rcx,?{{,6,GOTO,}}"
+            ));
+        }
+        comparison.check("1,8,+=[4],0,GOTO");
         comparison.assert_many_ran_to_their_end();
     }
 }

@@ -1,7 +1,7 @@
 //! One turn on which both sides run an instruction.
 
-use esilwars_esil::{Expression, Lookahead, Memory, Program, Registers};
-use esilwars_native::{Duel, Duellist, Instruction, NativeCode, TableSize};
+use esilwars_esil::{Expression, Lookahead, Memory, Program, Registers, operations};
+use esilwars_native::{CpuModel, Duel, Duellist, Instruction, NativeCode, TableSize};
 
 use crate::guarded_arena::GuardedArena;
 use crate::profile;
@@ -18,7 +18,7 @@ fn is_contested(esil: [&str; 2], lookaheads: [Option<i64>; 2], watches_order: bo
         NativeCode::new(SIZE, watches_order, TableSize::Small).unwrap(),
     );
     let (counter, mut memory) = (profile.program_counter(), GuardedArena::new(SIZE, |_| 0));
-    let cpu = code.add_cpu(counter, 1, |_| 0);
+    let cpu = code.add_cpu(CpuModel::plain(counter));
     let mut fragments = Vec::new();
     for (index, (word, esil)) in WORDS.into_iter().zip([esil[0], esil[1], ""]).enumerate() {
         let ahead = |offset| {
@@ -39,7 +39,8 @@ fn is_contested(esil: [&str; 2], lookaheads: [Option<i64>; 2], watches_order: bo
             length: 4,
             cost: 0,
             changes_mode: false,
-            program: Program::compile(&expression, &profile).unwrap(),
+            steps: operations::steps(&Program::compile(&expression, &profile).unwrap()).into(),
+            name: String::new(),
         };
         fragments.push((code.add_fragment(instruction).unwrap(), word));
     }
@@ -74,6 +75,14 @@ fn a_write_contests_the_turn_only_where_the_other_needs_the_bytes() {
         ("0,0x100,=[4]", None, [0x100; 2]),
         ("0,0x100,=[4],0,0x180,=[2]", None, [0x100; 2]),
         ("0,0x180,=[2],0,0x100,=[4]", None, [0x100; 2]),
+        (
+            "rax,?{,0x180,[4],rbx,=,}{,0x100,[4],rcx,=,}",
+            None,
+            [0x100; 2],
+        ),
+        ("rax,?{,0,0x180,=[2],}{,0,0x100,=[4],}", None, [0x100; 2]),
+        ("0x1000,[4],rax,=", None, [0x1000; 2]),
+        ("0,0x1000,=[4]", None, [0x1000; 2]),
         ("0x100,rip,=", None, [0x100; 2]),
         ("0x100,rip,=", None, STARTS),
         ("", Some(0xc0), [0x100, 0x140]),

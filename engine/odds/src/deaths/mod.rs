@@ -12,6 +12,7 @@ mod stored;
 use std::collections::BTreeMap;
 
 use esilwars_battle::{Cause, Cpu, Warrior};
+use serde::{Deserialize, Serialize};
 
 pub(crate) use counter::DeathCounter;
 pub(crate) use listed::{DeathList, RunsToDeaths};
@@ -21,13 +22,32 @@ pub use site::Site;
 pub(crate) use stored::StoredDeaths;
 
 /// One warrior's deaths, as shares of the rounds that it played.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Deaths {
+    #[serde(with = "as_list")]
     weights: BTreeMap<(Site, Cause), u128>,
     /// The part of those that was in moved code.
+    #[serde(with = "as_list")]
     moved: BTreeMap<(Site, Cause), u128>,
     /// Of all its rounds.
     whole: u128,
+}
+
+/// The keys of a JSON object can only be strings.
+mod as_list {
+    use serde::{Deserializer, Serializer};
+
+    use super::*;
+
+    type Weights = BTreeMap<(Site, Cause), u128>;
+
+    pub fn serialize<S: Serializer>(weights: &Weights, to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(weights)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Weights, D::Error> {
+        Vec::deserialize(from).map(Weights::from_iter)
+    }
 }
 
 impl Deaths {

@@ -1,9 +1,10 @@
 //! Where a warrior dies.
 
 use esilwars_battle::{Address, Cpu, Death, Warrior, split_comment};
+use serde::{Deserialize, Serialize};
 
 /// Where a fatal instruction was.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Site {
     /// At this offset from where the warrior was loaded, whatever bytes were there by then, or in
     /// code that it had moved elsewhere from the line at this offset.

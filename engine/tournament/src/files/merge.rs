@@ -135,7 +135,7 @@ impl Run {
         }
         main.check_complete(&empty)?;
         let mut progress = Progress::default();
-        progress.extend(pairs);
+        progress.finished.extend(pairs);
         Ok(Run {
             tournament: main
                 .contest

@@ -4,6 +4,7 @@ mod field;
 mod gather;
 mod hill;
 mod merge;
+mod pair_cache;
 mod plan;
 mod progress;
 mod results;
@@ -14,6 +15,7 @@ mod zip;
 
 pub use hill::{read_hill, verify_hill};
 pub use merge::{drop_shard_sources, shard_files};
+pub use pair_cache::PairFolder;
 pub use plan::Plan;
 pub use results::read_rounds;
 pub use run::Run;
@@ -26,22 +28,25 @@ use serde::de::DeserializeOwned;
 
 use crate::Error;
 
-/// Where an unfinished run keeps something: as `in_out` among its results, or else in the user's cache folder.
+/// Ours, in the user's.
+fn cache_folder() -> Option<PathBuf> {
+    let mut named = ["XDG_CACHE_HOME", "LOCALAPPDATA"]
+        .into_iter()
+        .filter_map(env::var_os);
+    let named = named
+        .find(|path| Path::new(path).is_absolute())
+        .map(PathBuf::from);
+    Some(
+        named
+            .or_else(|| Some(env::home_dir()?.join(".cache")))?
+            .join("esilwars"),
+    )
+}
+
+/// Where an unfinished run keeps something: as `in_out` among its results, or else in the cache folder.
 fn state_file(out: Option<&Path>, in_out: &str, in_cache: &str) -> Option<PathBuf> {
-    out.map(|folder| folder.join(in_out)).or_else(|| {
-        let mut named = ["XDG_CACHE_HOME", "LOCALAPPDATA"]
-            .into_iter()
-            .filter_map(env::var_os);
-        let named = named
-            .find(|path| Path::new(path).is_absolute())
-            .map(PathBuf::from);
-        Some(
-            named
-                .or_else(|| Some(env::home_dir()?.join(".cache")))?
-                .join("esilwars")
-                .join(in_cache),
-        )
-    })
+    out.map(|folder| folder.join(in_out))
+        .or_else(|| Some(cache_folder()?.join(in_cache)))
 }
 
 /// Reads a JSON file that starts with its `format` and `version`. Messages call it a `kind`.

@@ -12,14 +12,14 @@ use super::seed::DrawnSeed;
 use super::shard::{Contest, ShardFile};
 use super::{Plan, hill, state_file};
 use crate::pairs::PairPlayer;
-use crate::{Error, Outcome, Shard, Tournament};
+use crate::{Bout, Error, Outcome, Shard, Tournament};
 
-/// A tournament whose hill is saved, and whose exact pairs outlast an interruption.
+/// A tournament whose hill is saved, and whose drawn seed outlasts an interruption.
 pub struct Run {
     pub tournament: Tournament,
     pub(super) hill: Option<(PathBuf, FileLock)>,
     pub(super) progress: Progress,
-    /// Where `progress` is to be kept.
+    /// Where an earlier release would have left its progress.
     pub(super) progress_path: Option<PathBuf>,
     pub(super) drawn_seed: Option<DrawnSeed>,
 }
@@ -36,7 +36,7 @@ fn fingerprint(tournament: &Tournament) -> u64 {
 
 impl Run {
     /// Loads the plan. It waits for other challenges of its hill, and later ones wait until this is
-    /// dropped. Its progress will be kept in the folder `out`, or else in the user's cache folder.
+    /// dropped. Its seed will be kept in the folder `out`, or else in the user's cache folder.
     pub fn start(
         plan: &Plan,
         loader: Loader,
@@ -71,7 +71,7 @@ impl Run {
         watcher: &'a dyn Watcher,
     ) -> PairPlayer<'a> {
         PairPlayer {
-            store: Some(&self.progress),
+            finished: Some(&self.progress.finished),
             moved: has_report.then(|| vec![OnceLock::new(); self.tournament.entrants().len()]),
             ..self.tournament.player(workers, watcher)
         }
@@ -79,11 +79,13 @@ impl Run {
 
     /// Plays every match, and saves a hill that was challenged. With `has_report`, exact pairs
     /// gather their maps and deaths as they play, so that a [`Survey`](crate::Survey) need not.
+    /// `listen` hears of each duel as it ends.
     pub fn play(
         &mut self,
         has_report: bool,
         workers: &Workers,
         watcher: &dyn Watcher,
+        listen: &(dyn Fn(&Bout) + Sync),
     ) -> Result<Outcome, Error> {
         let tournament = &self.tournament;
         let challenged = (self.hill.as_ref().zip(tournament.hill.as_ref()))
@@ -96,7 +98,7 @@ impl Run {
             self.drawn_seed = None;
         }
         if let Some(path) = &self.progress_path {
-            self.progress = Progress::open(path, &tournament.settings, watcher);
+            self.progress = Progress::read(path, &tournament.settings, watcher);
         }
         // Saving gives it a checksum, which must not vouch for results that were changed before.
         if let Some(((path, _), _)) = challenged.filter(|(_, hill)| !hill.has_checksum()) {
@@ -105,11 +107,10 @@ impl Run {
                 .map_err(|error| error.in_file(path))?;
         }
         // A hill's file keeps only the scores of earlier challenges.
-        let outcome = tournament.play_with(&self.player(
-            has_report && self.hill.is_none(),
-            workers,
-            watcher,
-        ))?;
+        let outcome = tournament.play_with(&PairPlayer {
+            listen,
+            ..self.player(has_report && self.hill.is_none(), workers, watcher)
+        })?;
         if let Some(((path, _), hill)) = challenged {
             hill::save(path, hill, tournament, &outcome)?;
         }
@@ -128,7 +129,7 @@ impl Run {
     ) -> Result<PathBuf, Error> {
         let path = folder.join(shard.stem() + ".json");
         check_output(&path, ShardFile::KIND, None::<&Path>)?;
-        self.progress = Progress::open(
+        self.progress = Progress::read(
             &path.with_extension("progress"),
             &self.tournament.settings,
             watcher,
@@ -140,7 +141,7 @@ impl Run {
         if let Ok(earlier) = ShardFile::read(&path)
             && earlier.contest.difference(&contest).is_none()
         {
-            self.progress.extend(earlier.pairs);
+            self.progress.finished.extend(earlier.pairs);
         }
         let pairs = shard.pairs(self.tournament.entrants().len());
         watcher.begin("matches", pairs.len() as u64);

@@ -18,10 +18,11 @@ const MAX_IN_MATRIX: usize = 128;
 /// The maps that exact pairs gather share this many cells.
 const GATHERED_CELLS: usize = 4_000_000;
 
-/// The cells a side of each of those maps, with so many entrants.
+/// The cells a side of each of those maps, with so many entrants. It is the nearest power of two, so
+/// that the cached maps still serve when a few more join.
 pub(crate) fn map_side(entrants: usize) -> usize {
     let shown = entrants.clamp(2, MAX_IN_MATRIX);
-    (GATHERED_CELLS / (shown * (shown - 1) / 2)).isqrt()
+    1 << ((2 * GATHERED_CELLS / (shown * (shown - 1) / 2)).ilog2() / 2)
 }
 
 /// All that a report needs besides the tournament and its outcome.

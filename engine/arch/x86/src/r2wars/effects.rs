@@ -70,19 +70,39 @@ pub(super) fn repeat_at_once(lifter: &mut Lifter<'_>) {
         None if is(lifter, &[Mnemonic::Ret, Mnemonic::Call]) => 195,
         None => 205,
     };
-    let (counter, start) = (counter(lifter), lifter.hold(lifter.ip()));
+    let counter = counter(lifter);
+    let once = |l: &mut Lifter<'_>| {
+        let others = DEPARTURES
+            .iter()
+            .filter(|departure| departure.name != "repeat-at-once");
+        lift_with(l, others);
+    };
+    if is_same_jump_each_time(lifter) {
+        return lifter.when(&counter, |l| {
+            once(l);
+            let count = counter.value();
+            let unless_zf = count.below(most_iterations).select(&count, most_iterations);
+            l.change(
+                &counter,
+                Operator::Subtract,
+                register("zf").select(1, unless_zf),
+            );
+        });
+    }
+    let start = lifter.hold(lifter.ip());
     lifter.repeat(most_iterations, |l, iterations_left| {
         l.when(counter.value().is_zero(), Lifter::end_early);
         l.set(l.mode.ip(), start);
-        lift_with(
-            l,
-            DEPARTURES
-                .iter()
-                .filter(|departure| departure.name != "repeat-at-once"),
-        );
+        once(l);
         l.assign(&counter, Lifter::decrement);
         (iterations_left - 1) * register("zf").is_zero()
     });
+}
+
+/// Then all that a repeat adds is to count down, which needs no loop.
+fn is_same_jump_each_time(lifter: &Lifter<'_>) -> bool {
+    let instruction = lifter.instruction;
+    instruction.is_jmp_short_or_near() || instruction.is_jcc_short_or_near()
 }
 
 pub(super) fn targets_address_zero(lifter: &Lifter<'_>) -> bool {
