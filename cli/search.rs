@@ -28,7 +28,7 @@ static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 #[derive(clap::Args)]
 pub struct SearchOptions {
     /// The opponents: files, and folders of them
-    #[arg(long, value_name = "FIELD", required = true, num_args = 1..)]
+    #[arg(long, value_name = "FIELD", num_args = 1..)]
     pub against: Vec<PathBuf>,
     /// Search for this long in all; scoring the result takes some seconds more [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with = "candidates")]
@@ -88,6 +88,9 @@ impl SearchOptions {
         held_out: u8,
         loader: Loader,
     ) -> Result<(Opponents, Vec<PathBuf>)> {
+        if self.against.is_empty() {
+            return Ok((Opponents::split(&[], 0, 0), plan.files));
+        }
         let field = field::load(&plan, own_files, rules, loader)?;
         let opponents = Opponents::split(&field.warriors(), held_out, self.seed);
         if held_out > 0 && opponents.held_out.is_empty() {
@@ -140,13 +143,18 @@ impl Monitor for Display {
     }
 }
 
-/// A row for each warrior and each part of the field.
-pub fn print_scores(out: Out<'_>, all: &[(&str, &Scores)], rules: &Rules) -> io::Result<()> {
+/// A row for each warrior and each part of the field. `training` names the first part.
+pub fn print_scores(
+    out: Out<'_>,
+    all: &[(&str, &Scores)],
+    training: &str,
+    rules: &Rules,
+) -> io::Result<()> {
     writeln!(out, "Rules: {rules}")?;
     let mut rows = vec![table::row(["", "Opponents"], field::HEADINGS)];
     for (name, scores) in all {
         let held_out = scores.held_out.iter().map(|score| ("held out", score));
-        for (part, score) in [("training", &scores.training)].into_iter().chain(held_out) {
+        for (part, score) in [(training, &scores.training)].into_iter().chain(held_out) {
             let opponents = format!("{} {part}", score.pairings.len());
             rows.push(table::row(
                 [*name, &opponents],

@@ -15,7 +15,7 @@ use crate::{field, shell, table};
 
 const SHOWN_STRATEGIES: usize = 6;
 
-/// Breed a warrior that beats a field, from given ones or from nothing
+/// Breed a warrior that beats a field, or with no --against its own offspring
 #[derive(clap::Args)]
 #[command(
     after_help = "Ctrl-C finishes with the best so far. The same command resumes a run, and a larger
@@ -23,13 +23,13 @@ const SHOWN_STRATEGIES: usize = 6;
 
 Examples:
   esilwars evolve warriors/dwarf.x86-32.asm --against warriors --out bred --time 30
-  esilwars evolve --arch arm-32 --against warriors --out bred --candidates 100000"
+  esilwars evolve --arch arm-32 --out bred --candidates 100000"
 )]
 pub struct Evolve {
     /// Warriors to start from, all of one architecture; with none, --arch says what to evolve
     #[arg(required_unless_present = "arch")]
     warriors: Vec<PathBuf>,
-    /// Write best.ARCH.asm, a plot, and the state of the run here
+    /// Write best.ARCH.asm, its counter, a plot, and the state of the run here
     #[arg(long, value_name = "FOLDER")]
     out: PathBuf,
     /// Keep this percentage of the opponents out of the search, and score against them too
@@ -50,8 +50,17 @@ struct Answer<'a> {
     start: Option<Start<'a>>,
     best: ScoresAnswer,
     improved: bool,
+    counter: CounterAnswer<'a>,
     strategies: &'a [Strategy],
     rules: &'a Rules,
+}
+
+#[derive(Serialize)]
+struct CounterAnswer<'a> {
+    file: &'a str,
+    arch: Arch,
+    bytes: String,
+    won: f64,
 }
 
 #[derive(Serialize)]
@@ -87,7 +96,12 @@ impl Evolve {
         let evolved = evolve.run(&self.out, options.budget(), &workers, &Display::start()?)?;
         search::note_earlier(evolved.earlier.as_ref());
         if !options.json {
-            return print(out, &evolved, &rules);
+            let training = if options.against.is_empty() {
+                "in its league"
+            } else {
+                "training"
+            };
+            return print(out, &evolved, training, &rules);
         }
         let answer = Answer {
             file: &evolved.file.to_string_lossy(),
@@ -95,13 +109,19 @@ impl Evolve {
             arch: evolved.warrior.arch,
             bytes: hex::encode(&evolved.warrior.bytes),
             candidates: evolved.candidates,
-            opponents: search::names(&evolve.opponents),
+            opponents: search::names(&evolved.opponents),
             start: evolved.start.as_ref().map(|(name, scores)| Start {
                 scores: search::figures(scores),
                 name,
             }),
             best: search::figures(&evolved.scores),
             improved: evolved.is_improved,
+            counter: CounterAnswer {
+                file: &evolved.counter.file.to_string_lossy(),
+                arch: evolved.counter.warrior.arch,
+                bytes: hex::encode(&evolved.counter.warrior.bytes),
+                won: evolved.counter.won,
+            },
             strategies: &evolved.strategies,
             rules: &rules,
         };
@@ -123,8 +143,11 @@ impl Evolve {
                 .arch
                 .map(|arch| format!("--arch {arch}")),
         );
-        words.push("--against".into());
-        words.extend(options.against.iter().map(path));
+        if !options.against.is_empty() {
+            words.push("--against".into());
+            words.extend(options.against.iter().map(path));
+            words.push(format!("--hold-out {}", self.hold_out));
+        }
         words.extend(
             options
                 .rules
@@ -133,15 +156,12 @@ impl Evolve {
                 .map(|file| format!("--rules {}", path(file))),
         );
         words.extend(options.rules.model.cpu.map(|cpu| format!("--cpu {cpu}")));
-        words.push(format!(
-            "--hold-out {} --seed {}",
-            self.hold_out, options.seed
-        ));
+        words.push(format!("--seed {}", options.seed));
         words.join(" ")
     }
 }
 
-fn print(out: Out<'_>, evolved: &Evolved, rules: &Rules) -> Result<()> {
+fn print(out: Out<'_>, evolved: &Evolved, training: &str, rules: &Rules) -> Result<()> {
     let mut rows = vec![Vec::from(
         ["Won", "Bytes", "The best that"].map(String::from),
     )];
@@ -167,6 +187,7 @@ fn print(out: Out<'_>, evolved: &Evolved, rules: &Rules) -> Result<()> {
     search::print_scores(
         out,
         &Vec::from_iter(start.chain([("Evolved", &evolved.scores)])),
+        training,
         rules,
     )?;
     if let Some((name, _)) = evolved.start.as_ref().filter(|_| !evolved.is_improved) {
@@ -176,12 +197,19 @@ fn print(out: Out<'_>, evolved: &Evolved, rules: &Rules) -> Result<()> {
             printable(name)
         )?;
     }
-    let [file, plot] = [&evolved.file, &evolved.plot].map(|path| path.to_string_lossy());
+    let (arch, won) = (evolved.counter.warrior.arch, percent(evolved.counter.won));
+    writeln!(
+        out,
+        "\nThe best counter that was found is {arch}, and wins {won} of its rounds against the result."
+    )?;
+    let [file, counter, plot] =
+        [&evolved.file, &evolved.counter.file, &evolved.plot].map(|path| path.to_string_lossy());
     let size = count(evolved.warrior.bytes.len() as u64, "byte");
     Ok(writeln!(
         out,
-        "\nWrote {} ({size}) and {}",
+        "\nWrote {} ({size}), {} and {}",
         printable(&file),
+        printable(&counter),
         printable(&plot)
     )?)
 }

@@ -20,6 +20,7 @@ use crate::{field, table};
 Examples:
   esilwars tune mine.x86-32.asm --against warriors --out tuned.x86-32.asm
   esilwars tune mine.x86-32.asm --against warriors --out tuned.x86-32.asm --candidates 500")]
+#[command(mut_arg("against", |against| against.required(true)))]
 pub struct Tune {
     /// The warrior's source
     warrior: PathBuf,
@@ -111,6 +112,7 @@ impl Tune {
         search::print_scores(
             out,
             &[("Before", &tuned.before), ("After", &tuned.after)],
+            "training",
             rules,
         )?;
         if !tuned.is_improved {

@@ -157,6 +157,84 @@ fn evolving_gains_and_gives_one_result_at_any_threads_and_across_a_kill() {
     );
 }
 
+const LEAGUE: &str = "evolve --arch x86-32 --rules small.toml";
+
+#[test]
+fn a_league_needs_no_opponent_and_gives_one_result_at_any_threads_and_in_steps() {
+    let desk = desk();
+    let evolved = desk.json(&format!("{LEAGUE} --out a --candidates 2816 --threads 3"));
+    // It is paused while it breeds its own warriors, between two periods, and while it breeds counters.
+    for candidates in [512, 1024, 1792, 2816] {
+        desk.text(&format!(
+            "{LEAGUE} --out b --candidates {candidates} --threads 1"
+        ));
+    }
+    let counter = &evolved["counter"];
+    let file = format!("counter.{}.asm", counter["arch"].as_str().unwrap());
+    for file in ["best.x86-32.asm", "progress.svg", &file] {
+        assert_eq!(
+            desk.read(&format!("a/{file}")),
+            desk.read(&format!("b/{file}"))
+        );
+    }
+    let state = &desk.read_json("a/evolution.json")["state"];
+    let league = list(&state["league"]);
+    assert!(
+        league.iter().any(|member| member["arch"] != "x86-32"),
+        "{state}"
+    );
+    assert_eq!(list(&evolved["opponents"]["training"]).len(), league.len());
+    assert!(
+        !list(&state["exploited"]).is_empty()
+            && desk.read("a/progress.svg").contains("best counter")
+    );
+    let score = desk.json(&format!(
+        "score a/{file} a/best.x86-32.asm --rules small.toml"
+    ));
+    assert_eq!(score["won"], counter["won"]);
+    assert!(desk.read("a/best.x86-32.asm").contains(&file));
+    assert!(points(&desk, "a/best.x86-32.asm", "w") > points(&desk, "bomber.asm", "w"));
+}
+
+#[test]
+fn the_champion_s_header_gives_it_again() {
+    let (desk, file) = (Desk::new(), "champion.arm-32.asm");
+    let source = fs::read_to_string(repository("warriors").join(file)).unwrap();
+    let commands = source.lines().filter_map(|line| line.strip_prefix(";   "));
+    let script = format!(
+        "esilwars() {{ \"$0\" \"$@\"; }}; {}",
+        Vec::from_iter(commands).join("; ")
+    );
+    desk.write(file, &source);
+    let mut shell = Command::new("sh");
+    shell.args(["-ec", &script, env!("CARGO_BIN_EXE_esilwars")]);
+    assert!(
+        shell
+            .current_dir(desk.path(""))
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
+    let [bred, shipped] =
+        ["bred/best.arm-32.asm", file].map(|file| desk.json(&format!("asm {file}")));
+    assert_eq!(bred["bytes"], shipped["bytes"]);
+}
+
+#[test]
+fn a_league_of_version_2_is_resumed() {
+    let desk = desk();
+    let fixture = fs::read_to_string(repository("tests/fixtures/evolution-v2.json")).unwrap();
+    desk.write("a/evolution.json", &fixture);
+    let line = format!("{LEAGUE} --out a --candidates 1800");
+    assert!(desk.notes(&line).contains("resuming after 1792"));
+    desk.write(
+        "a/evolution.json",
+        fixture.replace("\"countering\":[", "\"countering\":[99,"),
+    );
+    desk.refuses(&line, "damaged");
+}
+
 #[test]
 fn a_killed_tuning_goes_on() {
     let desk = desk();
@@ -212,7 +290,7 @@ fn searches_of_version_1_are_resumed() {
             .contains("resuming")
     );
     for (old, new, cause) in [
-        ("\"version\":1", "\"version\":2", "a newer esilwars"),
+        ("\"version\":1", "\"version\":3", "a newer esilwars"),
         ("\"members\":[", "\"members\":[\"\",", "damaged"),
     ] {
         desk.write(

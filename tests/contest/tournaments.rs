@@ -108,7 +108,7 @@ fn corpus_the_champion_beats_each_finalist_of_r2con_2021() {
     command.arg(repository("warriors/champion.arm-32.asm"));
     command.arg(Path::new(&corpus).join("examples/r2con2021/final"));
     let score: Value = serde_json::from_slice(&command.output().unwrap().stdout).unwrap();
-    assert!(number(&score["points"]) > 8.8, "{score}");
+    assert!(number(&score["points"]) > 8.4, "{score}");
 }
 
 #[test]

@@ -154,14 +154,6 @@ impl Placer {
         Placement { addresses, first }
     }
 
-    /// Whether it could draw these addresses, which must be aligned, for a duel.
-    pub fn allows(&self, addresses: &[Address]) -> bool {
-        let (Some((rule, halves)), &[first, second]) = (self.duel, addresses) else {
-            return false;
-        };
-        halves.iter().any(|half| half.contains(first)) && rule.second(first).contains(second)
-    }
-
     /// rand's own ranges may change between its releases; its generators' output does not.
     fn below(&mut self, count: usize) -> usize {
         share(self.random.next_u64(), count)

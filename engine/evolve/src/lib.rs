@@ -11,7 +11,7 @@ mod saved;
 mod tune;
 
 pub use control::{Budget, Monitor, Status};
-pub use evolve::{Evolve, Evolved, Strategy};
+pub use evolve::{Counter, Evolve, Evolved, Strategy};
 pub use opponents::{Opponents, Scores};
 pub use tune::{Effect, Tune, Tuned, is_tuning_of};
 
@@ -23,4 +23,14 @@ fn random(words: &[u64]) -> fastrand::Rng {
 /// One of `items`, which must not be empty.
 fn pick<'a, T>(random: &mut fastrand::Rng, items: &'a [T]) -> &'a T {
     &items[random.usize(..items.len())]
+}
+
+/// A place among `weights`, each as likely as its weight says. They must not all be 0.
+fn pick_weighted(random: &mut fastrand::Rng, weights: &[u64]) -> usize {
+    let (ticket, mut sum) = (random.u64(..weights.iter().sum::<u64>()), 0);
+    let is_drawn = |weight: &u64| {
+        sum += weight;
+        sum > ticket
+    };
+    weights.iter().position(is_drawn).unwrap_or(0)
 }

@@ -10,7 +10,6 @@ use esilwars_tournament::Error;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-const VERSION: u32 = 1;
 const MAX_BYTES: u64 = 256 << 20;
 
 #[derive(Serialize, Deserialize)]
@@ -26,16 +25,24 @@ struct Stored<T> {
 pub(crate) struct SaveFile<'a> {
     path: &'a Path,
     format: &'static str,
+    /// The one that it writes. It reads the earlier ones too.
+    version: u32,
     fingerprint: u64,
 }
 
 impl<'a> SaveFile<'a> {
     /// `settings` is all else that the search depends on.
-    pub fn new(path: &'a Path, format: &'static str, rules: &Rules, settings: &[u64]) -> Self {
+    pub fn new(
+        path: &'a Path,
+        (format, version): (&'static str, u32),
+        rules: &Rules,
+        settings: &[u64],
+    ) -> Self {
         let rules = serde_json::to_vec(rules).expect("rules have only strings for keys");
         SaveFile {
             path,
             format,
+            version,
             fingerprint: derive_seed(&[digest(&[&rules]), derive_seed(settings)]),
         }
     }
@@ -50,7 +57,7 @@ impl<'a> SaveFile<'a> {
         let stored: Stored<serde_json::Value> = serde_json::from_str(&text).map_err(damaged)?;
         if stored.format != self.format {
             return Err(self.refuse(format!("it is no {} file", self.format)));
-        } else if stored.version != VERSION {
+        } else if !(1..=self.version).contains(&stored.version) {
             let version = stored.version;
             return Err(self.refuse(format!("it has version {version}, of a newer esilwars")));
         } else if stored.fingerprint != self.fingerprint {
@@ -68,7 +75,7 @@ impl<'a> SaveFile<'a> {
     pub fn write(&self, state: &impl Serialize, elapsed: Duration) -> Result<(), Error> {
         let stored = Stored {
             format: self.format.into(),
-            version: VERSION,
+            version: self.version,
             fingerprint: self.fingerprint,
             milliseconds: elapsed.as_millis() as u64,
             state,

@@ -72,6 +72,13 @@ impl DuelPlacements {
         2 * self.rows() as u64 * self.rule.second(self.address(row)).count as u64
     }
 
+    /// Whether they have these addresses, which must be aligned.
+    #[inline]
+    pub fn contains(&self, [first, second]: [Address; 2]) -> bool {
+        let has_first = self.rule.first().iter().any(|half| half.contains(first));
+        has_first && self.rule.second(first).contains(second)
+    }
+
     /// The addresses that two fractions of 2 to the 64th choose. Uniform ones give each placement its chance.
     #[inline]
     pub fn at_fractions(&self, [row, column]: [u64; 2]) -> [Address; 2] {

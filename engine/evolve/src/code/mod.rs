@@ -12,6 +12,8 @@ use esilwars_battle::{Arch, Cpu, Mode};
 pub(crate) const BASE: u64 = 0x1000;
 /// And again so much further on, to see which number is an address.
 const SHIFT: u64 = 0x100;
+/// For bytes whose value does not matter. Most CPUs die of it.
+pub(crate) const BLANK: u8 = 0xff;
 
 /// Reads and writes single instructions, in the mode that warriors start in.
 #[derive(Clone, Copy)]
@@ -59,12 +61,14 @@ impl Language {
         let window = std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0));
         let (decoder, address) = (self.arch.decoder(self.cpu, self.mode), BASE + offset as u64);
         let length = usize::from(decoder.length(&window)).clamp(1, bytes.len());
-        let (text, shifted) = (
-            decoder.text(&window, address),
-            decoder.text(&window, address + SHIFT),
-        );
-        let reference =
-            address_in(&text, &shifted).or_else(|| self.distance_in(&text, offset, length));
+        let text = decoder.text(&window, address);
+        let may_have_address = words::numbers(&text)
+            .iter()
+            .any(|number| number.1 >= BASE / 2);
+        let reference = may_have_address
+            .then(|| address_in(&text, &decoder.text(&window, address + SHIFT)))
+            .flatten()
+            .or_else(|| self.distance_in(&text, offset, length));
         Instruction {
             bytes: bytes[..length].to_vec(),
             text,
@@ -110,6 +114,9 @@ impl Language {
 
     /// The bytes of `text` at `offset`, if it assembles.
     pub fn assemble(self, text: &str, offset: usize) -> Option<Vec<u8>> {
+        // The assembler is slow to refuse a name, since it looks for the one that was meant.
+        let mnemonic = text.split(' ').next()?;
+        (self.arch.set().target(true).conventions.is_mnemonic)(mnemonic).then_some(())?;
         let source = format!("org {}\n{text}\n", BASE + offset as u64);
         Some(self.arch.set().assemble(true, "", &source).ok()?.bytes)
     }

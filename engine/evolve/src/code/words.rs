@@ -15,8 +15,14 @@ pub(crate) fn words(text: &str) -> Vec<Range<usize>> {
     found
 }
 
+pub(crate) fn has(text: &str, name: &str) -> bool {
+    words(text).into_iter().any(|word| text[word] == *name)
+}
+
 /// The value of a word in decimal, or in hex as `0xff` or `0ffh`, or in binary as `0b11`.
 pub(crate) fn number(word: &str) -> Option<u64> {
+    word.starts_with(|c: char| c.is_ascii_digit())
+        .then_some(())?;
     let word = word.to_ascii_lowercase().replace('_', "");
     let marked = [
         (word.strip_prefix("0x"), 16),
@@ -27,8 +33,7 @@ pub(crate) fn number(word: &str) -> Option<u64> {
     let (digits, radix) = marked
         .into_iter()
         .find_map(|(digits, radix)| Some((digits?, radix)))?;
-    let value = u64::from_str_radix(digits, radix).ok();
-    value.filter(|_| word.starts_with(|c: char| c.is_ascii_digit()))
+    u64::from_str_radix(digits, radix).ok()
 }
 
 /// Where each number stands, and its value.

@@ -1,11 +1,15 @@
 //! Evolving a warrior by MAP-Elites: the best of each kind of strategy is kept, and all have children.
 
+mod finish;
+mod header;
+mod league;
 mod mutate;
 mod plot;
 mod population;
 mod search;
 mod solo;
 mod source;
+mod state;
 mod trials;
 mod trim;
 mod vocabulary;
@@ -13,23 +17,17 @@ mod vocabulary;
 use std::path::{Path, PathBuf};
 
 use esilwars_battle::{Arch, Warrior};
-use esilwars_odds::{Score, Workers, code_hash, digest};
-use esilwars_text::{
-    FileLock, Kind, check_output, decode, printable, write_keeping_earlier, write_whole,
-};
+use esilwars_odds::{Workers, code_hash, digest};
+use esilwars_text::{FileLock, Kind, check_output, decode, write_keeping_earlier, write_whole};
 use esilwars_tournament::Error;
 use serde::Serialize;
 
-use crate::code::Language;
 use crate::control::Clock;
 use crate::saved::SaveFile;
 use crate::{Budget, Monitor, Opponents, Scores};
-use search::{Bytes, Purpose, Search, State, trial_count};
-use solo::HeldCode;
-use trials::Trials;
+use search::Search;
+use state::{Bytes, State};
 
-/// So many of the best members play once more for the last word.
-const FINALISTS: usize = 4;
 const BEST: Kind = Kind {
     name: "a result of evolve",
     has: |head| decode(head).starts_with("; Evolved by"),
@@ -46,6 +44,7 @@ pub struct Evolve {
     pub arch: Arch,
     /// Of that architecture. With none, it starts from random instructions.
     pub parents: Vec<Warrior>,
+    /// With none to train against, it has only its own league.
     pub opponents: Opponents,
     pub seed: u64,
     /// The command to name in the result's header, which adds `--candidates` and `--out`.
@@ -61,7 +60,18 @@ pub struct Strategy {
     /// Completes "it …".
     pub description: String,
     pub size: usize,
-    /// The share of sampled rounds that it wins against the training opponents and past champions.
+    /// The share of sampled rounds that it wins against the training opponents and the league.
+    pub won: f64,
+}
+
+/// The warrior that does best against a run's result, of those that the run has bred.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Counter {
+    pub warrior: Warrior,
+    /// Its source.
+    pub file: PathBuf,
+    /// The share of rounds that it wins, at every placement where the rules allow that.
     pub won: f64,
 }
 
@@ -78,6 +88,9 @@ pub struct Evolved {
     pub is_improved: bool,
     pub plot: PathBuf,
     pub candidates: u64,
+    /// The field, or without one the league.
+    pub opponents: Opponents,
+    pub counter: Counter,
     /// At every placement, where the rules allow that.
     pub scores: Scores,
     /// The best of the parents, and its scores.
@@ -99,7 +112,7 @@ impl Evolve {
         }
     }
 
-    /// Searches, and writes `best.ARCH.asm` and `progress.svg` in `folder`. If `evolution.json`
+    /// Searches, and writes `best.ARCH.asm`, `counter.ARCH.asm` and `progress.svg` in `folder`. If `evolution.json`
     /// there is of the same run, it goes on from that.
     pub fn run(
         &self,
@@ -108,11 +121,14 @@ impl Evolve {
         workers: &Workers,
         monitor: &dyn Monitor,
     ) -> Result<Evolved, Error> {
-        self.check(folder, workers)?;
+        self.check(workers)?;
         std::fs::create_dir_all(folder)
             .map_err(|error| Error::refused(folder, format!("cannot make the folder: {error}")))?;
         let (path, plot) = (folder.join("evolution.json"), folder.join("progress.svg"));
         check_output(&self.best_file(folder), BEST, &self.inputs)?;
+        for &arch in Arch::ALL {
+            check_output(&counter_file(folder, arch), BEST, &self.inputs)?;
+        }
         check_output(&plot, PLOT, &self.inputs)?;
         let _lock = FileLock::acquire(&path, || {
             monitor.note("waiting for another run in this folder")
@@ -120,28 +136,27 @@ impl Evolve {
         let mut settings = vec![self.seed, self.opponents.fingerprint()];
         settings.push(digest(&[self.arch.name().as_bytes()]));
         settings.extend(self.parents.iter().map(code_hash));
-        let saved = SaveFile::new(&path, "esilwars-evolution", workers.rules(), &settings);
+        let saved = SaveFile::new(
+            &path,
+            ("esilwars-evolution", state::VERSION),
+            workers.rules(),
+            &settings,
+        );
         let (mut state, earlier): (State, _) = saved.read()?.unwrap_or_default();
         if state.candidates == 0 {
             state.members = Vec::from_iter(self.parents.iter().map(|one| Bytes(one.bytes.clone())));
         } else {
             monitor.note(&format!("resuming after {} candidates", state.candidates));
         }
-        let stored = [
-            self.warriors(&state.members),
-            self.warriors(&state.champions),
-        ]
-        .concat();
-        if state.candidates > u64::MAX / 2
-            || stored.iter().any(|one| workers.rules().admit(one).is_err())
-        {
+        let stored = state.warriors(self.arch);
+        if !state.is_whole() || stored.iter().any(|one| workers.rules().admit(one).is_err()) {
             return Err(saved.refuse("it is damaged"));
         }
         let mut clock = Clock::start(budget, earlier, monitor);
         let mut search = Search::new(self, workers, state)?;
         let save = |state: &State, clock: &Clock| {
             saved.write(state, clock.elapsed())?;
-            let picture = plot::svg(state, !self.opponents.held_out.is_empty());
+            let picture = plot::svg(state, &self.opponents, None);
             Ok::<_, Error>(write_whole(&plot, picture.as_bytes())?)
         };
         save(&search.state, &clock)?;
@@ -156,17 +171,14 @@ impl Evolve {
             }
         }
         save(&search.state, &clock)?;
-        self.finish(&search, folder, plot, workers, monitor)
+        self.finish(search, folder, plot, workers, monitor)
     }
 
     fn best_file(&self, folder: &Path) -> PathBuf {
         folder.join(format!("best.{}.asm", self.arch))
     }
 
-    fn check(&self, folder: &Path, workers: &Workers) -> Result<(), Error> {
-        if self.opponents.training.is_empty() {
-            return Err(Error::refused(folder, "there is no opponent"));
-        }
+    fn check(&self, workers: &Workers) -> Result<(), Error> {
         let smallest = Warrior::new("the warrior to evolve", self.arch, vec![0]);
         workers.rules().admit(&smallest)?;
         for parent in &self.parents {
@@ -183,36 +195,23 @@ impl Evolve {
         Ok(())
     }
 
-    /// Picks the best on rounds that nobody was selected on, trims it, scores it and writes it.
+    /// Chooses the result, scores it, looks for its counter, and writes both.
     fn finish(
         &self,
-        search: &Search,
+        search: Search<'_>,
         folder: &Path,
         plot: PathBuf,
         workers: &Workers,
         monitor: &dyn Monitor,
     ) -> Result<Evolved, Error> {
-        let state = &search.state;
+        let (state, mut opponents) = (search.state.clone(), self.opponents.clone());
+        if !self.has_field() {
+            opponents.training = state.league.warriors();
+        }
         monitor.begin("trimming", 1);
-        let members = self.warriors(&state.members[..state.members.len().min(FINALISTS)]);
-        let finalists = [
-            self.parents.clone(),
-            self.warriors(&state.champions),
-            members,
-        ]
-        .concat();
-        let (count, seed) = (
-            2 * trial_count(state.candidates),
-            self.seed_for(Purpose::Final, 0),
-        );
-        let trials = Trials::draw(workers, [&self.opponents.training, &[]], count, seed)?;
-        let marks = trials.play(workers, &Vec::from_iter(&finalists))?;
-        let best = (0..finalists.len())
-            .max_by_key(|&index| marks[index].total())
-            .ok_or_else(|| Error::refused(folder, "no candidate was tried"))?;
-        let untrimmed = Warrior::new("best", self.arch, finalists[best].bytes.clone());
-        let warrior = trim::trim(workers, &trials, untrimmed, marks[best].clone())?;
-        let score = |warrior| self.opponents.score(warrior, workers, monitor);
+        let warrior = self.choose(&state, &opponents.training, workers)?;
+        let warrior = warrior.ok_or_else(|| Error::refused(folder, "no candidate was tried"))?;
+        let score = |warrior| opponents.score(warrior, workers, monitor);
         let parents = self
             .parents
             .iter()
@@ -227,18 +226,22 @@ impl Evolve {
         let (warrior, scores) = unbeaten.map_or((warrior.clone(), scores), |(parent, scores)| {
             (parent.clone(), scores)
         });
-        let strategies = search
-            .population
-            .ranked()
-            .into_iter()
-            .map(|member| Strategy {
-                description: member.kind.to_string(),
-                size: member.warrior.bytes.len(),
-                won: member.marks.won(),
-            });
+        let population = search.own_population()?;
+        let strategies = population.ranked().into_iter().map(|member| Strategy {
+            description: member.kind.to_string(),
+            size: member.warrior.bytes.len(),
+            won: member.marks.won(),
+        });
         let mut strategies = Vec::from_iter(strategies);
         strategies.sort_by(|a, b| b.won.total_cmp(&a.won));
+        let (counter, won) = self.best_counter(search, &warrior, workers, monitor)?;
         let mut evolved = Evolved {
+            counter: Counter {
+                file: counter_file(folder, counter.arch),
+                warrior: counter,
+                won,
+            },
+            opponents,
             file: self.best_file(folder),
             earlier: None,
             is_improved,
@@ -249,59 +252,15 @@ impl Evolve {
             strategies,
             warrior,
         };
-        let text = self.source(&evolved, workers);
-        if self
-            .arch
-            .set()
-            .assemble(true, "", &text)
-            .ok()
-            .is_none_or(|made| made.bytes != evolved.warrior.bytes)
-        {
-            let bytes = hex::encode(&evolved.warrior.bytes);
-            return Err(Error::refused(
-                &evolved.file,
-                format!("no source gives the best warrior's bytes, {bytes}"),
-            ));
-        }
-        evolved.earlier = write_keeping_earlier(&evolved.file, text.as_bytes())?;
+        let [best, counter] = self.sources(&evolved, workers)?;
+        evolved.earlier = write_keeping_earlier(&evolved.file, best.as_bytes())?;
+        write_keeping_earlier(&evolved.counter.file, counter.as_bytes())?;
+        let picture = plot::svg(&state, &self.opponents, Some(won));
+        write_whole(&evolved.plot, picture.as_bytes())?;
         Ok(evolved)
     }
+}
 
-    fn source(&self, evolved: &Evolved, workers: &Workers) -> String {
-        let (warrior, language) = (
-            &evolved.warrior,
-            Language::new(self.arch, workers.rules().cpu),
-        );
-        let (kind, held) = workers.with_engine(|engine| {
-            (
-                solo::Kind::of(engine, warrior),
-                HeldCode::of(engine, warrior),
-            )
-        });
-        let result = |score: &Score, whom: &str| {
-            let (won, count) = (100.0 * score.shares()[0].value, score.pairings.len());
-            format!("; It wins {won:.2}% of its rounds against the {count} {whom}.\n")
-        };
-        let held_out = evolved.scores.held_out.as_ref();
-        [
-            format!("; Evolved by\n;   {}", printable(&self.command)),
-            format!(" --candidates {} --out FOLDER\n", evolved.candidates),
-            match evolved.is_improved {
-                true => String::new(),
-                false => {
-                    "; Nothing that was bred beat its parent, so these are the parent's bytes.\n"
-                        .into()
-                }
-            },
-            format!("; Rules: {}\n; It {kind}.\n", workers.rules()),
-            result(&evolved.scores.training, "that it trained against"),
-            held_out
-                .map(|score| result(score, "held out"))
-                .unwrap_or_default(),
-            "\n".into(),
-            source::listing(language, &warrior.bytes),
-            source::held_comment(language, &held),
-        ]
-        .concat()
-    }
+fn counter_file(folder: &Path, arch: Arch) -> PathBuf {
+    folder.join(format!("counter.{arch}.asm"))
 }

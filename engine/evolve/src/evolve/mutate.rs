@@ -7,15 +7,20 @@ use fastrand::Rng;
 
 use super::solo::HeldCode;
 use super::vocabulary::{Role, Vocabulary};
-use crate::code::{BASE, Instruction, Language, words};
-use crate::pick;
+use crate::code::{BASE, BLANK, Instruction, Language, words};
+use crate::{pick, pick_weighted};
 
 /// How often to try for a change that assembles.
 const ATTEMPTS: usize = 4;
+/// About as many bytes as one instruction can load.
+const PADDING: usize = 48;
 
 /// A warrior, taken apart for changing.
 pub(super) struct Parent {
+    /// As far as it is seen to run or read.
     pub code: Vec<Instruction>,
+    /// The rest, which may matter only by its length.
+    pub tail: Vec<u8>,
     pub held: HeldCode,
 }
 
@@ -30,6 +35,7 @@ enum Change {
     Replace,
     Insert,
     Prepare,
+    Follow,
     Delete,
     Repeat,
     Move,
@@ -38,7 +44,7 @@ enum Change {
     Cross,
 }
 
-const WEIGHTS: [(Change, u32); 15] = [
+const WEIGHTS: [(Change, u64); 16] = [
     (Change::Bit, 10),
     (Change::Byte, 4),
     (Change::Nudge, 6),
@@ -48,6 +54,7 @@ const WEIGHTS: [(Change, u32); 15] = [
     (Change::Replace, 8),
     (Change::Insert, 9),
     (Change::Prepare, 8),
+    (Change::Follow, 2),
     (Change::Delete, 9),
     (Change::Repeat, 7),
     (Change::Move, 6),
@@ -72,6 +79,13 @@ impl Mutator<'_> {
             return Vec::new();
         };
         let mut code = Vec::new();
+        // What it loads is what it stores, which may be a bomb or its own code.
+        let loads = self.random.bool();
+        code.extend(
+            self.vocabulary
+                .draw(&mut self.random, Role::Load)
+                .filter(|_| loads),
+        );
         for _ in 0..self.random.usize(..4) {
             code.extend(self.preparing(&store, Role::Constant));
         }
@@ -79,13 +93,17 @@ impl Mutator<'_> {
         for _ in 0..self.random.usize(..3) {
             code.extend(self.preparing(&store, Role::Step));
         }
-        code.extend(vec![store; 1 << self.random.u8(..4)]);
+        code.extend(vec![store.clone(); 1 << self.random.u8(..4)]);
+        if self.random.u8(..3) == 0 {
+            code.extend(self.preparing(&store, Role::IndirectJump));
+        }
         let mut bytes = self.language.join(&code);
         let start = code.iter().take(start).map(|old| old.bytes.len()).sum();
         if let Some(jump) = self.vocabulary.draw(&mut self.random, Role::Jump) {
             let jump = self.language.read(&jump.bytes, bytes.len());
             bytes.extend(self.aimed(&jump, start).unwrap_or(jump).bytes);
         }
+        bytes.extend(std::iter::repeat_n(BLANK, if loads { PADDING } else { 0 }));
         bytes
     }
 
@@ -106,22 +124,30 @@ impl Mutator<'_> {
             parent.held.store(&held, &mut bytes);
         }
         for _ in 0..changes {
-            bytes = self.changed(self.language.read_all(&bytes), donor);
+            let is_parent = bytes
+                .iter()
+                .eq(parent.code.iter().flat_map(|old| &old.bytes));
+            let code = if is_parent {
+                parent.code.clone()
+            } else {
+                self.language.read_all(&bytes)
+            };
+            bytes = self.changed(code, donor);
+        }
+        let size = bytes.len() + parent.tail.len();
+        bytes.extend(&parent.tail);
+        // Its size decides where it can be loaded.
+        match self.random.u8(..16) {
+            0 => bytes.resize(size + (4 << self.random.u8(..7)), BLANK),
+            1 | 2 => bytes.truncate(size - self.random.usize(..=parent.tail.len())),
+            _ => {}
         }
         bytes
     }
 
     fn changed(&mut self, mut code: Vec<Instruction>, donor: &[Instruction]) -> Vec<u8> {
         for _ in 0..if code.is_empty() { 0 } else { ATTEMPTS } {
-            let mut ticket = self
-                .random
-                .u32(..WEIGHTS.iter().map(|row| row.1).sum::<u32>());
-            let mut rows = WEIGHTS.iter().skip_while(|row| {
-                let rest = ticket.checked_sub(row.1);
-                ticket = rest.unwrap_or(0);
-                rest.is_some()
-            });
-            let change = rows.next().map_or(Change::Bit, |row| row.0);
+            let (change, _) = WEIGHTS[pick_weighted(&mut self.random, &WEIGHTS.map(|row| row.1))];
             if self.apply(change, &mut code, donor).is_some() {
                 break;
             }
@@ -166,6 +192,10 @@ impl Mutator<'_> {
                 let role = *pick(&mut self.random, &[Role::Constant, Role::Step]);
                 let new = self.preparing(&code[at], role)?;
                 code.insert(gap.min(at), new);
+            }
+            Change::Follow => {
+                let new = self.preparing(&code[at], Role::IndirectJump)?;
+                code.insert(gap.max(at + 1), new);
             }
             Change::Delete if code.len() > 1 => {
                 let run = self.run(code.len(), (code.len() - 1).min(3));
@@ -214,8 +244,20 @@ impl Mutator<'_> {
     }
 
     fn any_fresh(&mut self, code: &[Instruction]) -> Option<Instruction> {
-        use Role::{Constant, Jump, Other, Step, Store};
-        let roles = [Store, Store, Store, Constant, Step, Other, Other, Jump];
+        use Role::{Constant, IndirectJump, Jump, Load, Other, Step, Store};
+        let roles = [
+            Store,
+            Store,
+            Store,
+            Constant,
+            Constant,
+            Step,
+            Step,
+            Other,
+            Load,
+            Jump,
+            IndirectJump,
+        ];
         let role = *pick(&mut self.random, &roles);
         self.fresh(role, code)
     }
@@ -232,7 +274,7 @@ impl Mutator<'_> {
         Some(new)
     }
 
-    /// An instruction that sets or steps a register which `user` reads, most often for an address.
+    /// An instruction that sets, steps or jumps to a register which `user` reads, most often for an address.
     fn preparing(&mut self, user: &Instruction, role: Role) -> Option<Instruction> {
         let Language { arch, cpu, .. } = self.language;
         let analysis = arch.instruction(cpu, &user.bytes, Address(BASE)).analysis();
@@ -241,25 +283,30 @@ impl Mutator<'_> {
         let store = analysis
             .stores
             .first()
-            .filter(|_| role == Role::Step || self.random.bool());
+            .filter(|_| role != Role::Constant || analysis.reads.len() > 3 || self.random.bool());
         if let Some(address) = store.map(|store| &store.address) {
-            names.retain(|name| {
-                words::words(address)
-                    .into_iter()
-                    .any(|word| address[word] == **name)
-            });
+            names.retain(|name| words::has(address, name));
         }
-        let name = self.random.choice(names)?;
+        let (name, counter) = (
+            self.random.choice(names)?,
+            arch.profile().name(arch.profile().program_counter()),
+        );
         (0..2 * ATTEMPTS).find_map(|_| {
             let example = self.vocabulary.draw(&mut self.random, role)?;
             let registers = self.registers_in(&example.text).into_iter().rev();
+            let registers = registers.filter(|word| example.text[word.clone()] != *counter);
             let text = registers.fold(example.text.clone(), |text, word| {
                 words::replaced(&text, word, name)
             });
-            let (word, _) = words::numbers(&text).pop()?;
-            let number = self.any_number();
-            self.language
-                .rewrite(&example, &words::replaced(&text, word, number))
+            let text = match (words::numbers(&text).pop(), role) {
+                (Some((word, _)), Role::IndirectJump) => {
+                    words::replaced(&text, word, 4 * self.random.u8(..3))
+                }
+                (Some((word, _)), _) => words::replaced(&text, word, self.any_number()),
+                (None, Role::IndirectJump) => text,
+                (None, _) => return None,
+            };
+            self.language.rewrite(&example, &text)
         })
     }
 

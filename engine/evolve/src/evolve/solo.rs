@@ -1,13 +1,17 @@
 //! What a warrior does when it runs alone: its strategy, and the code that it writes and then runs.
 
 use std::fmt;
+use std::ops::Range;
 
 use esilwars_battle::{
-    Address, Death, Engine, Flow, Observer, Placement, Round, Step, Tick, Warrior,
+    Address, Death, Engine, Flow, Observer, Placement, Round, Rules, Step, Tick, Warrior,
 };
 
 /// A strategy shows within so many instructions.
 const INSTRUCTIONS: u32 = 120;
+/// A quick warrior has written much by then.
+const EARLY: Tick = Tick(16);
+const PLACES: [&str; 3] = ["low", "in the middle", "high"];
 /// The most written code that is followed back to the warrior's bytes.
 const MOST_HELD: usize = 96;
 /// So many bytes that come from nowhere in the warrior end that code.
@@ -20,7 +24,10 @@ pub(super) struct Kind {
     /// Which of [`COVERAGE`] it reaches.
     coverage: usize,
     reads: bool,
-    is_large: bool,
+    /// Which of [`PLACES`] it writes to first.
+    first: usize,
+    /// How many thirds of the arena it writes by [`EARLY`].
+    pace: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,7 +54,12 @@ impl fmt::Display for Kind {
             Movement::Runs => "keeps moving",
         };
         let reads = if self.reads { ", reads the arena" } else { "" };
-        write!(f, "{movement}{reads} and {}", COVERAGE[self.coverage].1)
+        write!(f, "{movement}{reads} and {}", COVERAGE[self.coverage].1)?;
+        let pace = ["", ", quickly", ", very quickly"][self.pace];
+        match self.coverage {
+            0 => Ok(()),
+            _ => write!(f, ", starting {}{pace}", PLACES[self.first]),
+        }
     }
 }
 
@@ -55,17 +67,32 @@ impl fmt::Display for Kind {
 struct Survey {
     is_written: Vec<bool>,
     written: usize,
+    written_early: usize,
+    /// How many bytes its first writes have, and the sum of their addresses.
+    first_writes: (usize, usize),
     reads: u32,
     instructions: u32,
     /// The 32-byte blocks in which it ran what it wrote.
     blocks: Vec<usize>,
     /// When and where it first did.
     first_moved: Option<(Tick, usize)>,
+    /// Where it was loaded, and how far from there it has run or read its own bytes.
+    own: Range<usize>,
+    used: usize,
+}
+
+impl Survey {
+    fn note_use(&mut self, address: usize, length: usize) {
+        if self.own.contains(&address) && !self.is_written[address] {
+            self.used = self.used.max(address + length - self.own.start);
+        }
+    }
 }
 
 impl Observer for Survey {
     fn before(&mut self, step: &Step, _: &mut Round) {
         let address = step.address.index();
+        self.note_use(address, step.length.into());
         if self.is_written.get(address) == Some(&true) {
             self.first_moved.get_or_insert((step.tick, address));
             if !self.blocks.contains(&(address / 32)) {
@@ -74,14 +101,23 @@ impl Observer for Survey {
         }
     }
 
-    fn read(&mut self, _: &Step, address: Address, _: usize) {
+    fn read(&mut self, _: &Step, address: Address, length: usize) {
+        self.note_use(address.index(), length);
         self.reads += u32::from(address.index() < self.is_written.len() && self.instructions > 20);
     }
 
-    fn write(&mut self, _: &Step, address: Address, bytes: &[u8]) {
+    fn write(&mut self, step: &Step, address: Address, bytes: &[u8]) {
         let marks = self.is_written.iter_mut().skip(address.index());
         for mark in marks.take(bytes.len()) {
             self.written += usize::from(!std::mem::replace(mark, true));
+        }
+        if step.tick <= EARLY {
+            self.written_early = self.written;
+        }
+        let ((count, sum), size) = (&mut self.first_writes, self.is_written.len());
+        if *count < size / 8 && address.index() < size {
+            *count += bytes.len();
+            *sum += address.index() * bytes.len();
         }
     }
 
@@ -95,10 +131,13 @@ impl Observer for Survey {
     }
 }
 
+fn start(rules: &Rules) -> usize {
+    rules.arena_size * 3 / 8 / rules.alignment * rules.alignment
+}
+
 /// The round after `ticks`. The warrior's size must be one that the rules allow.
 fn run(engine: &mut Engine, warrior: &Warrior, ticks: Tick, observer: &mut impl Observer) -> Round {
-    let rules = engine.rules();
-    let start = rules.arena_size * 3 / 8 / rules.alignment * rules.alignment;
+    let start = start(engine.rules());
     let started = engine.start(&[warrior], &Placement::at(vec![Address(start as u64)]));
     let mut round = started.expect("half an arena fits there");
     engine.advance(&mut round, ticks, observer);
@@ -107,6 +146,7 @@ fn run(engine: &mut Engine, warrior: &Warrior, ticks: Tick, observer: &mut impl 
 
 fn survey(engine: &mut Engine, warrior: &Warrior) -> Survey {
     let mut survey = Survey {
+        own: start(engine.rules())..start(engine.rules()) + warrior.bytes.len(),
         is_written: vec![false; engine.rules().arena_size],
         ..Survey::default()
     };
@@ -114,10 +154,20 @@ fn survey(engine: &mut Engine, warrior: &Warrior) -> Survey {
     survey
 }
 
+/// How many of its first bytes it runs or reads.
+pub(super) fn used_length(engine: &mut Engine, warrior: &Warrior) -> usize {
+    survey(engine, warrior).used
+}
+
 impl Kind {
+    pub fn writes(self) -> bool {
+        self.coverage > 0
+    }
+
     pub fn of(engine: &mut Engine, warrior: &Warrior) -> Self {
         let survey = survey(engine, warrior);
-        let covered = 64 * survey.written / survey.is_written.len();
+        let ((count, sum), size) = (survey.first_writes, survey.is_written.len());
+        let covered = 64 * survey.written / size;
         Kind {
             movement: match survey.blocks.len() {
                 0 => Movement::Stays,
@@ -126,7 +176,10 @@ impl Kind {
             },
             coverage: COVERAGE.partition_point(|level| level.0 <= covered) - 1,
             reads: survey.reads >= 8,
-            is_large: warrior.bytes.len() > 40,
+            first: sum
+                .checked_div(count)
+                .map_or(0, |mean| PLACES.len() * mean / size),
+            pace: 3 * survey.written_early / (size + 1),
         }
     }
 }
@@ -142,7 +195,12 @@ pub(super) struct HeldCode {
 impl HeldCode {
     /// Flips a bit of each of the warrior's bytes in turn, and sees which written byte follows.
     pub fn of(engine: &mut Engine, warrior: &Warrior) -> Self {
-        let Some((tick, address)) = survey(engine, warrior).first_moved else {
+        let Survey {
+            first_moved: Some((tick, address)),
+            used,
+            ..
+        } = survey(engine, warrior)
+        else {
             return Self::default();
         };
         let mut written = |warrior: &Warrior| {
@@ -151,7 +209,7 @@ impl HeldCode {
         };
         let (mut bytes, mut changed) = (written(warrior), warrior.clone());
         let mut origins = vec![None; bytes.len()];
-        for offset in 0..warrior.bytes.len() {
+        for offset in 0..used.min(warrior.bytes.len()) {
             changed.bytes[offset] ^= 1;
             let flips = Vec::from_iter(written(&changed).iter().zip(&bytes).map(|(a, b)| a ^ b));
             changed.bytes[offset] ^= 1;
@@ -192,14 +250,16 @@ impl HeldCode {
     /// Changes `warrior` so that it writes `new` instead, as far as it can.
     pub fn store(&self, new: &[u8], warrior: &mut [u8]) {
         for (origin, &byte) in self.origins.iter().zip(new) {
-            origin.iter().for_each(|&offset| warrior[offset] = byte);
+            if let Some(place) = origin.and_then(|offset| warrior.get_mut(offset)) {
+                *place = byte;
+            }
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use esilwars_battle::{Arch, Rules};
+    use esilwars_battle::Arch;
 
     use super::*;
 

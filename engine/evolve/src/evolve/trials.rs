@@ -1,29 +1,33 @@
 //! A fixed list of rounds on which candidates are compared.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use esilwars_battle::{Engine, Placement, Placer, SetupError, Warrior, WarriorId};
-use esilwars_odds::{Workers, derive_seed};
+use esilwars_battle::{Address, DuelPlacements, Engine, Placement, SetupError, Warrior, WarriorId};
+use esilwars_odds::Workers;
 use esilwars_tournament::Error;
+
+use crate::random;
 
 /// What a round is worth. A timeout is a third of a win, so that hiding does not pay.
 pub(super) const WIN: u8 = 96;
 const TIMEOUT: u8 = 32;
 /// A race first plays so many, and then as many again as it has played.
-const FIRST_STAGE: usize = 16;
-/// With more of their rounds, beating the champions comes to count for more than beating the field.
-const CHAMPION_EVERY: usize = 16;
+const FIRST_STAGE: usize = 8;
 /// The most rounds that a thread takes at once.
 const CHUNK: usize = 256;
 
 struct Trial {
     opponent: usize,
     seat: WarriorId,
-    placement: Placement,
-    /// Draws another placement for a candidate too large for that one.
-    seed: u64,
+    first: WarriorId,
+    addresses: [Address; 2],
+    /// Chooses other addresses for a candidate too large for those.
+    spare: [u64; 2],
 }
 
+#[derive(Default)]
 pub(super) struct Trials {
     opponents: Vec<Warrior>,
     list: Vec<Trial>,
@@ -53,40 +57,73 @@ pub(super) struct Lead {
 }
 
 impl Trials {
-    /// The field takes turns as the opponent, and now and then a champion does.
+    /// The opponents take turns, each as often as its weight says. So they do in any first part of the list.
     pub fn draw(
         workers: &Workers,
-        [field, champions]: [&[Warrior]; 2],
+        opponents: Vec<(Warrior, f64)>,
         count: usize,
         seed: u64,
     ) -> Result<Self, Error> {
-        let opponents = [field, champions].concat();
-        let (mut list, mut of_field) = (Vec::new(), 0);
-        let mut met = vec![0; opponents.len()];
-        for index in 0..if field.is_empty() { 0 } else { count } {
-            let opponent = if index % CHAMPION_EVERY == CHAMPION_EVERY - 1 && !champions.is_empty()
-            {
-                field.len() + index / CHAMPION_EVERY % champions.len()
-            } else {
-                of_field += 1;
-                (of_field - 1) % field.len()
-            };
-            met[opponent] += 1;
-            let turn = met[opponent] + opponent;
+        let (opponents, weights): (Vec<Warrior>, Vec<f64>) = opponents.into_iter().unzip();
+        let mut random = random(&[seed]);
+        // Turns are in order of these times, which are positive, so that their bits sort alike.
+        let phases = Vec::from_iter(weights.iter().map(|_| random.f64()));
+        let time = |opponent: usize, met: usize| {
+            Reverse((
+                ((met as f64 + phases[opponent]) / weights[opponent]).to_bits(),
+                opponent,
+                met,
+            ))
+        };
+        let mut turns =
+            BinaryHeap::from_iter((0..opponents.len()).map(|opponent| time(opponent, 0)));
+        let mut list = Vec::new();
+        while list.len() < count
+            && let Some(Reverse((_, opponent, met))) = turns.pop()
+        {
+            turns.push(time(opponent, met + 1));
+            let turn = met + opponent;
             let (seat, first) = (WarriorId(turn % 2), WarriorId(turn / 2 % 2));
             // The smallest warrior has every placement that a larger one has.
             let smallest = Warrior::new("", opponents[opponent].arch, vec![0]);
-            let pair = seated(&smallest, &opponents[opponent], seat);
-            let seed = derive_seed(&[seed, index as u64]);
-            let drawn = Placer::new(workers.rules(), &pair, !seed)?.draw();
+            let all = DuelPlacements::new(
+                workers.rules(),
+                seated(&smallest, &opponents[opponent], seat),
+            )?;
+            let [usual, spare] = [(); 2].map(|()| [random.u64(..), random.u64(..)]);
+            let addresses = all.at_fractions(usual);
             list.push(Trial {
                 opponent,
                 seat,
-                placement: Placement { first, ..drawn },
-                seed,
+                first,
+                addresses,
+                spare,
             });
         }
         Ok(Trials { opponents, list })
+    }
+
+    /// With equal weights.
+    pub fn evenly(
+        workers: &Workers,
+        opponents: &[Warrior],
+        count: usize,
+        seed: u64,
+    ) -> Result<Self, Error> {
+        let opponents = opponents.iter().map(|warrior| (warrior.clone(), 1.0));
+        Self::draw(workers, opponents.collect(), count, seed)
+    }
+
+    /// The mean of the `marks` against each opponent.
+    pub fn means(&self, marks: &Marks) -> Vec<f64> {
+        let mut sums = vec![(0.0, 0.0); self.opponents.len()];
+        for (trial, &mark) in self.list.iter().zip(&marks.0) {
+            let (sum, count) = &mut sums[trial.opponent];
+            (*sum, *count) = (*sum + f64::from(mark), *count + 1.0);
+        }
+        sums.into_iter()
+            .map(|(sum, count)| sum / f64::max(count, 1.0))
+            .collect()
     }
 
     pub fn len(&self) -> usize {
@@ -100,13 +137,13 @@ impl Trials {
         trial: &Trial,
     ) -> Result<u8, SetupError> {
         let pair = seated(own, &self.opponents[trial.opponent], trial.seat);
-        let mut placer = Placer::new(engine.rules(), &pair, trial.seed)?;
-        let round = if placer.allows(&trial.placement.addresses) {
-            engine.play(&pair, &trial.placement)?
-        } else {
-            let (first, drawn) = (trial.placement.first, placer.draw());
-            engine.play(&pair, &Placement { first, ..drawn })?
+        let all = DuelPlacements::new(engine.rules(), pair)?;
+        let addresses = match all.contains(trial.addresses) {
+            true => trial.addresses,
+            false => all.at_fractions(trial.spare),
         };
+        let (addresses, first) = (addresses.into(), trial.first);
+        let round = engine.play(&pair, &Placement { addresses, first })?;
         Ok(match round.winner {
             Some(winner) if winner == trial.seat => WIN,
             None => TIMEOUT,
@@ -192,7 +229,7 @@ mod tests {
         let workers = Workers::new(&Rules::parse("", "max_ticks = 20").unwrap(), None).unwrap();
         let warrior = |bytes: &[u8]| Warrior::new("", Arch::default(), bytes.into());
         let (sitter, quitter) = (warrior(&[0xeb, 0xfe]), warrior(&[0xcc]));
-        let trials = Trials::draw(&workers, [std::slice::from_ref(&sitter), &[]], 600, 0).unwrap();
+        let trials = Trials::evenly(&workers, std::slice::from_ref(&sitter), 600, 0).unwrap();
         let rival = &trials.play(&workers, &[&sitter]).unwrap()[0];
         let played = [0, 0].map(std::cell::Cell::new);
         let left = trials.race(

@@ -1,15 +1,17 @@
 //! Taking out of a warrior whatever does not help it.
 
+use std::collections::HashSet;
+
 use esilwars_battle::Warrior;
 use esilwars_odds::Workers;
 use esilwars_tournament::Error;
 
+use super::solo::used_length;
 use super::trials::{Marks, Trials, WIN};
-use crate::code::{Instruction, Language};
+use crate::code::{BLANK, Instruction, Language};
 
 /// An edit may cost no more than chance explains, and all together this share of the rounds.
 const TOLERANCE: f64 = 0.006;
-const BLANK: u8 = 0xff;
 /// How many edits are raced at once.
 const BATCH: usize = 8;
 
@@ -25,16 +27,20 @@ pub(super) fn trim(
     mut marks: Marks,
 ) -> Result<Warrior, Error> {
     let language = Language::new(warrior.arch, workers.rules().cpu);
+    let used = workers.with_engine(|engine| used_length(engine, &warrior));
     let least = marks.total() as f64 - TOLERANCE * f64::from(WIN) * trials.len() as f64;
     // Edits count from the end, so those that have failed keep their numbers after one succeeds.
     let mut try_all = |edit: Edit| {
         let (mut tried, size) = (0, warrior.bytes.len());
+        // Within a run of equal bytes, many edits are the same.
+        let mut failed = HashSet::new();
         loop {
             let code = language.read_all(&warrior.bytes);
             let edited = (tried..code.len()).filter_map(|number| {
                 let bytes = language.join(&edit(&code, code.len() - 1 - number)?);
-                let is_change =
-                    (1..=warrior.bytes.len()).contains(&bytes.len()) && bytes != warrior.bytes;
+                let is_change = (1..=warrior.bytes.len()).contains(&bytes.len())
+                    && bytes != warrior.bytes
+                    && failed.insert(bytes.clone());
                 is_change.then(|| (number, Warrior::new(&warrior.name, warrior.arch, bytes)))
             });
             let mut edited = Vec::from_iter(edited.take(BATCH));
@@ -52,6 +58,7 @@ pub(super) fn trim(
                 let (number, new) = edited.swap_remove(index);
                 tried = number + usize::from(new.bytes.len() == warrior.bytes.len());
                 (warrior, marks) = (new, new_marks);
+                failed.clear();
             }
         }
     };
@@ -69,6 +76,10 @@ pub(super) fn trim(
             Some(code)
         }
     };
+    try_all(&|code, last| {
+        let unused = code.iter().filter(|one| one.offset >= used).count();
+        (last + 1 == code.len() && unused > 0).then(|| edit(unused, false)(code, last))?
+    })?;
     for count in [32, 8] {
         try_all(&edit(count, true))?;
     }
@@ -99,7 +110,7 @@ mod tests {
         };
         let workers = Workers::new(&Rules::parse("", "max_ticks = 60").unwrap(), None).unwrap();
         let slow = warrior("mov ecx, 4\na: loop a\nint3");
-        let trials = Trials::draw(&workers, [&[slow], &[]], 64, 0).unwrap();
+        let trials = Trials::evenly(&workers, &[slow], 64, 0).unwrap();
         let padded = warrior("inc eax\na: nop\nxor ebx, ebx\njmp a\ntimes 40 int3");
         let marks = trials.play(&workers, &[&padded]).unwrap().remove(0);
         let trimmed = trim(&workers, &trials, padded, marks).unwrap();

@@ -137,7 +137,7 @@ impl Tune {
             source,
             code_hash(&self.warrior),
         ];
-        let saved = SaveFile::new(&path, "esilwars-tuning", workers.rules(), &settings);
+        let saved = SaveFile::new(&path, ("esilwars-tuning", 1), workers.rules(), &settings);
         let earlier = saved.read()?.inspect(|_| monitor.note("resuming"));
         let (memory, earlier) = earlier.unwrap_or_default();
         let mut judge = Judge {
