@@ -3,8 +3,9 @@
 pip install -r tools/requirements.txt
 python tools/benchmark.py
 
-With R2WARS_CORPUS set, it also measures the r2con entries. Name parts to run only those: plain, exact,
-unicorn, costs, samples, programs, or contest, which is not run unless named.
+With R2WARS_CORPUS set, it also measures the r2con entries. Name parts to run only those: unicorn,
+plain, exact, costs, samples, dear, commands, programs. These are run only if named: cache, contest,
+server, playground, and evolve=OTHER, where OTHER is another build of the command.
 """
 
 import json
@@ -18,18 +19,15 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable
 from functools import partial
-from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import exhaust_ma
+from commands_benchmark import commands
 from unicorn import unicorn_const, x86_const
 from unicorn.unicorn_py3.unicorn import Uc, UcError
+from usage import ESILWARS, ROOT, SPARRING, TARGET, entrants, measure
 
-ROOT = Path(__file__).resolve().parent.parent
-TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
-ESILWARS = TARGET / "release" / "esilwars"
-SPARRING = ROOT / "tests/reference/sparring"
 MIXED = ROOT / "tests/reference/mixed/sparring"
 BENCH = ["cargo", "bench", "-q", "--bench", "rounds"]
 REPEATS = 3
@@ -38,10 +36,10 @@ RATIO_REPEATS = 9
 ARENA, STACK, STACK_SIZE, STACK_MIDDLE = 1024, 0x100000, 0xF0000, 0x178000
 
 
-def beside_peer(measure: Callable[[], float]) -> tuple[float, float]:
+def beside_peer(take: Callable[[], float]) -> tuple[float, float]:
     """A rate, and exhaust-ma's median just before and after it: a shared machine's speed drifts."""
     before = [exhaust_ma_rate() for _ in range(REPEATS)]
-    rate = measure()
+    rate = take()
     return rate, statistics.median(before + [exhaust_ma_rate() for _ in range(REPEATS)])
 
 
@@ -95,7 +93,7 @@ def plain_rate(name: str, folder: Path = SPARRING) -> float:
         times = ["--warm-up-time", "0.5", "--measurement-time", "2"]
         command = [*BENCH, "--", *times, "--exact", f"rounds/{name}"]
         environment = os.environ | {"CRITERION_HOME": home, "ESILWARS_SET": str(folder)}
-        subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, check=True)
+        subprocess.run(command, env=environment, capture_output=True, check=True)
         results = Path(home, "rounds", name, "new")
         count: int = json.loads((results / "benchmark.json").read_text())["throughput"]["Elements"]
         median = json.loads((results / "estimates.json").read_text())["median"]
@@ -104,19 +102,15 @@ def plain_rate(name: str, folder: Path = SPARRING) -> float:
 
 def tournament(folder: Path, *flags: str) -> tuple[float, dict[str, Any]]:
     """The seconds of a whole command from start to exit, and its results."""
-    with tempfile.TemporaryDirectory() as scratch:
-        command = [str(ESILWARS), "tournament", str(folder), "--json", *flags]
-        # An empty cache, so that no finished pairs are resumed.
-        home = os.environ | {"XDG_CACHE_HOME": scratch}
-        start = time.perf_counter()
-        done = subprocess.run(command, capture_output=True, env=home, cwd=scratch, check=True)
-        return time.perf_counter() - start, json.loads(done.stdout)
+    usage = measure("tournament", folder, "--json", *flags)
+    return usage.seconds, json.loads(usage.output)
 
 
 def exact(folder: Path, threads: int = 1, with_out: bool = False) -> tuple[float, int]:
     """The seconds of an exact tournament, and the instructions that it covers."""
-    flags = ["--exact", f"--threads={threads}", *(["--out=out"] if with_out else [])]
-    seconds, results = tournament(folder, *flags)
+    with tempfile.TemporaryDirectory() as out:
+        flags = ["--exact", f"--threads={threads}", *([f"--out={out}"] if with_out else [])]
+        seconds, results = tournament(folder, *flags)
     return seconds, results["instructions"]
 
 
@@ -140,8 +134,8 @@ def gather(paths: Iterable[Path], folder: Path) -> Path:
     return folder
 
 
-def row(what: str, measure: Callable[[], float]) -> None:
-    rate, peer = beside_peer(measure)
+def row(what: str, take: Callable[[], float]) -> None:
+    rate, peer = beside_peer(take)
     print(f"| {what} | {rate / 1e6:.3g} | {peer / 1e6:.0f} | {rate / peer:.2g} |", flush=True)
 
 
@@ -195,13 +189,66 @@ def samples(scratch: Path) -> None:
     print(f"\n1,000 samples, {len(ranks)} entrants: {gain:.1f} times quicker, ranks within {off}.")
 
 
-def contest(scratch: Path, entrants: int = 200) -> None:
-    """The sparring warriors again and again, each with a last word of its own."""
-    folder = scratch / "contest"
-    folder.mkdir()
-    for number, source in zip(range(entrants), cycle(sorted(SPARRING.iterdir()))):
-        (folder / f"{number}-{source.name}").write_text(f"{source.read_text()}\ndw {number}\n")
-    print(f"\nAn exact contest of {entrants}: {exact(folder)[0] / 60:.1f} minutes on one thread.")
+def dear(scratch: Path) -> None:
+    """Each of the warriors that cost most, against dwarf, beside an ordinary pair."""
+
+    def seconds(warrior: Path) -> float:
+        pair = ["odds", str(warrior), str(ROOT / "warriors/dwarf.x86-32.asm"), "--threads=1"]
+        return statistics.median(measure(*pair).cpu_seconds for _ in range(REPEATS))
+
+    ordinary = seconds(ROOT / "warriors/carpet.x86-32.asm")
+    print(f"\nCarpet against dwarf takes {ordinary:.3f} s.\n")
+    print("| against dwarf | seconds | times that |\n|---|--:|--:|")
+    for path in sorted((ROOT / "benches/dear").iterdir()):
+        taken = seconds(path)
+        print(f"| {path.name} | {taken:.2f} | {taken / ordinary:.0f} |", flush=True)
+
+
+def cache(scratch: Path) -> None:
+    """An exact tournament, and then the same with one more entrant."""
+    runs = [
+        measure(
+            *("tournament", "--exact", "--threads=1"),
+            entrants(count, scratch / "growing"),
+            cache=scratch / "cache",
+        ).cpu_seconds
+        for count in (100, 101, 101)
+    ]
+    print(f"\n100 entrants: {runs[0]:.1f} s. One more: {runs[1] / runs[0]:.1%} of that.", end=" ")
+    print(f"The same again: {runs[2]:.2f} s.")
+
+
+def contest(scratch: Path) -> None:
+    for count, flag in [(1000, "--seed=1"), (200, "--exact")]:
+        usage = measure("tournament", entrants(count, scratch / str(count)), flag, "--threads=1")
+        print(f"{count} with {flag}: {usage.cpu_seconds:.0f} s, {usage.peak_megabytes:.0f} MB.")
+
+
+def server(scratch: Path) -> None:
+    subprocess.run(["cargo", "build", "-q", "--release", "-p", "esilwars-server"], check=True)
+    script = [sys.executable, ROOT / "server/tests/speed.py", TARGET / "release/esilwars-server"]
+    subprocess.run([*script, ESILWARS, entrants(201, scratch / "players")], check=True)
+
+
+def playground(scratch: Path) -> None:
+    module = subprocess.check_output([ROOT / "tools/wasm", "--release"], text=True).strip()
+    subprocess.run(["node", ROOT / "web/engine/benchmark.js", module, SPARRING], check=True)
+
+
+def evolve(scratch: Path, other: Path) -> None:
+    """Improves dwarf against the sparring set for the same time, with this build and another."""
+    print("\n| build | candidates a second | won against the held-out |\n|---|--:|--:|")
+    seconds, runs = 20, {ESILWARS: list[Any](), other: list[Any]()}
+    for seed in range(5):
+        for build, results in runs.items():
+            command = [str(build), "evolve", "warriors/dwarf.x86-32.asm", f"--against={SPARRING}"]
+            command += [f"--time={seconds}", f"--seed={seed}", "--threads=1", "--json"]
+            command += [f"--out={tempfile.mkdtemp(dir=scratch)}"]
+            results.append(json.loads(subprocess.check_output(command, stderr=subprocess.DEVNULL)))
+    for build, results in runs.items():
+        rate = statistics.mean(run["candidates"] for run in results) / seconds
+        won = ", ".join(f"{run['best']['held_out']['won']:.1%}" for run in results)
+        print(f"| {build} | {rate:.0f} | {won} |")
 
 
 def programs(scratch: Path) -> None:
@@ -216,7 +263,7 @@ def programs(scratch: Path) -> None:
         "--example",
         "rounds_alone",
     ]
-    subprocess.run(example, cwd=ROOT, check=True)
+    subprocess.run(example, check=True)
     install = [sys.executable, "-m", "pip", "install", "-q", f"--target={scratch}/python"]
     subprocess.run([*install, str(ROOT / "python")], check=True)
     script, alone = ROOT / "tools/programs_benchmark.py", TARGET / "release/examples/rounds_alone"
@@ -225,23 +272,26 @@ def programs(scratch: Path) -> None:
 
 
 def main() -> None:
-    usual = ["unicorn", "plain", "exact", "costs", "samples", "programs"]
-    parts = sys.argv[1:] or usual
-    if unknown := set(parts) - {*usual, "contest"}:
+    usual = [costs, samples, dear, commands, programs]
+    by_name: dict[str, Callable[[Path], None]]
+    by_name = {part.__name__: part for part in [*usual, cache, contest, server, playground]}
+    rate_parts = ["unicorn", "plain", "exact"]
+    parts = sys.argv[1:] or rate_parts + [part.__name__ for part in usual]
+    for part in parts:
+        if part.startswith("evolve="):
+            by_name[part] = partial(evolve, other=Path(part.removeprefix("evolve=")).resolve())
+    if unknown := set(parts) - {*rate_parts, *by_name}:
         sys.exit(f"there is no part called {unknown.pop()}")
-    subprocess.run(["cargo", "build", "-q", "--release"], cwd=ROOT, check=True)
+    os.chdir(ROOT)
+    subprocess.run(["cargo", "build", "-q", "--release"], check=True)
+    if {"plain", "costs"} & set(parts):
+        subprocess.run([*BENCH, "--no-run"], check=True)
     with tempfile.TemporaryDirectory() as scratch:
-        if set(parts) - {"samples", "programs"}:
-            subprocess.run([*BENCH, "--no-run"], cwd=ROOT, check=True)
+        if set(rate_parts) & set(parts):
             rates(parts, Path(scratch))
-        if "programs" in parts:
-            programs(Path(scratch))
-        if "costs" in parts:
-            costs(Path(scratch))
-        if "samples" in parts:
-            samples(Path(scratch))
-        if "contest" in parts:
-            contest(Path(scratch))
+        for part in parts:
+            if part in by_name:
+                by_name[part](Path(scratch))
 
 
 if __name__ == "__main__":

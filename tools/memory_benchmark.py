@@ -1,7 +1,6 @@
 """Peak memory with warriors that write new code forever. Needs Unix."""
 
 import json
-import os
 import tempfile
 from pathlib import Path
 
@@ -34,7 +33,7 @@ def rewriter(number: int, bits: int) -> str:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as cache:
+    with tempfile.TemporaryDirectory() as folder:
         for number in range(ENTRANTS):
             bits = 64 if number % 2 else 32
             Path(folder, f"{number}.x86-{bits}.asm").write_text(rewriter(number, bits))
@@ -43,8 +42,6 @@ def main() -> None:
             raise SystemExit("the rewriter died")
         print(f"Alone, for {STEPS:,} instructions: {alone.peak_megabytes:.0f} MB")
         for threads in (1, 2):
-            # An empty cache, so that no finished pairs are resumed.
-            os.environ["XDG_CACHE_HOME"] = f"{cache}/{threads}"
             usage = measure("tournament", folder, "--exact", f"--threads={threads}", "--json")
             if json.loads(usage.output)["rejected"]:
                 raise SystemExit("a rewriter was rejected")

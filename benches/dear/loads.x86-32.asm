@@ -1,9 +1,11 @@
 ; 136 loads a step
         dec ecx
         inc eax
-        repne lodsd     ; two steps read the whole arena, so nothing can be looked up
-        mov si, 480
-        repne lodsd
+        mov edi, esp
+        repne movsw     ; four steps copy most of the arena, so that nothing can be looked up
+        repne movsw
+        repne movsw
+        repne movsw
 again:  xor esi, esi
         inc esi
         repne lodsb

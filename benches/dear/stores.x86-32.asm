@@ -1,9 +1,11 @@
 ; 141 stores a step, on the stack
         dec ecx
         inc eax
-        repne lodsd     ; two steps read the whole arena, so nothing can be looked up
-        mov si, 480
-        repne lodsd
+        mov edi, esp
+        repne movsw     ; four steps copy most of the arena, so that nothing can be looked up
+        repne movsw
+        repne movsw
+        repne movsw
 again:  mov edi, esp
         repne stosd
         repne stosd

@@ -5,7 +5,7 @@ use std::slice;
 
 use anyhow::{Context, Result, ensure};
 use esilwars_api::RunAnswer;
-use esilwars_battle::{Address, Engine, Placement};
+use esilwars_battle::{Address, Engine, Placement, Tick};
 use esilwars_inspect::Timeline;
 use esilwars_text::printable;
 
@@ -57,9 +57,15 @@ impl Run {
             .then(|| Tracer::start(out, self.report.json));
         let mut tracer = tracer.transpose()?;
         while round.result().instructions < self.steps && !round.is_over() {
-            engine.step(&mut round, &mut tracer);
             if let Some(tracer) = &mut tracer {
+                engine.step(&mut round, tracer);
                 tracer.print(out, &[&warrior])?;
+            } else {
+                // No tick has two instructions, so this cannot run too many.
+                let left = self.steps - round.result().instructions;
+                let until = Tick(round.tick().0 + left);
+                let next = round.next_turn().map_or(Tick::NEVER, |turn| turn.1);
+                engine.advance(&mut round, until.max(next), &mut ());
             }
         }
         let answer = RunAnswer::new(&round, engine.rules());

@@ -77,6 +77,9 @@ fn print(text: &str) -> Result<()> {
         .context("cannot print")
 }
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     // All that the server writes holds sources or secrets.
     #[cfg(unix)]

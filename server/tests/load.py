@@ -8,7 +8,6 @@ It fails if an entry is lost or refused. Times and memory are only reported. It 
 import argparse
 import http.client
 import json
-import os
 import random
 import re
 import time
@@ -67,8 +66,7 @@ def play(server: Server, number: int, start: float, seconds: float) -> list[tupl
 
 def usage(server: Server) -> str:
     peak = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{server.pid}/status").read_text())[0]
-    user, system = Path(f"/proc/{server.pid}/stat").read_text().rsplit(")", 1)[1].split()[11:13]
-    return f"{(int(user) + int(system)) / os.sysconf('SC_CLK_TCK'):.0f} s of CPU, at most {int(peak) // 1024} MB"
+    return f"{server.cpu_seconds():.0f} s of CPU, at most {int(peak) // 1024} MB"
 
 
 def main() -> None:

@@ -1,7 +1,6 @@
 //! `--shard` and `merge`.
 
 use std::collections::BTreeMap;
-use std::process::Stdio;
 
 use crate::*;
 

@@ -1,5 +1,3 @@
-use std::process::Stdio;
-
 use crate::*;
 
 #[test]

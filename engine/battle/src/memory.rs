@@ -155,6 +155,14 @@ impl Memory {
         })
     }
 
+    /// The bytes must all be in the arena, or all in the stack.
+    pub fn read_into(&self, address: u64, bytes: &mut [u8]) {
+        match index(address) {
+            Some(start) => bytes.copy_from_slice(&self.bytes[start..][..bytes.len()]),
+            None => self.stack.read_into(address, bytes),
+        }
+    }
+
     /// Writes if the first byte exists.
     #[inline(always)]
     pub fn write(&mut self, address: u64, bytes: &[u8]) -> Option<()> {

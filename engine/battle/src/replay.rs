@@ -342,8 +342,13 @@ impl Replay {
         has: |head| Kind::has_format(head, FORMAT),
     };
 
-    /// Writes the file whole or not at all. Sources are left out if they would make it too large to open.
+    /// Writes the file whole or not at all.
     pub fn save(&self, path: &Path) -> Result<(), FileError> {
+        esilwars_text::write_whole(path, self.text().as_bytes())
+    }
+
+    /// The file's text. Sources are left out if they would make it too large to open.
+    pub fn text(&self) -> String {
         let json = |replay: &Replay| {
             serde_json::to_string(replay).expect("a replay has only strings for keys") + "\n"
         };
@@ -358,6 +363,6 @@ impl Replay {
             }
             text = json(&lean);
         }
-        esilwars_text::write_whole(path, text.as_bytes())
+        text
     }
 }

@@ -4,6 +4,7 @@ use esilwars_esil::{Profile, Register, Registers};
 
 use crate::code::look_ahead;
 use crate::memory::Memory;
+use crate::scheduler::TurnQueue;
 use crate::{
     Address, Arch, Costs, Cpu, Death, Instruction, Mode, Placement, RoundResult, Rules, Tick,
     Warrior, WarriorId,
@@ -47,6 +48,7 @@ impl WarriorState {
 pub struct Round {
     pub(crate) memory: Memory,
     pub(crate) states: Vec<WarriorState>,
+    pub(crate) queue: TurnQueue,
     pub(crate) alive: u64,
     pub(crate) last_tick: Tick,
     pub(crate) result: RoundResult,
@@ -60,6 +62,7 @@ impl Round {
         Round {
             memory: Memory::new(rules.arena_size),
             states: Vec::new(),
+            queue: TurnQueue::default(),
             alive: 0,
             last_tick: Tick(0),
             result: RoundResult::default(),
@@ -93,6 +96,7 @@ impl Round {
         let archs = warriors.iter().map(|warrior| warrior.arch);
         if !self.states.iter().map(|state| state.arch).eq(archs.clone()) {
             self.states = archs.enumerate().map(WarriorState::new).collect();
+            self.queue = TurnQueue::default();
         }
     }
 
@@ -136,12 +140,9 @@ impl Round {
 
     /// Who runs an instruction next, and when, if the round lasts that long.
     pub fn next_turn(&self) -> Option<(WarriorId, Tick)> {
-        let turns = self
-            .warriors()
-            .map(|warrior| (warrior, self.states[warrior.0].due));
-        turns
-            .min_by_key(|turn| turn.1)
-            .filter(|turn| turn.1 <= self.last_tick)
+        let first = self.queue.first(&self.states);
+        let due = self.states.get(first)?.due;
+        (due <= self.last_tick).then_some((WarriorId(first), due))
     }
 
     /// How many of its own ticks a living warrior waits before it runs its next instruction.

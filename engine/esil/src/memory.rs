@@ -38,6 +38,26 @@ pub trait Memory {
     fn store_run(&mut self, _address: u64, _length: usize, _fill: &dyn Fn(&mut [u8])) -> bool {
         false
     }
+
+    /// Whether all these bytes exist, and may be accessed in one go. Loads from them whose values
+    /// are not used may then be left out.
+    fn allows_run(&self, _address: u64, _length: usize) -> bool {
+        false
+    }
+
+    /// Reads bytes that [`allows_run`](Self::allows_run) has vouched for.
+    fn load_bytes(&mut self, address: u64, bytes: &mut [u8]) {
+        for (byte, address) in bytes.iter_mut().zip(address..) {
+            *byte = self.load(address, 1).unwrap_or(0) as u8;
+        }
+    }
+
+    /// Writes such bytes. Values are put into them with the low byte first.
+    fn store_bytes(&mut self, address: u64, bytes: &[u8]) {
+        for (&byte, address) in bytes.iter().zip(address..) {
+            self.store(address, 1, byte.into());
+        }
+    }
 }
 
 /// Little-endian memory from address 0.
@@ -61,5 +81,9 @@ impl Memory for [u8] {
             .get_mut(..size)?;
         target.copy_from_slice(value.to_le_bytes().get(..size)?);
         Some(())
+    }
+
+    fn allows_run(&self, address: u64, length: usize) -> bool {
+        address.saturating_add(length as u64) <= self.len() as u64
     }
 }

@@ -22,7 +22,7 @@ pub enum Trigger {
     Read(Range<Address>),
 }
 
-pub(crate) fn overlap(left: &Range<Address>, right: &Range<Address>) -> Option<Range<Address>> {
+fn overlap(left: &Range<Address>, right: &Range<Address>) -> Option<Range<Address>> {
     Some(left.start.max(right.start)..left.end.min(right.end)).filter(|both| !both.is_empty())
 }
 

@@ -37,15 +37,26 @@ impl DeathReport {
 
 /// What it takes to decode an instruction later, when its bytes and the warrior's mode have changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Fetched {
-    step: Step,
+pub(crate) struct Fetched {
+    pub step: Step,
     mode: Mode,
     bytes: [u8; MAX_INSTRUCTION_LENGTH],
     author: Option<Author>,
 }
 
 impl Fetched {
-    fn decode(self, round: &Round) -> Executed {
+    pub fn new(step: &Step, round: &Round, author: Option<Author>) -> Self {
+        // An observer before this one may have moved the warrior.
+        let address = round.ip(step.warrior);
+        Fetched {
+            step: *step,
+            mode: round.mode(step.warrior, address),
+            bytes: std::array::from_fn(|offset| round.byte(address.plus(offset))),
+            author,
+        }
+    }
+
+    pub fn decode(self, round: &Round) -> Executed {
         let (step, arch) = (self.step, round.arch(self.step.warrior));
         let mut instruction =
             arch.instruction_in(self.mode, round.cpu(), &self.bytes, step.address);
@@ -90,16 +101,11 @@ impl DeathLog {
 
 impl Observer for DeathLog {
     fn before(&mut self, step: &Step, round: &mut Round) {
-        // An observer before this one may have moved the warrior.
         let address = round.ip(step.warrior);
         let author = self.authorship.latest(address, step.length.into());
+        let author = author.filter(|_| !round.is_modified());
         let recent = &mut self.recent[step.warrior.0];
-        recent[1] = recent[0].replace(Fetched {
-            step: *step,
-            mode: round.mode(step.warrior, address),
-            bytes: std::array::from_fn(|offset| round.byte(address.plus(offset))),
-            author: author.filter(|_| !round.is_modified()),
-        });
+        recent[1] = recent[0].replace(Fetched::new(step, round, author));
     }
 
     fn write(&mut self, step: &Step, address: Address, bytes: &[u8]) {

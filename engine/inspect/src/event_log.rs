@@ -177,11 +177,11 @@ impl EventLog {
         let is_cut = !round.is_over();
         engine.advance(&mut round, Tick::NEVER, &mut ());
         let (result, mut timeline) = (round.result(), Timeline::new(engine, start));
-        timeline.go_to(result.ticks);
-        let explain = |death: &Death| Explained {
+        let stories = timeline.why_each(&result.deaths, warriors);
+        let explain = |(death, why): (&Death, _)| Explained {
             warrior: death.warrior,
             tick: death.tick,
-            why: timeline.why(death, warriors).unwrap_or_default(),
+            why,
         };
         let load = |(warrior, &address): (&Warrior, _)| Loaded {
             name: warrior.name.clone(),
@@ -199,7 +199,9 @@ impl EventLog {
             is_cut,
             ticks: result.ticks,
             winner: result.winner,
-            deaths: result.deaths.iter().map(explain).collect(),
+            deaths: (result.deaths.iter().zip(stories.unwrap_or_default()))
+                .map(explain)
+                .collect(),
             ..logger.log
         })
     }

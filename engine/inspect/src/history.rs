@@ -1,13 +1,9 @@
 //! A death, traced back through the writes that led to it.
 
-use esilwars_battle::{Address, Death, Observer, Placement, Step, Tick, Warrior, WarriorId};
+use esilwars_battle::{Address, Death, Observer, Placement, Tick, Warrior, WarriorId};
 
-use crate::breakpoints::overlap;
+use crate::lineage::{Generation, KEPT_AT_EACH_END, Lineage, LineageLog, Origin};
 use crate::{DeathLog, DeathReport, Interrupted, Timeline, words};
-
-/// Code can be written by code that was written by code… Of a longer chain, the middle is left out.
-const SHOWN_GENERATIONS: usize = 4;
-const MAX_GENERATIONS: usize = 1000;
 
 /// The warrior that was loaded over `address`, and the offset in it.
 pub fn loaded_at(
@@ -41,93 +37,76 @@ impl<T: Observer + Clone> Timeline<T> {
     /// The whole story of such a death, as indented lines: the last two instructions, each followed
     /// back to a source line through any copies that the code has made of itself.
     pub fn why(&mut self, death: &Death, warriors: &[Warrior]) -> Result<Vec<String>, Interrupted> {
-        let mut lines = vec![words::death(death, &warriors[death.warrior.0].name)];
-        let Some(DeathReport {
-            fatal, previous, ..
-        }) = self.report(death, warriors)?
-        else {
-            return Ok(lines);
-        };
-        lines.push(format!(
-            "  The fatal instruction is {}",
-            words::instruction(&fatal.instruction)
-        ));
-        lines.extend(self.origins(fatal.step, warriors)?);
-        if let Some(previous) = previous {
-            let (text, tick) = (
-                words::instruction(&previous.instruction),
-                previous.step.tick,
-            );
-            lines.push(format!("  Before that it ran {text}, on tick {tick}"));
-            lines.extend(self.origins(previous.step, warriors)?);
-        }
-        Ok(lines)
+        Ok(self.why_each(&[*death], warriors)?.concat())
     }
 
-    /// Who wrote the instruction of `step`, then who wrote that writer, and so on.
-    fn origins(&mut self, step: Step, warriors: &[Warrior]) -> Result<Vec<String>, Interrupted> {
-        let (mut generations, mut next) = (Vec::new(), Some(step));
-        while let Some(step) = next.filter(|_| generations.len() < MAX_GENERATIONS) {
-            let (lines, writer) = self.origin(&step, warriors)?;
-            generations.push(lines);
-            next = writer;
+    /// [`why`](Self::why) for each of `deaths`, which are in order. It plays the round once.
+    pub(crate) fn why_each(
+        &mut self,
+        deaths: &[Death],
+        warriors: &[Warrior],
+    ) -> Result<Vec<Vec<String>>, Interrupted> {
+        let mut log = LineageLog::new(warriors.len(), self.edits().clone());
+        self.show_from_start(deaths.last().map_or(Tick(0), |last| last.tick), &mut log)?;
+        let story = |death: &Death| {
+            let mut lines = vec![words::death(death, &warriors[death.warrior.0].name)];
+            for traced in log.last_instructions(death) {
+                let ran = traced.fetched.decode(self.start());
+                let (text, tick) = (words::instruction(&ran.instruction), ran.step.tick);
+                lines.push(match tick == death.tick {
+                    true => format!("  The fatal instruction is {text}"),
+                    false => format!("  Before that it ran {text}, on tick {tick}"),
+                });
+                lines.extend(self.origins(&traced.lineage, warriors));
+            }
+            lines
+        };
+        Ok(deaths.iter().map(story).collect())
+    }
+
+    /// A line or two for each generation, indented ever further.
+    fn origins(&self, lineage: &Lineage, warriors: &[Warrior]) -> Vec<String> {
+        let generations = lineage.generations.iter();
+        let mut generations = Vec::from_iter(generations.map(|one| self.origin(one, warriors)));
+        if lineage.omitted > 0 {
+            let gap = format!("… through {} more copies …", lineage.omitted);
+            generations.insert(KEPT_AT_EACH_END, vec![gap]);
         }
-        if generations.len() > SHOWN_GENERATIONS + 1 {
-            let middle = SHOWN_GENERATIONS / 2..generations.len() - SHOWN_GENERATIONS / 2;
-            let gap = format!("… through {} more copies …", middle.len());
-            generations.splice(middle, [vec![gap]]);
-        }
-        generations.extend(next.map(|_| vec!["… and further back".into()]));
         let indented = generations.into_iter().zip(2..).flat_map(|(lines, depth)| {
             lines
                 .into_iter()
                 .map(move |line| "  ".repeat(depth) + &line)
         });
-        Ok(indented.collect())
+        indented.collect()
     }
 
-    /// Where the instruction of `step` came from, in words, and the step that wrote it if one did.
     fn origin(
-        &mut self,
-        step: &Step,
+        &self,
+        Generation { bytes, origin }: &Generation,
         warriors: &[Warrior],
-    ) -> Result<(Vec<String>, Option<Step>), Interrupted> {
-        let before = Tick(step.tick.0 - 1);
-        let bytes = step.address..step.address.plus(step.length.into());
-        let write = self.search_back(before, 0, |event| {
-            let parts = event
-                .writes
-                .iter()
-                .filter_map(|written| overlap(written, &bytes));
-            let part = parts.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))?;
-            Some((*event.step, part))
-        })?;
-        let edit = self.last_edit(&bytes, before);
-        let edit = edit.filter(|&tick| write.as_ref().is_none_or(|write| write.0.tick <= tick));
-        let source = source_at(warriors, &self.start().result().placement, step.address);
-        let (written, writer) = match (edit, write) {
-            (Some(tick), _) => (format!("written in the debugger on tick {tick}"), None),
-            (None, Some((writer, part))) => {
-                let which = (part != bytes).then(|| words::span(&part) + " ");
-                let (name, tick) = (&warriors[writer.warrior.0].name, writer.tick);
-                let then = self.past(Tick(tick.0 - 1));
-                let with = words::instruction(&then.instruction(writer.warrior, writer.address));
-                let written = format!("written by {name} on tick {tick}, with {with}");
-                (which.unwrap_or_default() + &written, Some(writer))
+    ) -> Vec<String> {
+        let source = source_at(warriors, &self.start().result().placement, bytes.start);
+        let written = match origin {
+            Origin::Edited(tick) => format!("written in the debugger on tick {tick}"),
+            Origin::Written(writer, part) => {
+                let which = (part != bytes).then(|| words::span(part) + " ");
+                let (name, tick) = (&warriors[writer.step.warrior.0].name, writer.step.tick);
+                let with = words::instruction(&writer.decode(self.start()).instruction);
+                which.unwrap_or_default()
+                    + &format!("written by {name} on tick {tick}, with {with}")
             }
-            (None, None) => {
-                let line = match source {
+            Origin::Loaded => {
+                return vec![match source {
                     Some(source) => format!("from {source}"),
-                    None if self.start().is_mapped(step.address) => {
+                    None if self.start().is_mapped(bytes.start) => {
                         "in memory that nobody wrote".into()
                     }
                     None => "where there is no memory".into(),
-                };
-                return Ok((vec![line], None));
+                }];
             }
         };
         let covered = source.map(|source| format!("over {source}"));
-        Ok((covered.into_iter().chain([written]).collect(), writer))
+        covered.into_iter().chain([written]).collect()
     }
 }
 

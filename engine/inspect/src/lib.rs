@@ -9,6 +9,7 @@ mod death;
 mod debug_log;
 mod event_log;
 mod history;
+mod lineage;
 mod timeline;
 pub mod words;
 

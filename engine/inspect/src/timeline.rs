@@ -11,6 +11,9 @@ const STRIDE: u64 = 256;
 const MAX_SNAPSHOTS: usize = 256;
 const SNAPSHOT_BUDGET_BYTES: usize = 96 << 20;
 
+/// The ticks that have an edit, with the bytes that it wrote.
+pub(crate) type Edits = BTreeMap<Tick, BTreeSet<Address>>;
+
 /// A search was given up, as [`Timeline::interrupt_when`] asks.
 #[derive(Debug, thiserror::Error)]
 #[error("interrupted")]
@@ -99,8 +102,7 @@ pub struct Timeline<T = ()> {
     snapshots: BTreeMap<Tick, Moment<T>>,
     interval: u64,
     most_snapshots: usize,
-    /// The ticks that have an edit, with the bytes that it wrote.
-    edits: BTreeMap<Tick, BTreeSet<Address>>,
+    edits: Edits,
     is_interrupted: fn() -> bool,
 }
 
@@ -162,23 +164,13 @@ impl<T: Observer + Clone> Timeline<T> {
         self.edits.split_off(&Tick(tick.0 + 1)).len()
     }
 
-    /// The last tick up to `until` on which an edit wrote one of `bytes`.
-    pub(crate) fn last_edit(&self, bytes: &Range<Address>, until: Tick) -> Option<Tick> {
-        let mut edits = self.edits.range(..=until);
-        let found = edits.rfind(|(_, written)| written.iter().any(|byte| bytes.contains(byte)));
-        found.map(|(&tick, _)| tick)
+    pub(crate) fn edits(&self) -> &Edits {
+        &self.edits
     }
 
     fn snapshot(&self, until: Tick) -> &Moment<T> {
         let latest = self.snapshots.range(..=until).next_back();
         latest.map_or(&self.start, |(_, moment)| moment)
-    }
-
-    /// The round at a tick that is not after the present.
-    pub(crate) fn past(&mut self, tick: Tick) -> Round {
-        let mut round = self.snapshot(tick).round.clone();
-        self.engine.advance(&mut round, tick, &mut ());
-        round
     }
 
     /// Goes to `tick`, or as far as the round lasts.

@@ -13,6 +13,8 @@ use crate::values::{RAX, RCX};
 
 /// After a choice of the program counter, at most so many operations are written twice.
 const LONGEST_TAIL: usize = 3;
+/// With more iterations than this, it pays to have Rust run a loop in bulk.
+const LONGEST_NATIVE_LOOP: i32 = 24;
 
 /// Runs an operation that reaches no memory. `false` if it stops, which changes nothing.
 extern "C" fn compute(operation: &Quick, registers: &mut Registers) -> bool {
@@ -86,18 +88,29 @@ impl FragmentWriter<'_> {
                 Step::JumpUnless { test, target } => self.jump_unless_to(test, label(target)),
                 Step::Jump { target, is_loop } => {
                     if is_loop {
-                        let exit = self.exit_before(place);
-                        x64!(self.code
-                            ; cmp DWORD [BYTE frame + LOOPS], JUMP_LIMIT as i32; jae =>exit
-                            ; inc DWORD [BYTE frame + LOOPS]
-                        );
+                        self.count_loop(place);
                     }
+                    x64!(self.code; jmp =>label(target));
+                }
+                Step::Bulk { target, ref bulk } => {
+                    let exit = self.exit_before(place);
+                    self.load(RAX, bulk.left);
+                    x64!(self.code; cmp rax, LONGEST_NATIVE_LOOP; ja =>exit);
+                    self.count_loop(place);
                     x64!(self.code; jmp =>label(target));
                 }
             }
         }
         x64!(self.code; =>labels[steps.len()]);
         self.go_on();
+    }
+
+    fn count_loop(&mut self, place: usize) {
+        let exit = self.exit_before(place);
+        x64!(self.code
+            ; cmp DWORD [BYTE frame + LOOPS], JUMP_LIMIT as i32; jae =>exit
+            ; inc DWORD [BYTE frame + LOOPS]
+        );
     }
 
     fn operation(&mut self, place: usize, operation: &Quick) {

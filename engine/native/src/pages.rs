@@ -62,18 +62,21 @@ impl Pages {
         (within.end <= PAGE).then_some((offset / PAGE, within))
     }
 
+    /// `None` unless they are all in one page, and `Some(None)` if that is not in use.
+    #[inline]
+    fn bytes(&self, address: u64, length: usize) -> Option<Option<&[u8]>> {
+        let (number, within) = self.locate(address, length)?;
+        let place = self
+            .table
+            .get(number)
+            .and_then(|place| place.checked_sub(1));
+        Some(place.map(|place| &self.pages[usize::from(place)].bytes[within]))
+    }
+
     /// The bytes, if they are all in one page.
     #[inline]
     pub fn read<const N: usize>(&self, address: u64) -> Option<[u8; N]> {
-        let (number, within) = self.locate(address, N)?;
-        match self
-            .table
-            .get(number)
-            .and_then(|place| place.checked_sub(1))
-        {
-            Some(place) => self.pages[usize::from(place)].bytes[within].try_into().ok(),
-            None => Some([0; N]),
-        }
+        (self.bytes(address, N)?).map_or(Some([0; N]), |bytes| bytes.try_into().ok())
     }
 
     /// `length` bytes, if they are all in one page.
@@ -89,6 +92,18 @@ impl Pages {
             self.table[number] = self.used as u16;
         }
         Some(&mut self.pages[usize::from(self.table[number]) - 1].bytes[within])
+    }
+
+    /// The bytes must be in its range.
+    pub fn read_into(&self, mut address: u64, mut bytes: &mut [u8]) {
+        while !bytes.is_empty() {
+            let (here, rest) = bytes.split_at_mut(bytes.len().min(PAGE - address as usize % PAGE));
+            match self.bytes(address, here.len()) {
+                Some(Some(source)) => here.copy_from_slice(source),
+                _ => here.fill(0),
+            }
+            (address, bytes) = (address + here.len() as u64, rest);
+        }
     }
 
     /// Bytes outside its range are dropped.

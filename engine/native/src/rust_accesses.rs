@@ -116,4 +116,18 @@ impl<M: Memory> Memory for NotingMemory<'_, M> {
         }
         is_stored
     }
+
+    fn allows_run(&self, address: u64, length: usize) -> bool {
+        self.memory.allows_run(address, length)
+    }
+
+    fn load_bytes(&mut self, address: u64, bytes: &mut [u8]) {
+        include(&mut self.accesses.read, address, bytes.len());
+        self.memory.load_bytes(address, bytes);
+    }
+
+    fn store_bytes(&mut self, address: u64, bytes: &[u8]) {
+        include(&mut self.accesses.written, address, bytes.len());
+        self.memory.store_bytes(address, bytes);
+    }
 }

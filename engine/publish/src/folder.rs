@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use esilwars_battle::Replay;
-use esilwars_text::{FileLock, Kind, check_output, decode, write_whole};
+use esilwars_text::{FileLock, Kind, check_output, decode, write_unsynced, write_whole};
 use esilwars_tournament::{Bout, Error, Survey};
 
 use crate::csv::for_spreadsheets;
@@ -151,12 +151,9 @@ impl Folder {
         bout: &Bout,
         replay: &Replay,
     ) -> Result<(), Error> {
-        Ok(replay.save(
-            &self
-                .path
-                .join(replays::FOLDER)
-                .join(results.replay_name(index, bout)),
-        )?)
+        let folder = self.path.join(replays::FOLDER);
+        let path = folder.join(results.replay_name(index, bout));
+        Ok(write_unsynced(path, replay.text().as_bytes())?)
     }
 
     /// Those of its files that show entrants' code, as text or as bytes.

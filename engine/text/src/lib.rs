@@ -21,4 +21,4 @@ pub use number::number;
 pub use output::{Kind, check_output, is_same_file, write_keeping_earlier};
 pub use show::{printable, printable_json, printable_lines};
 pub use toml_file::TomlFile;
-pub use write::write_whole;
+pub use write::{write_unsynced, write_whole};

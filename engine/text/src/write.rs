@@ -22,20 +22,26 @@ const TEMPORARY_SUFFIX: &str = ".tmp";
 /// descriptor such as `/dev/stdout` is written directly.
 pub fn write_whole(path: impl AsRef<Path>, bytes: &[u8]) -> Result<(), FileError> {
     let path = path.as_ref();
-    naming(path, "write", write(path, bytes))
+    naming(path, "write", write(path, bytes, true))
 }
 
-fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+/// [`write_whole`] for one of many files that can be made again. It does not wait for the disk, so a
+/// power cut may leave the file empty.
+pub fn write_unsynced(path: impl AsRef<Path>, bytes: &[u8]) -> Result<(), FileError> {
+    let path = path.as_ref();
+    naming(path, "write", write(path, bytes, false))
+}
+
+fn write(path: &Path, bytes: &[u8], syncs: bool) -> io::Result<()> {
     let target = follow_links(path)?;
     if is_descriptor(&target) {
         return write_to_descriptor(&target, bytes);
     }
     match fs::metadata(&target) {
         Ok(old) if !old.is_file() => fs::write(&target, bytes),
-        Ok(old) => {
-            check_permission(&target, &old).and_then(|()| replace(&target, bytes, Some(&old)))
-        }
-        Err(_) => replace(&target, bytes, None),
+        Ok(old) => check_permission(&target, &old)
+            .and_then(|()| replace(&target, bytes, Some(&old), syncs)),
+        Err(_) => replace(&target, bytes, None, syncs),
     }
 }
 
@@ -101,17 +107,19 @@ fn write_to_descriptor(path: &Path, bytes: &[u8]) -> io::Result<()> {
     stream.write_all(bytes).and_then(|()| stream.flush())
 }
 
-fn replace(path: &Path, bytes: &[u8], old: Option<&Metadata>) -> io::Result<()> {
+fn replace(path: &Path, bytes: &[u8], old: Option<&Metadata>, syncs: bool) -> io::Result<()> {
     let folder = folder_of(path);
     remove_leftovers(folder);
     let (temporary, mut file) = create_temporary(folder, old.is_some())?;
     old.map_or(Ok(()), |old| copy_ownership(&file, old))
         .and_then(|()| file.write_all(bytes))
-        .and_then(|()| file.sync_all())
+        .and_then(|()| if syncs { file.sync_all() } else { Ok(()) })
         .and_then(|()| fs::rename(&temporary, path))
         .inspect_err(|_| drop(fs::remove_file(&temporary)))?;
-    // This makes the new name last. Some systems cannot sync a folder, and the file is whole anyway.
-    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+    if syncs {
+        // This makes the new name last. Some systems cannot sync a folder, and the file is whole anyway.
+        let _ = File::open(folder).and_then(|folder| folder.sync_all());
+    }
     Ok(())
 }
 

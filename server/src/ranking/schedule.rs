@@ -1,9 +1,9 @@
 //! The order in which pairs are played, such that a slow warrior delays only its own.
 //!
-//! Estimates go first. Then new entries take turns. A pair that does not finish in its turn waits until no quick one is left,
+//! Estimates go first. A pair that does not finish in its turn waits until no quick one is left,
 //! and so do all pairs of a warrior that has mostly been in such pairs.
 
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 
 use esilwars_battle::Warrior;
@@ -11,8 +11,9 @@ use esilwars_odds::Steps;
 
 use super::CodeHash;
 
-/// An entry plays so many pairs in a row, since an engine remembers its recent warriors.
-const PAIRS_A_TURN: usize = 8;
+/// Warriors fall into so many groups by their hash. One group meets all its opponents before the next
+/// does, so that its solo runs stay in the cache.
+const GROUPS: u8 = 16;
 /// By how many a warrior's unfinished pairs must outnumber its finished ones for it to count as slow.
 const SLOW_AT: i32 = 3;
 
@@ -24,11 +25,15 @@ pub struct Job {
     turns: u64,
 }
 
+/// The second warrior's group, and the pair.
+type Place = (u8, [CodeHash; 2]);
+
 #[derive(Default)]
 pub struct Schedule {
     unestimated: VecDeque<[CodeHash; 2]>,
-    /// Each new code, with the opponents that it has yet to meet.
-    quick: VecDeque<(CodeHash, Vec<CodeHash>)>,
+    quick: BTreeSet<Place>,
+    /// It goes round, so that new pairs cannot keep old ones waiting.
+    last_taken: Option<Place>,
     /// By the turns that they have had, and then in the order that they came.
     slow: BTreeMap<(u64, u64), Job>,
     slowness: HashMap<CodeHash, i32>,
@@ -39,12 +44,17 @@ impl Schedule {
     pub fn add(&mut self, code: CodeHash, opponents: Vec<CodeHash>) {
         self.unestimated
             .extend(opponents.iter().map(|&other| [code, other]));
-        self.quick.push_back((code, opponents));
+        let group = |code: CodeHash| code.0[0] % GROUPS;
+        for other in opponents {
+            let mut codes = [code, other];
+            codes.sort_by_key(|&code| group(code));
+            self.quick.insert((group(codes[1]), codes));
+        }
     }
 
     pub fn remove(&mut self, code: CodeHash) {
         self.unestimated.retain(|codes| !codes.contains(&code));
-        self.quick.retain(|row| row.0 != code);
+        self.quick.retain(|place| !place.1.contains(&code));
         self.slow.retain(|_, job| !job.codes.contains(&code));
         self.slowness.remove(&code);
     }
@@ -61,15 +71,12 @@ impl Schedule {
                 return Some(job(codes, true));
             }
         }
-        while let Some((code, opponents)) = self.quick.front_mut() {
-            let Some(other) = opponents.pop() else {
-                self.quick.pop_front();
-                continue;
-            };
-            let job = job([*code, other], false);
-            if opponents.len().is_multiple_of(PAIRS_A_TURN) {
-                self.quick.rotate_left(1);
-            }
+        while let Some(&first) = self.quick.first() {
+            let mut later = self.quick.range(self.last_taken.unwrap_or(first)..);
+            let place = *later.next().unwrap_or(&first);
+            self.quick.remove(&place);
+            self.last_taken = Some(place);
+            let job = job(place.1, false);
             match self.is_slow(job.codes) {
                 true => self.defer(job),
                 false => return Some(job),

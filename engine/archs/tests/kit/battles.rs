@@ -1,9 +1,7 @@
 use std::fs;
 
 use esilwars_archs::{Arch, Cpu};
-use esilwars_battle::{
-    DuelPlacements, DuelRound, Engine, Placer, RoundResult, Rules, Tick, Warrior,
-};
+use esilwars_battle::{DuelPlacements, DuelRound, Engine, Placer, Rules, Tick, Warrior};
 use esilwars_isa::kit::seeded::noise;
 
 use crate::reference::warrior;

@@ -179,4 +179,17 @@ impl<W: AccessListener> EsilMemory for ReportingMemory<'_, W> {
         self.listener.write(&self.step, Address(address), place);
         true
     }
+
+    fn allows_run(&self, address: u64, length: usize) -> bool {
+        W::IS_UNWATCHED && self.memory.mapped_length(address, length) == length
+    }
+
+    fn load_bytes(&mut self, address: u64, bytes: &mut [u8]) {
+        self.memory.read_into(address, bytes);
+        (self.listener).read(&self.step, Address(address), bytes.len());
+    }
+
+    fn store_bytes(&mut self, address: u64, bytes: &[u8]) {
+        self.write_anywhere(address, bytes);
+    }
 }

@@ -3,6 +3,7 @@
 mod access;
 mod alone;
 mod native;
+mod queue;
 mod turns;
 
 use esilwars_esil::Stop;
@@ -14,6 +15,7 @@ use crate::{Address, Cause, Death, Flow, Observer, Round, Step, Tick, WarriorId}
 pub(crate) use access::AccessListener;
 pub(crate) use alone::{SoloListener, play_alone};
 pub(crate) use native::{OtherOrder, play, play_duel};
+pub(crate) use queue::TurnQueue;
 #[cfg(test)]
 pub(crate) use turns::INSTRUCTIONS_RUN;
 use turns::{Break, TurnRunner};
@@ -31,6 +33,7 @@ pub(crate) fn begin(cache: &mut CodeCaches, round: &mut Round) {
         let cost = cache.first_cost(state.arch, &state.registers, &round.memory, state.ip());
         state.due = Tick(position as u64 + 1 + count as u64 * u64::from(cost));
     }
+    round.queue.fill(&round.states);
 }
 
 /// Plays up to and including tick `until`, unless the round ends or the observer pauses it first.
@@ -94,7 +97,8 @@ pub(crate) fn play_until<W: AccessListener>(
                 duel(cache, memory, listener, limit, [first, second], fetched)
             }
             (states, fetched) => {
-                melee(cache, memory, listener, limit, states, round.alive, fetched)
+                let runner = TurnRunner::new(cache, memory, listener, round.alive);
+                melee(runner, limit, states, &mut round.queue, fetched)
             }
         };
         round.result.instructions += instructions;
@@ -168,20 +172,16 @@ fn duel<W: AccessListener>(
 
 #[inline(never)]
 fn melee<W: AccessListener>(
-    cache: &CodeCaches,
-    memory: &mut Memory,
-    listener: &mut W,
+    mut runner: TurnRunner<'_, W>,
     limit: Tick,
     states: &mut [WarriorState],
-    alive: u64,
+    queue: &mut TurnQueue,
     mut fetched: Option<WarriorId>,
 ) -> Handover {
-    let mut runner = TurnRunner::new(cache, memory, listener, alive);
-    while let Some((index, state)) = states
-        .iter_mut()
-        .enumerate()
-        .min_by_key(|(_, state)| state.due)
-    {
+    loop {
+        queue.update(states);
+        let index = queue.first(states);
+        let state = &mut states[index];
         if state.due > limit {
             break;
         }
@@ -242,4 +242,5 @@ fn remove_dead(round: &mut Round, death: Death) {
     {
         survivor.due.0 -= (survivor.due.0 - tick.0) / (round.alive + 1);
     }
+    round.queue.fill(&round.states);
 }

@@ -1,4 +1,5 @@
 mod budget;
+mod bulk;
 mod edges;
 mod exhaustive;
 mod move_order;

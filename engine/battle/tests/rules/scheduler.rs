@@ -1,3 +1,5 @@
+use std::collections::VecDeque;
+
 use esilwars_battle::{Address, Cause, Engine, Placement, Rules, Tick, WarriorId};
 
 use crate::{play, warrior};
@@ -98,6 +100,32 @@ fn survivors_of_a_melee_keep_their_waits_and_share_the_ticks() {
         (deaths, round.result().winner),
         (vec![(1, 2), (0, 8)], Some(WarriorId(2)))
     );
+}
+
+#[test]
+fn in_a_crowd_the_one_that_is_due_first_runs_next() {
+    // Each dies after another number of instructions, of two costs.
+    let code = |count: usize| "90 ".repeat(count * 7 % 12) + &"eb00 ".repeat(count % 5) + "cc";
+    let crowd = Vec::from_iter((0..12).map(|count| warrior(&code(count))));
+    let placement = Placement::at((0..12).map(|place| Address(place * 64)).collect());
+    let mut engine = Engine::new(Rules::default()).unwrap();
+    let mut round = engine.start(&Vec::from_iter(&crowd), &placement).unwrap();
+    let (mut living, mut order) = (VecDeque::from_iter(round.warriors()), Vec::new());
+    while !round.is_over() {
+        // Ticks go to the living in turn, and one that has no wait left runs.
+        let own = living.pop_front().unwrap();
+        let (before, tick) = (round.result().instructions, Tick(round.tick().0 + 1));
+        let runs = round.wait(own) == Some(0);
+        assert_eq!(round.next_turn() == Some((own, tick)), runs);
+        engine.advance(&mut round, tick, &mut ());
+        assert_eq!(round.result().instructions - before, u64::from(runs));
+        match round.death(own) {
+            Some(_) => order.push(own),
+            None => living.push_back(own),
+        }
+    }
+    let whole = engine.play(&Vec::from_iter(&crowd), &placement).unwrap();
+    assert_eq!((whole, order.len()), (round.result(), 11));
 }
 
 #[test]

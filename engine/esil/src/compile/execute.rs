@@ -29,10 +29,15 @@ pub fn run_from<M: Memory + ?Sized>(
             Step::JumpUnless { target, .. } => next = target as usize,
             Step::Jump { target, is_loop } => {
                 (next, loops) = (target as usize, loops + u32::from(is_loop));
-                if loops > JUMP_LIMIT {
-                    return Err(Stop::EndlessLoop);
-                }
             }
+            Step::Bulk { target, ref bulk } => {
+                // What is declined once would be declined again.
+                let skipped = (loops == 0).then(|| bulk.run(registers, memory, JUMP_LIMIT - 1));
+                (next, loops) = (target as usize, loops + 1 + skipped.flatten().unwrap_or(0));
+            }
+        }
+        if loops > JUMP_LIMIT {
+            return Err(Stop::EndlessLoop);
         }
     }
     Ok(())

@@ -3,8 +3,10 @@
 //! `translate` runs the words on symbols, a block at a time, and builds a `graph` of values.
 //! `lower` picks an `op` for each, helped by `patterns`, and `fuse` merges neighbours. `narrow` gives
 //! most of them `quick` forms, which `run` runs. `execute` runs the others, and the few programs that jump.
+//! `bulk` speeds up their loops.
 
 mod block;
+mod bulk;
 mod execute;
 mod fuse;
 mod graph;
@@ -22,6 +24,7 @@ use quick::{Quick, Step};
 
 /// What a program is made of, for `esilwars-native`. It may change in any release.
 pub mod operations {
+    pub use super::bulk::BulkLoop;
     pub use super::execute::run_from;
     pub use super::op::*;
     pub use super::quick::*;

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use super::bulk::BulkLoop;
 use super::op::{FlagPlace, Op, Operand, Select, Sum, fact};
 use super::quick::{
     Arithmetic, Combination, Flagged, Flags, LONGEST_RUN, Load, Masked, Quick, Step, Store,
@@ -47,6 +48,16 @@ pub(super) fn steps(ops: &[Op]) -> Box<[Step]> {
     for step in &mut steps {
         if let Step::JumpUnless { target, .. } | Step::Jump { target, .. } = step {
             *target = starts.get(*target as usize).copied().unwrap_or(Op::END);
+        }
+    }
+    for back in 0..steps.len() {
+        if let Step::Jump {
+            target,
+            is_loop: true,
+        } = steps[back]
+            && let Some(bulk) = BulkLoop::find(&steps, target as usize, back).map(Box::new)
+        {
+            steps[back] = Step::Bulk { target, bulk };
         }
     }
     steps.into()

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::bulk::BulkLoop;
 use super::op::{Condition, Insert, Op, Operand, Select, Sum, Test};
 use crate::operator::Unary;
 use crate::registers::Slot;
@@ -162,6 +163,11 @@ pub enum Step {
     Jump {
         target: u32,
         is_loop: bool,
+    },
+    /// The jump back to the head of such a loop.
+    Bulk {
+        target: u32,
+        bulk: Box<BulkLoop>,
     },
 }
 

@@ -108,8 +108,8 @@ mod tests {
             let (arch, assembly) = Arch::assemble(None, "", source).unwrap();
             Warrior::new("", arch, assembly.bytes)
         };
-        let workers = Workers::new(&Rules::parse("", "max_ticks = 60").unwrap(), None).unwrap();
-        let slow = warrior("mov ecx, 4\na: loop a\nint3");
+        let workers = Workers::new(&Rules::parse("", "max_ticks = 4000").unwrap(), None).unwrap();
+        let slow = warrior("mov ecx, 600\na: loop a\nint3");
         let trials = Trials::evenly(&workers, &[slow], 64, 0).unwrap();
         let padded = warrior("inc eax\na: nop\nxor ebx, ebx\njmp a\ntimes 40 int3");
         let marks = trials.play(&workers, &[&padded]).unwrap().remove(0);

@@ -59,13 +59,15 @@ pub(super) fn repeats_at_once(lifter: &Lifter<'_>) -> bool {
 
 /// `repne` loops within one step, until zf, a count of zero, or the reference's limit of words.
 pub(super) fn repeat_at_once(lifter: &mut Lifter<'_>) {
+    use StringOperation::*;
     if !meaning::has_meaning(lifter) {
         return lifter.end_early();
     }
-    let most_iterations = match StringOperation::of(lifter.instruction) {
-        Some(StringOperation::Store) => 141,
-        Some(StringOperation::Load) => 136,
-        Some(StringOperation::Move) => 113,
+    let operation = StringOperation::of(lifter.instruction);
+    let most_iterations = match operation {
+        Some(Store) => 141,
+        Some(Load) => 136,
+        Some(Move) => 113,
         Some(_) => 66,
         None if is(lifter, &[Mnemonic::Ret, Mnemonic::Call]) => 195,
         None => 205,
@@ -77,25 +79,28 @@ pub(super) fn repeat_at_once(lifter: &mut Lifter<'_>) {
             .filter(|departure| departure.name != "repeat-at-once");
         lift_with(l, others);
     };
-    if is_same_jump_each_time(lifter) {
-        return lifter.when(&counter, |l| {
+    lifter.when(&counter, |l| {
+        let count = counter.value();
+        let most = count.below(most_iterations).select(&count, most_iterations);
+        let unless_zf = |most| register("zf").select(1, most);
+        if is_same_jump_each_time(l) {
             once(l);
-            let count = counter.value();
-            let unless_zf = count.below(most_iterations).select(&count, most_iterations);
-            l.change(
-                &counter,
-                Operator::Subtract,
-                register("zf").select(1, unless_zf),
-            );
+            return l.change(&counter, Operator::Subtract, unless_zf(most));
+        }
+        // Where the number of iterations is known beforehand, most can be run in bulk.
+        let compares = matches!(operation, Some(Compare | Scan));
+        let start = l.hold(l.ip());
+        l.repeat(if compares { most } else { unless_zf(most) }, |l, left| {
+            if operation.is_none() {
+                l.set(l.mode.ip(), start);
+            }
+            once(l);
+            l.assign(&counter, Lifter::decrement);
+            match compares {
+                true => (left - 1) * register("zf").is_zero(),
+                false => left - 1,
+            }
         });
-    }
-    let start = lifter.hold(lifter.ip());
-    lifter.repeat(most_iterations, |l, iterations_left| {
-        l.when(counter.value().is_zero(), Lifter::end_early);
-        l.set(l.mode.ip(), start);
-        once(l);
-        l.assign(&counter, Lifter::decrement);
-        (iterations_left - 1) * register("zf").is_zero()
     });
 }
 
