@@ -21,7 +21,11 @@ SETTINGS = 'cpu = "r2wars"'
 
 
 def draft(file: Path) -> dict[str, Any]:
-    return {"name": file.name.split(".")[0], "arch": file.suffixes[0][1:], "source": file.read_text()}
+    return {
+        "name": file.name.split(".")[0],
+        "arch": file.suffixes[0][1:],
+        "source": file.read_text(),
+    }
 
 
 def enter(server: Server, file: Path) -> tuple[int, str]:
@@ -48,7 +52,9 @@ def ranking(program: Path, esilwars: Path, files: list[Path]) -> None:
     if status:
         sys.exit("the command failed")
     alone = usage.ru_utime + usage.ru_stime
-    print(f"\nRanking {len(files)}: {served:.1f} s of CPU, {served / alone:.2f} times the command's.")
+    print(
+        f"\nRanking {len(files)}: {served:.1f} s of CPU, {served / alone:.2f} times the command's."
+    )
 
 
 def routes(program: Path, files: list[Path]) -> dict[str, float]:
@@ -63,7 +69,9 @@ def routes(program: Path, files: list[Path]) -> dict[str, float]:
         wait_until(partial(have_places, len(entries)), 0.2)
         before, (late, token) = server.cpu_seconds(), enter(server, files[-1])
         wait_until(lambda: server.get(f"warriors/{late}")["points"] > 0, 0.02)
-        print(f"A new entry among {len(entries)}: placed after {server.cpu_seconds() - before:.2f} s of CPU.")
+        print(
+            f"A new entry among {len(entries)}: placed after {server.cpu_seconds() - before:.2f} s of CPU."
+        )
         own, pair = draft(files[-1]), f"pairs/{entries[0][0]}/{entries[1][0]}"
         opponent = server.post("try", own, token)["opponents"][0]["name"]
         gets = ["contest", "guide", "standings", f"warriors/{late}", pair]

@@ -12,6 +12,8 @@ pub struct Expression {
     text: String,
     pub(crate) words: Vec<Word>,
     spans: Vec<Range<usize>>,
+    /// It is ASCII without white space, as all that lifters write is.
+    is_plain: bool,
 }
 
 impl Expression {
@@ -26,12 +28,14 @@ impl Expression {
         profile: &Profile,
         custom_words: &[&str],
     ) -> Result<Expression, Error> {
-        let spans = split(text);
+        let is_plain = (text.bytes()).fold(true, |all, byte| all & byte.is_ascii_graphic());
+        let spans = split(text, is_plain);
         let words = Vec::with_capacity(spans.len());
         let mut expression = Expression {
             text: text.into(),
             words,
             spans,
+            is_plain,
         };
         for index in 0..expression.spans.len() {
             let spelling = expression.spelling(index);
@@ -58,7 +62,7 @@ impl Expression {
     #[inline]
     pub(crate) fn spelling(&self, index: usize) -> Cow<'_, str> {
         let word = &self.text[self.spans[index].clone()];
-        if word.bytes().all(|byte| byte.is_ascii_graphic()) || word.starts_with("#!") {
+        if self.is_plain || word.starts_with("#!") {
             word.into()
         } else {
             word.split_whitespace().collect::<String>().into()
@@ -109,13 +113,16 @@ impl Expression {
 }
 
 /// A command takes the rest of the text, and what follows a `TODO` outside blocks is a remark.
-fn split(text: &str) -> Vec<Range<usize>> {
+fn split(text: &str, is_plain: bool) -> Vec<Range<usize>> {
     let mut spans = Vec::with_capacity(text.len() / 2);
     let (mut offset, mut depth) = (0, 0usize);
-    for piece in text.split(',') {
-        let word = piece.trim();
-        let start = offset + piece.len() - piece.trim_start().len();
+    for piece in text.as_bytes().split(|&byte| byte == b',') {
+        let (mut start, mut word) = (offset, &text[offset..offset + piece.len()]);
         offset += piece.len() + 1;
+        if !is_plain {
+            start += word.len() - word.trim_start().len();
+            word = word.trim();
+        }
         if word.starts_with("#!") {
             spans.push(start..text.len());
             break;

@@ -12,6 +12,7 @@ pub(crate) const LENGTH: u8 = 4;
 pub(crate) struct Instruction {
     pub word: u32,
     pub text: String,
+    name_length: usize,
 }
 
 thread_local! {
@@ -38,10 +39,7 @@ pub(crate) fn decode(word: u32, address: u64) -> Option<Instruction> {
             .ok()?;
         let found = all.first()?;
         let text = format!("{} {}", found.mnemonic()?, found.op_str()?);
-        let mut instruction = Instruction {
-            word,
-            text: text.trim_end().into(),
-        };
+        let mut instruction = Instruction::new(word, text.trim_end().into());
         // To an assembler, a target with `#` is a distance.
         if let Some(mark) = instruction
             .text
@@ -82,21 +80,30 @@ pub(crate) fn decode_form(word: u32) -> Option<Instruction> {
             .or_insert_with(|| Some(decode(form, 0)?.text));
         text.clone()
     });
-    Some(Instruction { word, text: text? })
+    Some(Instruction::new(word, text?))
 }
 
 impl Instruction {
-    /// The mnemonic, without a branch's condition.
-    pub fn name(&self) -> &str {
-        let end = self
-            .text
-            .bytes()
-            .position(|byte| byte == b' ' || byte == b'.');
-        &self.text[..end.unwrap_or(self.text.len())]
+    pub fn new(word: u32, text: String) -> Self {
+        let end = text.bytes().position(|byte| byte == b' ' || byte == b'.');
+        Instruction {
+            word,
+            name_length: end.unwrap_or(text.len()),
+            text,
+        }
     }
 
+    /// The mnemonic, without a branch's condition.
+    #[inline]
+    pub fn name(&self) -> &str {
+        &self.text[..self.name_length]
+    }
+
+    /// Inlined, it compares with constants.
+    #[inline(always)]
     pub fn is(&self, names: &[&str]) -> bool {
-        names.contains(&self.name())
+        let own = &self.text.as_bytes()[..self.name_length];
+        names.iter().any(|name| name.as_bytes() == own)
     }
 
     /// Each operand's text. A shift counts as an operand.

@@ -62,12 +62,13 @@ fn named(name: &str) -> Register {
 
 /// A general register of 32 or 64 bits. The last is the stack pointer.
 pub(crate) fn general(number: u32, bits: u8) -> Register {
-    match (number, bits) {
-        (SP_OR_ZERO, 64) => SP,
-        (SP_OR_ZERO, _) => "wsp",
-        (_, 64) => named(&format!("x{number}")),
-        _ => named(&format!("w{number}")),
-    }
+    static NAMES: LazyLock<[[Register; 2]; 32]> = LazyLock::new(|| {
+        std::array::from_fn(|number| match number as u32 {
+            SP_OR_ZERO => ["wsp", SP],
+            _ => ['w', 'x'].map(|width| named(&format!("{width}{number}"))),
+        })
+    });
+    NAMES[number as usize][usize::from(bits == 64)]
 }
 
 /// The low and the high half of a vector register.

@@ -52,9 +52,9 @@ pub(super) fn print(tokens: &[Token], count: usize, profile: &Profile) -> String
         tokens,
         profile,
         held,
-        stack: Vec::new(),
+        stack: Vec::with_capacity(16),
         blocks: Vec::new(),
-        text: String::with_capacity(4 * tokens.len()),
+        text: String::with_capacity(8 * tokens.len()),
         words: 0,
     };
     (0..tokens.len()).for_each(|index| printer.token(index));
@@ -62,12 +62,19 @@ pub(super) fn print(tokens: &[Token], count: usize, profile: &Profile) -> String
 }
 
 impl Printer<'_> {
-    fn word(&mut self, word: impl fmt::Display, pops: u8, pushes: u8) {
-        let comma = if self.words == 0 { "" } else { "," };
-        _ = write!(self.text, "{comma}{word}");
+    fn word(&mut self, word: &str, pops: u8, pushes: u8) {
+        if self.words > 0 {
+            self.text.push(',');
+        }
+        self.text.push_str(word);
         self.words += 1;
         self.stack.truncate(self.stack.len() - usize::from(pops));
         self.stack.extend((0..pushes).map(|_| None));
+    }
+
+    fn formatted(&mut self, word: fmt::Arguments<'_>, pops: u8, pushes: u8) {
+        self.word("", pops, pushes);
+        _ = self.text.write_fmt(word);
     }
 
     fn swap(&mut self) {
@@ -78,18 +85,18 @@ impl Printer<'_> {
 
     fn token(&mut self, index: usize) {
         match self.tokens[index] {
-            Token::Number(value @ ..10) => self.word(value, 0, 1),
-            Token::Number(value) => self.word(format_args!("{value:#x}"), 0, 1),
-            Token::Count(value) => self.word(value, 0, 1),
+            Token::Number(value @ ..10) => self.formatted(format_args!("{value}"), 0, 1),
+            Token::Number(value) => self.formatted(format_args!("{value:#x}"), 0, 1),
+            Token::Count(value) => self.formatted(format_args!("{value}"), 0, 1),
             Token::Register(name) => self.register(name, index),
             Token::Word(word, pops, pushes) => self.word(word, pops, pushes),
-            Token::Load(bytes) => self.word(format_args!("[{bytes}]"), 1, 1),
+            Token::Load(bytes) => self.formatted(format_args!("[{bytes}]"), 1, 1),
             Token::Assign(name, operator) => {
                 self.word(name, 0, 1);
-                self.word(format_args!("{operator}="), operands(operator), 0);
+                self.formatted(format_args!("{operator}="), operands(operator), 0);
             }
             Token::Store(bytes, operator) => {
-                self.word(format_args!("{operator}=[{bytes}]"), operands(operator), 0)
+                self.formatted(format_args!("{operator}=[{bytes}]"), operands(operator), 0)
             }
             Token::Hold(id, _) if self.held[id].alias.is_some() => {}
             Token::Hold(id, depth) => {
@@ -191,7 +198,7 @@ impl Printer<'_> {
         } else if depth == 0 {
             self.word("DUP", 0, 1);
         } else {
-            self.word(depth + 1, 0, 1);
+            self.formatted(format_args!("{}", depth + 1), 0, 1);
             self.word("PICK", 1, 1);
         }
     }
@@ -206,7 +213,7 @@ impl Printer<'_> {
         }
         self.word("DUP", 0, 1);
         self.word("?{", 1, 0);
-        self.word(start, 0, 1);
+        self.formatted(format_args!("{start}"), 0, 1);
         self.word("GOTO", 1, 0);
         self.word("}", 0, 0);
         self.word("POP", 1, 0);

@@ -101,9 +101,10 @@ pub mod status {
 
 impl Value {
     pub(super) fn of(token: Token) -> Value {
-        Value {
-            tokens: vec![token],
-        }
+        // Most formulas then never have to move.
+        let mut tokens = Vec::with_capacity(8);
+        tokens.push(token);
+        Value { tokens }
     }
 
     /// Its value, if it is a plain number.

@@ -275,12 +275,18 @@ impl BulkLoop {
                     .0
                     .fill(word);
             } else {
-                // A target that lies ahead of its source is read again, so its first bytes repeat.
-                let ahead = (target.wrapping_sub(source) as i64).wrapping_mul(stride.signum());
-                (!(1..store.size.into()).contains(&ahead)).then_some(())?;
                 memory.load_bytes(source, &mut bytes[..length]);
+                let ahead = (target.wrapping_sub(source) as i64).wrapping_mul(stride.signum());
                 if (1..length as i64).contains(&ahead) {
-                    repeat_first(&mut bytes[..length], ahead as usize, stride < 0);
+                    let bytes = &mut bytes[..length];
+                    let mirror = |bytes: &mut [u8]| {
+                        if stride < 0 {
+                            bytes.reverse();
+                        }
+                    };
+                    mirror(bytes);
+                    read_again(bytes, ahead as usize, store.size.into());
+                    mirror(bytes);
                 }
             }
             memory.store_bytes(target, &bytes[..length]);
@@ -299,14 +305,31 @@ fn repeated(value: u64, size: u8) -> u64 {
     (value & mask) * (u64::MAX / mask)
 }
 
-fn repeat_first(bytes: &mut [u8], mut period: usize, is_from_end: bool) {
-    let length = bytes.len();
-    while period < length {
-        let count = period.min(length - period);
-        match is_from_end {
-            false => bytes.copy_within(..count, period),
-            true => bytes.copy_within(length - count.., length - period - count),
-        }
+/// Makes a source's `bytes` what a rising copy of them gives, whose target is `ahead` of the source.
+/// Each of its loads, of `size` bytes, sees what the earlier stores have left.
+fn read_again(bytes: &mut [u8], ahead: usize, size: usize) {
+    if ahead < size {
+        return match size {
+            2 => carry_over::<2>(bytes, ahead),
+            4 => carry_over::<4>(bytes, ahead),
+            _ => carry_over::<8>(bytes, ahead),
+        };
+    }
+    let mut period = ahead;
+    while period < bytes.len() {
+        bytes.copy_within(..period.min(bytes.len() - period), period);
         period *= 2;
+    }
+}
+
+/// Each value but the first starts with the last `count` bytes of the one before.
+fn carry_over<const SIZE: usize>(bytes: &mut [u8], count: usize) {
+    let (mut carried, mut kept) = (0, u64::MAX);
+    for place in bytes.as_chunks_mut::<SIZE>().0 {
+        let mut word = [0; 8];
+        word[..SIZE].copy_from_slice(place);
+        let value = u64::from_le_bytes(word) & kept | carried;
+        place.copy_from_slice(&value.to_le_bytes()[..SIZE]);
+        (carried, kept) = (value >> (8 * (SIZE - count)), u64::MAX << (8 * count));
     }
 }

@@ -93,8 +93,5 @@ pub(crate) fn as_decoded(word: u32, instruction: Option<Instruction>) -> Option<
     let (.., name) = TAGGING
         .iter()
         .find(|(mask, pattern, _)| word & mask == *pattern)?;
-    Some(Instruction {
-        word,
-        text: (*name).into(),
-    })
+    Some(Instruction::new(word, (*name).into()))
 }
