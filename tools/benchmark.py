@@ -23,9 +23,10 @@ from pathlib import Path
 from typing import Any
 
 import exhaust_ma
-from commands_benchmark import commands
 from unicorn import unicorn_const, x86_const
 from unicorn.unicorn_py3.unicorn import Uc, UcError
+
+from commands_benchmark import commands
 from usage import ESILWARS, ROOT, SPARRING, TARGET, entrants, measure
 
 MIXED = ROOT / "tests/reference/mixed/sparring"
@@ -226,8 +227,9 @@ def contest(scratch: Path) -> None:
 
 def server(scratch: Path) -> None:
     subprocess.run(["cargo", "build", "-q", "--release", "-p", "esilwars-server"], check=True)
-    script = [sys.executable, ROOT / "server/tests/speed.py", TARGET / "release/esilwars-server"]
-    subprocess.run([*script, ESILWARS, entrants(201, scratch / "players")], check=True)
+    script, program = ROOT / "server/tests/speed.py", TARGET / "release/esilwars-server"
+    players = entrants(201, scratch / "players")
+    subprocess.run([sys.executable, script, program, ESILWARS, players], check=True)
 
 
 def playground(scratch: Path) -> None:

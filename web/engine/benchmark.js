@@ -5,6 +5,7 @@ import { loadEngine } from "./engine.js";
 
 const [module, folder] = process.argv.slice(2);
 const ask = await loadEngine(await WebAssembly.compile(readFileSync(module)));
+/** @type {{name: string, arch: string, source: string}[]} */
 const field = readdirSync(folder).map((file) => {
   const [name, arch] = file.split(".");
   return { name, arch, source: readFileSync(`${folder}/${file}`, "utf8") };
