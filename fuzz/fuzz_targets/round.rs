@@ -4,7 +4,7 @@
 
 use std::cell::RefCell;
 
-use esilwars_battle::{Arch, Cpu, DuelPlacements, Engine, DuelRound, Rules, Tick, Warrior};
+use esilwars_battle::{Arch, Cpu, DuelPlacements, DuelRound, Engine, Rules, Tick, Warrior};
 
 /// A small arena has few placements, and makes warriors meet.
 fn engine(cpu: Cpu) -> Engine {
@@ -38,7 +38,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         };
         let row = usize::from(choices >> 3) % placements.rows();
         let compare = |_, result: &DuelRound| {
-            assert_eq!(*result, plain.play(&pair, &result.placement()).unwrap().into())
+            assert_eq!(
+                *result,
+                plain.play(&pair, &result.placement()).unwrap().into()
+            )
         };
         shared
             .play_every_placement(pair, row..row + 1, compare)
