@@ -1,5 +1,6 @@
 //! Runs a child process on some input, up to a deadline.
 
+use std::ffi::OsStr;
 use std::io::{self, Read, Write};
 use std::process::{Command, Stdio};
 use std::sync::mpsc;
@@ -9,7 +10,7 @@ use std::time::{Duration, Instant};
 use wait_timeout::ChildExt;
 
 pub(crate) const TIME_LIMIT: Duration = Duration::from_secs(2);
-pub(crate) const MEMORY_LIMIT_MIB: u64 = 400;
+const MEMORY_LIMIT_MIB: u64 = 400;
 const MAX_MESSAGE_BYTES: usize = 1 << 16;
 /// How long the pipes may stay open after the child has ended.
 const DRAIN_TIME: Duration = Duration::from_secs(1);
@@ -19,6 +20,21 @@ pub(crate) struct Reply {
     pub code: Option<i32>,
     pub output: Vec<u8>,
     pub messages: String,
+}
+
+/// `program`, under whichever limits the system lets a shell set. They are set before it starts, since an
+/// allocator may reserve more than that at once, and would then leave nothing for the work.
+pub(crate) fn limited(program: impl AsRef<OsStr>) -> Command {
+    if !cfg!(unix) {
+        return Command::new(program);
+    }
+    let (memory, seconds) = (MEMORY_LIMIT_MIB << 10, TIME_LIMIT.as_secs() + 1);
+    let script = format!(
+        r#"{{ ulimit -d {memory}; ulimit -t {seconds}; ulimit -c 0; }} 2>/dev/null; exec "$0" "$@""#
+    );
+    let mut command = Command::new("/bin/sh");
+    command.args(["-c", &script]).arg(program);
+    command
 }
 
 /// The first `most` bytes of a pipe, read in the background. The rest is thrown away.

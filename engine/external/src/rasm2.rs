@@ -1,14 +1,13 @@
 //! radare2's rasm2, found on `PATH`, for entries that were tuned to the bytes it gives.
 
 use std::io;
-use std::process::Command;
 use std::time::Instant;
 
 use esilwars_syntax::limits::{empty_warrior, too_much_output};
 use esilwars_syntax::{Assembly, Checked, Fault, MAX_OUTPUT_BYTES, Source, Target, file_error};
 use esilwars_text::Diagnostic;
 
-use crate::process::{self, MEMORY_LIMIT_MIB, Reply, TIME_LIMIT};
+use crate::process::{self, Reply, TIME_LIMIT};
 
 /// The shell's exit code for a command that it cannot find.
 const NOT_FOUND: i32 = 127;
@@ -18,7 +17,7 @@ const NOT_FOUND: i32 = 127;
 pub fn assemble(target: &Target, file_name: &str, text: &str) -> Result<Assembly, Box<Diagnostic>> {
     let source = Source::new(file_name, text)?;
     let bits = check(target, text).map_err(|fault| source.error(fault))?;
-    let mut command = limited();
+    let mut command = process::limited("rasm2");
     command.args(["-a", target.rasm2, "-b", &bits.to_string(), "-f", "-"]);
     // rasm2 lets these override its flags.
     for variable in ["RASM2_ARCH", "RASM2_BITS", "R2_ARCH", "R2_BITS"] {
@@ -55,20 +54,6 @@ pub fn assemble(target: &Target, file_name: &str, text: &str) -> Result<Assembly
         Err(error) => format!("cannot run rasm2: {error}"),
     };
     Err(file_error(file_name, &cause))
-}
-
-/// The command, under whichever limits the system lets a shell set.
-fn limited() -> Command {
-    if !cfg!(unix) {
-        return Command::new("rasm2");
-    }
-    let (memory, seconds) = (MEMORY_LIMIT_MIB << 10, TIME_LIMIT.as_secs() + 1);
-    let script = format!(
-        "{{ ulimit -d {memory}; ulimit -t {seconds}; ulimit -c 0; }} 2>/dev/null; exec rasm2 \"$@\""
-    );
-    let mut command = Command::new("/bin/sh");
-    command.args(["-c", &script, "rasm2"]);
-    command
 }
 
 /// Refuses what would make rasm2 read a file or run a program, and gives the width. rasm2 finds

@@ -6,14 +6,14 @@
 use std::env;
 use std::error::Error;
 use std::io::{self, Write};
-use std::process::{self, Command};
+use std::process;
 use std::time::Instant;
 
 use esilwars_syntax::MAX_OUTPUT_BYTES;
 use esilwars_syntax::limits::{MAX_STATEMENTS, too_much_output};
 use keystone_engine::{Arch, Keystone, Mode};
 
-use crate::process::{Reply, crashed, exchange, out_of_time};
+use crate::process::{Reply, crashed, exchange, limited, out_of_time};
 
 const CHILD_VARIABLE: &str = "ESILWARS_KEYSTONE_CHILD";
 const REFUSED: i32 = 65;
@@ -48,7 +48,7 @@ pub(super) fn setting((arch, mode): (u32, u32), takes_number: &str) -> String {
 }
 
 fn serve(setting: &str) -> Result<Vec<u8>, Box<dyn Error>> {
-    let is_barred_from_files = confine();
+    let is_barred_from_files = forbid_opening_files();
     let text = io::read_to_string(io::stdin())?;
     // A macro can spell out `.include`.
     if !is_barred_from_files
@@ -94,25 +94,14 @@ fn serve(setting: &str) -> Result<Vec<u8>, Box<dyn Error>> {
     Ok(bytes)
 }
 
-/// Caps memory and processor time, and says whether opening files could be forbidden too. A limit
-/// that the system refuses, as macOS does for memory, is done without: the parent keeps the time.
+/// Tells whether the system allows that.
 #[cfg(unix)]
-fn confine() -> bool {
-    use rlimit::Resource;
-
-    use crate::process::{MEMORY_LIMIT_MIB, TIME_LIMIT};
-    let lower = |resource: Resource, most: u64| {
-        let most = resource.get().map_or(most, |(_, hard)| most.min(hard));
-        resource.set(most, most).is_ok()
-    };
-    lower(Resource::DATA, MEMORY_LIMIT_MIB << 20);
-    lower(Resource::CPU, TIME_LIMIT.as_secs() + 1);
-    lower(Resource::CORE, 0);
-    lower(Resource::NOFILE, 0)
+fn forbid_opening_files() -> bool {
+    rlimit::Resource::NOFILE.set(0, 0).is_ok()
 }
 
 #[cfg(not(unix))]
-fn confine() -> bool {
+fn forbid_opening_files() -> bool {
     false
 }
 
@@ -124,7 +113,7 @@ pub(super) fn run(setting: &str, text: &str, deadline: Instant) -> Result<Vec<u8
     }
     let reply = env::current_exe().and_then(|program| {
         exchange(
-            Command::new(program).env(CHILD_VARIABLE, setting),
+            limited(program).env(CHILD_VARIABLE, setting),
             text,
             MAX_REPLY_BYTES,
             deadline,
