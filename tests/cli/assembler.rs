@@ -185,3 +185,23 @@ fn departures_that_change_the_run_are_named_and_others_are_not() {
         );
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn rasm2_is_found_on_the_path_and_runs_under_limits_or_is_said_to_be_missing() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = tempfile::tempdir().unwrap();
+    let source = file(folder.path(), "untagged.asm", "nop\n");
+    let assemble = || {
+        let mut command = crate::command(["asm", "--hex", "--assembler", "rasm2", &source]);
+        let output = command.env("PATH", folder.path()).output().unwrap();
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+    };
+    assert!(assemble().contains("rasm2 is not installed"));
+
+    let script = "#!/bin/sh\n[ $(ulimit -d) = 409600 ] && [ $2 = x86 ] && echo 90\n";
+    let mock = file(folder.path(), "rasm2", script);
+    std::fs::set_permissions(mock, std::fs::Permissions::from_mode(0o700)).unwrap();
+    assert_eq!(assemble(), "90\n");
+}

@@ -75,9 +75,11 @@ impl Loader {
         {
             return Ok(assembled);
         }
-        let others = Arch::ALL.iter().filter(|arch| {
-            text.len() <= MAX_HINTED_BYTES && arch.family() != Arch::default().family()
-        });
+        // An outside assembler may have failed for a cause of its own, such as being missing.
+        let may_be_foreign =
+            text.len() <= MAX_HINTED_BYTES && Arch::assemble(None, file, text).is_err();
+        let others = (Arch::ALL.iter())
+            .filter(|arch| may_be_foreign && arch.family() != Arch::default().family());
         let fitting = others.filter(|&&arch| Arch::assemble(Some(arch), file, text).is_ok());
         let fitting = Vec::from_iter(fitting.map(|arch| arch.name()));
         let hint = fitting.first().map(|first| {
