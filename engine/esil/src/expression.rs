@@ -59,13 +59,13 @@ impl Expression {
         &self.spans
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn spelling(&self, index: usize) -> Cow<'_, str> {
         let word = &self.text[self.spans[index].clone()];
         if self.is_plain || word.starts_with("#!") {
             word.into()
         } else {
-            word.split_whitespace().collect::<String>().into()
+            without_white_space(word).into()
         }
     }
 
@@ -110,6 +110,11 @@ impl Expression {
             Err(self.error(start, Problem::UnclosedBlock))
         })
     }
+}
+
+#[cold]
+fn without_white_space(word: &str) -> String {
+    word.split_whitespace().collect()
 }
 
 /// A command takes the rest of the text, and what follows a `TODO` outside blocks is a remark.

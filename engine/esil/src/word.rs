@@ -82,6 +82,7 @@ impl Word {
         )
     }
 
+    #[inline(always)]
     pub fn parse(text: &str, profile: &Profile) -> Result<Word, Problem> {
         let digits = text.strip_prefix('-').unwrap_or(text);
         if digits.starts_with(|c: char| c.is_ascii_digit()) {

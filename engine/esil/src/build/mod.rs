@@ -73,7 +73,7 @@ impl<'p> Builder<'p> {
     pub fn new(profile: &'p Profile) -> Self {
         Builder {
             profile,
-            tokens: Vec::new(),
+            tokens: Vec::with_capacity(24),
             held: 0,
         }
     }

@@ -34,10 +34,21 @@ pub(super) enum Token {
 /// A 64-bit formula. Operators are unsigned and wrap; `!` inverts every bit.
 ///
 /// A shift left by 64 or more gives 0, and a shift right by that much shifts by 63.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Value {
     pub(super) tokens: Vec<Token>,
+}
+
+/// A new value has room for so many more tokens, so that most formulas never have to move.
+const ROOM: usize = 12;
+
+impl Clone for Value {
+    fn clone(&self) -> Self {
+        let mut tokens = Vec::with_capacity(self.tokens.len() + ROOM);
+        tokens.extend_from_slice(&self.tokens);
+        Value { tokens }
+    }
 }
 
 /// What can be assigned to.
@@ -101,8 +112,7 @@ pub mod status {
 
 impl Value {
     pub(super) fn of(token: Token) -> Value {
-        // Most formulas then never have to move.
-        let mut tokens = Vec::with_capacity(8);
+        let mut tokens = Vec::with_capacity(1 + ROOM);
         tokens.push(token);
         Value { tokens }
     }

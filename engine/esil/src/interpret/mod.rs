@@ -38,7 +38,7 @@ impl<'p> Interpreter<'p> {
         Interpreter {
             registers: Registers::default(),
             profile,
-            stack: Stack::default(),
+            stack: Stack(Vec::with_capacity(16)),
             status: Status::default(),
         }
     }
