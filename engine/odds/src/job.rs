@@ -320,23 +320,22 @@ impl<W: Borrow<Warrior> + Sync> Job<W> {
         Ok(sums)
     }
 
-    /// The same, with the standard error of either warrior's points. That is 0 if it is exact.
+    /// The same, with the standard error of either warrior's points if the samples lie on lattices.
+    /// For independent ones, [`Sums::error`] gives that.
     pub fn play_with_error(
         &self,
         workers: &Workers,
         parts: usize,
-    ) -> Result<(Sums, f64), SetupError> {
-        let rules = workers.rules();
+    ) -> Result<(Sums, Option<f64>), SetupError> {
         if !self.is_even {
-            let sums = self.play(workers, parts)?;
-            return Ok((sums, self.samples.map_or(0.0, |_| sums.error(rules))));
+            return Ok((self.play(workers, parts)?, None));
         }
         let (sums, lattices) = self.cached(workers, "lattices", || {
             let played = self.play_parts(workers, parts, &(), || ())?;
             let lattices = Vec::from_iter(played.into_iter().map(|part| part.0));
             Ok((self.sums(&lattices), lattices))
         })?;
-        Ok((sums, lattice::error(&lattices, rules)))
+        Ok((sums, Some(lattice::error(&lattices, workers.rules()))))
     }
 
     /// Plays it with a counter for each part. The watcher advances by the given seating's rounds.

@@ -24,7 +24,7 @@ pub(crate) struct PairTally {
     pub sums: Sums,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub detail: Option<Arc<PairDetail>>,
-    /// The standard error of its points, which shards and progress files do not keep.
+    /// The standard error of its points, where its sums do not show that.
     #[serde(skip)]
     pub error: Option<f64>,
 }
@@ -159,7 +159,7 @@ impl PairPlayer<'_> {
             }
             None => {
                 let (sums, error) = job.play_with_error(self.workers, parts)?;
-                (sums, None, Some(error))
+                (sums, None, error)
             }
         };
         Ok((

@@ -82,22 +82,17 @@ fn exact_steps(engine: &mut Engine, warriors: [Arc<Warrior>; 2]) -> Result<usize
     const TRIAL_ROUNDS: u32 = 24;
     let rules = engine.rules();
     let addresses = rules.arena_size / rules.alignment;
+    let steps = addresses / ADDRESSES_A_STEP;
     // A few rounds cannot show that none is very long.
     if rules.max_ticks > Rules::default().max_ticks {
-        return Ok(addresses / ADDRESSES_A_STEP);
+        return Ok(steps);
     }
     let job = esilwars_odds::Job::estimate(warriors, TRIAL_ROUNDS.into(), 0)?;
     let (mut trial, started) = (job.in_steps(rules, 1)?, cpu_time());
     while !trial.step(engine)? {}
     let each = cpu_time().saturating_sub(started) / TRIAL_ROUNDS;
-    let slices = each
-        .mul_f64((addresses * addresses) as f64)
-        .div_duration_f64(TIME_SLICE);
-    Ok(if slices < 1.0 {
-        1
-    } else {
-        addresses / ADDRESSES_A_STEP
-    })
+    let whole = each.mul_f64((addresses * addresses) as f64);
+    Ok(if whole < TIME_SLICE { 1 } else { steps })
 }
 
 fn play_slice(

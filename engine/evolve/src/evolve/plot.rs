@@ -1,6 +1,6 @@
 //! A run's progress as an SVG picture.
 
-use super::state::State;
+use super::state::{State, per_mille};
 use crate::Opponents;
 
 pub(super) const TITLE: &str = "Rounds won by the best warrior, sampled";
@@ -49,7 +49,7 @@ pub(super) fn svg(state: &State, field: &Opponents, counter: Option<f64>) -> Str
         )
     };
     let mut exploited = state.exploited.clone();
-    exploited.extend(counter.map(|won| (last, (1000.0 * won).round() as u16)));
+    exploited.extend(counter.map(|won| (last, per_mille(won))));
     let series = [
         Some((
             if field.training.is_empty() {
@@ -81,7 +81,7 @@ pub(super) fn svg(state: &State, field: &Opponents, counter: Option<f64>) -> Str
         svg += &format!("<path d='M{left:.1} {top:.1}{steps}H{right:.1}' {stroke}/>\n");
     }
     if let Some(won) = counter {
-        let top = y((1000.0 * won).round() as u16);
+        let top = y(per_mille(won));
         svg += &format!(
             "<circle cx='{:.1}' cy='{top:.1}' r='4' fill='#444'/>\n",
             x(last)

@@ -7,7 +7,7 @@ use esilwars_tournament::Error;
 
 use super::Evolve;
 use super::population::{Breeder, Population};
-use super::state::{Bytes, Counters, Point, State, warriors};
+use super::state::{Bytes, Counters, Point, State, per_mille, warriors};
 use super::trials::Trials;
 use crate::{pick_weighted, random};
 
@@ -240,7 +240,7 @@ impl<'a> Search<'a> {
             return state.league.weigh(self.workers, &best, seed ^ state.period);
         };
         let trials = Trials::evenly(self.workers, winner.as_slice(), COUNTER_TRIALS, seed)?;
-        let won = per_mille(self.workers, &trials, &best)?;
+        let won = won_per_mille(self.workers, &trials, &best)?;
         state.counters[place].members.truncate(survivors);
         state.counters[place].won = won;
         // It may have found a better way than theirs.
@@ -304,10 +304,10 @@ impl<'a> Search<'a> {
         let is_new = members.first() != state.members.first() || state.history.is_empty();
         state.members = members;
         if let Some(best) = ranked.first().filter(|_| is_new) {
-            let won = |gauge| per_mille(self.workers, gauge, &best.warrior);
+            let won = |gauge| won_per_mille(self.workers, gauge, &best.warrior);
             let won = match self.settings.has_field() {
                 true => [won(&self.gauges[0])?, won(&self.gauges[1])?],
-                false => [(1000.0 * best.marks.won()).round() as u16, 0],
+                false => [per_mille(best.marks.won()), 0],
             };
             let candidates = state.candidates;
             state.history.push(Point { candidates, won });
@@ -349,7 +349,6 @@ impl<'a> Search<'a> {
     }
 }
 
-/// The rounds in a thousand that `warrior` wins.
-fn per_mille(workers: &Workers, trials: &Trials, warrior: &Warrior) -> Result<u16, Error> {
-    Ok((1000.0 * trials.play(workers, &[warrior])?[0].won()).round() as u16)
+fn won_per_mille(workers: &Workers, trials: &Trials, warrior: &Warrior) -> Result<u16, Error> {
+    Ok(per_mille(trials.play(workers, &[warrior])?[0].won()))
 }

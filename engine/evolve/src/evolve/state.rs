@@ -15,6 +15,11 @@ pub(super) fn warriors(arch: Arch, all: &[Bytes]) -> Vec<Warrior> {
     all.iter().map(warrior).collect()
 }
 
+/// A share of rounds, as the state keeps it.
+pub(super) fn per_mille(share: f64) -> u16 {
+    (1000.0 * share).round() as u16
+}
+
 /// The best after so many candidates.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Point {
