@@ -55,8 +55,26 @@ CASES = [
     ("evolve", "1,024 candidates", "evolve --arch arm-32 --candidates 1024 --out small-run", "32,768",
      "evolve --arch arm-32 --candidates 32768 --out large-run"),
     ("batch", "1 match", "batch < 1.jsonl", "100,000", "batch < 100000.jsonl"),
+    ("lsp", "6 lines", "lsp < dwarf.lsp", "5,000 lines", "lsp < long.lsp"),
+    ("init", "a contest", "init starter", "an assignment", "init starter-class --assignment"),
+    ("man", "one page", "man", "all pages", "man --out pages"),
+    ("completions", "bash", "completions bash", "zsh", "completions zsh"),
 ]  # fmt: skip
 THREADED = {"odds", "score", "tournament", "merge", "grade", "tune", "evolve", "batch"}
+
+
+def editor_messages(source: str) -> str:
+    """What an editor sends that opens one file and quits."""
+    document = {"uri": "file:///a.x86-32.asm", "languageId": "asm", "version": 1, "text": source}
+    messages: list[dict[str, object]] = [
+        {"id": 1, "method": "initialize", "params": {"capabilities": {}}},
+        {"method": "initialized", "params": {}},
+        {"method": "textDocument/didOpen", "params": {"textDocument": document}},
+        {"id": 2, "method": "shutdown"},
+        {"method": "exit"},
+    ]
+    bodies = (json.dumps({"jsonrpc": "2.0"} | message) for message in messages)
+    return "".join(f"Content-Length: {len(body)}\r\n\r\n{body}" for body in bodies)
 
 
 def inputs() -> Iterator[tuple[str, str]]:
@@ -64,7 +82,9 @@ def inputs() -> Iterator[tuple[str, str]]:
     dwarf, imp = ((ROOT / f"warriors/{name}.x86-32.asm").read_text() for name in ("dwarf", "imp"))
     yield from [("dwarf.asm", dwarf), ("imp.asm", imp), ("end.txt", "dc\n")]
     yield "calm.asm", "a: inc eax\nmov [0x200], eax\njmp a"
-    yield "long.asm", "".join(f"l{number}: jz l{number // 2}\n" for number in range(5000))
+    long = "".join(f"l{number}: jz l{number // 2}\n" for number in range(5000))
+    yield "long.asm", long
+    yield from [("dwarf.lsp", editor_messages(dwarf)), ("long.lsp", editor_messages(long))]
     yield "wide.toml", "arena_size = 65536\nmax_warrior_size = 32768"
     yield "long.toml", "max_ticks = 10_000_000"
     yield "4k.toml", "arena_size = 4096"
@@ -84,7 +104,7 @@ def cost(line: str) -> str:
     command, _, given = line.partition(" < ")
     words = shlex.split(command)
     words += ["--threads=1"] if words[0] in THREADED else []
-    usage = measure(*words, stdin=Path(given).read_text() if given else "")
+    usage = measure(*words, stdin=Path(given).read_bytes().decode() if given else "")
     return f"{usage.cpu_seconds:.3f}"
 
 
